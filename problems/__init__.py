@@ -1,0 +1,1 @@
+"""Frozen, validated, labelled records of what was observed and assumed."""

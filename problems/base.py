@@ -1,0 +1,54 @@
+"""What every problem provides, and the error for input that cannot be used."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+type Floats = NDArray[np.float64]
+type Label = int | float | str
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the value and the remedy."""
+
+
+@dataclass(frozen=True, init=False)
+class Problem(ABC):
+    """A problem's fields are its constructor's arguments, as plain numbers, strings and tuples.
+
+    So `type(problem)(**problem.arguments())` rebuilds it, which is how saved fits keep it.
+    """
+
+    @property
+    @abstractmethod
+    def model_name(self) -> str:
+        """The entry of the zoo that fits this problem."""
+
+    @property
+    @abstractmethod
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        """The labels along each dimension."""
+
+    @property
+    @abstractmethod
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        """The variables that a fit reports, each with its dimensions."""
+
+    @property
+    @abstractmethod
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        """The model's observed variables, each as (dimensions, values)."""
+
+    def entry_name(self, variable: str, index: tuple[int, ...]) -> str:
+        labels = [str(self.coords[dim][place]) for dim, place in zip(self.dims[variable], index, strict=True)]
+        return f"{variable}[{', '.join(labels)}]" if labels else variable
+
+    def arguments(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def _freeze(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)

@@ -1,0 +1,130 @@
+"""Problems 1 and 2: the throws of one die, or how often each face came up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.labels import aligned, aligned_weights, as_faces, numbered, numbers_on, split
+from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
+from dicezoo.problems.tallies import aligned_counts, tally
+
+LIKELIHOODS = ("multinomial", "per-face", "binomial-product")
+
+
+@dataclass(frozen=True, init=False)
+class Counts(Problem):
+    """How often each face of a die came up, what is assumed, and what is asked.
+
+    Vectors with labels (dicts, Series) are matched to the faces by label, others by position.
+
+    Args:
+        counts: A list, array, dict or pandas Series of whole numbers.
+        faces: All the faces' labels, or their number. Faces absent from labelled counts were never seen.
+        prior: "uniform", "jeffreys", "perks", "haldane", one pseudo-count for all faces, or one a face.
+            With the per-face likelihood, also the pair (a, b) of a Beta prior.
+        likelihood: "multinomial", "per-face" or "binomial-product".
+        null: Weights of the die to test against. The default is the fair die.
+        tolerance: Asks for P(every face is within this of the null). The default is 0.01, or 0.1/K if smaller.
+        between: (a, b) asks for P(a < θ < b) of each face.
+        predict: Asks for the counts in that many more throws.
+        values: The number that each face carries. The default is its label.
+        sum_of: Asks for the law of the sum of that many more throws.
+    """
+
+    counts: tuple[int, ...]
+    faces: tuple[Label, ...]
+    prior: Prior
+    likelihood: str
+    null: tuple[float, ...] | None
+    tolerance: float | None
+    between: tuple[float, float] | None
+    predict: int | None
+    values: tuple[float, ...] | None
+    sum_of: int | None
+
+    def __init__(
+        self,
+        counts: Any,
+        *,
+        faces: int | Iterable[Any] | None = None,
+        prior: Any = "uniform",
+        likelihood: str = "multinomial",
+        null: Any = None,
+        tolerance: float | None = None,
+        between: Iterable[float] | None = None,
+        predict: int | None = None,
+        values: Any = None,
+        sum_of: int | None = None,
+    ) -> None:
+        labels, given = split(counts, "The data")
+        names = (labels or numbered(len(given))) if faces is None else as_faces(faces)
+        self._freeze(
+            counts=aligned_counts(given if labels is None else counts, names, "The data", absent_is_zero=True),
+            faces=names,
+            likelihood=numbers.one_of(likelihood, LIKELIHOODS, "The likelihood"),
+            prior=as_prior(prior, names, pair_allowed=likelihood == "per-face"),
+            null=None if null is None else aligned_weights(null, names, "The null"),
+            tolerance=None if tolerance is None else numbers.fraction(tolerance, "The tolerance"),
+            between=None if between is None else numbers.interval(between, "between"),
+            predict=None if predict is None else numbers.whole(predict, "The number of throws to predict"),
+            values=None if values is None else aligned(values, names, "values", numbers.finite),
+            sum_of=None if sum_of is None else numbers.throws_to_sum(sum_of),
+        )
+        self._require_proper_posterior()
+        self._require_summable()
+
+    @classmethod
+    def from_rolls(cls, rolls: Iterable[Any], **options: Any) -> Self:
+        """From raw throws. A face that never came up exists only if `faces` names it."""
+        return cls(tally(rolls), **options)
+
+    def _require_proper_posterior(self) -> None:
+        require_proper(self.alpha + self.n, self.faces, "never came up")
+        if self.likelihood == "per-face":
+            _, b = beta_parameters(self.prior, len(self.faces))
+            require_proper(b + (self.n.sum() - self.n), self.faces, "came up in every throw")
+
+    def _require_summable(self) -> None:
+        if self.values is None and self.sum_of is None:
+            return
+        if self.likelihood == "per-face":
+            raise InputError(
+                "The per-face likelihood's probabilities do not add to one, so the numbers on the faces have no law. "
+                "Use the multinomial likelihood."
+            )
+        if self.values is None:
+            numbers_on(self.faces)
+
+    @property
+    def n(self) -> Floats:
+        return np.array(self.counts, dtype=float)
+
+    @property
+    def alpha(self) -> Floats:
+        return dirichlet_parameters(self.prior, len(self.faces))
+
+    @property
+    def null_shares(self) -> Floats:
+        weights = np.ones(len(self.faces)) if self.null is None else np.array(self.null)
+        return weights / float(weights.sum())
+
+    @property
+    def model_name(self) -> str:
+        return self.likelihood
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        return {"face": self.faces}
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        return {"theta": ("face",)}
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        return {"counts": (("face",), np.array(self.counts))}

@@ -1,0 +1,121 @@
+"""Labelled vectors: taking them apart, and lining them up by label."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence, Set
+from numbers import Real
+from typing import Any
+
+from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.numbers import MAX_COUNT, non_negative, whole
+
+MAX_FACES = 1_000_000
+
+
+def listed(labels: Iterable[object], most: int = 8) -> str:
+    names = [str(label) for label in labels]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def is_missing(label: object) -> bool:
+    # pandas' NA and NaT are told by name, so that pandas need not be imported.
+    return label is None or type(label).__name__ in ("NAType", "NaTType") or label != label
+
+
+def as_label(label: object) -> Label:
+    if is_missing(label):
+        raise InputError(f"A label is missing ({label}). Name it, or leave that entry out.")
+    if isinstance(label, bool) or not isinstance(label, Real) or not math.isfinite(label):
+        return str(label)
+    number = float(label)
+    if abs(number) >= MAX_COUNT:
+        return str(label)
+    return int(number) if number.is_integer() else number
+
+
+def name_of(label: object) -> str:
+    """What labels are matched by, so that 1, 1.0 and "1" are one face."""
+    return str(as_label(label))
+
+
+def as_labels(labels: Iterable[object]) -> tuple[Label, ...]:
+    """Distinct labels that are all numbers or all text."""
+    result = tuple(as_label(label) for label in labels)
+    repeated = [name for name, times in Counter(map(str, result)).items() if times > 1]
+    if repeated:
+        raise InputError(f"The label {listed(repeated)} stands more than once. Merge those entries, or rename them.")
+    return tuple(map(str, result)) if any(isinstance(label, str) for label in result) else result
+
+
+def numbered(size: int) -> tuple[Label, ...]:
+    return tuple(range(1, size + 1))
+
+
+def as_faces(faces: int | Iterable[object]) -> tuple[Label, ...]:
+    if isinstance(faces, Real):
+        return numbered(whole(faces, "The number of faces", least=2, most=MAX_FACES))
+    return as_labels(as_list(faces, "faces"))
+
+
+def as_list(data: Any, what: str) -> list[Any]:
+    if getattr(data, "ndim", 1) != 1:
+        raise InputError(f"{what} has the shape {data.shape}. Give one row or column of it.")
+    if isinstance(data, str | bytes | Set) or not isinstance(data, Iterable):
+        raise InputError(f"{what} is {data!r}. Give a list, an array, a dict or a pandas Series.")
+    return list(data.tolist() if hasattr(data, "tolist") else data)
+
+
+def split(data: Any, what: str) -> tuple[tuple[Label, ...] | None, list[Any]]:
+    """The labels, if the vector has any, and the values."""
+    if hasattr(data, "to_series") and hasattr(data, "coords") and data.ndim == 1:
+        data = data.to_series() if data.dims[0] in data.coords else data.to_numpy()
+    if hasattr(data, "items") and getattr(data, "ndim", 1) == 1:
+        items = list(data.items())
+        return as_labels(label for label, _ in items), [value for _, value in items]
+    return None, as_list(data, what)
+
+
+def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partial: bool = False) -> list[int | None]:
+    """Where each face stands among `labels`. Only a `partial` vector may lack some."""
+    found = {name_of(label): index for index, label in enumerate(labels)}
+    places = [found.pop(name_of(face), None) for face in faces]
+    absent = [] if partial else [face for face, place in zip(faces, places, strict=True) if place is None]
+    faults = [f"has {listed(found)}"] * bool(found) + [f"lacks {listed(absent)}"] * bool(absent)
+    if faults:
+        raise InputError(
+            f"{what} {' and '.join(faults)}, but the faces are {listed(faces)}. Use the same labels in both."
+        )
+    return places
+
+
+def aligned[T](
+    data: Any, faces: Sequence[Label], what: str, convert: Callable[[object, str], T], absent: T | None = None
+) -> tuple[T, ...]:
+    """One checked value a face: by label if `data` has labels, else by position."""
+    labels, values = split(data, what)
+    if labels is not None:
+        places = positions(labels, faces, what, partial=absent is not None)
+        values = [absent if place is None else values[place] for place in places]
+    elif len(values) != len(faces):
+        raise InputError(f"{what} has {len(values)} values for {len(faces)} faces. Give one value a face.")
+    return tuple(convert(value, f"{what} for face {face}") for face, value in zip(faces, values, strict=True))
+
+
+def aligned_weights(data: Any, faces: Sequence[Label], what: str) -> tuple[float, ...]:
+    weights = aligned(data, faces, what, non_negative)
+    if not 0 < sum(weights) < math.inf:
+        raise InputError(f"{what} has weights that add to {sum(weights):g}. Give weights with a positive, finite sum.")
+    return weights
+
+
+def numbers_on(faces: Sequence[Label]) -> tuple[float, ...]:
+    """The labels as the numbers that the faces carry."""
+    try:
+        values = tuple(float(face) for face in faces)
+    except ValueError:
+        values = (math.nan,)
+    if not all(map(math.isfinite, values)):
+        raise InputError(
+            f"The faces {listed(faces)} are not all numbers. Say what each carries with values (--values)."
+        )
+    return values

@@ -1,0 +1,47 @@
+"""Counts of faces, from raw throws or as given."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.labels import MAX_FACES, aligned, as_label, as_list, is_missing, listed, name_of
+from dicezoo.problems.numbers import MAX_COUNT, whole
+
+
+def tally(rolls: Iterable[Any]) -> dict[Label, int]:
+    """How often each face came up, in the order of `in_face_order`."""
+    if hasattr(rolls, "keys") and not hasattr(rolls, "ndim"):
+        raise InputError("The throws are a dict. Give a list of faces, or pass counts to the constructor itself.")
+    try:
+        seen = Counter(as_list(rolls, "The list of throws"))
+    except TypeError:
+        raise InputError("The list of throws holds lists. Give one face a throw.") from None
+    missing = sum(times for face, times in seen.items() if is_missing(face))
+    if missing:
+        raise InputError(f"{missing} of the throws are missing (None or NaN). Drop them, or give them a label.")
+    by_name: Counter[str] = Counter()
+    for face, times in seen.items():
+        by_name[name_of(face)] += times
+    return {face: by_name[name_of(face)] for face in in_face_order(seen)}
+
+
+def in_face_order(faces: Iterable[object]) -> list[Label]:
+    """Distinct faces: sorted if they are numbered, else in the order they first appear."""
+    distinct = list({name_of(face): as_label(face) for face in faces}.values())
+    try:
+        return sorted(distinct, key=float)
+    except ValueError:
+        return distinct
+
+
+def aligned_counts(counts: Any, faces: Sequence[Label], what: str, absent_is_zero: bool) -> tuple[int, ...]:
+    result = aligned(counts, faces, what, whole, absent=0 if absent_is_zero else None)
+    if not 2 <= len(faces) <= MAX_FACES:
+        raise InputError(
+            f"A die needs from 2 to {MAX_FACES:,} faces, and this has {len(faces):,} ({listed(faces) or 'none'}). "
+            "Name them all, unseen ones too, with faces (--faces)."
+        )
+    if sum(result) > MAX_COUNT:
+        raise InputError(f"The counts add to {sum(result):,}. At most {MAX_COUNT:,} throws can be counted exactly.")
+    return result
