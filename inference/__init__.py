@@ -1,0 +1,1 @@
+"""Sampling, modes and diagnostics."""

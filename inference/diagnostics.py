@@ -1,0 +1,66 @@
+"""Whether Markov chains can be trusted, judged from their draws."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dicezoo.problems.base import Floats
+
+# Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) advise these two limits.
+MIN_ESS = 400
+MAX_RHAT = 1.01
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """The worst over all reported entries. All are None for independent draws, which need none."""
+
+    ess_min: float | None = None
+    rhat_max: float | None = None
+    divergences: int | None = None
+
+    @property
+    def faults(self) -> list[str]:
+        found = []
+        if self.ess_min is not None and not self.ess_min >= MIN_ESS:
+            found.append(f"The smallest effective sample size is {self.ess_min:.0f}, under {MIN_ESS}. Take more draws.")
+        if self.rhat_max is not None and not self.rhat_max <= MAX_RHAT:
+            found.append(f"R-hat is {self.rhat_max:.3f}, over {MAX_RHAT}: the chains disagree. Take more draws.")
+        if self.divergences:
+            found.append(f"The sampler diverged {self.divergences} times, so it may have missed part of the posterior.")
+        return found
+
+
+def diagnose(variables: Iterable[Floats], divergences: int) -> Diagnostics:
+    """Each variable has the shape (chain, draw, ...)."""
+    draws = np.concatenate([values.reshape(*values.shape[:2], -1) for values in variables], axis=-1)
+    return Diagnostics(float(worst_ess(draws).min()), float(_rhat(draws).max()), divergences)
+
+
+def effective_size(draws: Floats, method: str) -> Floats:
+    """For each entry of (chain, draw, entry)."""
+    from arviz_stats.base import array_stats
+
+    prob = (0.05, 0.95) if method == "tail" else None
+    with np.errstate(all="ignore"):
+        sizes: Floats = array_stats.ess(draws, chain_axis=0, draw_axis=1, method=method, prob=prob)
+    return sizes
+
+
+def worst_ess(draws: Floats) -> Floats:
+    """The smaller of bulk and tail. ArviZ counts every draw of a chain that never moves; here it counts none."""
+    sizes = np.minimum(effective_size(draws, "bulk"), effective_size(draws, "tail"))
+    frozen = (np.ptp(draws, axis=1) == 0).all(axis=0)
+    return np.where(frozen | np.isnan(sizes), 0.0, sizes)
+
+
+def _rhat(draws: Floats) -> Floats:
+    from arviz_stats.base import array_stats
+
+    if len(draws) == 1:
+        half = draws.shape[1] // 2
+        draws = np.concatenate([draws[:, :half], draws[:, -half:]])
+    with np.errstate(all="ignore"):
+        rhat: Floats = array_stats.rhat(draws, chain_axis=0, draw_axis=1)
+    return np.where(np.isnan(rhat), np.inf, rhat)

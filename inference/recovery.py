@@ -1,0 +1,13 @@
+"""Draws of the variables that a model integrates out, given draws of the rest."""
+
+import numpy as np
+
+from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.problems.base import Floats
+from dicezoo.problems.groups import Groups
+
+
+def related_theta(problem: Groups, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
+    """θ_i ~ Dirichlet(κμ + n_i)."""
+    pull = np.maximum(np.exp(draws["log_kappa"])[..., None] * draws["mu"], 1e-300)
+    return {"theta": dirichlet_draws(pull[..., None, :] + problem.n, rng)}

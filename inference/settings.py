@@ -1,0 +1,42 @@
+"""How a fit is run, and the random streams that its seed gives."""
+
+import secrets
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from dicezoo.problems import numbers
+
+ENGINES = ("auto", "exact", "mcmc")
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int
+    draws: int
+    chains: int
+    prob: float
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        """The levels of the equal-tailed interval's two ends."""
+        return (1 - self.prob) / 2, (1 + self.prob) / 2
+
+    def rng(self, purpose: str) -> np.random.Generator:
+        """One stream a purpose, so that asking one more question leaves the draws as they were."""
+        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
+
+
+def checked_settings(seed: int | None, draws: int, chains: int, prob: float) -> Settings:
+    return Settings(
+        seed=checked_seed(seed),
+        draws=numbers.whole(draws, "The number of draws", least=10, most=10_000_000),
+        chains=numbers.whole(chains, "The number of chains", least=1, most=1_000),
+        prob=numbers.fraction(prob, "The interval's probability"),
+    )
+
+
+def checked_seed(seed: int | None) -> int:
+    """A seed is chosen when none is given, so that every fit can be repeated."""
+    return secrets.randbits(31) if seed is None else numbers.whole(seed, "The seed", most=2**128)

@@ -1,0 +1,32 @@
+"""Draws in ArviZ's layout, made without importing ArviZ."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dicezoo.problems.base import Floats, Problem
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def labelled_tree(problem: Problem, draws: dict[str, Floats], stats: "xr.Dataset | None" = None) -> "xr.DataTree":
+    import xarray as xr
+
+    def labelled(dataset: xr.Dataset) -> xr.Dataset:
+        labels = {dim: list(problem.coords.get(str(dim), range(size))) for dim, size in dataset.sizes.items()}
+        return dataset.assign_coords(labels)
+
+    groups = {
+        "posterior": xr.Dataset({name: (("chain", "draw", *problem.dims[name]), x) for name, x in draws.items()}),
+        "observed_data": xr.Dataset(problem.observed),
+    }
+    if stats is not None:
+        groups["sample_stats"] = stats[[name for name, x in stats.items() if _is_one_number_a_draw(x)]]
+    return xr.DataTree.from_dict({name: labelled(dataset) for name, dataset in groups.items()})
+
+
+def _is_one_number_a_draw(statistic: "xr.DataArray") -> bool:
+    return statistic.dims == ("chain", "draw") and (
+        statistic.dtype == bool or np.issubdtype(statistic.dtype, np.number)
+    )
