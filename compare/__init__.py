@@ -1,0 +1,1 @@
+"""References, and the check of draws against them."""

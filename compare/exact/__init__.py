@@ -1,0 +1,1 @@
+"""Closed forms and other references, reached without PyMC or the models."""

@@ -1,0 +1,41 @@
+"""The posteriors that are Dirichlet or Beta laws."""
+
+import numpy as np
+
+from dicezoo.compare.exact.laws import Beta, Posterior
+from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.problems.base import Floats
+from dicezoo.problems.counts import Counts
+from dicezoo.problems.groups import Groups
+from dicezoo.problems.priors import Prior, beta_parameters
+
+
+def dirichlet(problem: Counts | Groups) -> Posterior:
+    """One die, or one die a data set."""
+    return _dirichlet(problem.alpha + problem.n)
+
+
+def pooled(problem: Groups) -> Posterior:
+    return _dirichlet(problem.alpha + problem.n.sum(axis=0))
+
+
+def _dirichlet(parameters: Floats) -> Posterior:
+    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
+        return {"theta": dirichlet_draws(np.broadcast_to(parameters, shape + parameters.shape), rng)}
+
+    return Posterior("Dirichlet closed form", {"theta": Beta.of_dirichlet(parameters)}, draw)
+
+
+def per_face(problem: Counts) -> Posterior:
+    law = per_face_law(problem.prior, problem.n)
+
+    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
+        return {"theta": rng.beta(law.a, law.b, size=shape + law.a.shape)}
+
+    return Posterior("Beta closed form", {"theta": law}, draw)
+
+
+def per_face_law(prior: Prior, n: Floats) -> Beta:
+    """The paper's Table 1, corrected: Beta(n + a, N − n + b)."""
+    a, b = beta_parameters(prior, len(n))
+    return Beta(a + n, b + (n.sum() - n))

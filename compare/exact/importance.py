@@ -1,0 +1,48 @@
+"""What the importance-sampling references share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.inference.independent import log_gamma_draws
+from dicezoo.problems.base import Floats
+
+MOST_DRAWS = 60_000
+MOST_NUMBERS = 20_000_000
+# With fewer effective draws than this, the reference's own error cannot be trusted.
+MIN_EFFECTIVE = 2_000
+
+
+def affordable_draws(entries: int) -> int | None:
+    draws = min(MOST_DRAWS, MOST_NUMBERS // entries)
+    return draws if draws >= 5 * MIN_EFFECTIVE else None
+
+
+def weighted(variables: dict[str, Floats], log_weights: Floats) -> Posterior | None:
+    """None if the weights are too uneven to be a reference."""
+    weights = special.softmax(log_weights)
+    if not 1 / np.sum(weights**2) >= MIN_EFFECTIVE:
+        return None
+    return Posterior("importance sampling", {name: Sample(values, weights) for name, values in variables.items()})
+
+
+@dataclass(frozen=True)
+class ScaledDirichlet:
+    """Normalised Gamma draws with the given shapes and with means in proportion to `centre`.
+
+    Unlike a Dirichlet law it can be narrow in some faces and wide in others around any centre.
+    """
+
+    shapes: Floats
+    centre: Floats
+
+    def draw(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """For each vector along the last axis: ln θ, and the log density there against Π dθ/θ."""
+        logs = log_gamma_draws(self.shapes, rng)
+        dirichlet = special.log_softmax(logs, axis=-1)
+        log_beta = special.gammaln(self.shapes).sum(axis=-1) - special.gammaln(self.shapes.sum(axis=-1))
+        # Scaling moves the log odds by a constant, so the density in those coordinates is the Dirichlet's.
+        log_theta = special.log_softmax(logs + np.log(self.centre / self.shapes), axis=-1)
+        return log_theta, (self.shapes * dirichlet).sum(axis=-1) - log_beta

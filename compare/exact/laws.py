@@ -1,0 +1,122 @@
+"""The law of each entry of a variable, in closed form or as draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import special
+
+from dicezoo.problems.base import Floats
+from dicezoo.problems.priors import sum_of_others
+
+
+class Law(Protocol):
+    """Every result has the variable's shape."""
+
+    @property
+    def mean(self) -> Floats: ...
+
+    @property
+    def sd(self) -> Floats: ...
+
+    @property
+    def kurtosis(self) -> Floats:
+        """The fourth standardised moment: 3 for a normal law."""
+
+    def quantile(self, level: float) -> Floats: ...
+
+    def cdf(self, x: Floats | float) -> Floats: ...
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats | float:
+        """The standard error of this law's own value for the statistic's expectation."""
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """A posterior reached without MCMC. `name` says how; only an exact one can `draw` independently."""
+
+    name: str
+    laws: dict[str, Law]
+    draw: Callable[[tuple[int, ...], np.random.Generator], dict[str, Floats]] | None = None
+
+
+@dataclass(frozen=True)
+class Beta:
+    a: Floats
+    b: Floats
+
+    @classmethod
+    def of_dirichlet(cls, parameters: Floats) -> "Beta":
+        return cls(parameters, sum_of_others(parameters))
+
+    @property
+    def mean(self) -> Floats:
+        return self.a / (self.a + self.b)
+
+    @property
+    def sd(self) -> Floats:
+        total = self.a + self.b
+        return np.sqrt(self.mean * (self.b / total) / (total + 1))
+
+    @property
+    def kurtosis(self) -> Floats:
+        a, b, total = self.a, self.b, self.a + self.b
+        return 3 + 6 * ((a - b) / a * (a - b) / b * (total + 1) / (total + 2) - 1) / (total + 3)
+
+    def quantile(self, level: float | Floats) -> Floats:
+        return np.asarray(special.betaincinv(self.a, self.b, level))
+
+    def cdf(self, x: Floats | float) -> Floats:
+        return np.asarray(special.betainc(self.a, self.b, np.clip(x, 0, 1)))
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Draws along the first axis, with importance weights that add to one if they are not equally likely.
+
+    `error_of` holds for independent draws only.
+    """
+
+    values: Floats
+    weights: Floats | None = None
+
+    @classmethod
+    def of_chains(cls, draws: Floats) -> "Sample":
+        return cls(draws.reshape(-1, *draws.shape[2:]))
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return np.full(len(self.values), 1 / len(self.values)) if self.weights is None else self.weights
+
+    def _expect(self, values: Floats) -> Floats:
+        return np.asarray(np.einsum("i,i...->...", self._shares, values))
+
+    @cached_property
+    def mean(self) -> Floats:
+        # Measured from one draw, so that a constant entry keeps its value and has no spread.
+        return np.asarray(self.values[0] + self._expect(self.values - self.values[0]))
+
+    @cached_property
+    def sd(self) -> Floats:
+        return np.sqrt(self._expect((self.values - self.mean) ** 2) / (1 - np.sum(self._shares**2)))
+
+    @property
+    def kurtosis(self) -> Floats:
+        return self._expect(((self.values - self.mean) / np.where(self.sd > 0, self.sd, 1)) ** 4)
+
+    def quantile(self, level: float) -> Floats:
+        if self.weights is None:
+            return np.asarray(np.quantile(self.values, level, axis=0))
+        return np.asarray(np.quantile(self.values, level, axis=0, weights=self.weights, method="inverted_cdf"))
+
+    def cdf(self, x: Floats | float) -> Floats:
+        return np.clip(self._expect((self.values <= x).astype(float)), 0, 1)
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats:
+        values = statistic(self.values)
+        return np.asarray(np.einsum("i,i...->...", self._shares**2, (values - self._expect(values)) ** 2) ** 0.5)
