@@ -1,0 +1,32 @@
+"""What can be known about a distribution from incomplete data.
+
+The names below are the public interface. Everything in the submodules may change.
+"""
+
+from dicezoo.checking import check
+from dicezoo.compare.check import Check
+from dicezoo.dice import simulate, sum_law
+from dicezoo.fitting import FitWarning, fit, model
+from dicezoo.paper import paper_rolls
+from dicezoo.problems.base import InputError
+from dicezoo.problems.counts import Counts
+from dicezoo.problems.die import Die
+from dicezoo.problems.groups import Groups
+from dicezoo.result import Fit, load
+
+__all__ = [
+    "Check",
+    "Counts",
+    "Die",
+    "Fit",
+    "FitWarning",
+    "Groups",
+    "InputError",
+    "check",
+    "fit",
+    "load",
+    "model",
+    "paper_rolls",
+    "simulate",
+    "sum_law",
+]

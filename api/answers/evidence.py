@@ -1,0 +1,37 @@
+"""A Bayes factor against a point null, weighed across the concentration of the prior.
+
+A vague prior expects large effects. A tiny real effect in a huge sample then makes the Bayes factor
+favour the null (Lindley's paradox), so no verdict rests on one prior.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+STRONG = math.log(10)
+MODERATE = math.log(3)
+STEPS_A_DECADE = 8
+
+
+def weigh(log_bf: float | None, log_bf_at: Callable[[float], float], faces: int, throws: float) -> dict[str, Any]:
+    """`log_bf` is under the stated prior, if that is proper. `log_bf_at` takes the prior's total concentration."""
+    decades = math.ceil(math.log10(max(throws / faces, 1))) + 2
+    grid = faces * 10.0 ** (np.arange(-STEPS_A_DECADE, decades * STEPS_A_DECADE + 1) / STEPS_A_DECADE)
+    curve = np.array([log_bf_at(concentration) for concentration in grid])
+    return {
+        "verdict": _verdict(log_bf_at(faces) if log_bf is None else log_bf, curve.max()),
+        "concentrations": grid[::STEPS_A_DECADE],
+        "log_bfs": curve[::STEPS_A_DECADE],
+        "best_concentration": grid[curve.argmax()],
+        "best_log_bf": curve.max(),
+    }
+
+
+def _verdict(log_bf: float, best: float) -> str:
+    if log_bf >= STRONG:
+        return "yes"
+    if best >= STRONG:
+        return "depends on the prior"
+    return "no evidence" if log_bf <= -MODERATE else "undecided"

@@ -1,0 +1,64 @@
+"""Do the data sets come from the same die?"""
+
+from itertools import combinations
+from typing import Any
+
+from dicezoo.answers.evidence import weigh
+from dicezoo.answers.findings import Findings
+from dicezoo.compare.exact import divergence, evidence
+from dicezoo.compare.exact.conjugate import per_face_law
+from dicezoo.compare.exact.laws import Beta, Posterior
+from dicezoo.inference.modes import dirichlet_mode
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.groups import Groups
+
+# The number of pairs grows as the square of this.
+MOST_GROUPS_TO_PAIR = 30
+# κ rests on its prior when the data leave this share of the prior's sd.
+LITTLE_LEARNED = 0.7
+
+
+def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Findings:
+    theta = posterior.laws["theta"]
+    answers: dict[str, Any] = {"mode": None, "mode_status": "not computed"}
+    if isinstance(theta, Beta):
+        mode = dirichlet_mode(theta.a)
+        answers = {"mode": mode.point, "mode_status": mode.status}
+    paired = len(problem.groups) if len(problem.groups) <= MOST_GROUPS_TO_PAIR else 0
+    answers |= _different(problem)
+    answers["pairs"] = [_pair(problem, first, second) for first, second in combinations(range(paired), 2)]
+    return Findings(answers, _warnings(problem, posterior))
+
+
+def _different(problem: Groups) -> dict[str, Any]:
+    n = problem.n
+    pooled = problem.alpha + n.sum(axis=0)
+
+    def centred_on_pool(concentration: float) -> float:
+        return evidence.log_bf_different(concentration * pooled / pooled.sum(), n)
+
+    log_bf = evidence.log_bf_different(problem.alpha, n) if problem.alpha.all() else None
+    return {"log_bf_different": log_bf, "different": weigh(log_bf, centred_on_pool, len(problem.faces), n.sum())}
+
+
+def _pair(problem: Groups, first: int, second: int) -> dict[str, Any]:
+    alpha, n = problem.alpha, problem.n[[first, second]]
+    # The paper's formula is for its own per-face posteriors.
+    one, two, pooled = (per_face_law(problem.prior, counts) for counts in (*n, n.sum(axis=0)))
+    return {
+        "groups": [problem.groups[first], problem.groups[second]],
+        "log_bf_different": evidence.log_bf_different(alpha, n) if alpha.all() else None,
+        "kl": divergence.dirichlet_kl(alpha + n[0], alpha + n[1]),
+        "kl_reverse": divergence.dirichlet_kl(alpha + n[1], alpha + n[0]),
+        "kl_per_face": divergence.beta_kl(one, two),
+        "paper_kl_per_face": divergence.paper_kl(one, two, pooled),
+    }
+
+
+def _warnings(problem: Groups, posterior: Posterior) -> list[str]:
+    found = []
+    if len(problem.groups) > MOST_GROUPS_TO_PAIR:
+        found.append(f"Pairs are compared for at most {MOST_GROUPS_TO_PAIR} data sets. Fit fewer to see them.")
+    if problem.relation == "related" and posterior.laws["log_kappa"].sd > LITTLE_LEARNED * problem.log_kappa_prior[1]:
+        found.append("The data say little about how alike the dice are: kappa rests largely on its prior.")
+    return found

@@ -1,0 +1,110 @@
+"""`dicezoo counts` and `dicezoo same`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dicezoo.cli import arguments, options
+from dicezoo.cli.options import QUESTIONS
+from dicezoo.cli.output import fit_and_show
+from dicezoo.problems.base import InputError
+from dicezoo.problems.counts import Counts
+from dicezoo.problems.groups import Groups
+from dicezoo.problems.labels import listed
+
+
+def _question(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel=QUESTIONS)
+
+
+def counts(
+    data: Annotated[str, Argument(metavar="DATA", help=options.DATA_HELP)],
+    rolls: options.Rolls = False,
+    column: Annotated[str | None, Option(metavar="NAME", help="The file's column to read.")] = None,
+    faces: options.Faces = None,
+    prior: options.Prior = "uniform",
+    likelihood: Annotated[
+        str, Option(metavar="NAME", help="multinomial, per-face or binomial-product.")
+    ] = "multinomial",
+    null: Annotated[str | None, _question("P1,P2,...", "Weights of the die to test against; fair by default.")] = None,
+    tolerance: Annotated[float | None, _question("E", "P(every face is within E of the null).")] = None,
+    between: Annotated[str | None, _question("A,B", "P(A < theta < B) for each face.")] = None,
+    predict: Annotated[int | None, _question("M", "The counts in the next M throws.")] = None,
+    values: Annotated[str | None, _question("G1,G2,...", "The number each face carries; its label by default.")] = None,
+    sum_of: Annotated[int | None, _question("L", "The law of the sum of the next L throws.")] = None,
+    engine: options.Engine = "auto",
+    seed: options.Seed = None,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+    prob: options.Prob = 0.9,
+    as_json: options.Json = False,
+    save: options.Save = None,
+) -> None:
+    """How likely is each face, is the die loaded, and what comes next?
+
+    Example: dicezoo counts 13,17,17,21,19,13 --predict 100
+    """
+    arguments.require_not_overwritten([data], save)
+    cautions: list[str] = []
+    found = arguments.data_sets(data, rolls, [] if column is None else [column], cautions.append)
+    if len(found) != 1:
+        raise InputError(f"{data} has the columns {listed(found)}. Choose one with --column.")
+    make: Callable[..., Counts] = Counts.from_rolls if rolls else Counts
+    problem = make(
+        *found.values(),
+        faces=arguments.faces(faces),
+        prior=arguments.prior(prior),
+        likelihood=likelihood,
+        null=arguments.vector(null, "--null"),
+        tolerance=tolerance,
+        between=arguments.vector(between, "--between"),
+        predict=predict,
+        values=arguments.vector(values, "--values"),
+        sum_of=sum_of,
+    )
+    fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
+
+
+def same(
+    data: Annotated[list[str], Argument(metavar="DATA...", help=f"{options.DATA_HELP} Each column is a data set.")],
+    rolls: options.Rolls = False,
+    column: Annotated[list[str] | None, Option(metavar="NAME", help="A column to read; may be repeated.")] = None,
+    faces: options.Faces = None,
+    prior: options.Prior = "uniform",
+    relation: Annotated[str, Option(metavar="NAME", help="Fit different, related or same dice.")] = "different",
+    kappa_prior: Annotated[str | None, Option(metavar="MEDIAN,SD", help="Log-normal prior of related dice.")] = None,
+    engine: options.Engine = "auto",
+    seed: options.Seed = None,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+    prob: options.Prob = 0.9,
+    as_json: options.Json = False,
+    save: options.Save = None,
+) -> None:
+    """Do two or more data sets come from the same die?
+
+    Example: dicezoo same paper:1 paper:2
+    """
+    arguments.require_not_overwritten(data, save)
+    cautions: list[str] = []
+    found = [(source, arguments.data_sets(source, rolls, column or [], cautions.append)) for source in data]
+    make: Callable[..., Groups] = Groups.from_rolls if rolls else Groups
+    problem = make(
+        [counts for _, sets in found for counts in sets.values()],
+        groups=_group_names([(source, name) for source, sets in found for name in sets]),
+        faces=arguments.faces(faces),
+        prior=arguments.prior(prior),
+        relation=relation,
+        kappa_prior=arguments.vector(kappa_prior, "--kappa-prior"),
+    )
+    fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
+
+
+def _group_names(origins: list[tuple[str, str]]) -> list[str] | None:
+    """The shortest that tell the data sets apart: by column, by file, or by both. Otherwise they are numbered."""
+    columns = [column for _, column in origins]
+    files = [Path(source).stem if arguments.is_file(source) else "" for source, _ in origins]
+    both = [":".join(filter(None, parts)) for parts in zip(files, columns, strict=True)]
+    return next((names for names in (columns, files, both) if all(names) and len(set(names)) == len(names)), None)

@@ -1,0 +1,67 @@
+"""`dicezoo simulate` and `dicezoo sum`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from dicezoo import dice
+from dicezoo.cli import arguments, options
+from dicezoo.cli.output import print_json
+from dicezoo.problems.base import InputError
+from dicezoo.problems.die import Die
+from dicezoo.problems.numbers import fraction
+from dicezoo.report.page import Page, as_text
+from dicezoo.report.sums import sum_blocks
+from dicezoo.report.words import counted
+
+THETA = Option(metavar="P1,P2,...", help="A weight a face; equal by default.")
+VALUES = Option(metavar="G1,G2,...", help="The number each face carries; 1, 2, ... by default.")
+LINES_AT_ONCE = 100_000
+
+
+def _die(theta: str | None, values: str | None) -> Die:
+    if theta is None and values is None:
+        return Die(6)
+    return Die(arguments.vector(theta, "--theta"), values=arguments.vector(values, "--values"))
+
+
+def simulate(
+    throws: Annotated[int, Option(metavar="N", help="The number of throws.")] = 100,
+    theta: Annotated[str | None, THETA] = None,
+    values: Annotated[str | None, VALUES] = None,
+    seed: options.Seed = None,
+) -> None:
+    """Throw a die (by default a fair one of six faces), and print one throw a line.
+
+    Example: dicezoo simulate --theta 1,1,1,1,1,2 --throws 500 | dicezoo counts - --rolls
+    """
+    thrown = dice.simulate(_die(theta, values), throws, seed=seed)
+    for start in range(0, len(thrown), LINES_AT_ONCE):
+        print("\n".join(map(str, thrown[start : start + LINES_AT_ONCE].tolist())))
+
+
+def sum_of_dice(
+    throws: Annotated[int, Option(metavar="L", help="How often each die is thrown.")] = 1,
+    theta: Annotated[list[str] | None, THETA] = None,
+    values: Annotated[list[str] | None, VALUES] = None,
+    prob: options.Prob = 0.9,
+    as_json: options.Json = False,
+) -> None:
+    """The law of the sum of known dice. Repeat --theta or --values for dice that are not alike.
+
+    Example: dicezoo sum --values 1,2,2,3,3,4 --values 1,3,4,5,6,8
+    """
+    number = max(len(theta or []), len(values or []), 1)
+    each = zip(_one_a_die(theta, number, "--theta"), _one_a_die(values, number, "--values"), strict=True)
+    tail = (1 - fraction(prob, "The interval's probability")) / 2
+    law = dice.law_of_sum(tuple(_die(*die) for die in each), throws).summary((tail, 1 - tail))
+    if as_json:
+        print_json({"answers": {"sum": law}})
+    else:
+        print(as_text(Page(f"The sum of {counted(number * throws, 'throw')}", sum_blocks(law, "The sum", prob))))
+
+
+def _one_a_die(given: list[str] | None, number: int, flag: str) -> list[str | None]:
+    if given and len(given) not in (1, number):
+        raise InputError(f"{flag} is given {len(given)} times for {number} dice. Give it once, or once a die.")
+    return [given[die % len(given)] if given else None for die in range(number)]

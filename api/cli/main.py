@@ -1,0 +1,93 @@
+"""The command's entry point, and the commands that belong to no family."""
+
+import io
+import re
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version as installed_version
+from typing import Annotated
+
+import typer
+
+from dicezoo import verification
+from dicezoo.cli import counts, dice, options, output
+from dicezoo.inference.settings import checked_settings
+from dicezoo.problems.base import InputError
+from dicezoo.report.page import as_text, printable
+from dicezoo.report.verification import describe
+from dicezoo.result import load
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(counts.counts)
+app.command()(counts.same)
+app.command("sum")(dice.sum_of_dice)
+app.command()(dice.simulate)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dicezoo {installed_version('dicezoo')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """What can be known about a distribution from incomplete data.
+
+    Exit codes: 0 a result, 2 bad input, 3 a result that failed its diagnostics or its check.
+    """
+
+
+@app.command()
+def show(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A fit written by --save.")],
+    as_json: options.Json = False,
+) -> None:
+    """Print a saved fit.
+
+    Example: dicezoo show fit.nc
+    """
+    result = load(file)
+    output.show(result, as_json)
+    output.exit_unless(result.ok)
+
+
+@app.command()
+def verify(
+    models: Annotated[list[str] | None, typer.Argument(metavar="[MODEL]...", help="All of them by default.")] = None,
+    seed: options.Seed = None,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+    as_json: options.Json = False,
+) -> None:
+    """Sample every model in the zoo, and check it against its reference.
+
+    Example: dicezoo verify --seed 1
+    """
+    settings = checked_settings(seed, draws, chains, prob=0.9)
+    rows = list(verification.verify(models or [], settings))
+    passed = all(row["passed"] for row in rows)
+    if as_json:
+        output.print_json({"seed": settings.seed, "ok": passed, "rows": rows})
+    else:
+        print(as_text(describe(rows, settings.seed)))
+    output.exit_unless(passed)
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Behind a space, data that starts with a minus sign is not taken for an option.
+    words = [f" {word}" if re.match(r"-[\d.].*,", word) else word for word in (sys.argv[1:] if argv is None else argv)]
+    try:
+        app(words, prog_name="dicezoo")
+    except InputError as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(output.BAD_INPUT)

@@ -1,0 +1,26 @@
+"""The options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+RUN = "Running"
+QUESTIONS = "Questions"
+
+Engine = Annotated[str, Option(metavar="auto|exact|mcmc", help="auto is exact where it can be.", rich_help_panel=RUN)]
+Seed = Annotated[int | None, Option(help="The same seed gives the same draws.", rich_help_panel=RUN)]
+Draws = Annotated[int, Option(help="Draws a chain.", rich_help_panel=RUN)]
+Chains = Annotated[int, Option(help="The number of chains.", rich_help_panel=RUN)]
+Prob = Annotated[float, Option(help="The probability inside each equal-tailed interval.", rich_help_panel=RUN)]
+Json = Annotated[bool, Option("--json", help="Print JSON.", rich_help_panel=RUN)]
+Save = Annotated[
+    Path | None, Option(metavar="FILE", help="Save the fit as netCDF.", readable=False, rich_help_panel=RUN)
+]
+
+DATA_HELP = "A file, - for standard input, numbers with commas (3,1,4 or a=3,b=1), paper:1 or paper:2."
+Rolls = Annotated[bool, Option("--rolls", help="The data are raw throws, not counts.")]
+Faces = Annotated[
+    str | None, Option(metavar="K|A,B,...", help="The number of faces or all their labels, unseen ones too.")
+]
+Prior = Annotated[str, Option(metavar="NAME|A|A1,A2,...", help="uniform, jeffreys, perks, haldane, or pseudo-counts.")]

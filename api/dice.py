@@ -1,0 +1,46 @@
+"""Throwing and adding dice whose probabilities are known."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.compare.exact.sums import SumLaw, sum_of_known
+from dicezoo.inference.settings import checked_seed
+from dicezoo.problems.base import InputError
+from dicezoo.problems.die import Die
+from dicezoo.problems.labels import as_label, numbers_on
+from dicezoo.problems.numbers import throws_to_sum, whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_THROWS = 100_000_000
+
+
+def simulate(die: Die, throws: int, *, seed: int | None = None) -> NDArray[Any]:
+    """Independent throws: the value of each if the die has values, else its label."""
+    _require_dice(die)
+    size = whole(throws, "The number of throws", most=MOST_THROWS)
+    shown = die.faces if die.values is None else [as_label(value) for value in die.values]
+    return np.random.default_rng(checked_seed(seed)).choice(np.array(shown), size=size, p=die.theta)
+
+
+def sum_law(*dice: Die, throws: int = 1) -> "pd.Series[float]":
+    """The probability of each sum when each of the dice, alike or not, is thrown `throws` times."""
+    import pandas as pd
+
+    law = law_of_sum(dice, throws)
+    return pd.Series(law.probabilities, pd.Index([as_label(x) for x in law.values], name="sum"), name="probability")
+
+
+def law_of_sum(dice: tuple[Die, ...], throws: int) -> SumLaw:
+    _require_dice(*dice)
+    each = [(np.array(die.values or numbers_on(die.faces)), np.array(die.theta)) for die in dice]
+    return sum_of_known(each * throws_to_sum(throws))
+
+
+def _require_dice(*dice: object) -> None:
+    if not dice or not all(isinstance(die, Die) for die in dice):
+        given = ", ".join(type(die).__name__ for die in dice) or "nothing"
+        raise InputError(f"This takes dice, and was given {given}. Make one with dicezoo.Die(weights).")

@@ -1,0 +1,1 @@
+"""Reading data, and writing and opening saved fits."""

@@ -1,0 +1,54 @@
+"""Writing a file so that it is either the old one or the new one, never half of each."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from dicezoo.problems.base import InputError
+
+
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Find out now, by trying, what would stop `replace_file` later."""
+    target = _target(path)
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"Cannot write {path}: it is a folder or a device. Give the name of a file.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"Cannot write {path}: the file is read-only. Choose another name.")
+        draft = _draft_beside(target)
+        draft.touch(exist_ok=False)
+        draft.unlink()
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def replace_file(path: str | os.PathLike[str], content: bytes | memoryview) -> None:
+    require_writable(path)
+    target = _target(path)
+    draft = _draft_beside(target)
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise _cannot_write(path, error) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _target(path: str | os.PathLike[str]) -> Path:
+    """Resolved, so that a link stays a link."""
+    return Path(os.path.realpath(Path(path).expanduser()))
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.parent / f".dicezoo-{secrets.token_hex(8)}.tmp"
+
+
+def _cannot_write(path: str | os.PathLike[str], error: OSError) -> InputError:
+    return InputError(f"Cannot write {path}: {error.strerror or error}. Choose a folder that exists and has room.")

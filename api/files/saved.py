@@ -1,0 +1,57 @@
+"""A fit as one netCDF file: ArviZ's groups, and the rest as JSON in an attribute of the root."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dicezoo.files.atomic import replace_file
+from dicezoo.outcome import Outcome
+from dicezoo.problems.base import InputError, Problem
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Raise this when a reader of today's files would misread the new ones, and convert older documents in `read`.
+FORMAT = 1
+VERSION_KEY = "dicezoo_format"
+DOCUMENT_KEY = "dicezoo_fit"
+
+
+def write(path: str | os.PathLike[str], outcome: Outcome[Any], draws: "xr.DataTree") -> None:
+    tree = draws.copy()
+    tree.attrs = tree.attrs | {VERSION_KEY: FORMAT, DOCUMENT_KEY: json.dumps(outcome.document())}
+    # HDF5 does not recover from a failed write, so it writes to memory and never sees the disk.
+    replace_file(path, tree.to_netcdf(engine="h5netcdf"))
+
+
+def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tuple[Outcome[Any], "xr.DataTree"]:
+    tree = _open(path)
+    if VERSION_KEY not in tree.attrs:
+        raise InputError(f"{path} is a netCDF file but not a saved fit. Open it with ArviZ, or give one from --save.")
+    try:
+        version = int(tree.attrs.pop(VERSION_KEY))
+        if version > FORMAT:
+            raise InputError(f"{path} has format {version}, and this release reads up to {FORMAT}. Upgrade dicezoo.")
+        document = json.loads(tree.attrs.pop(DOCUMENT_KEY))
+        kind = document["problem"]["type"]
+        if kind not in types:
+            raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
+        return Outcome.from_document(document, types[kind](**document["problem"]["arguments"])), tree
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged, or from a later release ({error!r}). Upgrade, or fit again.") from error
+
+
+def _open(path: str | os.PathLike[str]) -> "xr.DataTree":
+    import xarray as xr
+
+    try:
+        with Path(path).expanduser().open("rb") as file, xr.open_datatree(file, engine="h5netcdf") as tree:
+            return tree.load()
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Give a file written by --save.") from None
+    except (OSError, KeyError, RuntimeError, ValueError) as error:
+        raise InputError(f"{path} is not a netCDF file, or is damaged. Give a file written by --save.") from error

@@ -1,0 +1,135 @@
+"""The one driver: from a problem to a fit, by either engine."""
+
+import platform
+import sys
+import warnings
+from functools import partial
+from importlib.metadata import version
+from math import prod
+from typing import TYPE_CHECKING, Any
+
+from dicezoo.compare.check import NOT_NEEDED, Check, check_draws
+from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.inference.diagnostics import Diagnostics, diagnose
+from dicezoo.inference.settings import ENGINES, Settings, checked_settings
+from dicezoo.inference.trees import labelled_tree
+from dicezoo.outcome import Outcome, plain, summarise
+from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.numbers import one_of
+from dicezoo.result import Fit
+from dicezoo.zoo import entry_for
+
+if TYPE_CHECKING:
+    import pymc as pm
+    import xarray as xr
+
+LIBRARIES = ("dicezoo", "numpy", "scipy", "xarray", "pymc", "pytensor", "nutpie", "numba", "arviz")
+# 4 GB of draws.
+MOST_NUMBERS = 500_000_000
+
+
+class FitWarning(UserWarning):
+    """A fit failed its diagnostics or its check."""
+
+
+def model(problem: Problem) -> "pm.Model":
+    """The problem's plain PyMC model, to read, extend or sample yourself."""
+    return entry_for(problem).build(problem)
+
+
+def fit(
+    problem: Problem,
+    *,
+    engine: str = "auto",
+    seed: int | None = None,
+    draws: int = 1000,
+    chains: int = 4,
+    prob: float = 0.9,
+    progress: bool | None = None,
+) -> Fit:
+    """The posterior of a problem, and the answers to its questions.
+
+    Args:
+        engine: "exact" uses the closed form, and fails where there is none. "mcmc" samples the PyMC model
+            and checks it against a reference. "auto" is exact where it can be.
+        seed: The same seed gives the same draws. Without one, a seed is chosen and kept as `Fit.seed`.
+        draws: Draws a chain.
+        prob: The probability inside each equal-tailed interval.
+        progress: Whether to show progress while sampling. The default is to show it on a terminal.
+
+    Warns:
+        FitWarning: If the diagnostics or the check fail. The fit is still returned, with `ok` false.
+    """
+    entry, settings = entry_for(problem), checked_settings(seed, draws, chains, prob)
+    if one_of(engine, ENGINES, "The engine") == "exact" and not entry.exact:
+        raise InputError(f"The {problem.model_name} model has no exact posterior. Use the engine 'auto' or 'mcmc'.")
+    if engine != "mcmc" and entry.exact:
+        return _exact_fit(problem, entry.exact(problem), settings)
+    result = _mcmc_fit(problem, settings, _on_a_terminal() if progress is None else progress)
+    if not result.ok:
+        warnings.warn(" ".join(_failures(result.diagnostics, result.check)), FitWarning, stacklevel=2)
+    return result
+
+
+def _on_a_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _exact_fit(problem: Problem, posterior: Posterior, settings: Settings) -> Fit:
+    outcome = _outcome(problem, "exact", settings, posterior, Diagnostics(), NOT_NEEDED)
+    return Fit(outcome, partial(_exact_draws, problem, settings))
+
+
+def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
+    _require_room(problem, settings)
+    exact = entry_for(problem).exact
+    draw = exact(problem).draw if exact else None
+    assert draw is not None
+    return labelled_tree(problem, draw((settings.chains, settings.draws), settings.rng("exact")))
+
+
+def _mcmc_fit(problem: Problem, settings: Settings, progress: bool) -> Fit:
+    _require_room(problem, settings)
+    from dicezoo.inference.nuts import sample
+
+    entry = entry_for(problem)
+    trace = sample(entry.build(problem), settings, progress)
+    draws = {str(name): values.to_numpy() for name, values in trace["posterior"].data_vars.items()}
+    if entry.recover:
+        draws |= entry.recover(problem, draws, settings.rng("recover"))
+    draws = {name: draws[name] for name in problem.dims}
+    stats = trace["sample_stats"].to_dataset()
+    diagnostics = diagnose(draws.values(), int(stats["diverging"].sum()))
+    check = check_draws(draws, entry.reference(problem, settings.rng("reference")), problem.entry_name)
+    posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
+    outcome = _outcome(problem, "mcmc", settings, posterior, diagnostics, check)
+    return Fit(outcome, labelled_tree(problem, draws, stats))
+
+
+def _outcome(
+    problem: Problem, engine: str, settings: Settings, posterior: Posterior, diagnostics: Diagnostics, check: Check
+) -> Outcome[Any]:
+    entry = entry_for(problem)
+    findings = entry.family.answer(problem, entry.exact(problem) if entry.exact else posterior, settings)
+    variables = {
+        name: summarise(posterior.laws[name], [list(problem.coords[dim]) for dim in dims], settings)
+        for name, dims in problem.dims.items()
+    }
+    cautions = (*_failures(diagnostics, check), *findings.warnings)
+    versions = {"python": platform.python_version()} | {library: version(library) for library in LIBRARIES}
+    return Outcome(
+        problem, engine, settings, variables, plain(findings.answers), diagnostics, check, cautions, versions
+    )
+
+
+def _failures(diagnostics: Diagnostics, check: Check) -> list[str]:
+    return diagnostics.faults + [check.message] * (check.passed is False)
+
+
+def _require_room(problem: Problem, settings: Settings) -> None:
+    entries = sum(prod(len(problem.coords[dim]) for dim in dims) for dims in problem.dims.values())
+    if settings.chains * settings.draws * entries > MOST_NUMBERS:
+        raise InputError(
+            f"{settings.chains} chains of {settings.draws:,} draws of {entries:,} entries are more than "
+            f"{MOST_NUMBERS:,} numbers. Take fewer draws."
+        )

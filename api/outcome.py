@@ -1,0 +1,78 @@
+"""Everything that a fit found, apart from its draws: what is printed, and what is saved beside them."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from dicezoo.compare.check import Check
+from dicezoo.compare.exact.laws import Law
+from dicezoo.inference.diagnostics import Diagnostics
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Problem
+
+
+@dataclass(frozen=True)
+class Outcome[P: Problem]:
+    problem: P
+    engine: str
+    settings: Settings
+    variables: dict[str, dict[str, Any]]
+    answers: dict[str, Any]
+    diagnostics: Diagnostics
+    check: Check
+    warnings: tuple[str, ...]
+    versions: dict[str, str]
+
+    @property
+    def ok(self) -> bool:
+        return not self.diagnostics.faults and self.check.passed is not False
+
+    def document(self) -> dict[str, Any]:
+        """Plain data. It may hold infinities."""
+        return {
+            "problem": {"type": type(self.problem).__name__, "arguments": self.problem.arguments()},
+            "model": self.problem.model_name,
+            "engine": self.engine,
+            **asdict(self.settings),
+            "ok": self.ok,
+            "variables": self.variables,
+            "answers": self.answers,
+            "diagnostics": asdict(self.diagnostics),
+            "check": asdict(self.check),
+            "warnings": self.warnings,
+            "versions": self.versions,
+        }
+
+    @classmethod
+    def from_document(cls, document: dict[str, Any], problem: P) -> "Outcome[P]":
+        return cls(
+            problem=problem,
+            engine=document["engine"],
+            settings=Settings(document["seed"], document["draws"], document["chains"], document["prob"]),
+            variables=document["variables"],
+            answers=document["answers"],
+            diagnostics=Diagnostics(**document["diagnostics"]),
+            check=Check(**document["check"]),
+            warnings=tuple(document["warnings"]),
+            versions=document["versions"],
+        )
+
+
+def summarise(law: Law, labels: list[list[Any]], settings: Settings) -> dict[str, Any]:
+    """One entry of `variables`. `labels` has one list a dimension; a vector's is given bare."""
+    lower, upper = (law.quantile(level) for level in settings.tails)
+    numbers = {"mean": law.mean, "sd": law.sd, "variance": law.sd**2, "lower": lower, "upper": upper}
+    return {"labels": labels[0] if len(labels) == 1 else labels} | {key: x.tolist() for key, x in numbers.items()}
+
+
+def plain(value: Any, strict: bool = False) -> Any:
+    """A copy made of dicts, lists and Python's numbers. Strict JSON has null for NaN and the infinities."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item, strict) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, strict) for item in value]
+    return None if strict and isinstance(value, float) and not math.isfinite(value) else value

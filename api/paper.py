@@ -1,0 +1,13 @@
+"""The two simulated data sets of A. Mohammad-Djafari, "Yet Another Analysis of Dice Problems" (MaxEnt 2002)."""
+
+from dicezoo.problems.numbers import whole
+
+_THROWS = (
+    "4222154514336646644112164242322622165563542244436645253525133431335332553443334124454565655511415216",
+    "6243553153456523663513512224221536335424514354533224342435543554543234535435434456452622552152242316",
+)
+
+
+def paper_rolls(number: int) -> list[int]:
+    """The 100 throws of the paper's data set 1 or 2, in order."""
+    return [int(face) for face in _THROWS[whole(number, "The paper's data set", least=1, most=2) - 1]]

@@ -1,0 +1,36 @@
+"""A Bayes factor and its dependence on the prior, in words."""
+
+import math
+from typing import Any
+
+from dicezoo.report.page import Table
+from dicezoo.report.words import fixed, odds, rounded
+
+
+def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], effect: str, null: str) -> str:
+    """`effect` and `null` name the two hypotheses, as "a loaded die" and "a fair die"."""
+    if log_bf is None:
+        stated = "The prior is improper and has no Bayes factor, so this rests on the priors tabled below."
+    elif abs(log_bf) < math.log(1.05):
+        stated = f"Under this prior the data favour neither {effect} nor {null} (log Bayes factor {log_bf:z.2f})."
+    else:
+        winner, loser = (effect, null) if log_bf > 0 else (null, effect)
+        stated = f"Under this prior the data favour {winner} over {loser} by {odds(log_bf)} "
+        stated += f"(log Bayes factor {log_bf:.2f})."
+    if weighed["verdict"] != "depends on the prior":
+        return stated
+    return (
+        f"{stated} But a prior that expects departures of the size seen (concentration "
+        f"{rounded(weighed['best_concentration'])}) favours {effect} by {odds(weighed['best_log_bf'])}, "
+        "the most of any concentration."
+    )
+
+
+def concentration_table(weighed: dict[str, Any], effect: str, centre: str) -> Table:
+    title = f"The log Bayes factor for {effect}, under priors centred on {centre} (the higher the concentration, "
+    title += "the smaller the departures expected):"
+    columns = {
+        "concentration": map(rounded, weighed["concentrations"]),
+        "log Bayes factor": fixed(weighed["log_bfs"], 2),
+    }
+    return Table.of(title, columns, len(weighed["log_bfs"]), labels=0)

@@ -1,0 +1,88 @@
+"""The report on several data sets."""
+
+import math
+
+import numpy as np
+
+from dicezoo.outcome import Outcome
+from dicezoo.problems.groups import Groups
+from dicezoo.report.evidence import concentration_table, evidence_sentences
+from dicezoo.report.page import Page, Table
+from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
+from dicezoo.report.words import counted, percent, rounded
+
+VERDICTS = {
+    "yes": "The dice are different.",
+    "depends on the prior": "The dice show signs of differing, but the verdict depends on the prior.",
+    "no evidence": "Nothing shows that the dice differ.",
+    "undecided": "These data cannot tell whether the dice differ.",
+}
+TITLES = {
+    "different": "The probability of each face, if the dice are different:",
+    "related": "The probability of each face, if the dice are related:",
+    "same": "The probability of each face, if it is the same die:",
+}
+
+
+def describe(outcome: Outcome[Groups]) -> Page:
+    problem, weighed = outcome.problem, outcome.answers["different"]
+    evidence = evidence_sentences(outcome.answers["log_bf_different"], weighed, "different dice", "the same die")
+    counts = problem.n.sum(axis=0) if problem.relation == "same" else problem.n.ravel()
+    blocks: list[str | Table] = [
+        f"{VERDICTS[weighed['verdict']]} {evidence}",
+        *_likeness(outcome),
+        variable_table(outcome, "theta", TITLES[problem.relation], {"count": (f"{n:,.0f}" for n in counts)}, {}),
+        *mode_note(outcome),
+    ]
+    if problem.relation == "related":
+        blocks.append(variable_table(outcome, "mu", "The centre mu around which the dice scatter:", {}, {}))
+    blocks += [concentration_table(weighed, "different dice", "the pooled shares"), *_divergences(outcome)]
+    title = f"{counted(problem.n.sum(), 'throw')} in {len(problem.groups)} data sets, with {len(problem.faces)} faces"
+    return Page(title, [*blocks, _assumptions(problem)])
+
+
+def _likeness(outcome: Outcome[Groups]) -> list[str]:
+    if outcome.problem.relation != "related":
+        return []
+    low, middle, high = (math.exp(outcome.variables["log_kappa"][key]) for key in ("lower", "mean", "upper"))
+    mu = np.array(outcome.variables["mu"]["mean"])
+    scatter = np.sqrt(np.mean(mu * (1 - mu)) / (middle + 1))
+    return [
+        f"As related dice, their likeness kappa is about {rounded(middle)} ({percent(outcome.settings.prob)} interval "
+        f"{rounded(low)} to {rounded(high)}): a face's probability varies between dice by about {rounded(scatter)}."
+    ]
+
+
+def _divergences(outcome: Outcome[Groups]) -> list[str | Table]:
+    pairs = outcome.answers["pairs"]
+    if len(pairs) == 1:
+        (pair,) = pairs
+        first, second = pair["groups"]
+        title = (
+            f"The KL divergence between the posteriors of {first} and {second} is {pair['kl']:.4g} nats, and "
+            f"{pair['kl_reverse']:.4g} in reverse. Per face, beside the paper's formula, which is no divergence:"
+        )
+        faces = outcome.problem.faces
+        per_face = {"KL": map(_nats, pair["kl_per_face"]), "paper's KL": map(_nats, pair["paper_kl_per_face"])}
+        return [Table.of(title, {"face": faces, **per_face}, len(faces))]
+    columns = {
+        "first": [pair["groups"][0] for pair in pairs],
+        "second": [pair["groups"][1] for pair in pairs],
+        "log Bayes factor": [_nats(pair["log_bf_different"]) for pair in pairs],
+        "KL": [_nats(pair["kl"]) for pair in pairs],
+        "KL in reverse": [_nats(pair["kl_reverse"]) for pair in pairs],
+    }
+    return [Table.of("Each pair (positive favours different dice):", columns, len(pairs), labels=2)] if pairs else []
+
+
+def _nats(value: float | None) -> str:
+    return "none" if value is None or not math.isfinite(value) else f"{value:z.3f}"
+
+
+def _assumptions(problem: Groups) -> str:
+    prior = dirichlet_prior(problem.alpha, problem.prior)
+    text = f"Assumed: independent throws, no faces but these, and the prior {prior}"
+    if problem.relation != "related":
+        return f"{text} on each die."
+    mean, sd = problem.log_kappa_prior
+    return f"{text} on mu. Each die is Dirichlet(kappa mu), with ln kappa ~ Normal(ln {math.exp(mean):.6g}, sd {sd:g})."

@@ -1,0 +1,89 @@
+"""Sentences and tables, and how they look in a terminal and in a notebook. Labels stay text in both."""
+
+import html
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from rich.cells import cell_len
+
+WIDTH = 100
+MOST_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns are set to the left, the rest to the right."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+    left_out: int = 0
+
+    @classmethod
+    def of(cls, title: str, columns: Mapping[str, Iterable[object]], size: int, labels: int = 1) -> "Table":
+        rows = [[str(cell) for cell in row] for row in islice(zip(*columns.values(), strict=True), MOST_ROWS)]
+        return cls(title, list(columns), rows, labels, size - len(rows))
+
+    @property
+    def footnote(self) -> str:
+        return f"... and {self.left_out:,} more rows: see --json or to_dict()." if self.left_out else ""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A string is a paragraph."""
+
+    title: str
+    blocks: Sequence[str | Table]
+
+
+def as_text(page: Page) -> str:
+    blocks = [page.title, *page.blocks]
+    return "\n\n".join(_text_table(block) if isinstance(block, Table) else _wrapped(block) for block in blocks)
+
+
+def printable(text: str) -> str:
+    """Control characters in a label would move the cursor or break the table."""
+    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(printable(text), WIDTH, break_on_hyphens=False, break_long_words=False)
+
+
+def _text_table(table: Table) -> str:
+    rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+
+    def padded(cell: str, column: int) -> str:
+        space = " " * (widths[column] - cell_len(cell))
+        return cell + space if column < table.labels else space + cell
+
+    lines = ["  ".join(padded(cell, column) for column, cell in enumerate(row)).rstrip() for row in rows]
+    return "\n".join(filter(None, [_wrapped(table.title), *lines, table.footnote]))
+
+
+def as_html(page: Page) -> str:
+    blocks = [_html_table(block) if isinstance(block, Table) else _tag("p", block) for block in page.blocks]
+    # The classes keep Jupyter from reading the dollar signs of labels as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{_tag("h4", page.title)}{"".join(blocks)}</div>'
+
+
+def _tag(name: str, text: str, style: str = "") -> str:
+    return f"<{name}{f' style="{style}"' if style else ''}>{html.escape(text)}</{name}>"
+
+
+def _html_table(table: Table) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        sides = ["left" if column < table.labels else "right" for column in range(len(cells))]
+        styles = [f"text-align:{side};padding:0.15em 0.6em" for side in sides]
+        return f"<tr>{''.join(_tag(tag, cell, style) for cell, style in zip(cells, styles, strict=True))}</tr>"
+
+    body = "".join(line("td", row) for row in table.rows)
+    footnote = _tag("p", table.footnote) if table.footnote else ""
+    head = line("th", table.header)
+    return f"{_tag('p', table.title)}<table><thead>{head}</thead><tbody>{body}</tbody></table>{footnote}"

@@ -1,0 +1,44 @@
+"""The parts of a report that any posterior has."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from dicezoo.outcome import Outcome
+from dicezoo.problems.base import Floats
+from dicezoo.problems.priors import Prior
+from dicezoo.report.page import Table
+from dicezoo.report.words import decimals_for, fixed, parameters, percent
+
+MODE_NOTES = {
+    "boundary": "The mode lies on the boundary, with some probabilities at exactly 0 or 1.",
+    "unbounded": "There is no mode: the posterior density grows without limit at the boundary.",
+    "flat": "There is no single mode: the posterior density is flat.",
+}
+
+
+def variable_table(outcome: Outcome[Any], name: str, title: str, first: dict[str, Any], last: dict[str, Any]) -> Table:
+    """One row an entry: its labels, the `first` columns, the summary, and the `last` columns."""
+    dims, summary = outcome.problem.dims[name], outcome.variables[name]
+    labels = zip(*product(*(outcome.problem.coords[dim] for dim in dims)), strict=True)
+    mode = outcome.answers.get("mode") if name == "theta" else None
+    numbers = {} if mode is None else {"mode": mode}
+    numbers |= {"mean": summary["mean"], "sd": summary["sd"]}
+    numbers |= dict(zip(map(percent, outcome.settings.tails), (summary["lower"], summary["upper"]), strict=True))
+    formatted = {key: fixed(values, decimals_for(summary["sd"])) for key, values in numbers.items()}
+    columns = dict(zip(dims, labels, strict=True)) | first | formatted | last
+    return Table.of(title, columns, np.size(summary["mean"]), labels=len(dims))
+
+
+def mode_note(outcome: Outcome[Any]) -> list[str]:
+    status = outcome.answers["mode_status"]
+    return [MODE_NOTES[status]] if status in MODE_NOTES else []
+
+
+def prior_name(prior: Prior) -> str:
+    return f" ({prior})" if isinstance(prior, str) else ""
+
+
+def dirichlet_prior(alpha: Floats, prior: Prior) -> str:
+    return f"Dirichlet({parameters(alpha)}){prior_name(prior)}"

@@ -1,0 +1,48 @@
+"""Numbers as a reader wants them."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from dicezoo.problems.base import Floats
+from dicezoo.problems.labels import listed
+
+
+def percent(prob: float) -> str:
+    return f"{100 * prob:.10g}%"
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def decimals_for(sd: Any, least: int = 4) -> int:
+    """Enough to show two digits of the smallest uncertainty."""
+    spreads = np.ravel(sd)
+    smallest = spreads[spreads > 0].min(initial=1e300)
+    return int(np.clip(1 - math.floor(math.log10(smallest)), least, 12))
+
+
+def fixed(values: Any, decimals: int) -> Iterable[str]:
+    return (f"{value:.{decimals}f}" for value in np.ravel(values))
+
+
+def rounded(value: float) -> str:
+    """To two digits, or to the unit from 10 up."""
+    return f"{value:,.0f}" if 10 <= abs(value) < 1e15 else f"{value:.2g}"
+
+
+def chance(probability: float) -> str:
+    """Of a simulated probability, which cannot tell 0 or 1 from nearly so."""
+    return "under 0.01" if probability < 0.01 else "over 0.99" if probability > 0.99 else f"{probability:.2f}"
+
+
+def odds(log_bf: float) -> str:
+    digits = abs(log_bf) / math.log(10)
+    return f"{rounded(10**digits)} to 1" if digits < 6 else f"about 10^{digits:.0f} to 1"
+
+
+def parameters(values: Floats) -> str:
+    return f"{values[0]:.4g}" if np.all(values == values[0]) else listed(f"{value:.4g}" for value in values)

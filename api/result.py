@@ -1,0 +1,107 @@
+"""The one result type."""
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dicezoo.compare.check import Check
+from dicezoo.files import saved
+from dicezoo.inference.diagnostics import Diagnostics
+from dicezoo.outcome import Outcome, plain
+from dicezoo.problems.base import Problem
+from dicezoo.problems.numbers import one_of
+from dicezoo.report.page import Page, as_html, as_text
+from dicezoo.report.run import with_run
+from dicezoo.zoo import PROBLEM_TYPES, entry_for
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+class Fit:
+    """A posterior, the answers drawn from it, and whether it can be trusted. Made by `fit` and `load`."""
+
+    def __init__(self, outcome: Outcome[Any], draws: "xr.DataTree | Callable[[], xr.DataTree]") -> None:
+        self._outcome = outcome
+        self._draws = draws
+
+    @property
+    def problem(self) -> Problem:
+        problem: Problem = self._outcome.problem
+        return problem
+
+    @property
+    def engine(self) -> str:
+        """The engine that ran: "exact" or "mcmc"."""
+        return self._outcome.engine
+
+    @property
+    def seed(self) -> int:
+        return self._outcome.settings.seed
+
+    @property
+    def ok(self) -> bool:
+        """False if the diagnostics or the check failed."""
+        return self._outcome.ok
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        """The answers to the problem's questions, under the keys of the JSON output."""
+        answers: dict[str, Any] = plain(self._outcome.answers)
+        return answers
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return self._outcome.diagnostics
+
+    @property
+    def check(self) -> Check:
+        return self._outcome.check
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._outcome.warnings)
+
+    @property
+    def idata(self) -> "xr.DataTree":
+        """The draws, for ArviZ. An exact fit makes them when they are first asked for."""
+        if callable(self._draws):
+            self._draws = self._draws()
+        return self._draws
+
+    def summary(self, variable: str | None = None) -> "pd.DataFrame":
+        """The mean, sd, variance and interval of each entry of a variable (by default the first, such as theta)."""
+        import pandas as pd
+
+        names = list(self.problem.dims)
+        name = names[0] if variable is None else one_of(variable, names, "The variable")
+        dims = self.problem.dims[name]
+        levels = [pd.Index(self.problem.coords[dim], name=dim) for dim in dims] or [pd.Index([name])]
+        columns = {key: np.ravel(x) for key, x in self._outcome.variables[name].items() if key != "labels"}
+        return pd.DataFrame(columns, index=levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        document: dict[str, Any] = plain(self._outcome.document(), strict=True)
+        return document
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one netCDF file, which `load` and ArviZ open. If this fails, an existing file stays whole."""
+        saved.write(path, self._outcome, self.idata)
+
+    def _page(self, warnings: bool = True) -> Page:
+        return with_run(entry_for(self.problem).family.describe(self._outcome), self._outcome, warnings)
+
+    def __repr__(self) -> str:
+        return as_text(self._page())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._page())
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Open a fit written by `Fit.save` or `--save`. Nothing is recomputed, and nothing in the file is run."""
+    return Fit(*saved.read(path, PROBLEM_TYPES))

@@ -1,0 +1,35 @@
+"""Sampling the zoo's examples and setting them beside their references."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dicezoo.fitting import FitWarning, fit
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Problem
+from dicezoo.problems.numbers import one_of
+from dicezoo.zoo import ZOO, entry_for
+
+
+def verify(models: Sequence[str], settings: Settings) -> Iterator[dict[str, Any]]:
+    """One row an example of each named model, or of every model."""
+    for name in [one_of(name, list(ZOO), "The model") for name in models] or ZOO:
+        for example, problem in ZOO[name].examples.items():
+            yield {"model": name, "example": example} | _compare(problem, settings)
+
+
+def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        result = fit(problem, engine="mcmc", seed=settings.seed, draws=settings.draws, chains=settings.chains)
+    reference = entry_for(problem).reference(problem, settings.rng("reference"))
+    variable, dims = next(iter(problem.dims.items()))
+    law, first, document = reference and reference.laws[variable], result.summary().iloc[0], result.to_dict()
+    return {
+        "entry": problem.entry_name(variable, (0,) * len(dims)),
+        "mcmc": {"mean": first["mean"], "sd": first["sd"]},
+        "reference": {"mean": law.mean.flat[0], "sd": law.sd.flat[0]} if law else None,
+        "diagnostics": document["diagnostics"],
+        "check": document["check"],
+        "warnings": result.warnings,
+        "passed": result.ok and result.check.passed is True,
+    }

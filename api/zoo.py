@@ -1,0 +1,104 @@
+"""The list of models. Being listed here puts a model in `dz.fit`, `dicezoo verify` and the tests."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dicezoo.answers import counts as counts_answers
+from dicezoo.answers import groups as groups_answers
+from dicezoo.answers.findings import Findings
+from dicezoo.compare.exact import binomial_product, conjugate, related
+from dicezoo.compare.exact.laws import Posterior
+from dicezoo.inference.recovery import related_theta
+from dicezoo.inference.settings import Settings
+from dicezoo.outcome import Outcome
+from dicezoo.problems.base import Floats, InputError, Problem
+from dicezoo.problems.counts import Counts
+from dicezoo.problems.groups import Groups
+from dicezoo.report import counts as counts_report
+from dicezoo.report import groups as groups_report
+from dicezoo.report.page import Page
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+
+@dataclass(frozen=True)
+class Family[P: Problem]:
+    """What the models of one problem type share: the questions, and the words for the answers."""
+
+    problem: type[P]
+    answer: Callable[[P, Posterior, Settings], Findings]
+    describe: Callable[[Outcome[P]], Page]
+
+
+@dataclass(frozen=True)
+class Entry[P: Problem]:
+    """One model.
+
+    Attributes:
+        module: Its file in `models/`, imported only when needed because PyMC takes seconds to load.
+        examples: Named problems that `dicezoo verify` samples.
+        exact: The closed-form posterior, which is then the reference too.
+        estimate: Otherwise a reference by another road, or None where that costs too much.
+        recover: Draws the reported variables that the model integrates out.
+    """
+
+    family: Family[P]
+    module: str
+    examples: dict[str, P]
+    exact: Callable[[P], Posterior] | None = None
+    estimate: Callable[[P, np.random.Generator], Posterior | None] | None = None
+    recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
+
+    def build(self, problem: P) -> "pm.Model":
+        return importlib.import_module(f"dicezoo.models.{self.module}").build(problem)
+
+    def reference(self, problem: P, rng: np.random.Generator) -> Posterior | None:
+        if self.exact:
+            return self.exact(problem)
+        return self.estimate(problem, rng) if self.estimate else None
+
+
+COUNTS = Family(Counts, counts_answers.answer, counts_report.describe)
+GROUPS = Family(Groups, groups_answers.answer, groups_report.describe)
+
+_PAPER = [13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]
+
+
+def _one_die(likelihood: str) -> dict[str, Counts]:
+    return {
+        "paper's set 1": Counts(_PAPER[0], likelihood=likelihood),
+        "zeros, Jeffreys": Counts([9, 0, 4, 0, 30, 1], prior="jeffreys", likelihood=likelihood),
+    }
+
+
+def _two_dice(relation: str) -> dict[str, Groups]:
+    return {"paper's sets": Groups(_PAPER, relation=relation)}
+
+
+ZOO: dict[str, Entry[Any]] = {
+    "multinomial": Entry(COUNTS, "multinomial", _one_die("multinomial"), exact=conjugate.dirichlet),
+    "per-face": Entry(COUNTS, "per_face", _one_die("per-face"), exact=conjugate.per_face),
+    "binomial-product": Entry(
+        COUNTS, "binomial_product", _one_die("binomial-product"), estimate=binomial_product.reference
+    ),
+    "different": Entry(GROUPS, "groups", _two_dice("different"), exact=conjugate.dirichlet),
+    "same": Entry(GROUPS, "groups", _two_dice("same"), exact=conjugate.pooled),
+    "related": Entry(GROUPS, "related", _two_dice("related"), estimate=related.reference, recover=related_theta),
+}
+
+PROBLEM_TYPES: dict[str, type[Problem]] = {
+    entry.family.problem.__name__: entry.family.problem for entry in ZOO.values()
+}
+
+
+def entry_for[P: Problem](problem: P) -> Entry[P]:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"A {type(problem).__name__} is not a problem. Wrap the data in one of: {', '.join(PROBLEM_TYPES)}."
+        )
+    return ZOO[problem.model_name]
