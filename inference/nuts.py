@@ -7,7 +7,7 @@ as it does, and keeps the compiled model for the next problem of the same shape.
 import contextlib
 import threading
 from collections import OrderedDict
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,10 +24,11 @@ from dicezoo.inference.settings import Settings
 
 TUNE = 1000
 MODELS_KEPT = 32
-# A second, longer run keeps one draw in this many.
+MOST_RUNS = 3
+# A longer run keeps one draw in this many.
 THINNING = 8
-# It is made only if the first took fewer (leapfrog steps) × (parameters): some seconds of work.
-MOST_WORK_TO_REPEAT = 20_000_000
+# It is made only after a run of fewer (leapfrog steps) × (parameters) than this: some seconds of work.
+MOST_WORK_TO_THIN = 20_000_000
 
 _compiled: OrderedDict[object, tuple[pm.Model, Any]] = OrderedDict()
 # A kept model holds one problem's data at a time.
@@ -36,6 +37,8 @@ _lock = threading.Lock()
 
 @dataclass(frozen=True)
 class _Effort:
+    adaptation: str = "diag"
+    maxdepth: int = 7
     target_accept: float = 0.9
     thinning: int = 1
 
@@ -43,22 +46,30 @@ class _Effort:
 def sample(model: pm.Model, settings: Settings, progress: bool = False) -> xr.DataTree:
     """The posterior and the sampler's statistics. Labels are left to the caller.
 
-    A run that fails its diagnostics is replaced, once, by a more careful one. No reference has a say in that.
+    A run that fails its diagnostics is replaced by a more careful one, never by a mere new seed.
+    No reference has a say in that.
     """
-    seeds = settings.rng("nuts")
+    seeds, effort = settings.rng("nuts"), _Effort()
     with _lock:
         compiled = _compiled_with_data(model, progress)
-        trace = _run(compiled, settings, _Effort(), seeds, progress)
-        remedy = _remedy(trace, model, compiled.n_dim)
-        return trace if remedy == _Effort() else _run(compiled, settings, remedy, seeds, progress)
+        for _ in range(MOST_RUNS):
+            trace = _run(compiled, settings, effort, seeds, progress)
+            tried, effort = effort, _remedy(effort, trace, model, compiled.n_dim)
+            if effort == tried:
+                break
+    return trace
 
 
-def _remedy(trace: xr.DataTree, model: pm.Model, parameters: int) -> _Effort:
+def _remedy(effort: _Effort, trace: xr.DataTree, model: pm.Model, parameters: int) -> _Effort:
     stats = trace["sample_stats"]
-    diverged = bool(stats["diverging"].any())
     slow = bool(diagnose([trace["posterior"][rv.name].to_numpy() for rv in model.free_RVs], 0).faults)
-    worth_thinning = stats["n_steps"].size >= 2 * MIN_ESS and stats["n_steps"].sum() * parameters < MOST_WORK_TO_REPEAT
-    return _Effort(0.99 if diverged else _Effort.target_accept, THINNING if slow and worth_thinning else 1)
+    if slow and effort.adaptation == "diag" and stats["maxdepth_reached"].mean() > 0.1:
+        # nutpie's default scales come from gradients too, and a tiny prior's long straight tail misleads them.
+        return replace(effort, adaptation="draw_diag", maxdepth=10)
+    if stats["diverging"].any():
+        effort = replace(effort, target_accept=0.99, maxdepth=10)
+    worth_thinning = stats["n_steps"].size >= 2 * MIN_ESS and stats["n_steps"].sum() * parameters < MOST_WORK_TO_THIN
+    return replace(effort, thinning=THINNING) if slow and worth_thinning else effort
 
 
 def _run(compiled: Any, settings: Settings, effort: _Effort, seeds: np.random.Generator, progress: bool) -> xr.DataTree:
@@ -69,6 +80,8 @@ def _run(compiled: Any, settings: Settings, effort: _Effort, seeds: np.random.Ge
         tune=TUNE,
         chains=settings.chains,
         seed=int(seeds.integers(2**63)),
+        adaptation=effort.adaptation,
+        maxdepth=effort.maxdepth,
         target_accept=effort.target_accept,
         save_warmup=False,
         progress_bar=progress,

@@ -114,6 +114,11 @@ class Counts(Problem):
         return weights / float(weights.sum())
 
     @property
+    def seen_against_null(self) -> list[Label]:
+        """The faces that came up although the null rules them out."""
+        return [self.faces[place] for place in np.flatnonzero((self.null_shares == 0) & (self.n > 0))]
+
+    @property
     def model_name(self) -> str:
         return self.likelihood
 

@@ -43,7 +43,7 @@ def as_labels(labels: Iterable[object]) -> tuple[Label, ...]:
     result = tuple(as_label(label) for label in labels)
     repeated = [name for name, times in Counter(map(str, result)).items() if times > 1]
     if repeated:
-        raise InputError(f"The label {listed(repeated)} stands more than once. Merge those entries, or rename them.")
+        raise InputError(f"These labels stand more than once: {listed(repeated)}. Merge their entries, or rename them.")
     return tuple(map(str, result)) if any(isinstance(label, str) for label in result) else result
 
 

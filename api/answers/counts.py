@@ -59,8 +59,7 @@ def _mode(problem: Counts, theta: Beta | Sample) -> modes.Mode:
 def _loaded(problem: Counts) -> dict[str, Any]:
     """Always by the multinomial likelihood: the other two count each throw K times."""
     n, null = problem.n, problem.null_shares
-    allowed = null > 0
-    impossible = n[~allowed].any()
+    allowed, impossible = null > 0, bool(problem.seen_against_null)
 
     def centred_on_null(concentration: float) -> float:
         alpha = np.maximum(concentration * null[allowed], 1e-300)
@@ -112,6 +111,8 @@ def _warnings(problem: Counts) -> list[str]:
     found = [CAUTIONS[problem.likelihood]] if problem.likelihood in CAUTIONS else []
     if not problem.n.any():
         found.append("There are no throws, so this is the prior.")
+    if problem.seen_against_null:
+        found.append("A face came up that the null rules out, so the Bayes factor against the null is infinite.")
     if skipped := _skipped_numbers(problem):
         found.append(
             f"The faces are numbered, but {listed(skipped)} is not among them. "

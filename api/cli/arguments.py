@@ -14,7 +14,7 @@ from dicezoo.problems.base import InputError, Label
 from dicezoo.problems.labels import as_labels
 from dicezoo.problems.tallies import tally
 
-# An unlabelled list this long, with this few distinct small values, is more likely throws than counts.
+# This many numbers, all from 1 to 6, are more likely throws than counts.
 SUSPECT_LENGTH = 20
 SUSPECT_VALUES = 6
 
@@ -85,7 +85,8 @@ def _meant_as_a_file(source: str) -> bool:
 
 
 def _looks_like_throws(data: Any) -> bool:
-    return isinstance(data, list) and len(data) >= SUSPECT_LENGTH and all(1 <= x <= SUSPECT_VALUES for x in data)
+    values = list(data.values()) if isinstance(data, dict) else data
+    return len(values) >= SUSPECT_LENGTH and all(1 <= value <= SUSPECT_VALUES for value in values)
 
 
 def require_not_overwritten(sources: Sequence[str], save: Path | None) -> None:

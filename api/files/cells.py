@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import sys
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,13 +50,12 @@ def read_text(source: str) -> str:
         text = "\0"
     if "\0" in text:
         raise InputError(f"{source} is not UTF-8 or UTF-16 text. Save it as CSV in UTF-8.")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 def rows_of(text: str, source: str) -> list[Row]:
     """Empty rows, and empty cells at the end of a row, are dropped."""
-    delimiter = next((mark for mark in "\t;" if mark in re.sub(r'"[^"]*"', "", text)), ",")
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=_delimiter(text), skipinitialspace=True)
     rows = []
     try:
         for raw in reader:
@@ -67,6 +67,12 @@ def rows_of(text: str, source: str) -> list[Row]:
     except csv.Error as error:
         raise InputError(f"{source}, line {reader.line_num}: {error}. Save it as plain CSV.") from None
     return rows
+
+
+def _delimiter(text: str) -> str:
+    """By the first line that has any, since later ones may hold labels with semicolons."""
+    marks = re.search(r"[\t;,][^\r\n]*", re.sub(r'"[^"]*"', "", text))
+    return next((mark for mark in "\t;" if marks and mark in marks[0]), ",")
 
 
 def column_index(header: Row, name: str, source: str) -> int:

@@ -1,5 +1,7 @@
 """Raw throws from rows of cells."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from dicezoo.files.cells import Row, column_index, is_number, text_label
@@ -19,7 +21,7 @@ def rolls_in(rows: list[Row], columns: Sequence[str], source: str, warn: Warn) -
     words = [word for cell in cells for word in cell.split()]
     # Spaces part throws such as "1 2 3" or "H T H", but not the words of "strongly agree".
     spaced = len(cells) == 1 or all(len(word) == 1 or is_number(word) for word in set(words))
-    return {"": _labels(words if spaced else cells)}
+    return {"": _labels(words if spaced else cells, source, warn)}
 
 
 def _without_header(rows: list[Row], source: str, warn: Warn) -> list[Row]:
@@ -43,9 +45,16 @@ def _column(rows: list[Row], name: str, source: str, warn: Warn) -> list[Label]:
     cells = [row.cells[index] for row in rows[1:] if index < len(row.cells) and row.cells[index]]
     if empty := len(rows) - 1 - len(cells):
         warn(f"{source}: {empty:,} empty cells of the column {name!r} were left out.")
-    return _labels(cells)
+    return _labels(cells, source, warn)
 
 
-def _labels(cells: list[str]) -> list[Label]:
-    label_of = {cell: text_label(cell) for cell in set(cells)}
+def _labels(cells: list[str], source: str, warn: Warn) -> list[Label]:
+    label_of = {cell: text_label(cell) for cell in dict.fromkeys(cells)}
+    spellings = Counter(map(_loosely, label_of))
+    if alike := [cell for cell in label_of if spellings[_loosely(cell)] > 1]:
+        warn(f"{source}: {listed(map(repr, alike))} were read as different faces. If they are not, spell them alike.")
     return [label_of[cell] for cell in cells]
+
+
+def _loosely(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).casefold().rstrip(".")

@@ -32,7 +32,7 @@ VERDICTS = {
 def describe(outcome: Outcome[Counts]) -> Page:
     problem, answers = outcome.problem, outcome.answers
     blocks: list[str | Table] = [_loaded(outcome), _size_of_bias(outcome), _faces(outcome), *mode_note(outcome)]
-    if problem.n.any() and not _ruled_out(problem):
+    if problem.n.any() and not problem.seen_against_null:
         blocks.append(concentration_table(answers["loaded"], "a loaded die", _null_name(problem)))
     if problem.predict is not None:
         blocks.append(_prediction(outcome, problem.predict))
@@ -53,17 +53,13 @@ def _null_name(problem: Counts) -> str:
     return "a fair die" if _is_fair(problem) else "the null"
 
 
-def _ruled_out(problem: Counts) -> list[object]:
-    return [face for face, n, p in zip(problem.faces, problem.counts, problem.null_shares, strict=True) if n and not p]
-
-
 def _loaded(outcome: Outcome[Counts]) -> str:
     problem, weighed = outcome.problem, outcome.answers["loaded"]
     verdict = VERDICTS[weighed["verdict"]][not _is_fair(problem)]
-    if faces := _ruled_out(problem):
+    if faces := problem.seen_against_null:
         return f"{verdict} The null is impossible: it rules out face {listed(faces)}, which came up."
-    evidence = evidence_sentences(outcome.answers["log_bf_loaded"], weighed, "a loaded die", _null_name(problem))
-    return f"{verdict} {evidence}"
+    log_bf = outcome.answers["log_bf_loaded"]
+    return f"{verdict} {evidence_sentences(log_bf, weighed, problem.prior, 'a loaded die', _null_name(problem))}"
 
 
 def _size_of_bias(outcome: Outcome[Counts]) -> str:

@@ -3,20 +3,21 @@
 import math
 from typing import Any
 
+from dicezoo.problems.priors import Prior
 from dicezoo.report.page import Table
 from dicezoo.report.words import fixed, odds, rounded
 
 
-def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], effect: str, null: str) -> str:
+def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Prior, effect: str, null: str) -> str:
     """`effect` and `null` name the two hypotheses, as "a loaded die" and "a fair die"."""
+    under = f"Under the {prior if isinstance(prior, str) else 'given'} prior the data favour"
     if log_bf is None:
         stated = "The prior is improper and has no Bayes factor, so this rests on the priors tabled below."
     elif abs(log_bf) < math.log(1.05):
-        stated = f"Under this prior the data favour neither {effect} nor {null} (log Bayes factor {log_bf:z.2f})."
+        stated = f"{under} neither {effect} nor {null} (log Bayes factor {log_bf:z.2f})."
     else:
         winner, loser = (effect, null) if log_bf > 0 else (null, effect)
-        stated = f"Under this prior the data favour {winner} over {loser} by {odds(log_bf)} "
-        stated += f"(log Bayes factor {log_bf:.2f})."
+        stated = f"{under} {winner} over {loser} by {odds(log_bf)} (log Bayes factor {log_bf:.2f})."
     if weighed["verdict"] != "depends on the prior":
         return stated
     return (

@@ -26,7 +26,8 @@ TITLES = {
 
 def describe(outcome: Outcome[Groups]) -> Page:
     problem, weighed = outcome.problem, outcome.answers["different"]
-    evidence = evidence_sentences(outcome.answers["log_bf_different"], weighed, "different dice", "the same die")
+    log_bf = outcome.answers["log_bf_different"]
+    evidence = evidence_sentences(log_bf, weighed, problem.prior, "different dice", "the same die")
     counts = problem.n.sum(axis=0) if problem.relation == "same" else problem.n.ravel()
     blocks: list[str | Table] = [
         f"{VERDICTS[weighed['verdict']]} {evidence}",
