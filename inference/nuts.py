@@ -7,7 +7,7 @@ as it does, and keeps the compiled model for the next problem of the same shape.
 import contextlib
 import threading
 from collections import OrderedDict
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,9 @@ from pytensor.graph.traversal import ancestors
 from rich.console import Console
 
 from dicezoo.inference.diagnostics import MIN_ESS, diagnose
+from dicezoo.inference.interrupts import interrupts_deferred
 from dicezoo.inference.settings import Settings
 
-TUNE = 1000
 MODELS_KEPT = 32
 MOST_RUNS = 3
 # A longer run keeps one draw in this many.
@@ -38,6 +38,7 @@ _lock = threading.Lock()
 @dataclass(frozen=True)
 class _Effort:
     adaptation: str = "diag"
+    tune: int = 1000
     maxdepth: int = 7
     target_accept: float = 0.9
     thinning: int = 1
@@ -62,35 +63,45 @@ def sample(model: pm.Model, settings: Settings, progress: bool = False) -> xr.Da
 
 def _remedy(effort: _Effort, trace: xr.DataTree, model: pm.Model, parameters: int) -> _Effort:
     stats = trace["sample_stats"]
-    slow = bool(diagnose([trace["posterior"][rv.name].to_numpy() for rv in model.free_RVs], 0).faults)
-    if slow and effort.adaptation == "diag" and stats["maxdepth_reached"].mean() > 0.1:
+    diverged = bool(stats["diverging"].any())
+    draws = [trace["posterior"][rv.name].to_numpy() for rv in model.free_RVs]
+    # With very few draws asked for, no care could meet the diagnostics.
+    slow = stats["n_steps"].size >= 2 * MIN_ESS and bool(diagnose(draws, 0).faults)
+    if not (diverged or slow):
+        return effort
+    return _Effort(
         # nutpie's default scales come from gradients too, and a tiny prior's long straight tail misleads them.
-        return replace(effort, adaptation="draw_diag", maxdepth=10)
-    if stats["diverging"].any():
-        effort = replace(effort, target_accept=0.99, maxdepth=10)
-    worth_thinning = stats["n_steps"].size >= 2 * MIN_ESS and stats["n_steps"].sum() * parameters < MOST_WORK_TO_THIN
-    return replace(effort, thinning=THINNING) if slow and worth_thinning else effort
+        adaptation="draw_diag",
+        tune=3000,
+        maxdepth=10,
+        target_accept=0.99 if diverged else effort.target_accept,
+        thinning=THINNING if slow and stats["n_steps"].sum() * parameters < MOST_WORK_TO_THIN else effort.thinning,
+    )
 
 
 def _run(compiled: Any, settings: Settings, effort: _Effort, seeds: np.random.Generator, progress: bool) -> xr.DataTree:
-    # A blocking call would swallow Ctrl-C and return the unfinished chains as a result.
-    sampler = nutpie.sample(
-        compiled,
-        draws=settings.draws * effort.thinning,
-        tune=TUNE,
-        chains=settings.chains,
-        seed=int(seeds.integers(2**63)),
-        adaptation=effort.adaptation,
-        maxdepth=effort.maxdepth,
-        target_accept=effort.target_accept,
-        save_warmup=False,
-        progress_bar=progress,
-        blocking=False,
-    )
+    # A blocking call would swallow Ctrl-C and return the unfinished chains as a result. An interrupt
+    # while the sampler starts would lose hold of its threads, and they would crash Python as it exits.
+    sampler = None
     try:
+        with interrupts_deferred():
+            sampler = nutpie.sample(
+                compiled,
+                draws=settings.draws * effort.thinning,
+                tune=effort.tune,
+                chains=settings.chains,
+                seed=int(seeds.integers(2**63)),
+                adaptation=effort.adaptation,
+                maxdepth=effort.maxdepth,
+                target_accept=effort.target_accept,
+                save_warmup=False,
+                progress_bar=progress,
+                blocking=False,
+            )
         trace = sampler.wait()
     except KeyboardInterrupt:
-        sampler.cancel()
+        if sampler is not None:
+            sampler.cancel()
         raise
     return _thinned(trace, effort)
 

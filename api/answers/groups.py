@@ -32,13 +32,9 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Finding
 
 def _different(problem: Groups) -> dict[str, Any]:
     n = problem.n
-    pooled = problem.alpha + n.sum(axis=0)
-
-    def centred_on_pool(concentration: float) -> float:
-        return evidence.log_bf_different(concentration * pooled / pooled.sum(), n)
-
     log_bf = evidence.log_bf_different(problem.alpha, n) if problem.alpha.all() else None
-    return {"log_bf_different": log_bf, "different": weigh(log_bf, centred_on_pool, len(problem.faces), n.sum())}
+    weighed = weigh(log_bf, evidence.approximate_log_bf_related(n), len(problem.faces), n.sum())
+    return {"log_bf_different": log_bf, "different": weighed}
 
 
 def _pair(problem: Groups, first: int, second: int) -> dict[str, Any]:

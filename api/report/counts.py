@@ -33,7 +33,8 @@ def describe(outcome: Outcome[Counts]) -> Page:
     problem, answers = outcome.problem, outcome.answers
     blocks: list[str | Table] = [_loaded(outcome), _size_of_bias(outcome), _faces(outcome), *mode_note(outcome)]
     if problem.n.any() and not problem.seen_against_null:
-        blocks.append(concentration_table(answers["loaded"], "a loaded die", _null_name(problem)))
+        subject = f"The evidence for a loaded die, under priors centred on {_null_name(problem)}"
+        blocks.append(concentration_table(answers["loaded"], subject))
     if problem.predict is not None:
         blocks.append(_prediction(outcome, problem.predict))
     if "sum" in answers:

@@ -27,9 +27,8 @@ def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Pri
     )
 
 
-def concentration_table(weighed: dict[str, Any], effect: str, centre: str) -> Table:
-    title = f"The log Bayes factor for {effect}, under priors centred on {centre} (the higher the concentration, "
-    title += "the smaller the departures expected):"
+def concentration_table(weighed: dict[str, Any], subject: str) -> Table:
+    title = f"{subject} (the higher the concentration, the smaller the departures expected):"
     columns = {
         "concentration": map(rounded, weighed["concentrations"]),
         "log Bayes factor": fixed(weighed["log_bfs"], 2),

@@ -17,6 +17,7 @@ VERDICTS = {
     "no evidence": "Nothing shows that the dice differ.",
     "undecided": "These data cannot tell whether the dice differ.",
 }
+RELATED = "The approximate evidence for dice that scatter around one centre, against the same die"
 TITLES = {
     "different": "The probability of each face, if the dice are different:",
     "related": "The probability of each face, if the dice are related:",
@@ -37,7 +38,7 @@ def describe(outcome: Outcome[Groups]) -> Page:
     ]
     if problem.relation == "related":
         blocks.append(variable_table(outcome, "mu", "The centre mu around which the dice scatter:", {}, {}))
-    blocks += [concentration_table(weighed, "different dice", "the pooled shares"), *_divergences(outcome)]
+    blocks += [concentration_table(weighed, RELATED), *_divergences(outcome)]
     title = f"{counted(problem.n.sum(), 'throw')} in {len(problem.groups)} data sets, with {len(problem.faces)} faces"
     return Page(title, [*blocks, _assumptions(problem)])
 

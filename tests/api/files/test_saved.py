@@ -1,0 +1,107 @@
+import errno
+import json
+import os
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import dicezoo as dz
+
+RELEASED = sorted((Path(__file__).parent / "released").glob("*.nc"))
+
+
+@pytest.fixture
+def fit():
+    return dz.fit(dz.Counts({"007": 3, "grün": 0, "NA": 4}, null=[0, 1, 1], predict=5), draws=20, seed=2**70)
+
+
+@pytest.fixture
+def path(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    return tmp_path / "fit.nc"
+
+
+def rewritten(path, **attrs):
+    tree = xr.load_datatree(path)
+    tree.attrs |= attrs
+    tree.to_netcdf(path.with_name("edited.nc"))
+    return path.with_name("edited.nc")
+
+
+def test_labels_infinities_the_seed_and_the_versions_survive(fit, path):
+    again = dz.load(path)
+    assert (again.answers, again.seed, again.problem) == (fit.answers, 2**70, fit.problem)
+    assert again.idata["posterior"]["face"].to_numpy().tolist() == ["007", "grün", "NA"]
+    assert again.to_dict()["versions"].keys() >= {"dicezoo", "pymc", "nutpie", "arviz", "numpy"}
+    assert xr.load_datatree(path).attrs["dicezoo_format"] == 1
+
+
+def test_an_opened_fit_can_be_saved_over_its_own_file(fit, path):
+    dz.load(path).save(path)
+    assert dz.load(path).to_dict() == fit.to_dict()
+
+
+@pytest.mark.parametrize("file", RELEASED, ids=lambda file: file.stem)
+def test_files_of_every_released_format_open_whole(file):
+    fit, stored = dz.load(file), xr.load_datatree(file)
+    document = json.loads(stored.attrs["dicezoo_fit"])
+    assert fit.answers.items() >= document["answers"].items()
+    assert (
+        fit.summary()["mean"].to_numpy().tolist()
+        == xr.DataArray(document["variables"]["theta"]["mean"]).to_numpy().ravel().tolist()
+    )
+    assert f"seed {document['seed']}" in " ".join(str(fit).split())
+    xr.testing.assert_equal(fit.idata, stored)
+
+
+def test_there_are_released_files_to_open():
+    assert {type(dz.load(file).problem) for file in RELEASED} == {dz.Counts, dz.Groups}
+
+
+@pytest.mark.parametrize(
+    ("fault", "raised"),
+    [(OSError(errno.ENOSPC, "No space left"), dz.InputError), (KeyboardInterrupt(), KeyboardInterrupt)],
+)
+def test_a_failed_or_interrupted_save_leaves_the_old_file_whole(path, monkeypatch, fault, raised):
+    def fail(_):
+        raise fault
+
+    before = path.read_bytes()
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(raised):
+        dz.fit(dz.Counts([1, 2])).save(path)
+    assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_links_and_permissions_are_kept(path):
+    link = path.with_name("link.nc")
+    link.symlink_to(path)
+    path.chmod(0o600)
+    dz.fit(dz.Counts([1, 2])).save(link)
+    assert (link.is_symlink(), path.stat().st_mode & 0o777, dz.load(path).problem.counts) == (True, 0o600, (1, 2))
+
+
+@pytest.mark.parametrize(
+    ("attrs", "message"),
+    [
+        ({"dicezoo_format": 99}, "format 99.*Upgrade"),
+        ({"dicezoo_fit": "{"}, "damaged"),
+        ({"dicezoo_fit": '{"problem": {"type": "os.system"}}'}, "os.system problem"),
+    ],
+)
+def test_later_and_edited_files_are_refused(path, attrs, message):
+    with pytest.raises(dz.InputError, match=message):
+        dz.load(rewritten(path, **attrs))
+
+
+def test_other_files_are_refused(fit, path):
+    with pytest.raises(dz.InputError, match="No such file"):
+        dz.load(path.with_name("absent.nc"))
+    path.write_bytes(path.read_bytes()[:2000])
+    with pytest.raises(dz.InputError, match="damaged"):
+        dz.load(path)
+    fit.idata.to_netcdf(path.with_name("plain.nc"))
+    with pytest.raises(dz.InputError, match="not a saved fit"):
+        dz.load(path.with_name("plain.nc"))

@@ -1,0 +1,66 @@
+"""One test for each difference from the paper that docs/paper.md lists."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import dicezoo as dz
+
+SET_1 = dz.paper_rolls(1)
+
+
+def test_the_product_of_binomials_is_overconfident():
+    product = dz.fit(dz.Counts.from_rolls(SET_1, likelihood="binomial-product"), draws=5000, seed=1)
+    assert product.summary().loc[4, "sd"] == pytest.approx(0.0353, abs=0.001)
+    assert product.answers["mode"] == pytest.approx([0.13, 0.17, 0.17, 0.21, 0.19, 0.13])
+    assert dz.fit(dz.Counts.from_rolls(SET_1)).summary().loc[4, "sd"] == pytest.approx(0.0392, abs=0.00005)
+
+
+@pytest.mark.parametrize(
+    ("prior", "density", "parameters", "mode"),
+    [
+        ("uniform", lambda x: 1, [22, 80], 21 / 100),
+        ("haldane", lambda x: 1 / (x * (1 - x)), [21, 79], 20 / 98),
+        ((2, 5), lambda x: x * (1 - x) ** 4, [23, 84], 22 / 105),
+    ],
+)
+def test_table_1_by_integrating_prior_times_likelihood(prior, density, parameters, mode):
+    fit = dz.fit(dz.Counts.from_rolls(SET_1, likelihood="per-face", prior=prior))
+    total, first, second = (
+        integrate.quad(lambda x, power=power: x**power * density(x) * stats.binom.pmf(21, 100, x), 0, 1, epsabs=0)[0]
+        for power in range(3)
+    )
+    expected = [first / total, second / total - (first / total) ** 2]
+    assert fit.summary().loc[4, ["mean", "variance"]].tolist() == pytest.approx(expected, rel=1e-7)
+    assert [fit.answers["beta"][key][3] for key in "ab"] == parameters
+    assert fit.answers["mode"][3] == pytest.approx(mode)
+
+
+def test_the_fair_die_is_a_hypothesis_with_its_own_probability():
+    after_each_throw = [(SET_1[:done].count(face) + 1) / (done + 6) for done, face in enumerate(SET_1)]
+    log_bf = np.log(after_each_throw).sum() - 100 * np.log(1 / 6)
+    assert dz.fit(dz.Counts.from_rolls(SET_1)).answers["log_bf_loaded"] == pytest.approx(log_bf)
+
+
+def test_the_papers_kl_is_c_log_c_and_so_near_zero_for_far_and_for_middling_data():
+    def per_face(hits):
+        (pair,) = dz.fit(dz.Groups([[20, 80], [hits, 100 - hits]])).answers["pairs"]
+        c = integrate.quad(lambda x: stats.beta.pdf(x, 21, 81) * stats.beta.pdf(x, hits + 1, 101 - hits), 0, 1)[0]
+        assert pair["paper_kl_per_face"][0] == pytest.approx(c * np.log(c), abs=1e-6)
+        return pair["paper_kl_per_face"][0], pair["kl_per_face"][0]
+
+    (middling, small_kl), (far, large_kl) = per_face(32), per_face(80)
+    assert abs(middling) < 0.1 > abs(far)
+    assert large_kl > 10 * small_kl
+
+
+def test_the_plug_in_prediction_is_too_narrow():
+    found = dz.fit(dz.Counts.from_rolls(SET_1, predict=100)).answers
+    assert found["predicted"]["sd"] == pytest.approx(
+        stats.dirichlet_multinomial.var([14, 18, 18, 22, 20, 14], 100) ** 0.5
+    )
+    assert np.divide(found["predicted"]["sd"], found["plug_in"]["sd"]) == pytest.approx(np.sqrt(206 / 107))
+
+
+def test_two_dice_make_five_in_four_ways():
+    assert 36 * dz.sum_law(dz.Die(6), throws=2)[5] == pytest.approx(4)

@@ -1,0 +1,77 @@
+"""What holds for every model in the zoo."""
+
+import json
+import pickle
+from pathlib import Path
+
+import arviz as az
+import pymc as pm
+import pytest
+import xarray as xr
+
+import dicezoo as dz
+from dicezoo.zoo import ZOO
+
+EXAMPLES = {f"{name}, {label}": problem for name, entry in ZOO.items() for label, problem in entry.examples.items()}
+RUNS = [
+    pytest.param((problem, engine), id=f"{label}, {engine}")
+    for label, problem in EXAMPLES.items()
+    for engine in (["mcmc", "exact"] if ZOO[problem.model_name].exact else ["mcmc"])
+]
+
+
+@pytest.fixture(scope="module", params=RUNS)
+def fit(request):
+    problem, engine = request.param
+    return dz.fit(problem, engine=engine, seed=1)
+
+
+def test_every_entry_has_examples_of_its_own():
+    assert all({problem.model_name for problem in entry.examples.values()} == {name} for name, entry in ZOO.items())
+
+
+def test_every_model_file_is_listed():
+    files = (Path(__file__).parents[2] / "models").glob("*.py")
+    assert {file.stem for file in files if "def build(" in file.read_text("utf-8")} == {e.module for e in ZOO.values()}
+
+
+@pytest.mark.parametrize("problem", EXAMPLES.values(), ids=EXAMPLES)
+def test_the_model_is_a_plain_labelled_pymc_model(problem):
+    model = dz.model(problem)
+    assert type(model) is pm.Model
+    assert model.coords == problem.coords
+    assert {rv.name for rv in model.observed_RVs} == set(problem.observed)
+
+
+def test_draws_pass_the_check(fit):
+    assert fit.ok
+    assert fit.check.passed is (True if fit.engine == "mcmc" else None)
+    assert dz.check(fit.idata, fit.problem)
+
+
+def test_arviz_reads_the_draws(fit):
+    for name, dims in fit.problem.dims.items():
+        assert fit.idata["posterior"][name].dims == ("chain", "draw", *dims)
+        theirs, ours = az.summary(fit.idata, var_names=[name], kind="stats", round_to="none"), fit.summary(name)
+        assert (abs(theirs["mean"].to_numpy() - ours["mean"]) < 0.1 * ours["sd"]).all()
+
+
+def test_json_is_strict_and_has_the_fixed_keys(fit):
+    document = json.loads(json.dumps(fit.to_dict(), allow_nan=False))
+    assert document["variables"]["theta"].keys() >= {"labels", "mean", "sd", "lower", "upper"}
+    assert document["diagnostics"].keys() >= {"ess_min", "rhat_max", "divergences"}
+    assert document["check"].keys() >= {"passed", "reference", "max_z"}
+    assert document.keys() >= {"engine", "answers", "warnings"}
+
+
+def test_a_saved_fit_opens_whole_here_and_in_arviz(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    again = dz.load(tmp_path / "fit.nc")
+    assert (again.problem, again.to_dict(), str(again)) == (fit.problem, fit.to_dict(), str(fit))
+    xr.testing.assert_equal(again.idata, fit.idata)
+    with az.from_netcdf(tmp_path / "fit.nc") as opened:
+        xr.testing.assert_equal(opened["posterior"], fit.idata["posterior"])
+
+
+def test_a_fit_can_be_sent_to_another_process(fit):
+    assert pickle.loads(pickle.dumps(fit)).to_dict() == fit.to_dict()

@@ -1,0 +1,75 @@
+import numpy as np
+import nutpie
+import pymc as pm
+import pytest
+import xarray as xr
+
+import dicezoo as dz
+from dicezoo.inference import nuts
+
+PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
+
+
+def theta(problem, seed):
+    return dz.fit(problem, engine="mcmc", seed=seed).idata["posterior"]["theta"].to_numpy()
+
+
+def test_a_seed_gives_the_same_draws_whatever_was_sampled_before(monkeypatch):
+    problem = dz.Counts([1, 2, 3, 4, 5, 60], prior=[9, 1, 1, 1, 1, 3])
+    theta(PROBLEM, 1)
+    reused = theta(problem, 7)
+    monkeypatch.setattr(nuts, "_compiled", type(nuts._compiled)())
+    assert np.array_equal(theta(problem, 7), reused)
+    assert not np.array_equal(theta(problem, 8), reused)
+
+
+def test_a_second_problem_of_the_same_shape_is_not_compiled(monkeypatch):
+    theta(PROBLEM, 1)
+    monkeypatch.setattr(nutpie, "compile_pymc_model", lambda *_: pytest.fail("compiled again"))
+    fit = dz.fit(dz.Counts(dict(zip("abcdef", [90, 1, 2, 3, 4, 5], strict=True)), prior=2), engine="mcmc", seed=1)
+    assert fit.check.passed
+    assert fit.idata["posterior"]["face"].to_numpy().tolist() == list("abcdef")
+
+
+def normal(data=(0.0, 1.0), constant=1.0, **options):
+    with pm.Model() as model:
+        pm.Normal("x", pm.Data("centre", np.array(data)), constant, **options)
+    return nuts.structure_of(model)
+
+
+def test_only_data_may_differ_between_models_that_share_compiled_code():
+    assert normal() == normal(data=(5.0, 6.0))
+    assert normal() != normal(data=(0.0, 1.0, 2.0))
+    assert normal() != normal(constant=2.0)
+    assert normal() != normal(transform=pm.distributions.transforms.log)
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        dz.Counts([10**10, 10**10, 3, 0, 5, 10**9]),
+        dz.Counts([10**10, 0, 0, 0, 0, 0], prior="jeffreys"),
+        dz.Counts([0, 0, 0, 0, 0, 0]),
+        dz.Counts([0, 0, 0, 5, 9, 30], prior=0.03),
+        dz.Counts([1, 2, 3, 5, 9, 30], prior="haldane"),
+        dz.Counts([100, 1, 1, 1, 1, 1], prior=[1, 50, 50, 50, 50, 50], likelihood="binomial-product"),
+        dz.Groups([[10**6] * 6] * 2, relation="related"),
+        dz.Groups([[100, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 100]], relation="related"),
+    ],
+    ids=["huge", "huge and zero", "no data", "tiny prior", "haldane", "prior in conflict", "twins", "opposites"],
+)
+def test_hard_posteriors(problem):
+    fit = dz.fit(problem, engine="mcmc", seed=1)
+    assert fit.ok
+    assert fit.check.passed
+
+
+def test_thinning_keeps_every_divergence_in_sight():
+    diverging = np.zeros((1, 16), dtype=bool)
+    diverging[0, 11] = True
+    dims = ("chain", "draw")
+    groups = {"posterior": {"x": (dims, [np.arange(16)])}, "sample_stats": {"diverging": (dims, diverging)}}
+    trace = xr.DataTree.from_dict({name: xr.Dataset(group) for name, group in groups.items()})
+    thinned = nuts._thinned(trace, nuts._Effort(thinning=8))
+    assert thinned["posterior"]["x"].to_numpy().tolist() == [[0, 8]]
+    assert thinned["sample_stats"]["diverging"].to_numpy().tolist() == [[False, True]]
