@@ -12,7 +12,7 @@ from dicezoo.report.evidence import concentration_table, evidence_sentences
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, prior_name, variable_table
 from dicezoo.report.sums import sum_blocks
-from dicezoo.report.words import chance, counted, decimals_for, fixed, parameters, percent, rounded
+from dicezoo.report.words import chance, counted, decimals_for, fixed, parameters, percent
 
 # For the fair die, and for any other null.
 VERDICTS = {
@@ -73,7 +73,7 @@ def _size_of_bias(outcome: Outcome[Counts]) -> str:
     )
     return (
         f"{furthest if problem.n.any() else ''}With {percent(outcome.settings.prob)} probability no face is off by "
-        f"more than {rounded(within['largest_gap'])}. The probability that every face is within "
+        f"more than {within['largest_gap']:#.2g}. The chance that every face is within "
         f"{within['tolerance']:.3g} is {chance(within['probability'])}."
     )
 

@@ -26,7 +26,7 @@ def decimals_for(sd: Any, least: int = 4) -> int:
 
 
 def fixed(values: Any, decimals: int) -> Iterable[str]:
-    return (f"{value:.{decimals}f}" for value in np.ravel(values))
+    return (f"{value:z.{decimals}f}" for value in np.ravel(values))
 
 
 def rounded(value: float) -> str:
@@ -36,7 +36,7 @@ def rounded(value: float) -> str:
 
 def chance(probability: float) -> str:
     """Of a simulated probability, which cannot tell 0 or 1 from nearly so."""
-    return "under 0.01" if probability < 0.01 else "over 0.99" if probability > 0.99 else f"{probability:.2f}"
+    return "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 def odds(log_bf: float) -> str:

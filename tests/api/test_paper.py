@@ -62,5 +62,13 @@ def test_the_plug_in_prediction_is_too_narrow():
     assert np.divide(found["predicted"]["sd"], found["plug_in"]["sd"]) == pytest.approx(np.sqrt(206 / 107))
 
 
+def test_the_papers_simulator_halves_the_end_faces():
+    thrown = np.round(5 * np.linspace(0, 1, 100_001)) + 1
+    assert np.unique(thrown, return_counts=True)[1] / len(thrown) == pytest.approx([0.1, *[0.2] * 4, 0.1], abs=1e-4)
+    both = SET_1 + dz.paper_rolls(2)
+    fair, halved = (dz.fit(dz.Counts.from_rolls(both, null=null)).answers for null in (None, [1, 2, 2, 2, 2, 1]))
+    assert halved["log_bf_loaded"] < 0 < fair["log_bf_loaded"]
+
+
 def test_two_dice_make_five_in_four_ways():
     assert 36 * dz.sum_law(dz.Die(6), throws=2)[5] == pytest.approx(4)

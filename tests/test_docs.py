@@ -1,0 +1,50 @@
+"""Runs the examples of the README and the docs: each page in order, in its own folder."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples(page, run):
+    names = {}
+    for language, code in blocks(page):
+        assert language in ("console", "pycon", "sh"), "an example in this language would not be run"
+        if language == "pycon":
+            example, report = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), 0), []
+            doctest.DocTestRunner(optionflags=FLAGS).run(example, out=report.append, clear_globs=False)
+            assert not report, "".join(report)
+            names = example.globs
+        for command, shown in re.findall(r"^\$ dicezoo (.*)\n((?:(?!\$ ).*\n)*)", code, re.MULTILINE):
+            done = run(*shlex.split(command))
+            assert done.code == 0, done.err
+            assert doctest.OutputChecker().check_output(shown, done.out, FLAGS), f"{command}\n{done.out}"
+
+
+def test_the_readmes_main_command(run):
+    (words,) = re.findall(r"^pip install uv && uv run dicezoo (.*)", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    done = run(*words.split(), "--seed", 1)
+    assert done.code == 0
+    assert "The die is loaded." in done.prose
+    assert "closed form passed" in done.prose
+
+
+def test_ci_runs_the_readmes_test_command():
+    assert (ROOT / ".ci/run").read_text().splitlines()[-1] + "\n" in dict.fromkeys(code for _, code in blocks(PAGES[0]))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
