@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare.check import NO_REFERENCE, Check, EntryName, by_position, check_draws
-from dicezoo.compare.exact.laws import Law, Posterior, Sample
+from dicezoo.compare.exact.laws import Beta, Law, Posterior, Sample
 from dicezoo.inference.diagnostics import MIN_ESS
 from dicezoo.inference.settings import checked_seed
 from dicezoo.problems.base import Floats, InputError, Problem
 from dicezoo.problems.labels import listed, name_of, positions
+from dicezoo.result import Fit
 from dicezoo.zoo import entry_for
 
 
@@ -19,10 +20,10 @@ def check(draws: Any, reference: Any, *, variable: str = "theta", seed: int = 0)
     """Compare draws with a reference, entry by entry, in units of Monte Carlo error.
 
     Args:
-        draws: What `pm.sample` returns, a DataArray with the dimensions chain and draw, or an array of
+        draws: A fit, what `pm.sample` returns, a DataArray with the dimensions chain and draw, or an array of
             the shape (chain, draw, ...). One chain may leave out the first axis.
         reference: A problem, whose posterior is the reference; a frozen `scipy.stats` distribution of
-            each entry; or an array of independent draws, of the shape (draw, ...).
+            each entry, or a Dirichlet; or an array of independent draws, of the shape (draw, ...).
         variable: The variable to take from a DataTree. It is compared with the problem's variable of
             that name or, if there is none, with its first.
         seed: For references that are simulated.
@@ -30,14 +31,14 @@ def check(draws: Any, reference: Any, *, variable: str = "theta", seed: int = 0)
     Returns:
         A `Check`, which is true only if it passed.
     """
-    values = _pick(draws, variable)
+    values = _pick(draws.idata if isinstance(draws, Fit) else draws, variable)
     entry_name: EntryName = by_position
     if isinstance(reference, Problem):
         variable = variable if variable in reference.dims else next(iter(reference.dims))
         values, entry_name = _in_order_of(values, reference, variable), reference.entry_name
         posterior = entry_for(reference).reference(reference, np.random.default_rng(checked_seed(seed)))
     else:
-        posterior = _given_reference(reference, variable)
+        posterior = _given_reference(reference, variable, np.shape(values)[2:])
     if posterior is None:
         return NO_REFERENCE
     return check_draws({variable: _as_chains(values, posterior.laws[variable])}, posterior, entry_name)
@@ -89,12 +90,15 @@ def _as_chains(values: Any, law: Law) -> Floats:
     return chains
 
 
-def _given_reference(reference: Any, variable: str) -> Posterior:
+def _given_reference(reference: Any, variable: str, shape: tuple[int, ...]) -> Posterior:
+    if type(reference).__name__ == "dirichlet_frozen":
+        return Posterior("scipy.stats.dirichlet", {variable: Beta.of_dirichlet(np.asarray(reference.alpha, float))})
     if hasattr(reference, "ppf") and hasattr(reference, "dist"):
         mean, variance, excess = (np.asarray(x, dtype=float) for x in reference.stats(moments="mvk"))
         if not np.isfinite([mean, variance, excess]).all():
             raise InputError("The reference has no finite fourth moment. Check a bounded function of the variable.")
-        law = _ScipyLaw(reference, mean, np.sqrt(variance), excess + 3)
+        every_entry = np.zeros(mean.shape or shape)
+        law = _ScipyLaw(reference, mean + every_entry, np.sqrt(variance) + every_entry, excess + 3 + every_entry)
         return Posterior(f"scipy.stats.{reference.dist.name}", {variable: law})
     values = _as_numbers(reference, "The reference")
     if values.ndim == 0 or len(values) < MIN_ESS or not np.isfinite(values).all():

@@ -1,6 +1,7 @@
 """How often the check fails right draws, and how often wrong ones. Prints the table of docs/validation.md."""
 
 import argparse
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -33,6 +34,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=1000, help="sets of right draws; a tenth as many wrong ones")
     sets = parser.parse_args().sets
+    warnings.simplefilter("ignore", dz.FitWarning)
     skewed = replace(SPARSE, prior=0.01)
     cases = [
         ("right: exact draws, data set 1", independent(SET_1), SET_1, sets),

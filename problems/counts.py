@@ -11,7 +11,7 @@ from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Problem
 from dicezoo.problems.labels import aligned, aligned_weights, as_faces, numbered, numbers_on, split
 from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
-from dicezoo.problems.tallies import aligned_counts, tally
+from dicezoo.problems.tallies import aligned_counts, declared_faces, doubt_order_of_appearance, tally
 
 LIKELIHOODS = ("multinomial", "per-face", "binomial-product")
 
@@ -81,7 +81,10 @@ class Counts(Problem):
     @classmethod
     def from_rolls(cls, rolls: Iterable[Any], **options: Any) -> Self:
         """From raw throws. A face that never came up exists only if `faces` names it."""
-        return cls(tally(rolls), **options)
+        problem = cls(tally(rolls), **options)
+        if options.get("faces") is None and declared_faces(rolls) is None:
+            doubt_order_of_appearance(problem.faces, options)
+        return problem
 
     def _require_proper_posterior(self) -> None:
         require_proper(self.alpha + self.n, self.faces, "never came up")

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.columns import names_labels, rise_like_labels
+from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_faces, as_labels, as_list, numbered, split
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
-from dicezoo.problems.tallies import aligned_counts, in_face_order, tally
+from dicezoo.problems.tallies import aligned_counts, doubt_order_of_appearance, in_face_order, tally
 
 RELATIONS = ("different", "related", "same")
 
@@ -48,6 +50,8 @@ class Groups(Problem):
         relation: str = "different",
         kappa_prior: Iterable[float] | None = None,
     ) -> None:
+        if hasattr(counts, "columns"):
+            _require_no_label_column(counts)
         sets = _named_sets(counts, groups)
         names = _shared_faces(sets) if faces is None else as_faces(faces)
         self._freeze(
@@ -69,6 +73,7 @@ class Groups(Problem):
         tallies = {group: tally(throws) for group, throws in _named_sets(rolls, options.pop("groups", None)).items()}
         if options.get("faces") is None:
             options["faces"] = in_face_order(face for counts in tallies.values() for face in counts)
+            doubt_order_of_appearance(options["faces"], options)
         return cls(tallies, **options)
 
     def _require_proper_posteriors(self) -> None:
@@ -123,6 +128,17 @@ def _named_sets(data: Any, groups: Iterable[Any] | None) -> dict[Label, Any]:
     if len(names) != len(sets):
         raise InputError(f"groups has {len(names)} names for {len(sets)} data sets. Give one name each.")
     return {name: list(one) if isinstance(one, Iterator) else one for name, one in zip(names, sets, strict=True)}
+
+
+def _require_no_label_column(frame: Any) -> None:
+    """`pd.read_csv` leaves the faces in a column, where they would be taken for a data set."""
+    if list(frame.index) != list(range(len(frame))) or not len(frame.columns):
+        return
+    name, first = frame.columns[0], frame.iloc[:, 0].tolist()
+    if names_labels(name) or any(isinstance(cell, str) for cell in first):
+        raise InputError(f"The column {name!r} holds labels, not counts. Use .set_index({name!r}), or rename it.")
+    if frame.iloc[:, 0].notna().all() and rise_like_labels(first):
+        doubt(f"The column {name!r} was read as a data set, but looks like labels. If so, use .set_index({name!r}).")
 
 
 def _shared_faces(sets: dict[Label, Any]) -> tuple[Label, ...]:

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.doubts import doubt
 from dicezoo.problems.numbers import MAX_COUNT, non_negative, whole
 
 MAX_FACES = 1_000_000
@@ -23,8 +24,8 @@ def is_missing(label: object) -> bool:
 
 
 def as_label(label: object) -> Label:
-    if is_missing(label):
-        raise InputError(f"A label is missing ({label}). Name it, or leave that entry out.")
+    if is_missing(label) or label == "":
+        raise InputError(f"A label is missing ({label!r}). Name it, or leave that entry out.")
     if isinstance(label, bool) or not isinstance(label, Real) or not math.isfinite(label):
         return str(label)
     number = float(label)
@@ -91,14 +92,31 @@ def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partia
 def aligned[T](
     data: Any, faces: Sequence[Label], what: str, convert: Callable[[object, str], T], absent: T | None = None
 ) -> tuple[T, ...]:
-    """One checked value a face: by label if `data` has labels, else by position."""
+    """One checked value a face: by label if `data` has labels, else by position.
+
+    `absent` is for counts whose faces were named for them: it fills the faces that they lack.
+    """
     labels, values = split(data, what)
     if labels is not None:
         places = positions(labels, faces, what, partial=absent is not None)
         values = [absent if place is None else values[place] for place in places]
     elif len(values) != len(faces):
         raise InputError(f"{what} has {len(values)} values for {len(faces)} faces. Give one value a face.")
+    elif absent is None and _numbered_out_of_order(faces):
+        doubt_position(values, faces, what)
     return tuple(convert(value, f"{what} for face {face}") for face, value in zip(faces, values, strict=True))
+
+
+def _numbered_out_of_order(faces: Sequence[Any]) -> bool:
+    """As pandas' value_counts leaves them."""
+    return not any(isinstance(face, str) for face in faces) and list(faces) != sorted(faces)
+
+
+def doubt_position(values: Sequence[Any], faces: Sequence[Label], what: str) -> None:
+    if len(set(map(str, values))) > 1:
+        doubt(
+            f"{what} has no labels, so it was matched to the faces in the order {listed(faces)}. Label it to be sure."
+        )
 
 
 def aligned_weights(data: Any, faces: Sequence[Label], what: str) -> tuple[float, ...]:

@@ -1,16 +1,27 @@
 """Counts of faces, from raw throws or as given."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
 from dicezoo.problems.base import InputError, Label
-from dicezoo.problems.labels import MAX_FACES, aligned, as_label, as_list, is_missing, listed, name_of
+from dicezoo.problems.labels import (
+    MAX_FACES,
+    aligned,
+    as_label,
+    as_labels,
+    as_list,
+    doubt_position,
+    is_missing,
+    listed,
+    name_of,
+    split,
+)
 from dicezoo.problems.numbers import MAX_COUNT, whole
 
 
 def tally(rolls: Iterable[Any]) -> dict[Label, int]:
-    """How often each face came up, in the order of `in_face_order`."""
+    """How often each face came up, in the order of `declared_faces` or else of `in_face_order`."""
     if hasattr(rolls, "keys") and not hasattr(rolls, "ndim"):
         raise InputError("The throws are a dict. Give a list of faces, or pass counts to the constructor itself.")
     try:
@@ -23,7 +34,25 @@ def tally(rolls: Iterable[Any]) -> dict[Label, int]:
     by_name: Counter[str] = Counter()
     for face, times in seen.items():
         by_name[name_of(face)] += times
-    return {face: by_name[name_of(face)] for face in in_face_order(seen)}
+    return {face: by_name[name_of(face)] for face in declared_faces(rolls) or in_face_order(seen)}
+
+
+def declared_faces(rolls: object) -> tuple[Label, ...] | None:
+    """The categories of a pandas Categorical."""
+    categories = getattr(getattr(rolls, "dtype", None), "categories", None)
+    return None if categories is None else as_labels(categories)
+
+
+def doubt_order_of_appearance(faces: Sequence[Label], options: Mapping[str, Any]) -> None:
+    """Named faces stand in the order in which they came up, which the author of a bare list cannot have meant."""
+    if in_face_order(faces) == in_face_order(reversed(faces)):
+        return
+    for name in ("null", "prior", "values"):
+        given = options.get(name)
+        if isinstance(given, Sized) and not isinstance(given, str) and len(given) == len(faces):
+            labels, values = split(given, name)
+            if labels is None:
+                doubt_position(values, faces, f"The {name} vector")
 
 
 def in_face_order(faces: Iterable[object]) -> list[Label]:

@@ -66,7 +66,7 @@ def _loaded(problem: Counts) -> dict[str, Any]:
         return np.inf if impossible else evidence.log_bf_loaded(alpha, n[allowed], null[allowed])
 
     log_bf = evidence.log_bf_loaded(problem.alpha, n, null) if problem.alpha.all() or impossible else None
-    return {"log_bf_loaded": log_bf, "loaded": weigh(log_bf, centred_on_null, len(n), n.sum())}
+    return {"log_bf_loaded": log_bf, "loaded": weigh(log_bf, centred_on_null, len(n), n.sum(), point_null=True)}
 
 
 def _within(problem: Counts, posterior: Posterior, settings: Settings) -> dict[str, float]:
@@ -76,8 +76,8 @@ def _within(problem: Counts, posterior: Posterior, settings: Settings) -> dict[s
     return {
         "tolerance": tolerance,
         "probability": probability,
-        "error": float(np.sqrt(max(probability * (1 - probability), 1 / size) / size)),
-        "largest_gap": float(np.quantile(gaps, settings.prob)),
+        "standard_error": float(np.sqrt(max(probability * (1 - probability), 1 / size) / size)),
+        "gap_bound": float(np.quantile(gaps, settings.prob)),
     }
 
 

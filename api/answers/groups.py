@@ -33,7 +33,7 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Finding
 def _different(problem: Groups) -> dict[str, Any]:
     n = problem.n
     log_bf = evidence.log_bf_different(problem.alpha, n) if problem.alpha.all() else None
-    weighed = weigh(log_bf, evidence.approximate_log_bf_related(n), len(problem.faces), n.sum())
+    weighed = weigh(log_bf, evidence.approximate_log_bf_related(n), len(problem.faces), n.sum(), point_null=False)
     return {"log_bf_different": log_bf, "different": weighed}
 
 

@@ -8,9 +8,10 @@ from typing import Any
 
 from dicezoo.files.cells import Row, as_number, is_number, read_text, rows_of, text_label
 from dicezoo.files.counts import counts_in
-from dicezoo.files.rolls import Warn, rolls_in
+from dicezoo.files.rolls import rolls_in
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_labels
 from dicezoo.problems.tallies import tally
 
@@ -57,24 +58,24 @@ def is_file(source: str) -> bool:
     return os.path.exists(os.path.expanduser(source))  # noqa: PTH110, PTH111
 
 
-def data_sets(source: str, rolls: bool, columns: Sequence[str], warn: Warn) -> dict[str, Any]:
+def data_sets(source: str, rolls: bool, columns: Sequence[str]) -> dict[str, Any]:
     """The data sets in one DATA argument, by name: raw throws if `rolls`, else counts."""
     source = source.removeprefix(" ")
     if source == "-" or is_file(source) or _meant_as_a_file(source):
         name = "standard input" if source == "-" else source
         rows = rows_of(read_text(source), name)
-        found: dict[str, Any] = rolls_in(rows, columns, name, warn) if rolls else counts_in(rows, columns, name)
+        found: dict[str, Any] = rolls_in(rows, columns, name) if rolls else counts_in(rows, columns, name)
     elif columns:
         raise InputError(f"--column {columns[0]} chooses from a file, and the data {source!r} is none. Leave it out.")
     elif match := re.fullmatch(r"paper:(\d{1,9})", source):
         throws = paper_rolls(int(match[1]))
         found = {source: throws if rolls else tally(throws)}
     elif rolls:
-        found = rolls_in([Row(1, [cell.strip() for cell in source.split(",")])], (), "The data", warn)
+        found = rolls_in([Row(1, [cell.strip() for cell in source.split(",")])], (), "The data")
     else:
         found = {"": vector(source, "The data")}
     if not rolls and any(map(_looks_like_throws, found.values())):
-        warn("These numbers were read as counts, one a face, but they look like raw throws. If so, add --rolls.")
+        doubt("These numbers were read as counts, one a face, but they look like raw throws. If so, add --rolls.")
     return found
 
 

@@ -11,6 +11,7 @@ from dicezoo.cli.options import QUESTIONS
 from dicezoo.cli.output import fit_and_show
 from dicezoo.problems.base import InputError
 from dicezoo.problems.counts import Counts
+from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.labels import listed
 
@@ -47,23 +48,23 @@ def counts(
     Example: dicezoo counts 13,17,17,21,19,13 --predict 100
     """
     arguments.require_not_overwritten([data], save)
-    cautions: list[str] = []
-    found = arguments.data_sets(data, rolls, [] if column is None else [column], cautions.append)
-    if len(found) != 1:
-        raise InputError(f"{data} has the columns {listed(found)}. Choose one with --column.")
-    make: Callable[..., Counts] = Counts.from_rolls if rolls else Counts
-    problem = make(
-        *found.values(),
-        faces=arguments.faces(faces),
-        prior=arguments.prior(prior),
-        likelihood=likelihood,
-        null=arguments.vector(null, "--null"),
-        tolerance=tolerance,
-        between=arguments.vector(between, "--between"),
-        predict=predict,
-        values=arguments.vector(values, "--values"),
-        sum_of=sum_of,
-    )
+    with collected_doubts() as cautions:
+        found = arguments.data_sets(data, rolls, [] if column is None else [column])
+        if len(found) != 1:
+            raise InputError(f"{data} has the columns {listed(found)}. Choose one with --column.")
+        make: Callable[..., Counts] = Counts.from_rolls if rolls else Counts
+        problem = make(
+            *found.values(),
+            faces=arguments.faces(faces),
+            prior=arguments.prior(prior),
+            likelihood=likelihood,
+            null=arguments.vector(null, "--null"),
+            tolerance=tolerance,
+            between=arguments.vector(between, "--between"),
+            predict=predict,
+            values=arguments.vector(values, "--values"),
+            sum_of=sum_of,
+        )
     fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
 
 
@@ -88,17 +89,17 @@ def same(
     Example: dicezoo same paper:1 paper:2
     """
     arguments.require_not_overwritten(data, save)
-    cautions: list[str] = []
-    found = [(source, arguments.data_sets(source, rolls, column or [], cautions.append)) for source in data]
-    make: Callable[..., Groups] = Groups.from_rolls if rolls else Groups
-    problem = make(
-        [counts for _, sets in found for counts in sets.values()],
-        groups=_group_names([(source, name) for source, sets in found for name in sets]),
-        faces=arguments.faces(faces),
-        prior=arguments.prior(prior),
-        relation=relation,
-        kappa_prior=arguments.vector(kappa_prior, "--kappa-prior"),
-    )
+    with collected_doubts() as cautions:
+        found = [(source, arguments.data_sets(source, rolls, column or [])) for source in data]
+        make: Callable[..., Groups] = Groups.from_rolls if rolls else Groups
+        problem = make(
+            [counts for _, sets in found for counts in sets.values()],
+            groups=_group_names([(source, name) for source, sets in found for name in sets]),
+            faces=arguments.faces(faces),
+            prior=arguments.prior(prior),
+            relation=relation,
+            kappa_prior=arguments.vector(kappa_prior, "--kappa-prior"),
+        )
     fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
 
 

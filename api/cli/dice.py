@@ -7,6 +7,7 @@ from typer import Option
 from dicezoo import dice
 from dicezoo.cli import arguments, options
 from dicezoo.cli.output import print_json
+from dicezoo.files.cells import as_number, is_number
 from dicezoo.problems.base import InputError
 from dicezoo.problems.die import Die
 from dicezoo.problems.numbers import fraction
@@ -14,7 +15,7 @@ from dicezoo.report.page import Page, as_text
 from dicezoo.report.sums import sum_blocks
 from dicezoo.report.words import counted
 
-THETA = Option(metavar="P1,P2,...", help="A weight a face; equal by default.")
+THETA = Option(metavar="K|P1,P2,...", help="A weight a face, or the number of faces of a fair die.")
 VALUES = Option(metavar="G1,G2,...", help="The number each face carries; 1, 2, ... by default.")
 LINES_AT_ONCE = 100_000
 
@@ -22,7 +23,8 @@ LINES_AT_ONCE = 100_000
 def _die(theta: str | None, values: str | None) -> Die:
     if theta is None and values is None:
         return Die(6)
-    return Die(arguments.vector(theta, "--theta"), values=arguments.vector(values, "--values"))
+    weights = as_number(theta) if theta and is_number(theta) else arguments.vector(theta, "--theta")
+    return Die(weights, values=arguments.vector(values, "--values"))
 
 
 def simulate(

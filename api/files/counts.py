@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from dicezoo.files.cells import Row, as_number, column_index, is_number, text_label
 from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.columns import count_up, names_labels, rise_like_labels
+from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_labels, listed
 from dicezoo.problems.numbers import whole
 
 type Vector = list[int] | dict[Label, int]
 
-LABEL_NAMES = {"", "face", "faces", "label", "category", "value", "side", "outcome"}
 COUNT_NAMES = {"count", "counts", "n", "frequency", "freq"}
 TOTAL_NAMES = {"total", "totals", "sum", "grand total", "all"}
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -45,19 +46,17 @@ def _is_wide(rows: list[Row]) -> bool:
         return False
     top = rows[0].cells
     if all(map(is_number, top)):
-        return len(top) > 2 and _are_consecutive(top)
-    return top[0].casefold() not in LABEL_NAMES
+        return len(top) > 2 and count_up(_numbers(top))
+    return not names_labels(top[0])
 
 
-def _are_consecutive(cells: list[str]) -> bool:
-    """Allowing for an open last class such as 10+, or a total."""
-    numbers = sorted(number for number in map(as_number, cells) if number is not None)
-    return bool(numbers) and numbers[0] in (0, 1) and numbers == [numbers[0] + step for step in range(len(numbers))]
+def _numbers(cells: list[str]) -> list[float]:
+    return [number for number in map(as_number, cells) if number is not None]
 
 
 def _long_table(rows: list[Row], columns: Sequence[str], source: str) -> dict[str, Vector]:
     top = rows[0].cells
-    has_header = bool(columns) or top[0].casefold() in LABEL_NAMES or not any(map(_looks_numeric, top[1:] or top))
+    has_header = bool(columns) or names_labels(top[0]) or not any(map(_looks_numeric, top[1:] or top))
     header = rows[0] if has_header else Row(0, ["face"] * (len(top) == 2) + [""] * (len(top) - (len(top) == 2)))
     body = rows[has_header:]
     if not body:
@@ -65,7 +64,14 @@ def _long_table(rows: list[Row], columns: Sequence[str], source: str) -> dict[st
     chosen = [column_index(header, name, source) for name in columns]
     labelled = 0 not in chosen and _first_column_is_labels(header, body)
     if not has_header and len(top) > 2:
-        raise InputError(f"{source} has {len(top)} columns and no header. Name the columns, or use --rolls.")
+        raise InputError(
+            f"{source} has {len(top)} columns, and numbers in line {rows[0].line}. "
+            "Give one row a face under a header of names, or use --rolls for raw throws."
+        )
+    if not has_header and len(top) == 2 and re.fullmatch(r"(19|20)\d\d", top[1]):
+        doubt(f"{source}, line {rows[0].line} was read as a face. If it is a header, give --column {top[1]}.")
+    if not labelled and len(top) > 1 and 0 not in chosen and rise_like_labels(_numbers([row.cells[0] for row in body])):
+        doubt(f"{source}: the column {top[0]!r} was not taken as the labels. If it holds them, rename it to face.")
     return {
         header.cells[index]: _column(body, index, labelled, source)
         for index in chosen or _count_columns(header, labelled, source)
@@ -88,8 +94,8 @@ def _first_column_is_labels(header: Row, body: list[Row]) -> bool:
     first, names = [row.cells[0] for row in body], [cell.casefold() for cell in header.cells]
     if len(names) == 1:
         return False
-    by_name = names[0] in LABEL_NAMES or (names[0] not in COUNT_NAMES and not COUNT_NAMES.isdisjoint(names[1:]))
-    return by_name or not all(map(is_number, first)) or _are_consecutive(first)
+    by_name = names_labels(names[0]) or (names[0] not in COUNT_NAMES and not COUNT_NAMES.isdisjoint(names[1:]))
+    return by_name or not all(map(is_number, first)) or count_up(_numbers(first))
 
 
 def _column(body: list[Row], index: int, labelled: bool, source: str) -> Vector:
@@ -109,7 +115,10 @@ def _labelled(labels: list[str], counts: list[int], source: str) -> dict[Label, 
                 f"{source}: {label!r} is {counts[place]}, but the other counts add to {rest}. "
                 "Correct it or remove it; if it is a face, rename it."
             )
-    return dict(zip(as_labels(map(text_label, labels)), counts, strict=True))
+    try:
+        return dict(zip(as_labels(map(text_label, labels)), counts, strict=True))
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def _count(cell: str, row: Row, source: str) -> int:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from dicezoo.files.atomic import replace_file
 from dicezoo.outcome import Outcome
 from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.doubts import collected_doubts
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -38,7 +39,10 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
         kind = document["problem"]["type"]
         if kind not in types:
             raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
-        return Outcome.from_document(document, types[kind](**document["problem"]["arguments"])), tree
+        # The arguments were lined up with the faces when the problem was first made.
+        with collected_doubts():
+            problem = types[kind](**document["problem"]["arguments"])
+        return Outcome.from_document(document, problem), tree
     except InputError:
         raise
     except (KeyError, TypeError, ValueError) as error:

@@ -16,12 +16,12 @@ from dicezoo.report.words import chance, counted, decimals_for, fixed, parameter
 
 # For the fair die, and for any other null.
 VERDICTS = {
-    "yes": ("The die is loaded.", "The die is loaded: it does not follow the null."),
-    "depends on the prior": (
+    "supported": ("The die is loaded.", "The die is loaded: it does not follow the null."),
+    "prior-dependent": (
         "The die shows signs of being loaded, but the verdict depends on the prior.",
         "The die shows signs of departing from the null, but the verdict depends on the prior.",
     ),
-    "no evidence": ("Nothing shows that the die is loaded.", "Nothing shows that the die departs from the null."),
+    "unsupported": ("Nothing shows that the die is loaded.", "Nothing shows that the die departs from the null."),
     "undecided": (
         "These data cannot tell whether the die is loaded.",
         "These data cannot tell whether the die follows the null.",
@@ -68,12 +68,13 @@ def _size_of_bias(outcome: Outcome[Counts]) -> str:
     null, decimals = problem.null_shares, decimals_for(theta["sd"])
     worst = int(np.abs(theta["mean"] - null).argmax())
     furthest = (
-        f"Face {problem.faces[worst]} is furthest from {_null_name(problem)}, with probability "
+        f"Face {problem.faces[worst]} is furthest from {_null_name(problem)}: its probability is "
         f"{theta['mean'][worst]:.{decimals}f} against {null[worst]:.{decimals}f}. "
     )
+    visible = abs(theta["mean"][worst] - null[worst]) > 10**-decimals
     return (
-        f"{furthest if problem.n.any() else ''}With {percent(outcome.settings.prob)} probability no face is off by "
-        f"more than {within['largest_gap']:#.2g}. The chance that every face is within "
+        f"{furthest if visible else ''}With {percent(outcome.settings.prob)} probability no face is off by "
+        f"more than {within['gap_bound']:#.2g}. The chance that every face is within "
         f"{within['tolerance']:.3g} is {chance(within['probability'])}."
     )
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from dicezoo.answers.evidence import STRONG
 from dicezoo.problems.priors import Prior
 from dicezoo.report.page import Table
 from dicezoo.report.words import fixed, odds, rounded
@@ -18,12 +19,17 @@ def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Pri
     else:
         winner, loser = (effect, null) if log_bf > 0 else (null, effect)
         stated = f"{under} {winner} over {loser} by {odds(log_bf)} (log Bayes factor {log_bf:.2f})."
-    if weighed["verdict"] != "depends on the prior":
+    if weighed["verdict"] != "prior-dependent":
         return stated
+    if weighed["best_log_bf"] < STRONG:
+        return (
+            f"{stated} But that may only mean that this prior suits the data badly: none of the priors tabled below "
+            f"finds strong evidence for {effect}."
+        )
     return (
         f"{stated} But a prior that expects departures of the size seen (concentration "
         f"{rounded(weighed['best_concentration'])}) favours {effect} by {odds(weighed['best_log_bf'])}, "
-        "the most of any concentration."
+        "the most of those tried."
     )
 
 

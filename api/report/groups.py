@@ -12,9 +12,9 @@ from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
 from dicezoo.report.words import counted, percent, rounded
 
 VERDICTS = {
-    "yes": "The dice are different.",
-    "depends on the prior": "The dice show signs of differing, but the verdict depends on the prior.",
-    "no evidence": "Nothing shows that the dice differ.",
+    "supported": "The dice are different.",
+    "prior-dependent": "Whether the dice differ depends on the prior.",
+    "unsupported": "Nothing shows that the dice differ.",
     "undecided": "These data cannot tell whether the dice differ.",
 }
 RELATED = "The approximate evidence for dice that scatter around one centre, against the same die"

@@ -12,12 +12,12 @@ def sum_blocks(law: dict[str, Any], subject: str, prob: float) -> list[str | Tab
     values, probabilities = np.array(law["values"]), np.array(law["probabilities"])
     likeliest = np.sort(np.argsort(-probabilities, kind="stable")[:MOST_ROWS])
     columns = {
-        "sum": (f"{value:.12g}" for value in values[likeliest]),
+        "sum": (f"{value:.16g}" for value in values[likeliest]),
         "probability": (f"{probability:.6f}" for probability in probabilities[likeliest]),
     }
     title = "The probability of each sum:" if len(values) <= MOST_ROWS else "The likeliest sums:"
     return [
         f"{subject} has mean {law['mean']:.6g} and sd {law['sd']:.4g}. With at least {percent(prob)} "
-        f"probability it is from {law['lower']:.12g} to {law['upper']:.12g}.",
+        f"probability it is from {law['lower']:.16g} to {law['upper']:.16g}.",
         Table.of(title, columns, len(values), labels=0),
     ]

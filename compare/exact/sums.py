@@ -13,7 +13,7 @@ from dicezoo.problems.base import Floats, InputError
 # Limits on (sums so far) × (distinct values): in one throw, for memory, and over all throws, for time.
 MAX_STEP = 20_000_000
 MAX_WORK = 300_000_000
-# Sums that agree to this many digits of the largest are one sum, as 0.1 + 0.2 is 0.3.
+# Sums that agree to this many digits of the largest are one sum, as 0.1 + 0.2 is 0.3. Whole numbers never merge.
 DIGITS = 12
 
 
@@ -74,7 +74,7 @@ def _steps(dice: Sequence[Floats], copies: int = 1) -> Iterator[tuple[Floats, ND
         reached = values[:, None] + sums
         order = np.argsort(reached, axis=None, kind="stable")
         ordered = reached.ravel()[order]
-        is_new = np.append(True, np.diff(ordered) > np.abs(ordered).max() * 10.0**-DIGITS)
+        is_new = np.append(True, np.diff(ordered) > min(np.abs(ordered).max() * 10.0**-DIGITS, 0.5))
         landing = np.empty_like(order)
         landing[order] = np.cumsum(is_new) - 1
         sums = ordered[is_new]
@@ -92,4 +92,4 @@ def _steps(dice: Sequence[Floats], copies: int = 1) -> Iterator[tuple[Floats, ND
 def _rounded(sums: Floats) -> Floats:
     largest = np.abs(sums).max()
     decimals = DIGITS - int(np.floor(np.log10(largest))) if largest else 0
-    return np.array([round(value, decimals) + 0.0 for value in sums.tolist()])
+    return np.array([round(value, max(decimals, 0)) + 0.0 for value in sums.tolist()])

@@ -24,11 +24,11 @@ def answers(counts, **options):
 @pytest.mark.parametrize(
     ("counts", "prior", "verdict", "opening"),
     [
-        (WHITE, "uniform", "yes", "The die is loaded."),
-        (WHITE, "haldane", "yes", "The die is loaded."),
-        (LABBY, "uniform", "depends on the prior", "The die shows signs of being loaded"),
-        ([13, 17, 17, 21, 19, 13], "uniform", "no evidence", "Nothing shows that the die is loaded."),
-        ([10**10] * 6, "uniform", "no evidence", "Nothing shows"),
+        (WHITE, "uniform", "supported", "The die is loaded."),
+        (WHITE, "haldane", "supported", "The die is loaded."),
+        (LABBY, "uniform", "prior-dependent", "The die shows signs of being loaded"),
+        ([13, 17, 17, 21, 19, 13], "uniform", "unsupported", "Nothing shows that the die is loaded."),
+        ([10**10] * 6, "uniform", "unsupported", "Nothing shows"),
         ([1, 0, 1], "uniform", "undecided", "These data cannot tell"),
     ],
 )
@@ -42,12 +42,12 @@ def test_labbys_bias_is_real_and_tiny():
     found = answers(LABBY)
     assert found["log_bf_loaded"] == pytest.approx(-15.3, abs=0.05)
     assert found["loaded"]["best_log_bf"] > np.log(100)
-    assert 0.002 < found["within"]["largest_gap"] < 0.004
+    assert 0.002 < found["within"]["gap_bound"] < 0.004
 
 
 def test_fair_dice_are_seldom_suspected():
     sets = np.random.default_rng(0).multinomial(5000, [1 / 6] * 6, size=200)
-    assert sum(answers(counts)["loaded"]["verdict"] != "no evidence" for counts in sets) <= 8
+    assert sum(answers(counts)["loaded"]["verdict"] != "unsupported" for counts in sets) <= 8
 
 
 def test_each_concentration_is_the_bayes_factor_of_that_prior():
@@ -67,10 +67,8 @@ def test_a_null_that_the_data_refute_and_a_prior_without_evidence():
 def test_within_and_between_against_the_beta_law_of_a_coin():
     found, heads = answers([55, 45], tolerance=0.06, between=(0.5, 0.6)), stats.beta(56, 46)
     within = found["within"]
-    assert abs(within["probability"] - (heads.cdf(0.56) - heads.cdf(0.44))) < 4 * within["error"] < 0.011
-    assert heads.cdf(0.5 + within["largest_gap"]) - heads.cdf(0.5 - within["largest_gap"]) == pytest.approx(
-        0.9, abs=0.006
-    )
+    assert abs(within["probability"] - (heads.cdf(0.56) - heads.cdf(0.44))) < 4 * within["standard_error"] < 0.011
+    assert heads.cdf(0.5 + within["gap_bound"]) - heads.cdf(0.5 - within["gap_bound"]) == pytest.approx(0.9, abs=0.006)
     assert found["between"] == pytest.approx([heads.cdf(0.6) - heads.cdf(0.5), heads.cdf(0.5) - heads.cdf(0.4)])
 
 
@@ -136,7 +134,7 @@ def test_reordering_the_faces_only_reorders_the_answer(counts, prior, random):
 
 @pytest.mark.parametrize(
     ("sets", "verdict"),
-    [([WHITE, RED], "yes"), ([WHITE, WHITE, WHITE], "no evidence"), ([LABBY, [52612] * 6], "no evidence")],
+    [([WHITE, RED], "supported"), ([WHITE, WHITE, WHITE], "unsupported"), ([LABBY, [52612] * 6], "unsupported")],
 )
 def test_same_die_verdicts(sets, verdict):
     assert dz.fit(dz.Groups(sets)).answers["different"]["verdict"] == verdict
@@ -151,10 +149,18 @@ def test_one_die_is_seldom_suspected_of_being_several(faces, sizes):
     assert sum(dz.fit(dz.Groups(n)).answers["different"]["best_log_bf"] > np.log(10) for n in sets) <= 8
 
 
+def test_sparse_samples_of_one_fair_die_are_not_called_different():
+    rng = np.random.default_rng(0)
+    fits = [dz.fit(dz.Groups(rng.multinomial(300, [1 / 365] * 365, size=2))) for _ in range(50)]
+    assert np.median([fit.answers["log_bf_different"] for fit in fits]) > np.log(10)
+    assert sum(fit.answers["different"]["verdict"] == "supported" for fit in fits) <= 2
+    assert "suits the data badly" in " ".join(str(fits[0]).split())
+
+
 def test_a_tiny_real_difference_is_not_called_the_same_die():
     found = dz.fit(dz.Groups([np.multiply(LABBY, 3), [3 * 52612] * 6])).answers
     assert found["log_bf_different"] < 0
-    assert found["different"]["verdict"] == "depends on the prior"
+    assert found["different"]["verdict"] == "prior-dependent"
 
 
 def test_every_pair_is_compared_unless_there_are_too_many():

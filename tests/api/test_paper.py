@@ -67,7 +67,7 @@ def test_the_papers_simulator_halves_the_end_faces():
     assert np.unique(thrown, return_counts=True)[1] / len(thrown) == pytest.approx([0.1, *[0.2] * 4, 0.1], abs=1e-4)
     both = SET_1 + dz.paper_rolls(2)
     fair, halved = (dz.fit(dz.Counts.from_rolls(both, null=null)).answers for null in (None, [1, 2, 2, 2, 2, 1]))
-    assert halved["log_bf_loaded"] < 0 < fair["log_bf_loaded"]
+    assert np.exp(fair["log_bf_loaded"] - halved["log_bf_loaded"]) == pytest.approx(0.6**41 * 1.2**159)
 
 
 def test_two_dice_make_five_in_four_ways():

@@ -106,6 +106,12 @@ def test_a_small_references_own_error_is_allowed_for(rng):
     assert not dz.check(rng.normal(0.5, size=(4, 2500)), rng.normal(size=500))
 
 
+def test_a_fit_against_scipys_dirichlet_and_one_law_for_every_entry(rng):
+    assert dz.check(dz.fit(PROBLEM, seed=1), stats.dirichlet(COUNTS + 1))
+    assert not dz.check(dz.fit(PROBLEM, seed=1), stats.dirichlet(2 * COUNTS + 2))
+    assert dz.check(rng.normal(size=(4, 1000, 3)), stats.norm())
+
+
 def test_discrete_laws(rng):
     assert dz.check(rng.poisson(3, size=4000), stats.poisson(3))
     assert not dz.check(rng.poisson(3.3, size=4000), stats.poisson(3))

@@ -34,9 +34,11 @@ def test_labelled_vectors_are_matched_by_label():
     assert (problem.null, problem.prior, problem.values) == ((1, 3), (4, 5), (-1, 0))
 
 
+@pytest.mark.filterwarnings("error")
 def test_faces_add_the_unseen_and_set_the_order():
     assert dz.Counts({"3": 5, "1": 2}, faces=4).counts == (2, 0, 5, 0)
     assert dz.Counts([5, 2], faces=["heads", "tails"]).faces == ("heads", "tails")
+    assert dz.Counts([5, 2], faces=[9, 1]).counts == (5, 2)
 
 
 @pytest.mark.parametrize(
@@ -51,6 +53,26 @@ def test_faces_add_the_unseen_and_set_the_order():
 def test_numbered_throws_are_sorted_and_named_ones_keep_their_order(rolls, faces, counts):
     problem = dz.Counts.from_rolls(rolls)
     assert (problem.faces, problem.counts) == (faces, counts)
+
+
+def test_a_categorical_keeps_its_unseen_faces_and_its_order():
+    problem = dz.Counts.from_rolls(pd.Series(["hi", "lo", "hi"], dtype=pd.CategoricalDtype(["lo", "mid", "hi"])))
+    assert (problem.faces, problem.counts) == (("lo", "mid", "hi"), (1, 0, 2))
+
+
+def test_a_bare_null_on_faces_in_an_accidental_order_is_doubted():
+    with pytest.warns(UserWarning, match="in the order 3, 1"):
+        dz.Counts(pd.Series([1, 3, 3]).value_counts(), null=[1, 2])
+    with pytest.warns(UserWarning, match="in the order T, H"):
+        dz.Counts.from_rolls(["T", "H", "T"], null=[1, 2])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "options", [{"null": {"H": 1, "T": 2}}, {"null": [1, 2], "faces": ["H", "T"]}, {"null": [1, 1]}]
+)
+def test_an_order_that_is_settled_or_cannot_matter_is_not_doubted(options):
+    assert sum(dz.Counts.from_rolls(["T", "H", "T"], **options).counts) == 3
 
 
 def test_the_papers_throws_give_the_counts_it_prints():

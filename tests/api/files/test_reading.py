@@ -43,6 +43,9 @@ def data(done):
         ("answer,count\nall,12\nsome,3\n", (), (["all", "some"], [12, 3])),
         ("3 1 3\n2,1\n3\n", ("--rolls",), ([1, 2, 3], [2, 1, 3])),
         ("roll\n2\n1\n2\n", ("--rolls",), ([1, 2], [1, 2])),
+        ("x\n2\n1\n2\n", ("--rolls",), ([1, 2], [1, 2])),
+        ("book_id,a\n5,12\n11,3\n", (), ([5, 11], [12, 3])),
+        ("name,2023\nred,12\nNA,0\n007,3\n", (), COLOURS),
         ("H T H\nT T\n", ("--rolls",), (["H", "T"], [2, 3])),
         ("agree\nstrongly agree\nagree\n", ("--rolls",), (["agree", "strongly agree"], [2, 1])),
         ("id,side\n1,b\n2,a\n3,b\n", ("--rolls", "--column", "side"), (["b", "a"], [2, 1])),
@@ -69,6 +72,7 @@ def test_forms(read, content, options, expected):
         ("face,count\na,1\na,2\n", (), "more than once: a"),
         ("face,count\ngrün,1\n".encode("cp1252"), (), "UTF-8"),
         ("id,side\n1,b\n2,a\n", ("--rolls",), "--column"),
+        ("a,b\n1,2\n3,4\n", ("--rolls",), "--column"),
     ],
 )
 def test_refusals(read, content, options, message):
@@ -82,6 +86,11 @@ def test_refusals(read, content, options, message):
     [
         ("1\n4\n6\n2\n" * 5, (), "look like raw throws"),
         ("colour\nred\nblue\nred\n", ("--rolls",), "'colour' was read as a throw"),
+        ("1\n2\nNA\n3\n", ("--rolls",), "'NA' counted as a face"),
+        ("".join(f"{row},3\n" for row in range(9)), ("--rolls",), "looks like row numbers"),
+        ("fruit,2023\nfig,5\npear,7\n", (), "--column 2023"),
+        ("dose,ill\n2,5\n4,1\n6,7\n", ("--column", "ill"), "'dose' was not taken as the labels"),
+        ("T\nH\nT\n", ("--rolls", "--null", "1,2"), "in the order T, H"),
         ("red\nRed\nblue\nred\n", ("--rolls",), "'red', 'Red' were read as different faces"),
         ("id,side\n1,b\n2,\n3,a\n", ("--rolls", "--column", "side"), "1 empty cells"),
     ],

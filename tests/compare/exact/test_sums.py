@@ -54,6 +54,10 @@ def test_sichermans_dice_add_like_ordinary_ones():
     assert odd.to_dict() == pytest.approx(dz.sum_law(dz.Die(6), throws=2).to_dict())
 
 
+def test_whole_numbers_never_merge():
+    assert dz.sum_law(dz.Die(values=[1, 2, 1e13])).index.tolist() == [1, 2, 10**13]
+
+
 def test_the_far_tail_keeps_its_digits():
     assert dz.sum_law(dz.Die(6), throws=300)[300] == pytest.approx(6.0**-300, rel=1e-10, abs=0)
 

@@ -1,0 +1,24 @@
+"""Telling a column of numeric labels from a column of counts."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+_LABEL_NAME = re.compile(r"|faces?|label|name|category|value|side|pips|outcome|year|index|unnamed: 0|(.*[ _.-])?id")
+# Counts are seldom in order by chance over this many rows.
+LONG_RUN = 8
+
+
+def names_labels(name: object) -> bool:
+    return bool(_LABEL_NAME.fullmatch(str(name).casefold()))
+
+
+def count_up(numbers: Sequence[float]) -> bool:
+    """From 0 or 1 in steps of one, in any order."""
+    first = min(numbers, default=None)
+    return first in (0, 1) and sorted(numbers) == [first + step for step in range(len(numbers))]
+
+
+def rise_like_labels(numbers: Sequence[float]) -> bool:
+    steps = [after - before for before, after in pairwise(numbers)]
+    return len(steps) >= 2 and min(steps) > 0 and (len(set(steps)) == 1 or len(numbers) >= LONG_RUN)
