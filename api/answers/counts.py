@@ -65,7 +65,9 @@ def _loaded(problem: Counts) -> dict[str, Any]:
         alpha = np.maximum(concentration * null[allowed], 1e-300)
         return np.inf if impossible else evidence.log_bf_loaded(alpha, n[allowed], null[allowed])
 
-    log_bf = evidence.log_bf_loaded(problem.alpha, n, null) if problem.alpha.all() or impossible else None
+    log_bf = np.inf if impossible else None
+    if problem.alpha.all():
+        log_bf = evidence.log_bf_loaded(problem.alpha, n, null)
     return {"log_bf_loaded": log_bf, "loaded": weigh(log_bf, centred_on_null, len(n), n.sum(), point_null=True)}
 
 

@@ -61,6 +61,7 @@ def test_a_null_that_the_data_refute_and_a_prior_without_evidence():
     refuted = dz.fit(dz.Counts([5, 5, 1], null=[1, 1, 0]))
     assert (refuted.answers["log_bf_loaded"], refuted.to_dict()["answers"]["log_bf_loaded"]) == (np.inf, None)
     assert "infinite" in refuted.warnings[0]
+    assert answers([5, 5, 1], null=[1, 1, 0], prior="haldane")["log_bf_loaded"] == np.inf
     assert answers([5, 5], prior="haldane")["log_bf_loaded"] is None
 
 

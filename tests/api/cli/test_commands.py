@@ -25,6 +25,13 @@ def test_every_flag_reaches_the_problem(run):
     assert (done.code, done.err) == (0, "")
 
 
+def test_every_flag_of_same_reaches_the_problem(run):
+    flags = "--relation related --kappa-prior 50,1 --prior jeffreys --faces a,b,c,d,e,f --seed 5 --json"
+    sets = [[13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]]
+    problem = dz.Groups(sets, faces=list("abcdef"), prior="jeffreys", relation="related", kappa_prior=(50, 1))
+    assert run("same", SET_1, "7,19,21,20,25,8", *flags.split()).json == dz.fit(problem, seed=5).to_dict()
+
+
 def test_the_papers_data_in_three_forms(run):
     forms = [(SET_1,), ("paper:1",), ("paper:1", "--rolls"), (",".join(map(str, dz.paper_rolls(1))), "--rolls")]
     assert len({run("counts", *form, "--seed", 1).out for form in forms}) == 1
