@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from dicezoo.compare.exact.laws import Law, Posterior
-from dicezoo.inference.diagnostics import MIN_ESS, effective_size, worst_ess
+from dicezoo.inference.diagnostics import MIN_ESS, by_entry, effective_size, worst_ess
 from dicezoo.problems.base import Floats
 
 # The chance of failing correct draws, shared out among all the comparisons (Bonferroni).
@@ -100,13 +100,9 @@ def _is_fixed(law: Law) -> NDArray[np.bool]:
     return np.asarray(law.sd <= ROUND_OFF * np.abs(law.mean))
 
 
-def _flat(draws: Floats) -> Floats:
-    return draws.reshape(*draws.shape[:2], -1)
-
-
 def _least_ess(draws: Floats, law: Law) -> float:
     """A stuck chain has a small effective size, and would otherwise pass by its own wide error."""
-    moving = _flat(draws)[..., ~_is_fixed(law).ravel()]
+    moving = by_entry(draws)[..., ~_is_fixed(law).ravel()]
     return float(worst_ess(moving).min()) if moving.size else np.inf
 
 
@@ -139,6 +135,6 @@ def _z_scores(draws: Floats, law: Law) -> Iterator[tuple[str, Floats]]:
     for statistic in _statistics(law):
         values = statistic.function(draws)
         sd = np.clip(values.std(axis=(0, 1)), statistic.sd, statistic.sd * most_widening)
-        ess = np.fmin(effective_size(_flat(values), "mean"), size).reshape(fixed.shape)
+        ess = np.fmin(effective_size(by_entry(values), "mean"), size).reshape(fixed.shape)
         error = np.sqrt(sd**2 / ess + law.error_of(statistic.function) ** 2 + size**-2.0)
         yield statistic.name, np.where(fixed, 0.0, np.abs(values.mean(axis=(0, 1)) - statistic.expected) / error)

@@ -34,8 +34,13 @@ class Diagnostics:
 
 def diagnose(variables: Iterable[Floats], divergences: int) -> Diagnostics:
     """Each variable has the shape (chain, draw, ...)."""
-    draws = np.concatenate([values.reshape(*values.shape[:2], -1) for values in variables], axis=-1)
+    draws = np.concatenate([by_entry(values) for values in variables], axis=-1)
     return Diagnostics(float(worst_ess(draws).min()), float(_rhat(draws).max()), divergences)
+
+
+def by_entry(draws: Floats) -> Floats:
+    """From (chain, draw, ...) to (chain, draw, entry)."""
+    return draws.reshape(*draws.shape[:2], -1)
 
 
 def effective_size(draws: Floats, method: str) -> Floats:

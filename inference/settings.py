@@ -20,8 +20,7 @@ class Settings:
 
     @property
     def tails(self) -> tuple[float, float]:
-        """The levels of the equal-tailed interval's two ends."""
-        return (1 - self.prob) / 2, (1 + self.prob) / 2
+        return tails_of(self.prob)
 
     def rng(self, purpose: str) -> np.random.Generator:
         """One stream a purpose, so that asking one more question leaves the draws as they were."""
@@ -33,8 +32,17 @@ def checked_settings(seed: int | None, draws: int, chains: int, prob: float) -> 
         seed=checked_seed(seed),
         draws=numbers.whole(draws, "The number of draws", least=10, most=10_000_000),
         chains=numbers.whole(chains, "The number of chains", least=1, most=1_000),
-        prob=numbers.fraction(prob, "The interval's probability"),
+        prob=checked_prob(prob),
     )
+
+
+def checked_prob(prob: float) -> float:
+    return numbers.fraction(prob, "The interval's probability")
+
+
+def tails_of(prob: float) -> tuple[float, float]:
+    """The levels of the equal-tailed interval's two ends."""
+    return (1 - prob) / 2, (1 + prob) / 2
 
 
 def checked_seed(seed: int | None) -> int:

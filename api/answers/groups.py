@@ -3,6 +3,8 @@
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from dicezoo.answers.evidence import weigh
 from dicezoo.answers.findings import Findings
 from dicezoo.compare.exact import divergence, evidence
@@ -10,6 +12,7 @@ from dicezoo.compare.exact.conjugate import per_face_law
 from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Floats, Label
 from dicezoo.problems.groups import Groups
 
 # The number of pairs grows as the square of this.
@@ -26,7 +29,8 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Finding
         answers = {"mode": mode.point, "mode_status": mode.status}
     paired = len(problem.groups) if len(problem.groups) <= MOST_GROUPS_TO_PAIR else 0
     answers |= _different(problem)
-    answers["pairs"] = [_pair(problem, first, second) for first, second in combinations(range(paired), 2)]
+    data_sets = list(zip(problem.groups, problem.n, strict=True))[:paired]
+    answers["pairs"] = [_pair(problem, dict(pair)) for pair in combinations(data_sets, 2)]
     return Findings(answers, _warnings(problem, posterior))
 
 
@@ -37,12 +41,12 @@ def _different(problem: Groups) -> dict[str, Any]:
     return {"log_bf_different": log_bf, "different": weighed}
 
 
-def _pair(problem: Groups, first: int, second: int) -> dict[str, Any]:
-    alpha, n = problem.alpha, problem.n[[first, second]]
+def _pair(problem: Groups, pair: dict[Label, Floats]) -> dict[str, Any]:
+    alpha, n = problem.alpha, np.stack(list(pair.values()))
     # The paper's formula is for its own per-face posteriors.
     one, two, pooled = (per_face_law(problem.prior, counts) for counts in (*n, n.sum(axis=0)))
     return {
-        "groups": [problem.groups[first], problem.groups[second]],
+        "groups": list(pair),
         "log_bf_different": evidence.log_bf_different(alpha, n) if alpha.all() else None,
         "kl": divergence.dirichlet_kl(alpha + n[0], alpha + n[1]),
         "kl_reverse": divergence.dirichlet_kl(alpha + n[1], alpha + n[0]),

@@ -8,9 +8,9 @@ from dicezoo import dice
 from dicezoo.cli import arguments, options
 from dicezoo.cli.output import print_json
 from dicezoo.files.cells import as_number, is_number
+from dicezoo.inference.settings import checked_prob, tails_of
 from dicezoo.problems.base import InputError
 from dicezoo.problems.die import Die
-from dicezoo.problems.numbers import fraction
 from dicezoo.report.page import Page, as_text
 from dicezoo.report.sums import sum_blocks
 from dicezoo.report.words import counted
@@ -55,8 +55,8 @@ def sum_of_dice(
     """
     number = max(len(theta or []), len(values or []), 1)
     each = zip(_one_a_die(theta, number, "--theta"), _one_a_die(values, number, "--values"), strict=True)
-    tail = (1 - fraction(prob, "The interval's probability")) / 2
-    law = dice.law_of_sum(tuple(_die(*die) for die in each), throws).summary((tail, 1 - tail))
+    tails = tails_of(checked_prob(prob))
+    law = dice.law_of_sum(tuple(_die(*die) for die in each), throws).summary(tails)
     if as_json:
         print_json({"answers": {"sum": law}})
     else:

@@ -57,7 +57,7 @@ def _numbers(cells: list[str]) -> list[float]:
 def _long_table(rows: list[Row], columns: Sequence[str], source: str) -> dict[str, Vector]:
     top = rows[0].cells
     has_header = bool(columns) or names_labels(top[0]) or not any(map(_looks_numeric, top[1:] or top))
-    header = rows[0] if has_header else Row(0, ["face"] * (len(top) == 2) + [""] * (len(top) - (len(top) == 2)))
+    header = rows[0] if has_header else Row(0, ["face", ""] if len(top) == 2 else [""] * len(top))
     body = rows[has_header:]
     if not body:
         raise InputError(f"{source} has no counts ({listed(top)}). For raw throws, use --rolls.")

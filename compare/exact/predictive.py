@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from dicezoo.compare.exact.laws import Beta, Sample
@@ -68,8 +69,13 @@ def _beta_binomial_quantiles(a: float, b: float, throws: int, levels: tuple[floa
         return np.array([_search(_integrated_cdf(a, b, throws), level, throws, ()) for level in levels])
     x = np.arange(start, stop, dtype=float)
     log_mass = np.append(0, np.cumsum(np.log((throws - x) / (x + 1)) + np.log(x + a) - np.log(throws - x - 1 + b)))
-    cumulative = np.cumsum(np.exp(log_mass - log_mass.max()))
-    return np.asarray(start + np.searchsorted(cumulative / cumulative[-1], np.array(levels) - SLACK), dtype=float)
+    return np.asarray(start + first_reaching(np.exp(log_mass - log_mass.max()), levels), dtype=float)
+
+
+def first_reaching(masses: Floats, levels: tuple[float, float]) -> NDArray[np.intp]:
+    """For each level, the first place at which the masses have added up to that share of their total."""
+    cumulative = np.cumsum(masses)
+    return np.asarray(np.searchsorted(cumulative / cumulative[-1], np.array(levels) - SLACK))
 
 
 def _integrated_cdf(a: float, b: float, throws: int) -> Callable[[Floats], Floats]:

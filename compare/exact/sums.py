@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.compare.exact.predictive import SLACK
+from dicezoo.compare.exact.predictive import first_reaching
 from dicezoo.problems.base import Floats, InputError
 
 # Limits on (sums so far) × (distinct values): in one throw, for memory, and over all throws, for time.
@@ -25,8 +25,7 @@ class SumLaw:
     def summary(self, tails: tuple[float, float]) -> dict[str, Any]:
         mean, scale = self.probabilities @ self.values, np.abs(self.values).max() or 1.0
         sd = scale * np.sqrt(self.probabilities @ (self.values / scale - mean / scale) ** 2)
-        cumulative = np.cumsum(self.probabilities)
-        lower, upper = self.values[np.searchsorted(cumulative / cumulative[-1], np.array(tails) - SLACK)]
+        lower, upper = self.values[first_reaching(self.probabilities, tails)]
         return asdict(self) | {"mean": mean, "sd": sd, "lower": lower, "upper": upper}
 
 
