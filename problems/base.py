@@ -1,18 +1,15 @@
-"""What every problem provides, and the error for input that cannot be used."""
+"""What every problem provides."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-type Floats = NDArray[np.float64]
+from dicezoo.maxent.arrays import Floats as Floats
+from dicezoo.maxent.errors import InputError as InputError
+
 type Label = int | float | str
-
-
-class InputError(ValueError):
-    """Input that cannot be used. The message names the value and the remedy."""
 
 
 @dataclass(frozen=True, init=False)

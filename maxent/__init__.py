@@ -1,0 +1,18 @@
+"""Entropy solvers on plain arrays. The names below are public; everything in the submodules may change."""
+
+from dicezoo.maxent.distribution import Solution, solve
+from dicezoo.maxent.errors import ConvergenceError
+from dicezoo.maxent.references import Exponential, Flat, Gaussian, Poisson
+from dicezoo.maxent.vectors import MeanSolution, on_the_mean
+
+__all__ = [
+    "ConvergenceError",
+    "Exponential",
+    "Flat",
+    "Gaussian",
+    "MeanSolution",
+    "Poisson",
+    "Solution",
+    "on_the_mean",
+    "solve",
+]

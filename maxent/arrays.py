@@ -1,0 +1,43 @@
+"""Checks on the solvers' arrays."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.maxent.errors import InputError
+
+type Floats = NDArray[np.float64]
+type Mask = NDArray[np.bool]
+type Places = NDArray[np.intp]
+
+# What a few operations may lose of a number that the user computed.
+ROUND_OFF = 4 * float(np.finfo(float).eps)
+
+
+def finite_array(values: Any, what: str) -> Floats:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} is not an array of numbers. Give numbers, in rows of one length.") from None
+    require(np.isfinite(array), array, what, "finite numbers")
+    return array
+
+
+def require(holds: Mask, array: Floats, what: str, wanted: str) -> None:
+    if not np.all(holds):
+        raise InputError(f"{what} has {array[~holds].flat[0]:g}. Give {wanted}.")
+
+
+def one_each(values: Any, size: int, what: str, each: str) -> Floats:
+    array = np.atleast_1d(finite_array(values, what))
+    if array.shape != (size,):
+        raise InputError(f"{what} has the shape {array.shape}. Give {size}: one number for each {each}.")
+    return array
+
+
+def spreads(values: Any, size: int, what: str) -> Floats:
+    """One for all the constraints, or one each."""
+    array = finite_array(values, what)
+    require((array >= 0) & (array < 1e150), array, what, "numbers from 0 to 1e150")
+    return np.full(size, array) if array.ndim == 0 else one_each(array, size, what, "constraint")

@@ -1,0 +1,79 @@
+"""The distribution of greatest entropy with given means."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dicezoo.maxent import arrays
+from dicezoo.maxent.arrays import Floats
+from dicezoo.maxent.errors import InputError
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.newton import minimise
+from dicezoo.maxent.ranges import Shown, explain_failure
+from dicezoo.maxent.references import Poisson
+
+
+@dataclass(frozen=True)
+class Solution:
+    """θ ∝ reference·exp(−valuesᵀ·multipliers).
+
+    Attributes:
+        multipliers: λ, or None on the boundary, where θ has exact zeros and no finite λ gives it.
+        entropy: −Σ θ ln θ.
+        divergence: KL(θ‖reference).
+        residual: The largest miss of a mean, relative to its values' average distance from it.
+        redundant: The exact means (from 0) that follow from earlier ones. Their λ is 0.
+    """
+
+    theta: Floats
+    multipliers: Floats | None
+    entropy: float
+    divergence: float
+    residual: float
+    redundant: tuple[int, ...]
+
+
+def solve(values: Any, mean: Any, *, sigma: Any = 0.0, rounding: Any = 0.0, reference: Any = None) -> Solution:
+    """The θ nearest to the reference, by KL divergence, that has the means.
+
+    Args:
+        values: The number on each face: one row for each mean.
+        mean: One number for each row.
+        sigma: The sd of a mean's error, for all or for each. It adds (miss/sigma)²/2 to the divergence.
+        rounding: The step to which a mean was rounded, for all or for each: 4.3 with 0.1 is 4.25 to 4.35.
+        reference: Weights of the faces, equal by default. A face of weight 0 is ruled out.
+
+    Raises:
+        InputError: If no distribution has the means. It names the first at fault, and its possible range.
+        ConvergenceError: If the relative residual is over 1e-10.
+    """
+    rows = np.atleast_2d(arrays.finite_array(values, "values"))
+    if rows.ndim != 2 or not rows.shape[1]:
+        raise InputError(f"values has the shape {rows.shape}. Give one row for each mean, and one column a face.")
+    size, faces = rows.shape
+    weights = np.ones(faces) if reference is None else arrays.one_each(reference, faces, "reference", "face")
+    arrays.require((weights >= 0) & weights.any(), weights, "reference", "weights of zero or more, not all zero")
+    targets = arrays.one_each(mean, size, "mean", "row of values")
+    for array, what in ((rows, "values"), (targets, "mean")):
+        arrays.require(np.abs(array) < 1e300, array, what, "numbers in a larger unit")
+    means = Means(rows, targets, arrays.spreads(sigma, size, "sigma"), arrays.spreads(rounding, size, "rounding") / 2)
+    weights = weights / weights.max()
+    return nearest(means, weights / weights.sum())
+
+
+def nearest(means: Means, reference: Floats) -> Solution:
+    (system, units), cells = means.system(), Poisson(reference)
+    descent = minimise(system, cells)
+    if not descent.succeeded:
+        explain_failure(system, cells, descent, Shown("Mean", means.mean, units))
+    theta = descent.point.x / descent.point.x.sum()
+    return Solution(
+        theta=theta,
+        multipliers=None if descent.on_boundary else descent.point.multipliers[1:] / units,
+        entropy=float(special.entr(theta).sum()),
+        divergence=float(special.rel_entr(theta, reference).sum()),
+        residual=float(descent.point.misses().max()),
+        redundant=tuple(np.flatnonzero(descent.redundant[1:]).tolist()),
+    )

@@ -1,0 +1,9 @@
+"""The two ways in which a question can go unanswered."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the value and the remedy."""
+
+
+class ConvergenceError(ArithmeticError):
+    """The solver could not reach its residual, and found nothing wrong with the input."""

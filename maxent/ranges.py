@@ -1,0 +1,98 @@
+"""What the exact and interval constraints allow, by linear programs."""
+
+import bisect
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats, Places
+from dicezoo.maxent.errors import ConvergenceError, InputError
+from dicezoo.maxent.newton import ACCEPTED, Descent, System
+from dicezoo.maxent.operators import Matrix
+from dicezoo.maxent.references import Cells
+
+
+class ImpossibleError(InputError):
+    """Constraint `place` (from 0) can only be from `low` to `high`, `alone` or given those before it."""
+
+    place: int
+    low: float
+    high: float
+    alone: bool
+
+
+def allowed(low: float, high: float, asked: float) -> str:
+    """With enough digits to tell the ends from what was asked."""
+    digits = next((d for d in (6, 10, 13) if f"{asked:.{d}g}" not in (f"{low:.{d}g}", f"{high:.{d}g}")), 16)
+    ends = f"{low:z.{digits}g}", f"{high:z.{digits}g}"
+    return f"only be {ends[0]}" if ends[0] == ends[1] else f"only be from {ends[0]} to {ends[1]}"
+
+
+def extremes(system: System, cells: Cells, rows: Places, objective: Floats) -> tuple[float, float]:
+    """The least and the most of objective·x, given the rows. NaN where the program fails."""
+    size = float(np.abs(objective).max()) or 1.0
+    ends = [_program(system, cells, rows, sign * objective / size) for sign in (1, -1)]
+    least, most = ({0: end.fun, 3: -np.inf}.get(end.status, np.nan) * size for end in ends)
+    return least, -most
+
+
+def _program(system: System, cells: Cells, rows: Places, objective: Floats) -> Any:
+    """Each row has one more variable, for its place within its interval."""
+    from scipy.optimize import linprog
+
+    entries, within = system.operator.entries[rows], system.within[rows]
+    sizes = np.maximum(np.abs(entries).max(axis=1), 1e-300)
+    cell_bounds = np.broadcast_to(np.stack([cells.lower, cells.upper], axis=-1), (len(objective), 2))
+    return linprog(
+        np.append(objective, np.zeros(len(rows))),
+        A_eq=np.hstack([entries / sizes[:, None], np.eye(len(rows))]),
+        b_eq=system.data[rows] / sizes,
+        bounds=np.vstack([cell_bounds, np.outer(within / sizes, [-1, 1])]),
+        options={"primal_feasibility_tolerance": 1e-10, "presolve": False},
+    )
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The system's last rows as the user gave them. Any before those always hold."""
+
+    noun: str
+    data: Floats
+    units: Floats
+
+
+def explain_failure(system: System, cells: Cells, descent: Descent, shown: Shown) -> NoReturn:
+    given = len(system.data) - len(shown.data)
+    hard = given + np.flatnonzero(system.sigma[given:] == 0)
+    if isinstance(system.operator, Matrix) and len(hard):
+        always, nothing = np.arange(given), np.zeros(len(descent.point.x))
+
+        def fails(count: int) -> bool:
+            return bool(_program(system, cells, np.append(always, hard[: count + 1]), nothing).status == 2)
+
+        first = bisect.bisect_left(range(len(hard) - 1), True, key=fails)
+        for rows in (always, np.append(always, hard[:first])):
+            _require_in_range(system, cells, rows, int(hard[first]), shown)
+    misses = np.nan_to_num(descent.point.misses(), nan=np.inf)
+    worst = int(misses[given:].argmax())
+    raise ConvergenceError(
+        f"The solver stopped at a relative residual of {misses.max():.2g}, over {ACCEPTED:g}, with "
+        f"{shown.noun.lower()} {worst + 1} furthest off. The constraints may be impossible together, or all but so: "
+        "give them a sigma."
+    )
+
+
+def _require_in_range(system: System, cells: Cells, rows: Places, row: int, shown: Shown) -> None:
+    low, high = extremes(system, cells, rows, system.operator.entries[row])
+    target, given = system.data[row], len(system.data) - len(shown.data)
+    if not max(low - target, target - high) > system.within[row] + system.round_off[row]:
+        return
+    asked, alone = shown.data[row - given], len(rows) == given
+    low, high = (asked + (end - target) * shown.units[row - given] for end in (low, high))
+    error = ImpossibleError(
+        f"{shown.noun} {row - given + 1} is {asked:.16g}, but {'' if alone else 'given those before it, '}it can "
+        f"{allowed(low, high, asked)}. Correct it, or allow for its error with sigma."
+    )
+    error.place, error.low, error.high, error.alone = row - given, low, high, alone
+    raise error
