@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
-from dicezoo.inference.diagnostics import Diagnostics, diagnose
+from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.inference.trees import labelled_tree
 from dicezoo.outcome import Outcome, plain, summarise
@@ -93,13 +93,12 @@ def _mcmc_fit(problem: Problem, settings: Settings, progress: bool) -> Fit:
     from dicezoo.inference.nuts import sample
 
     entry = entry_for(problem)
-    trace = sample(entry.build(problem), settings, progress)
-    draws = {str(name): values.to_numpy() for name, values in trace["posterior"].data_vars.items()}
+    run = sample(entry.build(problem), settings, problem.fixed, progress)
+    draws, stats = run.draws, run.stats
     if entry.recover:
         draws |= entry.recover(problem, draws, settings.rng("recover"))
     draws = {name: draws[name] for name in problem.dims}
-    stats = trace["sample_stats"].to_dataset()
-    diagnostics = diagnose(draws.values(), int(stats["diverging"].sum()))
+    diagnostics = diagnose(moving(draws, problem.fixed), int(stats["diverging"].sum()))
     check = check_draws(draws, entry.reference(problem, settings.rng("reference")), problem.entry_name)
     posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
     outcome = _outcome(problem, "mcmc", settings, posterior, diagnostics, check)

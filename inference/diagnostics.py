@@ -1,11 +1,11 @@
 """Whether Markov chains can be trusted, judged from their draws."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.problems.base import Floats
+from dicezoo.problems.base import Floats, Mask
 
 # Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) advise these two limits.
 MIN_ESS = 400
@@ -36,6 +36,11 @@ def diagnose(variables: Iterable[Floats], divergences: int) -> Diagnostics:
     """Each variable has the shape (chain, draw, ...)."""
     draws = np.concatenate([by_entry(values) for values in variables], axis=-1)
     return Diagnostics(float(worst_ess(draws).min()), float(_rhat(draws).max()), divergences)
+
+
+def moving(draws: Mapping[str, Floats], fixed: Mapping[str, Mask]) -> list[Floats]:
+    """Without the entries that the data fix, which would look stuck."""
+    return [values[:, :, ~fixed[name]] if name in fixed else values for name, values in draws.items()]
 
 
 def by_entry(draws: Floats) -> Floats:

@@ -1,38 +1,24 @@
-"""The one place where a PyMC model is sampled.
+"""The one place where a PyMC model is sampled."""
 
-`pm.sample` compiles on every call, for ten seconds or so, to sample for one. This calls nutpie
-as it does, and keeps the compiled model for the next problem of the same shape.
-"""
-
-import contextlib
-import threading
-from collections import OrderedDict
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 import nutpie
 import pymc as pm
-import pytensor
 import xarray as xr
-from pytensor.graph.basic import Constant
-from pytensor.graph.traversal import ancestors
-from rich.console import Console
 
-from dicezoo.inference.diagnostics import MIN_ESS, diagnose
+from dicezoo.inference.compiled import Target, target_of
+from dicezoo.inference.diagnostics import MIN_ESS, diagnose, moving
 from dicezoo.inference.interrupts import interrupts_deferred
 from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Floats, Mask
 
-MODELS_KEPT = 32
 MOST_RUNS = 3
 # A longer run keeps one draw in this many.
 THINNING = 8
 # It is made only after a run of fewer (leapfrog steps) × (parameters) than this: some seconds of work.
 MOST_WORK_TO_THIN = 20_000_000
-
-_compiled: OrderedDict[object, tuple[pm.Model, Any]] = OrderedDict()
-# A kept model holds one problem's data at a time.
-_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -44,27 +30,31 @@ class _Effort:
     thinning: int = 1
 
 
-def sample(model: pm.Model, settings: Settings, progress: bool = False) -> xr.DataTree:
-    """The posterior and the sampler's statistics. Labels are left to the caller.
+@dataclass(frozen=True)
+class Run:
+    """Each variable's draws have the shape (chain, draw, ...). Labels are left to the caller."""
 
-    A run that fails its diagnostics is replaced by a more careful one, never by a mere new seed.
+    draws: dict[str, Floats]
+    stats: xr.Dataset
+
+
+def sample(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False) -> Run:
+    """A run that fails its diagnostics is replaced by a more careful one, never by a mere new seed.
+
     No reference has a say in that.
     """
-    seeds, effort = settings.rng("nuts"), _Effort()
-    with _lock:
-        compiled = _compiled_with_data(model, progress)
-        for _ in range(MOST_RUNS):
-            trace = _run(compiled, settings, effort, seeds, progress)
-            tried, effort = effort, _remedy(effort, trace, model, compiled.n_dim)
-            if effort == tried:
-                break
-    return trace
+    seeds, effort, target = settings.rng("nuts"), _Effort(), target_of(model, progress)
+    for _ in range(MOST_RUNS):
+        run = _run(target, settings, effort, seeds, progress)
+        draws = {rv.name: run.draws[rv.name] for rv in model.free_RVs}
+        tried, effort = effort, _remedy(effort, run.stats, moving(draws, fixed), len(target.start))
+        if effort == tried:
+            break
+    return run
 
 
-def _remedy(effort: _Effort, trace: xr.DataTree, model: pm.Model, parameters: int) -> _Effort:
-    stats = trace["sample_stats"]
+def _remedy(effort: _Effort, stats: xr.Dataset, draws: list[Floats], parameters: int) -> _Effort:
     diverged = bool(stats["diverging"].any())
-    draws = [trace["posterior"][rv.name].to_numpy() for rv in model.free_RVs]
     # With very few draws asked for, no care could meet the diagnostics.
     slow = stats["n_steps"].size >= 2 * MIN_ESS and bool(diagnose(draws, 0).faults)
     if not (diverged or slow):
@@ -79,14 +69,14 @@ def _remedy(effort: _Effort, trace: xr.DataTree, model: pm.Model, parameters: in
     )
 
 
-def _run(compiled: Any, settings: Settings, effort: _Effort, seeds: np.random.Generator, progress: bool) -> xr.DataTree:
+def _run(target: Target, settings: Settings, effort: _Effort, seeds: np.random.Generator, progress: bool) -> Run:
     # A blocking call would swallow Ctrl-C and return the unfinished chains as a result. An interrupt
     # while the sampler starts would lose hold of its threads, and they would crash Python as it exits.
     sampler = None
     try:
         with interrupts_deferred():
             sampler = nutpie.sample(
-                compiled,
+                target.for_nutpie(),
                 draws=settings.draws * effort.thinning,
                 tune=effort.tune,
                 chains=settings.chains,
@@ -103,7 +93,9 @@ def _run(compiled: Any, settings: Settings, effort: _Effort, seeds: np.random.Ge
         if sampler is not None:
             sampler.cancel()
         raise
-    return _thinned(trace, effort)
+    trace = _thinned(trace, effort)
+    draws = target.variables(trace["posterior"]["point"].to_numpy())
+    return Run(draws, trace["sample_stats"].to_dataset())
 
 
 def _thinned(trace: xr.DataTree, effort: _Effort) -> xr.DataTree:
@@ -113,46 +105,3 @@ def _thinned(trace: xr.DataTree, effort: _Effort) -> xr.DataTree:
     diverging = trace["sample_stats"]["diverging"].to_numpy().reshape(*stats["diverging"].shape, effort.thinning)
     stats = stats.assign(diverging=(("chain", "draw"), diverging.any(axis=-1))).assign_attrs(asdict(effort))
     return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": stats})
-
-
-def _compiled_with_data(model: pm.Model, progress: bool) -> Any:
-    key = structure_of(model)
-    if key not in _compiled:
-        _compiled[key] = model, _compile(model, progress)
-        if len(_compiled) > MODELS_KEPT:
-            _compiled.popitem(last=False)
-    _compiled.move_to_end(key)
-    kept, compiled = _compiled[key]
-    data = {variable.name: variable.get_value() for variable in model.data_vars}
-    # Starting points are computed from the kept model, not from the compiled one.
-    for name, value in data.items():
-        kept[name].set_value(value)
-    used = {variable.name for variable in compiled.shared_var_keys}
-    return compiled.with_data(**{name: value for name, value in data.items() if name in used})
-
-
-def _compile(model: pm.Model, progress: bool) -> Any:
-    status = Console(stderr=True).status("Compiling the model") if progress else contextlib.nullcontext()
-    # nutpie asks for Numba where speed matters. Its helper functions run a few times and need no compiler.
-    with status, pytensor.config.change_flags(mode="FAST_COMPILE"):
-        return nutpie.compile_pymc_model(model)
-
-
-def structure_of(model: pm.Model) -> object:
-    """Equal for two models that differ only in their labels and in the values of their `pm.Data`."""
-    outputs = model.basic_RVs + model.potentials + model.deterministics
-    variables = list(ancestors(outputs + [model.rvs_to_values[rv] for rv in model.observed_RVs]))
-    place = {variable: index for index, variable in enumerate(variables)}
-    data = set(model.data_vars)
-
-    def describe(variable: Any) -> object:
-        if variable.owner:
-            return str(variable.owner.op), tuple(place[source] for source in variable.owner.inputs)
-        value = variable.data if isinstance(variable, Constant) else variable.get_value(borrow=True)
-        if not isinstance(value, np.ndarray | np.generic):
-            return None
-        return value.shape, None if variable in data else value.tobytes()
-
-    graph = tuple((variable.name, str(variable.type), describe(variable)) for variable in variables)
-    transforms = tuple(type(model.rvs_to_transforms[rv]) for rv in model.free_RVs)
-    return graph, transforms, tuple(model.named_vars_to_dims.items())

@@ -7,6 +7,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from dicezoo.maxent.arrays import Floats as Floats
+from dicezoo.maxent.arrays import Mask as Mask
 from dicezoo.maxent.errors import InputError as InputError
 
 type Label = int | float | str
@@ -38,6 +39,11 @@ class Problem(ABC):
     @abstractmethod
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
         """The model's observed variables, each as (dimensions, values)."""
+
+    @property
+    def fixed(self) -> dict[str, Mask]:
+        """The entries that the data leave no freedom, of the variables that have any. Their draws never move."""
+        return {}
 
     def entry_name(self, variable: str, index: tuple[int, ...]) -> str:
         labels = [str(self.coords[dim][place]) for dim, place in zip(self.dims[variable], index, strict=True)]

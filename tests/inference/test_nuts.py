@@ -1,11 +1,10 @@
 import numpy as np
-import nutpie
 import pymc as pm
 import pytest
 import xarray as xr
 
 import dicezoo as dz
-from dicezoo.inference import nuts
+from dicezoo.inference import compiled, nuts
 
 PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
 
@@ -18,28 +17,46 @@ def test_a_seed_gives_the_same_draws_whatever_was_sampled_before(monkeypatch):
     problem = dz.Counts([1, 2, 3, 4, 5, 60], prior=[9, 1, 1, 1, 1, 3])
     theta(PROBLEM, 1)
     reused = theta(problem, 7)
-    monkeypatch.setattr(nuts, "_compiled", type(nuts._compiled)())
+    monkeypatch.setattr(compiled, "_graphs", type(compiled._graphs)())
     assert np.array_equal(theta(problem, 7), reused)
     assert not np.array_equal(theta(problem, 8), reused)
 
 
-def test_a_second_problem_of_the_same_shape_is_not_compiled(monkeypatch):
+def test_a_second_problem_of_another_size_is_not_compiled(monkeypatch):
     theta(PROBLEM, 1)
-    monkeypatch.setattr(nutpie, "compile_pymc_model", lambda *_: pytest.fail("compiled again"))
-    fit = dz.fit(dz.Counts(dict(zip("abcdef", [90, 1, 2, 3, 4, 5], strict=True)), prior=2), engine="mcmc", seed=1)
+    monkeypatch.setattr(compiled, "_compile", lambda *_: pytest.fail("compiled again"))
+    fit = dz.fit(dz.Counts(dict(zip("abcd", [90, 1, 2, 3], strict=True)), prior=2), engine="mcmc", seed=1)
     assert fit.check.passed
-    assert fit.idata["posterior"]["face"].to_numpy().tolist() == list("abcdef")
+    assert fit.idata["posterior"]["face"].to_numpy().tolist() == list("abcd")
+
+
+def test_the_compiled_code_gives_pymcs_own_density_gradient_and_variables():
+    with pm.Model() as model:
+        scale = pm.HalfNormal("scale")
+        x = pm.Normal("x", pm.Data("centres", np.arange(6.0).reshape(2, 3).T), scale)
+        pm.Deterministic("totals", x.sum(axis=0))
+    point, results = np.linspace(-1, 2, 7), np.zeros(8)
+    target, values = compiled.target_of(model), {"scale_log__": point[0], "x": point[1:].reshape(3, 2)}
+    addresses = point.ctypes.data, results.ctypes.data + 8, results.ctypes.data, target.bound.table.ctypes.data
+    assert target.bound.callback.ctypes(7, *addresses) == 0
+    assert results[0] == pytest.approx(model.compile_logp(mode="FAST_COMPILE")(values))
+    assert results[1:] == pytest.approx(model.compile_dlogp(mode="FAST_COMPILE")(values))
+    variables = target.variables(point[None, None])
+    assert variables["scale"].item() == pytest.approx(np.exp(-1))
+    assert variables["totals"][0, 0] == pytest.approx(values["x"].sum(axis=0))
+    point[0] = np.nan
+    assert target.bound.callback.ctypes(7, *addresses) == 1
 
 
 def normal(data=(0.0, 1.0), constant=1.0, **options):
     with pm.Model() as model:
         pm.Normal("x", pm.Data("centre", np.array(data)), constant, **options)
-    return nuts.structure_of(model)
+    return compiled.structure_of(model)
 
 
 def test_only_data_may_differ_between_models_that_share_compiled_code():
     assert normal() == normal(data=(5.0, 6.0))
-    assert normal() != normal(data=(0.0, 1.0, 2.0))
+    assert normal() == normal(data=(0.0, 1.0, 2.0))
     assert normal() != normal(constant=2.0)
     assert normal() != normal(transform=pm.distributions.transforms.log)
 

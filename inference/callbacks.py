@@ -1,0 +1,119 @@
+"""A compiled graph as the C functions that nutpie calls.
+
+nutpie's own wrappers take twenty seconds or more to build and cannot be cached. These read every address
+and shape from one table of integers, so they serve data of any size and are kept with PyTensor's cache.
+"""
+
+import hashlib
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import count
+from math import prod
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+from pytensor.link.numba.cache import compile_numba_function_src
+from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
+
+from dicezoo.problems.base import Floats
+
+type Shape = tuple[int, ...]
+
+# Pointers are passed as integers. Both of nutpie's callbacks take five arguments.
+SIGNATURE = "int64(int64, int64, int64, int64, int64)"
+
+# The table opens with an address for the variables and one for their shapes, each 0 unless they are wanted.
+LOG_DENSITY = """
+def log_density(size, point, gradient, value, table_at):
+    table = carray(pointer(table_at), {entries}, np.int64)
+    try:
+        results = graph({arguments})
+    except Exception:
+        return 1
+    total = results[0].item()
+    carray(pointer(value), 1, np.float64)[0] = total
+    slopes = carray(pointer(gradient), size, np.float64)
+    for place in range(size):
+        slopes[place] = results[1][place]
+        total += 0 * slopes[place]
+    if table[0]:
+        for place in range(len(results[2])):
+            carray(pointer(table[0]), len(results[2]), np.float64)[place] = results[2][place]
+    if table[1]:
+        for place in range(len(results[3])):
+            carray(pointer(table[1]), len(results[3]), np.int64)[place] = results[3][place]
+    return 0 if np.isfinite(total) else 1
+"""
+
+COPY = """
+def copy(size, expanded, point, result, table_at):
+    for place in range(size):
+        carray(pointer(result), size, np.float64)[place] = carray(pointer(point), size, np.float64)[place]
+    return 0
+"""
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _pointer(context: Any, address: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], numba.core.cgutils.voidptr_t)
+
+    return numba.types.voidptr(address), build
+
+
+def _c_function(source: str, name: str, graph: Any = None, graph_key: str | None = "") -> Any:
+    key = None if graph_key is None else hashlib.sha256(f"{source}{graph_key}".encode()).hexdigest()
+    names = {"carray": numba.carray, "pointer": _pointer, "np": np, "graph": graph, "__name__": __name__}
+    function = compile_numba_function_src(source, name, names, cache_key=key)
+    with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
+        return numba.cfunc(SIGNATURE, cache=key is not None)(function)
+
+
+@cache
+def copying() -> Any:
+    """nutpie keeps the point itself, and the model's variables are computed afterwards from the draws kept."""
+    return _c_function(COPY, "copy")
+
+
+def as_callback(graph: Any, free: int) -> Any:
+    """The graph takes so many free values and then the data.
+
+    It gives the log density, its gradient, the variables as one vector, and their shapes as another.
+    """
+    places, arguments = count(2), []
+    for index, variable in enumerate(graph.inputs):
+        address = f"{'point + ' if index < free else ''}table[{next(places)}]"
+        shape = "".join(f"table[{next(places)}], " for _ in range(variable.ndim))
+        arguments.append(f"carray(pointer({address}), ({shape}), np.{variable.dtype})")
+    source = LOG_DENSITY.format(entries=next(places), arguments=", ".join(arguments))
+    return _c_function(source, "log_density", *numba_funcify_and_cache_key(graph))
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A callback and the data that its table points to, which this keeps alive."""
+
+    callback: Any
+    data: Sequence[NDArray[Any]]
+    table: NDArray[np.int64]
+
+    @classmethod
+    def of(cls, callback: Any, free: Sequence[Shape], data: Sequence[NDArray[Any]]) -> "Bound":
+        offsets = 8 * np.cumsum([0, *map(prod, free)])
+        entries = [(offset, *shape) for offset, shape in zip(offsets, free, strict=False)]
+        entries += [(array.ctypes.data, *array.shape) for array in data]
+        return cls(callback, data, np.array([0, 0, *(number for entry in entries for number in entry)], np.int64))
+
+    def fill(self, points: Floats, variables: Floats | None = None, shapes: NDArray[np.int64] | None = None) -> None:
+        """One row of `variables` for each row of `points`. Both are in C order."""
+        table, scratch, call = self.table.copy(), np.empty(points.shape[1] + 1), self.callback.ctypes
+        table[1] = 0 if shapes is None else shapes.ctypes.data
+        first, value, table_at = points.ctypes.data, scratch.ctypes.data, table.ctypes.data
+        start, stride = (0, 0) if variables is None else (variables.ctypes.data, 8 * variables.shape[1])
+        for row in range(len(points)):
+            table[0] = start + row * stride
+            call(points.shape[1], first + 8 * row * points.shape[1], value + 8, value, table_at)

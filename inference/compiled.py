@@ -1,0 +1,145 @@
+"""A PyMC model made ready for nutpie. It is compiled once for each structure, whatever the size of its data."""
+
+import contextlib
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from math import prod
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from nutpie.compile_pymc import CompiledPyMCModel
+from pymc.initial_point import make_initial_point_fn
+from pytensor.compile import SharedVariable
+from pytensor.graph import rewrite_graph
+from pytensor.graph.basic import Constant
+from pytensor.graph.traversal import ancestors
+from rich.console import Console
+
+from dicezoo.inference.callbacks import Bound, Shape, as_callback, copying
+from dicezoo.problems.base import Floats
+
+GRAPHS_KEPT = 32
+
+
+@dataclass(frozen=True)
+class Target:
+    """A log density of one vector, the point. `shapes` has the free variables and the deterministic ones."""
+
+    bound: Bound
+    start: Floats
+    shapes: dict[str, Shape]
+
+    def for_nutpie(self) -> Any:
+        size = len(self.start)
+        return CompiledPyMCModel(
+            compiled_logp_func=self.bound.callback,
+            compiled_expand_func=copying(),
+            initial_point_func=lambda seed: self.start + np.random.default_rng(seed).uniform(-1, 1, size),
+            user_data=self.bound.table,
+            shape_info=(["point"], [slice(0, size)], [(size,)]),
+            n_expanded=size,
+            _n_dim=size,
+            _shapes={"point": (size,)},
+            _coords={},
+            dims={},
+            shared_data=dict(enumerate(self.bound.data)),
+            shared_var_keys={},
+            logp_func=None,
+            expand_func=None,
+        )
+
+    def variables(self, points: Floats) -> dict[str, Floats]:
+        """From points of the shape (chain, draw, parameter)."""
+        ends = np.cumsum([prod(shape) for shape in self.shapes.values()])
+        values = np.full((prod(points.shape[:2]), ends[-1]), np.nan)
+        self.bound.fill(np.ascontiguousarray(points).reshape(len(values), -1), values)
+        parts = zip(self.shapes.items(), np.split(values, ends[:-1], axis=1), strict=True)
+        return {name: part.reshape(*points.shape[:2], *shape) for (name, shape), part in parts}
+
+
+@dataclass(frozen=True)
+class _Graph:
+    """`data` is all that the model has, and `inputs` what the callback takes of it."""
+
+    data: list[Any]
+    inputs: list[Any]
+    callback: Any
+    start: Callable[[int], dict[str, Floats]]
+
+
+_graphs: OrderedDict[object, _Graph] = OrderedDict()
+# A kept graph holds one problem's data at a time.
+_lock = threading.Lock()
+
+
+def target_of(model: pm.Model, progress: bool = False) -> Target:
+    status = Console(stderr=True).status("Compiling the model") if progress else contextlib.nullcontext()
+    with _lock, status:
+        graph = _graph_with_data(model)
+        starts, data = graph.start(0).values(), [np.array(x.get_value(), order="C") for x in graph.inputs]
+    bound = Bound.of(graph.callback, [np.shape(start) for start in starts], data)
+    start, variables = np.concatenate([np.ravel(start) for start in starts]), model.free_RVs + model.deterministics
+    sizes = np.zeros(sum(variable.ndim for variable in variables), np.int64)
+    bound.fill(start[None], shapes=sizes)
+    if not sizes.all():
+        raise RuntimeError("The model's log density cannot be computed at its starting point.")
+    remaining = iter(sizes.tolist())
+    return Target(bound, start, {variable.name: tuple(islice(remaining, variable.ndim)) for variable in variables})
+
+
+def _graph_with_data(model: pm.Model) -> _Graph:
+    key = structure_of(model)
+    if key not in _graphs:
+        _graphs[key] = _compile(model)
+        if len(_graphs) > GRAPHS_KEPT:
+            _graphs.popitem(last=False)
+    _graphs.move_to_end(key)
+    for kept, given in zip(_graphs[key].data, _data_of(model), strict=True):
+        kept.set_value(given.get_value())
+    return _graphs[key]
+
+
+def _compile(model: pm.Model) -> _Graph:
+    log_density = rewrite_graph(model.logp(), include=["canonicalize", "stabilize"])
+    gradient = pt.concatenate([part.ravel() for part in pt.grad(log_density, model.value_vars)])
+    variables = model.replace_rvs_by_values(model.free_RVs + model.deterministics)
+    values = pt.concatenate([variable.ravel() for variable in variables])
+    shapes = pt.concatenate([variable.shape for variable in variables])
+    with model:
+        function = pm.compile(model.value_vars, [log_density, gradient, values, shapes], mode="NUMBA")
+    callback = as_callback(function.maker.fgraph, len(model.value_vars))
+    # The starting point is computed once a fit, and needs no compiler.
+    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        start = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=True)
+    return _Graph(_data_of(model), function.get_shared(), callback, start)
+
+
+def _variables_of(model: pm.Model) -> list[Any]:
+    observed = [model.rvs_to_values[rv] for rv in model.observed_RVs]
+    return list(ancestors(model.basic_RVs + model.potentials + model.deterministics + observed))
+
+
+def _data_of(model: pm.Model) -> list[Any]:
+    """Each `pm.Data`, and the lengths of the dimensions."""
+    return [x for x in _variables_of(model) if isinstance(x, SharedVariable) and isinstance(x.type, pt.TensorType)]
+
+
+def structure_of(model: pm.Model) -> object:
+    """Equal for two models that differ only in their labels and in their `pm.Data`."""
+    variables = _variables_of(model)
+    place = {variable: index for index, variable in enumerate(variables)}
+
+    def describe(variable: Any) -> object:
+        if variable.owner:
+            return str(variable.owner.op), tuple(place[source] for source in variable.owner.inputs)
+        is_array = isinstance(variable, Constant) and isinstance(variable.data, np.ndarray | np.generic)
+        return variable.data.tobytes() if is_array else None
+
+    graph = tuple((variable.name, str(variable.type), describe(variable)) for variable in variables)
+    return graph, tuple(type(model.rvs_to_transforms[rv]) for rv in model.free_RVs)
