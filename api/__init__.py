@@ -1,8 +1,9 @@
 """What can be known about a distribution from incomplete data.
 
-The names below are the public interface. Everything in the submodules may change.
+The names below are the public interface. Everything in the submodules, but for `maxent`, may change.
 """
 
+from dicezoo import maxent
 from dicezoo.checking import check
 from dicezoo.compare.check import Check
 from dicezoo.dice import simulate, sum_law
@@ -12,6 +13,8 @@ from dicezoo.problems.base import InputError
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.die import Die
 from dicezoo.problems.groups import Groups
+from dicezoo.problems.moments import Moments
+from dicezoo.problems.sums import Sums
 from dicezoo.result import Fit, load
 
 __all__ = [
@@ -22,9 +25,12 @@ __all__ = [
     "FitWarning",
     "Groups",
     "InputError",
+    "Moments",
+    "Sums",
     "check",
     "fit",
     "load",
+    "maxent",
     "model",
     "paper_rolls",
     "simulate",

@@ -61,14 +61,21 @@ def fit(
         FitWarning: If the diagnostics or the check fail. The fit is still returned, with `ok` false.
     """
     entry, settings = entry_for(problem), checked_settings(seed, draws, chains, prob)
-    if one_of(engine, ENGINES, "The engine") == "exact" and not entry.exact:
-        raise InputError(f"The {problem.model_name} model has no exact posterior. Use the engine 'auto' or 'mcmc'.")
-    if engine != "mcmc" and entry.exact:
-        return _exact_fit(problem, entry.exact(problem), settings)
-    result = _mcmc_fit(problem, settings, _on_a_terminal() if progress is None else progress)
+    engine, exact = one_of(engine, ENGINES, "The engine"), entry.exact(problem)
+    if engine == "exact" and not exact:
+        raise InputError(
+            f"The {problem.model_name} model has no exact posterior for these data. Use the engine 'auto' or 'mcmc'."
+        )
+    if exact and (engine != "mcmc" or _leaves_nothing_to_sample(problem)):
+        return _exact_fit(problem, exact, settings)
+    result = _mcmc_fit(problem, exact, settings, _on_a_terminal() if progress is None else progress)
     if not result.ok:
         warnings.warn(" ".join(_failures(result.diagnostics, result.check)), FitWarning, stacklevel=2)
     return result
+
+
+def _leaves_nothing_to_sample(problem: Problem) -> bool:
+    return all(name in problem.fixed and problem.fixed[name].all() for name in problem.dims)
 
 
 def _on_a_terminal() -> bool:
@@ -76,19 +83,19 @@ def _on_a_terminal() -> bool:
 
 
 def _exact_fit(problem: Problem, posterior: Posterior, settings: Settings) -> Fit:
-    outcome = _outcome(problem, "exact", settings, posterior, Diagnostics(), NOT_NEEDED)
+    outcome = _outcome(problem, "exact", settings, posterior, posterior, Diagnostics(), NOT_NEEDED)
     return Fit(outcome, partial(_exact_draws, problem, settings))
 
 
 def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
     _require_room(problem, settings)
-    exact = entry_for(problem).exact
-    draw = exact(problem).draw if exact else None
+    exact = entry_for(problem).exact(problem)
+    draw = exact.draw if exact else None
     assert draw is not None
     return labelled_tree(problem, draw((settings.chains, settings.draws), settings.rng("exact")))
 
 
-def _mcmc_fit(problem: Problem, settings: Settings, progress: bool) -> Fit:
+def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, progress: bool) -> Fit:
     _require_room(problem, settings)
     from dicezoo.inference.nuts import sample
 
@@ -99,17 +106,23 @@ def _mcmc_fit(problem: Problem, settings: Settings, progress: bool) -> Fit:
         draws |= entry.recover(problem, draws, settings.rng("recover"))
     draws = {name: draws[name] for name in problem.dims}
     diagnostics = diagnose(moving(draws, problem.fixed), int(stats["diverging"].sum()))
-    check = check_draws(draws, entry.reference(problem, settings.rng("reference")), problem.entry_name)
+    check = check_draws(draws, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
     posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
-    outcome = _outcome(problem, "mcmc", settings, posterior, diagnostics, check)
+    outcome = _outcome(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)
     return Fit(outcome, labelled_tree(problem, draws, stats))
 
 
 def _outcome(
-    problem: Problem, engine: str, settings: Settings, posterior: Posterior, diagnostics: Diagnostics, check: Check
+    problem: Problem,
+    engine: str,
+    settings: Settings,
+    posterior: Posterior,
+    best: Posterior,
+    diagnostics: Diagnostics,
+    check: Check,
 ) -> Outcome[Any]:
-    entry = entry_for(problem)
-    findings = entry.family.answer(problem, entry.exact(problem) if entry.exact else posterior, settings)
+    """The variables are the engine's own. The answers come from the `best` posterior: the closed form, if any."""
+    findings = entry_for(problem).family.answer(problem, best, settings)
     variables = {
         name: summarise(posterior.laws[name], [list(problem.coords[dim]) for dim in dims], settings)
         for name, dims in problem.dims.items()

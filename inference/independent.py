@@ -6,9 +6,10 @@ from dicezoo.problems.base import Floats
 
 
 def log_gamma_draws(shapes: Floats, rng: np.random.Generator) -> Floats:
-    """Logs of Gamma draws, finite even for shapes so small that the draws themselves underflow."""
+    """Logs of Gamma draws, finite even for shapes so small that the draws themselves underflow. A shape may be 0."""
     logs: Floats = np.log(rng.standard_gamma(shapes + 1))
-    logs -= rng.standard_exponential(shapes.shape) / shapes
+    with np.errstate(divide="ignore", over="ignore"):
+        logs -= rng.standard_exponential(shapes.shape) / shapes
     return logs
 
 

@@ -9,13 +9,13 @@ from dicezoo.problems.base import Floats
 
 @dataclass(frozen=True)
 class Mode:
-    """`status` is "interior" or "boundary", or, with no point, "unbounded" (the density is) or "flat"."""
+    """`status` is "interior", "boundary" or "highest found"; with no point, "unbounded", "flat" or "not computed"."""
 
     status: str
     point: Floats | None = None
 
 
-def _at(point: Floats) -> Mode:
+def mode_at(point: Floats) -> Mode:
     return Mode("boundary" if np.any((point == 0) | (point == 1)) else "interior", point)
 
 
@@ -25,7 +25,7 @@ def dirichlet_mode(parameters: Floats) -> Mode:
     if np.any(excess < 0):
         return Mode("unbounded")
     total = excess.sum(axis=-1, keepdims=True)
-    return _at(excess / total) if total.all() else Mode("flat")
+    return mode_at(excess / total) if total.all() else Mode("flat")
 
 
 def beta_mode(a: Floats, b: Floats) -> Mode:
@@ -37,7 +37,7 @@ def binomial_product_mode(parameters: Floats, misses: Floats) -> Mode:
     """Of the density Π θ^(parameters − 1) (1 − θ)^misses on the simplex."""
     if not misses.any() or np.any(parameters < 1):
         return dirichlet_mode(parameters)
-    return _at(binomial_product_peak(parameters - 1, misses))
+    return mode_at(binomial_product_peak(parameters - 1, misses))
 
 
 def binomial_product_peak(hits: Floats, misses: Floats) -> Floats:

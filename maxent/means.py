@@ -18,6 +18,10 @@ class Means:
     sigma: Floats
     within: Floats
 
+    @classmethod
+    def none(cls, faces: int) -> "Means":
+        return cls(np.zeros((0, faces)), np.zeros(0), np.zeros(0), np.zeros(0))
+
     def only(self, rows: Mask) -> "Means":
         return Means(self.values[rows], self.mean[rows], self.sigma[rows], self.within[rows])
 

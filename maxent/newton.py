@@ -13,10 +13,11 @@ from dicezoo.maxent.arrays import Floats, Mask
 from dicezoo.maxent.operators import Implicit, Matrix
 from dicezoo.maxent.references import Cells
 
-# Relative residuals: that of an answer, that at which the steps stop, and that which counts as the boundary.
+# Relative residuals: that of an answer, and that at which the steps stop.
 ACCEPTED = 1e-10
 CONVERGED = 1e-12
-AT_THE_EDGE = 1e-13
+# Those that count as the boundary. The later ones are for data that round-off has put just beyond it.
+EDGES = (1e-13, 1e-11, ACCEPTED)
 # The share of its distance from a bound that a step takes from a cell which is heading there.
 CLOSING = 0.3
 MOST_STEPS = 400
@@ -70,15 +71,23 @@ class Descent:
 
 def minimise(system: System, cells: Cells, start: Floats | None = None, held: Floats | None = None) -> Descent:
     """`start` is a λ at which the cells' means exist. `held` is the push of an earlier descent to the boundary."""
-    size = system.operator.entries.shape[1]
     multipliers = np.zeros(len(system.data)) if start is None else start
+    for edge in EDGES:
+        descent = _minimise(system, cells, multipliers, held, edge)
+        if descent.succeeded or isinstance(system.operator, Implicit):
+            break
+    return descent
+
+
+def _minimise(system: System, cells: Cells, multipliers: Floats, held: Floats | None, edge: float) -> Descent:
+    size = system.operator.entries.shape[1]
     known = np.broadcast_to(cells.lower == cells.upper, size)
     holding = np.where(known, np.inf, 0.0) if held is None else np.where(np.isinf(held), held, 0.0)
     redundant = dependent = system.operator.dependent(system.exact, holding == 0, system.round_off)
     with np.errstate(all="ignore"):
         while True:
             point = _point(system, cells, multipliers, system.operator.entries.T @ multipliers + holding)
-            point, closing = _descend(system, cells, point, ~dependent)
+            point, closing = _descend(system, cells, point, ~dependent, edge)
             if not closing.any():
                 break
             holding = holding + closing
@@ -97,7 +106,7 @@ def _point(system: System, cells: Cells, multipliers: Floats, push: Floats) -> P
     return Point(multipliers, push, x, variance, gradient, scale)
 
 
-def _descend(system: System, cells: Cells, point: Point, rows: Mask) -> tuple[Point, Floats]:
+def _descend(system: System, cells: Cells, point: Point, rows: Mask, edge: float) -> tuple[Point, Floats]:
     """The last point, and an infinite push for each cell that has to be held."""
     nothing = np.zeros_like(point.push)
     for _ in range(MOST_STEPS + 5 * np.count_nonzero(system.within)):
@@ -105,7 +114,7 @@ def _descend(system: System, cells: Cells, point: Point, rows: Mask) -> tuple[Po
             break
         step = _newton_step(system, point, rows)
         change = system.operator.entries.T @ step
-        near = np.all(point.misses(system.round_off)[rows] <= AT_THE_EDGE)
+        near = np.all(point.misses(system.round_off)[rows] <= edge)
         converged = np.all(point.misses()[rows] <= CONVERGED)
         closing = _closing(cells, point, change) if near or converged else None
         if closing is not None and near and np.any(closing > CLOSING):

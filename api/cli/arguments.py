@@ -12,7 +12,7 @@ from dicezoo.files.rolls import rolls_in
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.base import InputError, Label
 from dicezoo.problems.doubts import doubt
-from dicezoo.problems.labels import as_labels
+from dicezoo.problems.labels import as_labels, listed
 from dicezoo.problems.tallies import tally
 
 # This many numbers, all from 1 to 6, are more likely throws than counts.
@@ -25,7 +25,7 @@ def vector(text: str | None, what: str) -> list[float] | dict[Label, float] | No
     if text is None:
         return None
     items = [item.strip().rpartition("=") for item in text.split(",")]
-    values = [_number(value, what) for _, _, value in items]
+    values = [number(value, what) for _, _, value in items]
     if not any(mark for _, mark, _ in items):
         return values
     if not all(label for label, _, _ in items):
@@ -33,7 +33,7 @@ def vector(text: str | None, what: str) -> list[float] | dict[Label, float] | No
     return dict(zip(as_labels(text_label(label.strip()) for label, _, _ in items), values, strict=True))
 
 
-def _number(text: str, what: str) -> float:
+def number(text: str, what: str) -> float:
     top, slash, bottom = text.partition("/")
     numerator, denominator = as_number(top), as_number(bottom) if slash else 1
     if numerator is None or not denominator:
@@ -44,7 +44,7 @@ def _number(text: str, what: str) -> float:
 def prior(text: str) -> Any:
     if not any(char.isdigit() or char == "," for char in text):
         return text
-    return vector(text, "--prior") if "," in text or "=" in text else _number(text, "--prior")
+    return vector(text, "--prior") if "," in text or "=" in text else number(text, "--prior")
 
 
 def faces(text: str | None) -> int | float | list[Label] | None:
@@ -77,6 +77,13 @@ def data_sets(source: str, rolls: bool, columns: Sequence[str]) -> dict[str, Any
     if not rolls and any(map(_looks_like_throws, found.values())):
         doubt("These numbers were read as counts, one a face, but they look like raw throws. If so, add --rolls.")
     return found
+
+
+def one_data_set(source: str, rolls: bool = False, column: str | None = None, remedy: str = "Keep one") -> Any:
+    found = data_sets(source, rolls, [] if column is None else [column])
+    if len(found) != 1:
+        raise InputError(f"{source} has the columns {listed(found)}. {remedy}.")
+    return next(iter(found.values()))
 
 
 def _meant_as_a_file(source: str) -> bool:

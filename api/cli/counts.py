@@ -9,11 +9,9 @@ from typer import Argument, Option
 from dicezoo.cli import arguments, options
 from dicezoo.cli.options import QUESTIONS
 from dicezoo.cli.output import fit_and_show
-from dicezoo.problems.base import InputError
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.groups import Groups
-from dicezoo.problems.labels import listed
 
 
 def _question(metavar: str, text: str) -> Any:
@@ -49,12 +47,9 @@ def counts(
     """
     arguments.require_not_overwritten([data], save)
     with collected_doubts() as cautions:
-        found = arguments.data_sets(data, rolls, [] if column is None else [column])
-        if len(found) != 1:
-            raise InputError(f"{data} has the columns {listed(found)}. Choose one with --column.")
         make: Callable[..., Counts] = Counts.from_rolls if rolls else Counts
         problem = make(
-            *found.values(),
+            arguments.one_data_set(data, rolls, column, "Choose one with --column"),
             faces=arguments.faces(faces),
             prior=arguments.prior(prior),
             likelihood=likelihood,

@@ -10,8 +10,9 @@ from typing import Annotated
 import typer
 
 from dicezoo import verification
-from dicezoo.cli import counts, dice, options, output
+from dicezoo.cli import counts, dice, moments, options, output
 from dicezoo.inference.settings import checked_settings
+from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.problems.base import InputError
 from dicezoo.report.page import as_text, printable
 from dicezoo.report.verification import describe
@@ -25,6 +26,7 @@ app = typer.Typer(
 )
 app.command()(counts.counts)
 app.command()(counts.same)
+app.command()(moments.moments)
 app.command("sum")(dice.sum_of_dice)
 app.command()(dice.simulate)
 
@@ -88,6 +90,6 @@ def main(argv: Sequence[str] | None = None) -> None:
     words = [f" {word}" if re.match(r"-[\d.].*,", word) else word for word in (sys.argv[1:] if argv is None else argv)]
     try:
         app(words, prog_name="dicezoo")
-    except InputError as error:
+    except (InputError, ConvergenceError) as error:
         print(f"Error: {printable(str(error))}", file=sys.stderr)
-        sys.exit(output.BAD_INPUT)
+        sys.exit(output.BAD_INPUT if isinstance(error, InputError) else output.FAILED_FIT)

@@ -4,17 +4,19 @@ import json
 import sys
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import typer
 
+from dicezoo.compare.check import NOT_NEEDED
 from dicezoo.files.atomic import require_writable
 from dicezoo.fitting import FitWarning, fit
+from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.outcome import plain
 from dicezoo.problems.base import Problem
-from dicezoo.report.page import as_text, printable
+from dicezoo.report.page import Page, as_text, printable
 from dicezoo.result import Fit
 
 BAD_INPUT = 2
@@ -42,7 +44,21 @@ def show(result: Fit, as_json: bool) -> None:
         print_json(result.to_dict())
     else:
         print(as_text(result._page(warnings=False)), flush=True)
-    for warning in result.warnings:
+    _warn(result.warnings)
+
+
+def show_point(page: Page, answers: dict[str, Any], cautions: Sequence[str], as_json: bool) -> None:
+    """One solution in place of a fit. The JSON has a fit's keys, with nothing under those of a posterior."""
+    if as_json:
+        nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(NOT_NEEDED)}
+        print_json({"engine": "exact", "ok": True, "answers": answers, **nothing, "warnings": cautions})
+    else:
+        print(as_text(page), flush=True)
+    _warn(cautions)
+
+
+def _warn(cautions: Sequence[str]) -> None:
+    for warning in cautions:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
 
 

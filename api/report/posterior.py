@@ -14,6 +14,7 @@ from dicezoo.report.words import decimals_for, fixed, parameters, percent
 MODE_NOTES = {
     "boundary": "The mode lies on the boundary, with some probabilities at exactly 0 or 1.",
     "unbounded": "There is no mode: the posterior density grows without limit at the boundary.",
+    "highest found": "The mode is the highest point that a search found.",
     "flat": "There is no single mode: the posterior density is flat.",
 }
 

@@ -12,14 +12,14 @@ from dicezoo.problems.priors import Prior, beta_parameters
 
 def dirichlet(problem: Counts | Groups) -> Posterior:
     """One die, or one die a data set."""
-    return _dirichlet(problem.alpha + problem.n)
+    return dirichlet_posterior(problem.alpha + problem.n)
 
 
 def pooled(problem: Groups) -> Posterior:
-    return _dirichlet(problem.alpha + problem.n.sum(axis=0))
+    return dirichlet_posterior(problem.alpha + problem.n.sum(axis=0))
 
 
-def _dirichlet(parameters: Floats) -> Posterior:
+def dirichlet_posterior(parameters: Floats) -> Posterior:
     def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
         return {"theta": dirichlet_draws(np.broadcast_to(parameters, shape + parameters.shape), rng)}
 

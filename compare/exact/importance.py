@@ -22,6 +22,8 @@ def affordable_draws(entries: int) -> int | None:
 
 def weighted(variables: dict[str, Floats], log_weights: Floats) -> Posterior | None:
     """None if the weights are too uneven to be a reference."""
+    if len(log_weights) < MIN_EFFECTIVE:
+        return None
     weights = special.softmax(log_weights)
     if not 1 / np.sum(weights**2) >= MIN_EFFECTIVE:
         return None

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.base import Floats
+from dicezoo.problems.base import Floats, Mask
 from dicezoo.problems.priors import sum_of_others
 
 
@@ -44,6 +44,8 @@ class Posterior:
 
 @dataclass(frozen=True)
 class Beta:
+    """An entry whose a or b is 0 is exactly 0 or 1."""
+
     a: Floats
     b: Floats
 
@@ -62,14 +64,45 @@ class Beta:
 
     @property
     def kurtosis(self) -> Floats:
-        a, b, total = self.a, self.b, self.a + self.b
+        a, b = self._proper
+        total = a + b
         return 3 + 6 * ((a - b) / a * (a - b) / b * (total + 1) / (total + 2) - 1) / (total + 3)
 
+    @cached_property
+    def _certain(self) -> Mask:
+        return np.asarray((self.a == 0) | (self.b == 0))
+
+    @cached_property
+    def _proper(self) -> tuple[Floats, Floats]:
+        return np.where(self._certain, 1.0, self.a), np.where(self._certain, 1.0, self.b)
+
     def quantile(self, level: float | Floats) -> Floats:
-        return np.asarray(special.betaincinv(self.a, self.b, level))
+        return np.where(self._certain, self.mean, special.betaincinv(*self._proper, level))
 
     def cdf(self, x: Floats | float) -> Floats:
-        return np.asarray(special.betainc(self.a, self.b, np.clip(x, 0, 1)))
+        return np.where(self._certain, self.mean <= x, special.betainc(*self._proper, np.clip(x, 0, 1)))
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Known:
+    mean: Floats
+
+    @property
+    def sd(self) -> Floats:
+        return np.zeros_like(self.mean)
+
+    @property
+    def kurtosis(self) -> Floats:
+        return self.sd
+
+    def quantile(self, level: float) -> Floats:
+        return self.mean
+
+    def cdf(self, x: Floats | float) -> Floats:
+        return (self.mean <= x).astype(float)
 
     def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
         return 0.0

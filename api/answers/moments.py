@@ -1,0 +1,103 @@
+"""What is known of a distribution from its means: MaxEnt, the mode, and the means as the posterior sees them."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dicezoo.answers.findings import Findings
+from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.inference.entropy_modes import moments_mode, sums_mode
+from dicezoo.inference.modes import Mode, dirichlet_mode
+from dicezoo.inference.settings import Settings
+from dicezoo.maxent.distribution import Solution
+from dicezoo.problems.base import Floats
+from dicezoo.problems.moments import Moments
+from dicezoo.problems.sums import Sums
+
+# Independent draws behind the answers that have no closed form, and the most numbers that they may hold.
+DRAWS = 20_000
+MOST_NUMBERS = 4_000_000
+# (draws) × (choices of N) behind the posterior of N.
+MOST_CHANCES = 200_000
+# A noisy mean this many sigmas from the posterior's is at odds with the rest.
+AT_ODDS = 3
+
+
+def maxent_answers(solution: Solution | None) -> dict[str, Any]:
+    found = (None,) * 3 if solution is None else (solution.theta, solution.multipliers, solution.entropy)
+    return dict(zip(("maxent", "multipliers", "entropy"), found, strict=True))
+
+
+def answer_moments(problem: Moments, posterior: Posterior, settings: Settings) -> Findings:
+    mode, theta = _mode(problem), _draws(posterior, settings)
+    values = np.array(problem.values)
+    # Values are measured from the given means, so that a large offset costs no digits.
+    misses = theta @ (values - np.array(problem.mean)[:, None]).T
+    means = misses + problem.mean
+    if problem.sd is not None:
+        variance = theta @ (values[0] - problem.mean[0]) ** 2 - misses[:, 0] ** 2
+        means = np.column_stack([means, np.sqrt(np.maximum(variance, 0))])
+    answers = maxent_answers(problem.maxent) | {"mode": mode.point, "mode_status": mode.status}
+    answers["means"] = _summary(problem.names, means, settings)
+    return Findings(answers, _warnings(problem, theta))
+
+
+def answer_sums(problem: Sums, posterior: Posterior, settings: Settings) -> Findings:
+    mode, theta = sums_mode(problem, settings.rng("mode")), _draws(posterior, settings)
+    answers = maxent_answers(problem.maxent) | {"mode": mode.point, "mode_status": mode.status}
+    answers["means"] = _summary(["mean"], theta @ np.array([problem.values]).T, settings)
+    if problem.histogram is None and len(problem.throws) > 1:
+        answers["throws"] = _throws(problem, theta)
+    return Findings(answers, [])
+
+
+def _mode(problem: Moments) -> Mode:
+    if problem.fusion == "likelihood":
+        return moments_mode(problem)
+    possible = problem.possible
+    mode = dirichlet_mode((problem.alpha + problem.n)[possible]) if possible.sum() > 1 else Mode("", np.ones(1))
+    if mode.point is None:
+        return mode
+    point = np.zeros(len(possible))
+    point[possible] = mode.point
+    return Mode(mode.status if possible.all() else "boundary", point)
+
+
+def _draws(posterior: Posterior, settings: Settings) -> Floats:
+    theta = posterior.laws["theta"]
+    if posterior.draw is None:
+        assert isinstance(theta, Sample)
+        return theta.values
+    return posterior.draw((min(DRAWS, 100 + MOST_NUMBERS // theta.mean.size),), settings.rng("means"))["theta"]
+
+
+def _summary(names: list[str], draws: Floats, settings: Settings) -> dict[str, Any]:
+    law = Sample(draws)
+    lower, upper = map(law.quantile, settings.tails)
+    return {"labels": names, "mean": law.mean, "sd": law.sd, "lower": lower, "upper": upper}
+
+
+def _throws(problem: Sums, theta: Floats) -> dict[str, Any]:
+    """The average over the draws of P(N | θ, the mean)."""
+    from dicezoo.models.sum_kernels import kernel_arguments, log_chances
+
+    data, size = kernel_arguments(problem.events), len(problem.throws)
+    data["records"], data["events"][0] = np.ones(size), np.arange(size)
+    logs = [log_chances(die, **data)[0] for die in theta[:: 1 + len(theta) * size // MOST_CHANCES]]
+    return {"values": problem.events.throws, "probabilities": special.softmax(logs, axis=1).mean(axis=0)}
+
+
+def _warnings(problem: Moments, theta: Floats) -> list[str]:
+    means = problem.means
+    found = []
+    if problem.maxent is None:
+        found.append("No distribution has the means as given, so there is no MaxEnt. Only sigma makes them possible.")
+    misses = np.abs((means.values - means.mean[:, None]) @ theta.mean(axis=0))
+    for name, miss, sigma in zip(problem.names, misses, means.sigma, strict=True):
+        if miss > AT_ODDS * sigma > 0:
+            found.append(
+                f"The posterior misses the {name} by {miss / sigma:.3g} sigmas: it is at odds with the other data, "
+                "the prior or the range of the values."
+            )
+    return found

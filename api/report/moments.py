@@ -1,0 +1,128 @@
+"""The report on a distribution known by its means, or by sums of its throws."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.maxent.distribution import Solution
+from dicezoo.outcome import Outcome
+from dicezoo.problems.labels import listed
+from dicezoo.problems.moments import Moments
+from dicezoo.problems.scored import Scored
+from dicezoo.problems.sums import Sums
+from dicezoo.report.page import Page, Table
+from dicezoo.report.posterior import mode_note, variable_table
+from dicezoo.report.words import counted, decimals_for, fixed, parameters, percent
+
+
+def describe_moments(outcome: Outcome[Moments]) -> Page:
+    problem = outcome.problem
+    exact = problem.fusion == "likelihood" and not any(problem.sigma + problem.rounding)
+    blocks = [_verdict(outcome), *_posterior(outcome), *[_means_table(outcome)] * (not exact)]
+    if problem.fusion == "dirichlet":
+        prior = f"the prior Dirichlet({problem.weight:g} x MaxEnt){_towards(problem)}"
+    else:
+        prior = _entropy_prior(problem)
+    return Page(_title(problem, _given_means(problem)), [*blocks, _assumptions(problem, prior)])
+
+
+def describe_sums(outcome: Outcome[Sums]) -> Page:
+    problem = outcome.problem
+    blocks = [_verdict(outcome), *_posterior(outcome), _means_table(outcome), *_throws(outcome)]
+    prior = f"independent throws, and {_entropy_prior(problem)}"
+    return Page(_title(problem, _given_sums(problem)), [*blocks, _assumptions(problem, prior)])
+
+
+def describe_maxent(problem: Moments | Sums, solution: Solution) -> Page:
+    given = _given_moments_or_sums(problem)
+    table = Table.of("", {"face": problem.faces, "MaxEnt": fixed(solution.theta, 6)}, len(problem.faces))
+    caution = "This is one point. Without --point, the posterior shows how much the data leave open."
+    return Page(f"A die with {len(problem.faces):,} faces and {given}", [table, _maxent(vars(solution)), caution])
+
+
+def _given_moments_or_sums(problem: Moments | Sums) -> str:
+    return _given_means(problem) if isinstance(problem, Moments) else _given_sums(problem)
+
+
+def _title(problem: Scored, given: str) -> str:
+    counts = f", with the counts of {counted(problem.n.sum(), 'other throw')}" * (problem.counts is not None)
+    return f"A die with {len(problem.faces):,} faces and {given}{counts}"
+
+
+def _with_error(number: float, sigma: float, rounding: float | None) -> str:
+    return f"{number:.10g}" + (f" (sigma {sigma:g})" if sigma else f" (rounded to {rounding:g})" if rounding else "")
+
+
+def _given_means(problem: Moments) -> str:
+    numbers = problem.mean if problem.sd is None else (*problem.mean, problem.sd)
+    given = list(map(_with_error, numbers, problem.sigma, problem.rounding))
+    if len(problem.mean) > 1:
+        return f"the means {listed(given, most=5)}"
+    return " and ".join(f"the {name} {number}" for name, number in zip(problem.names, given, strict=True))
+
+
+def _given_sums(problem: Sums) -> str:
+    if problem.mean is not None:
+        return f"the mean {_with_error(problem.mean, 0, problem.rounding)} of {problem.throws_in_words}"
+    return f"{counted(problem.events.records.sum(), 'sum')} of {problem.throws_in_words}"
+
+
+def _verdict(outcome: Outcome[Any]) -> str:
+    theta = outcome.variables["theta"]
+    widths = np.subtract(theta["upper"], theta["lower"])
+    if not any(theta["sd"]):
+        return "The data leave only one distribution, so nothing is uncertain."
+    place = int(widths.argmax())
+    lower, upper = fixed([theta["lower"][place], theta["upper"][place]], decimals_for(theta["sd"][place], least=2))
+    never = [face for face, mean in zip(theta["labels"], theta["mean"], strict=True) if mean == 0]
+    return (
+        f"The least certain face is {theta['labels'][place]}: its probability is from {lower} to {upper} "
+        f"({percent(outcome.settings.prob)} interval).{f' Face {listed(never)} cannot come up.' * bool(never)}"
+    )
+
+
+def _posterior(outcome: Outcome[Any]) -> list[str | Table]:
+    problem, answers = outcome.problem, outcome.answers
+    first: dict[str, Any] = {} if problem.counts is None else {"count": (f"{n:,}" for n in problem.counts)}
+    if answers["maxent"] is not None:
+        first["MaxEnt"] = fixed(answers["maxent"], decimals_for(outcome.variables["theta"]["sd"]))
+    table = variable_table(outcome, "theta", "The probability of each face:", first, {})
+    return [table, *mode_note(outcome), *([] if answers["maxent"] is None else [_maxent(answers)])]
+
+
+def _maxent(answers: dict[str, Any]) -> str:
+    multipliers = answers["multipliers"]
+    ending = "lies on the boundary, where it has no finite multipliers"
+    if multipliers is not None:
+        ending = f"has the multiplier{'s' * (len(multipliers) > 1)} {listed(f'{x:z.6g}' for x in multipliers)}"
+    return f"MaxEnt takes the means at their word. Its entropy is {answers['entropy']:z.6g} nats, and it {ending}."
+
+
+def _means_table(outcome: Outcome[Any]) -> Table:
+    means = outcome.answers["means"]
+    header = dict(zip(("mean", "sd", *map(percent, outcome.settings.tails)), list(means)[1:], strict=True))
+    # An exact mean among noisy ones has a spread of round-off alone.
+    decimals = decimals_for([sd for sd, mean in zip(means["sd"], means["mean"], strict=True) if sd > 1e-11 * abs(mean)])
+    columns = {"the die's": means["labels"]} | {name: fixed(means[key], decimals) for name, key in header.items()}
+    return Table.of("In the long run, by the posterior:", columns, len(means["labels"]))
+
+
+def _throws(outcome: Outcome[Sums]) -> list[str]:
+    if "throws" not in outcome.answers:
+        return []
+    values, chances = (np.array(outcome.answers["throws"][key]) for key in ("values", "probabilities"))
+    likeliest = [place for place in np.argsort(-chances, kind="stable")[:5] if chances[place] > 0]
+    return [f"The likeliest numbers of throws: {', '.join(f'{values[i]:,} ({chances[i]:.1%})' for i in likeliest)}."]
+
+
+def _towards(problem: Scored) -> str:
+    return "" if problem.reference is None else f", with the reference {parameters(problem.q)}"
+
+
+def _entropy_prior(problem: Scored) -> str:
+    return f"the entropy prior with weight {problem.weight:g}{_towards(problem)}" if problem.weight else "a flat prior"
+
+
+def _assumptions(problem: Scored, prior: str) -> str:
+    alone = " Among the distributions that fit the data equally well, the prior alone decides." * (not problem.n.any())
+    return f"Assumed: {prior}.{alone * (len(problem.faces) > 2)}"

@@ -1,0 +1,58 @@
+"""Posterior modes under the entropy prior."""
+
+import numpy as np
+
+from dicezoo.inference.modes import Mode, mode_at
+from dicezoo.maxent.errors import ConvergenceError
+from dicezoo.maxent.peaks import peak
+from dicezoo.problems.base import Floats
+from dicezoo.problems.moments import Moments
+from dicezoo.problems.sums import Sums
+
+NOT_COMPUTED = Mode("not computed")
+STARTS = 5
+# The steepest slope of a peak that counts as found, per posterior sd.
+LEVEL = 1e-3
+
+
+def moments_mode(problem: Moments) -> Mode:
+    """The density is log-concave, and strictly so with a weight or with counts of every face."""
+    where = problem.slice
+    if where.dimension == 0:
+        return mode_at(where.on_all_faces(where.centre))
+    if problem.weight == 0 and not where.density.counts.all():
+        met_inside = problem.maxent is not None and problem.maxent.theta[where.faces].all()
+        has_ridge = np.linalg.matrix_rank(where.rows) < len(where.centre)
+        return Mode("flat") if met_inside and has_ridge and not problem.n.any() else NOT_COMPUTED
+    try:
+        return mode_at(where.on_all_faces(peak(where.density)))
+    except ConvergenceError:
+        return NOT_COMPUTED
+
+
+def sums_mode(problem: Sums, rng: np.random.Generator) -> Mode:
+    """The density may have several peaks, so this is the highest that a few climbs reach."""
+    if problem.weight == 0 and problem.histogram is None and not problem.n[problem.q > 0].all():
+        return NOT_COMPUTED
+    from scipy.optimize import minimize
+
+    from dicezoo.models.chart import chart_of
+    from dicezoo.models.chart_kernels import pull_back, to_theta
+    from dicezoo.models.sum_kernels import kernel_arguments, log_chances
+
+    chart, data = chart_of(problem.slice)[:-1], kernel_arguments(problem.events)
+    records, n, log_q = problem.events.records, problem.n, np.log(problem.q + 1e-300)
+
+    def depth(u: Floats) -> tuple[float, Floats]:
+        theta, log_jacobian, t = to_theta(u, *chart)
+        if not np.isfinite(log_jacobian[0]):
+            return 1e300, 0 * u
+        (logs, slopes), log_theta = log_chances(theta, **data), np.log(theta + 1e-300)
+        height = records @ logs + n @ log_theta - problem.weight * theta @ (log_theta - log_q)
+        by_theta = records @ slopes + n / (theta + 1e-300) - problem.weight * (log_theta - log_q)
+        return -float(height), -pull_back(by_theta, np.zeros(1), theta, t, *chart[1:])
+
+    starts = rng.standard_normal((STARTS, problem.slice.dimension)) * (np.arange(STARTS) > 0)[:, None]
+    options = {"ftol": 0, "gtol": 1e-9, "maxiter": 500}
+    best = min((minimize(depth, u, jac=True, method="L-BFGS-B", options=options) for u in starts), key=lambda r: r.fun)
+    return Mode("highest found", to_theta(best.x, *chart)[0]) if np.abs(best.jac).max() < LEVEL else NOT_COMPUTED

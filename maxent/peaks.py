@@ -1,0 +1,67 @@
+"""The highest point of a posterior under the entropy prior, by the same dual as MaxEnt."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from dicezoo.maxent.arrays import Floats, Mask
+from dicezoo.maxent.errors import ConvergenceError
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.newton import Descent, System, minimise
+from dicezoo.maxent.references import Cells
+
+
+@dataclass(frozen=True)
+class Density:
+    """Π θ^counts · exp(−weight·KL(θ‖reference)) on the simplex, times the likelihood of the means."""
+
+    means: Means
+    reference: Floats
+    weight: float
+    counts: Floats
+
+    def on(self, faces: Mask) -> "Density":
+        means = replace(self.means, values=self.means.values[:, faces])
+        return Density(means, self.reference[faces], self.weight, self.counts[faces])
+
+    def log_without_means(self, theta: Floats) -> Floats:
+        """For each vector along the last axis."""
+        terms = special.xlogy(self.counts, theta) - self.weight * special.rel_entr(theta, self.reference)
+        return np.asarray(terms.sum(axis=-1))
+
+
+class Peaked(Cells):
+    """Each cell maximises powers·ln x − weights·(x ln(x/reference) − x) − push·x."""
+
+    def __init__(self, powers: Floats, weights: Floats, reference: Floats) -> None:
+        self.powers, self.weights, self.reference = powers, weights, reference
+        self.lower, self.upper = np.zeros_like(powers), np.full_like(powers, np.inf)
+
+    def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
+        powers, weights = self.powers, self.weights
+        # With y = powers/(weights·x), the condition is y + ln y = a known number.
+        y = special.wrightomega(push / weights + np.log(powers) - np.log(weights) - np.log(self.reference))
+        x = np.where(y > 1, powers / (weights * y), np.exp(np.log(self.reference) + y - push / weights))
+        x = np.where(weights > 0, x, np.where(push > 0, powers / push, np.nan))
+        x = np.where(push == np.inf, 0.0, x)
+        return x, np.where(x == 0, 0.0, x / (powers / x + weights))
+
+
+def climb(system: System, cells: Peaked) -> Descent:
+    """Every row whose datum is one adds up some cells, and starts with the λ that suits them without the others."""
+    sums = system.data == 1
+    descent = minimise(system, cells, np.where(sums, system.operator.entries @ cells.powers, 0.0))
+    if not descent.succeeded:
+        raise ConvergenceError(
+            f"The search for the peak stopped at a relative residual of {descent.point.misses().max():.2g}. "
+            "The means may be all but impossible, or at odds with the counts: give them a larger sigma."
+        )
+    return descent
+
+
+def peak(density: Density) -> Floats:
+    """Every face needs a positive reference, and a count unless the weight is positive."""
+    cells = Peaked(density.counts, np.full_like(density.counts, density.weight), density.reference)
+    theta = climb(density.means.system()[0], cells).point.x
+    return np.asarray(theta / theta.sum())

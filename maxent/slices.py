@@ -1,0 +1,122 @@
+"""Where a posterior under means lives: its face of the simplex, its middle, and its width there."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats, Mask
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.newton import System, minimise
+from dicezoo.maxent.operators import Matrix
+from dicezoo.maxent.peaks import Density, Peaked, climb
+from dicezoo.maxent.ranges import Shown, explain_failure
+from dicezoo.maxent.references import Poisson
+
+# A probability whose relative spread is smaller is fixed by the exact means.
+FIXED = 1e-11
+
+
+@dataclass(frozen=True)
+class Slice:
+    """On the faces that can be positive, rows·θ = (1, errors), and each error is Uniform(±within) + Normal(sigma).
+
+    Attributes:
+        density: On those faces.
+        rows: The ones, then the means less their data, in units of their own. The exact ones are independent.
+        centre: The peak of the density in the logs of θ and of the room left in each interval, so it is interior.
+        room: For each row, the shares of its interval that lie below and above the centre.
+    """
+
+    faces: Mask
+    density: Density
+    rows: Floats
+    sigma: Floats
+    within: Floats
+    centre: Floats
+    room: Floats
+
+    @property
+    def exact(self) -> Mask:
+        return np.asarray((self.sigma == 0) & (self.within == 0))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.centre) - int(self.exact.sum())
+
+    @property
+    def shapes(self) -> Floats:
+        """Of the Gamma laws that are as narrow as each probability would be without the rows."""
+        return 1 + self.density.counts + self.density.weight * self.centre
+
+    @property
+    def widths(self) -> Floats:
+        """The sds of those laws."""
+        return np.asarray(self.centre / np.sqrt(self.shapes))
+
+    @property
+    def interval_widths(self) -> Floats:
+        """The same for the place in each interval."""
+        return np.asarray(2 * self.within * self.room.prod(axis=1) / np.linalg.norm(self.room, axis=1))
+
+    @cached_property
+    def fixed(self) -> Mask:
+        """Among all the faces, those whose probability is known."""
+        basis = np.linalg.qr((self.rows[self.exact] * self.widths).T)[0]
+        known = np.zeros(len(basis), dtype=bool)
+        for place in np.flatnonzero(np.sum(basis**2, axis=1) > 0.99):
+            known[place] = np.linalg.norm((np.arange(len(basis)) == place) - basis @ basis[place]) < FIXED
+        return np.asarray(~self.faces | (self.on_all_faces(known) > 0))
+
+    def on_all_faces(self, theta: Floats | Mask) -> Floats:
+        whole = np.zeros((*theta.shape[:-1], len(self.faces)))
+        whole[..., self.faces] = theta
+        return whole
+
+
+def slice_of(density: Density) -> Slice:
+    faces, means = _face(density.means, density.reference > 0)
+    density = replace(density, means=means).on(faces)
+    system, size = density.means.system()[0], int(faces.sum())
+    slack = np.ones(2 * np.count_nonzero(system.within))
+    weights = np.append(np.full(size, density.weight), 0 * slack)
+    cells = Peaked(np.append(density.counts + 1, slack), weights, np.append(density.reference, slack))
+    descent = climb(_with_slack(system), cells)
+    room = np.full((len(system.data), 2), 0.5)
+    room[system.within > 0] = descent.point.x[size:].reshape(-1, 2)
+    kept, centre = ~descent.redundant[: len(room)], descent.point.x[:size]
+    rows = system.operator.entries[kept]
+    return Slice(faces, density, rows, system.sigma[kept], system.within[kept], centre / centre.sum(), room[kept])
+
+
+def _face(means: Means, allowed: Mask) -> tuple[Mask, Means]:
+    """The faces that some solution uses. An interval that can be met only at one end becomes that exact mean."""
+    hard = means.sigma == 0
+    system, units = means.only(hard).system()
+    slack = np.ones(2 * np.count_nonzero(system.within))
+    descent = minimise(_with_slack(system), Poisson(np.append(allowed / allowed.sum(), slack / 2)))
+    if not descent.succeeded:
+        cells = Poisson(allowed / allowed.sum())
+        explain_failure(system, cells, minimise(system, cells), Shown("Mean", means.mean[hard], units))
+    used = ~np.isinf(descent.point.push)
+    side = np.zeros_like(means.mean)
+    side[hard & (means.within > 0)] = used[len(allowed) :].reshape(-1, 2) @ [1.0, -1.0]
+    moved = replace(means, mean=means.mean + side * means.within, within=np.where(side == 0, means.within, 0))
+    return used[: len(allowed)], moved
+
+
+def _with_slack(system: System) -> System:
+    """Each interval as two more cells that add to one: its shares below and above the mean's place in it."""
+    intervals = np.diag(system.within)[:, system.within > 0]
+    size, cells = intervals.shape[1], system.operator.entries.shape[1]
+    entries = np.block(
+        [
+            [system.operator.entries, np.kron(intervals, [-1, 1])],
+            [np.zeros((size, cells)), np.kron(np.eye(size), [1, 1])],
+        ]
+    )
+    sigma, round_off, least_scale = (
+        np.append(x, np.zeros(size)) for x in (system.sigma, system.round_off, system.least_scale)
+    )
+    data = np.append(system.data, np.ones(size))
+    return System(Matrix(entries), data, sigma, 0 * data, round_off, least_scale, system.ceiling)

@@ -1,0 +1,123 @@
+"""Records of sums of throws, and the means that say about as much. Those only guide the samplers."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats, Places
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.peaks import Density
+from dicezoo.maxent.slices import Slice, slice_of
+
+MOST_ROUNDS = 60
+# A guide has settled when its centre moves by fewer sds than this.
+SETTLED = 0.05
+# The Gaussian edges of a blurred interval take up this many sds of it.
+EDGE = 1.5
+
+
+@dataclass(frozen=True)
+class Events:
+    """Class c was recorded records[c] times. Its chance adds up its events: low ≤ (sum of so many throws) ≤ high.
+
+    Attributes:
+        steps: The faces' values, as whole numbers from 0.
+        classes: The class of each event.
+        prior: The prior probability of each event's number of throws.
+    """
+
+    steps: Places
+    records: Floats
+    classes: Places
+    throws: Places
+    prior: Floats
+    low: Floats
+    high: Floats
+
+    @property
+    def ends(self) -> tuple[Places, Places]:
+        """The whole numbers that bound each sum. An impossible event has the first above the second."""
+        most = self.throws * self.steps.max()
+        low, high = np.clip(np.ceil(self.low), 0, most + 1), np.clip(np.floor(self.high), -1, most)
+        return low.astype(np.intp), high.astype(np.intp)
+
+
+def guide(events: Events, density: Density) -> Slice:
+    """A slice with about the middle and the widths of the posterior. `density` has no means of its own."""
+    step = _one_sum if len(events.records) == 1 else _histogram
+    where = slice_of(replace(density, means=_typical_sum(events)))
+    theta = where.on_all_faces(where.centre)
+    for _ in range(MOST_ROUNDS):
+        where = slice_of(replace(density, means=step(events, theta)))
+        move = np.log(where.centre / theta[where.faces])
+        if np.abs(move * np.sqrt(where.shapes)).max() < SETTLED and _sds_moved(where, theta) < SETTLED:
+            break
+        theta[where.faces] *= np.exp(np.clip(move / 2, -1, 1))
+        theta /= theta.sum()
+    return where
+
+
+def _sds_moved(where: Slice, theta: Floats) -> float:
+    return float(np.abs(where.rows[1:] @ (where.centre - theta[where.faces]) / where.sigma[1:]).max(initial=0))
+
+
+def _mean_of_steps(events: Events, mean: Any, sigma: Any, within: Any = 0.0) -> Means:
+    return Means(events.steps[None].astype(float), np.array([mean]), np.array([sigma]), np.array([within]))
+
+
+def _shares(events: Events) -> Floats:
+    """Of the possible events: roughly, how many of the records each one holds."""
+    low, high = events.ends
+    weights = events.prior * np.maximum(high - low + 1, 0) / events.throws
+    totals = np.bincount(events.classes, weights, len(events.records))[events.classes]
+    weights = events.records[events.classes] * weights / np.maximum(totals, 1e-300)
+    return np.asarray(weights / weights.sum())
+
+
+def _typical_sum(events: Events) -> Means:
+    shares, (low, high) = _shares(events), events.ends
+    sigma = events.steps.max() * np.sqrt(shares @ (1 / events.throws) / events.records.sum())
+    return _mean_of_steps(events, shares @ ((low + high) / 2 / events.throws), sigma)
+
+
+def _one_sum(events: Events, theta: Floats) -> Means:
+    """The mean of N throws is about Gaussian, and the record says that it lies in an interval."""
+    shares, (low, high) = _shares(events), events.ends
+    variance = theta @ (events.steps - theta @ events.steps) ** 2
+    sigma = np.sqrt(variance * np.exp(-shares @ np.log(events.throws)))
+    within = shares @ ((high - low) / 2 / events.throws)
+    blurred = np.hypot(sigma, min(within, EDGE * sigma) / np.sqrt(3))
+    return _mean_of_steps(events, shares @ ((low + high) / 2 / events.throws), blurred, max(within - EDGE * sigma, 0))
+
+
+def _histogram(events: Events, theta: Floats) -> Means:
+    """A step of Fisher scoring, with more curvature where a class is fuller than θ expects."""
+    slopes = _slopes(events, theta)
+    chances = np.maximum(slopes[:, -1], 1e-300)
+    expected = events.records.sum() * chances
+    scale = np.sqrt(np.maximum(events.records, expected))
+    rows = (slopes[:, :-1] - (slopes[:, :-1] @ theta)[:, None]) * (scale / chances)[:, None]
+    axes, sizes, _ = np.linalg.svd(rows * np.sqrt(theta), full_matrices=False)
+    axes = axes[:, sizes > 0.05].T
+    ones = np.ones(len(axes))
+    return Means(axes @ rows, axes @ ((events.records - expected) / scale), ones, 0 * ones)
+
+
+def _slopes(events: Events, theta: Floats) -> Floats:
+    """For each class, the derivative of its chance by each θ, and last the chance."""
+    die, (low, high) = np.bincount(events.steps, theta), events.ends
+    slopes, others, done = np.zeros((len(events.records), len(theta) + 1)), np.ones(1), 0
+    for event in np.argsort(events.throws):
+        throws = events.throws[event]
+        others, done = _with_more_throws(others, die, throws - 1 - done), throws - 1
+        given = np.array([others[max(low[event] - s, 0) : max(high[event] - s + 1, 0)].sum() for s in events.steps])
+        slopes[events.classes[event]] += events.prior[event] * np.append(throws * given, theta @ given)
+    return slopes
+
+
+def _with_more_throws(law: Floats, die: Floats, throws: int) -> Floats:
+    while throws:
+        throws, odd = divmod(throws, 2)
+        law, die = np.convolve(law, die) if odd else law, np.convolve(die, die) if throws else die
+    return law

@@ -1,0 +1,44 @@
+"""Numba functions of float arrays as PyTensor operations."""
+
+import inspect
+import zlib
+from collections.abc import Callable
+from typing import Any, ClassVar, cast
+
+import numba
+import pytensor.tensor as pt
+from pytensor.graph.basic import Apply
+from pytensor.graph.op import Op
+from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
+
+
+def compiled[F: Callable[..., Any]](function: F) -> F:
+    """Division by zero gives an infinity, as in NumPy, so that a wild step is a divergence and not a crash."""
+    try:
+        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
+    except RuntimeError:  # No folder can hold the cache.
+        return cast(F, numba.njit(error_model="numpy")(function))
+
+
+class Kernel(Op):  # type: ignore[misc]
+    """A subclass names the `function`, and the number of dimensions of each of its results."""
+
+    __props__ = ()
+    function: ClassVar[Any]
+    results: ClassVar[tuple[int, ...]]
+
+    def make_node(self, *inputs: Any) -> Any:
+        results = [pt.tensor(dtype="float64", shape=(None,) * ndim) for ndim in self.results]
+        return Apply(self, [pt.as_tensor(value).astype("float64") for value in inputs], results)
+
+    def perform(self, node: Any, inputs: Any, outputs: Any) -> None:
+        results = type(self).function(*inputs)
+        for output, result in zip(outputs, results if len(outputs) > 1 else [results], strict=True):
+            output[0] = result
+
+
+@register_funcify_default_op_cache_key(Kernel)  # type: ignore[untyped-decorator]
+def _as_numba(op: Kernel, **_: Any) -> tuple[Any, int]:
+    """PyTensor keeps compiled graphs on disk. The number tells it when a kernel's file has changed."""
+    function = type(op).function
+    return function, zlib.crc32(inspect.getsource(inspect.getmodule(function.py_func) or function.py_func).encode())

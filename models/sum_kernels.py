@@ -1,0 +1,180 @@
+"""The chance that the sum of N throws lies in a range, and its gradient, without loss of digits in the tails.
+
+Few throws are convolved one by one. For many, the die is tilted so that the range is typical, and the
+chance is read from the few frequencies at which the N-th power of its characteristic function survives.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from dicezoo.maxent.sums import Events
+from dicezoo.models.kernels import compiled
+from dicezoo.problems.base import Floats
+
+# Terms smaller than exp(−NEGLIGIBLE) of the largest are left out.
+NEGLIGIBLE = 40.0
+# Below this, convolution is close to underflow.
+SMALLEST = 1e-250
+# Stands for ln 0, so that a class with no records adds 0 and not NaN.
+LOG_ZERO = -1e200
+
+
+@compiled
+def _tilt(theta: Floats, steps: Floats, rate: float, tilted: Floats) -> tuple[float, float, float]:
+    """Sets the die ∝ θ·exp(rate·step), and returns the log of its total, its mean and its variance."""
+    top = -math.inf
+    for face in range(len(theta)):
+        tilted[face] = math.log(theta[face]) + rate * steps[face]
+        top = max(top, tilted[face])
+    total, mean, variance = 0.0, 0.0, 0.0
+    for face in range(len(theta)):
+        tilted[face] = math.exp(tilted[face] - top)
+        total += tilted[face]
+    for face in range(len(theta)):
+        tilted[face] /= total
+        mean += tilted[face] * steps[face]
+    for face in range(len(theta)):
+        variance += tilted[face] * (steps[face] - mean) ** 2
+    return top + math.log(total), mean, variance
+
+
+@compiled
+def _rate_towards(theta: Floats, steps: Floats, throws: float, low: float, high: float, tilted: Floats) -> float:
+    """A tilt that brings the mean sum within an sd of the range. Newton's steps are damped as in the chart."""
+    rate = 0.0
+    for _ in range(500):
+        _, mean, variance = _tilt(theta, steps, rate, tilted)
+        miss = min(max(throws * mean, low - 0.25), high + 0.25) - throws * mean
+        if not miss**2 > throws * variance / 4:
+            break
+        largest = 0.0
+        for step in steps:
+            largest = max(largest, abs(step - mean))
+        rate += math.copysign(math.log1p(largest * abs(miss) / (throws * variance + 1e-290)) / largest, miss)
+    return rate
+
+
+@compiled
+def _expm1(real: float, angle: float) -> complex:
+    return complex(math.expm1(real) * math.cos(angle) - 2 * math.sin(angle / 2) ** 2, math.exp(real) * math.sin(angle))
+
+
+@compiled
+def _by_frequencies(
+    theta: Floats, steps: Floats, largest: float, throws: float, low: float, high: float, gradient: Floats
+) -> float:
+    """ln P(low ≤ sum ≤ high). It sets the gradient of that log."""
+    tilted, turns = np.empty(len(theta)), np.empty(len(theta), np.complex128)
+    rate = _rate_towards(theta, steps, throws, low, high, tilted)
+    log_total, mean, variance = _tilt(theta, steps, rate, tilted)
+    # By Bernstein's inequality the tilted sum stays this near its mean, so nothing else wraps round the period.
+    reach = math.sqrt(2 * NEGLIGIBLE * throws * variance) + NEGLIGIBLE * largest
+    first, last = max(np.floor(throws * mean - reach), 0.0), min(np.ceil(throws * mean + reach), throws * largest)
+    period, low, high = 2 * np.ceil((last - first) / 2) + 1, max(low, first), min(high, last)
+    # The range is summed from the end at which undoing the tilt weighs most.
+    end, way, length = (low, 1.0, high - low + 1) if rate >= 0 else (high, -1.0, high - low + 1)
+    chance, index, faded = 0.0, 0.0, math.sqrt(-math.expm1(-2 * NEGLIGIBLE / max(throws - 1, 1e-9)))
+    for face in range(len(theta)):
+        gradient[face] = 0.0
+    while index < period / 2:
+        angle, wave = 2 * math.pi * index / period, 0j
+        for face in range(len(theta)):
+            turns[face] = cmath.rect(1.0, angle * steps[face])
+            wave += tilted[face] * turns[face]
+        # √(1 − |wave|²) changes no faster than the die's sd, so the frequencies that it rules out are skipped.
+        spare = math.sqrt(max(1 - abs(wave) ** 2, 0.0)) - faded
+        if spare > 0:
+            index += 1 + np.floor(spare / math.sqrt(variance) * period / (2 * math.pi))
+            continue
+        term = cmath.rect(abs(wave) ** (throws - 1), (throws - 1) * cmath.phase(wave) - angle * end)
+        if index or rate:
+            term *= _expm1(-abs(rate) * length, -way * angle * length) / _expm1(-abs(rate), -way * angle)
+        else:
+            term *= length
+        term *= (2 if index else 1) / period
+        chance += (term * wave).real
+        for face in range(len(theta)):
+            gradient[face] += (term * turns[face]).real
+        index += 1
+    if not chance > 0:
+        return -math.inf
+    for face in range(len(theta)):
+        gradient[face] *= throws * tilted[face] / max(theta[face], 1e-300) / chance
+    return throws * log_total - rate * end + math.log(chance)
+
+
+@compiled
+def _throw_once_more(law: Floats, size: int, theta: Floats, steps: Floats, result: Floats) -> None:
+    for place in range(len(result)):
+        result[place] = 0.0
+    for face in range(len(theta)):
+        share, shifted = theta[face], result[int(steps[face]) :]
+        for place in range(size):
+            shifted[place] += share * law[place]
+
+
+@compiled
+def _by_last_throw(
+    others: Floats, theta: Floats, steps: Floats, throws: float, low: float, high: float, gradient: Floats
+) -> float:
+    """The chance itself, from the law of the sum of all the other throws."""
+    chance = 0.0
+    for face in range(len(theta)):
+        gradient[face] = 0.0
+        for place in range(int(max(low - steps[face], 0)), int(min(high - steps[face] + 1, len(others)))):
+            gradient[face] += others[place]
+        chance += theta[face] * gradient[face]
+    for face in range(len(theta)):
+        gradient[face] *= throws / chance
+    return chance
+
+
+@compiled
+def _add(log_chance: float, gradient: Floats, place: int, logs: Floats, gradients: Floats) -> None:
+    """Adds an event to its class."""
+    if log_chance > LOG_ZERO:
+        total = max(logs[place], log_chance) + math.log1p(math.exp(-abs(logs[place] - log_chance)))
+        share, logs[place] = math.exp(log_chance - total), total
+        for face in range(len(gradient)):
+            gradients[place, face] += share * (gradient[face] - gradients[place, face])
+
+
+def kernel_arguments(events: Events) -> dict[str, Floats]:
+    """What `log_chances` takes after θ."""
+    table = np.array([events.classes, events.throws, events.prior], dtype=float)
+    steps = events.steps.astype(float)
+    return {"steps": steps, "records": events.records, "events": table, "lows": events.low, "highs": events.high}
+
+
+@compiled
+def log_chances(
+    theta: Floats, steps: Floats, records: Floats, events: Floats, lows: Floats, highs: Floats
+) -> tuple[Floats, Floats]:
+    """The log chance of each class, and its gradient. `events` holds classes, rising numbers of throws, and priors."""
+    logs, gradients = np.full(len(records), LOG_ZERO), np.zeros((len(records), len(theta)))
+    gradient, largest, most = np.empty(len(theta)), 0.0, events[1, -1]
+    for step in steps:
+        largest = max(largest, step)
+    # Both costs are in multiplications, as timed.
+    convolve = most**2 * largest * len(theta) / 2 < len(lows) * (4000 * len(theta) + 20_000)
+    law = np.ones(int(most * largest) + 1 if convolve else 1)
+    spare, done = np.empty(len(law)), 0
+    for event in range(len(lows)):
+        throws = events[1, event]
+        low, high = max(np.ceil(lows[event]), 0.0), min(np.floor(highs[event]), throws * largest)
+        if low > high:
+            continue
+        chance = 0.0
+        if convolve:
+            while done < throws - 1:
+                _throw_once_more(law, int(done * largest) + 1, theta, steps, spare[: int((done + 1) * largest) + 1])
+                law, spare, done = spare, law, done + 1
+            chance = _by_last_throw(law[: int(done * largest) + 1], theta, steps, throws, low, high, gradient)
+        if chance > SMALLEST or (convolve and throws < 10):
+            log_chance = math.log(chance)
+        else:
+            log_chance = _by_frequencies(theta, steps, largest, throws, low, high, gradient)
+        _add(log_chance + math.log(events[2, event]), gradient, int(events[0, event]), logs, gradients)
+    return logs, gradients

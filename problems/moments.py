@@ -1,0 +1,208 @@
+"""Problems 5 and 6: a distribution known by one mean or several."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Number
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.maxent.arrays import Mask
+from dicezoo.maxent.distribution import Solution, nearest
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.ranges import ImpossibleError, allowed
+from dicezoo.maxent.slices import Slice, slice_of
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError, Label
+from dicezoo.problems.labels import as_list, positions, split
+from dicezoo.problems.scored import Rows, Scored, score
+
+FUSIONS = ("likelihood", "dirichlet")
+
+
+@dataclass(frozen=True, init=False)
+class Moments(Scored):
+    """The means of numbers that the faces carry.
+
+    Args:
+        values: The number on each face, as a vector; or one vector for each mean, as a list or a DataFrame's columns.
+        mean: One number for each vector of values.
+        sd: The standard deviation that goes with a single mean.
+        sigma: The sd of the error of each mean, and last of `sd`; or one for all. 0 is exact.
+        rounding: Likewise, the step to which each was rounded: 4.3 with 0.1 is anything from 4.25 to 4.35.
+        weight: The prior is exp(−weight·KL(θ‖reference)). 0 is flat.
+        reference: Weights of the faces, equal by default. A face of weight 0 is ruled out.
+        counts: Throws of the same die, other than those behind the means.
+        fusion: "likelihood" multiplies the posterior by the counts' likelihood. "dirichlet" takes instead the
+            prior Dirichlet(weight·MaxEnt), which the counts update exactly.
+        faces: The faces' labels. By default, the labels of `values`, or else the values themselves.
+    """
+
+    values: Rows
+    mean: tuple[float, ...]
+    sd: float | None
+    sigma: tuple[float, ...]
+    rounding: tuple[float, ...]
+    fusion: str
+
+    def __init__(
+        self,
+        values: Any,
+        mean: Any,
+        *,
+        sd: float | None = None,
+        sigma: Any = 0.0,
+        rounding: Any = 0.0,
+        weight: float = 1.0,
+        reference: Any = None,
+        counts: Any = None,
+        fusion: str = "likelihood",
+        faces: int | Iterable[Any] | None = None,
+    ) -> None:
+        names, rows = _rows_of(values)
+        if sd is not None and len(rows) > 1:
+            raise InputError(f"An sd goes with one mean, and there are {len(rows)}. Give it as a mean of squares.")
+        errors = names if sd is None else None, len(rows) + (sd is not None)
+        self._freeze(
+            values=self._line_up(rows, faces, weight, reference, counts),
+            mean=tuple(score(value, "The mean") for value in _each(mean, names, len(rows), "mean", shared=False)),
+            sd=None if sd is None else numbers.non_negative(score(sd, "The sd"), "The sd"),
+            sigma=_errors(_each(sigma, *errors, "sigma"), "sigma"),
+            rounding=_errors(_each(rounding, *errors, "rounding"), "The rounding"),
+            fusion=numbers.one_of(fusion, FUSIONS, "The fusion"),
+        )
+        self._require_one_kind_of_error()
+        self._require_possible()
+        self._require_uncounted(~self.possible, "the means leave it no probability", "Give them a sigma")
+
+    def _require_one_kind_of_error(self) -> None:
+        for name, sigma, step in zip(self.names, self.sigma, self.rounding, strict=True):
+            if sigma and step:
+                raise InputError(
+                    f"The {name} has both sigma {sigma:g} and rounding {step:g}. Give one: "
+                    f"together they are about sigma {math.hypot(sigma, step / math.sqrt(12)):.3g}."
+                )
+        if self.fusion == "dirichlet" and any(self.sigma):
+            raise InputError(
+                f"sigma is {max(self.sigma):g}, but the dirichlet fusion has no use for it. "
+                "Say how far to trust the means with the weight."
+            )
+        if self.fusion == "dirichlet" and self.weight == 0:
+            raise InputError("The weight is 0, so the dirichlet fusion would ignore the means. Give one above zero.")
+
+    def _require_possible(self) -> None:
+        hard = np.flatnonzero(self.means.sigma == 0)
+        try:
+            nearest(self.means.only(self.means.sigma == 0), self.q)
+        except ImpossibleError as error:
+            place, low, high = hard[error.place], error.low, error.high
+            if self.sd is not None and place == 1:
+                asked, given = self.sd, f"with the mean {self.mean[0]:.16g} "
+                low, high = math.sqrt(max(low, 0)), math.sqrt(high)
+            else:
+                asked, given = self.mean[place], "" if error.alone else "given the means before it, "
+            raise InputError(
+                f"The {self.names[place]} is {asked:.16g}, but {given}it can {allowed(low, high, asked)}. "
+                "Correct it, or allow for its error with sigma or rounding."
+            ) from None
+
+    @property
+    def names(self) -> list[str]:
+        if len(self.mean) == 1:
+            return ["mean"] + ["sd"] * (self.sd is not None)
+        return [f"mean {place + 1}" for place in range(len(self.mean))]
+
+    @cached_property
+    def means(self) -> Means:
+        """The sd becomes the mean square distance from the given mean."""
+        values, mean, sigma, within = (np.array(x) for x in (self.values, self.mean, self.sigma, self.rounding))
+        within /= 2
+        if self.sd is not None:
+            low, high = max(self.sd - within[1], 0) ** 2, (self.sd + within[1]) ** 2
+            # The true mean may be off the given one, which adds to that distance.
+            high += within[0] ** 2 * (within[1] > 0)
+            values, mean = np.vstack([values, (values - mean) ** 2]), np.append(mean, (low + high) / 2)
+            sigma[1], within[1] = sigma[1] * math.hypot(2 * self.sd, math.sqrt(2) * sigma[1]), (high - low) / 2
+        # Below this, an error is lost in the round-off of the mean itself.
+        least = np.maximum(1e-10 * np.ptp(values, axis=1), 1e-13 * np.abs(values).max(axis=1))
+        return Means(values, mean, np.where(sigma > least, sigma, 0), np.where(within > least, within, 0))
+
+    @cached_property
+    def maxent(self) -> Solution | None:
+        """It takes noisy means at their word, and is None if no distribution has them."""
+        try:
+            return nearest(self.means.without_noise(), self.q)
+        except ImpossibleError:
+            return None
+
+    @cached_property
+    def slice(self) -> Slice:
+        return slice_of(self.density(self.means))
+
+    @property
+    def alpha(self) -> Floats:
+        """The prior of the dirichlet fusion."""
+        assert self.maxent is not None
+        return self.weight * self.maxent.theta
+
+    @property
+    def possible(self) -> Mask:
+        return self.alpha > 0 if self.fusion == "dirichlet" else self.slice.faces
+
+    @property
+    def fixed(self) -> dict[str, Mask]:
+        if self.fusion == "dirichlet":
+            return {"theta": ~self.possible | (self.possible.sum() == 1)}
+        return {"theta": self.slice.fixed}
+
+    @property
+    def model_name(self) -> str:
+        return "maxent-prior" if self.fusion == "dirichlet" else "moments"
+
+    @property
+    def _inexact(self) -> dict[str, Mask]:
+        kinds = {"noisy": self.means.sigma > 0, "rounded": self.means.within > 0}
+        return {kind: rows for kind, rows in kinds.items() if rows.any() and self.fusion == "likelihood"}
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        names = np.array(["variance" if name == "sd" else name for name in self.names])
+        return {"face": self.faces} | {kind: tuple(names[rows].tolist()) for kind, rows in self._inexact.items()}
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        means = {f"{kind}_means": ((kind,), self.means.mean[rows]) for kind, rows in self._inexact.items()}
+        return super().observed | means
+
+
+def _rows_of(values: Any) -> tuple[tuple[Label, ...] | None, list[Any]]:
+    """The means' names, if they have any, and one vector for each."""
+    if hasattr(values, "columns"):
+        values = dict(values.items())
+    names, items = (None, list(values)) if getattr(values, "ndim", 1) == 2 else split(values, "values")
+    if items and all(isinstance(item, Iterable) and not isinstance(item, str) for item in items):
+        return names, items
+    return None, [items if names is None else dict(zip(names, items, strict=True))]
+
+
+def _each(given: Any, names: tuple[Label, ...] | None, size: int, what: str, shared: bool = True) -> list[Any]:
+    if isinstance(given, Number) or getattr(given, "ndim", 1) == 0 or not isinstance(given, Iterable):
+        labels, items = None, [given.item() if hasattr(given, "item") else given]
+    else:
+        labels, items = split(given, what) if names else (None, as_list(_unlabelled(given), what))
+    if labels and names:
+        return [items[place] for place in positions(labels, names, what) if place is not None]
+    if len(items) != size and not (shared and len(items) == 1):
+        raise InputError(f"There are {len(items)} numbers for {what}, and {size} are needed. Give one for each mean.")
+    return items * (size // len(items))
+
+
+def _unlabelled(given: Any) -> Any:
+    return list(given.values()) if isinstance(given, dict) else given
+
+
+def _errors(sizes: list[Any], what: str) -> tuple[float, ...]:
+    return tuple(numbers.non_negative(score(size, what), what) for size in sizes)

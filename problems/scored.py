@@ -1,0 +1,99 @@
+"""What the problems with means share: faces that carry numbers, the entropy prior, and perhaps some counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.maxent.arrays import Mask
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.peaks import Density
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, listed, name_of, numbered, split
+from dicezoo.problems.tallies import aligned_counts
+
+type Rows = tuple[tuple[float, ...], ...]
+
+MOST_WEIGHT = 1e12
+# Their squares must be finite.
+LARGEST_VALUE = 1e100
+
+
+@dataclass(frozen=True, init=False)
+class Scored(Problem):
+    faces: tuple[Label, ...]
+    weight: float
+    reference: tuple[float, ...] | None
+    counts: tuple[int, ...] | None
+
+    def _line_up(self, rows: Sequence[Any], faces: Any, weight: Any, reference: Any, counts: Any) -> Rows:
+        """Sets the fields above, and returns the rows of values in the faces' order."""
+        names = _faces_of(rows, counts, reference) if faces is None else as_faces(faces)
+        if len(names) < 2:
+            raise InputError(f"There is {listed(names) or 'no face'} and no other face. Give two values or more.")
+        if numbers.non_negative(weight, "The weight") > MOST_WEIGHT:
+            raise InputError(f"The weight is {weight:g}. Give at most {MOST_WEIGHT:g}; the limit is MaxEnt (--point).")
+        if split(rows[0], "values") == (None, list(names)):
+            # The values name the faces, so their order is the one that the user has in mind.
+            reference, *rows = (_named(vector, names) for vector in (reference, *rows))
+        self._freeze(
+            faces=names,
+            weight=float(weight),
+            reference=None if reference is None else aligned_weights(reference, names, "The reference"),
+            counts=None if counts is None else aligned_counts(counts, names, "The counts", absent_is_zero=True),
+        )
+        self._require_uncounted(self.q == 0, "the reference gives it no weight", "Give it some")
+        return tuple(aligned(row, names, "values", score) for row in rows)
+
+    def _require_uncounted(self, ruled_out: Mask, reason: str, remedy: str) -> None:
+        if seen := [face for face, wrong in zip(self.faces, ruled_out & (self.n > 0), strict=True) if wrong]:
+            raise InputError(f"Face {listed(seen)} came up in the counts, but {reason}. {remedy}, or correct them.")
+
+    @property
+    def n(self) -> Floats:
+        return np.zeros(len(self.faces)) if self.counts is None else np.array(self.counts, dtype=float)
+
+    @property
+    def q(self) -> Floats:
+        weights = np.ones(len(self.faces)) if self.reference is None else np.array(self.reference)
+        return weights / float(weights.sum())
+
+    def density(self, means: Means) -> Density:
+        return Density(means, self.q, self.weight, self.n)
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        return {"theta": ("face",)}
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        return {} if self.counts is None else {"counts": (("face",), np.array(self.counts))}
+
+
+def score(value: object, what: str) -> float:
+    number = numbers.finite(value, what)
+    if abs(number) > LARGEST_VALUE:
+        raise InputError(f"{what} is {number:g}. Give at most {LARGEST_VALUE:g}, in a larger unit.")
+    return number
+
+
+def _named(vector: Any, faces: Sequence[Label]) -> Any:
+    labels, values = (None, []) if vector is None else split(vector, "A vector")
+    return dict(zip(faces, values, strict=True)) if labels is None and len(values) == len(faces) else vector
+
+
+def _faces_of(rows: Sequence[Any], counts: Any, reference: Any) -> tuple[Label, ...]:
+    """The values' labels; else the first values themselves, unless the counts or the reference name other faces."""
+    parts = [split(row, "values") for row in rows]
+    if labelled := [labels for labels, _ in parts if labels is not None]:
+        return labelled[0]
+    first = [score(value, "A value") for value in parts[0][1]]
+    own = as_labels(first) if len(set(first)) == len(first) else numbered(len(first))
+    for other, what in ((counts, "The counts"), (reference, "The reference")):
+        labels = None if other is None else split(other, what)[0]
+        if labels is not None and len(labels) == len(own) and set(map(name_of, labels)) != set(map(name_of, own)):
+            return labels
+    return own

@@ -1,0 +1,210 @@
+"""The mean of N throws, or a histogram of such sums, under their exact likelihood."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.maxent.arrays import Mask
+from dicezoo.maxent.distribution import Solution, nearest
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.slices import Slice
+from dicezoo.maxent.sums import Events, guide
+from dicezoo.problems import numbers
+from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.doubts import doubt
+from dicezoo.problems.lattice import Lattice
+from dicezoo.problems.scored import Scored, score
+from dicezoo.problems.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of
+
+# Of a histogram: its greatest sum, in steps, and (classes) × (choices of N).
+MOST_SUM = 20_000
+MOST_EVENTS = 20_000
+REST = "other"
+
+
+@dataclass(frozen=True, init=False)
+class Sums(Scored):
+    """The mean of some throws, or a histogram of the sums of many sets of throws.
+
+    Args:
+        values: The number on each face. They must lie on a grid of at most 1,000 equal steps.
+        mean: The mean of the throws.
+        throws: How many there were. If that is unknown, a range or list of equally likely numbers, or a dict
+            of their weights. In a histogram, each record then has a number of its own.
+        rounding: The step to which the mean was rounded. By default a mean that a known number of throws can
+            give is exact, and any other is rounded to its last digit. A Decimal keeps trailing zeros.
+        histogram: In place of the mean, how often each sum came up. A class is written 7, "3-5", "10+" or "<=2".
+        weight: As in `Moments`, like `reference`, `counts` and `faces`.
+    """
+
+    values: tuple[float, ...]
+    mean: float | None
+    throws: Throws
+    rounding: float | None
+    histogram: Histogram | None
+
+    def __init__(
+        self,
+        values: Any,
+        mean: Any = None,
+        *,
+        throws: Any,
+        rounding: float | None = None,
+        histogram: Any = None,
+        weight: float = 1.0,
+        reference: Any = None,
+        counts: Any = None,
+        faces: int | Iterable[Any] | None = None,
+    ) -> None:
+        if (mean is None) == (histogram is None):
+            raise InputError(f"There is {'neither' if mean is None else 'both'} a mean and a histogram. Give one.")
+        if histogram is not None and rounding is not None:
+            raise InputError(f"The rounding is {rounding}, but a histogram has no mean. Write its classes as 3-5.")
+        self._freeze(
+            values=self._line_up([values], faces, weight, reference, counts)[0],
+            mean=None if mean is None else score(mean, "The mean"),
+            throws=as_throws(throws),
+            histogram=None if histogram is None else as_histogram(histogram),
+            rounding=None if rounding is None else numbers.non_negative(score(rounding, "rounding"), "The rounding"),
+        )
+        if self.mean is None:
+            self._require_possible_classes()
+            return
+        if rounding is None:
+            self._freeze(rounding=self._rounding_of(mean))
+        self._require_possible_mean()
+
+    def _rounding_of(self, mean: Any) -> float:
+        written = Decimal(str(mean if isinstance(mean, Decimal | Integral) else float(mean)))
+        step, (throws, _) = 10.0 ** min(int(written.as_tuple().exponent), 0), self.throws[0]
+        if len(self.throws) > 1 or not self._can_give(0):
+            return step
+        if throws * step >= 2 * self.lattice.unit and len(self._sums_near(step / 2, throws)) > 1:
+            doubt(
+                f"The mean {written} was taken as exact: {throws:,} throws that add to {throws * float(mean):.12g}. "
+                f"If it was rounded, give the rounding ({step:g}); if not, a rounding of 0 silences this."
+            )
+        return 0.0
+
+    def _sums_near(self, within: float, throws: int) -> NDArray[np.intp]:
+        assert self.mean is not None
+        low, high = self.lattice.bounds(np.outer([self.mean - within, self.mean + within], throws), np.array(throws))
+        return self.lattice.reachable(low.item(), high.item(), throws)
+
+    def _can_give(self, within: float) -> bool:
+        return any(len(self._sums_near(within, throws)) for throws, _ in self.throws)
+
+    def _require_possible_mean(self) -> None:
+        assert self.mean is not None
+        assert self.rounding is not None
+        if self._can_give(self.rounding / 2):
+            return
+        values, throws = np.array(self.values)[self.q > 0], self.throws[0][0]
+        start = f"The mean is {self.mean:.16g}, but"
+        if not values.min() <= self.mean <= values.max():
+            raise InputError(f"{start} it can only be from {values.min():g} to {values.max():g}. Correct it.")
+        allowing = f", even if it was rounded to {self.rounding:g}" * (self.rounding > 0)
+        hint = f" Their means are multiples of {self.lattice.unit / throws:.4g} apart." * (len(self.throws) == 1)
+        raise InputError(
+            f"{start} {self.throws_in_words} cannot give that{allowing}.{hint} Correct the mean or the number of "
+            "throws, or give a coarser rounding."
+        )
+
+    def _require_possible_classes(self) -> None:
+        assert self.histogram is not None
+        largest, events = self.throws[-1][0] * self.lattice.steps.max(), len(self.histogram) * len(self.throws)
+        if largest > MOST_SUM or events > MOST_EVENTS:
+            raise InputError(
+                f"The histogram has sums of up to {largest:,} steps, and {events:,} pairs of a class and a number of "
+                f"throws. Give at most {MOST_SUM:,} and {MOST_EVENTS:,}, or give the mean of all the throws."
+            )
+        possible = np.bincount(self.events.classes, self._reachable(self.events)) > 0
+        for (label, count), can_be in zip(self.histogram, possible, strict=False):
+            if count and not can_be:
+                raise InputError(
+                    f"The sum {label} is in the histogram, but {self.throws_in_words} cannot give it. "
+                    "Correct the class, the values or the number of throws."
+                )
+
+    def _reachable(self, events: Events) -> Mask:
+        bounds = zip(events.low, events.high, events.throws, strict=True)
+        return np.array([len(self.lattice.reachable(*bound)) > 0 for bound in bounds], dtype=bool)
+
+    @property
+    def throws_in_words(self) -> str:
+        fewest, most = self.throws[0][0], self.throws[-1][0]
+        return f"{fewest:,}{f' to {most:,}' * (most > fewest)} throw{'s' * (most > 1)}"
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        return Lattice.of(np.array(self.values), self.q > 0)
+
+    @cached_property
+    def events(self) -> Events:
+        """A mean is one record of one class. The sums that a histogram leaves out make a last class, with none."""
+        throws, weights = np.array([n for n, _ in self.throws]), np.array([weight for _, weight in self.throws])
+        prior, steps = weights / weights.sum(), self.lattice.steps
+        if self.histogram is None:
+            assert self.mean is not None
+            assert self.rounding is not None
+            ends = np.outer([self.mean - self.rounding / 2, self.mean + self.rounding / 2], throws)
+            return Events(steps, np.ones(1), 0 * throws, throws, prior, *self.lattice.bounds(ends, throws))
+        ends, size = np.array([ends_of(label) for label, _ in self.histogram]), len(self.histogram)
+        found = []
+        for n, chance in zip(throws, prior, strict=True):
+            low, high = self.lattice.bounds(ends.T, n)
+            found += [(place, n, chance, low[place], high[place]) for place in range(size)]
+            gaps = np.append(0, np.floor(np.sort(high)) + 1), np.append(np.ceil(np.sort(low)) - 1, n * steps.max())
+            found += [(size, n, chance, first, last) for first, last in zip(*gaps, strict=True) if first <= last]
+        classes, throws, prior, low, high = map(np.array, zip(*found, strict=True))
+        records = np.append([float(count) for _, count in self.histogram], np.zeros(classes.max() + 1 - size))
+        return Events(steps, records, classes, throws, prior, low, high)
+
+    @cached_property
+    def maxent(self) -> Solution | None:
+        """For the mean of one throw. None if the histogram's classes or an unknown N hide it."""
+        mean = self.mean if self.histogram is None else self._mean_of(self.histogram)
+        if mean is None:
+            return None
+        values = np.array(self.values)
+        inside = np.clip([mean], values[self.q > 0].min(), values[self.q > 0].max())
+        return nearest(Means(values[None], inside, np.zeros(1), np.zeros(1)), self.q)
+
+    def _mean_of(self, histogram: Histogram) -> float | None:
+        seen = [(*ends_of(label), count) for label, count in histogram if count]
+        if len(self.throws) > 1 or any(low < high for low, high, _ in seen):
+            return None
+        return math.fsum(low * count for low, _, count in seen) / sum(n for *_, n in seen) / self.throws[0][0]
+
+    @cached_property
+    def slice(self) -> Slice:
+        return guide(self.events, self.density(Means.none(len(self.faces))))
+
+    @property
+    def fixed(self) -> dict[str, Mask]:
+        return {"theta": self.q == 0}
+
+    @property
+    def model_name(self) -> str:
+        return "sums"
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        if self.histogram is None:
+            return {"face": self.faces}
+        labels = tuple(label for label, _ in self.histogram)
+        complete = len(labels) == len(self.events.records)
+        return {"face": self.faces, "sum": labels if complete else (*map(str, labels), REST)}
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        if self.histogram is None:
+            return super().observed | {"mean": ((), np.array(self.mean))}
+        return super().observed | {"sums": (("sum",), self.events.records.astype(np.int64))}
