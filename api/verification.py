@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from dicezoo.examples import examples
 from dicezoo.fitting import FitWarning, fit
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
@@ -14,8 +15,9 @@ from dicezoo.zoo import ZOO, entry_for
 def verify(models: Sequence[str], settings: Settings) -> Iterator[dict[str, Any]]:
     """One row an example of each named model, or of every model."""
     for name in [one_of(name, list(ZOO), "The model") for name in models] or ZOO:
-        for example, problem in ZOO[name].examples.items():
-            yield {"model": name, "example": example} | _compare(problem, settings)
+        for example, problem in examples():
+            if problem.model_name == name:
+                yield {"model": name, "example": example} | _compare(problem, settings)
 
 
 def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:

@@ -21,11 +21,13 @@ def moments_mode(problem: Moments) -> Mode:
     if where.dimension == 0:
         return mode_at(where.on_all_faces(where.centre))
     if problem.weight == 0 and not where.density.counts.all():
-        met_inside = problem.maxent is not None and problem.maxent.theta[where.faces].all()
-        has_ridge = np.linalg.matrix_rank(where.rows) < len(where.centre)
-        return Mode("flat") if met_inside and has_ridge and not problem.n.any() else NOT_COMPUTED
+        if problem.n.any() or problem.maxent is None or not problem.maxent.theta[where.faces].all():
+            return NOT_COMPUTED
+        # Every θ that has the means is then a mode.
+        is_alone = np.linalg.matrix_rank(where.rows[where.within == 0]) == len(where.centre)
+        return mode_at(problem.maxent.theta) if is_alone else Mode("flat")
     try:
-        return mode_at(where.on_all_faces(peak(where.density)))
+        return Mode("interior" if where.faces.all() else "boundary", where.on_all_faces(peak(where.density)))
     except ConvergenceError:
         return NOT_COMPUTED
 

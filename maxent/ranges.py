@@ -22,6 +22,10 @@ class ImpossibleError(InputError):
     alone: bool
 
 
+def in_full(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")
+
+
 def allowed(low: float, high: float, asked: float) -> str:
     """With enough digits to tell the ends from what was asked."""
     digits = next((d for d in (6, 10, 13) if f"{asked:.{d}g}" not in (f"{low:.{d}g}", f"{high:.{d}g}")), 16)
@@ -72,8 +76,7 @@ def explain_failure(system: System, cells: Cells, descent: Descent, shown: Shown
             return bool(_program(system, cells, np.append(always, hard[: count + 1]), nothing).status == 2)
 
         first = bisect.bisect_left(range(len(hard) - 1), True, key=fails)
-        for rows in (always, np.append(always, hard[:first])):
-            _require_in_range(system, cells, rows, int(hard[first]), shown)
+        _require_in_range(system, cells, np.append(always, hard[:first]), int(hard[first]), shown)
     misses = np.nan_to_num(descent.point.misses(), nan=np.inf)
     worst = int(misses[given:].argmax())
     raise ConvergenceError(
@@ -91,7 +94,7 @@ def _require_in_range(system: System, cells: Cells, rows: Places, row: int, show
     asked, alone = shown.data[row - given], len(rows) == given
     low, high = (asked + (end - target) * shown.units[row - given] for end in (low, high))
     error = ImpossibleError(
-        f"{shown.noun} {row - given + 1} is {asked:.16g}, but {'' if alone else 'given those before it, '}it can "
+        f"{shown.noun} {row - given + 1} is {in_full(asked)}, but {'' if alone else 'given those before it, '}it can "
         f"{allowed(low, high, asked)}. Correct it, or allow for its error with sigma."
     )
     error.place, error.low, error.high, error.alone = row - given, low, high, alone

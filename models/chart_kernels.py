@@ -177,13 +177,16 @@ def from_theta(
     for face in range(len(theta)):
         cell, change = int(places[face]), theta[face] - centre[face]
         if cell >= 0:
-            t[cell] = change / (centre[face] * curves[0, cell])
+            t[cell] = math.log(theta[face] / centre[face])
         for error in range(errors):
             t[len(t) - errors + error] += lift[error, face] * change
     for cell in range(len(t)):
-        e, low, high = t[cell], -1e6, 1e6
+        target, low, high = t[cell], -1e6, 1e6
         for _ in range(80):
             t[cell] = (low + high) / 2
-            under = _curve(t[cell], curves[0, cell], curves[1, cell], curves[2, cell])[0] < e
+            if cell < len(t) - errors:
+                under = _log_growth(t[cell], curves[0, cell])[0] < target
+            else:
+                under = _curve(t[cell], curves[0, cell], curves[1, cell], curves[2, cell])[0] < target
             low, high = (t[cell], high) if under else (low, t[cell])
     return _on_free_axes(t, free, frame)

@@ -8,6 +8,7 @@ import cmath
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dicezoo.maxent.sums import Events
 from dicezoo.models.kernels import compiled
@@ -62,6 +63,17 @@ def _expm1(real: float, angle: float) -> complex:
 
 
 @compiled
+def _turn(angle: float, steps: Floats, throws: float, turns: NDArray[np.complex128]) -> None:
+    """Sets exp(i·angle·step). A product is quicker than a sine, but its round-off grows with the number of throws."""
+    one_step = cmath.rect(1.0, angle)
+    for face in range(len(steps)):
+        if face and throws < 10_000 and steps[face] == steps[face - 1] + 1:
+            turns[face] = turns[face - 1] * one_step
+        else:
+            turns[face] = cmath.rect(1.0, angle * steps[face])
+
+
+@compiled
 def _by_frequencies(
     theta: Floats, steps: Floats, largest: float, throws: float, low: float, high: float, gradient: Floats
 ) -> float:
@@ -80,8 +92,8 @@ def _by_frequencies(
         gradient[face] = 0.0
     while index < period / 2:
         angle, wave = 2 * math.pi * index / period, 0j
+        _turn(angle, steps, throws, turns)
         for face in range(len(theta)):
-            turns[face] = cmath.rect(1.0, angle * steps[face])
             wave += tilted[face] * turns[face]
         # √(1 − |wave|²) changes no faster than the die's sd, so the frequencies that it rules out are skipped.
         spare = math.sqrt(max(1 - abs(wave) ** 2, 0.0)) - faded

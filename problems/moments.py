@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from dicezoo.maxent.arrays import Mask
 from dicezoo.maxent.distribution import Solution, nearest
 from dicezoo.maxent.means import Means
-from dicezoo.maxent.ranges import ImpossibleError, allowed
+from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
 from dicezoo.maxent.slices import Slice, slice_of
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label
@@ -100,12 +100,12 @@ class Moments(Scored):
         except ImpossibleError as error:
             place, low, high = hard[error.place], error.low, error.high
             if self.sd is not None and place == 1:
-                asked, given = self.sd, f"with the mean {self.mean[0]:.16g} "
+                asked, given = self.sd, f"with the mean {in_full(self.mean[0])} "
                 low, high = math.sqrt(max(low, 0)), math.sqrt(high)
             else:
                 asked, given = self.mean[place], "" if error.alone else "given the means before it, "
             raise InputError(
-                f"The {self.names[place]} is {asked:.16g}, but {given}it can {allowed(low, high, asked)}. "
+                f"The {self.names[place]} is {in_full(asked)}, but {given}it can {allowed(low, high, asked)}. "
                 "Correct it, or allow for its error with sigma or rounding."
             ) from None
 

@@ -46,7 +46,7 @@ class Scored(Problem):
             counts=None if counts is None else aligned_counts(counts, names, "The counts", absent_is_zero=True),
         )
         self._require_uncounted(self.q == 0, "the reference gives it no weight", "Give it some")
-        return tuple(aligned(row, names, "values", score) for row in rows)
+        return tuple(aligned(row, names, "values", _carried) for row in rows)
 
     def _require_uncounted(self, ruled_out: Mask, reason: str, remedy: str) -> None:
         if seen := [face for face, wrong in zip(self.faces, ruled_out & (self.n > 0), strict=True) if wrong]:
@@ -80,6 +80,11 @@ def score(value: object, what: str) -> float:
     return number
 
 
+def _carried(value: object, what: str) -> float:
+    """True and False count as 1 and 0, so that a share is a mean."""
+    return float(value) if isinstance(value, bool | np.bool) else score(value, what)
+
+
 def _named(vector: Any, faces: Sequence[Label]) -> Any:
     labels, values = (None, []) if vector is None else split(vector, "A vector")
     return dict(zip(faces, values, strict=True)) if labels is None and len(values) == len(faces) else vector
@@ -90,7 +95,7 @@ def _faces_of(rows: Sequence[Any], counts: Any, reference: Any) -> tuple[Label, 
     parts = [split(row, "values") for row in rows]
     if labelled := [labels for labels, _ in parts if labels is not None]:
         return labelled[0]
-    first = [score(value, "A value") for value in parts[0][1]]
+    first = [_carried(value, "A value") for value in parts[0][1]]
     own = as_labels(first) if len(set(first)) == len(first) else numbered(len(first))
     for other, what in ((counts, "The counts"), (reference, "The reference")):
         labels = None if other is None else split(other, what)[0]

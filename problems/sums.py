@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from dicezoo.maxent.arrays import Mask
 from dicezoo.maxent.distribution import Solution, nearest
 from dicezoo.maxent.means import Means
+from dicezoo.maxent.ranges import in_full
 from dicezoo.maxent.slices import Slice
 from dicezoo.maxent.sums import Events, guide
 from dicezoo.problems import numbers
@@ -107,7 +108,7 @@ class Sums(Scored):
         if self._can_give(self.rounding / 2):
             return
         values, throws = np.array(self.values)[self.q > 0], self.throws[0][0]
-        start = f"The mean is {self.mean:.16g}, but"
+        start = f"The mean is {in_full(self.mean)}, but"
         if not values.min() <= self.mean <= values.max():
             raise InputError(f"{start} it can only be from {values.min():g} to {values.max():g}. Correct it.")
         allowing = f", even if it was rounded to {self.rounding:g}" * (self.rounding > 0)

@@ -22,6 +22,8 @@ MOST_NUMBERS = 4_000_000
 MOST_CHANCES = 200_000
 # A noisy mean this many sigmas from the posterior's is at odds with the rest.
 AT_ODDS = 3
+# So is a histogram whose misfit has a smaller tail probability.
+MISFIT = 0.001
 
 
 def maxent_answers(solution: Solution | None) -> dict[str, Any]:
@@ -49,7 +51,7 @@ def answer_sums(problem: Sums, posterior: Posterior, settings: Settings) -> Find
     answers["means"] = _summary(["mean"], theta @ np.array([problem.values]).T, settings)
     if problem.histogram is None and len(problem.throws) > 1:
         answers["throws"] = _throws(problem, theta)
-    return Findings(answers, [])
+    return Findings(answers, _odd_mean(problem, theta) if problem.histogram is None else _odd_shape(problem, theta))
 
 
 def _mode(problem: Moments) -> Mode:
@@ -101,3 +103,29 @@ def _warnings(problem: Moments, theta: Floats) -> list[str]:
                 "the prior or the range of the values."
             )
     return found
+
+
+def _odd_mean(problem: Sums, theta: Floats) -> list[str]:
+    assert problem.mean is not None
+    assert problem.rounding is not None
+    offsets, typical = np.array(problem.values) - problem.mean, theta.mean(axis=0)
+    miss = typical @ offsets
+    sd = np.sqrt(typical @ (offsets - miss) ** 2 / problem.throws[0][0] + (theta @ offsets).var())
+    if abs(miss) - problem.rounding / 2 <= AT_ODDS * sd:
+        return []
+    return [f"The mean is at odds with the counts or the prior: the posterior expects about {problem.mean + miss:.4g}."]
+
+
+def _odd_shape(problem: Sums, theta: Floats) -> list[str]:
+    """By the least deviance among the draws. No degrees of freedom are taken off, so it errs on the quiet side."""
+    from dicezoo.models.sum_kernels import kernel_arguments, log_chances
+
+    data, records = kernel_arguments(problem.events), problem.events.records
+    best = max(records @ log_chances(die, **data)[0] for die in theta[:: 1 + len(theta) // 100])
+    deviance = 2 * (special.xlogy(records, records / records.sum()).sum() - best)
+    if not special.chdtrc(len(records) - 1, deviance) < MISFIT:
+        return []
+    return [
+        f"No likely die gives a histogram of this shape (deviance {deviance:.3g} for {len(records)} classes). "
+        "If the throws are not independent and alike, the intervals are too narrow."
+    ]

@@ -89,7 +89,7 @@ def one_data_set(source: str, rolls: bool = False, column: str | None = None, re
 def _meant_as_a_file(source: str) -> bool:
     if re.search(r"\.[a-z]{2,4}$", source, re.IGNORECASE):
         return True
-    return bool(source) and "," not in source and not is_number(source) and not source.startswith("paper:")
+    return bool(source) and not re.search(r"[,=]|^paper:", source) and not is_number(source)
 
 
 def _looks_like_throws(data: Any) -> bool:

@@ -31,7 +31,7 @@ def moments(
     sigma: Annotated[list[str] | None, _known("S", "The sd of each mean's error, or of all. 0 by default.")] = None,
     rounding: Annotated[list[str] | None, _known("STEP", "The step to which each was rounded, as 0.1.")] = None,
     throws: Annotated[str | None, _known("N", "The throws behind the mean: 20, 10..50, 10,20 or 10=1,20=3.")] = None,
-    sums: Annotated[str | None, _known("DATA", "For the mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
+    sums: Annotated[str | None, _known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
     counts: Annotated[str | None, _known("DATA", "The counts of other throws of the same die.")] = None,
     faces: options.Faces = None,
     weight: Annotated[float, _prior("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,

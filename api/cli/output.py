@@ -50,7 +50,8 @@ def show(result: Fit, as_json: bool) -> None:
 def show_point(page: Page, answers: dict[str, Any], cautions: Sequence[str], as_json: bool) -> None:
     """One solution in place of a fit. The JSON has a fit's keys, with nothing under those of a posterior."""
     if as_json:
-        nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(NOT_NEEDED)}
+        check = replace(NOT_NEEDED, message="There is no posterior to check.")
+        nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(check)}
         print_json({"engine": "exact", "ok": True, "answers": answers, **nothing, "warnings": cautions})
     else:
         print(as_text(page), flush=True)

@@ -34,14 +34,12 @@ def describe_sums(outcome: Outcome[Sums]) -> Page:
 
 
 def describe_maxent(problem: Moments | Sums, solution: Solution) -> Page:
-    given = _given_moments_or_sums(problem)
+    given = _given_means(problem) if isinstance(problem, Moments) else _given_sums(problem)
     table = Table.of("", {"face": problem.faces, "MaxEnt": fixed(solution.theta, 6)}, len(problem.faces))
     caution = "This is one point. Without --point, the posterior shows how much the data leave open."
-    return Page(f"A die with {len(problem.faces):,} faces and {given}", [table, _maxent(vars(solution)), caution])
-
-
-def _given_moments_or_sums(problem: Moments | Sums) -> str:
-    return _given_means(problem) if isinstance(problem, Moments) else _given_sums(problem)
+    return Page(
+        f"A die with {len(problem.faces):,} faces and {given}", [table, _maxent(problem, vars(solution)), caution]
+    )
 
 
 def _title(problem: Scored, given: str) -> str:
@@ -87,15 +85,19 @@ def _posterior(outcome: Outcome[Any]) -> list[str | Table]:
     if answers["maxent"] is not None:
         first["MaxEnt"] = fixed(answers["maxent"], decimals_for(outcome.variables["theta"]["sd"]))
     table = variable_table(outcome, "theta", "The probability of each face:", first, {})
-    return [table, *mode_note(outcome), *([] if answers["maxent"] is None else [_maxent(answers)])]
+    return [table, *mode_note(outcome), *([] if answers["maxent"] is None else [_maxent(problem, answers)])]
 
 
-def _maxent(answers: dict[str, Any]) -> str:
+def _maxent(problem: Scored, answers: dict[str, Any]) -> str:
     multipliers = answers["multipliers"]
     ending = "lies on the boundary, where it has no finite multipliers"
     if multipliers is not None:
-        ending = f"has the multiplier{'s' * (len(multipliers) > 1)} {listed(f'{x:z.6g}' for x in multipliers)}"
-    return f"MaxEnt takes the means at their word. Its entropy is {answers['entropy']:z.6g} nats, and it {ending}."
+        ending = f"the multiplier{'s' * (len(multipliers) > 1)} {listed(f'{x:z.6g}' for x in multipliers)}"
+    reading = ""
+    if isinstance(problem, Moments):
+        reading = " It takes noisy means at their word." * any(problem.sigma)
+        reading += " Within their rounding, it takes the means that suit it best." * any(problem.rounding)
+    return f"MaxEnt has the entropy {answers['entropy']:z.6g} nats, and {ending}.{reading}"
 
 
 def _means_table(outcome: Outcome[Any]) -> Table:
@@ -124,5 +126,6 @@ def _entropy_prior(problem: Scored) -> str:
 
 
 def _assumptions(problem: Scored, prior: str) -> str:
-    alone = " Among the distributions that fit the data equally well, the prior alone decides." * (not problem.n.any())
-    return f"Assumed: {prior}.{alone * (len(problem.faces) > 2)}"
+    open_shape = not problem.n.any() and np.count_nonzero(~problem.fixed["theta"]) > 2
+    alone = " Among the distributions that fit the data equally well, the prior alone decides."
+    return f"Assumed: {prior}.{alone * bool(open_shape)}"

@@ -32,9 +32,11 @@ def reference(problem: Moments, rng: np.random.Generator) -> Posterior | None:
     draws = affordable_draws(len(problem.faces) + len(where.rows) ** 2)
     if draws is None:
         return None
-    found, noisy, rounded = propose(where, draws, rng), where.sigma > 0, where.within > 0
-    log_weights = found.log_volume + where.density.log_without_means(found.theta)
-    log_weights -= np.sum((found.errors[:, noisy] / where.sigma[noisy]) ** 2, axis=1) / 2
-    inside = (np.abs(found.errors[:, rounded]) <= where.within[rounded]).all(axis=1)
-    theta = np.where(where.fixed, where.on_all_faces(where.centre), where.on_all_faces(found.theta))
+    theta, log_volume = propose(where, draws, rng)
+    means = where.density.means
+    errors, noisy, rounded = theta @ (means.values - means.mean[:, None]).T, means.sigma > 0, means.within > 0
+    log_likelihood = -np.sum((errors[:, noisy] / means.sigma[noisy]) ** 2, axis=1) / 2
+    log_weights = log_volume + where.density.log_without_means(theta) + log_likelihood
+    inside = (np.abs(errors[:, rounded]) <= means.within[rounded]).all(axis=1)
+    theta = np.where(where.fixed, where.on_all_faces(where.centre), where.on_all_faces(theta))
     return weighted({"theta": theta[inside]}, log_weights[inside])

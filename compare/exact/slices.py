@@ -4,37 +4,27 @@ The faces and the means' errors are put in as many groups as there are rows. The
 are drawn, and the groups' totals are whatever then meets the rows.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from dicezoo.compare.exact.importance import ScaledDirichlet
+from dicezoo.maxent.arrays import Places
 from dicezoo.maxent.slices import Slice
 from dicezoo.problems.base import Floats
 
 # The errors that are drawn follow Student's t, whose tails cover those of any posterior here.
 DEGREES_OF_FREEDOM = 6
 # A Gamma law has a shorter left tail than the entropy prior gives a probability, so it is made wider.
-SHARE_OF_WEIGHT = 0.8
+SHARE_OF_WEIGHT = 0.7
 
 
-@dataclass(frozen=True)
-class Proposals:
-    """θ on the slice's faces, and the error of each row. `log_volume` is −ln (their density), up to a constant."""
-
-    theta: Floats
-    errors: Floats
-    log_volume: Floats
-
-
-def propose(where: Slice, draws: int, rng: np.random.Generator) -> Proposals:
-    """Those that fall outside the simplex are dropped."""
+def propose(where: Slice, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """θ on the slice's faces, and the log weight that makes it flat there. Those outside the simplex are dropped."""
     size, rows = len(where.centre), len(where.rows)
-    widths = np.hypot(where.sigma, where.interval_widths)
-    pivots, groups = _groups(np.hstack([where.rows * where.widths, np.diag(widths)]), size)
+    matrix, soft = _turned(where), ~where.exact
+    pivots, groups = _groups(np.hstack([matrix * where.widths, np.diag(soft)]), size)
     shapes = 1 + where.density.counts + SHARE_OF_WEIGHT * where.density.weight * where.centre
     shares, columns, log_volume = np.empty((draws, size)), np.zeros((draws, rows, rows)), np.zeros(draws)
-    drawn = rng.standard_t(DEGREES_OF_FREEDOM, (draws, rows)) * (widths > 0)
+    drawn = rng.standard_t(DEGREES_OF_FREEDOM, (draws, rows)) * soft
     for group, pivot in enumerate(pivots):
         if pivot >= size:
             columns[:, pivot - size, group], drawn[:, pivot - size] = -1, 0
@@ -42,19 +32,28 @@ def propose(where: Slice, draws: int, rng: np.random.Generator) -> Proposals:
         members = groups == group
         logs, log_density = ScaledDirichlet(np.tile(shapes[members], (draws, 1)), where.centre[members]).draw(rng)
         shares[:, members] = np.exp(logs)
-        columns[:, :, group] = shares[:, members] @ where.rows[:, members].T
+        columns[:, :, group] = shares[:, members] @ matrix[:, members].T
         log_volume += logs.sum(axis=1) - log_density
     log_volume += (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(drawn**2 / DEGREES_OF_FREEDOM).sum(axis=1)
-    errors = np.where(where.exact, 0, where.rows @ where.centre) + widths * drawn
-    totals = np.linalg.solve(columns, (errors + np.eye(rows)[0])[..., None])[..., 0]
-    errors[:, pivots[pivots >= size] - size] += totals[:, pivots >= size]
+    targets = np.where(soft, matrix @ where.centre + drawn, np.eye(rows)[0])
+    totals = np.linalg.solve(columns, targets[..., None])[..., 0]
     inside = (totals[:, pivots < size] > 0).all(axis=1)
     powers = np.bincount(groups, minlength=rows)[pivots < size] - 1
     log_jacobian = np.log(totals[inside][:, pivots < size]) @ powers - np.linalg.slogdet(columns[inside])[1]
-    return Proposals((shares * totals[:, groups])[inside], errors[inside], log_volume[inside] + log_jacobian)
+    return (shares * totals[:, groups])[inside], log_volume[inside] + log_jacobian
 
 
-def _groups(columns: Floats, faces: int) -> tuple[np.ndarray, np.ndarray]:
+def _turned(where: Slice) -> Floats:
+    """The rows, with the inexact ones mixed so that their errors have width one and are about independent."""
+    matrix, soft = where.rows.copy(), ~where.exact
+    matrix[soft] /= np.hypot(where.sigma, where.interval_widths)[soft, None]
+    scaled, basis = matrix[soft] * where.widths, np.linalg.qr((matrix[~soft] * where.widths).T)[0]
+    axes = np.linalg.svd(np.linalg.qr((scaled - scaled @ basis @ basis.T).T, mode="r"))[2]
+    matrix[soft] = axes @ matrix[soft]
+    return matrix
+
+
+def _groups(columns: Floats, faces: int) -> tuple[Places, Places]:
     """The cell that leads each group, and the group of each face: that of the leading face most like it."""
     from scipy import linalg
 

@@ -23,8 +23,8 @@ def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
     draws = affordable_draws(len(problem.faces) + len(where.rows) ** 2)
     if draws is None:
         return None
-    found = propose(where, draws, rng)
-    theta, log_prior = where.on_all_faces(found.theta), found.log_volume + where.density.log_without_means(found.theta)
+    theta, log_volume = propose(where, draws, rng)
+    theta, log_prior = where.on_all_faces(theta), log_volume + where.density.log_without_means(theta)
     if 0 < len(theta) * float(np.unique(events.throws).sum()) * events.steps.max() <= MOST_TRANSFORMED:
         chances = _by_transform(events, theta)[:, events.records > 0]
         log_weights = log_prior + np.log(np.maximum(chances, SMALLEST_CHANCE)) @ events.records[events.records > 0]

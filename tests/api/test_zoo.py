@@ -10,13 +10,14 @@ import pytest
 import xarray as xr
 
 import dicezoo as dz
+from dicezoo.examples import examples
 from dicezoo.zoo import ZOO
 
-EXAMPLES = {f"{name}, {label}": problem for name, entry in ZOO.items() for label, problem in entry.examples.items()}
+EXAMPLES = {f"{problem.model_name}, {label}": problem for label, problem in examples()}
 RUNS = [
     pytest.param((problem, engine), id=f"{label}, {engine}")
     for label, problem in EXAMPLES.items()
-    for engine in (["mcmc", "exact"] if ZOO[problem.model_name].exact else ["mcmc"])
+    for engine in (["mcmc", "exact"] if ZOO[problem.model_name].exact(problem) else ["mcmc"])
 ]
 
 
@@ -27,7 +28,7 @@ def fit(request):
 
 
 def test_every_entry_has_examples_of_its_own():
-    assert all({problem.model_name for problem in entry.examples.values()} == {name} for name, entry in ZOO.items())
+    assert {problem.model_name for problem in EXAMPLES.values()} == set(ZOO)
 
 
 def test_every_model_file_is_listed():

@@ -1,0 +1,30 @@
+"""The problems that `dicezoo verify` and the tests sample, for each model of the zoo."""
+
+from dicezoo.problems.base import Problem
+from dicezoo.problems.counts import Counts
+from dicezoo.problems.groups import Groups
+from dicezoo.problems.moments import Moments
+from dicezoo.problems.sums import Sums
+
+PAPER = [13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]
+DIE = range(1, 7)
+
+
+def examples() -> list[tuple[str, Problem]]:
+    """Each belongs to the model that its problem names. They are made on demand, as some run a solver."""
+    found: list[tuple[str, Problem]] = []
+    for likelihood in ("multinomial", "per-face", "binomial-product"):
+        found += [
+            ("paper's set 1", Counts(PAPER[0], likelihood=likelihood)),
+            ("zeros, Jeffreys", Counts([9, 0, 4, 0, 30, 1], prior="jeffreys", likelihood=likelihood)),
+        ]
+    return [
+        *found,
+        *(("paper's sets", Groups(PAPER, relation=relation)) for relation in ("different", "same", "related")),
+        ("mean 4.5", Moments(DIE, 4.5)),
+        ("noisy, with counts", Moments(DIE, 4, sigma=0.1, counts=PAPER[0])),
+        ("rounded, with sd", Moments(DIE, 4.5, sd=1.3, rounding=0.1)),
+        ("paper's set 1", Moments(DIE, 4.5, weight=20, counts=PAPER[0], fusion="dirichlet")),
+        ("20 throws, flat", Sums(DIE, 4.5, throws=20, rounding=0, weight=0)),
+        ("pairs of throws", Sums([0, 1, 2], histogram={0: 9, 1: 25, 2: 31, "3+": 35}, throws=2)),
+    ]
