@@ -20,7 +20,9 @@ def finite_array(values: Any, what: str) -> Floats:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{what} is not an array of numbers. Give numbers, in rows of one length.") from None
-    require(np.isfinite(array), array, what, "finite numbers")
+    # One quick pass clears almost every array.
+    if not np.isfinite(np.vdot(array, array)):
+        require(np.abs(array) < 1e300, array, what, "finite numbers, under 1e300")
     return array
 
 

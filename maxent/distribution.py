@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from dicezoo.maxent import arrays
 from dicezoo.maxent.arrays import Floats
 from dicezoo.maxent.errors import InputError
+from dicezoo.maxent.many_faces import shortcut
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.newton import minimise
 from dicezoo.maxent.ranges import Shown, explain_failure
@@ -56,24 +56,26 @@ def solve(values: Any, mean: Any, *, sigma: Any = 0.0, rounding: Any = 0.0, refe
     weights = np.ones(faces) if reference is None else arrays.one_each(reference, faces, "reference", "face")
     arrays.require((weights >= 0) & weights.any(), weights, "reference", "weights of zero or more, not all zero")
     targets = arrays.one_each(mean, size, "mean", "row of values")
-    for array, what in ((rows, "values"), (targets, "mean")):
-        arrays.require(np.abs(array) < 1e300, array, what, "numbers in a larger unit")
     means = Means(rows, targets, arrays.spreads(sigma, size, "sigma"), arrays.spreads(rounding, size, "rounding") / 2)
     weights = weights / weights.max()
     return nearest(means, weights / weights.sum())
 
 
 def nearest(means: Means, reference: Floats) -> Solution:
+    if found := shortcut(means, reference):
+        return _solution(found[0], reference, found[1], found[2], ())
     (system, units), cells = means.system(), Poisson(reference)
     descent = minimise(system, cells)
     if not descent.succeeded:
         explain_failure(system, cells, descent, Shown("Mean", means.mean, units))
-    theta = descent.point.x / descent.point.x.sum()
-    return Solution(
-        theta=theta,
-        multipliers=None if descent.on_boundary else descent.point.multipliers[1:] / units,
-        entropy=float(special.entr(theta).sum()),
-        divergence=float(special.rel_entr(theta, reference).sum()),
-        residual=float(descent.point.misses().max()),
-        redundant=tuple(np.flatnonzero(descent.redundant[1:]).tolist()),
-    )
+    point, redundant = descent.point, tuple(np.flatnonzero(descent.redundant[1:]).tolist())
+    multipliers = None if descent.on_boundary else point.multipliers[1:] / units
+    return _solution(point.x / point.x.sum(), reference, multipliers, float(point.misses().max()), redundant)
+
+
+def _solution(
+    theta: Floats, reference: Floats, multipliers: Floats | None, residual: float, redundant: tuple[int, ...]
+) -> Solution:
+    logs, reference_logs = (np.log(np.where(theta > 0, x, 1)) for x in (theta, reference))
+    entropy, divergence = 0 - np.sum(theta * logs), np.sum(theta * (logs - reference_logs))
+    return Solution(theta, multipliers, float(entropy), float(divergence), residual, redundant)

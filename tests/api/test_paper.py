@@ -72,3 +72,21 @@ def test_the_papers_simulator_halves_the_end_faces():
 
 def test_two_dice_make_five_in_four_ways():
     assert 36 * dz.sum_law(dz.Die(6), throws=2)[5] == pytest.approx(4)
+
+
+def test_the_entropy_prior_favours_high_entropy():
+    draws = [dz.fit(dz.Moments(range(1, 7), 4.5, weight=w), seed=1).idata["posterior"]["theta"] for w in (0, 5)]
+    flat, weighted = (stats.entropy(theta, axis=-1).mean() for theta in draws)
+    assert weighted > flat + 0.05
+
+
+def test_the_posterior_mean_is_not_maxent():
+    fit = dz.fit(dz.Moments(range(1, 7), 4.5), draws=10_000, seed=1)
+    assert fit.summary().loc[5, ["mean", "sd"]].tolist() == pytest.approx([0.253, 0.18], abs=0.005)
+    assert fit.answers["maxent"][4] == pytest.approx(0.2398, abs=0.00005)
+
+
+def test_the_sum_of_throws_is_tractable():
+    """Two throws that add to 4 are 1 and 3, or 2 and 2."""
+    fit = dz.fit(dz.Sums([1, 2, 3], 2, throws=2, rounding=0, weight=0), engine="exact")
+    assert fit.summary()["mean"].tolist() == pytest.approx([1.5 / 5, 2 / 5, 1.5 / 5])

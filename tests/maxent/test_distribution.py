@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 import dicezoo as dz
-from dicezoo.maxent import newton, solve
+from dicezoo.maxent import many_faces, newton, solve
+from dicezoo.maxent.means import Means
 
 DIE = np.arange(1.0, 7)
 seeds = st.integers(0, 2**32)
@@ -102,3 +103,25 @@ def test_an_unfinished_descent_is_an_error(monkeypatch):
     monkeypatch.setattr(newton, "MOST_STEPS", 2)
     with pytest.raises(dz.maxent.ConvergenceError, match="relative residual"):
         solve(DIE, 5.9)
+
+
+@pytest.mark.parametrize("pull", [0.05, 1.5])
+def test_the_short_cut_for_many_faces_recovers_a_known_solution(pull):
+    rng = np.random.default_rng(0)
+    values, multipliers, reference = rng.normal(size=(4, 30_000)), rng.normal(0, pull, 4), rng.dirichlet([1] * 30_000)
+    theta = special.softmax(np.log(reference) - multipliers @ values)
+    assert many_faces.shortcut(Means(values, values @ theta, np.zeros(4), np.zeros(4)), reference)
+    found = solve(values, values @ theta, reference=reference)
+    assert found.theta == pytest.approx(theta, rel=1e-9)
+    assert found.multipliers == pytest.approx(multipliers, rel=1e-9)
+
+
+def test_many_faces_still_tell_the_special_cases_apart():
+    values = np.random.default_rng(0).integers(0, 3, (2, 30_000)) / 10
+    assert solve([*values, values.sum(axis=0)], [0.05, 0.12, 0.17]).redundant == (2,)
+    on_face = solve([values[0], values[0] + values[1] / 3], [0.05, 0.05])
+    assert (on_face.multipliers, on_face.theta[values[1] > 0].max()) == (None, 0)
+    assert solve(values, [0.2, 0.1]).multipliers is None
+    assert solve(values[0], 0.2).multipliers is None
+    with pytest.raises(dz.InputError, match="Mean 2"):
+        solve(values, [0.1, 0.3])

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import dicezoo as dz
+from dicezoo.zoo import PROBLEM_TYPES
 
 RELEASED = sorted((Path(__file__).parent / "released").glob("*.nc"))
 
@@ -54,7 +55,7 @@ def test_files_of_every_released_format_open_whole(file):
 
 
 def test_there_are_released_files_to_open():
-    assert {type(dz.load(file).problem) for file in RELEASED} == {dz.Counts, dz.Groups}
+    assert {type(dz.load(file).problem) for file in RELEASED} == set(PROBLEM_TYPES.values())
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,77 @@
+"""Effective draws a second for the die with mean 4.5 ± 0.001, beside the obvious PyMC model.
+
+Each run is a new process, timed from after its imports. A cold one has empty compiler caches, and the
+warm one after it finds them filled. Prints a table of docs/performance.md.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import arviz as az
+import numpy as np
+import pymc as pm
+
+import dicezoo as dz
+
+VALUES, MEAN, SIGMA = np.arange(1, 7), 4.5, 0.001
+
+
+def ours(seed: int):
+    return dz.fit(dz.Moments(VALUES, MEAN, sigma=SIGMA), seed=seed, progress=False).idata
+
+
+def obvious(seed: int):
+    with pm.Model():
+        theta = pm.Dirichlet("theta", np.ones(6))
+        pm.Potential("entropy", -(theta * pm.math.log(theta)).sum())
+        pm.Normal("mean", (theta * VALUES).sum(), SIGMA, observed=MEAN)
+        return pm.sample(1000, tune=1000, chains=4, random_seed=seed, nuts_sampler="nutpie", progressbar=False)
+
+
+SIDES = {"dicezoo": ours, "obvious": obvious}
+
+
+def measure(side: str, seed: int) -> None:
+    start = time.perf_counter()
+    draws = SIDES[side](seed)
+    seconds = time.perf_counter() - start
+    ess = min(float(az.ess(draws, var_names=["theta"], method=method)["theta"].min()) for method in ("bulk", "tail"))
+    print(json.dumps([ess, seconds]))
+
+
+def cold_and_warm(side: str, seed: int) -> list[list[float]]:
+    with tempfile.TemporaryDirectory() as folder:
+        caches = {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "NUMBA_CACHE_DIR": str(Path(folder, "numba"))}
+        command = [sys.executable, __file__, "--one", side, str(seed)]
+        runs = [subprocess.run(command, env=os.environ | caches, capture_output=True, check=True) for _ in range(2)]
+    return [json.loads(run.stdout.splitlines()[-1]) for run in runs]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.one:
+        measure(arguments.one[0], int(arguments.one[1]))
+        return
+    runs = np.array([[cold_and_warm(side, seed) for side in SIDES] for seed in range(arguments.seeds)])
+    print(
+        "| caches | dicezoo: effective draws, seconds | the obvious model | ratio: median (range) |\n|---|---|---|---|"
+    )
+    for name, found in zip(("cold", "warm"), np.moveaxis(runs, 2, 0), strict=True):
+        rates = found[..., 0] / found[..., 1]
+        ratios, sides = rates[:, 0] / rates[:, 1], [f"{ess:,.0f} in {s:.1f}" for ess, s in np.median(found, axis=0)]
+        print(
+            f"| {name} | {' | '.join(sides)} | {np.median(ratios):,.0f} ({ratios.min():,.0f} to {ratios.max():,.0f}) |"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""A short cut for exact means of very many faces, where Newton's curvature costs ten times its gradient.
+
+The curvature is taken from a sample of the faces and corrected by BFGS. In any doubt it gives up.
+"""
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.newton import ACCEPTED
+
+FEWEST_FACES = 20_000
+SAMPLED = 2_500
+MOST_STEPS = 60
+# The curvature is sampled afresh until the means are missed by fewer sds than this.
+NEAR = 0.2
+# The least eigenvalue of the rows' correlation. Redundant means and the boundary both fall below it.
+REGULAR = 1e-6
+
+
+def shortcut(means: Means, reference: Floats) -> tuple[Floats, Floats, float] | None:
+    """θ, λ and the relative residual. The solution is interior, and the means are independent."""
+    size, faces = means.values.shape
+    if faces < FEWEST_FACES or not 0 < 10 * size <= SAMPLED or means.sigma.any() or means.within.any():
+        return None
+    with np.errstate(all="ignore"):
+        try:
+            theta, multipliers = _descend(means, reference)
+        except np.linalg.LinAlgError:
+            return None
+        rows = (values - mean for values, mean in zip(means.values, means.mean, strict=True))
+        residual = float(np.max([abs(row @ theta) / (np.abs(row, out=row) @ theta) for row in rows]))
+    return (theta, multipliers, residual) if residual <= ACCEPTED else None
+
+
+def _descend(means: Means, reference: Floats) -> tuple[Floats, Floats]:
+    theta, misses, multipliers = reference, means.values @ reference - means.mean, np.zeros_like(means.mean)
+    inverse, sd = _sampled_curvature(means, theta)
+    for _ in range(MOST_STEPS):
+        if np.abs(misses / sd).max() < ACCEPTED / 10:
+            _sampled_curvature(means, theta)
+            return theta, multipliers
+        step, theta, later = _advance(means, theta, misses, inverse @ misses)
+        if np.abs(misses / sd).max() > NEAR:
+            inverse, sd = _sampled_curvature(means, theta)
+        elif (bend := step @ (misses - later)) > 0:
+            turn = np.eye(len(step)) - np.outer(step, misses - later) / bend
+            inverse = turn @ inverse @ turn.T + np.outer(step, step) / bend
+        multipliers, misses = multipliers + step, later
+    raise np.linalg.LinAlgError
+
+
+def _advance(means: Means, theta: Floats, misses: Floats, step: Floats) -> tuple[Floats, Floats, Floats]:
+    """The step is halved until it overshoots the lowest point of its line by little."""
+    for _ in range(30):
+        moved = theta * np.exp(step @ means.mean - step @ means.values)
+        moved /= moved.sum()
+        later = means.values @ moved - means.mean
+        if moved.any() and step @ later > -(step @ misses) / 2:
+            return step, moved, later
+        step = step / 2
+    raise np.linalg.LinAlgError
+
+
+def _sampled_curvature(means: Means, theta: Floats) -> tuple[Floats, Floats]:
+    """The inverse of the values' covariance under θ, and their sds."""
+    sample = means.values[:, np.searchsorted(np.cumsum(theta)[:-1], (np.arange(SAMPLED) + 0.5) / SAMPLED)]
+    covariance = np.atleast_2d(np.cov(sample - sample[:, :1]))
+    sd = np.sqrt(np.diag(covariance))
+    correlation = covariance / sd / sd[:, None]
+    if not (np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation)[0] > REGULAR):
+        raise np.linalg.LinAlgError
+    return np.linalg.inv(covariance), sd
