@@ -14,7 +14,9 @@ from dicezoo.problems.counts import Counts
 from dicezoo.problems.die import Die
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.moments import Moments
+from dicezoo.problems.partial import Partial
 from dicezoo.problems.sums import Sums
+from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.result import Fit, load
 
 __all__ = [
@@ -26,7 +28,9 @@ __all__ = [
     "Groups",
     "InputError",
     "Moments",
+    "Partial",
     "Sums",
+    "UnknownFaces",
     "check",
     "fit",
     "load",

@@ -4,9 +4,12 @@ from dicezoo.problems.base import Problem
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.moments import Moments
+from dicezoo.problems.partial import Partial
 from dicezoo.problems.sums import Sums
+from dicezoo.problems.unknown_faces import UnknownFaces
 
 PAPER = [13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]
+SPECIES = [21, 12, 9, 5, 5, 3, 2, 2, 1, 1, 1, 1]
 DIE = range(1, 7)
 
 
@@ -21,6 +24,12 @@ def examples() -> list[tuple[str, Problem]]:
     return [
         *found,
         *(("paper's sets", Groups(PAPER, relation=relation)) for relation in ("different", "same", "related")),
+        ("paper's stars", Partial(PAPER[0][:4], faces=6, total=100)),
+        ("overlapping sets", Partial({1: 4, 2: 2, 3: 1, "1|2": 6, "2|3": 9})),
+        ("paper's stars", UnknownFaces(PAPER[0][:4], stars=32, max_faces=20)),
+        ("do not know", UnknownFaces(PAPER[0][:4], stars=32, star="unknown", max_faces=20)),
+        ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", predict=50)),
+        ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", prior="learn", predict=50)),
         ("mean 4.5", Moments(DIE, 4.5)),
         ("noisy, with counts", Moments(DIE, 4, sigma=0.1, counts=PAPER[0])),
         ("rounded, with sd", Moments(DIE, 4.5, sd=1.3, rounding=0.1)),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
-from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving
+from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.inference.trees import labelled_tree
 from dicezoo.outcome import Outcome, plain, summarise
@@ -105,7 +105,8 @@ def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, pro
     if entry.recover:
         draws |= entry.recover(problem, draws, settings.rng("recover"))
     draws = {name: draws[name] for name in problem.dims}
-    diagnostics = diagnose(moving(draws, problem.fixed), int(stats["diverging"].sum()))
+    judged = {name: untied(x, settings.rng("ties")) if name in problem.atoms else x for name, x in draws.items()}
+    diagnostics = diagnose(moving(judged, problem.fixed), int(stats["diverging"].sum()))
     check = check_draws(draws, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
     posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
     outcome = _outcome(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dicezoo.answers.partial import event_answer
 from dicezoo.compare.check import Check
 from dicezoo.files import saved
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.outcome import Outcome, plain
-from dicezoo.problems.base import Problem
+from dicezoo.problems.base import InputError, Problem
 from dicezoo.problems.numbers import one_of
+from dicezoo.problems.partial import Partial
 from dicezoo.report.page import Page, as_html, as_text
 from dicezoo.report.run import with_run
 from dicezoo.zoo import PROBLEM_TYPES, entry_for
@@ -82,6 +84,22 @@ class Fit:
         levels = [pd.Index(self.problem.coords[dim], name=dim) for dim in dims] or [pd.Index([name])]
         columns = {key: np.ravel(x) for key, x in self._outcome.variables[name].items() if key != "labels"}
         return pd.DataFrame(columns, index=levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels))
+
+    def probability(self, event: Any) -> dict[str, Any]:
+        """Of a set of the faces of a `Partial` problem: its mean, sd, interval, mode, and bounds.
+
+        Args:
+            event: Faces, as a list or "5|6"; or for a survey, a dict of questions and their answers.
+        """
+        problem, outcome = self.problem, self._outcome
+        if not isinstance(problem, Partial):
+            raise InputError(
+                f"This is a fit of {type(problem).__name__}. Events need a Partial, which takes counts too."
+            )
+        theta = self.idata["posterior"]["theta"].to_numpy().reshape(-1, len(problem.faces))
+        mean, mode = outcome.variables["theta"]["mean"], outcome.answers["mode"]
+        found: dict[str, Any] = plain(event_answer(problem, problem.event(event), theta, mean, mode, outcome.settings))
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

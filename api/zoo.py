@@ -9,20 +9,36 @@ import numpy as np
 
 from dicezoo.answers import counts as counts_answers
 from dicezoo.answers import groups as groups_answers
+from dicezoo.answers import partial as partial_answers
+from dicezoo.answers import unseen as unseen_answers
 from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import answer_moments, answer_sums
-from dicezoo.compare.exact import binomial_product, conjugate, flat_sums, moments, related, weighted_sums
+from dicezoo.compare.exact import (
+    binomial_product,
+    conjugate,
+    flat_sums,
+    moments,
+    partial,
+    related,
+    unseen,
+    weighted_sums,
+)
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.recovery import related_theta
 from dicezoo.inference.settings import Settings
+from dicezoo.inference.unseen_recovery import given_alpha, given_odds
 from dicezoo.outcome import Outcome
 from dicezoo.problems.base import Floats, InputError, Problem
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.moments import Moments
+from dicezoo.problems.partial import Partial
 from dicezoo.problems.sums import Sums
+from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.report import counts as counts_report
 from dicezoo.report import groups as groups_report
+from dicezoo.report import partial as partial_report
+from dicezoo.report import unseen as unseen_report
 from dicezoo.report.moments import describe_moments, describe_sums
 from dicezoo.report.page import Page
 
@@ -65,6 +81,8 @@ class Entry[P: Problem]:
 
 COUNTS = Family(Counts, counts_answers.answer, counts_report.describe)
 GROUPS = Family(Groups, groups_answers.answer, groups_report.describe)
+PARTIAL = Family(Partial, partial_answers.answer, partial_report.describe)
+UNSEEN = Family(UnknownFaces, unseen_answers.answer, unseen_report.describe)
 MOMENTS = Family(Moments, answer_moments, describe_moments)
 SUMS = Family(Sums, answer_sums, describe_sums)
 
@@ -75,6 +93,9 @@ ZOO: dict[str, Entry[Any]] = {
     "different": Entry(GROUPS, "groups", exact=conjugate.dirichlet),
     "same": Entry(GROUPS, "groups", exact=conjugate.pooled),
     "related": Entry(GROUPS, "related", estimate=related.reference, recover=related_theta),
+    "partial": Entry(PARTIAL, "partial", exact=partial.nested, estimate=partial.overlapping),
+    "unseen": Entry(UNSEEN, "unseen", exact=unseen.summed, recover=given_odds),
+    "unseen-learned": Entry(UNSEEN, "unseen_learned", estimate=unseen.by_quadrature, recover=given_alpha),
     "moments": Entry(MOMENTS, "moments", exact=moments.point, estimate=moments.reference),
     "maxent-prior": Entry(MOMENTS, "maxent_prior", exact=moments.centred_on_maxent),
     "sums": Entry(SUMS, "sums", exact=flat_sums.posterior, estimate=weighted_sums.reference),

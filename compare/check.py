@@ -102,7 +102,9 @@ def _is_fixed(law: Law) -> NDArray[np.bool]:
 
 def _least_ess(draws: Floats, law: Law) -> float:
     """A stuck chain has a small effective size, and would otherwise pass by its own wide error."""
-    moving = by_entry(draws)[..., ~_is_fixed(law).ravel()]
+    # An entry that is nearly all on one value may rightly never move. Its differences still count.
+    on_one_value = law.quantile(LEVELS[0]) == law.quantile(LEVELS[-1])
+    moving = by_entry(draws)[..., ~(_is_fixed(law) | on_one_value).ravel()]
     return float(worst_ess(moving).min()) if moving.size else np.inf
 
 

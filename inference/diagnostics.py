@@ -43,6 +43,13 @@ def moving(draws: Mapping[str, Floats], fixed: Mapping[str, Mask]) -> list[Float
     return [values[:, :, ~fixed[name]] if name in fixed else values for name, values in draws.items()]
 
 
+def untied(draws: Floats, rng: np.random.Generator) -> Floats:
+    """Ranks, with ties broken at random. A value that the posterior is sure of then does not look stuck."""
+    values = draws.reshape(-1, *draws.shape[2:])
+    ranks = np.lexsort((rng.random(values.shape), values), axis=0).argsort(axis=0)
+    return ranks.reshape(draws.shape).astype(float)
+
+
 def by_entry(draws: Floats) -> Floats:
     """From (chain, draw, ...) to (chain, draw, entry)."""
     return draws.reshape(*draws.shape[:2], -1)

@@ -45,6 +45,11 @@ class Problem(ABC):
         """The entries that the data leave no freedom, of the variables that have any. Their draws never move."""
         return {}
 
+    @property
+    def atoms(self) -> frozenset[str]:
+        """The variables that may rightly take one value in nearly every draw."""
+        return frozenset()
+
     def entry_name(self, variable: str, index: tuple[int, ...]) -> str:
         labels = [str(self.coords[dim][place]) for dim, place in zip(self.dims[variable], index, strict=True)]
         return f"{variable}[{', '.join(labels)}]" if labels else variable

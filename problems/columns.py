@@ -7,6 +7,7 @@ from itertools import pairwise
 _LABEL_NAME = re.compile(r"|faces?|label|name|category|value|side|pips|outcome|year|index|unnamed: 0|(.*[ _.-])?id")
 # Counts are seldom in order by chance over this many rows.
 LONG_RUN = 8
+COUNT_NAMES = {"count", "counts", "n", "frequency", "freq"}
 
 
 def names_labels(name: object) -> bool:

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from dicezoo.answers.draws import summary_of, theta_draws
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.entropy_modes import moments_mode, sums_mode
 from dicezoo.inference.modes import Mode, dirichlet_mode
 from dicezoo.inference.settings import Settings
@@ -15,9 +16,6 @@ from dicezoo.problems.base import Floats
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.sums import Sums
 
-# Independent draws behind the answers that have no closed form, and the most numbers that they may hold.
-DRAWS = 20_000
-MOST_NUMBERS = 4_000_000
 # (draws) × (choices of N) behind the posterior of N.
 MOST_CHANCES = 200_000
 # A noisy mean this many sigmas from the posterior's is at odds with the rest.
@@ -32,7 +30,7 @@ def maxent_answers(solution: Solution | None) -> dict[str, Any]:
 
 
 def answer_moments(problem: Moments, posterior: Posterior, settings: Settings) -> Findings:
-    mode, theta = _mode(problem), _draws(posterior, settings)
+    mode, theta = _mode(problem), theta_draws(posterior, settings)
     values = np.array(problem.values)
     # Values are measured from the given means, so that a large offset costs no digits.
     misses = theta @ (values - np.array(problem.mean)[:, None]).T
@@ -41,14 +39,14 @@ def answer_moments(problem: Moments, posterior: Posterior, settings: Settings) -
         variance = theta @ (values[0] - problem.mean[0]) ** 2 - misses[:, 0] ** 2
         means = np.column_stack([means, np.sqrt(np.maximum(variance, 0))])
     answers = maxent_answers(problem.maxent) | {"mode": mode.point, "mode_status": mode.status}
-    answers["means"] = _summary(problem.names, means, settings)
+    answers["means"] = {"labels": problem.names} | summary_of(means, settings)
     return Findings(answers, _warnings(problem, theta))
 
 
 def answer_sums(problem: Sums, posterior: Posterior, settings: Settings) -> Findings:
-    mode, theta = sums_mode(problem, settings.rng("mode")), _draws(posterior, settings)
+    mode, theta = sums_mode(problem, settings.rng("mode")), theta_draws(posterior, settings)
     answers = maxent_answers(problem.maxent) | {"mode": mode.point, "mode_status": mode.status}
-    answers["means"] = _summary(["mean"], theta @ np.array([problem.values]).T, settings)
+    answers["means"] = {"labels": ["mean"]} | summary_of(theta @ np.array([problem.values]).T, settings)
     if problem.histogram is None and len(problem.throws) > 1:
         answers["throws"] = _throws(problem, theta)
     return Findings(answers, _odd_mean(problem, theta) if problem.histogram is None else _odd_shape(problem, theta))
@@ -64,20 +62,6 @@ def _mode(problem: Moments) -> Mode:
     point = np.zeros(len(possible))
     point[possible] = mode.point
     return Mode(mode.status if possible.all() else "boundary", point)
-
-
-def _draws(posterior: Posterior, settings: Settings) -> Floats:
-    theta = posterior.laws["theta"]
-    if posterior.draw is None:
-        assert isinstance(theta, Sample)
-        return theta.values
-    return posterior.draw((min(DRAWS, 100 + MOST_NUMBERS // theta.mean.size),), settings.rng("means"))["theta"]
-
-
-def _summary(names: list[str], draws: Floats, settings: Settings) -> dict[str, Any]:
-    law = Sample(draws)
-    lower, upper = map(law.quantile, settings.tails)
-    return {"labels": names, "mean": law.mean, "sd": law.sd, "lower": lower, "upper": upper}
 
 
 def _throws(problem: Sums, theta: Floats) -> dict[str, Any]:

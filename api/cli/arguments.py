@@ -47,7 +47,7 @@ def prior(text: str) -> Any:
     return vector(text, "--prior") if "," in text or "=" in text else number(text, "--prior")
 
 
-def faces(text: str | None) -> int | float | list[Label] | None:
+def faces(text: str | None) -> Any:
     if text is None:
         return None
     return as_number(text) if is_number(text) else [text_label(label.strip()) for label in text.split(",")]
@@ -58,12 +58,20 @@ def is_file(source: str) -> bool:
     return os.path.exists(os.path.expanduser(source))  # noqa: PTH110, PTH111
 
 
+def file_rows(source: str) -> tuple[list[Row], str] | None:
+    """The rows and what to call them, if DATA is a file."""
+    source = source.removeprefix(" ")
+    if not (source == "-" or is_file(source) or _meant_as_a_file(source)):
+        return None
+    name = "standard input" if source == "-" else source
+    return rows_of(read_text(source), name), name
+
+
 def data_sets(source: str, rolls: bool, columns: Sequence[str]) -> dict[str, Any]:
     """The data sets in one DATA argument, by name: raw throws if `rolls`, else counts."""
     source = source.removeprefix(" ")
-    if source == "-" or is_file(source) or _meant_as_a_file(source):
-        name = "standard input" if source == "-" else source
-        rows = rows_of(read_text(source), name)
+    if file := file_rows(source):
+        rows, name = file
         found: dict[str, Any] = rolls_in(rows, columns, name) if rolls else counts_in(rows, columns, name)
     elif columns:
         raise InputError(f"--column {columns[0]} chooses from a file, and the data {source!r} is none. Leave it out.")
@@ -80,7 +88,10 @@ def data_sets(source: str, rolls: bool, columns: Sequence[str]) -> dict[str, Any
 
 
 def one_data_set(source: str, rolls: bool = False, column: str | None = None, remedy: str = "Keep one") -> Any:
-    found = data_sets(source, rolls, [] if column is None else [column])
+    return only(data_sets(source, rolls, [] if column is None else [column]), source, remedy)
+
+
+def only(found: dict[str, Any], source: str, remedy: str = "Keep one") -> Any:
     if len(found) != 1:
         raise InputError(f"{source} has the columns {listed(found)}. {remedy}.")
     return next(iter(found.values()))

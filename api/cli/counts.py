@@ -2,20 +2,16 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from dicezoo.cli import arguments, options
-from dicezoo.cli.options import QUESTIONS
+from dicezoo.cli.options import question
 from dicezoo.cli.output import fit_and_show
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.groups import Groups
-
-
-def _question(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text, rich_help_panel=QUESTIONS)
 
 
 def counts(
@@ -27,12 +23,12 @@ def counts(
     likelihood: Annotated[
         str, Option(metavar="NAME", help="multinomial, per-face or binomial-product.")
     ] = "multinomial",
-    null: Annotated[str | None, _question("P1,P2,...", "Weights of the die to test against; fair by default.")] = None,
-    tolerance: Annotated[float | None, _question("E", "P(every face is within E of the null).")] = None,
-    between: Annotated[str | None, _question("A,B", "P(A < theta < B) for each face.")] = None,
-    predict: Annotated[int | None, _question("M", "The counts in the next M throws.")] = None,
-    values: Annotated[str | None, _question("G1,G2,...", "The number each face carries; its label by default.")] = None,
-    sum_of: Annotated[int | None, _question("L", "The law of the sum of the next L throws.")] = None,
+    null: Annotated[str | None, question("P1,P2,...", "Weights of the die to test against; fair by default.")] = None,
+    tolerance: Annotated[float | None, question("E", "P(every face is within E of the null).")] = None,
+    between: Annotated[str | None, question("A,B", "P(A < theta < B) for each face.")] = None,
+    predict: Annotated[int | None, question("M", "The counts in the next M throws.")] = None,
+    values: Annotated[str | None, question("G1,G2,...", "The number each face carries; its label by default.")] = None,
+    sum_of: Annotated[int | None, question("L", "The law of the sum of the next L throws.")] = None,
     engine: options.Engine = "auto",
     seed: options.Seed = None,
     draws: options.Draws = 1000,

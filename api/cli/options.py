@@ -1,7 +1,7 @@
 """The options that commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -24,3 +24,9 @@ Faces = Annotated[
     str | None, Option(metavar="K|A,B,...", help="The number of faces or all their labels, unseen ones too.")
 ]
 Prior = Annotated[str, Option(metavar="NAME|A|A1,A2,...", help="uniform, jeffreys, perks, haldane, or pseudo-counts.")]
+Stars = Annotated[int, Option(metavar="N", help="Throws whose face was not recorded.")]
+Star = Annotated[str, Option(metavar="above|unknown", help="A star is a face beyond those counted, or any face.")]
+
+
+def question(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel=QUESTIONS)

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 from dicezoo.files.cells import Row, as_number, column_index, is_number, text_label
 from dicezoo.problems.base import InputError, Label
-from dicezoo.problems.columns import count_up, names_labels, rise_like_labels
+from dicezoo.problems.columns import COUNT_NAMES, count_up, names_labels, rise_like_labels
 from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_labels, listed
 from dicezoo.problems.numbers import whole
 
 type Vector = list[int] | dict[Label, int]
 
-COUNT_NAMES = {"count", "counts", "n", "frequency", "freq"}
 TOTAL_NAMES = {"total", "totals", "sum", "grand total", "all"}
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
@@ -33,6 +32,20 @@ def counts_in(rows: list[Row], columns: Sequence[str], source: str) -> dict[str,
     if not columns and _is_wide(rows):
         return {"": _labelled(rows[0].cells, [_count(cell, rows[1], source) for cell in rows[1].cells], source)}
     return _long_table(rows, columns, source)
+
+
+def holds_frequencies(rows: list[Row]) -> bool:
+    return bool(rows) and re.sub(r"[ _-]", "", rows[0].cells[0]).casefold() in ("times", "timesseen")
+
+
+def frequencies_in(rows: list[Row], source: str) -> Vector:
+    """How many faces were seen so many times: two columns, under any header; or a bare list."""
+    if len(rows) > 1 and all(len(row.cells) == 2 for row in rows):
+        return _column(rows[not is_number(rows[0].cells[0]) :], 1, True, source)
+    found = counts_in(rows, (), source)
+    if len(found) > 1:
+        raise InputError(f"{source} has the columns {listed(found)}. Give the times seen, and one column of how many.")
+    return next(iter(found.values()))
 
 
 def _split_on_spaces(rows: list[Row]) -> list[Row]:

@@ -11,7 +11,7 @@ from dicezoo.problems.moments import Moments
 from dicezoo.problems.scored import Scored
 from dicezoo.problems.sums import Sums
 from dicezoo.report.page import Page, Table
-from dicezoo.report.posterior import mode_note, variable_table
+from dicezoo.report.posterior import mode_note, summary_columns, variable_table
 from dicezoo.report.words import counted, decimals_for, fixed, parameters, percent
 
 
@@ -102,10 +102,9 @@ def _maxent(problem: Scored, answers: dict[str, Any]) -> str:
 
 def _means_table(outcome: Outcome[Any]) -> Table:
     means = outcome.answers["means"]
-    header = dict(zip(("mean", "sd", *map(percent, outcome.settings.tails)), list(means)[1:], strict=True))
     # An exact mean among noisy ones has a spread of round-off alone.
     decimals = decimals_for([sd for sd, mean in zip(means["sd"], means["mean"], strict=True) if sd > 1e-11 * abs(mean)])
-    columns = {"the die's": means["labels"]} | {name: fixed(means[key], decimals) for name, key in header.items()}
+    columns = {"the die's": means["labels"]} | summary_columns(means, outcome, decimals)
     return Table.of("In the long run, by the posterior:", columns, len(means["labels"]))
 
 

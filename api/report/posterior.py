@@ -1,5 +1,6 @@
 """The parts of a report that any posterior has."""
 
+from collections.abc import Iterable
 from itertools import product
 from typing import Any
 
@@ -24,12 +25,16 @@ def variable_table(outcome: Outcome[Any], name: str, title: str, first: dict[str
     dims, summary = outcome.problem.dims[name], outcome.variables[name]
     labels = zip(*product(*(outcome.problem.coords[dim] for dim in dims)), strict=True)
     mode = outcome.answers.get("mode") if name == "theta" else None
-    numbers = {} if mode is None else {"mode": mode}
-    numbers |= {"mean": summary["mean"], "sd": summary["sd"]}
-    numbers |= dict(zip(map(percent, outcome.settings.tails), (summary["lower"], summary["upper"]), strict=True))
-    formatted = {key: fixed(values, decimals_for(summary["sd"])) for key, values in numbers.items()}
+    decimals = decimals_for(summary["sd"])
+    formatted = ({} if mode is None else {"mode": fixed(mode, decimals)}) | summary_columns(summary, outcome, decimals)
     columns = dict(zip(dims, labels, strict=True)) | first | formatted | last
     return Table.of(title, columns, np.size(summary["mean"]), labels=len(dims))
+
+
+def summary_columns(summary: dict[str, Any], outcome: Outcome[Any], decimals: int) -> dict[str, Iterable[str]]:
+    headers = ("mean", "sd", *map(percent, outcome.settings.tails))
+    keys = ("mean", "sd", "lower", "upper")
+    return {header: fixed(summary[key], decimals) for header, key in zip(headers, keys, strict=True)}
 
 
 def mode_note(outcome: Outcome[Any]) -> list[str]:

@@ -63,6 +63,11 @@ class Beta:
         return np.sqrt(self.mean * (self.b / total) / (total + 1))
 
     @property
+    def skewness(self) -> Floats:
+        a, b = self._proper
+        return np.asarray(2 * (b - a) / (a + b + 2) * np.sqrt((a + b + 1) / a / b))
+
+    @property
     def kurtosis(self) -> Floats:
         a, b = self._proper
         total = a + b

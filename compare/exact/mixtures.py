@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from dicezoo.compare.exact.laws import Beta
+from dicezoo.compare.exact.predictive import first_reaching
+from dicezoo.compare.exact.search import quantile_of
 from dicezoo.problems.base import Floats
 
 
@@ -33,21 +35,96 @@ class BetaMixture:
     def kurtosis(self) -> Floats:
         parts, unit = self.components, np.where(self.sd > 0, self.sd, 1)
         shift, sd = (parts.mean - self.mean) / unit, parts.sd / unit
-        third = 2 * sd**2 * (parts.b - parts.a) / ((parts.a + parts.b) * (parts.a + parts.b + 2) * unit)
-        fourth = parts.kurtosis * sd**4 + 4 * third * shift + 6 * (sd * shift) ** 2 + shift**4
+        fourth = parts.kurtosis * sd**4 + 4 * parts.skewness * sd**3 * shift + 6 * (sd * shift) ** 2 + shift**4
         return np.asarray(np.sum(self.weights * fourth, axis=0))
 
     def quantile(self, level: float) -> Floats:
-        """By bisection among the floats themselves, which finds tiny quantiles and atoms alike."""
-        low, high = np.full(self.mean.shape, -1, np.int64), np.ones(self.mean.shape).view(np.int64)
-        while np.any(high - low > 1):
-            middle = high - (high - low) // 2
-            reached = self.cdf(np.asarray(middle).view(float)) >= level
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return high.view(float)
+        return quantile_of(self.cdf, level, self.mean, self.sd)
 
     def cdf(self, x: Floats | float) -> Floats:
         return np.asarray(np.clip(np.sum(self.weights * self.components.cdf(x), axis=0), 0, 1))
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class SharesOfTotals:
+    """The entries of Dirichlet(parameters, other), where `other` is one of some rising numbers, by their weights."""
+
+    parameters: Floats
+    weights: Floats
+    others: Floats
+
+    def _mixture(self, a: Floats, merged: bool) -> BetaMixture:
+        weights, others = self._merged if merged else (self.weights, self.others)
+        return BetaMixture(weights[:, None], Beta(a + 0 * others[:, None], self.parameters.sum() - a + others[:, None]))
+
+    @cached_property
+    def _merged(self) -> tuple[Floats, Floats]:
+        """Components that move no entry by a tenth of its sd become one. That moves a quantile by under 0.1% of one."""
+        total = self.parameters.sum()
+        scales = 2 * np.sqrt(self.others), np.sqrt(self.parameters.max()) * np.log1p(self.others / total)
+        scale = scales[0] if self.parameters.max() > total / 2 else min(scales, key=np.ptp)
+        bins = np.unique(np.ceil(10 * scale), return_inverse=True)[1]
+        weights = np.bincount(bins, self.weights)
+        return weights, np.bincount(bins, self.weights * self.others) / weights
+
+    @cached_property
+    def _moments(self) -> Floats:
+        distinct, places = np.unique(self.parameters, return_inverse=True)
+        laws = (self._mixture(np.array([a]), merged=False) for a in distinct)
+        return np.hstack([[law.mean, law.sd, law.kurtosis] for law in laws])[:, places]
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray(self._moments[0])
+
+    @property
+    def sd(self) -> Floats:
+        return np.asarray(self._moments[1])
+
+    @property
+    def kurtosis(self) -> Floats:
+        return np.asarray(self._moments[2])
+
+    def quantile(self, level: float) -> Floats:
+        distinct, places = np.unique(self.parameters, return_inverse=True)
+        return self._mixture(distinct, merged=True).quantile(level)[places]
+
+    def cdf(self, x: Floats | float) -> Floats:
+        (a, points), places = np.unique(np.broadcast_arrays(self.parameters, x), axis=1, return_inverse=True)
+        return self._mixture(a, merged=True).cdf(points)[places.ravel()]
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Discrete:
+    """One number, with rising values."""
+
+    values: Floats
+    probabilities: Floats
+
+    @cached_property
+    def mean(self) -> Floats:
+        likeliest = self.values[self.probabilities.argmax()]
+        return np.asarray(likeliest + self.probabilities @ (self.values - likeliest))
+
+    @cached_property
+    def sd(self) -> Floats:
+        return np.asarray(np.sqrt(self.probabilities @ (self.values - self.mean) ** 2))
+
+    @property
+    def kurtosis(self) -> Floats:
+        return np.asarray(self.probabilities @ ((self.values - self.mean) / max(float(self.sd), 1e-50)) ** 4)
+
+    def quantile(self, level: float) -> Floats:
+        return np.asarray(self.values[first_reaching(self.probabilities, (level,))[0]])
+
+    def cdf(self, x: Floats | float) -> Floats:
+        return np.asarray(min(self.probabilities @ (self.values <= x), 1.0))
 
     def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
         return 0.0

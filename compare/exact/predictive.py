@@ -72,7 +72,7 @@ def _beta_binomial_quantiles(a: float, b: float, throws: int, levels: tuple[floa
     return np.asarray(start + first_reaching(np.exp(log_mass - log_mass.max()), levels), dtype=float)
 
 
-def first_reaching(masses: Floats, levels: tuple[float, float]) -> NDArray[np.intp]:
+def first_reaching(masses: Floats, levels: tuple[float, ...]) -> NDArray[np.intp]:
     """For each level, the first place at which the masses have added up to that share of their total."""
     cumulative = np.cumsum(masses)
     return np.asarray(np.searchsorted(cumulative / cumulative[-1], np.array(levels) - SLACK))

@@ -119,7 +119,9 @@ def test_verify_passes_every_model(run):
     assert (done.code, {row["model"] for row in done.json["rows"] if row["passed"]}) == (0, set(zoo.ZOO))
 
 
-@pytest.mark.parametrize("fault", [{"module": "binomial_product"}, {"exact": None}], ids=["wrong", "unchecked"])
+@pytest.mark.parametrize(
+    "fault", [{"module": "binomial_product"}, {"exact": lambda problem: None}], ids=["wrong", "unchecked"]
+)
 def test_verify_fails_a_model_that_is_not_shown_right(run, monkeypatch, fault):
     monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], **fault))
     done = run("verify", "multinomial", "--seed", 1)

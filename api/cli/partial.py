@@ -1,0 +1,63 @@
+"""`dicezoo partial`."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dicezoo.cli import arguments, options
+from dicezoo.cli.output import fit_and_show
+from dicezoo.files.counts import counts_in
+from dicezoo.files.surveys import is_survey, survey_in
+from dicezoo.problems.base import InputError
+from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.partial import Partial
+
+DATA_HELP = "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of faces and counts; or a survey, a column a question."
+
+
+def partial(
+    data: Annotated[str, Argument(metavar="DATA", help=DATA_HELP)],
+    faces: options.Faces = None,
+    total: Annotated[int | None, Option(metavar="N", help="All the throws. Those beyond the counts are stars.")] = None,
+    star: options.Star = "above",
+    unknown: Annotated[list[str] | None, Option(metavar="WORD", help="A survey's own word for no answer.")] = None,
+    prior: options.Prior = "uniform",
+    event: Annotated[
+        list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
+    ] = None,
+    engine: options.Engine = "auto",
+    seed: options.Seed = None,
+    draws: options.Draws = 1000,
+    chains: options.Chains = 4,
+    prob: options.Prob = 0.9,
+    as_json: options.Json = False,
+    save: options.Save = None,
+) -> None:
+    """What do some of the counts, or answers of "don't know", say about every face?
+
+    Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
+    """
+    arguments.require_not_overwritten([data], save)
+    with collected_doubts() as cautions:
+        shared = {"prior": arguments.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
+        file = arguments.file_rows(data)
+        if file and (unknown or is_survey(file[0])):
+            if faces is not None or total is not None:
+                raise InputError(f"{data} is a survey, which has its own faces and total. Leave out those flags.")
+            problem = Partial.from_survey(survey_in(*file), unknown=unknown or (), **shared)
+        elif unknown:
+            raise InputError(f"--unknown {unknown[0]} is for a survey's file, and {data} is none. Leave it out.")
+        else:
+            counts = arguments.only(counts_in(file[0], (), file[1]), data) if file else arguments.one_data_set(data)
+            problem = Partial(counts, faces=arguments.faces(faces), total=total, star=star, **shared)
+    fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
+
+
+def _event(text: str) -> Any:
+    if "=" not in text:
+        return text
+    conditions = [item.partition("=") for item in text.split(",")]
+    found = {question.strip(): answers for question, mark, answers in conditions if mark}
+    if len(found) < len(conditions):
+        raise InputError(f"--event is {text!r}. Name each question once, as in vote=yes,age=young|old.")
+    return found

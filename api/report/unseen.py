@@ -1,0 +1,88 @@
+"""The report on a die with an unknown number of faces."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.outcome import Outcome
+from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, UnknownFaces
+from dicezoo.report.page import Page, Table
+from dicezoo.report.posterior import variable_table
+from dicezoo.report.words import counted, fixed, percent
+
+MOST_FACES_BY_K = 12
+LEARNED = {
+    "learn": f"a Dirichlet prior whose ln alpha is Normal(0, sd {LOG_ALPHA_SD:g})",
+    "lognormal": "log-normal abundances",
+}
+
+
+def describe(outcome: Outcome[UnknownFaces]) -> Page:
+    problem = outcome.problem
+    counts = {"count": (f"{n:,}" for n in problem.counts)}
+    blocks: list[str | Table] = [
+        _how_many(outcome),
+        _what_next(outcome),
+        *_given_sizes(outcome),
+        variable_table(outcome, "theta", "The probability of each face, averaged over K:", counts, {}),
+        _assumptions(problem),
+    ]
+    seen = f"{counted(problem.n.sum(), 'throw')} of {counted(int(np.count_nonzero(problem.n)), 'face')}"
+    return Page(seen + f", and {counted(problem.stars, 'star')}" * bool(problem.stars), blocks)
+
+
+def _interval(found: dict[str, Any], outcome: Outcome[UnknownFaces], form: str) -> str:
+    return f"{percent(outcome.settings.prob)} interval {found['lower']:{form}} to {found['upper']:{form}}"
+
+
+def _how_many(outcome: Outcome[UnknownFaces]) -> str:
+    size, law, chao = outcome.variables["K"], outcome.answers["K"], outcome.answers["chao1"]
+    place = int(np.argmax(law["probabilities"]))
+    return (
+        f"The number of faces, K, is about {size['mean']:,.1f} ({_interval(size, outcome, ',.0f')}). The likeliest is "
+        f"{law['values'][place]:,}, with the probability {law['probabilities'][place]:.2g}. "
+        f"Chao1 ({chao['variant']}) gives {chao['estimate']:,.1f}, as a lower bound."
+    )
+
+
+def _what_next(outcome: Outcome[UnknownFaces]) -> str:
+    answers, throws = outcome.answers, outcome.problem.predict
+    text = f"The next throw is a face not yet counted with the probability {answers['next_is_new']:.3g}"
+    text += "." if outcome.problem.above else f" (Good and Turing's estimate is {answers['good_turing']:.3g})."
+    if throws is None:
+        return text
+    new = answers["new_faces"]
+    interval = _interval(new, outcome, ",")
+    return f"{text} In {counted(throws, 'more throw')}, expect {new['mean']:,.1f} new faces ({interval})."
+
+
+def _given_sizes(outcome: Outcome[UnknownFaces]) -> list[Table]:
+    faces, given = outcome.problem.faces, outcome.answers.get("given_K")
+    if len(faces) > MOST_FACES_BY_K or not given:
+        return []
+
+    def cells(found: dict[str, Any]) -> list[str]:
+        means, papers = ([*found[key], 0][: len(faces) + 1] for key in ("mean", "paper"))
+        pairs = fixed([*means, found["entropy"]], 4), fixed([*papers, found["paper_entropy"]], 4)
+        return [f"{mean} ({paper})" for mean, paper in zip(*pairs, strict=True)]
+
+    columns = {"face": [*faces, "each other", "entropy"]} | {f"K = {found['K']:,}": cells(found) for found in given}
+    title = "The posterior mean given K, and in brackets the paper's estimate. The entropy only grows with K:"
+    return [Table.of(title, columns, len(faces) + 2)]
+
+
+def _assumptions(problem: UnknownFaces) -> str:
+    faces = (
+        "faces that have names" if problem.unlabelled else "faces numbered from 1 to K (for names, use --unlabelled)"
+    )
+    stars = (
+        "stars that are faces beyond those counted"
+        if problem.above
+        else "stars that have nothing to do with their face"
+    )
+    prior = LEARNED[problem.prior] if isinstance(problem.prior, str) else f"the prior Dirichlet({problem.prior:g})"
+    sizes = problem.faces_prior if isinstance(problem.faces_prior, str) else "given"
+    return (
+        f"Assumed: independent throws, {faces}, {f'{stars}, ' * bool(problem.stars)}{prior}, and the {sizes} prior "
+        f"on K up to {problem.max_faces:,}."
+    )

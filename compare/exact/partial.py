@@ -1,0 +1,69 @@
+"""The references for records of sets: a tree of Dirichlet laws if the sets nest, else importance sampling."""
+
+import numpy as np
+
+from dicezoo.compare.exact.conjugate import dirichlet_posterior
+from dicezoo.compare.exact.importance import affordable_draws, weighted
+from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.products import BetaProducts, Factors
+from dicezoo.compare.exact.slices import propose
+from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.arrays import Places
+from dicezoo.problems.base import Floats, Mask
+from dicezoo.problems.partial import Partial
+from dicezoo.problems.priors import sum_of_others
+
+
+def nested(problem: Partial) -> Posterior | None:
+    """A set's parts have Dirichlet shares of it. Each part's parameter is its prior and all the records inside it."""
+    sets, size = problem.telling, len(problem.faces)
+    if not len(sets.counts):
+        return dirichlet_posterior(problem.alpha + problem.n)
+    order = np.argsort(-sets.members.sum(axis=1), kind="stable")
+    parents = _parents(sets.members[order])
+    if parents is None:
+        return None
+    # The nodes are the faces, the sets from the largest down, and last the root.
+    parameters = np.concatenate([problem.alpha + problem.n, sets.counts[order], [0]])
+    inner = [len(parents), *range(size, len(parents))]
+    children = {node: np.flatnonzero(parents == node) for node in inner}
+    for node in reversed(inner):
+        parameters[node] += parameters[children[node]].sum()
+    children = {node: parts for node, parts in children.items() if len(parts)}
+    paths: dict[int, Factors] = {len(parents): ()}
+    for node, parts in children.items():
+        for part, a, b in zip(parts, parameters[parts], sum_of_others(parameters[parts]), strict=True):
+            paths[int(part)] = (*paths[node], (a, b))
+
+    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
+        shares = np.ones((*shape, len(parameters)))
+        for node, parts in children.items():
+            split = dirichlet_draws(np.broadcast_to(parameters[parts], (*shape, len(parts))), rng)
+            shares[..., parts] = shares[..., [node]] * split
+        return {"theta": shares[..., :size]}
+
+    return Posterior("Dirichlet tree", {"theta": BetaProducts(tuple(paths[face] for face in range(size)))}, draw)
+
+
+def _parents(members: Mask) -> Places | None:
+    """Of each face and then each set, for sets from the largest down. None if two overlap in part."""
+    size = members.shape[1]
+    holder, found = np.full(size, size + len(members)), []
+    for node, inside in enumerate(members, start=size):
+        if np.ptp(holder[inside]):
+            return None
+        found.append(holder[inside][0])
+        holder[inside] = node
+    return np.append(holder, found)
+
+
+def overlapping(problem: Partial, rng: np.random.Generator) -> Posterior | None:
+    where, sets = problem.slice, problem.telling
+    draws = affordable_draws(len(problem.faces) + len(sets.counts) + len(where.rows) ** 2)
+    if draws is None:
+        return None
+    theta, log_volume = propose(where, draws, rng)
+    keep = (theta > 0).all(axis=1)
+    theta = theta[keep]
+    log_density = np.log(theta) @ (problem.alpha + problem.n - 1) + np.log(theta @ sets.members.T) @ sets.counts
+    return weighted({"theta": theta}, log_volume[keep] + log_density)

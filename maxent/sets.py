@@ -1,0 +1,96 @@
+"""The density Π θ^powers · Π (θ summed over a set)^count on the simplex: its peak, and its shape there."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats, Mask, Places
+from dicezoo.maxent.errors import ConvergenceError
+from dicezoo.maxent.means import Means
+from dicezoo.maxent.peaks import Density
+from dicezoo.maxent.slices import Slice
+
+EM_STEPS = 30
+NEWTON_STEPS = 200
+# A power of zero is approached through these, so that a ridge is left at its centre.
+SMALL_POWERS = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9)
+# A face that then expects fewer records than this is at zero.
+NONE_EXPECTED = 1e-3
+MOST_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Sets:
+    """One row of `members` for each set."""
+
+    members: Mask
+    counts: Floats
+
+    def merged(self, apart: Mask | None = None) -> tuple["Sets", Places]:
+        """Over the classes of faces that are in the same sets, and the class of each face."""
+        marked = np.vstack([self.members, np.zeros(self.members.shape[1], bool) if apart is None else apart])
+        columns, classes = np.unique(marked, axis=1, return_inverse=True)
+        return replace(self, members=columns[:-1]), classes.ravel()
+
+    def shares(self, theta: Floats) -> Floats:
+        """How each set's records would fall on the faces."""
+        parts = self.members * theta
+        return np.asarray(parts / parts.sum(axis=1, keepdims=True))
+
+    def untold(self, free: Mask) -> Mask:
+        """Those of the free faces that can trade probability among themselves and change no set's."""
+        merged, classes = self.merged(free)
+        used, found = np.unique(classes[free]), np.bincount(classes) > 1
+        if len(used):
+            _, sizes, axes = np.linalg.svd(np.vstack([merged.members[:, used], np.ones(len(used))]), False)
+            found[used] |= np.sum(axes[sizes > 1e-9] ** 2, axis=0) < 1 - 1e-9
+        return np.asarray(free & found[classes])
+
+
+def peak(powers: Floats, sets: Sets) -> Floats:
+    """For powers of zero or more. Faces in the same sets share their class's total in proportion to their powers."""
+    merged, classes = sets.merged()
+    totals, sizes = np.bincount(classes, powers), np.bincount(classes)
+    records, theta = powers.sum() + sets.counts.sum(), sizes / sizes.sum()
+    for _ in range(EM_STEPS):
+        theta = _expected_counts(theta, totals + 0.5, merged) / (records + 0.5 * len(sizes))
+    for small in SMALL_POWERS if not totals.all() else (0.0,):
+        theta = _newton(theta, np.where(totals > 0, totals, small * sizes / sizes.max()), merged)
+    if records:
+        theta = np.where((totals == 0) & (theta * records < NONE_EXPECTED), 0, theta)
+        theta = _expected_counts(theta, totals, merged) / records
+    within = np.where(totals[classes] > 0, powers / np.maximum(totals, 1e-300)[classes], 1 / sizes[classes])
+    return np.asarray(theta[classes] * within)
+
+
+def _expected_counts(theta: Floats, powers: Floats, sets: Sets) -> Floats:
+    return np.asarray(powers + sets.counts @ sets.shares(theta))
+
+
+def _newton(theta: Floats, powers: Floats, sets: Sets) -> Floats:
+    """EM alone crawls where most records are sets. The steps are relative, and free of the sum to one."""
+    records = powers.sum() + sets.counts.sum()
+    for _ in range(NEWTON_STEPS):
+        shares = sets.shares(theta)
+        gradient = powers + sets.counts @ shares - records * theta
+        root = np.linalg.qr(np.vstack([np.sqrt(sets.counts)[:, None] * shares, np.diag(np.sqrt(powers))]), mode="r")
+        scaled = np.linalg.solve(root.T, gradient)
+        step = np.linalg.solve(root, scaled)
+        # What is left of the gradient may be round-off, which a ridge would magnify.
+        if scaled @ scaled < 1e-14 * powers.min() or np.all(np.abs(gradient) < 1e-14 * records * theta):
+            return np.asarray(theta / theta.sum())
+        theta = theta * (1 + step / max(1, -step.min() / 0.8))
+    raise ConvergenceError("The search for the peak did not settle. Give a prior further from zero.")
+
+
+def guide(parameters: Floats, sets: Sets) -> Slice:
+    """A slice with the middle and the widths of Dirichlet(parameters) times the sets' likelihood."""
+    centre, size = peak(parameters, sets), len(parameters)
+    widths = centre / np.sqrt(parameters)
+    slopes = np.sqrt(sets.counts)[:, None] * (sets.members / (sets.members @ centre)[:, None] - 1)
+    total = widths / np.linalg.norm(widths)
+    axes, sizes, _ = np.linalg.svd(slopes * widths - np.outer(slopes @ (widths * total), total), full_matrices=False)
+    rows = np.vstack([np.ones(size), axes[:, sizes > 0.2][:, :MOST_ROWS].T @ slopes])
+    density = Density(Means.none(size), np.full(size, 1 / size), 0.0, parameters - 1)
+    sigma = np.append(0, np.ones(len(rows) - 1))
+    return Slice(np.ones(size, bool), density, rows, sigma, 0 * sigma, centre, np.full((len(rows), 2), 0.5))

@@ -1,0 +1,72 @@
+"""θ as a PyMC variable in the coordinates of `chart.py`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.logprob.transforms import Transform
+from pytensor.gradient import DisconnectedType, grad_not_implemented
+
+from dicezoo.maxent.slices import Slice
+from dicezoo.models import chart_kernels
+from dicezoo.models.chart import Chart, chart_of
+from dicezoo.models.kernels import Kernel
+
+
+class FromTheta(Kernel):
+    function, results = chart_kernels.from_theta, (1,)
+
+
+class PullBack(Kernel):
+    function, results = chart_kernels.pull_back, (1,)
+
+
+class ToTheta(Kernel):
+    function, results = chart_kernels.to_theta, (1, 1, 1)
+
+    def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
+        by_theta, by_jacobian, _ = (
+            pt.zeros_like(output) if isinstance(cotangent.type, DisconnectedType) else cotangent
+            for output, cotangent in zip(outputs, cotangents, strict=True)
+        )
+        by_u = PullBack()(by_theta, by_jacobian, outputs[0], outputs[2], *inputs[2:])
+        return [by_u, *(grad_not_implemented(self, place, inputs[place]) for place in range(1, len(inputs)))]
+
+
+class OnSlice(Transform):  # type: ignore[misc]
+    """The chart is the variable's last parameters. Every u gives a θ that meets the exact means."""
+
+    name = "slice"
+    ndim_supp = 1
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return FromTheta()(value, *_chart(inputs))
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return ToTheta()(value, *_chart(inputs)[:-1])[0]
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return ToTheta()(value, *_chart(inputs)[:-1])[1][0]
+
+
+def _chart(inputs: tuple[Any, ...]) -> tuple[Any, ...]:
+    return inputs[-len(Chart._fields) :]
+
+
+def charted_theta(
+    where: Slice, parameters: dict[str, Any], logp: Callable[..., Any], draw: Callable[..., Any], law: str
+) -> Any:
+    """`parameters` are keyed by their shapes. `logp` and `draw` are given those, and then the chart."""
+    return pm.CustomDist(
+        "theta",
+        *parameters.values(),
+        *(pm.Data(f"chart_{name}", values) for name, values in chart_of(where)._asdict().items()),
+        logp=logp,
+        random=draw,
+        support_point=lambda rv, size, *inputs: _chart(inputs)[0],
+        signature=",".join(parameters) + ",(k),(k),(u),(a,c),(b,r,c),(e,k)->(k)",
+        default_transform=OnSlice(),
+        class_name=law,
+        dims="face",
+    )

@@ -1,0 +1,47 @@
+"""Priors on the number of faces."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError
+from dicezoo.problems.labels import as_labels, as_list
+
+type FacesPrior = str | tuple[tuple[int, float], ...]
+
+FORMS = "uniform, inverse, geometric:MEAN, poisson:MEAN, or a weight for each number, as 5=1,6=3"
+
+
+def as_faces_prior(prior: Any) -> FacesPrior:
+    if isinstance(prior, str):
+        log_prior(prior.lower(), np.ones(1))
+        return prior.lower()
+    pairs = prior.items() if hasattr(prior, "items") else as_list(prior, "The prior on the faces")
+    given = [numbers.pair(pair, "An entry of the prior on the faces", "a number and its weight") for pair in pairs]
+    found = [(numbers.whole(k, "A number of faces", 1), numbers.non_negative(w, "Its weight")) for k, w in given]
+    as_labels(k for k, _ in found)
+    if not any(weight for _, weight in found):
+        raise InputError(f"The prior on the faces is {prior!r}. Give some number a weight above zero.")
+    return tuple(sorted((k, weight) for k, weight in found if weight))
+
+
+def log_prior(prior: FacesPrior, sizes: Floats) -> Floats:
+    """Up to a constant."""
+    if not isinstance(prior, str):
+        logs = {size: math.log(weight) for size, weight in prior}
+        return np.array([logs[size] for size in sizes.astype(int).tolist()])
+    if prior in ("uniform", "inverse"):
+        return -np.log(sizes) * (prior == "inverse")
+    name, _, text = prior.partition(":")
+    try:
+        mean = float(text)
+    except ValueError:
+        mean = math.nan
+    if name not in ("geometric", "poisson") or not 1 < mean < math.inf:
+        raise InputError(f"The prior on the faces is {prior!r}. Give {FORMS}. A mean must be over 1.")
+    if name == "geometric":
+        return sizes * math.log1p(-1 / mean)
+    return np.asarray(sizes * math.log(mean) - special.gammaln(sizes + 1))

@@ -1,0 +1,168 @@
+"""Problem 3: some faces' counts, and records that say only "one of these faces"."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.maxent.sets import Sets, guide
+from dicezoo.maxent.slices import Slice
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
+from dicezoo.problems.labels import listed, name_of
+from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
+from dicezoo.problems.records import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
+from dicezoo.problems.surveys import Questions, cells_of, cells_where, read_survey
+
+# (sets) × (faces)
+MOST_MEMBERS = 10_000_000
+
+
+@dataclass(frozen=True, init=False)
+class Partial(Problem):
+    """Counts of faces, and of sets of faces.
+
+    Args:
+        counts: The counts of the first faces, or a dict. A set is a tuple or "1|2", and "*" counts the stars.
+        faces: Their number or their labels, if the counts leave some out.
+        total: The number of throws. Those beyond the counts are stars.
+        star: "above" is any face that the counts leave out. "unknown" is any face at all.
+        prior: As in `Counts`, but above zero.
+        events: Sets of faces whose probabilities are wanted, by name. See `Fit.probability`.
+        questions: Each question of a survey, with its answers. `from_survey` sets it.
+    """
+
+    counts: tuple[tuple[Faces, int], ...]
+    faces: Faces
+    prior: Prior
+    events: tuple[tuple[str, Faces], ...]
+    questions: Questions
+
+    def __init__(
+        self,
+        counts: Any,
+        *,
+        faces: int | Iterable[Any] | None = None,
+        total: int | None = None,
+        star: str = "above",
+        prior: Any = "uniform",
+        events: Any = (),
+        questions: Any = (),
+    ) -> None:
+        records, stars = records_and_stars(counts)
+        names = faces_of(records, faces)
+        if len(names) < 2:
+            raise InputError(f"There is {listed(names) or 'no face'} and no other. Name them all with faces (--faces).")
+        self._freeze(faces=names, prior=as_prior(prior, names), questions=tuple((q, tuple(a)) for q, a in questions))
+        by_place: Counter[tuple[int, ...]] = Counter()
+        for record, count in records.items():
+            by_place[places_of(record, self._places, "The counts")] += count
+        by_place.update(self._starred(by_place, stars, total, numbers.one_of(star, STARS, "The star")))
+        # Every face is listed, so that the stored counts leave none out.
+        singles = [((face,), by_place.pop((place,), 0)) for place, face in enumerate(names)]
+        self._freeze(
+            counts=(*singles, *((tuple(names[i] for i in places), n) for places, n in by_place.items() if n)),
+            events=tuple((str(name), self._faces_in(event)) for name, event in dict(events).items()),
+        )
+        if not self.alpha.all():
+            raise InputError(f"The prior is {prior!r}, which has zeros. Give one above zero, such as jeffreys.")
+        if len(by_place) * len(names) > MOST_MEMBERS:
+            raise InputError(f"There are {len(by_place):,} sets of {len(names):,} faces. Merge faces or sets.")
+
+    @classmethod
+    def from_survey(cls, table: Any, *, count: str | None = None, unknown: Any = (), **options: Any) -> Self:
+        """One column a question. The faces are the cells of their table, labelled as "yes,no".
+
+        Args:
+            table: A DataFrame or a dict of columns. An answer may be a set, as "yes|maybe".
+            count: The column that says how many gave each row: by default one called count, else 1 a row.
+            unknown: Answers that mean "do not know", beyond blanks, NA, "missing", "don't know" and the like.
+            options: `prior` and `events`.
+        """
+        questions, records = read_survey(table, count, unknown)
+        cells = cells_of(answers for _, answers in questions)
+        return cls({(cell,): 0 for cell in cells} | records, faces=cells, questions=questions, **options)
+
+    def _starred(
+        self, records: Counter[tuple[int, ...]], stars: int, total: int | None, star: str
+    ) -> dict[tuple[int, ...], int]:
+        everything, counted = range(len(self.faces)), records.total() + stars
+        rest = tuple(sorted(set(everything) - {place for places in records for place in places}))
+        if total is None and rest and not stars and all(len(places) == 1 for places in records):
+            raise InputError(
+                f"Face {listed(self.faces[place] for place in rest)} has no count, and there is no total. "
+                f"Give the number of throws as total (--total): {counted} if no other face came up."
+            )
+        if total is not None and numbers.whole(total, "The total") < counted:
+            raise InputError(f"The total is {total}, but the counts add to {counted}. Give the number of all throws.")
+        stars += 0 if total is None else int(total) - counted
+        if stars and star == "above" and not rest:
+            raise InputError(
+                f"{stars:,} throws are of faces beyond those counted, but there are none. "
+                "Give all the faces (--faces), or let a star be any face (--star unknown)."
+            )
+        return {rest if star == "above" else tuple(everything): stars} if stars else {}
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name_of(face): place for place, face in enumerate(self.faces)}
+
+    def _faces_in(self, event: Any) -> Faces:
+        chosen = cells_where(self.questions, event) if isinstance(event, Mapping) else faces_in(event)
+        return tuple(self.faces[place] for place in places_of(chosen, self._places, "The event"))
+
+    def event(self, event: Any) -> Mask:
+        inside = np.zeros(len(self.faces), dtype=bool)
+        inside[[self._places[name_of(face)] for face in self._faces_in(event)]] = True
+        return inside
+
+    @property
+    def alpha(self) -> Floats:
+        return dirichlet_parameters(self.prior, len(self.faces))
+
+    @cached_property
+    def n(self) -> Floats:
+        return np.array([count for _, count in self.counts[: len(self.faces)]], dtype=float)
+
+    @cached_property
+    def sets(self) -> Sets:
+        """The last holds all the faces, and may have no records."""
+        rest = self.counts[len(self.faces) :]
+        proper = [(self.event(faces), count) for faces, count in rest if len(faces) < len(self.faces)]
+        unknown = sum(count for faces, count in rest if len(faces) == len(self.faces))
+        members, counts = zip(*proper, (np.ones(len(self.faces), dtype=bool), unknown), strict=True)
+        return Sets(np.array(members), np.array(counts, dtype=float))
+
+    @property
+    def telling(self) -> Sets:
+        """Without the set of all faces, which says nothing of θ."""
+        return Sets(self.sets.members[:-1], self.sets.counts[:-1])
+
+    @property
+    def throws(self) -> float:
+        return float(self.n.sum() + self.sets.counts.sum())
+
+    @cached_property
+    def slice(self) -> Slice:
+        return guide(self.alpha + self.n, self.telling)
+
+    @property
+    def model_name(self) -> str:
+        return "partial"
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        proper = (faces for faces, _ in self.counts[len(self.faces) :] if len(faces) < len(self.faces))
+        return {"face": self.faces, "set": (*("|".join(map(str, faces)) for faces in proper), "*")}
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        return {"theta": ("face",)}
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        return {"counts": (("face",), self.n.astype(np.int64)), "sets": (("set",), self.sets.counts.astype(np.int64))}

@@ -1,0 +1,71 @@
+"""Records of "one of these faces", as people write them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence, Set
+from numbers import Real
+from typing import Any
+
+from dicezoo.problems import numbers
+from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.labels import MAX_FACES, as_faces, as_label, as_labels, as_list, listed, name_of, numbered
+from dicezoo.problems.tallies import in_face_order
+
+type Faces = tuple[Label, ...]
+
+STAR = "*"
+STARS = ("above", "unknown")
+
+
+def as_face(label: object) -> Label:
+    """Beside a star or a set, a number arrives as text."""
+    is_whole = isinstance(label, str) and re.fullmatch(r"0|-?[1-9]\d{0,14}", label)
+    return int(str(label)) if is_whole else as_label(label)
+
+
+def faces_in(written: Any) -> Faces:
+    """One face, several with bars between them, or a collection."""
+    if isinstance(written, str):
+        written = [part.strip() for part in written.split("|")]
+    elif not isinstance(written, Iterable):
+        written = [written]
+    faces = tuple(dict.fromkeys(map(as_face, sorted(written, key=str) if isinstance(written, Set) else written)))
+    if not faces:
+        raise InputError("A set has no faces. Name at least one.")
+    return faces
+
+
+def records_and_stars(counts: Any) -> tuple[Counter[Faces], int]:
+    """From a list of the first faces' counts, a mapping, or pairs of a set and its count."""
+    if hasattr(counts, "items") and getattr(counts, "ndim", 1) == 1:
+        pairs = list(counts.items())
+    else:
+        items = as_list(counts, "The counts")
+        is_paired = all(isinstance(item, Sequence) and not isinstance(item, str) for item in items)
+        pairs = items if is_paired else list(enumerate(items, start=1))
+    records: Counter[Faces] = Counter()
+    for written, count in (numbers.pair(pair, "A record", "its faces and its count") for pair in pairs):
+        faces = faces_in(written)
+        records[faces] += numbers.whole(count, f"The count of {'|'.join(map(str, faces))}")
+    numbers.whole(records.total(), "The total of the counts")
+    stars = records.pop((STAR,), 0)
+    return records, stars
+
+
+def faces_of(records: Iterable[Faces], faces: Any) -> Faces:
+    """As given; else in the order of their own counts, if all have one."""
+    named = as_labels(in_face_order(face for record in records for face in record))
+    if faces is not None and (not isinstance(faces, Real) or all(isinstance(face, int) for face in named)):
+        return as_faces(faces)
+    single = [record[0] for record in records if len(record) == 1]
+    found = as_labels(single) if len(single) == len(named) else named
+    if faces is None:
+        return found
+    more = numbers.whole(faces, "The number of faces", least=len(found), most=MAX_FACES) - len(found)
+    return as_labels([*found, *(f"other {number}" for number in numbered(more))])
+
+
+def places_of(chosen: Faces, places: dict[str, int], what: str) -> tuple[int, ...]:
+    if strangers := [face for face in chosen if name_of(face) not in places]:
+        raise InputError(f"{what} has {listed(strangers)}, but the faces are {listed(places)}. Use those labels.")
+    return tuple(sorted(places[name_of(face)] for face in chosen))

@@ -1,0 +1,185 @@
+"""Problem 4: counts of the faces that were seen, when nobody knows how many there are."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.faces_priors import FacesPrior, as_faces_prior, log_prior
+from dicezoo.problems.labels import MAX_FACES, aligned, as_faces, as_labels, listed, numbered
+from dicezoo.problems.records import STARS, records_and_stars
+
+MOST_SIZES = 100_000
+NAMED_PRIORS = {"uniform": 1.0, "jeffreys": 0.5}
+LEARNED = ("learn", "lognormal")
+# Of ln α, when it is learned. Its mean is 0.
+LOG_ALPHA_SD = 1.5
+MOST_PREDICTED = 10**12
+
+
+@dataclass(frozen=True, init=False)
+class UnknownFaces(Problem):
+    """The faces seen, of a die with K faces in all.
+
+    Args:
+        counts: Of the faces 1, 2, …, or a dict by label. "*" counts stars.
+        stars: Throws whose face was not recorded.
+        star: "above" is a face beyond those counted. "unknown" is any face, and says nothing.
+        unlabelled: Whether the faces have names, like species, and not the numbers 1 to K. By default they
+            do if a label is anything but such a number.
+        max_faces: The largest K. By default 1,000, or 20 times the smallest.
+        faces_prior: "uniform", "inverse" (1/K), "geometric:MEAN", "poisson:MEAN", or a dict of weights by K.
+        prior: α of each face in a Dirichlet prior: a number, "uniform", "jeffreys", or "learn".
+        predict: Ask how many new faces so many more throws will show.
+        faces: The labels of a list of counts.
+    """
+
+    counts: tuple[int, ...]
+    faces: tuple[Label, ...]
+    stars: int
+    star: str
+    unlabelled: bool
+    max_faces: int
+    faces_prior: FacesPrior
+    prior: float | str
+    predict: int | None
+
+    def __init__(
+        self,
+        counts: Any,
+        *,
+        stars: int = 0,
+        star: str = "above",
+        unlabelled: bool | None = None,
+        max_faces: int | None = None,
+        faces_prior: Any = "uniform",
+        prior: float | str = "uniform",
+        predict: int | None = None,
+        faces: Iterable[Any] | None = None,
+    ) -> None:
+        if faces is not None:
+            names = as_faces(faces)
+            counts = dict(zip(names, aligned(counts, names, "The counts", numbers.whole, absent=0), strict=True))
+        records, starred = records_and_stars(counts)
+        if sets := ["|".join(map(str, record)) for record in records if len(record) > 1]:
+            raise InputError(f"The counts have the set {listed(sets)}. Sets need a known number of faces: see Partial.")
+        self._freeze(
+            stars=starred + numbers.whole(stars, "The number of stars"),
+            star=numbers.one_of(star, STARS, "The star"),
+            faces_prior=as_faces_prior(faces_prior),
+            prior=_as_prior(prior),
+            predict=None if predict is None else numbers.whole(predict, "The throws to predict", 1, MOST_PREDICTED),
+        )
+        self._keep({record[0]: count for record, count in records.items()}, unlabelled)
+        self._limit(max_faces)
+
+    @classmethod
+    def from_frequencies(cls, frequencies: Any, **options: Any) -> Self:
+        """How many faces were seen once, twice, …: as a list, or a dict by the number of times."""
+        records, stars = records_and_stars(frequencies)
+        what = "A number of times seen"
+        times = [numbers.whole(record[0] if len(record) == 1 else record, what, least=1) for record in records]
+        if stars or records.total() > MAX_FACES:
+            raise InputError(
+                f"The frequencies have a star, or over {MAX_FACES:,} faces. Give how many were seen once, …"
+            )
+        options["unlabelled"] = True
+        return cls(np.sort(np.repeat(times, list(records.values())))[::-1], **options)
+
+    def _keep(self, counts: dict[Label, int], unlabelled: bool | None) -> None:
+        seen = {face: count for face, count in counts.items() if count}
+        if not seen:
+            raise InputError("No face was seen, so the data say nothing of their number. Give at least one count.")
+        numbers_ = [face for face in counts if isinstance(face, int) and 1 <= face <= MAX_FACES]
+        if unlabelled is not None and not unlabelled and len(numbers_) < len(counts):
+            raise InputError(f"The faces {listed(counts)} are not all numbers from 1. Take them as unlabelled.")
+        named = bool(unlabelled) or len(numbers_) < len(counts)
+        # A zero after the last face seen shows that it exists only if the stars lie beyond it.
+        faces = as_labels(seen) if named else numbered(max(face for face in numbers_ if self.above or face in seen))
+        self._freeze(
+            unlabelled=named, faces=faces, counts=tuple(seen.values() if named else (seen.get(f, 0) for f in faces))
+        )
+
+    def _limit(self, max_faces: int | None) -> None:
+        least, prior = self.fewest, self.faces_prior
+        if max_faces is None:
+            max_faces = min(max(1_000, 20 * least), least + MOST_SIZES - 1) if isinstance(prior, str) else prior[-1][0]
+        self._freeze(max_faces=numbers.whole(max_faces, "max_faces", least=1))
+        if isinstance(prior, str) and self.max_faces - least >= MOST_SIZES:
+            raise InputError(f"max_faces is {max_faces:,}. Give at most {least + MOST_SIZES - 1:,} for these data.")
+        if not len(self.sizes):
+            raise InputError(
+                f"The data need at least {least:,} faces, but max_faces ({max_faces:,}) and the prior on the faces "
+                "allow no such number. Raise them."
+            )
+
+    @property
+    def above(self) -> int:
+        """The stars that say something."""
+        return self.stars * (self.star == "above")
+
+    @property
+    def fewest(self) -> int:
+        return len(self.faces) + (self.above > 0)
+
+    @cached_property
+    def n(self) -> Floats:
+        return np.array(self.counts, dtype=float)
+
+    @property
+    def throws(self) -> float:
+        """Those that say something."""
+        return float(self.n.sum() + self.above)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The possible values of K."""
+        if isinstance(self.faces_prior, str):
+            return np.arange(self.fewest, self.max_faces + 1.0)
+        return np.array([size for size, _ in self.faces_prior if self.fewest <= size <= self.max_faces], dtype=float)
+
+    @cached_property
+    def log_prior(self) -> Floats:
+        return np.asarray(special.log_softmax(log_prior(self.faces_prior, self.sizes)))
+
+    @property
+    def log_namings(self) -> Floats:
+        """For each K, the ways in which the faces seen could be numbered."""
+        ways = special.gammaln(self.sizes + 1) - special.gammaln(self.sizes + 1 - len(self.faces))
+        return np.asarray(ways * self.unlabelled)
+
+    @property
+    def atoms(self) -> frozenset[str]:
+        return frozenset({"K", "unseen", *["theta"] * (len(self.faces) == 1)})
+
+    @property
+    def model_name(self) -> str:
+        return {"learn": "unseen-learned", "lognormal": "unseen-lognormal"}.get(str(self.prior), "unseen")
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        return {"face": self.faces}
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        learned = {"learn": ["log_alpha"], "lognormal": ["mu", "log_sigma"]}.get(str(self.prior), [])
+        return {"theta": ("face",)} | dict.fromkeys(["unseen", "K", *learned], ())
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        return {"counts": (("face",), np.array(self.counts))}
+
+
+def _as_prior(prior: Any) -> float | str:
+    if isinstance(prior, str):
+        name = numbers.one_of(prior.lower(), [*NAMED_PRIORS, *LEARNED], "The prior, if not a number,")
+        return NAMED_PRIORS.get(name, name)
+    if not 1e-6 <= numbers.finite(prior, "The prior") <= 1e6:
+        raise InputError(f"The prior is {prior}. Give one number from 1e-6 to 1e6, or learn.")
+    return float(prior)
