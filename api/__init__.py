@@ -15,6 +15,7 @@ from dicezoo.problems.die import Die
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
+from dicezoo.problems.shares import Shares
 from dicezoo.problems.sums import Sums
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.result import Fit, load
@@ -29,6 +30,7 @@ __all__ = [
     "InputError",
     "Moments",
     "Partial",
+    "Shares",
     "Sums",
     "UnknownFaces",
     "check",

@@ -5,6 +5,7 @@ from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
+from dicezoo.problems.shares import Shares
 from dicezoo.problems.sums import Sums
 from dicezoo.problems.unknown_faces import UnknownFaces
 
@@ -30,6 +31,10 @@ def examples() -> list[tuple[str, Problem]]:
         ("do not know", UnknownFaces(PAPER[0][:4], stars=32, star="unknown", max_faces=20)),
         ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", predict=50)),
         ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", prior="learn", predict=50)),
+        ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", prior="lognormal", predict=50)),
+        ("unknown total", Shares([45, 35, 21], total=range(100, 501, 50))),
+        ("multiplicity", Shares([45, 35, 20], total=30, sigma=0.05)),
+        ("flat reference", Shares([70, 0, 25, 5])),
         ("mean 4.5", Moments(DIE, 4.5)),
         ("noisy, with counts", Moments(DIE, 4, sigma=0.1, counts=PAPER[0])),
         ("rounded, with sd", Moments(DIE, 4.5, sd=1.3, rounding=0.1)),

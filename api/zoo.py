@@ -9,7 +9,9 @@ import numpy as np
 
 from dicezoo.answers import counts as counts_answers
 from dicezoo.answers import groups as groups_answers
+from dicezoo.answers import lognormal as lognormal_answers
 from dicezoo.answers import partial as partial_answers
+from dicezoo.answers import shares as shares_answers
 from dicezoo.answers import unseen as unseen_answers
 from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import answer_moments, answer_sums
@@ -17,13 +19,16 @@ from dicezoo.compare.exact import (
     binomial_product,
     conjugate,
     flat_sums,
+    lognormal,
     moments,
     partial,
     related,
+    shares,
     unseen,
     weighted_sums,
 )
 from dicezoo.compare.exact.laws import Posterior
+from dicezoo.inference.lognormal import recover as lognormal_faces
 from dicezoo.inference.recovery import related_theta
 from dicezoo.inference.settings import Settings
 from dicezoo.inference.unseen_recovery import given_alpha, given_odds
@@ -33,11 +38,13 @@ from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
+from dicezoo.problems.shares import Shares
 from dicezoo.problems.sums import Sums
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.report import counts as counts_report
 from dicezoo.report import groups as groups_report
 from dicezoo.report import partial as partial_report
+from dicezoo.report import shares as shares_report
 from dicezoo.report import unseen as unseen_report
 from dicezoo.report.moments import describe_moments, describe_sums
 from dicezoo.report.page import Page
@@ -83,6 +90,8 @@ COUNTS = Family(Counts, counts_answers.answer, counts_report.describe)
 GROUPS = Family(Groups, groups_answers.answer, groups_report.describe)
 PARTIAL = Family(Partial, partial_answers.answer, partial_report.describe)
 UNSEEN = Family(UnknownFaces, unseen_answers.answer, unseen_report.describe)
+LOGNORMAL = Family(UnknownFaces, lognormal_answers.answer, unseen_report.describe)
+SHARES = Family(Shares, shares_answers.answer, shares_report.describe)
 MOMENTS = Family(Moments, answer_moments, describe_moments)
 SUMS = Family(Sums, answer_sums, describe_sums)
 
@@ -96,6 +105,10 @@ ZOO: dict[str, Entry[Any]] = {
     "partial": Entry(PARTIAL, "partial", exact=partial.nested, estimate=partial.overlapping),
     "unseen": Entry(UNSEEN, "unseen", exact=unseen.summed, recover=given_odds),
     "unseen-learned": Entry(UNSEEN, "unseen_learned", estimate=unseen.by_quadrature, recover=given_alpha),
+    "unseen-lognormal": Entry(LOGNORMAL, "unseen_lognormal", estimate=lognormal.reference, recover=lognormal_faces),
+    "shares": Entry(SHARES, "shares", exact=shares.as_counts),
+    "shares-noisy": Entry(SHARES, "shares_noisy", estimate=shares.noisy),
+    "shares-maxent": Entry(SHARES, "shares_maxent", exact=shares.tilted),
     "moments": Entry(MOMENTS, "moments", exact=moments.point, estimate=moments.reference),
     "maxent-prior": Entry(MOMENTS, "maxent_prior", exact=moments.centred_on_maxent),
     "sums": Entry(SUMS, "sums", exact=flat_sums.posterior, estimate=weighted_sums.reference),

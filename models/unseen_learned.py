@@ -19,19 +19,14 @@ from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, UnknownFaces
 def build(problem: UnknownFaces) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
         alpha = pt.exp(pm.Normal("log_alpha", 0, LOG_ALPHA_SD))
-        sizes = pm.Data("sizes", problem.sizes)
-        weights = pm.Data("log_weights", problem.log_prior + problem.log_namings)
-        stars = [pm.Data("stars", np.array(float(problem.above)))] if problem.above else []
-        how = {"logp": _logp, "signature": f"(),(s),(s){',()' * len(stars)}->(k)", "dims": "face"}
-        pm.CustomDist("counts", alpha, sizes, weights, *stars, observed=count_data(problem), **how)
+        sizes, throws = pm.Data("sizes", problem.sizes), pm.Data("throws", np.array(problem.throws))
+        by_size = pm.Data("log_weights", problem.log_prior + problem.log_namings) - _log_rising(sizes * alpha, throws)
+        if problem.above:
+            others = pm.Data("others", problem.sizes - len(problem.faces))
+            by_size += _log_rising(others * alpha, pm.Data("stars", np.array(float(problem.above))))
+        pm.Potential("any_K", pt.logsumexp(by_size))
+        pm.CustomDist("counts", alpha, logp=lambda n, a: _log_rising(a, n), observed=count_data(problem), dims="face")
     return model
-
-
-def _logp(n: Any, alpha: Any, sizes: Any, weights: Any, stars: Any = None) -> Any:
-    by_size = weights - _log_rising(sizes * alpha, n.sum() + (0 if stars is None else stars))
-    if stars is not None:
-        by_size += _log_rising((sizes - n.shape[0]) * alpha, stars)
-    return _log_rising(alpha, n).sum() + pt.logsumexp(by_size)
 
 
 def _log_rising(start: Any, steps: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from dicezoo.maxent.arrays import Places
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Problem
 from dicezoo.problems.faces_priors import FacesPrior, as_faces_prior, log_prior
@@ -18,8 +19,9 @@ from dicezoo.problems.records import STARS, records_and_stars
 MOST_SIZES = 100_000
 NAMED_PRIORS = {"uniform": 1.0, "jeffreys": 0.5}
 LEARNED = ("learn", "lognormal")
-# Of ln α, when it is learned. Its mean is 0.
+# Of the Normal priors on ln α, when it is learned, and on the log-normal's ln σ. Their means are 0.
 LOG_ALPHA_SD = 1.5
+LOG_SIGMA_SD = 1.0
 MOST_PREDICTED = 10**12
 
 
@@ -35,7 +37,8 @@ class UnknownFaces(Problem):
             do if a label is anything but such a number.
         max_faces: The largest K. By default 1,000, or 20 times the smallest.
         faces_prior: "uniform", "inverse" (1/K), "geometric:MEAN", "poisson:MEAN", or a dict of weights by K.
-        prior: α of each face in a Dirichlet prior: a number, "uniform", "jeffreys", or "learn".
+        prior: α of each face in a Dirichlet prior: a number, "uniform", "jeffreys", or "learn". Or "lognormal",
+            for abundances whose logs are Normal, with a learned mean and sd.
         predict: Ask how many new faces so many more throws will show.
         faces: The labels of a list of counts.
     """
@@ -78,6 +81,8 @@ class UnknownFaces(Problem):
         )
         self._keep({record[0]: count for record, count in records.items()}, unlabelled)
         self._limit(max_faces)
+        if self.prior == "lognormal" and self.above:
+            raise InputError(f"The lognormal prior cannot use {self.stars} stars above. Give a number, or learn.")
 
     @classmethod
     def from_frequencies(cls, frequencies: Any, **options: Any) -> Self:
@@ -148,7 +153,18 @@ class UnknownFaces(Problem):
     def log_prior(self) -> Floats:
         return np.asarray(special.log_softmax(log_prior(self.faces_prior, self.sizes)))
 
+    @cached_property
+    def distinct(self) -> tuple[Floats, Places]:
+        """The distinct counts, from 0 up, and the place of each face's."""
+        values, places = np.unique(np.append(0, self.n), return_inverse=True)
+        return values, places[1:]
+
     @property
+    def mu_frame(self) -> tuple[float, float]:
+        """About the middle of the log abundances seen, and the variance that Poisson noise adds to each."""
+        return float(np.log(self.n[self.n > 0]).mean()), float(np.mean(1 / self.n[self.n > 0]))
+
+    @cached_property
     def log_namings(self) -> Floats:
         """For each K, the ways in which the faces seen could be numbered."""
         ways = special.gammaln(self.sizes + 1) - special.gammaln(self.sizes + 1 - len(self.faces))

@@ -33,6 +33,16 @@ def vector(text: str | None, what: str) -> list[float] | dict[Label, float] | No
     return dict(zip(as_labels(text_label(label.strip()) for label, _, _ in items), values, strict=True))
 
 
+def range_or_vector(text: str, what: str) -> Any:
+    """1..6 has both its ends."""
+    match = re.fullmatch(r"(-?\d{1,15})\.\.(-?\d{1,15})", text.strip())
+    if match and not 0 < int(match[2]) - int(match[1]) < 1_000_000:
+        raise InputError(
+            f"{what} is {text.strip()}, which is empty or too long. Give the smaller end first, as in 1..6."
+        )
+    return range(int(match[1]), int(match[2]) + 1) if match else vector(text, what)
+
+
 def number(text: str, what: str) -> float:
     top, slash, bottom = text.partition("/")
     numerator, denominator = as_number(top), as_number(bottom) if slash else 1

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from dicezoo import verification
-from dicezoo.cli import counts, dice, moments, options, output, partial, unseen
+from dicezoo.cli import counts, dice, moments, options, output, partial, shares, unseen
 from dicezoo.inference.settings import checked_settings
 from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.problems.base import InputError
@@ -28,6 +28,7 @@ app.command()(counts.counts)
 app.command()(counts.same)
 app.command()(partial.partial)
 app.command()(unseen.unseen)
+app.command()(shares.shares)
 app.command()(moments.moments)
 app.command("sum")(dice.sum_of_dice)
 app.command()(dice.simulate)

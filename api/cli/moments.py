@@ -1,6 +1,5 @@
 """`dicezoo moments`."""
 
-import re
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Annotated, Any
@@ -52,7 +51,10 @@ def moments(
     """
     arguments.require_not_overwritten([source for source in (counts, sums) if source], save)
     with collected_doubts() as cautions:
-        rows, means = [_values(text) for text in values], [_mean(text) for text in mean or []]
+        rows, means = (
+            [arguments.range_or_vector(text, "--values") for text in values],
+            [_mean(text) for text in mean or []],
+        )
         sigmas, steps = _numbers(sigma, "--sigma"), _numbers(rounding, "--rounding")
         shared: dict[str, Any] = {"weight": weight, "faces": arguments.faces(faces)}
         shared["reference"] = arguments.vector(reference, "--reference")
@@ -74,17 +76,6 @@ def moments(
         output.fit_and_show(problem, cautions, as_json, save, **settings)
 
 
-def _range(text: str) -> range | None:
-    match = re.fullmatch(r"(-?\d{1,15})\.\.(-?\d{1,15})", text.strip())
-    if match and not 0 < int(match[2]) - int(match[1]) < 1_000_000:
-        raise InputError(f"The range {text.strip()} is empty or too long. Give the smaller end first, as in 1..6.")
-    return match and range(int(match[1]), int(match[2]) + 1)
-
-
-def _values(text: str) -> Any:
-    return _range(text) or arguments.vector(text, "--values")
-
-
 def _mean(text: str) -> Decimal | float:
     """A Decimal keeps the digits that say how the mean was rounded."""
     number = arguments.number(text, "--mean")
@@ -101,7 +92,7 @@ def _numbers(texts: list[str] | None, what: str) -> list[float]:
 def _throws(text: str | None) -> Any:
     if text is None:
         raise InputError("--sums needs the number of throws in each sum. Give it with --throws.")
-    return _range(text) or arguments.vector(text, "--throws")
+    return arguments.range_or_vector(text, "--throws")
 
 
 def _refuse_with_throws(given: dict[str, bool]) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, UnknownFaces
+from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.report.words import counted, fixed, percent
@@ -13,7 +13,7 @@ from dicezoo.report.words import counted, fixed, percent
 MOST_FACES_BY_K = 12
 LEARNED = {
     "learn": f"a Dirichlet prior whose ln alpha is Normal(0, sd {LOG_ALPHA_SD:g})",
-    "lognormal": "log-normal abundances",
+    "lognormal": f"log-normal abundances whose ln sigma is Normal(0, sd {LOG_SIGMA_SD:g})",
 }
 
 

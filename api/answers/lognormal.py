@@ -1,0 +1,32 @@
+"""The answers on an unknown number of faces with log-normal abundances, averaged over the draws."""
+
+import numpy as np
+
+from dicezoo.answers.findings import Findings
+from dicezoo.answers.unseen import common_answers, common_warnings, prediction
+from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.compare.exact.mixtures import Discrete
+from dicezoo.inference.lognormal import Given
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.unknown_faces import UnknownFaces
+
+MOST_DRAWS = 4_000
+
+
+def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> Findings:
+    samples = [law.values for name in ("mu", "log_sigma", "K") if isinstance(law := posterior.laws[name], Sample)]
+    draws, rng = np.stack(samples, axis=1)[:: -(-len(samples[0]) // MOST_DRAWS)], settings.rng("new faces")
+    probabilities, found, throws = np.zeros(len(problem.sizes)), [], problem.predict or 0
+    for mu, log_sigma, size in draws:
+        given = Given.of(problem, mu, log_sigma)
+        probabilities += given.size_probabilities() / len(draws)
+        abundances, times = given.unseen(size - np.count_nonzero(problem.n), rng)
+        new = np.repeat(abundances, times.astype(int))
+        new /= new.sum() + given.listed(rng)[problem.n > 0].sum()
+        shown = np.count_nonzero(rng.multinomial(throws, np.append(new, 0))[:-1])
+        found.append([new.sum(), -np.expm1(throws * np.log1p(-new)).sum(), shown])
+    (chances, means, shown_), law = np.transpose(found), Discrete(problem.sizes, probabilities)
+    answers = common_answers(problem, law, chances.mean()) | {"given_K": None}
+    if throws:
+        answers["new_faces"] = prediction(means.mean(), shown_, settings)
+    return Findings(answers, common_warnings(problem, law))

@@ -1,0 +1,35 @@
+"""What goes with the law of some shares."""
+
+from typing import Any
+
+from scipy import special
+
+from dicezoo.answers.findings import Findings
+from dicezoo.compare.exact.laws import Beta, Posterior
+from dicezoo.inference.entropy_modes import NOT_COMPUTED, moments_mode
+from dicezoo.inference.modes import dirichlet_mode
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.shares import Shares
+
+
+def answer(problem: Shares, posterior: Posterior, settings: Settings) -> Findings:
+    theta, mode = posterior.laws["theta"], NOT_COMPUTED
+    if isinstance(theta, Beta):
+        mode = dirichlet_mode(theta.a)
+    elif problem.model_name == "shares-noisy":
+        mode = moments_mode(problem.as_moments)
+    answers: dict[str, Any] = {"mode": mode.point, "mode_status": mode.status, "entropy": special.entr(problem.d).sum()}
+    if problem.total and len(problem.total) == 1:
+        total = problem.totals[0][0]
+        answers["log_multiplicity"] = special.gammaln(total + 1) - special.gammaln(total * problem.d + 1).sum()
+    found = []
+    if abs(sum(problem.shares) / problem.whole - 1) > 1e-9:
+        found.append(
+            f"The shares add to {sum(problem.shares):.10g}. That was put down to rounding, and they were rescaled."
+        )
+    if problem.model_name == "shares-maxent":
+        found.append(
+            "MaxEnt on the mean treats each share on its own: they add to one only on average, "
+            "and their spread is the reference's."
+        )
+    return Findings(answers, found)

@@ -1,0 +1,44 @@
+"""The reference for log-normal abundances: a grid over μ and σ, and independent draws from it."""
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.importance import affordable_draws
+from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.inference.lognormal import Given, recover
+from dicezoo.problems.base import Floats
+from dicezoo.problems.unknown_faces import LOG_SIGMA_SD, UnknownFaces
+
+DRAWS = 10_000
+# The grid reaches to where the density is exp(−NEGLIGIBLE) of its highest.
+NEGLIGIBLE = 12.0
+# It is too coarse if every other line of it gives a total further off than this.
+COARSE = 0.02
+
+
+def reference(problem: UnknownFaces, rng: np.random.Generator) -> Posterior | None:
+    if affordable_draws(len(problem.faces)) is None:
+        return None
+    centre, floor = problem.mu_frame
+
+    def mu_at(offset: Floats, log_sigma: Floats) -> Floats:
+        return np.asarray(centre + offset * np.sqrt(np.exp(2 * log_sigma) + floor))
+
+    def height(offset: Floats, log_sigma: Floats) -> float:
+        given = Given.of(problem, float(mu_at(offset, log_sigma)), float(log_sigma))
+        prior = np.log(np.exp(2 * log_sigma) + floor) / 2 - (log_sigma / LOG_SIGMA_SD) ** 2 / 2
+        return float(prior + given.log_chances[given.places].sum() + np.logaddexp.reduce(given.size_logs))
+
+    box = np.array([[-15.0, 6], [-6, 3]])
+    for lines in (21, 21, 21, 81):
+        axes = np.linspace(box[:, 0], box[:, 1], lines).T
+        logs = np.array([[height(offset, log_sigma) for log_sigma in axes[1]] for offset in axes[0]])
+        high, steps = np.argwhere(logs > logs.max() - NEGLIGIBLE), axes[:, 1] - axes[:, 0]
+        box = axes[:, :1] + steps[:, None] * np.stack([high.min(axis=0) - 1, high.max(axis=0) + 1], axis=1)
+    weights = special.softmax(logs)
+    if abs(4 * weights[::2, ::2].sum() - 1) > COARSE or 1 - weights[1:-1, 1:-1].sum() > 1e-3:
+        return None
+    places = np.array(np.unravel_index(rng.choice(weights.size, DRAWS, p=weights.ravel()), weights.shape))
+    offset, log_sigma = axes[:, :1] + steps[:, None] * (places + rng.uniform(-0.5, 0.5, places.shape))
+    draws = {"mu": mu_at(offset, log_sigma), "log_sigma": log_sigma}
+    return Posterior("quadrature", {name: Sample(x) for name, x in (draws | recover(problem, draws, rng)).items()})

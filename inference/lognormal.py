@@ -1,0 +1,70 @@
+"""Faces with log-normal abundances and Poisson counts, given the mean μ and the sd σ of the logs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from dicezoo.maxent.arrays import Places
+from dicezoo.problems.base import Floats
+from dicezoo.problems.unknown_faces import UnknownFaces
+
+NODES, STEP = np.linspace(-14, 8, 147, retstep=True)
+
+
+@dataclass(frozen=True)
+class Given:
+    """For each distinct count, from 0 up: its log chance, and the law of its log abundance on a grid.
+
+    Attributes:
+        places: The row of each listed face.
+        size_logs: For each K, its prior times the chance that all its other faces went unseen.
+    """
+
+    log_chances: Floats
+    grid: Floats
+    weights: Floats
+    places: Places
+    size_logs: Floats
+
+    @classmethod
+    def of(cls, problem: UnknownFaces, mu: float, log_sigma: float) -> "Given":
+        (n, places), variance = problem.distinct, np.exp(2 * log_sigma)
+        rate = special.wrightomega(max(mu, -600) + variance * n + 2 * log_sigma) / variance
+        sd = (rate + 1 / variance) ** -0.5
+        grid = np.log(rate)[:, None] + sd[:, None] * NODES
+        logs = n[:, None] * grid - np.exp(np.minimum(grid, 600)) - (grid - mu) ** 2 / (2 * variance)
+        top = logs.max(axis=1)
+        weights = np.exp(logs - top[:, None])
+        totals = weights.sum(axis=1)
+        chances = top + np.log(totals * STEP * sd / np.sqrt(2 * np.pi * variance)) - special.gammaln(n + 1)
+        by_size = problem.log_prior + problem.log_namings + (problem.sizes - len(problem.faces)) * chances[0]
+        return cls(chances, grid, weights / totals[:, None], places, by_size)
+
+    def size_probabilities(self) -> Floats:
+        weights = np.exp(self.size_logs - self.size_logs.max())
+        return np.asarray(weights / weights.sum())
+
+    def listed(self, rng: np.random.Generator) -> Floats:
+        """A draw of the listed faces' abundances."""
+        rows = self.places
+        stacked = np.cumsum(self.weights)
+        nodes = np.minimum(np.searchsorted(stacked, rows + rng.random(len(rows))), len(stacked) - 1)
+        jitter = (self.grid[rows, 1] - self.grid[rows, 0]) * rng.uniform(-0.5, 0.5, len(rows))
+        return np.asarray(np.exp(self.grid.ravel()[nodes] + jitter))
+
+    def unseen(self, faces: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """A draw of the abundances of so many unseen faces, and how many have each."""
+        times = rng.multinomial(int(faces), self.weights[0])
+        return np.exp(self.grid[0, times > 0]), times[times > 0].astype(float)
+
+
+def recover(problem: UnknownFaces, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
+    shape = draws["mu"].shape
+    theta, unseen, sizes = np.empty((*shape, len(problem.faces))), np.empty(shape), np.empty(shape)
+    for index in np.ndindex(shape):
+        given = Given.of(problem, float(draws["mu"][index]), float(draws["log_sigma"][index]))
+        sizes[index] = rng.choice(problem.sizes, p=given.size_probabilities())
+        listed, others = given.listed(rng), np.dot(*given.unseen(float(sizes[index]) - len(problem.faces), rng))
+        theta[index], unseen[index] = listed / (listed.sum() + others), others / (listed.sum() + others)
+    return {"theta": theta, "unseen": unseen, "K": sizes}

@@ -1,0 +1,18 @@
+"""Shares measured with error.
+
+theta  ~ exp(weight * H(theta)) on the simplex; the weight is 1, or N by the multiplicity of N throws
+shares ~ Normal(theta, sigma)
+"""
+
+import numpy as np
+import pymc as pm
+
+from dicezoo.models.entropy_prior import theta_on
+from dicezoo.problems.shares import Shares
+
+
+def build(problem: Shares) -> pm.Model:
+    with pm.Model(coords=problem.coords) as model:
+        theta, sigma = theta_on(problem.as_moments.slice, problem.as_moments), pm.Data("sigma", np.array(problem.sigma))
+        pm.Normal("shares", theta, sigma, observed=pm.Data("d", problem.d, dims="face"), dims="face")
+    return model

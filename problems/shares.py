@@ -1,0 +1,159 @@
+"""Percentages without counts, by each of the paper's routes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
+from dicezoo.problems.labels import aligned, as_faces, numbered, split
+from dicezoo.problems.moments import Moments
+from dicezoo.problems.partial import Partial
+from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
+from dicezoo.problems.sum_classes import Throws, as_throws
+
+# What each route needs, beside the shares.
+ROUTES = {
+    "counts": {"total"},
+    "noisy": {"sigma"},
+    "multiplicity": {"total", "sigma"},
+    "maxent-flat": set(),
+    "maxent-exponential": set(),
+    "maxent-gaussian": {"sigma"},
+    "maxent-poisson": {"total"},
+}
+MOST_NOISY_FACES = 200
+
+
+@dataclass(frozen=True, init=False)
+class Shares(Problem):
+    """Shares that add to 1, or percentages that add to 100, give or take their rounding.
+
+    Args:
+        total: The number of throws behind them. For the route "counts" it may be a prior, as `throws` in `Sums`.
+        sigma: The sd of each share's error, as a share of 1.
+        route: "counts", "noisy", "multiplicity", or "maxent-" and one of flat, exponential, gaussian and poisson.
+            By default, the first of those that uses just what is given.
+        prior: As in `Counts`, for the route "counts".
+        faces: The labels of a list of shares.
+    """
+
+    shares: tuple[float, ...]
+    faces: tuple[Label, ...]
+    total: Throws | None
+    sigma: float | None
+    route: str
+    prior: Prior
+
+    def __init__(
+        self,
+        shares: Any,
+        *,
+        total: Any = None,
+        sigma: float | None = None,
+        route: str | None = None,
+        prior: Any = "uniform",
+        faces: int | Iterable[Any] | None = None,
+    ) -> None:
+        labels, values = split(shares, "The shares")
+        names = as_faces(faces) if faces is not None else labels or numbered(len(values))
+        if len(names) < 2:
+            raise InputError(f"There are {len(names)} shares. Give two or more, the rest among them.")
+        given = {name for name, value in (("total", total), ("sigma", sigma)) if value is not None}
+        default = next(name for name, needs in ROUTES.items() if needs == given)
+        self._freeze(
+            shares=aligned(values if labels is None else shares, names, "The shares", numbers.non_negative),
+            faces=names,
+            total=None if total is None else as_throws(total),
+            sigma=None if sigma is None else numbers.fraction(sigma, "sigma, a share of 1,"),
+            route=numbers.one_of(default if route is None else route, list(ROUTES), "The route"),
+            prior=as_prior(prior, names),
+        )
+        self._require_whole()
+        self._require_suited(given)
+
+    @classmethod
+    def from_stars(cls, partial: Partial, **options: Any) -> Self:
+        """The paper's shares: each record of a set is spread evenly. A route that needs a total gets the throws."""
+        if not isinstance(partial, Partial) or not partial.throws:
+            raise InputError(f"The starred data are {partial!r}. Give a Partial with some throws.")
+        sets = partial.sets
+        shares = (partial.n + sets.counts @ sets.shares(np.ones(len(partial.faces)))) / partial.throws
+        if "total" in ROUTES.get(options.get("route") or ("noisy" if options.get("sigma") else "counts"), ()):
+            options["total"] = options.get("total") or int(partial.throws)
+        return cls(dict(zip(partial.faces, shares.tolist(), strict=True)), **options)
+
+    def _require_whole(self) -> None:
+        """Each share may be off by half of the finest digit that any shows."""
+        finest = min(0, *(int(Decimal(f"{share:.12g}").as_tuple().exponent) for share in self.shares))
+        slack = min(len(self.shares) * 10.0**finest / 2, 0.1 * self.whole)
+        if abs(sum(self.shares) - self.whole) > slack + 1e-9 * self.whole:
+            raise InputError(
+                f"The shares add to {sum(self.shares):.10g}, further from {self.whole} than rounding explains. "
+                "Add the rest as one more share, or divide by their sum; for counts, see Counts."
+            )
+
+    def _require_suited(self, given: set[str]) -> None:
+        if wrong := given ^ ROUTES[self.route]:
+            name = min(wrong)
+            fault = f"has no use for {name}. Leave it out" if name in given else f"needs {name}. Give it"
+            raise InputError(f"The route {self.route} {fault}, or take another.")
+        if self.route != "counts" and (self.prior != "uniform" or len(self.total or ()) > 1):
+            raise InputError(f"The route {self.route} takes no prior, on θ or on the total. Take the route counts.")
+        if not self.alpha.all():
+            raise InputError(f"The prior is {self.prior!r}, which has zeros. Give one above zero, such as jeffreys.")
+        if self.model_name == "shares-noisy" and len(self.faces) > MOST_NOISY_FACES:
+            raise InputError(f"There are {len(self.faces):,} shares. The route {self.route} takes {MOST_NOISY_FACES}.")
+
+    @property
+    def whole(self) -> int:
+        return 100 if sum(self.shares) > 10 else 1
+
+    @property
+    def d(self) -> Floats:
+        return np.asarray(np.divide(self.shares, sum(self.shares)))
+
+    @property
+    def alpha(self) -> Floats:
+        return dirichlet_parameters(self.prior, len(self.faces))
+
+    @property
+    def totals(self) -> tuple[Floats, Floats]:
+        """The possible numbers of throws, and their probabilities."""
+        values, weights = np.array(self.total, dtype=float).T
+        return values, weights / weights.sum()
+
+    @cached_property
+    def as_moments(self) -> Moments:
+        """The noisy routes are Problem 6, with one mean a face."""
+        weight = self.totals[0][0] if self.route == "multiplicity" else 1.0
+        return Moments(np.eye(len(self.d)), self.d, sigma=self.sigma, weight=weight, faces=list(map(str, self.faces)))
+
+    @property
+    def fixed(self) -> dict[str, Mask]:
+        if self.route in ("maxent-flat", "maxent-exponential", "maxent-poisson"):
+            return {"theta": (self.d == 0) | ((self.d == 1) & (self.route == "maxent-flat"))}
+        return {}
+
+    @property
+    def model_name(self) -> str:
+        return {"counts": "shares", "noisy": "shares-noisy", "multiplicity": "shares-noisy"}.get(
+            self.route, "shares-maxent"
+        )
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        return {"face": self.faces}
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        return {"theta": ("face",)}
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        return {"shares": (("face",), self.d)} if self.model_name == "shares-noisy" else {}
