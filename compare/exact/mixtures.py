@@ -11,6 +11,8 @@ from dicezoo.compare.exact.predictive import first_reaching
 from dicezoo.compare.exact.search import quantile_of
 from dicezoo.problems.base import Floats
 
+MOST_UNMERGED = 1_000
+
 
 @dataclass(frozen=True)
 class BetaMixture:
@@ -62,11 +64,13 @@ class SharesOfTotals:
 
     @cached_property
     def _merged(self) -> tuple[Floats, Floats]:
-        """Components that move no entry by a tenth of its sd become one. That moves a quantile by under 0.1% of one."""
+        """Of very many components, those that move no entry by a thirtieth of its sd become one."""
+        if len(self.others) <= MOST_UNMERGED:
+            return self.weights, self.others
         total = self.parameters.sum()
         scales = 2 * np.sqrt(self.others), np.sqrt(self.parameters.max()) * np.log1p(self.others / total)
         scale = scales[0] if self.parameters.max() > total / 2 else min(scales, key=np.ptp)
-        bins = np.unique(np.ceil(10 * scale), return_inverse=True)[1]
+        bins = np.unique(np.ceil(30 * scale), return_inverse=True)[1]
         weights = np.bincount(bins, self.weights)
         return weights, np.bincount(bins, self.weights * self.others) / weights
 

@@ -15,13 +15,13 @@ from dicezoo.problems.base import Floats
 type Factors = tuple[tuple[float, float], ...]
 
 # All the factors but the widest are integrated over by the trapezoid rule in their normal scores.
-SCORES = np.linspace(-7, 7, 281)
+SCORES = np.linspace(-7, 7, 561)
 WEIGHTS = special.softmax(-(SCORES**2) / 2)
 
 
 @dataclass(frozen=True)
 class BetaProducts:
-    """Each entry has the (a, b) of its factors. Moments are exact; quantiles are good to 0.1% of an sd or so."""
+    """Each entry has the (a, b) of its factors. Moments are exact; quantiles are good to about 0.1% of an sd."""
 
     entries: tuple[Factors, ...]
 
@@ -81,7 +81,11 @@ def _mean_and_relative_moments(factors: Factors) -> tuple[float, float, float]:
 
 
 def _widest_and_scales(factors: Factors) -> tuple[float, float, Floats, Floats]:
-    *others, (a, b) = sorted(factors, key=lambda ab: ab[1] / ab[0] / (ab[0] + ab[1] + 1))
+    def width(factor: tuple[float, float]) -> float:
+        """Of the narrowest tenth of its logarithm, since a spike would leave a kink in the integrand."""
+        return float(np.diff(np.log(special.betaincinv(*factor, np.linspace(0.1, 1, 10)) + 1e-300)).min())
+
+    *others, (a, b) = sorted(factors, key=width)
     scales, weights = np.ones(1), np.ones(1)
     for other in others:
         scales = np.outer(scales, special.betaincinv(*other, special.ndtr(SCORES))).ravel()

@@ -90,3 +90,27 @@ def test_the_sum_of_throws_is_tractable():
     """Two throws that add to 4 are 1 and 3, or 2 and 2."""
     fit = dz.fit(dz.Sums([1, 2, 3], 2, throws=2, rounding=0, weight=0), engine="exact")
     assert fit.summary()["mean"].tolist() == pytest.approx([1.5 / 5, 2 / 5, 1.5 / 5])
+
+
+def test_the_even_split_is_the_centre_of_a_ridge():
+    answers = dz.fit(dz.Partial([13, 17, 17, 21], faces=6, total=100)).answers
+    assert (answers["mode"], answers["mode_status"]) == (None, "flat")
+    assert answers["ridge_centre"] == pytest.approx([0.13, 0.17, 0.17, 0.21, 0.16, 0.16])
+
+
+def test_the_papers_table_by_k_lost_a_factor_of_ten():
+    given = dz.fit(dz.UnknownFaces([13, 17, 17, 21], stars=32)).answers["given_K"]
+    assert [row["paper"][-1] for row in given[:3]] == pytest.approx([0.32, 0.16, 0.1067], abs=0.00005)
+    assert given[1]["paper_entropy"] == pytest.approx(stats.entropy([13, 17, 17, 21, 16, 16]))
+    assert given[1]["mean"] == pytest.approx(np.array([14, 18, 18, 22, 17]) / 106)
+    assert np.all(np.diff([row["entropy"] for row in given]) > 0)
+
+
+def test_shares_of_a_known_total_add_one_to_the_counts():
+    assert dz.fit(dz.Shares([30, 70], total=10)).summary().loc[1, "mean"] == pytest.approx(stats.beta(4, 8).mean())
+
+
+def test_the_log_multiplicity_of_one_throw_tends_to_the_entropy():
+    answers = [dz.fit(dz.Shares([30, 70], total=total)).answers for total in (10, 10**7)]
+    assert answers[0]["log_multiplicity"] == pytest.approx(np.log(120))
+    assert answers[1]["log_multiplicity"] / 10**7 == pytest.approx(answers[1]["entropy"], abs=1e-5)

@@ -1,0 +1,65 @@
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "faces"),
+    [
+        ("faces,count\n1,4\n2,2\n1|2,6\n3,1\n", (), [1, 2, 3]),
+        ("answer,count\nyes,4\nno,2\n*,6\n", ("--star", "unknown"), ["yes", "no"]),
+        ("a,b,count\ny,y,4\nn,y,2\nn,n,1\ndk,dk,3\n", (), ["y,y", "y,n", "n,y", "n,n"]),
+        ("a,b\ny,y\nn,y\nn,n\ny,\n", (), ["y,y", "y,n", "n,y", "n,n"]),
+        ("a,b\n1,1\n2,1\n9,2\n", ("--unknown", 9), ["1,1", "1,2", "2,1", "2,2"]),
+    ],
+    ids=["sets", "stars", "a survey's table", "a row a person", "coded answers"],
+)
+def test_partial_reads_standard_input(run, text, flags, faces):
+    assert run("partial", "-", *flags, "--json", stdin=text).json["variables"]["theta"]["labels"] == faces
+
+
+def test_an_event_and_the_assumption_are_stated(run):
+    done = run("partial", "-", "--event", "a=y,b=y|n", stdin="a,b,n\ny,y,4\nn,n,2\ndk,dk,4\n")
+    assert "The probability of a=y,b=y|n is 0.600" in done.prose
+    assert "its share of these throws is from 0.400 to 0.800" in done.prose
+    assert "The data cannot test that" in done.prose
+
+
+@pytest.mark.parametrize(
+    ("words", "text"),
+    [
+        (("3,1,1", "--unlabelled"), ""),
+        (("2,0,1", "--frequencies"), ""),
+        (("-",), "times_seen,categories\n1,2\n3,1\n"),
+        (("-", "--frequencies"), "k,f\n3,1\n1,2\n"),
+        (("-",), "species,count\noak,3\nelm,1\nash,1\nyew,0\n"),
+        (("a,b,a,c,a", "--rolls"), ""),
+    ],
+)
+def test_unseen_takes_counts_frequencies_and_throws(run, words, text):
+    arguments = run("unseen", *words, "--json", stdin=text).json["problem"]["arguments"]
+    assert (arguments["counts"], arguments["unlabelled"]) == ([3, 1, 1], True)
+
+
+def test_stars_among_throws(run):
+    arguments = run("unseen", "4,2,*,1,2,*", "--rolls", "--json").json["problem"]["arguments"]
+    assert (arguments["counts"], arguments["stars"], arguments["unlabelled"]) == ([1, 2, 0, 1], 2, False)
+
+
+def test_shares_say_that_they_were_rescaled(run):
+    done = run("shares", "yes=60%,no=41%", "--total", "100..300")
+    assert (done.code, "add to 101" in done.err) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("partial", "1,2", "--event", "a=1,2"), "Name each question once"),
+        (("partial", "1,2", "--unknown", "9"), "for a survey's file"),
+        (("unseen", "1,2", "--faces-prior", "flat"), "uniform, inverse"),
+        (("unseen", "1,2", "--prior", "1,2"), "not a number"),
+        (("shares", "60,40", "--route", "best"), "Choose one of"),
+    ],
+)
+def test_refusals(run, words, message):
+    done = run(*words)
+    assert (done.code, done.out) == (2, "")
+    assert message in done.err
