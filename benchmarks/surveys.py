@@ -20,4 +20,5 @@ if __name__ == "__main__":
     gap = np.abs(np.subtract(crime.answers["mode"], [CRIME[face] for face in crime.problem.faces])).max()
     print(f"Crime: the mode is within {gap:.1e} of the published one. {crime.check}")
     found = slovenia.probability({"attendance": "yes", "independence": "yes"})
-    print(f"Slovenia: {({key: np.round(x, 3).tolist() for key, x in found.items()})}, against {PLEBISCITE}. {slovenia.check}")
+    rounded = {key: np.round(value, 3).tolist() for key, value in found.items()}
+    print(f"Slovenia: {rounded}, against {PLEBISCITE}. {slovenia.check}")

@@ -28,6 +28,14 @@ def as_faces_prior(prior: Any) -> FacesPrior:
     return tuple(sorted((k, weight) for k, weight in found if weight))
 
 
+def mean_of(prior: str) -> float:
+    """0 if it names none."""
+    try:
+        return float(prior.partition(":")[2])
+    except ValueError:
+        return 0.0
+
+
 def log_prior(prior: FacesPrior, sizes: Floats) -> Floats:
     """Up to a constant."""
     if not isinstance(prior, str):
@@ -35,12 +43,8 @@ def log_prior(prior: FacesPrior, sizes: Floats) -> Floats:
         return np.array([logs[size] for size in sizes.astype(int).tolist()])
     if prior in ("uniform", "inverse"):
         return -np.log(sizes) * (prior == "inverse")
-    name, _, text = prior.partition(":")
-    try:
-        mean = float(text)
-    except ValueError:
-        mean = math.nan
-    if name not in ("geometric", "poisson") or not 1 < mean < math.inf:
+    name, mean = prior.partition(":")[0], mean_of(prior)
+    if name not in ("geometric", "poisson") or not 1 < mean < 1e15:
         raise InputError(f"The prior on the faces is {prior!r}. Give {FORMS}. A mean must be over 1.")
     if name == "geometric":
         return sizes * math.log1p(-1 / mean)

@@ -76,6 +76,13 @@ def split(data: Any, what: str) -> tuple[tuple[Label, ...] | None, list[Any]]:
     return None, as_list(data, what)
 
 
+def without_row_numbers(data: Any) -> Any:
+    """A pandas Series that nobody labelled, as a list."""
+    index = getattr(data, "index", None)
+    is_default = type(index).__name__ == "RangeIndex" and data.index.name is None and list(data.index[:2]) == [0, 1]
+    return data.tolist() if is_default and data.ndim == 1 else data
+
+
 def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partial: bool = False) -> list[int | None]:
     """Where each face stands among `labels`. Only a `partial` vector may lack some."""
     found = {name_of(label): index for index, label in enumerate(labels)}

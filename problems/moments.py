@@ -17,7 +17,7 @@ from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
 from dicezoo.maxent.slices import Slice, slice_of
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label
-from dicezoo.problems.labels import as_list, positions, split
+from dicezoo.problems.labels import as_list, positions, split, without_row_numbers
 from dicezoo.problems.scored import Rows, Scored, score
 
 FUSIONS = ("likelihood", "dirichlet")
@@ -180,6 +180,7 @@ class Moments(Scored):
 
 def _rows_of(values: Any) -> tuple[tuple[Label, ...] | None, list[Any]]:
     """The means' names, if they have any, and one vector for each."""
+    values = without_row_numbers(values)
     if hasattr(values, "columns"):
         values = dict(values.items())
     names, items = (None, list(values)) if getattr(values, "ndim", 1) == 2 else split(values, "values")

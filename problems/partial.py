@@ -13,10 +13,11 @@ from dicezoo.maxent.sets import Sets, guide
 from dicezoo.maxent.slices import Slice
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
-from dicezoo.problems.labels import listed, name_of
+from dicezoo.problems.doubts import doubt
+from dicezoo.problems.labels import listed, name_of, without_row_numbers
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.problems.records import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
-from dicezoo.problems.surveys import Questions, cells_of, cells_where, read_survey
+from dicezoo.problems.surveys import Questions, cells_of, cells_where, means_no_answer, read_survey
 
 # (sets) × (faces)
 MOST_MEMBERS = 10_000_000
@@ -53,7 +54,7 @@ class Partial(Problem):
         events: Any = (),
         questions: Any = (),
     ) -> None:
-        records, stars = records_and_stars(counts)
+        records, stars = records_and_stars(without_row_numbers(counts))
         names = faces_of(records, faces)
         if len(names) < 2:
             raise InputError(f"There is {listed(names) or 'no face'} and no other. Name them all with faces (--faces).")
@@ -66,8 +67,10 @@ class Partial(Problem):
         singles = [((face,), by_place.pop((place,), 0)) for place, face in enumerate(names)]
         self._freeze(
             counts=(*singles, *((tuple(names[i] for i in places), n) for places, n in by_place.items() if n)),
-            events=tuple((str(name), self._faces_in(event)) for name, event in dict(events).items()),
+            events=tuple((str(name), self._faces_in(event)) for name, event in _named(events)),
         )
+        if vague := [face for face in names if means_no_answer(face)]:
+            doubt(f"{listed(vague)} was taken as a face. If it means any face, write it as * with the star unknown.")
         if not self.alpha.all():
             raise InputError(f"The prior is {prior!r}, which has zeros. Give one above zero, such as jeffreys.")
         if len(by_place) * len(names) > MOST_MEMBERS:
@@ -166,3 +169,10 @@ class Partial(Problem):
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
         return {"counts": (("face",), self.n.astype(np.int64)), "sets": (("set",), self.sets.counts.astype(np.int64))}
+
+
+def _named(events: Any) -> Iterable[tuple[Any, Any]]:
+    try:
+        return dict(events).items()
+    except (TypeError, ValueError):
+        raise InputError(f"The events are {events!r}. Give each a name, as in {{'high': [5, 6]}}.") from None

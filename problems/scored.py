@@ -12,7 +12,17 @@ from dicezoo.maxent.means import Means
 from dicezoo.maxent.peaks import Density
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Problem
-from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, listed, name_of, numbered, split
+from dicezoo.problems.labels import (
+    aligned,
+    aligned_weights,
+    as_faces,
+    as_labels,
+    listed,
+    name_of,
+    numbered,
+    split,
+    without_row_numbers,
+)
 from dicezoo.problems.tallies import aligned_counts
 
 type Rows = tuple[tuple[float, ...], ...]
@@ -31,6 +41,7 @@ class Scored(Problem):
 
     def _line_up(self, rows: Sequence[Any], faces: Any, weight: Any, reference: Any, counts: Any) -> Rows:
         """Sets the fields above, and returns the rows of values in the faces' order."""
+        reference, counts, *rows = map(without_row_numbers, (reference, counts, *rows))
         names = _faces_of(rows, counts, reference) if faces is None else as_faces(faces)
         if len(names) < 2:
             raise InputError(f"There is {listed(names) or 'no face'} and no other face. Give two values or more.")

@@ -89,10 +89,10 @@ class Shares(Problem):
         return cls(dict(zip(partial.faces, shares.tolist(), strict=True)), **options)
 
     def _require_whole(self) -> None:
-        """Each share may be off by half of the finest digit that any shows."""
-        finest = min(0, *(int(Decimal(f"{share:.12g}").as_tuple().exponent) for share in self.shares))
-        slack = min(len(self.shares) * 10.0**finest / 2, 0.1 * self.whole)
-        if abs(sum(self.shares) - self.whole) > slack + 1e-9 * self.whole:
+        """Each share may be off by half of the finest digit that any shows, and their sum by 5% at most."""
+        finest = min(0, *(int(Decimal(f"{share:.6g}").as_tuple().exponent) for share in self.shares))
+        slack = min(len(self.shares) * 10.0**finest / 2, 0.05 * self.whole)
+        if abs(sum(self.shares) - self.whole) > slack + 1e-6 * self.whole:
             raise InputError(
                 f"The shares add to {sum(self.shares):.10g}, further from {self.whole} than rounding explains. "
                 "Add the rest as one more share, or divide by their sum; for counts, see Counts."

@@ -39,6 +39,12 @@ def as_throws(throws: Any) -> Throws:
     return tuple(sorted((n, weight) for n, weight in weights if weight))
 
 
+def in_words(throws: Throws) -> str:
+    fewest, most = throws[0][0], throws[-1][0]
+    link = " or " if len(throws) == 2 else " to "
+    return f"{fewest:,}{f'{link}{most:,}' * (most > fewest)} throw{'s' * (most > 1)}"
+
+
 def as_histogram(histogram: Any) -> Histogram:
     pairs = _pairs(histogram, "The histogram", bare=None)
     labels = as_labels(as_label(label) for label, _ in pairs)

@@ -22,7 +22,7 @@ from dicezoo.problems.base import InputError, Label
 from dicezoo.problems.doubts import doubt
 from dicezoo.problems.lattice import Lattice
 from dicezoo.problems.scored import Scored, score
-from dicezoo.problems.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of
+from dicezoo.problems.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
 
 # Of a histogram: its greatest sum, in steps, and (classes) × (choices of N).
 MOST_SUM = 20_000
@@ -140,8 +140,7 @@ class Sums(Scored):
 
     @property
     def throws_in_words(self) -> str:
-        fewest, most = self.throws[0][0], self.throws[-1][0]
-        return f"{fewest:,}{f' to {most:,}' * (most > fewest)} throw{'s' * (most > 1)}"
+        return in_words(self.throws)
 
     @cached_property
     def lattice(self) -> Lattice:

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dicezoo.problems import numbers
-from dicezoo.problems.base import InputError
+from dicezoo.problems.base import InputError, Label
 from dicezoo.problems.columns import COUNT_NAMES
 from dicezoo.problems.labels import is_missing, listed, name_of
 from dicezoo.problems.records import Faces, faces_in
-from dicezoo.problems.tallies import in_face_order
+from dicezoo.problems.tallies import declared_faces, in_face_order
 
 type Questions = tuple[tuple[str, tuple[str, ...]], ...]
 
@@ -20,7 +20,7 @@ NO_ANSWER = {"", "*", "?", "dk", "do not know", "dont know", "missing", "n/a", "
 MOST_CELLS = 1_000
 
 
-def read_survey(table: Any, count: str | None, unknown: Iterable[Any] | str) -> tuple[Questions, Counter[Faces]]:
+def read_survey(table: Any, count: str | None, unknown: Any) -> tuple[Questions, Counter[Faces]]:
     if not hasattr(table, "items") or getattr(table, "ndim", 2) != 2:
         raise InputError(f"The survey is a {type(table).__name__}. Give a DataFrame, or a dict of columns.")
     columns = {str(name): list(cells) for name, cells in table.items()}
@@ -30,26 +30,32 @@ def read_survey(table: Any, count: str | None, unknown: Iterable[Any] | str) -> 
     counts = None if count is None else columns.pop(count)
     if len({len(cells) for cells in (*columns.values(), *([] if counts is None else [counts]))}) != 1 or not columns:
         raise InputError(f"The survey has the questions {listed(columns) or '(none)'}. Give columns of one length.")
-    markers = NO_ANSWER | {_plainly(word) for word in ([unknown] if isinstance(unknown, str) else unknown)}
+    words = unknown if isinstance(unknown, Iterable) and not isinstance(unknown, str) else [unknown]
+    markers = NO_ANSWER | {_plainly(word) for word in words}
     rows: Counter[tuple[tuple[str, ...], ...]] = Counter()
     for place, row in enumerate(zip(*columns.values(), strict=True)):
         answers = tuple(() if _plainly(cell) in markers else tuple(map(name_of, faces_in(cell))) for cell in row)
         rows[answers] += 1 if counts is None else numbers.whole(counts[place], f"The count in row {place + 1}")
-    questions = _questions(list(columns), rows)
+    declared = {str(name): declared_faces(cells) or () for name, cells in table.items()}
+    questions = _questions({name: [a for a in declared[name] if _plainly(a) not in markers] for name in columns}, rows)
     records: Counter[Faces] = Counter()
     for answers, times in rows.items():
         records[cells_of(given or all_ for given, (_, all_) in zip(answers, questions, strict=True))] += times
     return questions, records
 
 
+def means_no_answer(cell: object) -> bool:
+    return _plainly(cell) in NO_ANSWER
+
+
 def _plainly(cell: object) -> str:
     return "" if is_missing(cell) or cell == "" else re.sub("['\u2019]", "", name_of(cell)).replace("_", " ").casefold()
 
 
-def _questions(names: list[str], rows: Iterable[tuple[tuple[str, ...], ...]]) -> Questions:
+def _questions(declared: dict[str, list[Label]], rows: Iterable[tuple[tuple[str, ...], ...]]) -> Questions:
     questions = tuple(
-        (name, tuple(map(str, in_face_order(answer for row in rows for answer in row[place]))))
-        for place, name in enumerate(names)
+        (name, tuple(map(str, answers or in_face_order(answer for row in rows for answer in row[place]))))
+        for place, (name, answers) in enumerate(declared.items())
     )
     if not 2 <= (cells := math.prod(len(answers) for _, answers in questions)) <= MOST_CELLS:
         sizes = listed(f"{name} {len(answers)}" for name, answers in questions)

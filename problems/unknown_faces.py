@@ -12,8 +12,8 @@ from scipy import special
 from dicezoo.maxent.arrays import Places
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Problem
-from dicezoo.problems.faces_priors import FacesPrior, as_faces_prior, log_prior
-from dicezoo.problems.labels import MAX_FACES, aligned, as_faces, as_labels, listed, numbered
+from dicezoo.problems.faces_priors import FacesPrior, as_faces_prior, log_prior, mean_of
+from dicezoo.problems.labels import MAX_FACES, aligned, as_faces, as_labels, listed, numbered, without_row_numbers
 from dicezoo.problems.records import STARS, records_and_stars
 
 MOST_SIZES = 100_000
@@ -35,7 +35,7 @@ class UnknownFaces(Problem):
         star: "above" is a face beyond those counted. "unknown" is any face, and says nothing.
         unlabelled: Whether the faces have names, like species, and not the numbers 1 to K. By default they
             do if a label is anything but such a number.
-        max_faces: The largest K. By default 1,000, or 20 times the smallest.
+        max_faces: The largest K. By default 1,000, or 20 times the smallest or the prior's mean.
         faces_prior: "uniform", "inverse" (1/K), "geometric:MEAN", "poisson:MEAN", or a dict of weights by K.
         prior: α of each face in a Dirichlet prior: a number, "uniform", "jeffreys", or "learn". Or "lognormal",
             for abundances whose logs are Normal, with a learned mean and sd.
@@ -69,7 +69,7 @@ class UnknownFaces(Problem):
         if faces is not None:
             names = as_faces(faces)
             counts = dict(zip(names, aligned(counts, names, "The counts", numbers.whole, absent=0), strict=True))
-        records, starred = records_and_stars(counts)
+        records, starred = records_and_stars(without_row_numbers(counts))
         if sets := ["|".join(map(str, record)) for record in records if len(record) > 1]:
             raise InputError(f"The counts have the set {listed(sets)}. Sets need a known number of faces: see Partial.")
         self._freeze(
@@ -114,7 +114,11 @@ class UnknownFaces(Problem):
     def _limit(self, max_faces: int | None) -> None:
         least, prior = self.fewest, self.faces_prior
         if max_faces is None:
-            max_faces = min(max(1_000, 20 * least), least + MOST_SIZES - 1) if isinstance(prior, str) else prior[-1][0]
+            max_faces = (
+                min(max(1_000, 20 * least, int(20 * mean_of(prior))), least + MOST_SIZES - 1)
+                if isinstance(prior, str)
+                else prior[-1][0]
+            )
         self._freeze(max_faces=numbers.whole(max_faces, "max_faces", least=1))
         if isinstance(prior, str) and self.max_faces - least >= MOST_SIZES:
             raise InputError(f"max_faces is {max_faces:,}. Give at most {least + MOST_SIZES - 1:,} for these data.")

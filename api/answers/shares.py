@@ -23,7 +23,7 @@ def answer(problem: Shares, posterior: Posterior, settings: Settings) -> Finding
         total = problem.totals[0][0]
         answers["log_multiplicity"] = special.gammaln(total + 1) - special.gammaln(total * problem.d + 1).sum()
     found = []
-    if abs(sum(problem.shares) / problem.whole - 1) > 1e-9:
+    if abs(sum(problem.shares) / problem.whole - 1) > 1e-6:
         found.append(
             f"The shares add to {sum(problem.shares):.10g}. That was put down to rounding, and they were rescaled."
         )

@@ -16,8 +16,8 @@ from dicezoo.problems.unknown_faces import UnknownFaces
 
 SIZES_SHOWN = 4
 PREDICTIONS = 4_000
-# K leans on its limit if the top tenth of its range holds this share of its probability or its variance.
-AT_THE_LIMIT = 0.02
+# K leans on its limit if the top tenth of its range makes up this share of its mean.
+AT_THE_LIMIT = 0.01
 # It leans on a prior if a neighbouring one moves its mean by this share, or if it keeps this share of the prior's sd.
 MOVED = 0.1
 LITTLE_LEARNED = 0.7
@@ -74,7 +74,7 @@ def _given(problem: UnknownFaces, joint: Joint, size: float) -> dict[str, Any]:
 def common_warnings(problem: UnknownFaces, law: Discrete) -> list[str]:
     sizes, found = law.values, []
     top = law.probabilities * (sizes >= sizes[-1] - np.ptp(sizes) / 10)
-    leans = top.sum() > AT_THE_LIMIT or top @ (sizes - law.mean) ** 2 > AT_THE_LIMIT * max(float(law.sd) ** 2, 1)
+    leans = top @ sizes > AT_THE_LIMIT * law.mean
     has_a_limit = isinstance(problem.faces_prior, str) or problem.max_faces < problem.faces_prior[-1][0]
     if has_a_limit and leans:
         found.append(

@@ -40,6 +40,8 @@ def range_or_vector(text: str, what: str) -> Any:
         raise InputError(
             f"{what} is {text.strip()}, which is empty or too long. Give the smaller end first, as in 1..6."
         )
+    if what != "--values" and re.fullmatch(r"\d{1,3}(,\d{3})+", text.strip()):
+        doubt(f"{what} {text.strip()} was read as several possible numbers. If it is one, leave out the commas.")
     return range(int(match[1]), int(match[2]) + 1) if match else vector(text, what)
 
 

@@ -20,6 +20,7 @@ def partial(
     faces: options.Faces = None,
     total: Annotated[int | None, Option(metavar="N", help="All the throws. Those beyond the counts are stars.")] = None,
     star: options.Star = "above",
+    survey: Annotated[bool, Option("--survey", help="The file is a survey, though it may not look it.")] = False,
     unknown: Annotated[list[str] | None, Option(metavar="WORD", help="A survey's own word for no answer.")] = None,
     prior: options.Prior = "uniform",
     event: Annotated[
@@ -41,14 +42,17 @@ def partial(
     with collected_doubts() as cautions:
         shared = {"prior": arguments.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
         file = arguments.file_rows(data)
-        if file and (unknown or is_survey(file[0])):
+        if file and (survey or unknown or is_survey(*file)):
             if faces is not None or total is not None:
                 raise InputError(f"{data} is a survey, which has its own faces and total. Leave out those flags.")
             problem = Partial.from_survey(survey_in(*file), unknown=unknown or (), **shared)
-        elif unknown:
-            raise InputError(f"--unknown {unknown[0]} is for a survey's file, and {data} is none. Leave it out.")
+        elif survey or unknown:
+            raise InputError(f"--survey and --unknown are for a survey's file, and {data} is none. Leave them out.")
         else:
-            counts = arguments.only(counts_in(file[0], (), file[1]), data) if file else arguments.one_data_set(data)
+            remedy = "Keep one column of counts, or add --survey"
+            counts = (
+                arguments.only(counts_in(file[0], (), file[1]), data, remedy) if file else arguments.one_data_set(data)
+            )
             problem = Partial(counts, faces=arguments.faces(faces), total=total, star=star, **shared)
     fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
 

@@ -26,7 +26,9 @@ def unseen(
     unlabelled: Annotated[
         bool, Option("--unlabelled", help="The faces have names, like species, not numbers.")
     ] = False,
-    max_faces: Annotated[int | None, Option(metavar="K", help="The most faces there can be; 1,000 or more.")] = None,
+    max_faces: Annotated[
+        int | None, Option(metavar="K", help="The most faces there can be. Generous by default.")
+    ] = None,
     faces_prior: Annotated[str, Option(metavar="NAME", help=f"{FORMS}.")] = "uniform",
     prior: Annotated[str, Option(metavar="A|learn|lognormal", help="How even the faces are.")] = "uniform",
     predict: Annotated[int | None, options.question("M", "The new faces in the next M throws.")] = None,

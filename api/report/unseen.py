@@ -48,7 +48,8 @@ def _how_many(outcome: Outcome[UnknownFaces]) -> str:
 def _what_next(outcome: Outcome[UnknownFaces]) -> str:
     answers, throws = outcome.answers, outcome.problem.predict
     text = f"The next throw is a face not yet counted with the probability {answers['next_is_new']:.3g}"
-    text += "." if outcome.problem.above else f" (Good and Turing's estimate is {answers['good_turing']:.3g})."
+    text += f" ({_interval(outcome.variables['unseen'], outcome, '.2g')})." if outcome.problem.n.all() else "."
+    text += f" Good and Turing's estimate is {answers['good_turing']:.3g}." * (not outcome.problem.above)
     if throws is None:
         return text
     new = answers["new_faces"]

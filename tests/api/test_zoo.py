@@ -54,7 +54,7 @@ def test_arviz_reads_the_draws(fit):
     for name, dims in fit.problem.dims.items():
         assert fit.idata["posterior"][name].dims == ("chain", "draw", *dims)
         theirs, ours = az.summary(fit.idata, var_names=[name], kind="stats", round_to="none"), fit.summary(name)
-        assert (abs(theirs["mean"].to_numpy() - ours["mean"]) < 0.1 * ours["sd"]).all()
+        assert (abs(theirs["mean"].to_numpy() - ours["mean"]) <= 0.1 * ours["sd"]).all()
 
 
 def test_json_is_strict_and_has_the_fixed_keys(fit):

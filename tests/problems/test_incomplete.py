@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import dicezoo as dz
+from dicezoo.problems.doubts import InputWarning
 
 PAPER = [13, 17, 17, 21]
 SURVEY = {"vote": ["yes", "no", "yes", None, "no", "Don't know"], "age": [2, 1, np.nan, 1, 2, "1|2"]}
@@ -87,6 +88,8 @@ def test_rounded_shares_are_accepted_and_it_is_said(shares):
         (lambda: dz.UnknownFaces(PAPER, stars=3, prior="lognormal"), "stars above"),
         (lambda: dz.UnknownFaces({"1|2": 3}), "see Partial"),
         (lambda: dz.UnknownFaces.from_frequencies({0: 5, 1: 2}), "times seen is 0"),
+        (lambda: dz.Partial(PAPER, events="1|2"), "Give each a name"),
+        (lambda: dz.Shares([0.5, 0.3, 0.1]), "add to 0.9"),
         (lambda: dz.Shares([45, 35]), "add to 80"),
         (lambda: dz.Shares([33.3, 33.3, 32.4]), "add to 99,"),
         (lambda: dz.Shares([60, 40], route="counts"), "needs total"),
@@ -98,3 +101,31 @@ def test_rounded_shares_are_accepted_and_it_is_said(shares):
 def test_refusals(make, words):
     with pytest.raises(dz.InputError, match=words):
         make()
+
+
+def test_the_row_numbers_of_a_series_are_no_labels():
+    values, weights = [1, 2, 3, 4], [2, 5, 21, 35]
+    as_series = dz.Moments(pd.Series(values), 3, counts={1: 3}, reference=pd.Series(weights))
+    assert as_series == dz.Moments(values, 3, counts={1: 3}, reference=weights)
+    assert dz.UnknownFaces(pd.Series(PAPER), stars=2) == dz.UnknownFaces(PAPER, stars=2)
+    assert dz.Partial(pd.Series(PAPER), faces=6, total=100) == dz.Partial(PAPER, faces=6, total=100)
+
+
+def test_a_survey_keeps_the_answers_that_nobody_gave():
+    table = pd.DataFrame({"q": pd.Categorical([3, 1, 99], [3, 2, 1, 99])})
+    assert dz.Partial.from_survey(table, unknown=99).faces == ("3", "2", "1")
+
+
+def test_a_face_called_dont_know_is_doubted():
+    with pytest.warns(InputWarning, match="dk was taken as a face"):
+        dz.Partial({"yes": 4, "no": 3, "dk": 3})
+
+
+def test_single_precision_is_no_rounding():
+    assert dz.fit(dz.Shares(np.array([0.45, 0.35, 0.2], dtype="float32"), total=300)).warnings == []
+
+
+def test_the_default_limit_leaves_room_for_the_prior():
+    assert dz.fit(dz.UnknownFaces([1], faces_prior="poisson:5000")).summary("K")["mean"].item() == pytest.approx(
+        4999, abs=0.1
+    )

@@ -9,8 +9,20 @@ import pytest
         ("a,b,count\ny,y,4\nn,y,2\nn,n,1\ndk,dk,3\n", (), ["y,y", "y,n", "n,y", "n,n"]),
         ("a,b\ny,y\nn,y\nn,n\ny,\n", (), ["y,y", "y,n", "n,y", "n,n"]),
         ("a,b\n1,1\n2,1\n9,2\n", ("--unknown", 9), ["1,1", "1,2", "2,1", "2,2"]),
+        ("a,b\n1,1\n2,2\n", ("--survey",), ["1,1", "1,2", "2,1", "2,2"]),
+        ("vote,count\nyes,4\nno,3\ndk,3\n", (), ["yes", "no"]),
+        ("vote\nyes\nno\nyes\n", (), ["yes", "no"]),
     ],
-    ids=["sets", "stars", "a survey's table", "a row a person", "coded answers"],
+    ids=[
+        "sets",
+        "stars",
+        "a survey's table",
+        "a row a person",
+        "coded answers",
+        "all numbers",
+        "one question",
+        "one column",
+    ],
 )
 def test_partial_reads_standard_input(run, text, flags, faces):
     assert run("partial", "-", *flags, "--json", stdin=text).json["variables"]["theta"]["labels"] == faces
@@ -63,3 +75,9 @@ def test_refusals(run, words, message):
     done = run(*words)
     assert (done.code, done.out) == (2, "")
     assert message in done.err
+
+
+def test_what_could_be_read_in_two_ways_is_pointed_out(run):
+    assert "add --survey" in run("partial", "-", stdin="vote,rating\nyes,1\nno,2\n").err
+    done = run("shares", "60,40", "--total", "2,500")
+    assert ("leave out the commas" in done.err, "2 or 500 throws" in done.prose) == (True, True)
