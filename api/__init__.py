@@ -13,6 +13,7 @@ from dicezoo.problems.base import InputError
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.die import Die
 from dicezoo.problems.groups import Groups
+from dicezoo.problems.margins import Margins
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.shares import Shares
@@ -28,6 +29,7 @@ __all__ = [
     "FitWarning",
     "Groups",
     "InputError",
+    "Margins",
     "Moments",
     "Partial",
     "Shares",

@@ -3,6 +3,7 @@
 from dicezoo.problems.base import Problem
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
+from dicezoo.problems.margins import Margins
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.shares import Shares
@@ -12,6 +13,8 @@ from dicezoo.problems.unknown_faces import UnknownFaces
 PAPER = [13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]
 SPECIES = [21, 12, 9, 5, 5, 3, 2, 2, 1, 1, 1, 1]
 DIE = range(1, 7)
+TOTALS = [10, 20, 30], [5, 10, 15, 30]
+WITH_ZEROS = [[1, 0, 2, 4], [3, 1, 0, 5], [0, 1, 1, 2]]
 
 
 def examples() -> list[tuple[str, Problem]]:
@@ -41,4 +44,12 @@ def examples() -> list[tuple[str, Problem]]:
         ("paper's set 1", Moments(DIE, 4.5, weight=20, counts=PAPER[0], fusion="dirichlet")),
         ("20 throws, flat", Sums(DIE, 4.5, throws=20, rounding=0, weight=0)),
         ("pairs of throws", Sums([0, 1, 2], histogram={0: 9, 1: 25, 2: 31, "3+": 35}, throws=2)),
+        ("flat", Margins(*TOTALS)),
+        ("zeros, noisy", Margins(*TOTALS, reference=WITH_ZEROS, concentration=5, sigma=1)),
+        ("weight 30", Margins(*TOTALS, prior="entropy", weight=30)),
+        ("equal rates", Margins(*TOTALS, prior="poisson")),
+        ("zeros", Margins(*TOTALS, prior="poisson", reference=WITH_ZEROS)),
+        ("noisy rows", Margins(*TOTALS, prior="gaussian", mean="k", sd=2, sigma=(1, 0))),
+        ("4 by 4", Margins([1, 4, 6, 1], [2, 5, 3, 2], prior="smooth")),
+        ("noisy", Margins(*TOTALS, prior="product", sigma=3)),
     ]

@@ -14,7 +14,7 @@ from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.inference.trees import labelled_tree
 from dicezoo.outcome import Outcome, plain, summarise
-from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.base import Floats, InputError, Problem
 from dicezoo.problems.numbers import one_of
 from dicezoo.result import Fit
 from dicezoo.zoo import entry_for
@@ -97,20 +97,30 @@ def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
 
 def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, progress: bool) -> Fit:
     _require_room(problem, settings)
-    from dicezoo.inference.nuts import sample
-
     entry = entry_for(problem)
-    run = sample(entry.build(problem), settings, problem.fixed, progress)
-    draws, stats = run.draws, run.stats
-    if entry.recover:
-        draws |= entry.recover(problem, draws, settings.rng("recover"))
-    draws = {name: draws[name] for name in problem.dims}
-    judged = {name: untied(x, settings.rng("ties")) if name in problem.atoms else x for name, x in draws.items()}
-    diagnostics = diagnose(moving(judged, problem.fixed), int(stats["diverging"].sum()))
+    draws, stats, diagnostics = _sampled(problem, settings, progress)
     check = check_draws(draws, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
     posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
     outcome = _outcome(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)
     return Fit(outcome, labelled_tree(problem, draws, stats))
+
+
+def _sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str, Floats], "xr.Dataset", Diagnostics]:
+    def judge(draws: dict[str, Floats], divergences: int) -> Diagnostics:
+        judged = {name: untied(x, settings.rng("ties")) if name in problem.atoms else x for name, x in draws.items()}
+        return diagnose(moving(judged, problem.fixed), divergences)
+
+    entry = entry_for(problem)
+    if entry.by_cycles:
+        from dicezoo.inference import stepping
+
+        return stepping.sample(entry.build(problem), problem, settings, judge, progress)
+    from dicezoo.inference import nuts
+
+    run = nuts.sample(entry.build(problem), settings, problem.fixed, progress)
+    draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
+    draws = {name: draws[name] for name in problem.dims}
+    return draws, run.stats, judge(draws, int(run.stats["diverging"].sum()))
 
 
 def _outcome(

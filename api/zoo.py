@@ -10,6 +10,7 @@ import numpy as np
 from dicezoo.answers import counts as counts_answers
 from dicezoo.answers import groups as groups_answers
 from dicezoo.answers import lognormal as lognormal_answers
+from dicezoo.answers import margins as margins_answers
 from dicezoo.answers import partial as partial_answers
 from dicezoo.answers import shares as shares_answers
 from dicezoo.answers import unseen as unseen_answers
@@ -19,11 +20,16 @@ from dicezoo.compare.exact import (
     binomial_product,
     conjugate,
     flat_sums,
+    gaussian_table,
     lognormal,
     moments,
     partial,
+    poisson_table,
+    positive_table,
+    product_table,
     related,
     shares,
+    smooth_table,
     unseen,
     weighted_sums,
 )
@@ -36,6 +42,7 @@ from dicezoo.outcome import Outcome
 from dicezoo.problems.base import Floats, InputError, Problem
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
+from dicezoo.problems.margins import Margins
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.shares import Shares
@@ -43,6 +50,7 @@ from dicezoo.problems.sums import Sums
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.report import counts as counts_report
 from dicezoo.report import groups as groups_report
+from dicezoo.report import margins as margins_report
 from dicezoo.report import partial as partial_report
 from dicezoo.report import shares as shares_report
 from dicezoo.report import unseen as unseen_report
@@ -71,6 +79,7 @@ class Entry[P: Problem]:
         exact: The closed-form posterior, which is then the reference too; or None for a problem that has none.
         estimate: Otherwise a reference by another road, or None where that costs too much.
         recover: Draws the reported variables that the model integrates out.
+        by_cycles: Whether the step method for tables samples it, in place of NUTS.
     """
 
     family: Family[P]
@@ -78,8 +87,12 @@ class Entry[P: Problem]:
     exact: Callable[[P], Posterior | None] = lambda problem: None
     estimate: Callable[[P, np.random.Generator], Posterior | None] | None = None
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
+    by_cycles: bool = False
 
     def build(self, problem: P) -> "pm.Model":
+        if self.by_cycles:
+            # So that `pm.sample` finds it.
+            importlib.import_module("dicezoo.inference.cycle_step")
         return importlib.import_module(f"dicezoo.models.{self.module}").build(problem)
 
     def reference(self, problem: P, rng: np.random.Generator) -> Posterior | None:
@@ -94,6 +107,7 @@ LOGNORMAL = Family(UnknownFaces, lognormal_answers.answer, unseen_report.describ
 SHARES = Family(Shares, shares_answers.answer, shares_report.describe)
 MOMENTS = Family(Moments, answer_moments, describe_moments)
 SUMS = Family(Sums, answer_sums, describe_sums)
+MARGINS = Family(Margins, margins_answers.answer, margins_report.describe)
 
 ZOO: dict[str, Entry[Any]] = {
     "multinomial": Entry(COUNTS, "multinomial", exact=conjugate.dirichlet),
@@ -112,6 +126,16 @@ ZOO: dict[str, Entry[Any]] = {
     "moments": Entry(MOMENTS, "moments", exact=moments.point, estimate=moments.reference),
     "maxent-prior": Entry(MOMENTS, "maxent_prior", exact=moments.centred_on_maxent),
     "sums": Entry(SUMS, "sums", exact=flat_sums.posterior, estimate=weighted_sums.reference),
+    "margins-gamma": Entry(
+        MARGINS, "margins_gamma", gaussian_table.determined, positive_table.reference, by_cycles=True
+    ),
+    "margins-entropy": Entry(
+        MARGINS, "margins_entropy", gaussian_table.determined, positive_table.reference, by_cycles=True
+    ),
+    "margins-poisson": Entry(MARGINS, "margins_poisson", poisson_table.exact, poisson_table.reference, by_cycles=True),
+    "margins-gaussian": Entry(MARGINS, "margins_gaussian", exact=gaussian_table.independent),
+    "margins-smooth": Entry(MARGINS, "margins_smooth", exact=smooth_table.posterior),
+    "margins-product": Entry(MARGINS, "margins_product", product_table.separable, product_table.reference),
 }
 
 PROBLEM_TYPES: dict[str, type[Problem]] = {

@@ -1,6 +1,8 @@
 """Whether Markov chains can be trusted, judged from their draws."""
 
+import os
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +12,7 @@ from dicezoo.problems.base import Floats, Mask
 # Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) advise these two limits.
 MIN_ESS = 400
 MAX_RHAT = 1.01
+PART = 400_000
 
 
 @dataclass(frozen=True)
@@ -34,20 +37,30 @@ class Diagnostics:
 
 def diagnose(variables: Iterable[Floats], divergences: int) -> Diagnostics:
     """Each variable has the shape (chain, draw, ...)."""
-    draws = np.concatenate([by_entry(values) for values in variables], axis=-1)
-    return Diagnostics(float(worst_ess(draws).min()), float(_rhat(draws).max()), divergences)
+    parts = [part for values in variables for part in _in_parts(by_entry(values))]
+    with ThreadPoolExecutor(min(len(parts), os.cpu_count() or 1)) as pool:
+        sizes, rhats = zip(*pool.map(lambda part: (worst_ess(part).min(), _rhat(part).max()), parts), strict=True)
+    return Diagnostics(float(min(sizes)), float(max(rhats)), divergences)
+
+
+def _in_parts(draws: Floats) -> list[Floats]:
+    """Views of a few entries at a time, since ranking them takes several times their memory."""
+    size = max(1, PART // (draws.shape[0] * draws.shape[1]))
+    return [draws[..., first : first + size] for first in range(0, draws.shape[-1], size)]
 
 
 def moving(draws: Mapping[str, Floats], fixed: Mapping[str, Mask]) -> list[Floats]:
     """Without the entries that the data fix, which would look stuck."""
-    return [values[:, :, ~fixed[name]] if name in fixed else values for name, values in draws.items()]
+    return [x[:, :, ~fixed[name]] if np.any(fixed.get(name, False)) else x for name, x in draws.items()]
 
 
 def untied(draws: Floats, rng: np.random.Generator) -> Floats:
     """Ranks, with ties broken at random. A value that the posterior is sure of then does not look stuck."""
-    values = draws.reshape(-1, *draws.shape[2:])
-    ranks = np.lexsort((rng.random(values.shape), values), axis=0).argsort(axis=0)
-    return ranks.reshape(draws.shape).astype(float)
+    ranks = by_entry(np.array(draws, float))
+    for part in _in_parts(ranks):
+        values = part.reshape(-1, part.shape[-1])
+        part[:] = np.lexsort((rng.random(values.shape), values), axis=0).argsort(axis=0).reshape(part.shape)
+    return ranks.reshape(draws.shape)
 
 
 def by_entry(draws: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from dicezoo.maxent.distribution import Solution, solve
 from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.maxent.references import Exponential, Flat, Gaussian, Poisson
+from dicezoo.maxent.tables import proportional_fit
 from dicezoo.maxent.vectors import MeanSolution, on_the_mean
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "Poisson",
     "Solution",
     "on_the_mean",
+    "proportional_fit",
     "solve",
 ]

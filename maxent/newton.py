@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dicezoo.maxent.arrays import Floats, Mask
-from dicezoo.maxent.operators import Implicit, Matrix
+from dicezoo.maxent.operators import Implicit, Operator
 from dicezoo.maxent.references import Cells
 
 # Relative residuals: that of an answer, and that at which the steps stop.
@@ -33,7 +33,7 @@ class System:
         ceiling: No cell of a solution can be larger.
     """
 
-    operator: Matrix | Implicit
+    operator: Operator
     data: Floats
     sigma: Floats
     within: Floats

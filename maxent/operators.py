@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,6 +17,21 @@ DEPENDENT = 1e-11
 PROBES = 8
 
 
+class Operator(Protocol):
+    @property
+    def entries(self) -> Any:
+        """A, as anything that multiplies a vector from either side."""
+
+    def magnitude(self, x: Floats) -> Floats:
+        """The size of the terms that each row adds up."""
+
+    def solve(self, variance: Floats, sigma: Floats, rows: Mask, right: Floats) -> Floats:
+        """(A·diag(variance)·Aᵀ + diag(sigma²))⁻¹·right, in the chosen rows."""
+
+    def dependent(self, rows: Mask, cells: Mask, round_off: Floats) -> Mask:
+        """Those of the rows that, on the cells, follow from the others."""
+
+
 @dataclass(frozen=True)
 class Matrix:
     entries: Floats
@@ -26,7 +41,6 @@ class Matrix:
         return np.abs(self.entries)
 
     def magnitude(self, x: Floats) -> Floats:
-        """The size of the terms that each row adds up."""
         return self._absolute @ np.abs(x)
 
     def smallest(self) -> Floats:
@@ -35,7 +49,6 @@ class Matrix:
         return np.where(np.isfinite(least), least, 1.0)
 
     def solve(self, variance: Floats, sigma: Floats, rows: Mask, right: Floats) -> Floats:
-        """(A·diag(variance)·Aᵀ + diag(sigma²))⁻¹·right, in the chosen rows."""
         root = (self.entries if rows.all() else self.entries[rows]) * np.sqrt(variance)
         gram = root @ root.T + np.diag(sigma[rows] ** 2)
         lengths = np.maximum(np.sqrt(np.diag(gram)), 1e-100)
@@ -48,7 +61,7 @@ class Matrix:
         return np.asarray(axes @ (right / lengths @ axes / squares) / lengths)
 
     def dependent(self, rows: Mask, cells: Mask, round_off: Floats) -> Mask:
-        """Those of the rows that, on the cells, follow from earlier ones."""
+        """The earlier rows are kept."""
         found, part = np.zeros_like(rows), self.entries[rows][:, cells]
         gram = part @ part.T
         lengths = np.sqrt(np.diag(gram))

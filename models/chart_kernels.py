@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dicezoo.models.kernels import compiled
+from dicezoo.maxent.jit import compiled
 from dicezoo.problems.base import Floats
 
 MOST_STEPS = 200

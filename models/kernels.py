@@ -2,22 +2,12 @@
 
 import inspect
 import zlib
-from collections.abc import Callable
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar
 
-import numba
 import pytensor.tensor as pt
 from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache_key
-
-
-def compiled[F: Callable[..., Any]](function: F) -> F:
-    """Division by zero gives an infinity, as in NumPy, so that a wild step is a divergence and not a crash."""
-    try:
-        return cast(F, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # No folder can hold the cache.
-        return cast(F, numba.njit(error_model="numpy")(function))
 
 
 class Kernel(Op):  # type: ignore[misc]

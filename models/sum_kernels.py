@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from dicezoo.maxent.jit import compiled
 from dicezoo.maxent.sums import Events
-from dicezoo.models.kernels import compiled
 from dicezoo.problems.base import Floats
 
 # Terms smaller than exp(−NEGLIGIBLE) of the largest are left out.

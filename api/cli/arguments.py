@@ -1,8 +1,9 @@
 """From the text of arguments to the values that the Python interface takes."""
 
+import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +21,12 @@ SUSPECT_LENGTH = 20
 SUSPECT_VALUES = 6
 
 
-def vector(text: str | None, what: str) -> list[float] | dict[Label, float] | None:
-    """1,2,3 or a=1,b=2. Fractions such as 1/6 are allowed."""
+def vector(text: str | None, what: str, gaps: Collection[str] = ()) -> list[float] | dict[Label, float] | None:
+    """1,2,3 or a=1,b=2. Fractions such as 1/6 are allowed. Each of the `gaps` is NaN."""
     if text is None:
         return None
     items = [item.strip().rpartition("=") for item in text.split(",")]
-    values = [number(value, what) for _, _, value in items]
+    values = [math.nan if value.strip().casefold() in gaps else number(value, what) for _, _, value in items]
     if not any(mark for _, mark, _ in items):
         return values
     if not all(label for label, _, _ in items):
@@ -112,7 +113,7 @@ def only(found: dict[str, Any], source: str, remedy: str = "Keep one") -> Any:
 def _meant_as_a_file(source: str) -> bool:
     if re.search(r"\.[a-z]{2,4}$", source, re.IGNORECASE):
         return True
-    return bool(source) and not re.search(r"[,=]|^paper:", source) and not is_number(source)
+    return bool(source) and not re.search(r"[,;=]|^paper:", source) and not is_number(source)
 
 
 def _looks_like_throws(data: Any) -> bool:
@@ -120,7 +121,7 @@ def _looks_like_throws(data: Any) -> bool:
     return len(values) >= SUSPECT_LENGTH and all(1 <= value <= SUSPECT_VALUES for value in values)
 
 
-def require_not_overwritten(sources: Sequence[str], save: Path | None) -> None:
+def require_not_overwritten(sources: Sequence[str], save: Path | None, flag: str = "--save") -> None:
     for source in sources:
         if save and is_file(source) and is_file(str(save)) and save.expanduser().samefile(Path(source).expanduser()):
-            raise InputError(f"--save {save} would overwrite the data. Choose another name.")
+            raise InputError(f"{flag} {save} would overwrite the data. Choose another name.")

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from dicezoo import verification
-from dicezoo.cli import counts, dice, moments, options, output, partial, shares, unseen
+from dicezoo.cli import counts, dice, margins, moments, options, output, partial, shares, unseen
 from dicezoo.inference.settings import checked_settings
 from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.problems.base import InputError
@@ -30,6 +30,7 @@ app.command()(partial.partial)
 app.command()(unseen.unseen)
 app.command()(shares.shares)
 app.command()(moments.moments)
+app.command()(margins.margins)
 app.command("sum")(dice.sum_of_dice)
 app.command()(dice.simulate)
 
@@ -44,7 +45,7 @@ def _print_version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """What can be known about a distribution from incomplete data.
+    """What can be known about a distribution or a table from incomplete data.
 
     Exit codes: 0 a result, 2 bad input, 3 a result that failed its diagnostics or its check.
     """

@@ -8,6 +8,7 @@ from typer import Option
 
 from dicezoo.answers.moments import maxent_answers
 from dicezoo.cli import arguments, options, output
+from dicezoo.cli.options import assumed, known
 from dicezoo.problems.base import InputError
 from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.moments import Moments
@@ -15,27 +16,19 @@ from dicezoo.problems.sums import Sums
 from dicezoo.report.moments import describe_maxent
 
 
-def _known(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text, rich_help_panel="What is known")
-
-
-def _prior(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text, rich_help_panel="The prior")
-
-
 def moments(
-    values: Annotated[list[str], _known("G1,G2,...", "The number on each face, or a range such as 1..5; one a mean.")],
-    mean: Annotated[list[str] | None, _known("D", "The mean of the values; may be repeated with them.")] = None,
-    sd: Annotated[float | None, _known("S", "The standard deviation that goes with one mean.")] = None,
-    sigma: Annotated[list[str] | None, _known("S", "The sd of each mean's error, or of all. 0 by default.")] = None,
-    rounding: Annotated[list[str] | None, _known("STEP", "The step to which each was rounded, as 0.1.")] = None,
-    throws: Annotated[str | None, _known("N", "The throws behind the mean: 20, 10..50, 10,20 or 10=1,20=3.")] = None,
-    sums: Annotated[str | None, _known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
-    counts: Annotated[str | None, _known("DATA", "The counts of other throws of the same die.")] = None,
+    values: Annotated[list[str], known("G1,G2,...", "The number on each face, or a range such as 1..5; one a mean.")],
+    mean: Annotated[list[str] | None, known("D", "The mean of the values; may be repeated with them.")] = None,
+    sd: Annotated[float | None, known("S", "The standard deviation that goes with one mean.")] = None,
+    sigma: Annotated[list[str] | None, known("S", "The sd of each mean's error, or of all. 0 by default.")] = None,
+    rounding: Annotated[list[str] | None, known("STEP", "The step to which each was rounded, as 0.1.")] = None,
+    throws: Annotated[str | None, known("N", "The throws behind the mean: 20, 10..50, 10,20 or 10=1,20=3.")] = None,
+    sums: Annotated[str | None, known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
+    counts: Annotated[str | None, known("DATA", "The counts of other throws of the same die.")] = None,
     faces: options.Faces = None,
-    weight: Annotated[float, _prior("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,
-    reference: Annotated[str | None, _prior("Q1,Q2,...", "Weights of the faces; equal by default.")] = None,
-    fusion: Annotated[str, _prior("NAME", "likelihood, or dirichlet for Dirichlet(W x MaxEnt).")] = "likelihood",
+    weight: Annotated[float, assumed("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,
+    reference: Annotated[str | None, assumed("Q1,Q2,...", "Weights of the faces; equal by default.")] = None,
+    fusion: Annotated[str, assumed("NAME", "likelihood, or dirichlet for Dirichlet(W x MaxEnt).")] = "likelihood",
     point: Annotated[bool, Option("--point", help="Give MaxEnt alone, with no posterior.")] = False,
     engine: options.Engine = "auto",
     seed: options.Seed = None,
@@ -73,7 +66,7 @@ def moments(
         _show_maxent(problem, cautions, as_json, save)
     else:
         settings = {"engine": engine, "seed": seed, "draws": draws, "chains": chains, "prob": prob}
-        output.fit_and_show(problem, cautions, as_json, save, **settings)
+        output.fit_and_show(problem, cautions, as_json, save, None, **settings)
 
 
 def _mean(text: str) -> Decimal | float:

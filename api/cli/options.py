@@ -30,3 +30,11 @@ Star = Annotated[str, Option(metavar="above|unknown", help="A star is a face bey
 
 def question(metavar: str, text: str) -> Any:
     return Option(metavar=metavar, help=text, rich_help_panel=QUESTIONS)
+
+
+def known(metavar: str, text: str, *flags: str) -> Any:
+    return Option(*flags, metavar=metavar, help=text, rich_help_panel="What is known")
+
+
+def assumed(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel="The prior")

@@ -3,7 +3,8 @@
 import json
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -23,19 +24,27 @@ BAD_INPUT = 2
 FAILED_FIT = 3
 
 
-def fit_and_show(problem: Problem, cautions: Sequence[str], as_json: bool, save: Path | None, **settings: Any) -> None:
-    """`cautions` came from reading the data."""
+def fit_and_show(
+    problem: Problem,
+    cautions: Sequence[str],
+    as_json: bool,
+    save: Path | None,
+    write: Callable[[Fit], None] | None = None,
+    **settings: Any,
+) -> None:
+    """`cautions` came from reading the data. `write` makes a further file."""
     if save:
         require_writable(save)
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         result = fit(problem, **settings)
     result._outcome = replace(result._outcome, warnings=(*cautions, *result.warnings))
-    # Either may fail, on a closed pipe or a full disk, and the other is still wanted.
-    try:
-        show(result, as_json)
-    finally:
+    # Any may fail, on a closed pipe or a full disk, and the others are still wanted.
+    with ExitStack() as afterwards:
         if save:
-            result.save(save)
+            afterwards.callback(result.save, save)
+        if write:
+            afterwards.callback(write, result)
+        show(result, as_json)
     exit_unless(result.ok)
 
 

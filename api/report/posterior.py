@@ -20,12 +20,19 @@ MODE_NOTES = {
 }
 
 
-def variable_table(outcome: Outcome[Any], name: str, title: str, first: dict[str, Any], last: dict[str, Any]) -> Table:
+def variable_table(
+    outcome: Outcome[Any],
+    name: str,
+    title: str,
+    first: dict[str, Any],
+    last: dict[str, Any],
+    decimals: int | None = None,
+) -> Table:
     """One row an entry: its labels, the `first` columns, the summary, and the `last` columns."""
     dims, summary = outcome.problem.dims[name], outcome.variables[name]
     labels = zip(*product(*(outcome.problem.coords[dim] for dim in dims)), strict=True)
     mode = outcome.answers.get("mode") if name == "theta" else None
-    decimals = decimals_for(summary["sd"])
+    decimals = decimals_for(summary["sd"]) if decimals is None else decimals
     formatted = ({} if mode is None else {"mode": fixed(mode, decimals)}) | summary_columns(summary, outcome, decimals)
     columns = dict(zip(dims, labels, strict=True)) | first | formatted | last
     return Table.of(title, columns, np.size(summary["mean"]), labels=len(dims))

@@ -20,7 +20,7 @@ HEADER = (
 
 def describe(rows: list[dict[str, Any]], seed: int) -> Page:
     passed = sum(row["passed"] for row in rows)
-    title = "The mean and sd are those of the first entry of theta; the other columns are the worst over all entries."
+    title = "The mean and sd are those of the first entry; the other columns are the worst over all entries."
     failures = [f"{row['model']}, {row['example']}: {' '.join(row['warnings'])}" for row in rows if not row["passed"]]
     table = Table(title, HEADER, [_cells(row) for row in rows], labels=3)
     return Page(f"MCMC against reference (seed {seed})", [table, *failures, f"{passed} of {len(rows)} passed."])

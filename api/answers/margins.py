@@ -1,0 +1,42 @@
+"""What is known of a table beside its posterior: the hard bounds, and any concentration that was learned."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from dicezoo.answers.findings import Findings
+from dicezoo.answers.moments import AT_ODDS
+from dicezoo.compare.exact.laws import Posterior
+from dicezoo.inference.settings import Settings
+from dicezoo.maxent.network import sums_of
+from dicezoo.problems.base import Floats
+from dicezoo.problems.margins import SIGNED, Margins
+from dicezoo.problems.table_points import SIGNED_POINTS, point_of
+
+
+def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Findings:
+    answers: dict[str, Any] = {"mode": None, "bounds": None}
+    if problem.prior in SIGNED:
+        answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
+        if problem.cells.learned:
+            answers["concentration"] = asdict(problem.cells.learned)
+    return Findings(answers, _odd_margins(problem, posterior.laws["table"].mean))
+
+
+def point_answers(problem: Margins, method: str) -> Findings:
+    table = point_of(problem, method)
+    bounds = asdict(problem.signed_layout.bounds(problem.name)) if method in SIGNED_POINTS else None
+    answers = {"point": table, "labels": [problem.row_labels, problem.column_labels], "bounds": bounds}
+    return Findings(answers, _odd_margins(problem, table))
+
+
+def _odd_margins(problem: Margins, table: Floats) -> list[str]:
+    misses = np.where(problem.noisy, np.abs(sums_of(table) - problem.totals), 0.0)
+    odd = misses > AT_ODDS * problem.errors
+    if not odd.any():
+        return []
+    return [
+        f"The table misses the total of {problem.name(odd)} by up to {np.max(misses[odd] / problem.errors[odd]):.3g} "
+        "sigmas: the totals are at odds with each other or with the prior."
+    ]

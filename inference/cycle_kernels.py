@@ -1,0 +1,208 @@
+"""Moves that keep a table's margins. See `cycles.py`. Plain loops compile soonest.
+
+Each edge has a row of `terms`. A cell x has the log density POWER·ln x − RATE·x − PULL·x ln x, less ln x! if it is
+a count. A margin's error has −PRECISION·x²/2, and is told by a PRECISION above zero.
+"""
+
+import math
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats, Places
+from dicezoo.maxent.jit import compiled
+
+POWER, RATE, PULL, PRECISION, STIFFNESS = range(5)
+# A slice's window, in sds.
+WINDOW = 6.0
+SMALLEST = 1e-300
+
+
+@compiled
+def grow_tree(
+    first: Places, order: Places, heads: Places, terms: Floats, wild: bool, rng: np.random.Generator, tree: Places
+) -> None:
+    """Fills `tree` with each node's arc from its parent (−1 at a root) and its depth.
+
+    Halfway between Prim's and Dijkstra's, it is shallow and made of the edges that are freest to move.
+    A `wild` one may be any tree at all.
+    """
+    nodes = tree.shape[1]
+    cost, distance, waiting, count = np.full(nodes, np.inf), np.zeros(nodes), np.empty(nodes, np.intp), 0
+    tree[:] = -1
+    start = int(rng.random() * nodes)
+    for offset in range(nodes):
+        if tree[1, (start + offset) % nodes] < 0:
+            waiting[0], count = (start + offset) % nodes, 1
+        while count:
+            best = 0
+            for place in range(count):
+                best = place if cost[waiting[place]] < cost[waiting[best]] else best
+            node, count = waiting[best], count - 1
+            waiting[best] = waiting[count]
+            tree[1, node] = 0 if tree[0, node] < 0 else tree[1, heads[tree[0, node] ^ 1]] + 1
+            for arc in order[first[node] : first[node + 1]]:
+                head = heads[arc]
+                if tree[1, head] < 0:
+                    length = rng.random() if wild else terms[arc >> 1, STIFFNESS] * (1 + rng.random())
+                    offer = length if wild else distance[node] / 2 + length
+                    if tree[0, head] < 0:
+                        waiting[count], count = head, count + 1
+                    if offer < cost[head] or tree[0, head] < 0:
+                        cost[head], distance[head], tree[0, head] = offer, distance[node] + length, arc
+
+
+@compiled
+def _log_factorials(new: float, old: float) -> float:
+    """ln(new!/old!), without the cancellation that two huge logs would suffer."""
+    if min(new, old) < 50:
+        return math.lgamma(new + 1) - math.lgamma(old + 1)
+    step = new - old
+    return (new + 0.5) * math.log1p(step / old) + step * (math.log(old) - 1) - step / (12 * new * old)
+
+
+@compiled
+def _gain(new: float, old: float, power: float, rate: float, pull: float, precision: float, counted: bool) -> float:
+    gain = (old - new) * (rate + precision * (new + old) / 2)
+    if precision > 0:
+        return gain
+    if counted:
+        return gain - _log_factorials(new, old)
+    if not new >= SMALLEST:
+        return -np.inf
+    if power != 0:
+        gain += power * math.log(new / old)
+    return gain - pull * (new * math.log(new) - old * math.log(old)) if pull != 0 else gain
+
+
+@compiled
+def _exponential_step(down: float, up: float, rate: float, chance: float) -> float:
+    """A draw from exp(−rate·t) between −down and up."""
+    if abs(rate) * (down + up) < 1e-9:
+        return chance * (down + up) - down
+    gone = -math.log1p(chance * math.expm1(-abs(rate) * (down + up))) / abs(rate)
+    return gone - down if rate > 0 else up - gone
+
+
+@compiled
+def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
+    x: Floats, heads: Places, terms: Floats, counted: bool, tree: Places, rng: np.random.Generator
+) -> None:
+    """Moves once around the cycle that each other edge makes with the tree: forwards or backwards, so reversibly."""
+    cycle, trial = np.empty(tree.shape[1] + 1, np.intp), np.empty(tree.shape[1] + 1)
+    backwards = rng.random() < 0.5
+    for turn in range(len(x)):
+        edge = len(x) - 1 - turn if backwards else turn
+        ahead, behind = heads[2 * edge], heads[2 * edge + 1]
+        if tree[0, ahead] == 2 * edge or tree[0, behind] == 2 * edge + 1:
+            continue
+        cycle[0], length = 2 * edge, 1
+        while ahead != behind:
+            if tree[1, ahead] >= tree[1, behind]:
+                cycle[length] = tree[0, ahead] ^ 1
+                ahead = heads[cycle[length]]
+            else:
+                cycle[length] = tree[0, behind]
+                behind = heads[cycle[length] ^ 1]
+            length += 1
+
+        # A step t adds to the even arcs' edges and takes from the odd ones', so −down ≤ t ≤ up.
+        down, up, rate, stiffness, least_power, curved = np.inf, np.inf, 0.0, 0.0, 0.0, counted
+        for place in range(length):
+            edge, against = cycle[place] >> 1, cycle[place] & 1
+            room = np.inf if terms[edge, PRECISION] > 0 else x[edge]
+            down, up = (down, min(up, room)) if against else (min(down, room), up)
+            rate += (1 - 2 * against) * terms[edge, RATE]
+            stiffness, least_power = stiffness + terms[edge, STIFFNESS], min(least_power, terms[edge, POWER])
+            curved |= (terms[edge, POWER] != 0) | (terms[edge, PULL] != 0) | (terms[edge, PRECISION] != 0)
+        if down + up == 0:
+            continue
+        if not curved:
+            step = _exponential_step(down, up, rate, rng.random())
+            if -down < step < up:
+                for place in range(length):
+                    x[cycle[place] >> 1] += (1 - 2 * (cycle[place] & 1)) * step
+            continue
+
+        # Slice sampling (Neal, 2003): in t, or in the log odds of down to up where a cell's density has a pole at 0.
+        polar = least_power < 0
+        window = WINDOW / (1 + least_power) if polar else WINDOW / math.sqrt(stiffness) + 3 * counted
+        here = rng.random() - 0.5 if counted else 0.0
+        low = here - window * rng.random()
+        high = low + window
+        if not polar:
+            low, high = (-np.inf, np.inf) if down + up < window else (low, high)
+            low, high = max(low, -down - counted / 2), min(high, up + counted / 2)
+        level = math.log(rng.random())
+        for _ in range(200):
+            point = low + (high - low) * rng.random()
+            step, gain, grown, shrunk = np.rint(point) if counted else point, 0.0, 1.0, 1.0
+            if step == 0:
+                break
+            if polar:
+                odds = math.exp(point)
+                if up == np.inf or down == np.inf:
+                    grown, shrunk = (odds, 1.0) if up == np.inf else (1.0, odds)
+                else:
+                    shrunk = (down + up) / (down * odds + up)
+                    grown = shrunk * odds
+                step, gain = down * (grown - 1) if down < up else up * (1 - shrunk), math.log(grown * shrunk)
+            for place in range(length):
+                edge, against = cycle[place] >> 1, cycle[place] & 1
+                old = x[edge]
+                trial[place] = old + (1 - 2 * against) * step
+                if polar and terms[edge, PRECISION] == 0 and old == (up if against else down):
+                    trial[place] = old * (shrunk if against else grown)
+                power, pull, precision = terms[edge, POWER], terms[edge, PULL], terms[edge, PRECISION]
+                gain += _gain(trial[place], old, power, terms[edge, RATE], pull, precision, counted)
+            if gain > level:
+                for place in range(length):
+                    x[cycle[place] >> 1] = trial[place]
+                break
+            low, high = (point, high) if point < here else (low, point)
+
+
+@compiled
+def exchange(x: Floats, places: Places, cell_at: Places, terms: Floats, tries: int, rng: np.random.Generator) -> None:
+    """Picks a few of the items counted, and passes each the next one's column. That cancels the factorials.
+
+    `places` has each cell's row and column. `cell_at` is the reverse, with −1 where no cell is free.
+    """
+    items, count = np.empty(int(x[: places.shape[1]].sum()), np.intp), 0
+    for cell in range(places.shape[1]):
+        items[count : count + int(x[cell])], count = cell, count + int(x[cell])
+    moved = np.empty(count, np.intp)
+    for _ in range(tries if count > 1 else 0):
+        size, gain = 2, 0.0
+        while size < count and rng.random() < 0.25:
+            size += 1
+        for place in range(size):
+            other = place + int(rng.random() * (count - place))
+            items[place], items[other] = items[other], items[place]
+        for place in range(size):
+            moved[place] = cell_at[places[0, items[place]], places[1, items[(place + 1) % size]]]
+            gain += terms[items[place], RATE] - terms[moved[place], RATE] if moved[place] >= 0 else -np.inf
+        if gain >= 0 or math.exp(gain) > rng.random():
+            for place in range(size):
+                x[items[place]] -= 1
+                x[moved[place]] += 1
+                items[place] = moved[place]
+
+
+@compiled
+def advance(
+    x: Floats,
+    first: Places,
+    order: Places,
+    heads: Places,
+    terms: Floats,
+    counted: bool,
+    sweeps: int,
+    rng: np.random.Generator,
+) -> None:
+    tree = np.empty((2, len(first) - 1), np.intp)
+    # A tree costs the square of the nodes, which in a long thin table is far more than a sweep.
+    lifetime = min(sweeps, 1 + tree.shape[1] ** 2 // (100 * len(x)))
+    for _ in range(0, sweeps, lifetime):
+        grow_tree(first, order, heads, terms, counted and rng.random() < 0.1, rng, tree)
+        for _ in range(lifetime):
+            sweep(x, heads, terms, counted, tree, rng)

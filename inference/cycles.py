@@ -1,0 +1,78 @@
+"""A Markov chain on the tables that meet some margins.
+
+Margins are the nodes of a graph, and cells its edges. A noisy margin has one more edge, its error, to a node
+called the ground, with which the missing margins are merged. Adding t around a cycle keeps every margin. Each
+sweep takes a new spanning tree, and draws t from its conditional law for the cycle of each edge outside it.
+Every cycle belongs to some tree, so structural zeros cannot cut the tables apart.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dicezoo.inference import cycle_kernels
+from dicezoo.maxent.feasible import rounded
+from dicezoo.maxent.flows import Arcs
+from dicezoo.maxent.network import Network
+from dicezoo.maxent.tables import scaled_cells
+from dicezoo.problems.base import Floats
+from dicezoo.problems.table_priors import CellPrior
+
+LEAST_SWEEPS = 8
+# Small tables can afford more: a draw makes at least this many moves.
+LEAST_MOVES = 1000
+# With fewer items a cell than this, most cycles are blocked by a zero, and items are exchanged as well.
+SPARSE = 3
+
+
+@dataclass(frozen=True)
+class Cycles:
+    network: Network
+    centre: Floats
+    arcs: Arcs
+    terms: Floats
+    counted: bool
+
+    @classmethod
+    def of(cls, network: Network, prior: CellPrior) -> "Cycles":
+        guide, noisy, ground = prior.guide(network), np.flatnonzero(network.noisy), len(network.totals)
+        is_row, (tails, heads) = noisy < len(network.signs), network.directed(network.given)
+        tails, heads = (
+            np.append(tails, np.where(is_row, ground, noisy)),
+            np.append(heads, np.where(is_row, noisy, ground)),
+        )
+        log_centre = np.log(prior.centre)
+        rate = -log_centre if prior.counted else prior.rate - prior.pull * (log_centre + 1)
+        of_cells = np.column_stack([prior.shape - 1, rate, prior.pull, 0 * rate, 1 / guide.variance])
+        terms = np.vstack([of_cells, np.outer(network.sigma[noisy] ** -2.0, [0, 0, 0, 1, 1])])
+        return cls(network, guide.centre, Arcs.of(tails, heads, ground + 1), terms, prior.counted)
+
+    @property
+    def usual_sweeps(self) -> int:
+        return max(LEAST_SWEEPS, LEAST_MOVES // (len(self.terms) + 10))
+
+    def scattered(self, rng: np.random.Generator) -> Floats:
+        """A start about as far from the middle as a draw, so that chains that stick disagree."""
+        network, size = self.network, len(self.centre)
+        spread = np.minimum(self.terms[:size, cycle_kernels.STIFFNESS] ** -0.5 / self.centre, 1)
+        sums = np.where(network.noisy, network.entries @ self.centre, network.totals)
+        cells = self.centre * np.exp(spread * rng.standard_normal(size))
+        cells = np.maximum(scaled_cells(replace(network, totals=sums, sigma=0 * network.sigma), cells), 1e-200)
+        return rounded(network, cells, rng) if self.counted else cells
+
+    def advanced(self, cells: Floats, sweeps: int, rng: np.random.Generator) -> Floats:
+        """The step is reversible."""
+        network, arcs = self.network, self.arcs
+        x = np.append(cells, (network.entries @ cells - network.data)[network.noisy]).astype(float)
+        self._exchange(x, sweeps, rng)
+        cycle_kernels.advance(x, arcs.first, arcs.order, arcs.heads, self.terms, self.counted, sweeps, rng)
+        self._exchange(x, sweeps, rng)
+        return x[: len(cells)]
+
+    def _exchange(self, x: Floats, sweeps: int, rng: np.random.Generator) -> None:
+        size = len(self.centre)
+        # The guide decides, since a choice made by the current table would bias the chain.
+        if self.counted and (items := self.centre.sum()) < SPARSE * size:
+            cell_at = self.network.table(np.arange(size, dtype=float), -1).astype(np.intp)
+            places = np.array(np.nonzero(self.network.free))
+            cycle_kernels.exchange(x, places, cell_at, self.terms, int(sweeps * (items + 2) / 2), rng)

@@ -1,0 +1,102 @@
+"""A table's free cells and its margins: a graph with one node a margin and one edge a cell."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats, Mask, Places
+
+
+@dataclass(frozen=True)
+class Network:
+    """Margins are the rows and then the columns. A vector over cells holds the free ones in reading order.
+
+    Attributes:
+        signs: For each cell of the table, 0 if it is not free; −1 if its value is minus its entry in such a vector.
+        totals: What the free cells add to, or NaN where the margin is missing.
+        sigma: The sd of each total's error.
+    """
+
+    signs: Floats
+    totals: Floats
+    sigma: Floats
+
+    @cached_property
+    def free(self) -> Mask:
+        return np.asarray(self.signs != 0)
+
+    @cached_property
+    def sign(self) -> Floats:
+        return self.signs[self.free]
+
+    @cached_property
+    def ends(self) -> tuple[Places, Places]:
+        """Each cell's two margins."""
+        rows, columns = np.nonzero(self.free)
+        return rows, columns + len(self.signs)
+
+    @cached_property
+    def given(self) -> Mask:
+        return ~np.isnan(self.totals)
+
+    @property
+    def exact(self) -> Mask:
+        return np.asarray(self.given & (self.sigma == 0))
+
+    @property
+    def noisy(self) -> Mask:
+        return np.asarray(self.given & (self.sigma > 0))
+
+    @cached_property
+    def data(self) -> Floats:
+        return np.where(self.given, self.totals, 0.0)
+
+    @cached_property
+    def entries(self) -> Any:
+        """The sparse matrix that takes cells to the given margins."""
+        from scipy import sparse
+
+        margins = np.column_stack(self.ends).ravel()
+        weights, starts = np.repeat(self.sign, 2) * self.given[margins], np.arange(0, len(margins) + 1, 2)
+        return sparse.csc_array((weights, margins, starts), shape=(len(self.totals), len(self.sign)))
+
+    def table(self, cells: Floats, others: Floats | float = 0.0) -> Floats:
+        """For each vector along the last axis."""
+        table = np.empty((*cells.shape[:-1], *self.signs.shape))
+        table[...] = others
+        table[..., self.free] = cells if np.all(self.sign > 0) else cells * self.sign
+        return table
+
+    def keeping(self, cells: Mask, others: Floats | float = 0.0) -> "Network":
+        """The other cells are held at the given values."""
+        held = self.entries @ np.where(cells, 0.0, others)
+        return Network(self.table(cells.astype(float)) + 0.0, self.totals - held, self.sigma)
+
+    def directed(self, closed: Mask) -> tuple[Places, Places]:
+        """Where each cell's flow starts and ends. The margins that are not `closed` are one last node, the ground."""
+        rows, columns = (np.where(closed[margin], margin, len(closed)) for margin in self.ends)
+        return np.where(self.sign > 0, rows, columns), np.where(self.sign > 0, columns, rows)
+
+    @cached_property
+    def implied(self) -> Mask:
+        """The margins that add nothing: those missing, and the largest of each set that only exact margins join."""
+        parts = components(*self.directed(self.exact), len(self.totals) + 1, "weak")
+        order = np.argsort(-np.abs(self.data), kind="stable")
+        found = np.zeros_like(self.given)
+        found[order[np.unique(parts[order], return_index=True)[1]]] = True
+        return np.asarray(~self.given | (found & self.exact & (parts[:-1] != parts[-1])))
+
+
+def sums_of(table: Floats) -> Floats:
+    """The margins of each table along the last two axes."""
+    return np.concatenate([table.sum(axis=-1), table.sum(axis=-2)], axis=-1)
+
+
+def components(tails: Places, heads: Places, nodes: int, connection: str) -> Places:
+    from scipy import sparse
+    from scipy.sparse import csgraph
+
+    graph = sparse.coo_array((np.ones(len(tails)), (tails, heads)), shape=(nodes, nodes))
+    return np.asarray(csgraph.connected_components(graph, connection=connection)[1])

@@ -1,0 +1,60 @@
+"""Proportional fitting by sweeps over rows and columns, with Anderson's acceleration.
+
+Plain sweeps crawl when the reference nearly falls into blocks. Here each step is extrapolated from the
+last few, and kept only if it lowers the convex dual.
+"""
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats
+
+TOLERANCE = 1e-11
+MOST_ROUNDS = 600
+MEMORY = 40
+
+
+def scalings(reference: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """Factors for the rows and the columns, whose totals are positive. They are the best found, converged or not."""
+    weights, history = np.sqrt(columns / columns.sum()), _History(len(columns))
+    logs = best = plain = np.zeros(len(columns))
+    least, best_rows = np.inf, np.ones(len(rows))
+    with np.errstate(all="ignore"):
+        for _ in range(MOST_ROUNDS):
+            factors = np.exp(logs)
+            row_factors = rows / (reference @ factors)
+            step = np.log(columns / (row_factors @ reference * factors))
+            terms = np.append(rows * np.log(row_factors), columns * logs)
+            dual = -terms.sum()
+            if not (np.isfinite(step).all() and dual <= least + 1e-14 * np.abs(terms).sum()):
+                if logs is plain:
+                    break
+                logs, history = plain, _History(len(columns))
+                continue
+            least, best, best_rows, plain = dual, logs, row_factors, logs + step
+            if np.abs(step).max() <= TOLERANCE:
+                break
+            logs = history.extrapolated(plain, weights * step)
+    return best_rows, np.exp(best)
+
+
+class _History:
+    """The last differences between the results of sweeps, and between their residuals."""
+
+    def __init__(self, size: int) -> None:
+        memory = min(MEMORY, size)
+        self._results, self._residuals = np.empty((2, memory, size))
+        self._products = np.empty((memory, memory))
+        self._last: tuple[Floats, Floats] | None = None
+        self._count = 0
+
+    def extrapolated(self, result: Floats, residual: Floats) -> Floats:
+        last, self._last = self._last, (result, residual)
+        length = 0.0 if last is None else float(np.linalg.norm(residual - last[1]))
+        if last is None or not length > 0:
+            return result
+        slot, self._count = self._count % len(self._products), self._count + 1
+        kept = min(self._count, len(self._products))
+        self._results[slot], self._residuals[slot] = (result - last[0]) / length, (residual - last[1]) / length
+        self._products[slot, :kept] = self._products[:kept, slot] = self._residuals[:kept] @ self._residuals[slot]
+        products = self._products[:kept, :kept] + 1e-12 * np.eye(kept)
+        return np.asarray(result - np.linalg.solve(products, self._residuals[:kept] @ residual) @ self._results[:kept])

@@ -1,0 +1,50 @@
+"""The law of a table's cells before the margins are known, and roughly where they lie after."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dicezoo.maxent.arrays import Floats
+from dicezoo.maxent.network import Network
+from dicezoo.maxent.peaks import Peaked
+from dicezoo.maxent.references import Cells
+from dicezoo.maxent.tables import nearest, scaled_cells
+
+
+@dataclass(frozen=True)
+class Guide:
+    """Cells that meet the exact margins, and the variances of independent cells that would have those means.
+
+    Samplers and references take their steps and proposals from it. A poor one changes no density.
+    """
+
+    centre: Floats
+    variance: Floats
+
+
+class _Gamma(Cells):
+    def __init__(self, shape: Floats, rate: Floats) -> None:
+        self.shape, self.rate = shape, rate
+        self.lower, self.upper = np.zeros_like(shape), np.full_like(shape, np.inf)
+
+    def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
+        x = np.where(self.rate + push > 0, self.shape / (self.rate + push), np.nan)
+        return x, x**2 / self.shape
+
+
+def gamma_guide(network: Network, shape: Floats, rate: Floats) -> Guide:
+    """With shape 1 and rate 0, the centre is the table of greatest Burg entropy."""
+    sizes = np.maximum(np.abs(network.data), network.sigma)
+    start = np.divide(network.entries @ shape, sizes, out=np.zeros_like(sizes), where=(sizes > 0) & (not rate.any()))
+    found = nearest(network, _Gamma(shape, rate), start)
+    return Guide(found.x, found.variance)
+
+
+def entropy_guide(network: Network, pull: Floats, centre: Floats) -> Guide:
+    found = nearest(network, Peaked(np.ones_like(pull), pull, centre))
+    return Guide(found.x, found.variance)
+
+
+def poisson_guide(network: Network, rates: Floats) -> Guide:
+    centre = np.maximum(scaled_cells(network, rates), 1e-100)
+    return Guide(centre, centre)

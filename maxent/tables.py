@@ -1,0 +1,130 @@
+"""The table that meets its margins and is nearest to a reference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from dicezoo.maxent import arrays
+from dicezoo.maxent.arrays import ROUND_OFF, Floats, Mask
+from dicezoo.maxent.errors import ConvergenceError, InputError
+from dicezoo.maxent.feasible import Naming, plainly_roomy, without_forced_zeros
+from dicezoo.maxent.gram import Gram
+from dicezoo.maxent.network import Network, sums_of
+from dicezoo.maxent.newton import ACCEPTED, Point, System, minimise
+from dicezoo.maxent.references import Cells, Poisson
+from dicezoo.maxent.sweeps import scalings
+
+# Totals that are not whole numbers may differ by this share, as those printed to ten digits do.
+AGREEING = 1e-9
+MOST_NAMED = 8
+
+
+def proportional_fit(reference: Any, rows: Any, columns: Any) -> Floats:
+    """The reference, with its rows and columns scaled to the given totals (IPF, RAS).
+
+    Zeros stay zero. Negative cells are divided by the factors that multiply the others (generalised RAS).
+
+    Raises:
+        InputError: If no table with the reference's zeros and signs has those totals.
+        ConvergenceError: If a margin is missed by more than 1e-10 of the size of its cells.
+    """
+    table = arrays.finite_array(reference, "The reference")
+    if table.ndim != 2 or not table.size:
+        raise InputError(f"The reference has the shape {table.shape}. Give a table: a list of rows, or a 2-D array.")
+    across = arrays.one_each(rows, table.shape[0], "rows", "row of the reference")
+    down = arrays.one_each(columns, table.shape[1], "columns", "column of the reference")
+    down = agreeing(across, down, "Multiply one side by the ratio")
+    if table.min() > 0 and plainly_roomy(np.array(True), across, down):
+        fitted = _scaled(table, *scalings(table, across, down))
+        if _meets(fitted, across, down):
+            return fitted
+    network = Network(np.sign(table), np.append(across, down), np.zeros(sum(table.shape)))
+    network = without_forced_zeros(network, naming(range(len(across)), range(len(down))))
+    return network.table(scaled_cells(network, np.abs(table[network.free])))
+
+
+def agreeing(rows: Floats, columns: Floats, remedy: str) -> Floats:
+    """The columns, rid of the round-off by which their total differs from the rows'."""
+    gap, size = rows.sum() - columns.sum(), np.abs(columns).sum()
+    are_counts = size < 2**53 and not np.any(np.append(rows, columns) % 1)
+    if abs(gap) > (0 if are_counts else AGREEING * size):
+        raise InputError(f"The rows add to {rows.sum():.15g} and the columns to {columns.sum():.15g}. {remedy}.")
+    return np.asarray(columns + gap * (np.abs(columns) / size)) if gap else columns
+
+
+def naming(rows: Sequence[object], columns: Sequence[object]) -> Naming:
+    def side(noun: str, labels: list[str]) -> str:
+        more = f" and {len(labels) - MOST_NAMED:,} more" * (len(labels) > MOST_NAMED)
+        return f"{noun}{'s' * (len(labels) > 1)} {', '.join(labels[:MOST_NAMED])}{more}"
+
+    def name(margins: Mask) -> str:
+        sides = zip(("row", "column"), (rows, columns), np.split(margins, [len(rows)]), strict=True)
+        named = {noun: [str(label) for label in compress(labels, chosen)] for noun, labels, chosen in sides}
+        return " and ".join(side(noun, labels) for noun, labels in named.items() if labels)
+
+    return name
+
+
+def _scaled(reference: Floats, row_factors: Floats, column_factors: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        table = reference * column_factors
+        table *= row_factors[:, None]
+    return table
+
+
+def _meets(table: Floats, rows: Floats, columns: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        shares = np.append(table @ np.ones(len(columns)) / rows, np.ones(len(rows)) @ table / columns)
+    return bool(np.all(np.abs(shares - 1) <= ACCEPTED))
+
+
+def scaled_cells(network: Network, reference: Floats) -> Floats:
+    """Proportional fitting of cells that can all be positive. Newton's method takes over where sweeps cannot finish."""
+    start = np.zeros(len(network.totals))
+    if network.exact.all() and len(reference) and np.all(network.sign > 0):
+        held = sums_of(network.signs) > 0
+        block = np.ix_(*np.split(held, [len(network.signs)]))
+        table, sides = network.table(reference)[block], np.split(network.totals[held], [block[0].size])
+        factors = scalings(table, *sides)
+        if _meets(fitted := _scaled(table, *factors), *sides):
+            return fitted[network.free[block]]
+        start[held] = -np.log(np.concatenate(factors))
+    return nearest(network, Poisson(reference), start).x
+
+
+@dataclass(frozen=True)
+class _Operator:
+    network: Network
+
+    @property
+    def entries(self) -> Any:
+        return self.network.entries
+
+    def magnitude(self, x: Floats) -> Floats:
+        return sums_of(np.abs(self.network.table(x)))
+
+    def solve(self, variance: Floats, sigma: Floats, rows: Mask, right: Floats) -> Floats:
+        padded = np.zeros(len(rows))
+        padded[rows] = right
+        return Gram(self.network, variance, rows).solve(padded)[rows]
+
+    def dependent(self, rows: Mask, cells: Mask, round_off: Floats) -> Mask:
+        return (self.network if cells.all() else self.network.keeping(cells)).implied
+
+
+def nearest(network: Network, cells: Cells, start: Floats | None = None) -> Point:
+    """MaxEnt on the mean. `start` is a λ at which the cells' means exist."""
+    sizes = np.abs(network.data)
+    least_scale = np.where(sizes == 0, sizes[sizes > 0].min() if sizes.any() else 1.0, 0.0)
+    noise = np.where(network.given, network.sigma, 0.0)
+    system = System(_Operator(network), network.data, noise, 0 * sizes, ROUND_OFF * sizes, least_scale)
+    descent = minimise(system, cells, start)
+    if not descent.succeeded:
+        raise ConvergenceError(
+            f"The solver still misses a margin by {descent.point.misses().max():.2g} of its size, though they can "
+            "be met. The cells or the totals may span too many orders of magnitude: set the smallest to zero."
+        )
+    return descent.point

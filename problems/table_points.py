@@ -1,0 +1,96 @@
+"""The single tables that meet the margins, one for each assumption."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dicezoo.maxent.feasible import SLACK
+from dicezoo.maxent.references import Gaussian
+from dicezoo.maxent.table_cells import gamma_guide
+from dicezoo.maxent.tables import nearest, scaled_cells
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError
+from dicezoo.problems.labels import listed
+from dicezoo.problems.table_priors import require_signed, sizes_before
+
+if TYPE_CHECKING:
+    from dicezoo.problems.margins import Margins
+
+
+def point_of(problem: "Margins", method: str) -> Floats:
+    return POINTS[numbers.one_of(method, list(POINTS), "The point solution")](problem) + 0.0
+
+
+def _entropy(problem: "Margins") -> Floats:
+    require_signed(problem)
+    layout = problem.signed_layout
+    sizes = sizes_before(problem, layout.network)
+    return layout.table(scaled_cells(layout.network, sizes) if len(sizes) else sizes)
+
+
+def _burg(problem: "Margins") -> Floats:
+    require_signed(problem)
+    layout = problem.signed_layout
+    sizes = sizes_before(problem, layout.network)
+    rate = 0 * sizes if problem.means is None else 1 / sizes
+    return layout.table(gamma_guide(layout.network, np.ones_like(rate), rate).centre if len(sizes) else sizes)
+
+
+def _min_norm(problem: "Margins") -> Floats:
+    layout = problem.unsigned_layout
+    free = layout.network.free
+    cells = Gaussian(
+        0 * free[free] if problem.means is None else problem.means[free], problem.each_cell(problem.sd, 1)[free]
+    )
+    return layout.table(nearest(layout.network, cells).x if free.any() else cells.mean)
+
+
+def _bare_margins(problem: "Margins", method: str) -> list[Floats]:
+    extras = {"a reference": problem.reference, "known cells": problem.known, "sigma": max(problem.sigma) or None}
+    extras["a missing total"] = 1 if np.isnan(problem.totals).any() else None
+    if found := [name for name, value in extras.items() if value is not None]:
+        raise InputError(
+            f"The {method} table comes from exact margins alone, and cannot take {found[0]}. Take entropy."
+        )
+    return np.split(problem.totals, [len(problem.rows)])
+
+
+def _separable(problem: "Margins") -> Floats:
+    rows, columns = _bare_margins(problem, "separable")
+    if abs(rows.sum()) > SLACK * np.abs(rows).sum():
+        return np.outer(rows, columns / rows.sum())
+    if problem.totals.any():
+        raise InputError("The totals add to 0, so no separable table is singled out. Take min-norm.")
+    return np.zeros(problem.shape)
+
+
+def _constant(own: Floats, across: Floats, noun: str, other: str) -> Floats:
+    if np.ptp(across) > 1e-9 * np.abs(across).max():
+        raise InputError(
+            f"Constant {noun} would give equal {other} totals, and these are {listed(f'{x:.12g}' for x in across)}. "
+            "Take separable, or another point solution."
+        )
+    return np.outer(own, np.ones(len(across))) / len(across)
+
+
+def _constant_rows(problem: "Margins") -> Floats:
+    rows, columns = _bare_margins(problem, "constant-rows")
+    return _constant(rows, columns, "rows", "column")
+
+
+def _constant_columns(problem: "Margins") -> Floats:
+    rows, columns = _bare_margins(problem, "constant-columns")
+    return _constant(columns, rows, "columns", "row").T
+
+
+POINTS: dict[str, Callable[["Margins"], Floats]] = {
+    "entropy": _entropy,
+    "burg": _burg,
+    "min-norm": _min_norm,
+    "separable": _separable,
+    "constant-rows": _constant_rows,
+    "constant-columns": _constant_columns,
+}
+# Those whose cells keep their signs.
+SIGNED_POINTS = ("entropy", "burg")

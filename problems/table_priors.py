@@ -1,0 +1,158 @@
+"""What each prior of a table asks of the data, and the parameters of its cells."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dicezoo.maxent.concentration import Concentration, learn
+from dicezoo.maxent.network import Network
+from dicezoo.maxent.table_cells import Guide, entropy_guide, gamma_guide, poisson_guide
+from dicezoo.maxent.tables import scaled_cells
+from dicezoo.problems.base import Floats, InputError
+
+if TYPE_CHECKING:
+    from dicezoo.problems.margins import Margins
+
+# (margins and known cells) × (cells)
+MOST_FOR_SMOOTH = 50_000_000
+MOST_COUNTED = 1e15
+
+
+@dataclass(frozen=True)
+class CellPrior:
+    """A free cell's log density is (shape − 1)·ln x − rate·x − pull·(x ln(x/centre) − x), or Poisson(centre)'s."""
+
+    centre: Floats
+    shape: Floats
+    rate: Floats
+    pull: Floats
+    counted: bool = False
+    learned: Concentration | None = None
+
+    def guide(self, network: Network) -> Guide:
+        if self.counted:
+            return poisson_guide(network, self.centre)
+        if self.pull.any():
+            return entropy_guide(network, self.pull, self.centre)
+        return gamma_guide(network, self.shape, self.rate)
+
+
+def cell_prior(problem: "Margins") -> CellPrior:
+    network = problem.layout.network
+    centre = sizes_before(problem, network)
+    flat = CellPrior(centre, np.ones_like(centre), np.zeros_like(centre), np.zeros_like(centre))
+    if problem.prior == "poisson" or not len(centre):
+        return replace(flat, counted=problem.prior == "poisson")
+    if problem.prior == "entropy":
+        centre = _fitted(problem, centre, 1.0)
+        weight = 1.0 if problem.weight is None else problem.weight
+        return replace(flat, centre=centre, pull=np.full_like(centre, weight / centre.sum()))
+    learned = None
+    if problem.earlier is not None:
+        before, after = map(problem.each_cell, problem.earlier)
+        learned = learn(before, after, np.isnan(problem.each_cell(problem.known)))
+    given = problem.each_cell(problem.concentration, 1)[network.free]
+    centre = _fitted(problem, centre, learned.value if learned else given.mean())
+    shape = learned.shapes(centre) if learned else given
+    if problem.means is None and np.all(shape == 1):
+        return flat
+    return replace(flat, centre=centre, shape=shape, rate=shape / centre, learned=learned)
+
+
+def sizes_before(problem: "Margins", network: Network) -> Floats:
+    """The reference's free cells. With none, each is the average that the totals give."""
+    if problem.means is not None:
+        return np.abs(problem.means[network.free])
+    return np.full(len(network.sign), _average_cell(network))
+
+
+def _average_cell(network: Network) -> float:
+    cells = abs(network.entries).sum()
+    return float(max(np.abs(network.data).sum(), network.sigma.max()) / cells if cells else 0) or 1.0
+
+
+def _fitted(problem: "Margins", sizes: Floats, concentration: float) -> Floats:
+    """A noisy total pulls as far as it would pull cells of this concentration, so that the units do not matter."""
+    if problem.reference is None:
+        return sizes
+    network = problem.layout.network
+    weighed = replace(network, sigma=network.sigma * np.sqrt(concentration / _average_cell(network)))
+    fitted = scaled_cells(weighed, sizes)
+    return np.maximum(fitted, 1e-50 * fitted.max())
+
+
+def require_suited(problem: "Margins") -> None:
+    if problem.prior == "product":
+        _require_product(problem)
+    elif problem.prior in ("gaussian", "smooth"):
+        _require_gaussian(problem)
+    else:
+        require_signed(problem)
+    if problem.prior == "poisson":
+        _require_counts(problem)
+
+
+def require_signed(problem: "Margins") -> None:
+    is_positive = problem.means is None or problem.means.min() >= 0
+    if isinstance(problem.mean, float) and problem.mean <= 0:
+        raise InputError(f"The mean is {problem.mean:g}. Give one above zero, or take the gaussian prior.")
+    negative = (problem.totals < 0) & (problem.errors == 0)
+    if is_positive and negative.any() and not np.any(problem.each_cell(problem.known) < 0):
+        raise InputError(
+            f"The total of {problem.name(negative)} is negative ({problem.totals[negative][0]:g}). "
+            "Give a reference that has negative cells, or take the gaussian prior."
+        )
+    network = problem.signed_layout.network
+    loose = network.free & np.outer(*np.split(~network.given, [len(problem.rows)]))
+    if loose.any() and (problem.means is None or problem.weight == 0):
+        row, column = np.argwhere(loose)[0]
+        raise InputError(
+            f"Nothing limits the cell {problem.row_labels[row]}, {problem.column_labels[column]}: both its totals are "
+            "missing. Give one of them, or the cell, or a reference or mean that says how large it is."
+        )
+    if problem.weight == 0 and not is_positive:
+        raise InputError("The weight is 0, which leaves negative cells without a limit. Give a weight above zero.")
+
+
+def _require_counts(problem: "Margins") -> None:
+    if problem.means is not None and problem.means.min() < 0:
+        raise InputError(f"The reference has {problem.means.min():g}, and no rate is negative. Take the gamma prior.")
+    counts = np.append(problem.totals[problem.errors == 0], problem.each_cell(problem.known))
+    if (wrong := (counts % 1 > 0) | (counts < 0) | (counts > MOST_COUNTED)).any():
+        raise InputError(
+            f"A total or known cell is {counts[wrong][0]:.15g}. The poisson prior needs whole numbers from 0 to "
+            f"{MOST_COUNTED:g}: round them, or take the gamma prior."
+        )
+
+
+def _require_gaussian(problem: "Margins") -> None:
+    held = np.count_nonzero(~problem.unsigned_layout.network.free)
+    rows, columns = problem.shape
+    if problem.prior != "smooth":
+        return
+    if min(rows, columns) < 3:
+        raise InputError(f"A {rows} by {columns} table has no inner cell to be smooth. Take the gaussian prior.")
+    if not problem.each_cell(problem.sd, 1).all():
+        raise InputError("An sd is 0. The smooth prior needs each above zero: give such a cell as known.")
+    if (rows + columns + held) * rows * columns > MOST_FOR_SMOOTH:
+        raise InputError(
+            f"A {rows:,} by {columns:,} table with {held:,} known cells is too large for the smooth prior, which takes "
+            "about 290 by 290 with none. Take the gaussian prior."
+        )
+
+
+def _require_product(problem: "Margins") -> None:
+    if (missing := np.isnan(problem.totals)).any():
+        raise InputError(f"The total of {problem.name(missing)} is missing. Give it, or take another prior.")
+    if min(problem.shape) < 2:
+        raise InputError("The product prior needs two rows and two columns. Take the gaussian prior.")
+    if product_total(problem) == 0:
+        raise InputError("The totals add to 0, so they have no shares to multiply. Take the gaussian prior.")
+
+
+def product_total(problem: "Margins") -> float:
+    """The two sides' totals, weighted by their precisions."""
+    totals = [side.sum() for side in np.split(problem.totals, [len(problem.rows)])]
+    variances = np.square(problem.sigma) * problem.shape
+    return float(np.average(totals, weights=variances[::-1]) if variances.any() else totals[0])
