@@ -56,7 +56,7 @@ def some_table(network: Network, name: Naming, signed: bool = True) -> Floats:
     faults = []
     for columns_want, side in ((False, sending), (True, wanting)):
         parts = [part for part in _parts(network, side) if not part[-1]]
-        if cuts := [part for part in parts if abs(supply @ part) > SLACK * (np.abs(supply) @ part)]:
+        if cuts := [part for part in parts if abs(supply @ part) > SLACK * (network.sizes @ part[:-1])]:
             faults.append(_fault(network, min(cuts, key=np.count_nonzero)[:-1], columns_want, name))
     if faults:
         raise InputError(

@@ -17,11 +17,13 @@ class Network:
         signs: For each cell of the table, 0 if it is not free; −1 if its value is minus its entry in such a vector.
         totals: What the free cells add to, or NaN where the margin is missing.
         sigma: The sd of each total's error.
+        taken: The size of the cells that were subtracted from each total, whose round-off it carries.
     """
 
     signs: Floats
     totals: Floats
     sigma: Floats
+    taken: Floats | float = 0.0
 
     @cached_property
     def free(self) -> Mask:
@@ -53,6 +55,10 @@ class Network:
     def data(self) -> Floats:
         return np.where(self.given, self.totals, 0.0)
 
+    @property
+    def sizes(self) -> Floats:
+        return np.abs(self.data) + self.taken
+
     @cached_property
     def entries(self) -> Any:
         """The sparse matrix that takes cells to the given margins."""
@@ -71,8 +77,9 @@ class Network:
 
     def keeping(self, cells: Mask, others: Floats | float = 0.0) -> "Network":
         """The other cells are held at the given values."""
-        held = self.entries @ np.where(cells, 0.0, others)
-        return Network(self.table(cells.astype(float)) + 0.0, self.totals - held, self.sigma)
+        held = self.table(np.where(cells, 0.0, others))
+        signs = self.table(cells.astype(float)) + 0.0
+        return Network(signs, self.totals - sums_of(held), self.sigma, self.taken + sums_of(np.abs(held)))
 
     def directed(self, closed: Mask) -> tuple[Places, Places]:
         """Where each cell's flow starts and ends. The margins that are not `closed` are one last node, the ground."""
@@ -82,8 +89,11 @@ class Network:
     @cached_property
     def implied(self) -> Mask:
         """The margins that add nothing: those missing, and the largest of each set that only exact margins join."""
+        return self.implied_among(self.sizes)
+
+    def implied_among(self, sizes: Floats) -> Mask:
         parts = components(*self.directed(self.exact), len(self.totals) + 1, "weak")
-        order = np.argsort(-np.abs(self.data), kind="stable")
+        order = np.argsort(-sizes, kind="stable")
         found = np.zeros_like(self.given)
         found[order[np.unique(parts[order], return_index=True)[1]]] = True
         return np.asarray(~self.given | (found & self.exact & (parts[:-1] != parts[-1])))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dicezoo.maxent.arrays import Floats, Mask
-from dicezoo.maxent.operators import Implicit, Operator
+from dicezoo.maxent.operators import Matrix, Operator
 from dicezoo.maxent.references import Cells
 
 # Relative residuals: that of an answer, and that at which the steps stop.
@@ -40,6 +40,7 @@ class System:
     round_off: Floats
     least_scale: Floats
     ceiling: float = np.inf
+    steps: int = MOST_STEPS
 
     @property
     def exact(self) -> Mask:
@@ -74,7 +75,7 @@ def minimise(system: System, cells: Cells, start: Floats | None = None, held: Fl
     multipliers = np.zeros(len(system.data)) if start is None else start
     for edge in EDGES:
         descent = _minimise(system, cells, multipliers, held, edge)
-        if descent.succeeded or isinstance(system.operator, Implicit):
+        if descent.succeeded or not isinstance(system.operator, Matrix):
             break
     return descent
 
@@ -109,7 +110,7 @@ def _point(system: System, cells: Cells, multipliers: Floats, push: Floats) -> P
 def _descend(system: System, cells: Cells, point: Point, rows: Mask, edge: float) -> tuple[Point, Floats]:
     """The last point, and an infinite push for each cell that has to be held."""
     nothing = np.zeros_like(point.push)
-    for _ in range(MOST_STEPS + 5 * np.count_nonzero(system.within)):
+    for _ in range(system.steps + 5 * np.count_nonzero(system.within)):
         if not np.isfinite(point.variance).all() or not point.gradient[rows].any() or _refutes(system, cells, point):
             break
         step = _newton_step(system, point, rows)

@@ -7,10 +7,12 @@ last few, and kept only if it lowers the convex dual.
 import numpy as np
 
 from dicezoo.maxent.arrays import Floats
+from dicezoo.maxent.network import Network
 
 TOLERANCE = 1e-11
 MOST_ROUNDS = 600
 MEMORY = 40
+ROUGH_ROUNDS = 4
 
 
 def scalings(reference: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
@@ -35,6 +37,20 @@ def scalings(reference: Floats, rows: Floats, columns: Floats) -> tuple[Floats, 
                 break
             logs = history.extrapolated(plain, weights * step)
     return best_rows, np.exp(best)
+
+
+def roughly_scaled(network: Network, cells: Floats) -> Floats:
+    """A few plain sweeps over the exact margins, for cells of either sign. They put Newton's method within reach."""
+    positive, totals = network.sign > 0, network.data
+    for margins in network.ends * ROUGH_ROUNDS:
+        plus, minus = (np.bincount(margins, cells * side, len(totals)) for side in (positive, ~positive))
+        # The factor f solves plus·f − minus/f = total.
+        root = np.hypot(totals, 2 * np.sqrt(plus) * np.sqrt(minus))
+        with np.errstate(all="ignore"):
+            factors = np.where(totals > 0, (totals + root) / (2 * plus), 2 * minus / (root - totals))
+        factors = np.where(network.exact & (factors > 0), np.clip(factors, 1e-100, 1e100), 1.0)[margins]
+        cells = np.where(positive, cells * factors, cells / factors)
+    return cells
 
 
 class _History:

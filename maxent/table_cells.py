@@ -1,14 +1,16 @@
 """The law of a table's cells before the margins are known, and roughly where they lie after."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from dicezoo.maxent.arrays import Floats
+from dicezoo.maxent.nearest import nearest
 from dicezoo.maxent.network import Network
 from dicezoo.maxent.peaks import Peaked
 from dicezoo.maxent.references import Cells
-from dicezoo.maxent.tables import nearest, scaled_cells
+from dicezoo.maxent.tables import scaled_cells
 
 
 @dataclass(frozen=True)
@@ -32,16 +34,27 @@ class _Gamma(Cells):
         return x, x**2 / self.shape
 
 
+class _Pushed(Peaked):
+    """Under a further push of 1/mean, so that the peak is at that mean."""
+
+    def __init__(self, pull: Floats, means: Floats) -> None:
+        super().__init__(np.ones_like(pull), pull, means)
+
+    def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
+        return super()._tilted(push + 1 / self.reference)
+
+
 def gamma_guide(network: Network, shape: Floats, rate: Floats) -> Guide:
     """With shape 1 and rate 0, the centre is the table of greatest Burg entropy."""
     sizes = np.maximum(np.abs(network.data), network.sigma)
     start = np.divide(network.entries @ shape, sizes, out=np.zeros_like(sizes), where=(sizes > 0) & (not rate.any()))
-    found = nearest(network, _Gamma(shape, rate), start)
+    found = nearest(network, _Gamma(shape, rate), lambda means: _Gamma(shape, shape / means), start)
     return Guide(found.x, found.variance)
 
 
 def entropy_guide(network: Network, pull: Floats, centre: Floats) -> Guide:
-    found = nearest(network, Peaked(np.ones_like(pull), pull, centre))
+    """The peak of x times each cell's density, which is where a gamma cell has its mean."""
+    found = nearest(network, Peaked(np.ones_like(pull), pull, centre), partial(_Pushed, pull))
     return Guide(found.x, found.variance)
 
 

@@ -1,25 +1,25 @@
-"""The table that meets its margins and is nearest to a reference."""
+"""Proportional fitting of a table to its margins."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from dicezoo.maxent import arrays
-from dicezoo.maxent.arrays import ROUND_OFF, Floats, Mask
-from dicezoo.maxent.errors import ConvergenceError, InputError
+from dicezoo.maxent.arrays import Floats, Mask
+from dicezoo.maxent.errors import InputError
 from dicezoo.maxent.feasible import Naming, plainly_roomy, without_forced_zeros
-from dicezoo.maxent.gram import Gram
+from dicezoo.maxent.nearest import nearest
 from dicezoo.maxent.network import Network, sums_of
-from dicezoo.maxent.newton import ACCEPTED, Point, System, minimise
+from dicezoo.maxent.newton import ACCEPTED
 from dicezoo.maxent.references import Cells, Poisson
-from dicezoo.maxent.sweeps import scalings
+from dicezoo.maxent.sweeps import roughly_scaled, scalings
 
 # Totals that are not whole numbers may differ by this share, as those printed to ten digits do.
 AGREEING = 1e-9
 MOST_NAMED = 8
+SMALLEST = 1e-300
 
 
 def proportional_fit(reference: Any, rows: Any, columns: Any) -> Floats:
@@ -83,48 +83,17 @@ def _meets(table: Floats, rows: Floats, columns: Floats) -> bool:
 
 def scaled_cells(network: Network, reference: Floats) -> Floats:
     """Proportional fitting of cells that can all be positive. Newton's method takes over where sweeps cannot finish."""
-    start = np.zeros(len(network.totals))
     if network.exact.all() and len(reference) and np.all(network.sign > 0):
         held = sums_of(network.signs) > 0
         block = np.ix_(*np.split(held, [len(network.signs)]))
         table, sides = network.table(reference)[block], np.split(network.totals[held], [block[0].size])
-        factors = scalings(table, *sides)
-        if _meets(fitted := _scaled(table, *factors), *sides):
+        fitted = _scaled(table, *scalings(table, *sides))
+        if _meets(fitted, *sides):
             return fitted[network.free[block]]
-        start[held] = -np.log(np.concatenate(factors))
-    return nearest(network, Poisson(reference), start).x
+        if np.isfinite(fitted).all() and fitted[network.free[block]].min() > SMALLEST:
+            reference = fitted[network.free[block]]
 
+    def around(cells: Floats) -> Cells:
+        return Poisson(np.maximum(roughly_scaled(network, np.maximum(cells, SMALLEST)), SMALLEST))
 
-@dataclass(frozen=True)
-class _Operator:
-    network: Network
-
-    @property
-    def entries(self) -> Any:
-        return self.network.entries
-
-    def magnitude(self, x: Floats) -> Floats:
-        return sums_of(np.abs(self.network.table(x)))
-
-    def solve(self, variance: Floats, sigma: Floats, rows: Mask, right: Floats) -> Floats:
-        padded = np.zeros(len(rows))
-        padded[rows] = right
-        return Gram(self.network, variance, rows).solve(padded)[rows]
-
-    def dependent(self, rows: Mask, cells: Mask, round_off: Floats) -> Mask:
-        return (self.network if cells.all() else self.network.keeping(cells)).implied
-
-
-def nearest(network: Network, cells: Cells, start: Floats | None = None) -> Point:
-    """MaxEnt on the mean. `start` is a λ at which the cells' means exist."""
-    sizes = np.abs(network.data)
-    least_scale = np.where(sizes == 0, sizes[sizes > 0].min() if sizes.any() else 1.0, 0.0)
-    noise = np.where(network.given, network.sigma, 0.0)
-    system = System(_Operator(network), network.data, noise, 0 * sizes, ROUND_OFF * sizes, least_scale)
-    descent = minimise(system, cells, start)
-    if not descent.succeeded:
-        raise ConvergenceError(
-            f"The solver still misses a margin by {descent.point.misses().max():.2g} of its size, though they can "
-            "be met. The cells or the totals may span too many orders of magnitude: set the smallest to zero."
-        )
-    return descent.point
+    return nearest(network, around(reference), around).x

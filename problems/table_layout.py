@@ -20,9 +20,9 @@ class Layout:
     def of(cls, totals: Floats, sigma: Floats, known: Floats, signs: Floats | None, name: Naming) -> "Layout":
         """`known` is NaN where it is not. With no `signs`, a cell may have either."""
         held = np.nan_to_num(known)
-        rest = totals - sums_of(held)
-        rest[np.abs(rest) <= SLACK / 100 * sums_of(np.abs(held))] = 0
-        network = Network(np.where(np.isnan(known), 1.0 if signs is None else signs, 0.0), rest, sigma)
+        rest, taken = totals - sums_of(held), sums_of(np.abs(held))
+        rest[np.abs(rest) <= SLACK / 100 * taken] = 0
+        network = Network(np.where(np.isnan(known), 1.0 if signs is None else signs, 0.0), rest, sigma, taken)
         if signs is not None:
             return cls(held, without_forced_zeros(network, name))
         if not network.free.all():

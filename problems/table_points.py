@@ -1,14 +1,16 @@
 """The single tables that meet the margins, one for each assumption."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dicezoo.maxent.feasible import SLACK
+from dicezoo.maxent.nearest import nearest
 from dicezoo.maxent.references import Gaussian
 from dicezoo.maxent.table_cells import gamma_guide
-from dicezoo.maxent.tables import nearest, scaled_cells
+from dicezoo.maxent.tables import scaled_cells
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError
 from dicezoo.problems.labels import listed
@@ -40,10 +42,9 @@ def _burg(problem: "Margins") -> Floats:
 def _min_norm(problem: "Margins") -> Floats:
     layout = problem.unsigned_layout
     free = layout.network.free
-    cells = Gaussian(
-        0 * free[free] if problem.means is None else problem.means[free], problem.each_cell(problem.sd, 1)[free]
-    )
-    return layout.table(nearest(layout.network, cells).x if free.any() else cells.mean)
+    sd = problem.each_cell(problem.sd, 1)[free]
+    means, around = 0 * sd if problem.means is None else problem.means[free], partial(Gaussian, sd=sd)
+    return layout.table(nearest(layout.network, around(means), around).x if free.any() else means)
 
 
 def _bare_margins(problem: "Margins", method: str) -> list[Floats]:
