@@ -16,7 +16,7 @@ from dicezoo.result import Fit
 from dicezoo.zoo import entry_for
 
 
-def check(draws: Any, reference: Any, *, variable: str = "theta", seed: int = 0) -> Check:
+def check(draws: Any, reference: Any, *, variable: str | None = None, seed: int = 0) -> Check:
     """Compare draws with a reference, entry by entry, in units of Monte Carlo error.
 
     Args:
@@ -24,13 +24,14 @@ def check(draws: Any, reference: Any, *, variable: str = "theta", seed: int = 0)
             the shape (chain, draw, ...). One chain may leave out the first axis.
         reference: A problem, whose posterior is the reference; a frozen `scipy.stats` distribution of
             each entry, or a Dirichlet; or an array of independent draws, of the shape (draw, ...).
-        variable: The variable to take from a DataTree. It is compared with the problem's variable of
-            that name or, if there is none, with its first.
+        variable: The variable to take from a DataTree: by default the problem's first, or theta. It is compared
+            with the problem's variable of that name or, if there is none, with its first.
         seed: For references that are simulated.
 
     Returns:
         A `Check`, which is true only if it passed.
     """
+    variable = variable or (next(iter(reference.dims)) if isinstance(reference, Problem) else "theta")
     values = _pick(draws.idata if isinstance(draws, Fit) else draws, variable)
     entry_name: EntryName = by_position
     if isinstance(reference, Problem):

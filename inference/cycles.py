@@ -13,6 +13,7 @@ import numpy as np
 from dicezoo.inference import cycle_kernels
 from dicezoo.maxent.feasible import rounded
 from dicezoo.maxent.flows import Arcs
+from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import Network
 from dicezoo.maxent.tables import scaled_cells
 from dicezoo.problems.base import Floats
@@ -57,8 +58,11 @@ class Cycles:
         spread = np.minimum(self.terms[:size, cycle_kernels.STIFFNESS] ** -0.5 / self.centre, 1)
         sums = np.where(network.noisy, network.entries @ self.centre, network.totals)
         cells = self.centre * np.exp(spread * rng.standard_normal(size))
-        cells = np.maximum(scaled_cells(replace(network, totals=sums, sigma=0 * network.sigma), cells), 1e-200)
-        return rounded(network, cells, rng) if self.counted else cells
+        network = replace(network, totals=sums, sigma=0 * network.sigma)
+        cells = np.maximum(scaled_cells(network, cells), 1e-200)
+        # Every draw keeps the start's sums, so one more Newton step takes them to the last digit.
+        cells *= np.exp(Gram(network, cells).solve(network.data - network.entries @ cells) @ network.entries)
+        return rounded(self.network, cells, rng) if self.counted else cells
 
     def advanced(self, cells: Floats, sweeps: int, rng: np.random.Generator) -> Floats:
         """The step is reversible."""

@@ -30,9 +30,9 @@ def build(problem: Margins) -> pm.Model:
 
 
 def _shares(side: str, given: Floats, sigma: float) -> Any:
-    centre = pm.Data(f"{side}_centre", given + (1 - given.sum()) / len(given), dims=side)
     if not sigma:
-        return centre
+        return pm.Data(f"{side}_shares", given, dims=side)
+    centre = pm.Data(f"{side}_centre", given + (1 - given.sum()) / len(given), dims=side)
     steps = pm.Flat(f"{side}_steps", dims=side)
     shares = centre + pm.Data(f"{side}_scale", min(sigma, 1.0)) * (steps - steps.mean())
     # The steps' mean moves no share, and gets a normal density of its own.

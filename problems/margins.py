@@ -153,11 +153,9 @@ class Margins(Problem):
     @property
     def fixed(self) -> dict[str, Mask]:
         if self.prior == "product":
-            return {"table": np.outer(self._certain_shares(0), self._certain_shares(1))}
+            empty = np.split((self.totals == 0) & ~self.noisy, [len(self.rows)])
+            return {"table": np.logical_or.outer(*empty) | (not any(self.sigma))}
         return {"table": ~self.layout.network.free}
-
-    def _certain_shares(self, side: int) -> Mask:
-        return np.full(self.shape[side], self.sigma[side] == 0)
 
     @property
     def atoms(self) -> frozenset[str]:

@@ -1,6 +1,6 @@
 """What is known of a table beside its posterior: the hard bounds, and any concentration that was learned."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import AT_ODDS
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.settings import Settings
+from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import sums_of
 from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import SIGNED, Margins
@@ -21,7 +22,7 @@ def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Findin
         answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
         if problem.cells.learned:
             answers["concentration"] = asdict(problem.cells.learned)
-    return Findings(answers, _odd_margins(problem, posterior.laws["table"].mean))
+    return Findings(answers, _odd_margins(problem, posterior.laws["table"].mean) + _poles(problem))
 
 
 def point_answers(problem: Margins, method: str) -> Findings:
@@ -29,6 +30,21 @@ def point_answers(problem: Margins, method: str) -> Findings:
     bounds = asdict(problem.signed_layout.bounds(problem.name)) if method in SIGNED_POINTS else None
     answers = {"point": table, "labels": [problem.row_labels, problem.column_labels], "bounds": bounds}
     return Findings(answers, _odd_margins(problem, table))
+
+
+def _poles(problem: Margins) -> list[str]:
+    """If the margins let the table fall into p blocks, the density has an integral only if the shapes of the cells
+    between them add to over p − 1. Those cells' leverages add to p − 1 at least, so shapes above them are safe."""
+    if problem.prior != "gamma" or not (small := problem.cells.shape < 1).any():
+        return []
+    network = problem.layout.network
+    tight = replace(network, totals=np.where(network.exact, network.totals, np.nan))
+    if np.all(Gram(tight, np.minimum(problem.cells.shape, 1)).resistances()[small] < 1):
+        return []
+    return [
+        f"With a concentration as low as {problem.cells.shape.min():.2g}, there may be no proper posterior if some "
+        "rows add to exactly the same as some columns. If they do, give a concentration of 1 or more, or sigma."
+    ]
 
 
 def _odd_margins(problem: Margins, table: Floats) -> list[str]:

@@ -50,7 +50,7 @@ class _Margins:
         for _ in range(MOST_STEPS):
             cells = gammas[active] / rates[active]
             misses = cells @ self.matrix.T - totals[active]
-            unmet = np.any(np.abs(misses) > 1e-9 * (cells @ np.abs(self.matrix.T) + np.abs(totals[active])), axis=1)
+            unmet = np.any(np.abs(misses) > 1e-13 * (cells @ np.abs(self.matrix.T) + np.abs(totals[active])), axis=1)
             cells, misses, active = cells[unmet], misses[unmet], active[unmet]
             if not len(active):
                 break
@@ -69,7 +69,8 @@ def reference(problem: Margins, rng: np.random.Generator, most_margins: int = MO
     if used.sum() > most_margins or affordable_draws(problem.layout.held.size) is None:
         return None
     guide, margins = prior.guide(network), _Margins(network.entries.toarray()[used], network.sigma[used] ** 2)
-    shape, expected = guide.centre**2 / guide.variance, margins.matrix @ guide.centre
+    shape = guide.centre**2 / guide.variance
+    expected = np.where(margins.noise > 0, margins.matrix @ guide.centre, network.data[used])
     gammas = np.maximum(rng.standard_gamma(shape, (DRAWS, len(shape))), 1e-100)
     totals = expected + np.sqrt(margins.noise) * rng.standard_normal((DRAWS, len(expected)))
     batches = [slice(first, first + BATCH) for first in range(0, DRAWS, BATCH)]

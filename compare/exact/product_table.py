@@ -32,6 +32,8 @@ def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
 
 def _shares(given: Floats, sigma: float, draws: int, rng: np.random.Generator) -> Floats:
     """s ~ Normal(0, K), and each share departs from 1/K by an sd of 1/s."""
+    if not sigma:
+        return np.tile(given, (draws, 1))
     size, uneven = len(given), given - given.mean()
     sums = np.geomspace(1e-6 / (1 + sigma + np.linalg.norm(uneven)), 10 * size, GRID)
     variance = sums**-2 + sigma**2

@@ -59,7 +59,13 @@ def test_arviz_reads_the_draws(fit):
 
 def test_json_is_strict_and_has_the_fixed_keys(fit):
     document = json.loads(json.dumps(fit.to_dict(), allow_nan=False))
-    assert document["variables"]["theta"].keys() >= {"labels", "mean", "sd", "lower", "upper"}
+    assert document["variables"]["table" if isinstance(fit.problem, dz.Margins) else "theta"].keys() >= {
+        "labels",
+        "mean",
+        "sd",
+        "lower",
+        "upper",
+    }
     assert document["diagnostics"].keys() >= {"ess_min", "rhat_max", "divergences"}
     assert document["check"].keys() >= {"passed", "reference", "max_z"}
     assert document.keys() >= {"engine", "answers", "warnings"}

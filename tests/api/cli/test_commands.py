@@ -130,7 +130,15 @@ def test_verify_fails_a_model_that_is_not_shown_right(run, monkeypatch, fault):
 
 
 @pytest.mark.parametrize(
-    "line", ["--help", f"counts {SET_1} --predict 9 --sum-of 2 --save fit.nc", "same paper:1 paper:2", "sum"]
+    "line",
+    [
+        "--help",
+        f"counts {SET_1} --predict 9 --sum-of 2 --save fit.nc",
+        "same paper:1 paper:2",
+        "sum",
+        "margins --rows 7,3 --columns 4,6 --reference 1,1;0,1 --point entropy",
+        "margins --rows 7,3 --columns 4,6 --prior poisson",
+    ],
 )
 def test_exact_answers_load_neither_pymc_nor_arviz(line, tmp_path):
     done = subprocess.run(

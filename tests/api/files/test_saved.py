@@ -49,7 +49,7 @@ def test_files_of_every_released_format_open_whole(file):
     fit, stored = dz.load(file), xr.load_datatree(file)
     document = json.loads(stored.attrs["dicezoo_fit"])
     assert fit.answers.items() >= document["answers"].items()
-    assert fit.summary()["mean"].tolist() == np.ravel(document["variables"]["theta"]["mean"]).tolist()
+    assert fit.summary()["mean"].tolist() == np.ravel(next(iter(document["variables"].values()))["mean"]).tolist()
     assert f"seed {document['seed']}" in " ".join(str(fit).split())
     xr.testing.assert_equal(fit.idata, stored)
 

@@ -1,0 +1,66 @@
+"""Proportional fitting of a 1,000×1,000 table to a relative 1e-10, beside POT's sinkhorn and ipfn.
+
+Run with `uv run --with pot --with ipfn python benchmarks/proportional.py`. Prints a table of docs/performance.md.
+"""
+
+import contextlib
+import io
+import time
+import timeit
+
+import numpy as np
+import ot
+from ipfn.ipfn import ipfn
+
+from dicezoo import maxent
+
+SIZE, TOLERANCE = 1000, 1e-10
+
+
+def problems() -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    rng = np.random.default_rng(0)
+    rows, columns = (side / side.sum() for side in rng.uniform(0.5, 1.5, (2, SIZE)))
+    sources, sinks = rng.random((2, SIZE, 2))
+    distances = np.linalg.norm(sources[:, None] - sinks, axis=2)
+    return {"random": (rng.random((SIZE, SIZE)), rows, columns), "hard": (np.exp(-distances / 0.01), rows, columns)}
+
+
+def solvers(reference: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> dict:
+    """POT stops on the length of the vector of misses. It is given the loosest limit that still meets the tolerance."""
+    costs = -np.log(reference)
+
+    def sinkhorn(limit: float) -> np.ndarray:
+        return ot.sinkhorn(rows, columns, costs, 1.0, numItermax=1_000_000, stopThr=limit)
+
+    def by_ipfn() -> np.ndarray:
+        with contextlib.redirect_stdout(io.StringIO()):
+            settings = {"convergence_rate": TOLERANCE, "rate_tolerance": 0, "max_iteration": 100_000}
+            return ipfn(reference.copy(), [rows, columns], [[0], [1]], **settings).iteration()
+
+    limits = TOLERANCE * np.linalg.norm(columns) / 2.0 ** np.arange(10)
+    limit = next(limit for limit in limits if residual(sinkhorn(limit), rows, columns) <= TOLERANCE)
+    return {
+        "dicezoo": lambda: maxent.proportional_fit(reference, rows, columns),
+        "POT": lambda: sinkhorn(limit),
+        "ipfn": by_ipfn,
+    }
+
+
+def residual(table: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> float:
+    return max(np.abs(table.sum(axis=1) / rows - 1).max(), np.abs(table.sum(axis=0) / columns - 1).max())
+
+
+def measure(solve, rows: np.ndarray, columns: np.ndarray) -> tuple[float, float]:
+    """The best time of up to 15, which other work on the machine disturbs least."""
+    start = time.perf_counter()
+    miss, first = residual(solve(), rows, columns), time.perf_counter() - start
+    return min([first, *timeit.repeat(solve, number=1, repeat=min(14, int(10 / first)))]), miss
+
+
+if __name__ == "__main__":
+    print("| reference | dicezoo: seconds, residual | POT: its time over ours, residual | ipfn: the same |")
+    print("|---|---|---|---|")
+    for name, (reference, *margins) in problems().items():
+        (seconds, miss), *peers = (measure(solve, *margins) for solve in solvers(reference, *margins).values())
+        theirs = " | ".join(f"{time / seconds:,.1f}, {missed:.0e}" for time, missed in peers)
+        print(f"| {name} | {seconds:.3f}, {miss:.0e} | {theirs} |")

@@ -1,0 +1,80 @@
+"""Effective draws a second for a flat 30×30 table, beside the obvious PyMC model; and the memory of a 100×100 one.
+
+Each run is a new process with empty compiler caches, timed from after its imports.
+Prints a table of docs/performance.md.
+"""
+
+import argparse
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import arviz as az
+import numpy as np
+import pymc as pm
+
+import dicezoo as dz
+
+
+def ours(rows: np.ndarray, columns: np.ndarray, seed: int):
+    return dz.fit(dz.Margins(rows, columns), seed=seed, progress=False).idata
+
+
+def obvious(rows: np.ndarray, columns: np.ndarray, seed: int):
+    with pm.Model():
+        table = pm.Exponential("table", len(rows) * len(columns) / rows.sum(), shape=(len(rows), len(columns)))
+        pm.Normal("rows", table.sum(axis=1), 0.1, observed=rows)
+        pm.Normal("columns", table.sum(axis=0), 0.1, observed=columns)
+        return pm.sample(1000, tune=1000, chains=4, random_seed=seed, nuts_sampler="nutpie", progressbar=False)
+
+
+SIDES = {"dicezoo": ours, "obvious": obvious}
+
+
+def measure(side: str, size: int, seed: int) -> None:
+    """Rows and columns differ in size by a factor of ten or so, and the average cell is near 100."""
+    rng = np.random.default_rng(seed)
+    truth = rng.exponential(80 * np.outer(*rng.lognormal(0, 0.5, (2, size))))
+    start = time.perf_counter()
+    draws = SIDES[side](truth.sum(axis=1), truth.sum(axis=0), seed)
+    seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    ess = min(float(az.ess(draws, var_names=["table"], method=method)["table"].min()) for method in ("bulk", "tail"))
+    print(json.dumps([ess, float(az.rhat(draws, var_names=["table"])["table"].max()), seconds, peak]))
+
+
+def cold(side: str, size: int, seed: int) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        caches = {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "NUMBA_CACHE_DIR": str(Path(folder, "numba"))}
+        command = [sys.executable, __file__, "--one", side, str(size), str(seed)]
+        run = subprocess.run(command, env=os.environ | caches, capture_output=True, check=True)
+    return json.loads(run.stdout.splitlines()[-1])
+
+
+def line(name: str, runs: np.ndarray) -> str:
+    ess, _, seconds, peak = np.median(runs, axis=0)
+    return f"| {name} | {ess:,.0f} | {runs[:, 1].max():.3f} | {seconds:.0f} | {peak:.1f} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--one", nargs=3, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.one:
+        measure(arguments.one[0], *map(int, arguments.one[1:]))
+        return
+    runs = np.array([[cold(side, 30, seed) for seed in range(arguments.seeds)] for side in SIDES])
+    print("| table | effective draws | worst R-hat | seconds | peak GB |\n|---|---:|---:|---:|---:|")
+    print(line("30×30, dicezoo", runs[0]), line("30×30, the obvious model", runs[1]), sep="\n")  # noqa: RUF001
+    print(line("100×100, dicezoo", np.array([cold("dicezoo", 100, 0)])))  # noqa: RUF001
+    rates = runs[..., 0] / runs[..., 2]
+    print("\nRatios of effective draws a second:", ", ".join(f"{ratio:,.0f}" for ratio in rates[0] / rates[1]))
+
+
+if __name__ == "__main__":
+    main()
