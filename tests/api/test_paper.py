@@ -114,3 +114,23 @@ def test_the_log_multiplicity_of_one_throw_tends_to_the_entropy():
     answers = [dz.fit(dz.Shares([30, 70], total=total)).answers for total in (10, 10**7)]
     assert answers[0]["log_multiplicity"] == pytest.approx(np.log(120))
     assert answers[1]["log_multiplicity"] / 10**7 == pytest.approx(answers[1]["entropy"], abs=1e-5)
+
+
+MARGINS = [10, 20, 30], [5, 10, 15, 30]
+
+
+def test_burgs_table_is_positive_where_the_least_norm_is_not():
+    point = dz.Margins(*MARGINS).point
+    assert point("min-norm").min(axis=None) < 0 < point("burg").min(axis=None)
+
+
+def test_gaussian_cells_meet_their_margins_and_keep_their_spread():
+    cells = dz.fit(dz.Margins(*MARGINS, prior="gaussian", mean="k", sd=2)).summary()
+    assert cells["mean"].groupby("row").sum().tolist() == pytest.approx(MARGINS[0])
+    assert cells["variance"].tolist() == pytest.approx([4 * (1 - 1 / 3) * (1 - 1 / 4)] * 12)
+
+
+@pytest.mark.parametrize("rate", [0.1, 50])
+def test_poisson_cells_are_hypergeometric_whatever_the_rate(rate):
+    corner = dz.fit(dz.Margins(*MARGINS, prior="poisson", mean=rate)).summary().iloc[-1]
+    assert (corner["mean"], corner["variance"]) == pytest.approx((15, 30**4 / 60**2 / 59))
