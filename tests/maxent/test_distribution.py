@@ -1,3 +1,5 @@
+from functools import partial
+
 import mpmath
 import numpy as np
 import pytest
@@ -6,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 import dicezoo as dz
-from dicezoo.maxent import many_faces, newton, solve
+from dicezoo.maxent import many_faces, means, newton, solve
 from dicezoo.maxent.means import Means
 
 DIE = np.arange(1.0, 7)
@@ -100,7 +102,7 @@ def test_refusals(values, mean, options, words):
 
 
 def test_an_unfinished_descent_is_an_error(monkeypatch):
-    monkeypatch.setattr(newton, "MOST_STEPS", 2)
+    monkeypatch.setattr(means, "System", partial(newton.System, steps=2))
     with pytest.raises(dz.maxent.ConvergenceError, match="relative residual"):
         solve(DIE, 5.9)
 

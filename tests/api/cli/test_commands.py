@@ -114,7 +114,10 @@ def test_an_unwritable_path_is_found_before_sampling(run, monkeypatch, path):
     assert path in done.err
 
 
-def test_verify_passes_every_model(run):
+def test_verify_takes_every_model_of_the_zoo(run, monkeypatch):
+    """test_zoo.py samples them all."""
+    for name in set(zoo.ZOO) - {"multinomial", "margins-poisson"}:
+        monkeypatch.delitem(zoo.ZOO, name)
     done = run("verify", "--seed", 2, "--json")
     assert (done.code, {row["model"] for row in done.json["rows"] if row["passed"]}) == (0, set(zoo.ZOO))
 
