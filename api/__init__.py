@@ -18,6 +18,7 @@ from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.shares import Shares
 from dicezoo.problems.sums import Sums
+from dicezoo.problems.tilted import Tilted
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.result import Fit, load
 
@@ -34,6 +35,7 @@ __all__ = [
     "Partial",
     "Shares",
     "Sums",
+    "Tilted",
     "UnknownFaces",
     "check",
     "fit",

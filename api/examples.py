@@ -8,9 +8,12 @@ from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.shares import Shares
 from dicezoo.problems.sums import Sums
+from dicezoo.problems.tilted import Tilted
 from dicezoo.problems.unknown_faces import UnknownFaces
 
 PAPER = [13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]
+WOLF = [3246, 3449, 2897, 2841, 3635, 3932]
+DEFECTS = [[1, 2, 3, 4, 5, 6], [1, 1, -2, -2, 1, 1]]
 SPECIES = [21, 12, 9, 5, 5, 3, 2, 2, 1, 1, 1, 1]
 DIE = range(1, 7)
 TOTALS = [10, 20, 30], [5, 10, 15, 30]
@@ -27,6 +30,7 @@ def examples() -> list[tuple[str, Problem]]:
         ]
     return [
         *found,
+        ("Wolf's die", Tilted(WOLF, DEFECTS)),
         *(("paper's sets", Groups(PAPER, relation=relation)) for relation in ("different", "same", "related")),
         ("paper's stars", Partial(PAPER[0][:4], faces=6, total=100)),
         ("overlapping sets", Partial({1: 4, 2: 2, 3: 1, "1|2": 6, "2|3": 9})),

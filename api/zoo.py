@@ -13,6 +13,7 @@ from dicezoo.answers import lognormal as lognormal_answers
 from dicezoo.answers import margins as margins_answers
 from dicezoo.answers import partial as partial_answers
 from dicezoo.answers import shares as shares_answers
+from dicezoo.answers import tilted as tilted_answers
 from dicezoo.answers import unseen as unseen_answers
 from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import answer_moments, answer_sums
@@ -30,6 +31,7 @@ from dicezoo.compare.exact import (
     related,
     shares,
     smooth_table,
+    tilted,
     unseen,
     weighted_sums,
 )
@@ -47,12 +49,14 @@ from dicezoo.problems.moments import Moments
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.shares import Shares
 from dicezoo.problems.sums import Sums
+from dicezoo.problems.tilted import Tilted
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.report import counts as counts_report
 from dicezoo.report import groups as groups_report
 from dicezoo.report import margins as margins_report
 from dicezoo.report import partial as partial_report
 from dicezoo.report import shares as shares_report
+from dicezoo.report import tilted as tilted_report
 from dicezoo.report import unseen as unseen_report
 from dicezoo.report.moments import describe_moments, describe_sums
 from dicezoo.report.page import Page
@@ -100,6 +104,7 @@ class Entry[P: Problem]:
 
 
 COUNTS = Family(Counts, counts_answers.answer, counts_report.describe)
+TILTED = Family(Tilted, tilted_answers.answer, tilted_report.describe)
 GROUPS = Family(Groups, groups_answers.answer, groups_report.describe)
 PARTIAL = Family(Partial, partial_answers.answer, partial_report.describe)
 UNSEEN = Family(UnknownFaces, unseen_answers.answer, unseen_report.describe)
@@ -113,6 +118,7 @@ ZOO: dict[str, Entry[Any]] = {
     "multinomial": Entry(COUNTS, "multinomial", exact=conjugate.dirichlet),
     "per-face": Entry(COUNTS, "per_face", exact=conjugate.per_face),
     "binomial-product": Entry(COUNTS, "binomial_product", estimate=binomial_product.reference),
+    "tilted": Entry(TILTED, "tilted", exact=tilted.untilted, estimate=tilted.reference),
     "different": Entry(GROUPS, "groups", exact=conjugate.dirichlet),
     "same": Entry(GROUPS, "groups", exact=conjugate.pooled),
     "related": Entry(GROUPS, "related", estimate=related.reference, recover=related_theta),

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Self
 
 from numpy.typing import NDArray
 
@@ -56,6 +56,9 @@ class Problem(ABC):
 
     def arguments(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def changed(self, **arguments: Any) -> Self:
+        return type(self)(**self.arguments() | arguments)
 
     def _freeze(self, **values: Any) -> None:
         for name, value in values.items():

@@ -17,8 +17,8 @@ from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
 from dicezoo.maxent.slices import Slice, slice_of
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label
-from dicezoo.problems.labels import as_list, positions, split, without_row_numbers
-from dicezoo.problems.scored import Rows, Scored, score
+from dicezoo.problems.labels import as_list, positions, split
+from dicezoo.problems.scored import Rows, Scored, rows_of, score
 
 FUSIONS = ("likelihood", "dirichlet")
 
@@ -62,7 +62,7 @@ class Moments(Scored):
         fusion: str = "likelihood",
         faces: int | Iterable[Any] | None = None,
     ) -> None:
-        names, rows = _rows_of(values)
+        names, rows = rows_of(values)
         if sd is not None and len(rows) > 1:
             raise InputError(f"An sd goes with one mean, and there are {len(rows)}. Give it as a mean of squares.")
         errors = names if sd is None else None, len(rows) + (sd is not None)
@@ -176,17 +176,6 @@ class Moments(Scored):
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
         means = {f"{kind}_means": ((kind,), self.means.mean[rows]) for kind, rows in self._inexact.items()}
         return super().observed | means
-
-
-def _rows_of(values: Any) -> tuple[tuple[Label, ...] | None, list[Any]]:
-    """The means' names, if they have any, and one vector for each."""
-    values = without_row_numbers(values)
-    if hasattr(values, "columns"):
-        values = dict(values.items())
-    names, items = (None, list(values)) if getattr(values, "ndim", 1) == 2 else split(values, "values")
-    if items and all(isinstance(item, Iterable) and not isinstance(item, str) for item in items):
-        return names, items
-    return None, [items if names is None else dict(zip(names, items, strict=True))]
 
 
 def _each(given: Any, names: tuple[Label, ...] | None, size: int, what: str, shared: bool = True) -> list[Any]:

@@ -1,6 +1,6 @@
 """What the problems with means share: faces that carry numbers, the entropy prior, and perhaps some counts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -57,7 +57,7 @@ class Scored(Problem):
             counts=None if counts is None else aligned_counts(counts, names, "The counts", absent_is_zero=True),
         )
         self._require_uncounted(self.q == 0, "the reference gives it no weight", "Give it some")
-        return tuple(aligned(row, names, "values", _carried) for row in rows)
+        return tuple(aligned(row, names, "values", carried) for row in rows)
 
     def _require_uncounted(self, ruled_out: Mask, reason: str, remedy: str) -> None:
         if seen := [face for face, wrong in zip(self.faces, ruled_out & (self.n > 0), strict=True) if wrong]:
@@ -84,6 +84,17 @@ class Scored(Problem):
         return {} if self.counts is None else {"counts": (("face",), np.array(self.counts))}
 
 
+def rows_of(values: Any) -> tuple[tuple[Label, ...] | None, list[Any]]:
+    """The vectors' names, if they have any, and the vectors."""
+    values = without_row_numbers(values)
+    if hasattr(values, "columns"):
+        values = dict(values.items())
+    names, items = (None, list(values)) if getattr(values, "ndim", 1) == 2 else split(values, "values")
+    if items and all(isinstance(item, Iterable) and not isinstance(item, str) for item in items):
+        return names, items
+    return None, [items if names is None else dict(zip(names, items, strict=True))]
+
+
 def score(value: object, what: str) -> float:
     number = numbers.finite(value, what)
     if abs(number) > LARGEST_VALUE:
@@ -91,7 +102,7 @@ def score(value: object, what: str) -> float:
     return number
 
 
-def _carried(value: object, what: str) -> float:
+def carried(value: object, what: str) -> float:
     """True and False count as 1 and 0, so that a share is a mean."""
     return float(value) if isinstance(value, bool | np.bool) else score(value, what)
 
@@ -106,7 +117,7 @@ def _faces_of(rows: Sequence[Any], counts: Any, reference: Any) -> tuple[Label, 
     parts = [split(row, "values") for row in rows]
     if labelled := [labels for labels, _ in parts if labels is not None]:
         return labelled[0]
-    first = [_carried(value, "A value") for value in parts[0][1]]
+    first = [carried(value, "A value") for value in parts[0][1]]
     own = as_labels(first) if len(set(first)) == len(first) else numbered(len(first))
     for other, what in ((counts, "The counts"), (reference, "The reference")):
         labels = None if other is None else split(other, what)[0]

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from dicezoo import verification
-from dicezoo.cli import counts, dice, margins, moments, options, output, partial, shares, unseen
+from dicezoo.cli import counts, dice, margins, moments, options, output, partial, shares, tilted, unseen
 from dicezoo.inference.settings import checked_settings
 from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.problems.base import InputError
@@ -26,6 +26,7 @@ app = typer.Typer(
 )
 app.command()(counts.counts)
 app.command()(counts.same)
+app.command()(tilted.tilted)
 app.command()(partial.partial)
 app.command()(unseen.unseen)
 app.command()(shares.shares)

@@ -14,10 +14,10 @@ from dicezoo.problems.base import Floats
 
 def log_beta_against(a: Floats, shares: Floats) -> Floats:
     """ln B(a) − Σ a ln(shares) along the last axis, for positive shares that add to one."""
-    return _deviance(a, shares) + _remainder(a).sum(axis=-1) - _remainder(np.asarray(a.sum(axis=-1)))
+    return deviance(a, shares) + _remainder(a).sum(axis=-1) - _remainder(np.asarray(a.sum(axis=-1)))
 
 
-def _deviance(a: Floats, shares: Floats) -> Floats:
+def deviance(a: Floats, shares: Floats) -> Floats:
     """Σ a ln(a / (shares Σa)) along the last axis, as a sum of terms that are never negative."""
     total = a.sum(axis=-1, keepdims=True)
     expected = total * shares
@@ -43,7 +43,7 @@ def log_evidence_against(alpha: Floats, n: Floats, shares: Floats) -> Floats:
 def log_bf_loaded(alpha: Floats, n: Floats, null: Floats) -> float:
     """Dirichlet(α) against the fixed die `null`. Infinite if a face came up that the null rules out."""
     shares = (alpha + n) / (alpha + n).sum()
-    return float(log_evidence_against(alpha, n, shares) + _deviance(n, null) - _deviance(n, shares))
+    return float(log_evidence_against(alpha, n, shares) + deviance(n, null) - deviance(n, shares))
 
 
 def log_bf_different(alpha: Floats, n: Floats) -> float:
@@ -65,7 +65,7 @@ def approximate_log_bf_related(n: Floats) -> Callable[[float], float]:
         return lambda kappa: 0.0
     sizes, shares = n.sum(axis=1), n.sum(axis=0) / n.sum()
     expected = np.outer(sizes, shares)
-    statistic = min(np.sum((n - expected) ** 2 / expected), 2 * _deviance(n, shares).sum())
+    statistic = min(np.sum((n - expected) ** 2 / expected), 2 * deviance(n, shares).sum())
     freedom = (n.shape[0] - 1) * (n.shape[1] - 1)
     typical_size = sizes @ (1 - sizes / sizes.sum()) / (len(sizes) - 1)
 

@@ -13,10 +13,10 @@ from dicezoo.problems.moments import Moments
 def point(problem: Moments) -> Posterior | None:
     """Where the means leave only one distribution."""
     where = problem.slice
-    if where.dimension:
-        return None
-    theta = where.on_all_faces(where.centre)
+    return None if where.dimension else only_die(where.on_all_faces(where.centre))
 
+
+def only_die(theta: Floats) -> Posterior:
     def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
         return {"theta": np.tile(theta, (*shape, 1))}
 

@@ -1,0 +1,112 @@
+"""Counts from a die that departs from its reference only in the ways that some vectors of values describe."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.maxent.tilts import Tilts
+from dicezoo.problems import numbers
+from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
+from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, listed, numbered, split
+from dicezoo.problems.scored import Rows, carried, rows_of
+from dicezoo.problems.tallies import aligned_counts
+
+MOST_TILTS = 200
+
+
+@dataclass(frozen=True, init=False)
+class Tilted(Problem):
+    """θ ∝ reference·exp(−Σ λ·values), with a normal prior on each multiplier λ. It is MaxEnt for unknown means.
+
+    Args:
+        counts: As in `Counts`, like `faces`.
+        values: One vector for each multiplier, as a list, a dict or a DataFrame's columns.
+            With none, the die is the reference itself.
+        reference: Weights of the faces. The default is the fair die.
+        sd: The prior sd of each multiplier, for values scaled to an sd of 1 under the reference.
+        tilts: Names for vectors that have none.
+    """
+
+    counts: tuple[int, ...]
+    values: Rows
+    faces: tuple[Label, ...]
+    reference: tuple[float, ...] | None
+    sd: float
+    tilts: tuple[Label, ...]
+
+    def __init__(
+        self,
+        counts: Any,
+        values: Any = (),
+        *,
+        reference: Any = None,
+        sd: float = 1.0,
+        faces: int | Iterable[Any] | None = None,
+        tilts: Iterable[Any] | None = None,
+    ) -> None:
+        labels, given = split(counts, "The data")
+        names = (labels or numbered(len(given))) if faces is None else as_faces(faces)
+        own, rows = rows_of(values)
+        rows = [] if len(rows) == 1 and isinstance(rows[0], list) and not rows[0] else rows
+        self._freeze(
+            counts=aligned_counts(given if labels is None else counts, names, "The data", absent_is_zero=True),
+            values=tuple(aligned(row, names, "values", carried) for row in rows),
+            faces=names,
+            reference=None if reference is None else aligned_weights(reference, names, "The reference"),
+            sd=numbers.positive(sd, "The sd"),
+            tilts=(own or numbered(len(rows))) if tilts is None else as_labels(tilts),
+        )
+        self._require_usable()
+
+    def _require_usable(self) -> None:
+        if len(self.tilts) != len(self.values):
+            raise InputError(f"tilts has {len(self.tilts)} names for {len(self.values)} vectors. Give one name each.")
+        if len(self.values) > MOST_TILTS:
+            raise InputError(f"There are {len(self.values):,} vectors of values. Give at most {MOST_TILTS}.")
+        if not 1e-9 <= self.sd <= 100:
+            raise InputError(f"The sd is {self.sd:g}. Give one from 1e-9 to 100; 1 already allows a very uneven die.")
+        if seen := [face for face, wrong in zip(self.faces, (self.q == 0) & (self.n > 0), strict=True) if wrong]:
+            raise InputError(f"Face {listed(seen)} came up, but the reference gives it no weight. Give it some.")
+        if flat := [name for name, row in zip(self.tilts, self._rows, strict=True) if not np.ptp(row[self.q > 0])]:
+            raise InputError(f"The values {listed(flat)} are equal on every face, and tilt nothing. Leave them out.")
+
+    @property
+    def _rows(self) -> Floats:
+        return np.array(self.values, float).reshape(-1, len(self.faces))
+
+    @property
+    def n(self) -> Floats:
+        return np.array(self.counts, dtype=float)
+
+    @property
+    def q(self) -> Floats:
+        weights = np.ones(len(self.faces)) if self.reference is None else np.array(self.reference)
+        return weights / float(weights.sum())
+
+    @cached_property
+    def family(self) -> Tilts:
+        return Tilts.of(self._rows, self.q, self.sd)
+
+    @property
+    def fixed(self) -> dict[str, Mask]:
+        return {"theta": (self.q == 0) | (not self.values)}
+
+    @property
+    def model_name(self) -> str:
+        return "tilted"
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        return {"face": self.faces} | ({"tilt": self.tilts} if self.values else {})
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        return {"theta": ("face",)} | ({"multipliers": ("tilt",)} if self.values else {})
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        return {"counts": (("face",), np.array(self.counts))}
