@@ -21,6 +21,12 @@ from dicezoo.problems.sums import Sums
 from dicezoo.problems.tilted import Tilted
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.result import Fit, load
+from dicezoo.studies.calibration import calibrate
+
+# The function takes the place of the subpackage as an attribute. `from dicezoo.compare import …` still works.
+from dicezoo.studies.comparison import compare
+from dicezoo.studies.sensitivity import sensitivity
+from dicezoo.studies.study import Study
 
 __all__ = [
     "Check",
@@ -34,15 +40,19 @@ __all__ = [
     "Moments",
     "Partial",
     "Shares",
+    "Study",
     "Sums",
     "Tilted",
     "UnknownFaces",
+    "calibrate",
     "check",
+    "compare",
     "fit",
     "load",
     "maxent",
     "model",
     "paper_rolls",
+    "sensitivity",
     "simulate",
     "sum_law",
 ]

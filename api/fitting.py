@@ -66,16 +66,12 @@ def fit(
         raise InputError(
             f"The {problem.model_name} model has no exact posterior for these data. Use the engine 'auto' or 'mcmc'."
         )
-    if exact and (engine != "mcmc" or _leaves_nothing_to_sample(problem)):
+    if exact and (engine != "mcmc" or problem.is_settled):
         return _exact_fit(problem, exact, settings)
     result = _mcmc_fit(problem, exact, settings, _on_a_terminal() if progress is None else progress)
     if not result.ok:
         warnings.warn(" ".join(_failures(result.diagnostics, result.check)), FitWarning, stacklevel=2)
     return result
-
-
-def _leaves_nothing_to_sample(problem: Problem) -> bool:
-    return all(name in problem.fixed and problem.fixed[name].all() for name in problem.dims)
 
 
 def _on_a_terminal() -> bool:
@@ -98,14 +94,14 @@ def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
 def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, progress: bool) -> Fit:
     _require_room(problem, settings)
     entry = entry_for(problem)
-    draws, stats, diagnostics = _sampled(problem, settings, progress)
+    draws, stats, diagnostics = sampled(problem, settings, progress)
     check = check_draws(draws, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
     posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
     outcome = _outcome(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)
     return Fit(outcome, labelled_tree(problem, draws, stats))
 
 
-def _sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str, Floats], "xr.Dataset", Diagnostics]:
+def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str, Floats], "xr.Dataset", Diagnostics]:
     def judge(draws: dict[str, Floats], divergences: int) -> Diagnostics:
         judged = {name: untied(x, settings.rng("ties")) if name in problem.atoms else x for name, x in draws.items()}
         return diagnose(moving(judged, problem.fixed), divergences)

@@ -16,7 +16,7 @@ from dicezoo.problems.numbers import one_of
 from dicezoo.problems.partial import Partial
 from dicezoo.report.page import Page, as_html, as_text
 from dicezoo.report.run import with_run
-from dicezoo.zoo import PROBLEM_TYPES, entry_for
+from dicezoo.zoo import PROBLEM_TYPES, entry_for, story_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +29,7 @@ class Fit:
     def __init__(self, outcome: Outcome[Any], draws: "xr.DataTree | Callable[[], xr.DataTree]") -> None:
         self._outcome = outcome
         self._draws = draws
+        self._is_complete = False
 
     @property
     def problem(self) -> Problem:
@@ -70,9 +71,24 @@ class Fit:
     @property
     def idata(self) -> "xr.DataTree":
         """The draws, for ArviZ. An exact fit makes them when they are first asked for."""
+        from dicezoo.compare import pointwise
+
         if callable(self._draws):
             self._draws = self._draws()
+        if not self._is_complete and "log_likelihood" not in self._draws.children:
+            group = pointwise.log_likelihood(story_of(self.problem), self._draws)
+            if group is not None:
+                self._draws["log_likelihood"] = group
+        self._is_complete = True
         return self._draws
+
+    def sample_predictive(self) -> "xr.DataTree":
+        """Adds `posterior_predictive`, `prior` and `prior_predictive` to `idata`, where they exist. Returns it."""
+        from dicezoo.compare.predictive import predictive_groups
+
+        for name, group in predictive_groups(story_of(self.problem), self.idata, self._outcome.settings).items():
+            self.idata[name] = group
+        return self.idata
 
     def summary(self, variable: str | None = None) -> "pd.DataFrame":
         """The mean, sd, variance and interval of each entry of a variable (by default the first, such as theta)."""
@@ -121,5 +137,5 @@ class Fit:
 
 
 def load(path: str | os.PathLike[str]) -> Fit:
-    """Open a fit written by `Fit.save` or `--save`. Nothing is recomputed, and nothing in the file is run."""
+    """Open a fit written by `Fit.save` or `--save`. No answer is recomputed, and nothing in the file is run."""
     return Fit(*saved.read(path, PROBLEM_TYPES))

@@ -36,6 +36,14 @@ from dicezoo.compare.exact import (
     weighted_sums,
 )
 from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.stories.counts import BinomialProduct, Multinomial, PerFace, Tilting
+from dicezoo.compare.stories.groups import SeveralDice
+from dicezoo.compare.stories.means import KnownMeans, MaxEntCentred, SumsOfThrows
+from dicezoo.compare.stories.partial import SetRecords
+from dicezoo.compare.stories.shares import CountedShares, GivenShares, NoisyShares
+from dicezoo.compare.stories.story import Story
+from dicezoo.compare.stories.tables import GaussianTable, PositiveTable, ProductTable
+from dicezoo.compare.stories.unseen import UnseenFaces
 from dicezoo.inference.lognormal import recover as lognormal_faces
 from dicezoo.inference.recovery import related_theta
 from dicezoo.inference.settings import Settings
@@ -80,6 +88,7 @@ class Entry[P: Problem]:
 
     Attributes:
         module: Its file in `models/`, imported only when needed because PyMC takes seconds to load.
+        story: How its data arise.
         exact: The closed-form posterior, which is then the reference too; or None for a problem that has none.
         estimate: Otherwise a reference by another road, or None where that costs too much.
         recover: Draws the reported variables that the model integrates out.
@@ -88,6 +97,7 @@ class Entry[P: Problem]:
 
     family: Family[P]
     module: str
+    story: Callable[[P], Story[P]]
     exact: Callable[[P], Posterior | None] = lambda problem: None
     estimate: Callable[[P, np.random.Generator], Posterior | None] | None = None
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
@@ -115,33 +125,39 @@ SUMS = Family(Sums, answer_sums, describe_sums)
 MARGINS = Family(Margins, margins_answers.answer, margins_report.describe)
 
 ZOO: dict[str, Entry[Any]] = {
-    "multinomial": Entry(COUNTS, "multinomial", exact=conjugate.dirichlet),
-    "per-face": Entry(COUNTS, "per_face", exact=conjugate.per_face),
-    "binomial-product": Entry(COUNTS, "binomial_product", estimate=binomial_product.reference),
-    "tilted": Entry(TILTED, "tilted", exact=tilted.untilted, estimate=tilted.reference),
-    "different": Entry(GROUPS, "groups", exact=conjugate.dirichlet),
-    "same": Entry(GROUPS, "groups", exact=conjugate.pooled),
-    "related": Entry(GROUPS, "related", estimate=related.reference, recover=related_theta),
-    "partial": Entry(PARTIAL, "partial", exact=partial.nested, estimate=partial.overlapping),
-    "unseen": Entry(UNSEEN, "unseen", exact=unseen.summed, recover=given_odds),
-    "unseen-learned": Entry(UNSEEN, "unseen_learned", estimate=unseen.by_quadrature, recover=given_alpha),
-    "unseen-lognormal": Entry(LOGNORMAL, "unseen_lognormal", estimate=lognormal.reference, recover=lognormal_faces),
-    "shares": Entry(SHARES, "shares", exact=shares.as_counts),
-    "shares-noisy": Entry(SHARES, "shares_noisy", estimate=shares.noisy),
-    "shares-maxent": Entry(SHARES, "shares_maxent", exact=shares.tilted),
-    "moments": Entry(MOMENTS, "moments", exact=moments.point, estimate=moments.reference),
-    "maxent-prior": Entry(MOMENTS, "maxent_prior", exact=moments.centred_on_maxent),
-    "sums": Entry(SUMS, "sums", exact=flat_sums.posterior, estimate=weighted_sums.reference),
+    "multinomial": Entry(COUNTS, "multinomial", Multinomial, exact=conjugate.dirichlet),
+    "per-face": Entry(COUNTS, "per_face", PerFace, exact=conjugate.per_face),
+    "binomial-product": Entry(COUNTS, "binomial_product", BinomialProduct, estimate=binomial_product.reference),
+    "tilted": Entry(TILTED, "tilted", Tilting, exact=tilted.untilted, estimate=tilted.reference),
+    "different": Entry(GROUPS, "groups", SeveralDice, exact=conjugate.dirichlet),
+    "same": Entry(GROUPS, "groups", SeveralDice, exact=conjugate.pooled),
+    "related": Entry(GROUPS, "related", SeveralDice, estimate=related.reference, recover=related_theta),
+    "partial": Entry(PARTIAL, "partial", SetRecords, exact=partial.nested, estimate=partial.overlapping),
+    "unseen": Entry(UNSEEN, "unseen", UnseenFaces, exact=unseen.summed, recover=given_odds),
+    "unseen-learned": Entry(UNSEEN, "unseen_learned", UnseenFaces, estimate=unseen.by_quadrature, recover=given_alpha),
+    "unseen-lognormal": Entry(
+        LOGNORMAL, "unseen_lognormal", UnseenFaces, estimate=lognormal.reference, recover=lognormal_faces
+    ),
+    "shares": Entry(SHARES, "shares", CountedShares, exact=shares.as_counts),
+    "shares-noisy": Entry(SHARES, "shares_noisy", NoisyShares, estimate=shares.noisy),
+    "shares-maxent": Entry(SHARES, "shares_maxent", GivenShares, exact=shares.tilted),
+    "moments": Entry(MOMENTS, "moments", KnownMeans, exact=moments.point, estimate=moments.reference),
+    "maxent-prior": Entry(MOMENTS, "maxent_prior", MaxEntCentred, exact=moments.centred_on_maxent),
+    "sums": Entry(SUMS, "sums", SumsOfThrows, exact=flat_sums.posterior, estimate=weighted_sums.reference),
     "margins-gamma": Entry(
-        MARGINS, "margins_gamma", gaussian_table.determined, positive_table.reference, by_cycles=True
+        MARGINS, "margins_gamma", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
     ),
     "margins-entropy": Entry(
-        MARGINS, "margins_entropy", gaussian_table.determined, positive_table.reference, by_cycles=True
+        MARGINS, "margins_entropy", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
     ),
-    "margins-poisson": Entry(MARGINS, "margins_poisson", poisson_table.exact, poisson_table.reference, by_cycles=True),
-    "margins-gaussian": Entry(MARGINS, "margins_gaussian", exact=gaussian_table.independent),
-    "margins-smooth": Entry(MARGINS, "margins_smooth", exact=smooth_table.posterior),
-    "margins-product": Entry(MARGINS, "margins_product", product_table.separable, product_table.reference),
+    "margins-poisson": Entry(
+        MARGINS, "margins_poisson", PositiveTable, poisson_table.exact, poisson_table.reference, by_cycles=True
+    ),
+    "margins-gaussian": Entry(MARGINS, "margins_gaussian", GaussianTable, exact=gaussian_table.independent),
+    "margins-smooth": Entry(MARGINS, "margins_smooth", GaussianTable, exact=smooth_table.posterior),
+    "margins-product": Entry(
+        MARGINS, "margins_product", ProductTable, product_table.separable, product_table.reference
+    ),
 }
 
 PROBLEM_TYPES: dict[str, type[Problem]] = {
@@ -155,3 +171,7 @@ def entry_for[P: Problem](problem: P) -> Entry[P]:
             f"A {type(problem).__name__} is not a problem. Wrap the data in one of: {', '.join(PROBLEM_TYPES)}."
         )
     return ZOO[problem.model_name]
+
+
+def story_of[P: Problem](problem: P) -> Story[P]:
+    return entry_for(problem).story(problem)

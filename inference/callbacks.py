@@ -108,12 +108,15 @@ class Bound:
         entries += [(array.ctypes.data, *array.shape) for array in data]
         return cls(callback, data, np.array([0, 0, *(number for entry in entries for number in entry)], np.int64))
 
-    def fill(self, points: Floats, variables: Floats | None = None, shapes: NDArray[np.int64] | None = None) -> None:
-        """One row of `variables` for each row of `points`. Both are in C order."""
+    def fill(self, points: Floats, variables: Floats | None = None, shapes: NDArray[np.int64] | None = None) -> Floats:
+        """One row of `variables` for each row of `points`, both in C order. Returns the log densities."""
+        logs = np.empty(len(points))
         table, scratch, call = self.table.copy(), np.empty(points.shape[1] + 1), self.callback.ctypes
         table[1] = 0 if shapes is None else shapes.ctypes.data
         first, value, table_at = points.ctypes.data, scratch.ctypes.data, table.ctypes.data
         start, stride = (0, 0) if variables is None else (variables.ctypes.data, 8 * variables.shape[1])
         for row in range(len(points)):
             table[0] = start + row * stride
-            call(points.shape[1], first + 8 * row * points.shape[1], value + 8, value, table_at)
+            failed = call(points.shape[1], first + 8 * row * points.shape[1], value + 8, value, table_at)
+            logs[row] = -np.inf if failed else scratch[0]
+        return logs

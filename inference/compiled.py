@@ -54,6 +54,10 @@ class Target:
             expand_func=None,
         )
 
+    def log_density(self, points: Floats) -> Floats:
+        """One for each row."""
+        return self.bound.fill(np.ascontiguousarray(points))
+
     def variables(self, points: Floats) -> dict[str, Floats]:
         """From points of the shape (chain, draw, parameter)."""
         ends = np.cumsum([prod(shape) for shape in self.shapes.values()])

@@ -36,6 +36,8 @@ class Run:
 
     draws: dict[str, Floats]
     stats: xr.Dataset
+    points: Floats
+    target: Target
 
 
 def sample(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False) -> Run:
@@ -94,8 +96,8 @@ def _run(target: Target, settings: Settings, effort: _Effort, seeds: np.random.G
             sampler.cancel()
         raise
     trace = _thinned(trace, effort)
-    draws = target.variables(trace["posterior"]["point"].to_numpy())
-    return Run(draws, trace["sample_stats"].to_dataset())
+    points = trace["posterior"]["point"].to_numpy()
+    return Run(target.variables(points), trace["sample_stats"].to_dataset(), points, target)
 
 
 def _thinned(trace: xr.DataTree, effort: _Effort) -> xr.DataTree:

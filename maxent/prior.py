@@ -1,10 +1,9 @@
-"""Exact draws from the entropy prior, exp(−weight·KL(θ‖reference)) on the simplex.
+"""The entropy prior, exp(−weight·KL(θ‖reference)) on the simplex: exact draws, and its normalising constant.
 
 It is the law of independent log-concave cells, given that they add to one. All but the widest are drawn
 by rejection, that one takes what is left, and the vector is kept in proportion to its density there.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +12,12 @@ from scipy import special
 from dicezoo.maxent.arrays import Floats
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.peaks import Density
-from dicezoo.maxent.slices import slice_of
+from dicezoo.maxent.slices import Slice, slice_of
 
 MOST_AT_ONCE = 2_000_000
+# A cell's density is integrated to so many reaches from its mode, where it is under exp(−REACHES).
+REACHES = 30
+NODES = 200
 
 
 @dataclass(frozen=True)
@@ -41,27 +43,57 @@ class _Cells:
         return np.exp(far)
 
 
-def entropy_prior(reference: Floats, weight: float) -> Callable[[int, np.random.Generator], Floats]:
-    """A function that makes so many draws, one a row."""
-    where = slice_of(Density(Means.none(len(reference)), reference, weight, 0 * reference))
-    reference, centre, widest = where.density.reference, where.centre, int(where.centre.argmax())
-    # Any push gives the same law. This one makes the cells add to about one.
-    push = float(1 / centre[widest] - weight * (np.log(centre[widest] / reference[widest]) + 1))
-    with np.errstate(all="ignore"):
-        cells = _Cells(reference, weight, push, np.minimum(reference * np.exp(-1 - push / np.float64(weight)), 1))
-        left, right = cells.reach(-1), cells.reach(1)
+@dataclass(frozen=True)
+class EntropyPrior:
+    where: Slice
+    cells: _Cells
+    left: Floats
+    right: Floats
 
-    def draw(size: int, rng: np.random.Generator) -> Floats:
-        kept = [np.zeros((0, len(centre)))]
+    @classmethod
+    def of(cls, reference: Floats, weight: float) -> "EntropyPrior":
+        where = slice_of(Density(Means.none(len(reference)), reference, weight, 0 * reference))
+        reference, centre, widest = where.density.reference, where.centre, int(where.centre.argmax())
+        # Any push gives the same law. This one makes the cells add to about one.
+        push = float(1 / centre[widest] - weight * (np.log(centre[widest] / reference[widest]) + 1))
+        with np.errstate(all="ignore"):
+            cells = _Cells(reference, weight, push, np.minimum(reference * np.exp(-1 - push / np.float64(weight)), 1))
+            return cls(where, cells, cells.reach(-1), cells.reach(1))
+
+    def _tried(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Up to so many vectors, and the log chance of keeping each."""
+        widest, size = self.where.centre.argmax(), min(size, 1 + MOST_AT_ONCE // len(self.left))
+        with np.errstate(all="ignore"):
+            x = _independent(self.cells, self.left, self.right, size, rng)
+            x[:, widest] += 1 - x.sum(axis=1)
+            return x, self.cells.log_density(x)[:, widest]
+
+    def draw(self, size: int, rng: np.random.Generator) -> Floats:
+        """One a row."""
+        kept = [np.zeros((0, len(self.left)))]
         while (missing := size - sum(map(len, kept))) > 0:
-            tries = min(missing * (2 + int(len(centre) ** 0.5)), 1 + MOST_AT_ONCE // len(centre))
-            with np.errstate(all="ignore"):
-                x = _independent(cells, left, right, tries, rng)
-                x[:, widest] += 1 - x.sum(axis=1)
-                kept.append(x[cells.log_density(x)[:, widest] > -rng.standard_exponential(tries)])
-        return where.on_all_faces(np.concatenate(kept)[:size])
+            x, log_chances = self._tried(missing * (2 + int(len(self.left) ** 0.5)), rng)
+            kept.append(x[log_chances > -rng.standard_exponential(len(x))])
+        return self.where.on_all_faces(np.concatenate(kept)[:size])
 
-    return draw
+    def log_normaliser(self, tries: int, rng: np.random.Generator) -> tuple[float, float]:
+        """With its standard error: the cells' own integrals, times the share of vectors kept."""
+        cells, size = self.cells, len(self.left)
+        if cells.weight == 0 or size == 1:
+            return -float(special.gammaln(size)), 0.0
+        batches = 1 + tries * size // MOST_AT_ONCE
+        chances = np.exp(np.concatenate([self._tried(tries // batches, rng)[1] for _ in range(batches)]))
+        areas, (nodes, weights) = np.zeros(size), np.polynomial.legendre.leggauss(NODES)
+        for reach, room in ((-self.left, cells.mode), (self.right, 1 - cells.mode)):
+            length = np.sign(reach) * np.minimum(REACHES * np.abs(reach), room)
+            with np.errstate(all="ignore"):
+                heights = np.exp(cells.log_density(cells.mode + length * (nodes[:, None] + 1) / 2))
+            areas += np.abs(length) / 2 * (weights @ heights)
+        highest = cells.push - np.sum(
+            cells.weight * special.rel_entr(cells.mode, cells.reference) + cells.push * cells.mode
+        )
+        value = highest + np.log(np.delete(areas, self.where.centre.argmax())).sum() + np.log(chances.mean())
+        return float(value), float(chances.std() / chances.mean() / np.sqrt(len(chances)))
 
 
 def _independent(cells: _Cells, left: Floats, right: Floats, size: int, rng: np.random.Generator) -> Floats:

@@ -43,14 +43,27 @@ class Chart(NamedTuple):
     lift: Floats
 
 
-def chart_of(where: Slice) -> Chart:
-    soft, size = ~where.exact, len(where.centre)
-    room, interval = where.room[soft], where.interval_widths[soft]
+def _scaled(where: Slice) -> tuple[Floats, Floats]:
+    """The errors' widths, and the means as rows that act on e."""
+    soft = ~where.exact
     # An error is counted from its interval's nearer end.
-    widths = (interval + where.sigma[soft]) * np.where(room[:, 0] <= room[:, 1], 1, -1)
+    widths = ((where.interval_widths + where.sigma) * np.where(where.room[:, 0] <= where.room[:, 1], 1, -1))[soft]
+    return widths, np.hstack([where.rows * where.widths, -np.eye(len(soft))[:, soft] * widths])
+
+
+def log_volume(where: Slice) -> float:
+    """The constant that the chart's log Jacobian leaves out. With it, an integral over u is one over θ, with a delta
+    function for each exact row."""
+    widths, rows = _scaled(where)
+    lengths = np.diag(np.linalg.qr(rows.T, mode="r"))
+    return float(np.log(where.widths).sum() + np.log(np.abs(widths)).sum() - np.log(np.abs(lengths)).sum())
+
+
+def chart_of(where: Slice) -> Chart:
+    soft, size, (widths, rows) = ~where.exact, len(where.centre), _scaled(where)
+    room, interval = where.room[soft], where.interval_widths[soft]
     of_faces = [where.shapes**-0.5, np.ones(size), np.zeros(size)]
     of_errors = [(interval > 0) / np.linalg.norm(room, axis=1), interval / np.abs(widths), room.min(axis=1)]
-    rows = np.hstack([where.rows * where.widths, -np.eye(len(soft))[:, soft] * widths])
     basis, reflector, free = _frame(rows)
     lift = np.vstack([where.rows[soft] / widths[:, None], np.zeros(size)])
     return Chart(

@@ -9,7 +9,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.maxent.prior import entropy_prior
+from dicezoo.maxent.prior import EntropyPrior
 from dicezoo.maxent.slices import Slice
 from dicezoo.models.charted import charted_theta
 from dicezoo.models.data import count_data
@@ -23,7 +23,7 @@ TINY = 1e-300
 @lru_cache(maxsize=8)
 def _sampler(reference: tuple[float, ...], weight: float) -> Callable[[int, np.random.Generator], Floats]:
     """PyMC asks for one draw at a time."""
-    return entropy_prior(np.array(reference), weight)
+    return EntropyPrior.of(np.array(reference), weight).draw
 
 
 def _draw(reference: Floats, weight: Floats, *chart: Floats, rng: np.random.Generator, size: Any) -> Floats:

@@ -46,6 +46,11 @@ class Problem(ABC):
         return {}
 
     @property
+    def is_settled(self) -> bool:
+        """Whether nothing is left to sample."""
+        return all(name in self.fixed and self.fixed[name].all() for name in self.dims)
+
+    @property
     def atoms(self) -> frozenset[str]:
         """The variables that may rightly take one value in nearly every draw."""
         return frozenset()

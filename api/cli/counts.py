@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -82,16 +82,22 @@ def same(
     arguments.require_not_overwritten(data, save)
     with collected_doubts() as cautions:
         found = [(source, arguments.data_sets(source, rolls, column or [])) for source in data]
-        make: Callable[..., Groups] = Groups.from_rolls if rolls else Groups
-        problem = make(
-            [counts for _, sets in found for counts in sets.values()],
-            groups=_group_names([(source, name) for source, sets in found for name in sets]),
+        problem = data_sets_as_groups(
+            found,
+            rolls,
             faces=arguments.faces(faces),
             prior=arguments.prior(prior),
             relation=relation,
             kappa_prior=arguments.vector(kappa_prior, "--kappa-prior"),
         )
     fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
+
+
+def data_sets_as_groups(found: list[tuple[str, dict[str, Any]]], rolls: bool, **options: Any) -> Groups:
+    """From each DATA argument and the data sets in it."""
+    make: Callable[..., Groups] = Groups.from_rolls if rolls else Groups
+    names = _group_names([(source, name) for source, sets in found for name in sets])
+    return make([counts for _, sets in found for counts in sets.values()], groups=names, **options)
 
 
 def _group_names(origins: list[tuple[str, str]]) -> list[str] | None:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from dicezoo import verification
-from dicezoo.cli import counts, dice, margins, moments, options, output, partial, shares, tilted, unseen
+from dicezoo.cli import counts, dice, margins, moments, options, output, partial, shares, studies, tilted, unseen
 from dicezoo.inference.settings import checked_settings
 from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.problems.base import InputError
@@ -32,6 +32,9 @@ app.command()(unseen.unseen)
 app.command()(shares.shares)
 app.command()(moments.moments)
 app.command()(margins.margins)
+app.command()(studies.compare)
+app.command()(studies.sensitivity)
+app.command()(studies.calibrate)
 app.command("sum")(dice.sum_of_dice)
 app.command()(dice.simulate)
 

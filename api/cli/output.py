@@ -19,6 +19,7 @@ from dicezoo.outcome import plain
 from dicezoo.problems.base import Problem
 from dicezoo.report.page import Page, as_text, printable
 from dicezoo.result import Fit
+from dicezoo.studies.study import Study
 
 BAD_INPUT = 2
 FAILED_FIT = 3
@@ -48,7 +49,7 @@ def fit_and_show(
     exit_unless(result.ok)
 
 
-def show(result: Fit, as_json: bool) -> None:
+def show(result: Fit | Study, as_json: bool) -> None:
     if as_json:
         print_json(result.to_dict())
     else:

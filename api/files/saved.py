@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,10 +19,15 @@ if TYPE_CHECKING:
 FORMAT = 1
 VERSION_KEY = "dicezoo_format"
 DOCUMENT_KEY = "dicezoo_fit"
+# A log likelihood of more bytes is left out, as an opened fit derives it again.
+MOST_DERIVED = 8_000_000
 
 
 def write(path: str | os.PathLike[str], outcome: Outcome[Any], draws: "xr.DataTree") -> None:
     tree = draws.copy()
+    pointwise = tree.children.get("log_likelihood")
+    if pointwise is not None and "unit" in pointwise.attrs and pointwise.nbytes > MOST_DERIVED:
+        del tree["log_likelihood"]
     tree.attrs = tree.attrs | {VERSION_KEY: FORMAT, DOCUMENT_KEY: json.dumps(outcome.document())}
     # HDF5 does not recover from a failed write, so it writes to memory and never sees the disk.
     replace_file(path, tree.to_netcdf(engine="h5netcdf"))
@@ -47,6 +53,15 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
         raise
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged, or from a later release ({error!r}). Upgrade, or fit again.") from error
+
+
+def is_saved_fit(path: str) -> bool:
+    """By HDF5's signature. A pipe is not opened, since that would use up its data."""
+    if not os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113
+        return False
+    with suppress(OSError), Path(path).expanduser().open("rb") as file:
+        return file.read(4) == b"\x89HDF"
+    return False
 
 
 def _open(path: str | os.PathLike[str]) -> "xr.DataTree":

@@ -29,6 +29,10 @@ def fixed(values: Any, decimals: int) -> Iterable[str]:
     return (f"{value:z.{decimals}f}" for value in np.ravel(values))
 
 
+def cell(value: Any, style: str) -> str:
+    return "-" if value is None or value != value else format(value, style)
+
+
 def rounded(value: float) -> str:
     """To two digits, or to the unit from 10 up."""
     return f"{value:,.0f}" if 10 <= abs(value) < 1e15 else f"{value:.2g}"

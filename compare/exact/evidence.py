@@ -40,6 +40,12 @@ def log_evidence_against(alpha: Floats, n: Floats, shares: Floats) -> Floats:
     return log_beta_against(alpha + n, shares) - log_beta_against(alpha, shares)
 
 
+def log_sequence(alpha: Floats, n: Floats) -> Floats:
+    """ln B(α + n)/B(α) along the last axis."""
+    shares = (alpha + n) / (alpha + n).sum(axis=-1, keepdims=True)
+    return log_evidence_against(alpha, n, shares) + np.sum(n * np.log(shares), axis=-1)
+
+
 def log_bf_loaded(alpha: Floats, n: Floats, null: Floats) -> float:
     """Dirichlet(α) against the fixed die `null`. Infinite if a face came up that the null rules out."""
     shares = (alpha + n) / (alpha + n).sum()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dicezoo.compare.exact.conjugate import dirichlet_posterior
+from dicezoo.compare.exact.evidence import log_sequence
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.exact.products import BetaProducts, Factors
@@ -14,23 +15,39 @@ from dicezoo.problems.partial import Partial
 from dicezoo.problems.priors import sum_of_others
 
 
-def nested(problem: Partial) -> Posterior | None:
-    """A set's parts have Dirichlet shares of it. Each part's parameter is its prior and all the records inside it."""
+def _tree(problem: Partial) -> tuple[dict[int, Places], Floats, Floats] | None:
+    """Each inner node's parts, from the root down; and the prior and the records inside every node.
+
+    The nodes are the faces, the sets from the largest down, and last the root.
+    """
     sets, size = problem.telling, len(problem.faces)
-    if not len(sets.counts):
-        return dirichlet_posterior(problem.alpha + problem.n)
     order = np.argsort(-sets.members.sum(axis=1), kind="stable")
     parents = _parents(sets.members[order])
     if parents is None:
         return None
-    # The nodes are the faces, the sets from the largest down, and last the root.
-    parameters = np.concatenate([problem.alpha + problem.n, sets.counts[order], [0]])
-    inner = [len(parents), *range(size, len(parents))]
-    children = {node: np.flatnonzero(parents == node) for node in inner}
-    for node in reversed(inner):
-        parameters[node] += parameters[children[node]].sum()
-    children = {node: parts for node, parts in children.items() if len(parts)}
-    paths: dict[int, Factors] = {len(parents): ()}
+    inside = np.zeros((2, len(parents) + 1))
+    inside[0, :size], inside[1, :-1] = problem.alpha, np.append(problem.n, sets.counts[order])
+    children = {node: np.flatnonzero(parents == node) for node in [len(parents), *range(size, len(parents))]}
+    for node in reversed(children):
+        inside[:, node] += inside[:, children[node]].sum(axis=1)
+    return {node: parts for node, parts in children.items() if len(parts)}, inside[0], inside[1]
+
+
+def nested_evidence(problem: Partial) -> float | None:
+    if (tree := _tree(problem)) is None:
+        return None
+    children, prior, records = tree
+    return float(sum(log_sequence(prior[parts], records[parts]) for parts in children.values()))
+
+
+def nested(problem: Partial) -> Posterior | None:
+    """A set's parts have Dirichlet shares of it. Each part's parameter is its prior and all the records inside it."""
+    if not len(problem.telling.counts):
+        return dirichlet_posterior(problem.alpha + problem.n)
+    if (tree := _tree(problem)) is None:
+        return None
+    children, parameters, size = tree[0], tree[1] + tree[2], len(problem.faces)
+    paths: dict[int, Factors] = {len(parameters) - 1: ()}
     for node, parts in children.items():
         for part, a, b in zip(parts, parameters[parts], sum_of_others(parameters[parts]), strict=True):
             paths[int(part)] = (*paths[node], (a, b))

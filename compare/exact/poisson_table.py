@@ -47,7 +47,7 @@ def _log_density(problem: Margins, cells: Floats) -> Floats:
 
 
 def enumerated(problem: Margins) -> Posterior | None:
-    cells = _every_table(problem.layout.network)
+    cells = every_table(problem.layout.network)
     if cells is None or len(cells) * problem.layout.held.size > MOST_LISTED or cells.max() > MOST_TOTAL:
         return None
     tables, chances = problem.layout.table(cells), special.softmax(_log_density(problem, cells))
@@ -55,7 +55,7 @@ def enumerated(problem: Margins) -> Posterior | None:
     return Posterior("enumeration", {"table": Listed(tables, chances)}, draw)
 
 
-def _every_table(network: Network) -> Floats | None:
+def every_table(network: Network) -> Floats | None:
     """Cell by cell, each with the values that leave its margins enough room in the later cells."""
     ends = np.array(network.ends)
     if not network.exact[ends].any(axis=0).all() or ends.shape[1] > MOST_CELLS:

@@ -52,7 +52,7 @@ class Field:
         edge = np.ones(self.shape, bool)
         edge[INSIDE] = False
         down, across = (fft.dst(np.eye(size - 2), type=1, norm="ortho") ** 2 for size in self.shape)
-        found = np.sum(self.of_noise(_units(edge)) ** 2, axis=0)
+        found = np.sum(self.of_noise(units(edge)) ** 2, axis=0)
         found[INSIDE] += down @ (1 / self._spectrum) @ across
         return np.asarray(found)
 
@@ -62,11 +62,11 @@ def _neighbours(field: Floats) -> Floats:
     return (padded[..., :-2, 1:-1] + padded[..., 2:, 1:-1] + padded[..., 1:-1, :-2] + padded[..., 1:-1, 2:]) / 4
 
 
-def _units(cells: np.ndarray) -> Floats:
+def units(cells: np.ndarray) -> Floats:
     """One table for each of the cells, with a one there."""
-    units = np.zeros((np.count_nonzero(cells), *cells.shape))
-    units[np.arange(len(units)), *np.nonzero(cells)] = 1
-    return units
+    found = np.zeros((np.count_nonzero(cells), *cells.shape))
+    found[np.arange(len(found)), *np.nonzero(cells)] = 1
+    return found
 
 
 def posterior(problem: Margins) -> Posterior:
@@ -75,7 +75,7 @@ def posterior(problem: Margins) -> Posterior:
     layout, network, field = problem.layout, problem.layout.network, Field(problem.shape)
     sd, mean = problem.each_cell(problem.sd, 1), np.zeros(problem.shape) if problem.means is None else problem.means
     used = ~network.implied
-    seen = np.concatenate([network.table(network.entries[used].toarray()), _units(~network.free)])
+    seen = np.concatenate([network.table(network.entries[used].toarray()), units(~network.free)])
     misses = np.append(network.data[used], layout.held[~network.free]) - np.tensordot(seen, mean)
     # The data are linear in the white noise of the field and of their own errors.
     errors = np.diag(np.append(network.sigma[used], np.zeros(len(seen) - used.sum())))

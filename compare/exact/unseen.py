@@ -19,12 +19,16 @@ NEGLIGIBLE = 36.0
 
 @dataclass(frozen=True)
 class Joint:
-    """Pairs of K and α, with probabilities that add to one. `step` is that of the grid of ln α."""
+    """Pairs of K and α, with probabilities that add to one. `step` is that of the grid of ln α.
+
+    `log_total` is the sum of `log_joint` over K, averaged over the prior of α.
+    """
 
     sizes: Floats
     alpha: Floats
     weights: Floats
     step: float = 0.0
+    log_total: float = 0.0
 
     def draw(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Floats, Floats]:
         places = rng.choice(len(self.weights), shape, p=self.weights)
@@ -44,7 +48,8 @@ def log_joint(problem: UnknownFaces, alpha: float) -> Floats:
 
 
 def joint_at(problem: UnknownFaces, alpha: float) -> Joint:
-    return Joint(problem.sizes, np.full_like(problem.sizes, alpha), special.softmax(log_joint(problem, alpha)))
+    logs = log_joint(problem, alpha)
+    return Joint(problem.sizes, np.full_like(problem.sizes, alpha), special.softmax(logs), 0.0, special.logsumexp(logs))
 
 
 @lru_cache(maxsize=1)
@@ -68,7 +73,15 @@ def joint_of(problem: UnknownFaces) -> Joint:
         kept = (logs := row(x)) > heights.max() - NEGLIGIBLE
         found.append([problem.sizes[kept], np.full(kept.sum(), np.exp(x)), logs[kept]])
     sizes, alpha, logs = np.hstack(found)
-    return Joint(sizes, alpha, special.softmax(logs), float(step))
+    log_total = special.logsumexp(logs) + np.log(step / LOG_ALPHA_SD / np.sqrt(2 * np.pi))
+    return Joint(sizes, alpha, special.softmax(logs), float(step), log_total)
+
+
+def log_evidence(problem: UnknownFaces) -> float:
+    """Given that K is one of the problem's sizes."""
+    counts = np.append(problem.n, problem.above)
+    left_out = special.gammaln(counts[counts > 0]).sum() - special.gammaln(problem.throws)
+    return float(joint_of(problem).log_total + left_out)
 
 
 def summed(problem: UnknownFaces) -> Posterior:

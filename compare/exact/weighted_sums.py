@@ -26,7 +26,7 @@ def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
     theta, log_volume = propose(where, draws, rng)
     theta, log_prior = where.on_all_faces(theta), log_volume + where.density.log_without_means(theta)
     if 0 < len(theta) * float(np.unique(events.throws).sum()) * events.steps.max() <= MOST_TRANSFORMED:
-        chances = _by_transform(events, theta)[:, events.records > 0]
+        chances = class_chances(events, theta)[:, events.records > 0]
         log_weights = log_prior + np.log(np.maximum(chances, SMALLEST_CHANCE)) @ events.records[events.records > 0]
         if special.softmax(log_weights) @ (chances < SMALLEST_CHANCE).any(axis=1) < 1e-4:
             return weighted({"theta": theta}, log_weights)
@@ -36,7 +36,7 @@ def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
     return weighted({"theta": theta[chance > 0]}, log_prior[chance > 0] + np.log(chance[chance > 0]))
 
 
-def _by_transform(events: Events, theta: Floats) -> Floats:
+def class_chances(events: Events, theta: Floats) -> Floats:
     """The chance of each class, for each row of θ."""
     from scipy import fft
 

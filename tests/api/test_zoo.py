@@ -82,3 +82,21 @@ def test_a_saved_fit_opens_whole_here_and_in_arviz(fit, tmp_path):
 
 def test_a_fit_can_be_sent_to_another_process(fit):
     assert pickle.loads(pickle.dumps(fit)).to_dict() == fit.to_dict()
+
+
+@pytest.mark.filterwarnings("ignore:The model has no prior draws", "ignore:There are no predictive draws")
+def test_predictive_draws_are_shaped_like_the_data(fit):
+    tree = pickle.loads(pickle.dumps(fit)).sample_predictive()
+    assert ("posterior_predictive" in tree.children) == bool(fit.problem.observed)
+    for name, observed in tree["observed_data"].data_vars.items():
+        drawn = tree["posterior_predictive"][name]
+        assert drawn.dims == ("chain", "draw", *observed.dims)
+        assert (abs(drawn.mean(("chain", "draw")) - observed) <= 4 * drawn.std(("chain", "draw")) + 1e-9).all()
+
+
+@pytest.mark.filterwarnings("ignore:Estimated shape parameter", "ignore:The point-wise LOO is the same")
+def test_arviz_scores_every_fit_that_has_observations(fit):
+    if "log_likelihood" in fit.idata.children:
+        assert az.loo(fit.idata.isel(draw=slice(100), missing_dims="ignore")).elpd < 10
+    else:
+        assert not fit.problem.observed or set(fit.problem.observed) == {"rounded_means"}

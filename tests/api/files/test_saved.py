@@ -51,7 +51,8 @@ def test_files_of_every_released_format_open_whole(file):
     assert fit.answers.items() >= document["answers"].items()
     assert fit.summary()["mean"].tolist() == np.ravel(next(iter(document["variables"].values()))["mean"]).tolist()
     assert f"seed {document['seed']}" in " ".join(str(fit).split())
-    xr.testing.assert_equal(fit.idata, stored)
+    for name, group in stored.children.items():
+        xr.testing.assert_equal(fit.idata[name], group)
 
 
 def test_there_are_released_files_to_open():

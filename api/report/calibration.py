@@ -1,0 +1,46 @@
+"""The table of `dicezoo calibrate`."""
+
+from typing import Any
+
+from dicezoo.problems.labels import listed
+from dicezoo.report.page import Page, Table
+from dicezoo.report.words import cell
+
+COLUMNS = {
+    "model": ("model", ""),
+    "worst quantity": ("worst", ""),
+    "of": ("quantities", ""),
+    "p": ("p_value", ".2g"),
+    "in 50%": ("coverage_50", ".0%"),
+    "in 90%": ("coverage_90", ".0%"),
+    "poor runs": ("poor_runs", ""),
+}
+
+
+def _verdict(row: dict[str, Any]) -> str:
+    return "passed" if row["calibrated"] else "OVERCONFIDENT" if row["coverage_90"] < 0.85 else "FAILED"
+
+
+def conclusion(rows: list[dict[str, Any]], overconfident: str) -> str:
+    others = [row for row in rows if row["model"] != overconfident]
+    wrong = [row["model"] for row in others if not row["calibrated"]]
+    sentences = [f"{len(others) - len(wrong)} of {len(others)} models passed."] * bool(others)
+    sentences += [f"Not calibrated: {listed(wrong)}."] * bool(wrong)
+    for row in rows:
+        if row["model"] == overconfident:
+            shown = "too few simulations to flag it" if row["calibrated"] else "it is flagged, as it should be"
+            held = f"its 90% intervals held {row['coverage_90']:.0%} of the truths"
+            sentences.append(f"The paper's {overconfident} counts each throw more than once: {held}; {shown}.")
+    return " ".join(sentences)
+
+
+def describe(document: dict[str, Any]) -> Page:
+    rows = document["rows"]
+    columns = {header: [cell(row[key], style) for row in rows] for header, (key, style) in COLUMNS.items()}
+    title = (
+        "p is the chance that a right model's ranks stray as far from uniform, allowing for the number of quantities. "
+        "Then come the shares of truths inside the intervals:"
+    )
+    table = Table.of(title, columns | {"verdict": list(map(_verdict, rows))}, len(rows), labels=2)
+    heading = f"Calibration on {document['simulations']:,} simulations a model (seed {document['seed']})"
+    return Page(heading, [table, document["conclusion"]])

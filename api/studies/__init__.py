@@ -1,0 +1,1 @@
+"""Work that takes several fits: comparison, sensitivity and calibration."""

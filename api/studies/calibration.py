@@ -1,0 +1,138 @@
+"""Simulation-based calibration (Talts, Betancourt, Simpson, Vehtari and Gelman, 2018).
+
+A truth is drawn from the prior, data from the truth, and a posterior from the data by MCMC. If model and sampler are
+right, the truth's rank among the draws is uniform.
+"""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from rich.console import Console
+from rich.progress import track
+
+from dicezoo.compare import ranks
+from dicezoo.compare.stories.story import Draws, Story, UndefinedError
+from dicezoo.fitting import FitWarning, sampled
+from dicezoo.inference.settings import Settings, checked_seed
+from dicezoo.problems.base import Floats, Problem
+from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.labels import as_list
+from dicezoo.problems.numbers import one_of, whole
+from dicezoo.report import calibration as report
+from dicezoo.studies.attempts import accepted
+from dicezoo.studies.designs import OVERCONFIDENT, designs
+from dicezoo.studies.study import Study
+from dicezoo.zoo import story_of
+
+THINNING = 8
+# Of flagging a model that is right.
+FALSE_ALARM = 0.001
+# It shows a wrong dependence between the entries, and data that were ignored (Modrák and others, 2023).
+JOINT = "log likelihood"
+
+
+@dataclass(frozen=True)
+class Simulation:
+    ranks: dict[str, int]
+    is_poor: bool
+
+
+def calibrate(
+    models: Iterable[str | Problem] | str | Problem | None = None, *, simulations: int = 200, seed: int | None = None
+) -> Study:
+    """Whether each model's posterior is right, on data simulated from its own prior.
+
+    Args:
+        models: Names in the zoo, or problems whose prior and size of data are to be used. The default is every model
+            that has a proper prior.
+
+    Warns:
+        FitWarning: If a model is not calibrated.
+    """
+    simulations = whole(simulations, "The number of simulations", least=10, most=10_000)
+    settings, rows = Settings(checked_seed(seed), THINNING * ranks.DRAWS, 1, 0.9), []
+    for design in _chosen(models):
+        seeds = settings.rng(design.model_name).integers(2**63, size=simulations).tolist()
+        shown = track(
+            seeds, design.model_name, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+        )
+        rows.append(_row(design, [simulate(design, replace(settings, seed=seed)) for seed in shown]))
+    wrong = [row["model"] for row in rows if not row["calibrated"] and row["model"] != OVERCONFIDENT]
+    document = {"study": "calibration", "seed": settings.seed, "simulations": simulations, "ok": not wrong}
+    conclusion = report.conclusion(rows, OVERCONFIDENT)
+    document |= {"conclusion": conclusion, "levels": ranks.LEVELS, "rows": rows, "warnings": []}
+    if wrong:
+        warnings.warn(conclusion, FitWarning, stacklevel=2)
+    return Study(document, report.describe(document))
+
+
+def _chosen(models: Any) -> list[Problem]:
+    known = designs()
+    given = [models] if isinstance(models, str | Problem) else as_list(models or known, "The models")
+    found = [known[one_of(x, list(known), "The model to calibrate")] if isinstance(x, str) else x for x in given]
+    for design in found:
+        # So that one without a proper prior is refused before any work.
+        story_of(design).prior((), np.random.default_rng(0))
+    return found
+
+
+def simulate(design: Problem, settings: Settings) -> Simulation:
+    rng = settings.rng("simulation")
+    with collected_doubts():
+        truth, problem = accepted(story_of(design).simulate, rng)
+    if problem.is_settled:
+        return Simulation({}, False)
+    draws, _, diagnostics = sampled(problem, settings, False)
+    kept = {name: x[0, THINNING - 1 :: THINNING] for name, x in draws.items()}
+    true, drawn = (_quantities(story_of(problem), {name: x[name] for name in truth}) for x in (truth, kept))
+    found = {name: int(ranks.rank_among(true[name], drawn[name], rng)) for name in true}
+    return Simulation(found, bool(diagnostics.divergences) or (diagnostics.ess_min or 0) < ranks.DRAWS / 2)
+
+
+def _quantities(story: Story[Any], draws: Draws) -> dict[str, Floats]:
+    problem, found = story.problem, dict[str, Floats]()
+    for name, x in draws.items():
+        shape = tuple(len(problem.coords[dim]) for dim in problem.dims[name])
+        fixed = np.broadcast_to(problem.fixed.get(name, False), shape)
+        # Named faces differ from one simulation to the next, so entries go by their places.
+        found |= {_name(name, place): x[..., *place] for place in np.ndindex(shape) if not fixed[place]}
+    with suppress(UndefinedError):
+        records = story.records()
+        found |= {JOINT: records.log_likelihood(draws) @ records.weights} if story.jointly_calibrated else {}
+    return found
+
+
+def _name(variable: str, place: tuple[int, ...]) -> str:
+    return f"{variable}[{', '.join(str(index + 1) for index in place)}]" if place else variable
+
+
+def _row(design: Problem, simulations: list[Simulation]) -> dict[str, Any]:
+    """A quantity that only some simulations have is judged on those, if they are half or more."""
+    names = dict.fromkeys(name for one in simulations for name in one.ranks)
+    found = {name: np.array([one.ranks[name] for one in simulations if name in one.ranks]) for name in names}
+    found = {name: x for name, x in found.items() if 2 * len(x) >= len(simulations)}
+    if not found:
+        raise UndefinedError(f"The {design.model_name} problem leaves nothing uncertain. Calibrate one that does.")
+    chances = {name: ranks.p_value(x) for name, x in found.items()}
+    worst, entries = (
+        min(chances, key=chances.__getitem__),
+        np.concatenate([x for key, x in found.items() if key != JOINT]),
+    )
+    lower, upper = ranks.band(len(found[worst]), FALSE_ALARM / len(found))
+    return {
+        "model": design.model_name,
+        "quantities": len(found),
+        "coverage_50": ranks.coverage(entries, 0.5),
+        "coverage_90": ranks.coverage(entries, 0.9),
+        "worst": worst,
+        "p_value": min(chances[worst] * len(found), 1.0),
+        "poor_runs": sum(one.is_poor for one in simulations),
+        "calibrated": chances[worst] * len(found) > FALSE_ALARM,
+        "ecdf": {"worst": ranks.counts_below(found[worst]) / len(found[worst]), "lower": lower, "upper": upper},
+        "ranks": found,
+    }

@@ -1,0 +1,184 @@
+"""Which of several models the same data support."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare import loo
+from dicezoo.compare.stories.means import SINGLE_MEAN
+from dicezoo.compare.stories.story import Records, Story, UndefinedError
+from dicezoo.fitting import FitWarning, fit
+from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.settings import Settings, checked_seed
+from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.labels import as_labels, as_list, listed
+from dicezoo.problems.numbers import one_of
+from dicezoo.report import comparison
+from dicezoo.result import Fit
+from dicezoo.studies.study import Study
+from dicezoo.zoo import story_of
+
+EVIDENCE_DRAWS = 2500
+# An evidence with a larger standard error gets a warning, and with ten times that it is withheld.
+ROUGH = 0.1
+LOO_KEYS = ("loo", "loo_error", "difference", "difference_error", "parameters", "weight", "pareto_k")
+EVIDENCE_KEYS = ("log_evidence", "evidence_error", "evidence_method", "probability")
+
+type Rows = dict[str, dict[str, Any]]
+
+
+def compare(
+    models: Mapping[str, Fit | Problem] | Iterable[Fit | Problem], *, unit: str | None = None, seed: int | None = None
+) -> Study:
+    """Leave-one-out prediction and evidence, side by side.
+
+    Args:
+        models: Fits, or problems to fit, of the same data. A dict names them.
+        unit: "group" leaves out a whole data set of `Groups`, in place of one throw.
+        seed: Of the new fits and of the estimated evidences.
+
+    Warns:
+        FitWarning: If the result is not `ok`.
+    """
+    named, settings = _named(models), Settings(checked_seed(seed), EVIDENCE_DRAWS, 4, 0.9)
+    stories = {name: _story(model) for name, model in named.items()}
+    _require_same_data(stories)
+    notes = [f"{name}: {caution}" for name, story in stories.items() for caution in story.cautions]
+    records, why_not = _records(stories, unit)
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        fits = {name: x if isinstance(x, Fit) else fit(x, seed=settings.seed) for name, x in named.items() if records}
+    failed = [f"{name}: Its fit failed. {x.warnings[0]}" for name, x in fits.items() if not x.ok]
+    scores, evidences = _scores(fits, records, notes), _evidences(stories, settings, notes, failed)
+    weighed = _weighed(evidences, notes)
+    if not scores and not any(row["probability"] is not None for row in weighed.values()):
+        raise InputError(" ".join(["These models cannot be compared.", why_not, *notes]))
+    blank = dict.fromkeys(LOO_KEYS + EVIDENCE_KEYS)
+    rows: list[dict[str, Any]] = [
+        {"model": name} | blank | scores.get(name, {}) | weighed.get(name, {}) for name in named
+    ]
+    rows.sort(key=lambda row: -next((row[key] for key in ("loo", "log_evidence") if row[key] is not None), -math.inf))
+    document = {"study": "comparison", "seed": settings.seed, "unit": next((x.unit for x in records.values()), None)}
+    return _study(document, rows, why_not, failed, notes)
+
+
+def _study(document: dict[str, Any], rows: list[Any], why_not: str, failed: list[str], notes: list[str]) -> Study:
+    trusted = [row.pop("loo_trusted", False) for row in rows]
+    ok = not failed and (all(trusted) or any(row["probability"] is not None for row in rows))
+    conclusion = comparison.conclusion(rows, document["unit"], all(trusted), why_not)
+    document |= {"ok": ok, "conclusion": conclusion, "rows": rows, "warnings": failed + notes}
+    if not ok:
+        warnings.warn(" ".join(failed or notes), FitWarning, stacklevel=3)
+    return Study(document, comparison.describe(document))
+
+
+def _story(model: Fit | Problem) -> Story[Any]:
+    return story_of(model.problem if isinstance(model, Fit) else model)
+
+
+def _named(models: Any) -> dict[str, Any]:
+    if isinstance(models, Mapping):
+        named = dict(zip(map(str, as_labels(models)), models.values(), strict=True))
+    else:
+        given = [models] if isinstance(models, Fit | Problem) else as_list(models, "The models")
+        names = [_story(model).problem.model_name for model in given]
+        names = [name if names.count(name) == 1 else f"{name} {place}" for place, name in enumerate(names, start=1)]
+        named = dict(zip(names, given, strict=True))
+    if len(named) < 2:
+        raise InputError(f"A comparison needs two models or more, and this has {len(named)}. Add another.")
+    return named
+
+
+def _require_same_data(stories: dict[str, Story[Any]]) -> None:
+    (first, ours), *others = ((name, story.data()) for name, story in stories.items())
+    if not ours:
+        raise InputError(f"{first} has no data, so nothing can favour it. Give some counts.")
+    for name, theirs in others:
+        for label in ours | theirs:
+            if not math.isclose(ours.get(label, math.nan), theirs.get(label, math.nan), rel_tol=1e-14):
+                one, other = (f"{data[label]:,.15g}" if label in data else "nothing" for data in (ours, theirs))
+                raise InputError(
+                    f"{first} and {name} were given different data: for {label}, the first has {one} and the second "
+                    f"{other}. Scores of different data cannot be compared. Give every model the same."
+                )
+
+
+def _records(stories: dict[str, Story[Any]], unit: str | None) -> tuple[dict[str, Records], str]:
+    """Or none, and why not."""
+    if unit == "group":
+        return {name: story.groups() for name, story in stories.items()}, ""
+    try:
+        records = {name: story.records() for name, story in stories.items()}
+    except UndefinedError as error:
+        return {}, f"LOO means nothing here. {error}"
+    first = next(iter(records.values()))
+    if unit is not None:
+        one_of(unit, [first.unit, "group"], "The unit")
+    if any(set(other.labels) != set(first.labels) for other in records.values()):
+        return {}, "LOO means nothing here. What one model takes as noisy, another takes as exact."
+    if first.weights.sum() < 2:
+        return {}, f"LOO means nothing here. {SINGLE_MEAN.replace('mean', first.unit)}"
+    return records, ""
+
+
+def _scores(fits: dict[str, Fit], records: dict[str, Records], notes: list[str]) -> Rows:
+    if not records:
+        return {}
+    from dicezoo.compare.pointwise import draws_in
+
+    found = {name: loo.leave_one_out(records[name], draws_in(fits[name].idata)) for name in fits}
+    counts, scores = next(iter(found.values())).weights, np.array([one.scores for one in found.values()])
+    best, rows = scores[np.argmax(scores @ counts)], {}
+    for (name, one), weight in zip(found.items(), loo.stacking(scores, counts), strict=True):
+        with np.errstate(invalid="ignore"):
+            totals = *loo.total_and_error(one.scores, counts), *loo.total_and_error(one.scores - best, counts)
+        worst = max(one.pareto_k[~np.isnan(one.pareto_k)], default=None)
+        rows[name] = dict(zip(LOO_KEYS, (*totals, one.parameters, weight, worst), strict=True))
+        rows[name]["loo_trusted"] = not one.unreliable
+        if one.unreliable:
+            notes.append(
+                f"{name}: Pareto k is over {one.highest_good_k:.2f} for {one.unreliable:,} of {counts.sum():,.0f} "
+                f"{records[name].unit}s. Each says too much on its own, so its LOO is unreliable."
+            )
+    return rows
+
+
+def _evidences(
+    stories: dict[str, Story[Any]], settings: Settings, notes: list[str], failed: list[str]
+) -> dict[str, Evidence]:
+    found = {}
+    for name, story in stories.items():
+        try:
+            evidence = story.evidence(settings)
+        except UndefinedError as error:
+            notes.append(f"{name}: It has no evidence. {error}")
+            continue
+        if evidence.faults:
+            failed.append(f"{name}: The run for its evidence failed. {evidence.faults[0].split('. ')[0].rstrip('.')}.")
+        if not evidence.error <= ROUGH:
+            withheld = "" if evidence.error <= 10 * ROUGH else ", and is withheld"
+            notes.append(f"{name}: Its log evidence has a standard error of {evidence.error:.2g}{withheld}.")
+        if evidence.error <= 10 * ROUGH:
+            found[name] = evidence
+    return found
+
+
+def _weighed(evidences: dict[str, Evidence], notes: list[str]) -> Rows:
+    """The models that have an evidence start with equal probabilities."""
+    sizes = {name: evidence.dimension for name, evidence in evidences.items()}
+    probabilities = [None] * len(evidences)
+    if len(set(sizes.values())) > 1:
+        notes.append(
+            "The evidences are densities of different numbers of free quantities "
+            f"({listed(f'{name}: {size}' for name, size in sizes.items())}), so their ratios mean nothing. "
+            "Give every model the same kind of error."
+        )
+    elif len(evidences) > 1:
+        probabilities = special.softmax([evidence.value for evidence in evidences.values()]).tolist()
+    return {
+        name: dict(zip(EVIDENCE_KEYS, (evidence.value, evidence.error, evidence.method, probability), strict=True))
+        for (name, evidence), probability in zip(evidences.items(), probabilities, strict=True)
+    }

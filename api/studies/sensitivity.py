@@ -1,0 +1,101 @@
+"""How an answer moves under other priors, under new data from the same source, and with more data."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from dicezoo.compare.stories.story import Draws, Story, UndefinedError
+from dicezoo.fitting import FitWarning, fit
+from dicezoo.inference.settings import Settings, checked_seed
+from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.numbers import whole
+from dicezoo.report import sensitivity as report
+from dicezoo.result import Fit
+from dicezoo.studies.attempts import accepted
+from dicezoo.studies.study import Study
+from dicezoo.zoo import story_of
+
+GROWTH = (4, 16, 64)
+BAYES_FACTORS = ("log_bf_loaded", "log_bf_different")
+
+
+def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = None) -> Study:
+    """Fit the problem again under other priors, with re-drawn data, and with 4, 16 and 64 times the data.
+
+    Args:
+        model: A fit, or a problem to fit.
+        redraws: The number of new data sets, each from the posterior mean.
+
+    Warns:
+        FitWarning: If any of the fits failed.
+    """
+    redraws, settings = whole(redraws, "The number of redraws", most=10_000), Settings(checked_seed(seed), 1000, 4, 0.9)
+    story, notes = story_of(model.problem if isinstance(model, Fit) else model), list[str]()
+    with warnings.catch_warnings(action="ignore", category=FitWarning), collected_doubts():
+        base = model if isinstance(model, Fit) else fit(model, seed=settings.seed)
+        truth = {name: np.array(summary["mean"]) for name, summary in base._outcome.variables.items()}
+        scenarios = _scenarios(story, truth, redraws, settings.rng("redraws"), notes)
+        rows = [_row("as given", "given", base, base, story)]
+        rows += [_row(name, kind, fit(other, seed=settings.seed), base, story) for name, kind, other in scenarios]
+    failed = [
+        f"The fit '{row['scenario']}' failed, and counts for nothing in the conclusion."
+        for row in rows
+        if not row["ok"]
+    ]
+    document = {"study": "sensitivity", "seed": settings.seed, "variable": story.headline, "ok": not failed}
+    conclusion = " ".join([report.conclusion([row for row in rows if row["ok"]]), *notes]).strip()
+    document |= {"conclusion": conclusion, "rows": rows, "warnings": failed}
+    if failed:
+        warnings.warn(" ".join(failed), FitWarning, stacklevel=2)
+    return Study(document, report.describe(document))
+
+
+def _scenarios(
+    story: Story[Any], truth: Draws, redraws: int, rng: np.random.Generator, notes: list[str]
+) -> list[tuple[str, str, Problem]]:
+    found: list[tuple[str, str, Problem]] = []
+    for change in story.other_priors():
+        try:
+            other = story.changed(**change)
+        except InputError:
+            continue  # This prior does not suit these data.
+        if other != story.problem:
+            found.append((report.in_words(change), "prior", other))
+
+    def add(kind: str, names: dict[str, int], make: Callable[[int], Problem]) -> None:
+        try:
+            found.extend((name, kind, accepted(make, number)) for name, number in names.items())
+        except InputError as error:
+            notes.append(str(error) if isinstance(error, UndefinedError) else f"Some {kind} rows are left out: {error}")
+
+    if story.has_chance:
+        add("data", {f"new data {place + 1}": place for place in range(redraws)}, lambda _: story.redrawn(truth, rng))
+    add("size", {f"{times} x the data": times for times in GROWTH}, lambda times: story.grown(times, truth, rng))
+    return found
+
+
+def _row(scenario: str, kind: str, other: Fit, base: Fit, story: Story[Any]) -> dict[str, Any]:
+    """The entry is the one whose mean moves furthest, in sds of the fit as given."""
+    ours, theirs = (one._outcome.variables[story.headline] for one in (base, other))
+    (mean, sd), (new_mean, new_sd) = ((np.array(x["mean"]), np.array(x["sd"])) for x in (ours, theirs))
+    # An sd of round-off alone is that of an entry that the data fix.
+    free = sd > 1e-11 * np.abs(mean)
+    shifts = np.where(free, new_mean - mean, 0) / np.where(free, sd, 1)
+    place = tuple(map(int, np.unravel_index(np.argmax(np.abs(shifts) if shifts.any() else sd), mean.shape)))
+    answers = other._outcome.answers
+    return {
+        "scenario": scenario,
+        "kind": kind,
+        "entry": base.problem.entry_name(story.headline, place),
+        "mean": new_mean[place],
+        "sd": new_sd[place],
+        "shift": shifts[place],
+        "typical_shift": np.sqrt(np.mean(shifts[free] ** 2)) if free.any() else 0.0,
+        "sd_ratio": np.sqrt(np.mean((new_sd[free] / sd[free]) ** 2)) if free.any() else 1.0,
+        **{key: answers[key] for key in BAYES_FACTORS if key in answers},
+        "ok": other.ok,
+        "variable": {"mean": new_mean, "sd": new_sd},
+    }

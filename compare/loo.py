@@ -1,0 +1,98 @@
+"""Leave-one-out scores by ArviZ's Pareto smoothing, once for each class of alike observations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.stories.story import Draws, Records
+from dicezoo.inference.diagnostics import by_entry, effective_size
+from dicezoo.problems.base import Floats
+
+
+@dataclass(frozen=True)
+class Loo:
+    """By class, in the order of the sorted labels. `pareto_k` is NaN where a score needed no importance sampling."""
+
+    weights: Floats
+    scores: Floats
+    fitted: Floats
+    pareto_k: Floats
+    highest_good_k: float
+
+    @property
+    def parameters(self) -> float:
+        return float(self.weights @ (self.fitted - self.scores))
+
+    @property
+    def unreliable(self) -> int:
+        return int(self.weights[self.pareto_k > self.highest_good_k].sum())
+
+
+def total_and_error(scores: Floats, weights: Floats) -> tuple[float, float]:
+    total = float(weights @ scores)
+    return total, float(np.sqrt(weights @ (scores - total / weights.sum()) ** 2)) if np.isfinite(total) else np.nan
+
+
+def leave_one_out(records: Records, draws: Draws) -> Loo:
+    """A score that importance sampling cannot give is replaced by its closed form, if there is one."""
+    logs = records.log_likelihood(draws)
+    size, efficiency = logs.shape[0] * logs.shape[1], _efficiency(draws)
+    columns, limit = logs.reshape(size, -1).T, min(1 - 1 / np.log10(size), 0.7)
+    scores, pareto_k = np.array([_smoothed(column, efficiency) for column in columns]).T
+    if records.exact:
+        for place in np.flatnonzero((pareto_k > limit) | (records.weights == 1) & records.lone_are_exact):
+            scores[place], pareto_k[place] = records.exact(int(place)), np.nan
+    fitted, order = special.logsumexp(columns, axis=1) - np.log(size), np.argsort(records.labels)
+    return Loo(records.weights[order], scores[order], fitted[order], pareto_k[order], limit)
+
+
+def _efficiency(draws: Draws) -> float:
+    """As ArviZ takes it: the mean over the entries of their effective share of the draws."""
+    chains, length = next(iter(draws.values())).shape[:2]
+    if chains == 1:
+        return 1.0
+    return float(np.concatenate([effective_size(by_entry(x), "mean") for x in draws.values()]).mean() / chains / length)
+
+
+def _smoothed(logs: Floats, efficiency: float) -> tuple[float, float]:
+    from arviz_stats.base import array_stats
+
+    if not np.ptp(logs):
+        return logs[0], np.nan
+    try:
+        with np.errstate(all="ignore"):
+            log_weights, pareto_k = array_stats.psislw(logs, r_eff=efficiency)
+    except ValueError:
+        # The tail is too short, or all of one value.
+        log_weights, pareto_k = special.log_softmax(-logs), np.inf
+    return float(special.logsumexp(log_weights + logs)), float(np.nan_to_num(pareto_k, nan=np.inf, posinf=np.inf))
+
+
+def stacking(scores: Floats, weights: Floats) -> Floats:
+    """The mixture of the models, one a row, that predicts best (Yao, Vehtari, Simpson and Gelman, 2018).
+
+    Chances are measured from the best of each class, since with 10⁹ throws they may differ only in the fifth digit.
+    """
+    from scipy import optimize
+
+    best, size = scores.max(axis=0), len(scores)
+    gaps = np.maximum(np.expm1(scores[:, np.isfinite(best)] - best[np.isfinite(best)]), 1e-12 - 1)
+    weights = weights[np.isfinite(best)]
+
+    def loss(shares: Floats, start: Floats, scale: float) -> tuple[float, Floats]:
+        base = 1 + start @ gaps
+        change = np.maximum((shares - start) @ gaps / base, 1e-12 - 1)
+        slopes = gaps @ (weights / base / (1 + change))
+        return float(-weights @ np.log1p(change) / scale), -slopes / scale
+
+    shares, whole = np.full(size, 1 / size), optimize.LinearConstraint(np.ones(size), 1, 1)
+    # The second round is on the scale of the differences between the models that the first one kept.
+    for _ in range(3):
+        slopes = loss(shares, shares, 1)[1]
+        scale = max(float(shares @ slopes - slopes.min()), 1e-6)
+        how = {"jac": True, "bounds": [(0, 1)] * size, "constraints": whole, "method": "SLSQP", "tol": 1e-12}
+        found = np.maximum(optimize.minimize(loss, shares, (shares, scale), **how).x, 0)
+        if loss(found / found.sum(), shares, 1)[0] < 0:
+            shares = found / found.sum()
+    return shares

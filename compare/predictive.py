@@ -1,0 +1,28 @@
+"""ArviZ's groups of prior and predictive draws."""
+
+from typing import Any
+
+import xarray as xr
+
+from dicezoo.compare.pointwise import draws_in
+from dicezoo.compare.stories.story import Story, UndefinedError
+from dicezoo.inference.settings import Settings
+from dicezoo.inference.trees import labelled_draws
+from dicezoo.problems.doubts import doubt
+
+
+def predictive_groups(story: Story[Any], tree: xr.DataTree, settings: Settings) -> dict[str, xr.Dataset]:
+    problem, rng, groups = story.problem, settings.rng("predictive"), {}
+    sources = {"posterior": draws_in(tree)}
+    try:
+        sources["prior"] = story.prior((settings.chains, settings.draws), rng)
+        groups["prior"] = labelled_draws(problem, sources["prior"], problem.dims)
+    except UndefinedError as error:
+        doubt(f"The model has no prior draws. {error}")
+    if not problem.observed:
+        doubt("There are no predictive draws, as the model takes its data to be exact.")
+        return groups
+    dims = {name: dims for name, (dims, _) in problem.observed.items()}
+    for name, draws in sources.items():
+        groups[f"{name}_predictive"] = labelled_draws(problem, story.replicate(draws, rng), dims)
+    return groups

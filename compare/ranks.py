@@ -1,0 +1,68 @@
+"""Whether ranks are uniform, by a band around their whole distribution function.
+
+The band is that of Säilynoja, Bürkner and Vehtari (Statistics and Computing, 2022).
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from dicezoo.problems.base import Floats
+
+# A rank is from 0 to this, the number of draws that it is taken among.
+DRAWS = 99
+LEVELS = np.arange(1, DRAWS + 1) / (DRAWS + 1)
+
+
+def rank_among(truth: Floats, draws: Floats, rng: np.random.Generator) -> NDArray[np.int64]:
+    """Of each entry, among draws along the first axis. Ties, up to round-off, are broken at random."""
+    tied = np.isclose(draws, truth, rtol=1e-11, atol=0)
+    return np.asarray(np.sum((draws < truth) & ~tied, axis=0) + rng.integers(tied.sum(axis=0) + 1))
+
+
+def counts_below(ranks: NDArray[np.int64]) -> NDArray[np.int64]:
+    """At each of the levels."""
+    return np.cumsum(np.bincount(ranks, minlength=DRAWS + 1))[:-1]
+
+
+def coverage(ranks: NDArray[np.int64], prob: float) -> float:
+    """The share inside the central interval."""
+    return float(np.mean(np.abs(ranks - DRAWS / 2) < prob * (DRAWS + 1) / 2))
+
+
+def _tails(size: int) -> Floats:
+    """For each level and count, the binomial chance of so few or of so many, whichever is less."""
+    counts, levels = np.arange(size + 1), LEVELS[:, None]
+    return np.asarray(np.minimum(special.bdtr(counts, size, levels), special.bdtrc(counts - 1, size, levels)))
+
+
+def _chance_of_leaving(inside: NDArray[np.bool]) -> float:
+    """Counts of uniform ranks are independent Poisson counts, given their total."""
+    size = inside.shape[1] - 1
+    counts, rate = np.arange(size + 1), size / (DRAWS + 1)
+
+    def poisson(rate: float) -> Floats:
+        return np.asarray(np.exp(counts * np.log(rate) - rate - special.gammaln(counts + 1)))
+
+    chances, step, left = (counts == 0) * 1.0, np.trim_zeros(poisson(rate), "b"), 0.0
+    for done, allowed in enumerate(inside, start=1):
+        chances = np.convolve(chances, step)[: size + 1]
+        left += (chances * ~allowed) @ poisson(size - done * rate)[::-1]
+        chances *= allowed
+    return float(min(left / poisson(size)[-1], 1))
+
+
+def p_value(ranks: NDArray[np.int64]) -> float:
+    """The chance that uniform ranks stray as far, at some level."""
+    tails = _tails(len(ranks))
+    return _chance_of_leaving(tails > tails[np.arange(DRAWS), counts_below(ranks)].min() * (1 + 1e-9))
+
+
+def band(size: int, chance: float) -> tuple[Floats, Floats]:
+    """The least and the greatest share below each level, which uniform ranks leave with at most that chance."""
+    tails, low, high = _tails(size), chance / (2 * DRAWS), chance
+    for _ in range(16):
+        middle = np.sqrt(low * high)
+        low, high = (middle, high) if _chance_of_leaving(tails > middle) <= chance else (low, middle)
+    inside = tails > low
+    return inside.argmax(axis=1) / size, 1 - inside[:, ::-1].argmax(axis=1) / size

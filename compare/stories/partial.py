@@ -1,0 +1,92 @@
+"""Records of faces and of sets of faces."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.compare.exact.partial import nested_evidence
+from dicezoo.compare.stories import throws
+from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral_of
+from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Floats, Mask
+from dicezoo.problems.labels import name_of
+from dicezoo.problems.partial import Partial
+
+EM_STEPS = 300
+
+
+def rest_label(faces: list[str]) -> str:
+    """Named by the faces that it is not, it is the same record whatever the number of faces."""
+    return f"any but {', '.join(sorted(faces))}"
+
+
+class SetRecords(Story[Partial]):
+    """A record of all the faces has the likelihood 1, and is left out."""
+
+    def records(self) -> Records:
+        problem, sets = self.problem, self.problem.telling
+        if not len(sets.counts):
+            return throws.throws_of(problem.faces, problem.n, problem.alpha)
+        labels = throws.face_labels(problem.faces, problem.n) + [self._label(inside) for inside in sets.members]
+
+        def log_likelihood(draws: Draws) -> Floats:
+            theta = draws["theta"]
+            return throws.log_of(np.concatenate([theta[..., problem.n > 0], theta @ sets.members.T], axis=-1))
+
+        return Records("record", labels, np.append(problem.n[problem.n > 0], sets.counts), log_likelihood)
+
+    def _label(self, inside: Mask) -> str:
+        names = np.array([name_of(face) for face in self.problem.faces])
+        uses = (self.problem.n > 0) + self.problem.telling.members.sum(axis=0)
+        if uses[inside].max() == 1:
+            return rest_label(names[~inside].tolist())
+        return f"one of {', '.join(sorted(names[inside]))}"
+
+    def evidence(self, settings: Settings) -> Evidence:
+        exact = nested_evidence(self.problem)
+        return self.estimated_evidence(settings) if exact is None else Evidence(exact)
+
+    def estimated_evidence(self, settings: Settings) -> Evidence:
+        from dicezoo.models.chart import log_volume
+
+        constant = log_volume(self.problem.slice) - throws.log_orders(self.problem.n)
+        return integral_of("partial", self.problem, settings).times(constant)
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        return {"theta": throws.dirichlet_prior(self.problem.alpha, shape, rng)}
+
+    def _reporting(self) -> tuple[Floats, Floats]:
+        """The chance that a throw is recorded as its face, and as each set that holds it.
+
+        These are the likeliest rates at which vagueness has nothing to do with the face (Gill, van der Laan and
+        Robins, 1997).
+        """
+        sets, total = self.problem.sets, max(self.problem.throws, 1)
+        theta = np.full(len(self.problem.faces), 1 / len(self.problem.faces))
+        for _ in range(EM_STEPS):
+            rates = sets.counts / total / np.maximum(sets.members @ theta, 1e-300)
+            theta = self.problem.n / total + theta * (rates @ sets.members)
+        rates /= max(np.max(rates @ sets.members), 1)
+        return np.maximum(1 - rates @ sets.members, 0), rates
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        (plain, vague), theta = self._reporting(), draws["theta"]
+        chances = np.concatenate([plain * theta, vague * (theta @ self.problem.sets.members.T)], axis=-1)
+        counts = throws.thrown(self.problem.throws, chances, rng)
+        return {"counts": counts[..., : len(plain)], "sets": counts[..., len(plain) :]}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Partial:
+        return self._with_counts(*self.replicate(truth, rng).values())
+
+    def _with_counts(self, of_faces: Floats, of_sets: Floats) -> Partial:
+        faces = self.problem.faces
+        sets = [tuple(faces[place] for place in np.flatnonzero(inside)) for inside in self.problem.sets.members]
+        records = [*((face,) for face in faces), *sets]
+        return self.changed(counts=tuple(zip(records, [*of_faces.tolist(), *of_sets.tolist()], strict=True)))
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return throws.DIRICHLET_PRIORS
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Partial:
+        return self._with_counts(times * self.problem.n, times * self.problem.sets.counts)

@@ -1,0 +1,143 @@
+"""Tables known by their margins. Known cells and structural zeros are taken as known beforehand."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.compare import table_bridge
+from dicezoo.compare.exact import gaussian_table, smooth_table, table_evidence
+from dicezoo.compare.exact.cell_laws import CellLaw
+from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, normal_records
+from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.settings import Settings
+from dicezoo.maxent.network import Network, sums_of
+from dicezoo.problems.base import Floats
+from dicezoo.problems.margins import Margins
+from dicezoo.problems.table_priors import product_total
+
+EXACT_MARGINS = "Exact margins limit the table. No draw strays from them, so none shows it with one left out."
+MOST_BRIDGED = 1_000
+
+
+class _Table(Story[Margins]):
+    def records(self) -> Records:
+        problem, noisy = self.problem, self.problem.noisy
+        if not noisy.any():
+            raise UndefinedError(EXACT_MARGINS)
+
+        def misses(draws: Draws) -> Floats:
+            return (sums_of(draws["table"]) - problem.totals)[..., noisy]
+
+        return normal_records("total", list(map(str, problem.coords["margin"])), misses, problem.errors[noisy])
+
+    def data(self) -> dict[str, float]:
+        problem = self.problem
+        names = [f"row {label}" for label in problem.row_labels] + [
+            f"column {label}" for label in problem.column_labels
+        ]
+        return {name: total for name, total in zip(names, problem.totals.tolist(), strict=True) if not np.isnan(total)}
+
+    def _errors(self, shape: Shape, rng: np.random.Generator) -> Floats:
+        return self.problem.errors * rng.standard_normal(shape)
+
+    def _totals(self, draws: Draws, rng: np.random.Generator) -> Floats:
+        sums = sums_of(draws["table"])
+        return sums + self._errors(sums.shape, rng)
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        return {"margins": self._totals(draws, rng)[..., self.problem.noisy]} if self.problem.noisy.any() else {}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Margins:
+        totals = self._totals(truth, rng) + 0 * self.problem.totals
+        if self.problem.prior == "poisson":
+            totals = np.where(self.problem.noisy, totals, np.rint(totals))
+        rows, columns = np.split(totals, [len(self.problem.rows)])
+        return self.changed(rows=rows, columns=columns, rescale=None)
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Margins:
+        if not self.problem.noisy.any():
+            raise UndefinedError("The margins are exact, so there is no sample to enlarge.")
+        return self.changed(sigma=np.array(self.problem.sigma) / np.sqrt(times))
+
+
+class PositiveTable(_Table):
+    def _law(self) -> CellLaw:
+        problem = self.problem
+        if problem.means is None or problem.weight == 0:
+            raise UndefinedError("Its prior is flat, or takes its scale from the margins. Give the cells' mean.")
+        if problem.prior != "poisson" and (problem.reference is not None or problem.earlier is not None):
+            raise UndefinedError(
+                "Its prior is fitted to the margins, so they cannot judge it. Learn the concentration from an "
+                "earlier table."
+            )
+        return CellLaw.of(problem)
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        return {"table": self._law().draw(shape, rng)}
+
+    def evidence(self, settings: Settings) -> Evidence:
+        law, problem = self._law(), self.problem
+        if problem.prior != "poisson" and np.any(law.cells & ~problem.layout.network.free & (problem.layout.held <= 0)):
+            raise UndefinedError("The margins force some cells to zero, where this prior gives them no density.")
+        exact = table_evidence.of_positive_cells(problem, law)
+        found = self.estimated_evidence(settings) if exact is None else Evidence(exact)
+        unknown = np.isnan(problem.each_cell(problem.known))
+        return found.times(0, _independent(Network(unknown * 1.0, problem.totals, problem.errors)))
+
+    def estimated_evidence(self, settings: Settings) -> Evidence:
+        if (size := len(self.problem.layout.network.sign)) > MOST_BRIDGED:
+            raise UndefinedError(f"It has {size:,} free cells, and the evidence is estimated for {MOST_BRIDGED:,}.")
+        return table_bridge.estimate(self.problem, self._law(), settings)
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        problem = self.problem
+        if problem.prior == "entropy":
+            return [{"weight": (problem.weight or 1.0) * factor} for factor in (0.1, 10, 100)]
+        gamma = {"prior": "gamma", "earlier": None} if problem.prior == "poisson" or problem.earlier else {}
+        return [gamma | {"concentration": value} for value in (1.0, 10.0, 100.0, 1000.0)]
+
+
+class GaussianTable(_Table):
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        """The posterior with no margins."""
+        blank = self.changed(
+            rows=[None] * len(self.problem.rows), columns=[None] * len(self.problem.columns), rescale=None
+        )
+        draw = (smooth_table.posterior if blank.prior == "smooth" else gaussian_table.independent)(blank).draw
+        assert draw is not None
+        return draw(shape, rng)
+
+    def evidence(self, settings: Settings) -> Evidence:
+        problem, network = self.problem, self.problem.unsigned_layout.network
+        if not network.free.any():
+            raise UndefinedError("Every cell is known, so its prior says nothing of the margins.")
+        closed = table_evidence.of_smooth_field if problem.prior == "smooth" else table_evidence.of_gaussian_cells
+        return Evidence(closed(problem), dimension=_independent(network))
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        sd, other = self.problem.sd, "gaussian" if self.problem.prior == "smooth" else "smooth"
+        scaled = [{"sd": (np.array(1.0 if sd is None else sd) * factor).tolist()} for factor in (0.3, 3, 10)]
+        return [*scaled, {"prior": other}]
+
+
+class ProductTable(_Table):
+    """Given the total, which the model takes from the data."""
+
+    def _errors(self, shape: Shape, rng: np.random.Generator) -> Floats:
+        sides = np.split(super()._errors(shape, rng), [len(self.problem.rows)], axis=-1)
+        return np.concatenate([side - side.mean(axis=-1, keepdims=True) for side in sides], axis=-1)
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        vectors = (rng.standard_normal((*shape, size)) for size in self.problem.shape)
+        rows, columns = (vector / vector.sum(axis=-1, keepdims=True) for vector in vectors)
+        return {"table": product_total(self.problem) * rows[..., :, None] * columns[..., None, :]}
+
+    def evidence(self, settings: Settings) -> Evidence:
+        raise UndefinedError("Its prior takes the total from the margins, so it gives that no density.")
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return [{"prior": "gamma"}, {"prior": "entropy"}]
+
+
+def _independent(network: Network) -> int:
+    return int(np.count_nonzero(~network.implied))

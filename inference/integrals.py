@@ -1,0 +1,20 @@
+"""The integral of a PyMC model's density."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pymc as pm
+
+from dicezoo.inference import nuts
+from dicezoo.inference.bridge import Evidence, bridge
+from dicezoo.inference.diagnostics import Diagnostics
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Mask
+
+
+def integral(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask]) -> Evidence:
+    """It samples afresh, since a fit keeps its variables and not the sampler's coordinates."""
+    run = nuts.sample(model, settings, fixed)
+    found = bridge(run.points, run.target.log_density, settings.rng("bridge"))
+    divergences = Diagnostics(divergences=int(run.stats["diverging"].sum()))
+    return replace(found, faults=(*found.faults, *divergences.faults))

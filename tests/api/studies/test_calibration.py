@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import dicezoo as dz
+from dicezoo import zoo
+from dicezoo.compare import ranks
+from dicezoo.inference import compiled
+from dicezoo.studies.designs import WITHOUT_PRIOR, designs
+
+
+def test_every_model_with_a_prior_has_a_design():
+    assert set(designs()) == set(zoo.ZOO) - {WITHOUT_PRIOR}
+
+
+@pytest.mark.parametrize("model", sorted(set(designs()) - {"binomial-product"}))
+def test_a_small_calibration_compiles_at_most_once(model, monkeypatch):
+    original, calls = compiled._compile, []
+    monkeypatch.setattr(compiled, "_compile", lambda model: calls.append(1) or original(model))
+    (row,) = dz.calibrate(model, simulations=10, seed=1).to_dict()["rows"]
+    assert row["calibrated"]
+    assert len(calls) <= 1
+
+
+def test_the_papers_product_is_shown_overconfident(run):
+    done = run("calibrate", "binomial-product", "--seed", 1)
+    assert done.code == 0
+    assert "OVERCONFIDENT" in done.out
+
+
+def test_a_model_with_the_wrong_prior_is_flagged(monkeypatch):
+    class Uneven(zoo.Multinomial):
+        def prior(self, shape, rng):
+            return {"theta": rng.dirichlet([0.2] * 6, shape)}
+
+    monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], story=Uneven))
+    with pytest.warns(dz.FitWarning, match="Not calibrated: multinomial"):
+        assert not dz.calibrate("multinomial", simulations=30, seed=1).ok
+
+
+def test_the_band_and_the_p_value_have_their_stated_chances():
+    sets = np.random.default_rng(0).integers(100, size=(20_000, 60))
+    lower, upper = ranks.band(60, 0.05)
+    shares = np.array([ranks.counts_below(one) for one in sets]) / 60
+    leaves = np.any((shares < lower - 1e-9) | (shares > upper + 1e-9), axis=1)
+    assert 0.043 < leaves.mean() < 0.055
+    assert [ranks.p_value(one) <= 0.05 for one in sets[:150]] == leaves[:150].tolist()
+
+
+def test_ties_get_uniform_ranks_and_intervals_their_share():
+    found = ranks.rank_among(np.zeros(5000), np.zeros((99, 5000)), np.random.default_rng(0))
+    assert (found.min(), found.max(), found.mean()) == (0, 99, pytest.approx(49.5, abs=1.5))
+    assert [ranks.coverage(np.arange(100), prob) for prob in (0.5, 0.9)] == [0.5, 0.9]
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        ("shares-maxent", "Choose one of"),
+        (dz.Counts([3, 4], prior="haldane"), "improper"),
+        (dz.Counts([3, 4, 5], likelihood="per-face"), "No die has these Beta priors"),
+        (dz.Margins([1, 2], [2, 1]), "flat"),
+        (dz.Tilted([3, 4]), "nothing uncertain"),
+    ],
+)
+def test_what_cannot_be_simulated_is_refused(model, message):
+    with pytest.raises(dz.InputError, match=message):
+        dz.calibrate(model, simulations=10)
