@@ -29,19 +29,24 @@ class Loo:
         return int(self.weights[self.pareto_k > self.highest_good_k].sum())
 
 
-def total_and_error(scores: Floats, weights: Floats) -> tuple[float, float]:
-    total = float(weights @ scores)
-    return total, float(np.sqrt(weights @ (scores - total / weights.sum()) ** 2)) if np.isfinite(total) else np.nan
+def total_and_error(scores: Floats, weights: Floats, ddof: int) -> tuple[float, float]:
+    """ArviZ takes a `ddof` of 1 for a score, and 0 for a difference."""
+    total, size = float(weights @ scores), weights.sum()
+    variance = weights @ (scores - total / size) ** 2 * size / (size - ddof) if np.isfinite(total) else np.nan
+    return total, float(np.sqrt(variance))
 
 
 def leave_one_out(records: Records, draws: Draws) -> Loo:
-    """A score that importance sampling cannot give is replaced by its closed form, if there is one."""
+    """A closed form, if there is one, replaces a score with a high Pareto k, and that of a class's only observation.
+
+    Without that one the posterior can be far wider, which k may not show.
+    """
     logs = records.log_likelihood(draws)
     size, efficiency = logs.shape[0] * logs.shape[1], _efficiency(draws)
     columns, limit = logs.reshape(size, -1).T, min(1 - 1 / np.log10(size), 0.7)
     scores, pareto_k = np.array([_smoothed(column, efficiency) for column in columns]).T
     if records.exact:
-        for place in np.flatnonzero((pareto_k > limit) | (records.weights == 1) & records.lone_are_exact):
+        for place in np.flatnonzero((pareto_k > limit) | (records.weights == 1)):
             scores[place], pareto_k[place] = records.exact(int(place)), np.nan
     fitted, order = special.logsumexp(columns, axis=1) - np.log(size), np.argsort(records.labels)
     return Loo(records.weights[order], scores[order], fitted[order], pareto_k[order], limit)

@@ -72,7 +72,7 @@ def bridge(points: Floats, log_density: Callable[[Floats], Floats], rng: np.rand
     size = effective_size(of_own.reshape(len(points), -1, 1), "mean")[0]
     variance = of_own.var() / of_own.mean() ** 2 / size + of_other.var() / of_other.mean() ** 2 / len(other)
     faults = tuple(diagnose([points], 0).faults)
-    return Evidence(middle + shift + float(np.log(PROPOSALS_A_DRAW)), float(np.sqrt(variance)), "bridge", 0, faults)
+    return Evidence(middle + shift, float(np.sqrt(variance)), "bridge", 0, faults)
 
 
 def _normals(points: Floats) -> list[_Normal]:

@@ -29,7 +29,7 @@ def conclusion(rows: list[dict[str, Any]]) -> str:
         sentences.append(f"New data from the same source typically move a mean by {typical:.2f} sds.")
     if sizes:
         last = sizes[-1]
-        stays = ": more data of this kind cannot settle the answer" * (last["sd_ratio"] > STAYS and len(sizes) > 2)
+        stays = ": more data of this kind cannot settle the answer" * bool(last["sd_ratio"] > STAYS and len(sizes) > 2)
         sentences.append(f"With {last['scenario']} the sds are {last['sd_ratio']:.0%} of what they are now{stays}.")
     return " ".join(sentences)
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ ROUGH = 0.1
 LOO_KEYS = ("loo", "loo_error", "difference", "difference_error", "parameters", "weight", "pareto_k")
 EVIDENCE_KEYS = ("log_evidence", "evidence_error", "evidence_method", "probability")
 
+type Synonyms = dict[str, dict[str, str]]
 type Rows = dict[str, dict[str, Any]]
 
 
@@ -46,9 +48,10 @@ def compare(
     """
     named, settings = _named(models), Settings(checked_seed(seed), EVIDENCE_DRAWS, 4, 0.9)
     stories = {name: _story(model) for name, model in named.items()}
-    _require_same_data(stories)
+    synonyms = _synonyms(stories)
+    _require_same_data(stories, synonyms)
     notes = [f"{name}: {caution}" for name, story in stories.items() for caution in story.cautions]
-    records, why_not = _records(stories, unit)
+    records, why_not = _records(stories, synonyms, unit)
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         fits = {name: x if isinstance(x, Fit) else fit(x, seed=settings.seed) for name, x in named.items() if records}
     failed = [f"{name}: Its fit failed. {x.warnings[0]}" for name, x in fits.items() if not x.ok]
@@ -92,8 +95,19 @@ def _named(models: Any) -> dict[str, Any]:
     return named
 
 
-def _require_same_data(stories: dict[str, Story[Any]]) -> None:
-    (first, ours), *others = ((name, story.data()) for name, story in stories.items())
+def _synonyms(stories: dict[str, Story[Any]]) -> Synonyms:
+    """For a model's one class that the others lack: "5 or 6" of six faces and "5" of five are the same record."""
+    data = {name: story.data() for name, story in stories.items()}
+    shared = set.intersection(*map(set, data.values()))
+    odd = {name: own.keys() - shared for name, own in data.items()}
+    return {name: {x: stories[name].synonym(x) for x in own if len(own) == 1} for name, own in odd.items()}
+
+
+def _require_same_data(stories: dict[str, Story[Any]], synonyms: Synonyms) -> None:
+    (first, ours), *others = (
+        (name, {synonyms[name].get(label, label): x for label, x in story.data().items()})
+        for name, story in stories.items()
+    )
     if not ours:
         raise InputError(f"{first} has no data, so nothing can favour it. Give some counts.")
     for name, theirs in others:
@@ -106,7 +120,7 @@ def _require_same_data(stories: dict[str, Story[Any]]) -> None:
                 )
 
 
-def _records(stories: dict[str, Story[Any]], unit: str | None) -> tuple[dict[str, Records], str]:
+def _records(stories: dict[str, Story[Any]], synonyms: Synonyms, unit: str | None) -> tuple[dict[str, Records], str]:
     """Or none, and why not."""
     if unit == "group":
         return {name: story.groups() for name, story in stories.items()}, ""
@@ -114,9 +128,10 @@ def _records(stories: dict[str, Story[Any]], unit: str | None) -> tuple[dict[str
         records = {name: story.records() for name, story in stories.items()}
     except UndefinedError as error:
         return {}, f"LOO means nothing here. {error}"
+    records = {name: replace(x, labels=[synonyms[name].get(y, y) for y in x.labels]) for name, x in records.items()}
     first = next(iter(records.values()))
     if unit is not None:
-        one_of(unit, [first.unit, "group"], "The unit")
+        one_of(unit, [*dict.fromkeys(x.unit for x in records.values()), "group"], "The unit")
     if any(set(other.labels) != set(first.labels) for other in records.values()):
         return {}, "LOO means nothing here. What one model takes as noisy, another takes as exact."
     if first.weights.sum() < 2:
@@ -134,7 +149,7 @@ def _scores(fits: dict[str, Fit], records: dict[str, Records], notes: list[str])
     best, rows = scores[np.argmax(scores @ counts)], {}
     for (name, one), weight in zip(found.items(), loo.stacking(scores, counts), strict=True):
         with np.errstate(invalid="ignore"):
-            totals = *loo.total_and_error(one.scores, counts), *loo.total_and_error(one.scores - best, counts)
+            totals = *loo.total_and_error(one.scores, counts, 1), *loo.total_and_error(one.scores - best, counts, 0)
         worst = max(one.pareto_k[~np.isnan(one.pareto_k)], default=None)
         rows[name] = dict(zip(LOO_KEYS, (*totals, one.parameters, weight, worst), strict=True))
         rows[name]["loo_trusted"] = not one.unreliable

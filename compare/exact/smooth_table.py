@@ -69,6 +69,16 @@ def units(cells: np.ndarray) -> Floats:
     return found
 
 
+def given_known_cells(problem: Margins, white: Floats) -> Floats:
+    """Standardised fields from the prior, one for each table of white noise."""
+    field, known, sd = Field(problem.shape), ~problem.unsigned_layout.network.free, problem.each_cell(problem.sd, 1)
+    if not known.any():
+        return field.of_noise(white)
+    wanted = (problem.unsigned_layout.held - (0 if problem.means is None else problem.means)) / sd
+    effects = np.linalg.pinv(field.adjoint(units(known)).reshape(-1, sd.size)).T
+    return field.of_noise(white + ((wanted - field.of_noise(white))[..., known] @ effects).reshape(white.shape))
+
+
 def posterior(problem: Margins) -> Posterior:
     if found := determined(problem):
         return found

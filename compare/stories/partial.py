@@ -18,7 +18,7 @@ EM_STEPS = 300
 
 def rest_label(faces: list[str]) -> str:
     """Named by the faces that it is not, it is the same record whatever the number of faces."""
-    return f"any but {', '.join(sorted(faces))}"
+    return f"other than {', '.join(sorted(faces))}"
 
 
 class SetRecords(Story[Partial]):
@@ -37,11 +37,16 @@ class SetRecords(Story[Partial]):
         return Records("record", labels, np.append(problem.n[problem.n > 0], sets.counts), log_likelihood)
 
     def _label(self, inside: Mask) -> str:
-        names = np.array([name_of(face) for face in self.problem.faces])
-        uses = (self.problem.n > 0) + self.problem.telling.members.sum(axis=0)
-        if uses[inside].max() == 1:
-            return rest_label(names[~inside].tolist())
-        return f"one of {', '.join(sorted(names[inside]))}"
+        return f"one of {', '.join(sorted(self._names(inside)))}"
+
+    def _names(self, inside: Mask) -> list[str]:
+        return [name_of(face) for face, is_inside in zip(self.problem.faces, inside, strict=True) if is_inside]
+
+    def synonym(self, label: str) -> str:
+        place, seen = list(self.records().labels).index(label), np.flatnonzero(self.problem.n)
+        if place < len(seen):
+            return rest_label(self._names(np.arange(len(self.problem.faces)) != seen[place]))
+        return rest_label(self._names(~self.problem.telling.members[place - len(seen)]))
 
     def evidence(self, settings: Settings) -> Evidence:
         exact = nested_evidence(self.problem)

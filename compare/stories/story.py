@@ -30,8 +30,6 @@ class Records:
         weights: The number of observations in each.
         log_likelihood: That of one observation of each class, along a new last axis.
         exact: The log chance of one observation of a class given all the others, where that has a closed form.
-        lone_are_exact: Whether to leave out a class's only observation widens the posterior's support, which
-            importance sampling cannot see.
     """
 
     unit: str
@@ -39,7 +37,6 @@ class Records:
     weights: Floats
     log_likelihood: Callable[[Draws], Floats]
     exact: Callable[[int], float] | None = None
-    lone_are_exact: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +58,10 @@ class Story[P: Problem](ABC):
         """What the evidence is of. Models can be compared only if this is equal."""
         records = self.records()
         return dict(zip(records.labels, records.weights.tolist(), strict=True))
+
+    def synonym(self, label: str) -> str:
+        """Another name for the class, for where some model does not know this one."""
+        return label
 
     @abstractmethod
     def evidence(self, settings: Settings) -> Evidence:

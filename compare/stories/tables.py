@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare import table_bridge
-from dicezoo.compare.exact import gaussian_table, smooth_table, table_evidence
+from dicezoo.compare.exact import smooth_table, table_evidence
 from dicezoo.compare.exact.cell_laws import CellLaw
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, normal_records
 from dicezoo.inference.bridge import Evidence
@@ -99,13 +99,12 @@ class PositiveTable(_Table):
 
 class GaussianTable(_Table):
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        """The posterior with no margins."""
-        blank = self.changed(
-            rows=[None] * len(self.problem.rows), columns=[None] * len(self.problem.columns), rescale=None
-        )
-        draw = (smooth_table.posterior if blank.prior == "smooth" else gaussian_table.independent)(blank).draw
-        assert draw is not None
-        return draw(shape, rng)
+        problem, layout = self.problem, self.problem.unsigned_layout
+        field = rng.standard_normal((*shape, *problem.shape))
+        if problem.prior == "smooth":
+            field = smooth_table.given_known_cells(problem, field)
+        tables = (0 if problem.means is None else problem.means) + problem.each_cell(problem.sd, 1) * field
+        return {"table": np.where(layout.network.free, tables, layout.held)}
 
     def evidence(self, settings: Settings) -> Evidence:
         problem, network = self.problem, self.problem.unsigned_layout.network

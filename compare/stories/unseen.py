@@ -56,7 +56,7 @@ class UnseenFaces(Story[UnknownFaces]):
         weights = np.append(n[seen], [problem.above] * bool(problem.above))
         labels += [rest] * bool(problem.above)
         unit = "record" if problem.above else "throw"
-        return Records(unit, labels, weights, log_likelihood, exact if n.sum() > 1 else None, lone_are_exact=True)
+        return Records(unit, labels, weights, log_likelihood, exact if n.sum() > 1 else None)
 
     def evidence(self, settings: Settings) -> Evidence:
         return Evidence(

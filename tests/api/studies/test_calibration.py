@@ -67,3 +67,11 @@ def test_ties_get_uniform_ranks_and_intervals_their_share():
 def test_what_cannot_be_simulated_is_refused(model, message):
     with pytest.raises(dz.InputError, match=message):
         dz.calibrate(model, simulations=10)
+
+
+def test_a_smooth_field_is_simulated_given_its_known_cells():
+    problem = dz.Margins([1, 4, 6], [2, 5, 3, 1], prior="smooth", known={(2, 2): 30}, sd=2)
+    prior = dz.fit(problem.changed(sigma=1e6), seed=1).summary()
+    tables = zoo.story_of(problem).prior((20_000,), np.random.default_rng(0))["table"].reshape(-1, 12)
+    assert tables.mean(axis=0) == pytest.approx(prior["mean"].to_numpy(), abs=0.08)
+    assert tables.std(axis=0) == pytest.approx(prior["sd"].to_numpy(), abs=0.06)

@@ -46,7 +46,9 @@ def test_loo_is_the_closed_form_at_any_number_of_throws(counts):
     assert found["parameters"]["multinomial"] == pytest.approx(5, abs=0.5)
     assert found["loo"]["tilted"] == pytest.approx(-sum(counts) * np.log(6), abs=1e-5)
     bayes_factor = dz.fit(dz.Counts(counts)).answers["log_bf_loaded"]
-    assert special.logit(found["probability"]["tilted"]) == pytest.approx(-bayes_factor, abs=1e-3)
+    assert np.log(found["probability"]["multinomial"] / found["probability"]["tilted"]) == pytest.approx(
+        bayes_factor, abs=1e-3
+    )
 
 
 def test_stacking_finds_a_known_mixture_among_a_billion_throws():

@@ -8,7 +8,7 @@ from dicezoo.zoo import story_of
 
 def test_counts_move_as_the_closed_forms_say():
     found = dz.sensitivity(dz.Counts(PAPER[0]), redraws=100, seed=1).summary()
-    assert found.loc["prior jeffreys", ["entry", "mean"]].tolist() == ["theta[4]", pytest.approx(21.5 / 103)]
+    assert found.loc["prior jeffreys", ["entry", "mean"]].tolist() == ["theta[1]", pytest.approx(13.5 / 103)]
     assert found.loc["64 x the data", "sd_ratio"] == pytest.approx(np.sqrt(107 / 6407), rel=0.01)
     assert np.sqrt(np.mean(found[found["kind"] == "data"]["typical_shift"] ** 2)) == pytest.approx(1, abs=0.15)
 
