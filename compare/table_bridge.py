@@ -6,8 +6,9 @@ import numpy as np
 
 from dicezoo.compare.exact.cell_laws import CellLaw
 from dicezoo.compare.exact.table_evidence import log_joint
-from dicezoo.inference.bridge import Evidence, bridge
+from dicezoo.inference.bridge import bridge
 from dicezoo.inference.diagnostics import Diagnostics
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins

@@ -1,34 +1,16 @@
 """The integral of a density from its draws, by bridge sampling (Meng and Wong, Statistica Sinica, 1996)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from dicezoo.inference.diagnostics import diagnose, effective_size
+from dicezoo.inference.evidence import Evidence
 from dicezoo.problems.base import Floats
 
 PROPOSALS_A_DRAW = 4
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """A log probability, or the log density of `dimension` numbers. `faults` are those of the sampler behind it."""
-
-    value: float
-    error: float = 0.0
-    method: str = "exact"
-    dimension: int = 0
-    faults: tuple[str, ...] = ()
-
-    def times(self, log_factor: float, dimension: int = 0) -> "Evidence":
-        return replace(self, value=self.value + float(log_factor), dimension=self.dimension + dimension)
-
-    def over(self, other: "Evidence") -> "Evidence":
-        method = other.method if self.method == "exact" else self.method
-        error, dimension = float(np.hypot(self.error, other.error)), self.dimension - other.dimension
-        return Evidence(self.value - other.value, error, method, dimension, self.faults + other.faults)
 
 
 @dataclass(frozen=True)

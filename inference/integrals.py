@@ -6,8 +6,9 @@ from dataclasses import replace
 import pymc as pm
 
 from dicezoo.inference import nuts
-from dicezoo.inference.bridge import Evidence, bridge
+from dicezoo.inference.bridge import bridge
 from dicezoo.inference.diagnostics import Diagnostics
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Mask
 

@@ -39,8 +39,8 @@ def _of_priors(rows: list[dict[str, Any]]) -> str:
     matters = abs(furthest["shift"]) > NOTABLE_SHIFT or max(ratios) > NOTABLE_RATIO or min(ratios) < 1 / NOTABLE_RATIO
     return (
         f"The answer {'depends on' if matters else 'hardly depends on'} the prior: the others tried move a mean by up "
-        f"to {abs(furthest['shift']):.2f} sds ({furthest['scenario']}), and make the sds {min(ratios):.0%} to "
-        f"{max(ratios):.0%} as large."
+        f"to {abs(furthest['shift']):.2f} sds ({furthest['scenario']}), and make the sds {min(ratios):.2f} to "
+        f"{max(ratios):.2f} times as large."
     )
 
 

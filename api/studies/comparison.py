@@ -13,7 +13,7 @@ from dicezoo.compare import loo
 from dicezoo.compare.stories.means import SINGLE_MEAN
 from dicezoo.compare.stories.story import Records, Story, UndefinedError
 from dicezoo.fitting import FitWarning, fit
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import InputError, Problem
 from dicezoo.problems.labels import as_labels, as_list, listed

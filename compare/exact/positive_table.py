@@ -42,7 +42,7 @@ class _Margins:
         return of_cells * (1 + 1e-14 * np.eye(size)) + np.diag(self.noise)
 
     def log_det(self, variances: Floats) -> Floats:
-        return np.asarray(np.linalg.slogdet(self.covariance(variances))[1])
+        return np.concatenate([np.linalg.slogdet(self.covariance(variances[at]))[1] for at in _batches(len(variances))])
 
     def rates_meeting(self, gammas: Floats, start: Floats, totals: Floats) -> Floats:
         """By Newton's method, for each row of `gammas` and `totals`. NaN where it fails."""
@@ -63,27 +63,52 @@ class _Margins:
         return rates
 
 
+@dataclass(frozen=True)
+class TiltedCells:
+    """Gamma cells of the given shapes, one table a row, and the rates at which each meets the margins.
+
+    Untilted, the rates are `start`, and the margins' means are `expected`.
+    """
+
+    margins: _Margins
+    shape: Floats
+    start: Floats
+    expected: Floats
+    cells: Floats
+    rates: Floats
+
+    @classmethod
+    def of(cls, problem: Margins, draws: int, rng: np.random.Generator) -> "TiltedCells | None":
+        network, used = problem.layout.network, ~problem.layout.network.implied
+        guide, margins = (
+            problem.cells.guide(network),
+            _Margins(network.entries.toarray()[used], network.sigma[used] ** 2),
+        )
+        shape, start = guide.centre**2 / guide.variance, guide.centre / guide.variance
+        expected = np.where(margins.noise > 0, margins.matrix @ guide.centre, network.data[used])
+        gammas = np.maximum(rng.standard_gamma(shape, (draws, len(shape))), 1e-100)
+        totals = expected + np.sqrt(margins.noise) * rng.standard_normal((draws, len(expected)))
+        with np.errstate(all="ignore"):
+            rates = np.vstack([margins.rates_meeting(gammas[at], start, totals[at]) for at in _batches(draws)])
+        return cls(margins, shape, start, expected, gammas / rates, rates) if np.isfinite(rates).all() else None
+
+
+def _batches(size: int) -> list[slice]:
+    return [slice(first, first + BATCH) for first in range(0, size, BATCH)]
+
+
 def reference(problem: Margins, rng: np.random.Generator, most_margins: int = MOST_MARGINS) -> Posterior | None:
     network, prior = problem.layout.network, problem.cells
     used = ~network.implied
     if used.sum() > most_margins or affordable_draws(problem.layout.held.size) is None:
         return None
-    guide, margins = prior.guide(network), _Margins(network.entries.toarray()[used], network.sigma[used] ** 2)
-    shape = guide.centre**2 / guide.variance
-    expected = np.where(margins.noise > 0, margins.matrix @ guide.centre, network.data[used])
-    gammas = np.maximum(rng.standard_gamma(shape, (DRAWS, len(shape))), 1e-100)
-    totals = expected + np.sqrt(margins.noise) * rng.standard_normal((DRAWS, len(expected)))
-    batches = [slice(first, first + BATCH) for first in range(0, DRAWS, BATCH)]
-    with np.errstate(all="ignore"):
-        rates = np.vstack([margins.rates_meeting(gammas[at], shape / guide.centre, totals[at]) for at in batches])
-    if not np.isfinite(rates).all():
+    if (tilted := TiltedCells.of(problem, DRAWS, rng)) is None:
         return None
-    cells = gammas / rates
-    information = np.concatenate([margins.log_det(shape / rates[at] ** 2) for at in batches])
-    logs = -np.concatenate([margins.log_det(cells[at] / rates[at]) for at in batches])
+    margins, cells, expected = tilted.margins, tilted.cells, tilted.expected
+    information, logs = margins.log_det(tilted.shape / tilted.rates**2), -margins.log_det(cells / tilted.rates)
     if prior.pull.any():
         tilt = np.divide(expected - network.data[used], margins.noise, out=0 * expected, where=margins.noise > 0)
-        logs += cells @ (shape / guide.centre - tilt @ margins.matrix) - np.log(cells) @ (shape - 1)
+        logs += cells @ (tilted.start - tilt @ margins.matrix) - np.log(cells) @ (tilted.shape - 1)
         logs -= (cells * np.log(cells / prior.centre) - cells) @ prior.pull
     evenest = min((logs + power * information for power in POWERS), key=lambda x: np.sum(special.softmax(x) ** 2))
     return weighted({"table": problem.layout.table(cells)}, evenest)

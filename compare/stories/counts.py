@@ -9,7 +9,7 @@ from scipy import special
 from dicezoo.compare.exact.evidence import log_sequence
 from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, integral_of
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Floats
 from dicezoo.problems.counts import Counts

@@ -7,7 +7,7 @@ import numpy as np
 from dicezoo.compare.exact.evidence import log_sequence
 from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral_of
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Floats

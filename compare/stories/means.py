@@ -14,7 +14,7 @@ import numpy as np
 from dicezoo.compare.exact.weighted_sums import class_chances
 from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, integral_of, normal_records
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.prior import EntropyPrior

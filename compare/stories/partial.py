@@ -7,7 +7,7 @@ import numpy as np
 from dicezoo.compare.exact.partial import nested_evidence
 from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral_of
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Floats, Mask
 from dicezoo.problems.labels import name_of

@@ -7,7 +7,7 @@ import numpy as np
 from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.means import KnownMeans
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, normal_records
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.shares import Shares
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare import table_bridge
-from dicezoo.compare.exact import smooth_table, table_evidence
+from dicezoo.compare.exact import smooth_table, table_evidence, tilted_evidence
 from dicezoo.compare.exact.cell_laws import CellLaw
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, normal_records
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.network import Network, sums_of
 from dicezoo.problems.base import Floats
@@ -16,7 +16,9 @@ from dicezoo.problems.margins import Margins
 from dicezoo.problems.table_priors import product_total
 
 EXACT_MARGINS = "Exact margins limit the table. No draw strays from them, so none shows it with one left out."
-MOST_BRIDGED = 1_000
+MOST_CELLS = 1_000
+# With a larger standard error, a second estimator is tried.
+GOOD_ERROR = 0.05
 
 
 class _Table(Story[Margins]):
@@ -80,13 +82,20 @@ class PositiveTable(_Table):
         if problem.prior != "poisson" and np.any(law.cells & ~problem.layout.network.free & (problem.layout.held <= 0)):
             raise UndefinedError("The margins force some cells to zero, where this prior gives them no density.")
         exact = table_evidence.of_positive_cells(problem, law)
-        found = self.estimated_evidence(settings) if exact is None else Evidence(exact)
+        found = self._estimated(law, settings) if exact is None else Evidence(exact)
         unknown = np.isnan(problem.each_cell(problem.known))
         return found.times(0, _independent(Network(unknown * 1.0, problem.totals, problem.errors)))
 
+    def _estimated(self, law: CellLaw, settings: Settings) -> Evidence:
+        problem = self.problem
+        if (size := len(problem.layout.network.sign)) > MOST_CELLS:
+            raise UndefinedError(f"It has {size:,} free cells, and the evidence is estimated for {MOST_CELLS:,}.")
+        found = None if problem.prior == "poisson" else tilted_evidence.estimate(problem, law, settings.rng("tilts"))
+        if found and found.error < GOOD_ERROR:
+            return found
+        return min(filter(None, [found, self.estimated_evidence(settings)]), key=lambda evidence: evidence.error)
+
     def estimated_evidence(self, settings: Settings) -> Evidence:
-        if (size := len(self.problem.layout.network.sign)) > MOST_BRIDGED:
-            raise UndefinedError(f"It has {size:,} free cells, and the evidence is estimated for {MOST_BRIDGED:,}.")
         return table_bridge.estimate(self.problem, self._law(), settings)
 
     def other_priors(self) -> list[dict[str, Any]]:

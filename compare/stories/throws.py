@@ -9,7 +9,7 @@ from scipy import special
 
 from dicezoo.compare.exact.evidence import log_sequence
 from dicezoo.compare.stories.story import Draws, Records, Shape, UndefinedError
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.problems.base import Floats, Label
 from dicezoo.problems.labels import name_of

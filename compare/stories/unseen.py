@@ -10,7 +10,7 @@ from dicezoo.compare.exact import lognormal, unseen
 from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.partial import rest_label
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError
-from dicezoo.inference.bridge import Evidence
+from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Floats

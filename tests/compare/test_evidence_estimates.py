@@ -88,6 +88,11 @@ def test_a_tilted_die_against_quadrature():
     assert evidence(dz.Tilted(counts, reference=[1, 1, 1, 2])).value == pytest.approx(15 * np.log(0.2 * 0.4))
 
 
+def test_the_check_fails_a_tilted_die_with_a_wrong_prior():
+    problem = dz.Tilted([4, 9, 2, 15], [1, 2, 3, 7])
+    assert dz.check(dz.fit(problem.changed(sd=0.2), seed=1), problem).passed is False
+
+
 def test_related_dice_against_the_prior_mean_of_their_likelihood():
     n, rng = np.array([[5, 1, 2], [1, 4, 2]]), np.random.default_rng(0)
     pull = np.exp(rng.normal(np.log(30), 2, (400_000, 1, 1))) * rng.dirichlet([1] * 3, (400_000, 1))
@@ -226,7 +231,17 @@ def test_positive_tables_against_quadrature(prior):
 
     total = integrate.quad(unscaled, 0, np.inf)[0]
     exact = integrate.quad(lambda x: unscaled(np.array([x, 7 - x, 5 - x, 7 + x])).prod() / total**4, 0, 5)[0]
-    assert_near(evidence(dz.Margins([7, 12], [5, 14], mean=4, **prior)), np.log(exact))
+    story = story_of(dz.Margins([7, 12], [5, 14], mean=4, **prior))
+    assert_near(story.evidence(SETTINGS), np.log(exact))
+    assert_near(story.estimated_evidence(SETTINGS), np.log(exact))
+
+
+def test_a_larger_positive_table_by_both_estimators():
+    table = np.random.default_rng(0).gamma(6, 1, (7, 8))
+    story = story_of(dz.Margins(table.sum(axis=1), table.sum(axis=0), mean="k", concentration=6, sigma=(1, 0)))
+    tilted, bridged = story.evidence(SETTINGS), story.estimated_evidence(SETTINGS)
+    assert (tilted.method, bridged.method) == ("Monte Carlo", "bridge")
+    assert_near(tilted, bridged.value, bridged.error)
 
 
 def test_noisy_margins_against_the_prior_mean_of_their_likelihood():

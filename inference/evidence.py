@@ -1,0 +1,24 @@
+"""The chance of the data under a model, with its standard error."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A log probability, or the log density of `dimension` numbers. `faults` are those of the sampler behind it."""
+
+    value: float
+    error: float = 0.0
+    method: str = "exact"
+    dimension: int = 0
+    faults: tuple[str, ...] = ()
+
+    def times(self, log_factor: float, dimension: int = 0) -> "Evidence":
+        return replace(self, value=self.value + float(log_factor), dimension=self.dimension + dimension)
+
+    def over(self, other: "Evidence") -> "Evidence":
+        method = other.method if self.method == "exact" else self.method
+        error, dimension = float(np.hypot(self.error, other.error)), self.dimension - other.dimension
+        return Evidence(self.value - other.value, error, method, dimension, self.faults + other.faults)
