@@ -25,6 +25,7 @@ from dicezoo.studies.calibration import calibrate
 
 # The function takes the place of the subpackage as an attribute. `from dicezoo.compare import …` still works.
 from dicezoo.studies.comparison import compare
+from dicezoo.studies.many import fit_many
 from dicezoo.studies.sensitivity import sensitivity
 from dicezoo.studies.study import Study
 
@@ -48,6 +49,7 @@ __all__ = [
     "check",
     "compare",
     "fit",
+    "fit_many",
     "load",
     "maxent",
     "model",

@@ -60,21 +60,26 @@ def fit(
     Warns:
         FitWarning: If the diagnostics or the check fail. The fit is still returned, with `ok` false.
     """
-    entry, settings = entry_for(problem), checked_settings(seed, draws, chains, prob)
-    engine, exact = one_of(engine, ENGINES, "The engine"), entry.exact(problem)
+    settings = checked_settings(seed, draws, chains, prob)
+    result = fitted(problem, engine, settings, on_a_terminal() if progress is None else progress)
+    if not result.ok:
+        warnings.warn(" ".join(_failures(result.diagnostics, result.check)), FitWarning, stacklevel=2)
+    return result
+
+
+def fitted(problem: Problem, engine: str, settings: Settings, progress: bool) -> Fit:
+    """`fit`, with no warning."""
+    engine, exact = one_of(engine, ENGINES, "The engine"), entry_for(problem).exact(problem)
     if engine == "exact" and not exact:
         raise InputError(
             f"The {problem.model_name} model has no exact posterior for these data. Use the engine 'auto' or 'mcmc'."
         )
     if exact and (engine != "mcmc" or problem.is_settled):
         return _exact_fit(problem, exact, settings)
-    result = _mcmc_fit(problem, exact, settings, _on_a_terminal() if progress is None else progress)
-    if not result.ok:
-        warnings.warn(" ".join(_failures(result.diagnostics, result.check)), FitWarning, stacklevel=2)
-    return result
+    return _mcmc_fit(problem, exact, settings, progress)
 
 
-def _on_a_terminal() -> bool:
+def on_a_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from dicezoo.compare.exact.laws import Law
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
+
+SUMMARY = ("mean", "sd", "lower", "upper")
+BAYES_FACTORS = ("log_bf_loaded", "log_bf_different")
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,17 @@ class Outcome[P: Problem]:
             "warnings": self.warnings,
             "versions": self.versions,
         }
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each entry of each variable. A table's have their hard bounds too."""
+        found = []
+        for name, dims in self.problem.dims.items():
+            columns, bounds = {key: self.variables[name][key] for key in SUMMARY}, self.answers.get("bounds")
+            columns |= {"least": bounds["lower"], "most": bounds["upper"]} if name == "table" and bounds else {}
+            numbers = np.reshape(list(columns.values()), (len(columns), -1)).T.tolist()
+            for labels, own in zip(product(*(self.problem.coords[dim] for dim in dims)), numbers, strict=True):
+                found.append(dict(zip(("variable", *dims, *columns), (name, *labels, *own), strict=True)))
+        return found
 
     @classmethod
     def from_document(cls, document: dict[str, Any], problem: P) -> "Outcome[P]":

@@ -1,7 +1,7 @@
 """The one result type."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,11 +11,14 @@ from dicezoo.compare.check import Check
 from dicezoo.files import saved
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.outcome import Outcome, plain
+from dicezoo.pictures.canvas import Panel, Subject
 from dicezoo.problems.base import InputError, Problem
 from dicezoo.problems.numbers import one_of
 from dicezoo.problems.partial import Partial
-from dicezoo.report.page import Page, as_html, as_text
-from dicezoo.report.run import with_run
+from dicezoo.report.document import document
+from dicezoo.report.page import Page
+from dicezoo.report.run import FAILED, recipe, run_in_words, with_run
+from dicezoo.shown import Shown
 from dicezoo.zoo import PROBLEM_TYPES, entry_for, story_of
 
 if TYPE_CHECKING:
@@ -23,7 +26,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-class Fit:
+class Fit(Shown):
     """A posterior, the answers drawn from it, and whether it can be trusted. Made by `fit` and `load`."""
 
     def __init__(self, outcome: Outcome[Any], draws: "xr.DataTree | Callable[[], xr.DataTree]") -> None:
@@ -119,8 +122,8 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        document: dict[str, Any] = plain(self._outcome.document(), strict=True)
-        return document
+        found: dict[str, Any] = plain(self._outcome.document(), strict=True)
+        return found
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one netCDF file, which `load` and ArviZ open. If this fails, an existing file stays whole."""
@@ -129,11 +132,27 @@ class Fit:
     def _page(self, warnings: bool = True) -> Page:
         return with_run(entry_for(self.problem).family.describe(self._outcome), self._outcome, warnings)
 
-    def __repr__(self) -> str:
-        return as_text(self._page())
+    def _rows(self) -> list[dict[str, Any]]:
+        return self._outcome.rows()
 
-    def _repr_html_(self) -> str:
-        return as_html(self._page())
+    def _panels(self) -> list[Panel]:
+        from dicezoo.compare.pointwise import draws_in
+
+        entry = entry_for(self.problem)
+        return entry.family.picture(
+            Subject(self._outcome, lambda: draws_in(self.idata), lambda: entry.exact(self.problem))
+        )
+
+    def _document_with(self, pictures: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
+        outcome, family = self._outcome, entry_for(self.problem).family
+        versions = ", ".join(f"{name} {version}" for name, version in outcome.versions.items())
+        unsampled = " No sampler ran, so there is nothing to check." * (self.engine == "exact")
+        run, cautions = (
+            [run_in_words(outcome) + unsampled, f"With {versions}."],
+            [FAILED] * (not self.ok) + self.warnings,
+        )
+        recipes = [command] if command and not command.startswith("dicezoo show") else []
+        return document(family.question, family.describe(outcome), pictures, cautions, run, recipes + recipe(outcome))
 
 
 def load(path: str | os.PathLike[str]) -> Fit:

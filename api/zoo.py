@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -49,6 +49,9 @@ from dicezoo.inference.recovery import related_theta
 from dicezoo.inference.settings import Settings
 from dicezoo.inference.unseen_recovery import given_alpha, given_odds
 from dicezoo.outcome import Outcome
+from dicezoo.pictures import faces, tables
+from dicezoo.pictures import unseen as unseen_pictures
+from dicezoo.pictures.canvas import Panel, Subject
 from dicezoo.problems.base import Floats, InputError, Problem
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
@@ -75,11 +78,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Family[P: Problem]:
-    """What the models of one problem type share: the questions, and the words for the answers."""
+    """What the models of one problem type share: the answers, and their words and pictures."""
 
     problem: type[P]
     answer: Callable[[P, Posterior, Settings], Findings]
     describe: Callable[[Outcome[P]], Page]
+    picture: Callable[[Subject[P]], list[Panel]]
+    question: str
 
 
 @dataclass(frozen=True)
@@ -113,16 +118,36 @@ class Entry[P: Problem]:
         return self.exact(problem) or (self.estimate(problem, rng) if self.estimate else None)
 
 
-COUNTS = Family(Counts, counts_answers.answer, counts_report.describe)
-TILTED = Family(Tilted, tilted_answers.answer, tilted_report.describe)
-GROUPS = Family(Groups, groups_answers.answer, groups_report.describe)
-PARTIAL = Family(Partial, partial_answers.answer, partial_report.describe)
-UNSEEN = Family(UnknownFaces, unseen_answers.answer, unseen_report.describe)
-LOGNORMAL = Family(UnknownFaces, lognormal_answers.answer, unseen_report.describe)
-SHARES = Family(Shares, shares_answers.answer, shares_report.describe)
-MOMENTS = Family(Moments, answer_moments, describe_moments)
-SUMS = Family(Sums, answer_sums, describe_sums)
-MARGINS = Family(Margins, margins_answers.answer, margins_report.describe)
+COUNTS = Family(
+    Counts,
+    counts_answers.answer,
+    counts_report.describe,
+    faces.counts,
+    "How likely is each face, and is the die loaded?",
+)
+TILTED = Family(
+    Tilted, tilted_answers.answer, tilted_report.describe, faces.tilted, "How far is the die off, and in which ways?"
+)
+GROUPS = Family(
+    Groups, groups_answers.answer, groups_report.describe, faces.groups, "Do the data sets come from the same die?"
+)
+PARTIAL = Family(
+    Partial,
+    partial_answers.answer,
+    partial_report.describe,
+    faces.partial,
+    "What do partial counts say about every face?",
+)
+UNSEEN = Family(
+    UnknownFaces, unseen_answers.answer, unseen_report.describe, unseen_pictures.unseen, "How many faces are there?"
+)
+LOGNORMAL = replace(UNSEEN, answer=lognormal_answers.answer)
+SHARES = Family(Shares, shares_answers.answer, shares_report.describe, faces.shares, "How sure are these shares?")
+MOMENTS = Family(Moments, answer_moments, describe_moments, faces.moments, "What distribution is behind the mean?")
+SUMS = Family(Sums, answer_sums, describe_sums, faces.moments, "What die is behind the sums?")
+MARGINS = Family(
+    Margins, margins_answers.answer, margins_report.describe, tables.margins, "What do the margins say about the table?"
+)
 
 ZOO: dict[str, Entry[Any]] = {
     "multinomial": Entry(COUNTS, "multinomial", Multinomial, exact=conjugate.dirichlet),

@@ -42,7 +42,9 @@ def cases() -> dict:
             stats.irwinhall(5, 1).logpdf(4.5),
         ),
         "the same, 30 faces": (story_of(dz.Moments(range(30), 17, **flat)).evidence, stats.irwinhall(29).logpdf(17)),
-        "Poisson table, 10 by 10": by_bridge(dz.Margins(table.sum(axis=1), table.sum(axis=0), prior="poisson", mean=50)),
+        "Poisson table, 10 by 10": by_bridge(
+            dz.Margins(table.sum(axis=1), table.sum(axis=0), prior="poisson", mean=50)
+        ),
         "gamma table, 2 by 2": (story_of(square).evidence, of_square),
     }
 

@@ -4,10 +4,13 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-_LABEL_NAME = re.compile(r"|faces?|label|name|category|value|side|pips|outcome|year|index|unnamed: 0|(.*[ _.-])?id")
+_LABEL_NAME = re.compile(
+    r"|faces?|label|name|category|value|side|pips|outcome|year|unit|index|unnamed: 0|(.*[ _.-])?id"
+)
 # Counts are seldom in order by chance over this many rows.
 LONG_RUN = 8
-COUNT_NAMES = {"count", "counts", "n", "frequency", "freq"}
+COUNT_NAMES = {"count", "counts", "n", "frequency", "freq", "anzahl"}
+THROW_NAMES = {"roll", "rolls", "throw", "throws", "toss", "tosses", "flip", "draw"}
 
 
 def names_labels(name: object) -> bool:

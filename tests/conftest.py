@@ -39,3 +39,8 @@ def run(capsys, monkeypatch, tmp_path):
         return Done(stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _own_checkpoints(monkeypatch, tmp_path_factory):
+    monkeypatch.setattr("dicezoo.cli.running.cache_folder", lambda name: tmp_path_factory.getbasetemp())

@@ -3,25 +3,16 @@
 import math
 import os
 import re
-from collections.abc import Collection, Sequence
-from pathlib import Path
+from collections.abc import Collection
 from typing import Any
 
-from dicezoo.files.cells import Row, as_number, is_number, read_text, rows_of, text_label
-from dicezoo.files.counts import counts_in
-from dicezoo.files.rolls import rolls_in
-from dicezoo.paper import paper_rolls
-from dicezoo.problems.base import InputError, Label
+from dicezoo.files.numerals import as_number, is_number, text_label
+from dicezoo.problems.base import InputError
 from dicezoo.problems.doubts import doubt
-from dicezoo.problems.labels import as_labels, listed
-from dicezoo.problems.tallies import tally
-
-# This many numbers, all from 1 to 6, are more likely throws than counts.
-SUSPECT_LENGTH = 20
-SUSPECT_VALUES = 6
+from dicezoo.problems.labels import as_labels
 
 
-def vector(text: str | None, what: str, gaps: Collection[str] = ()) -> list[float] | dict[Label, float] | None:
+def vector(text: str | None, what: str, gaps: Collection[str] = ()) -> Any:
     """1,2,3 or a=1,b=2. Fractions such as 1/6 are allowed. Each of the `gaps` is NaN."""
     if text is None:
         return None
@@ -71,57 +62,8 @@ def is_file(source: str) -> bool:
     return os.path.exists(os.path.expanduser(source))  # noqa: PTH110, PTH111
 
 
-def file_rows(source: str) -> tuple[list[Row], str] | None:
-    """The rows and what to call them, if DATA is a file."""
-    source = source.removeprefix(" ")
-    if not (source == "-" or is_file(source) or _meant_as_a_file(source)):
-        return None
-    name = "standard input" if source == "-" else source
-    return rows_of(read_text(source), name), name
-
-
-def data_sets(source: str, rolls: bool, columns: Sequence[str]) -> dict[str, Any]:
-    """The data sets in one DATA argument, by name: raw throws if `rolls`, else counts."""
-    source = source.removeprefix(" ")
-    if file := file_rows(source):
-        rows, name = file
-        found: dict[str, Any] = rolls_in(rows, columns, name) if rolls else counts_in(rows, columns, name)
-    elif columns:
-        raise InputError(f"--column {columns[0]} chooses from a file, and the data {source!r} is none. Leave it out.")
-    elif match := re.fullmatch(r"paper:(\d{1,9})", source):
-        throws = paper_rolls(int(match[1]))
-        found = {source: throws if rolls else tally(throws)}
-    elif rolls:
-        found = rolls_in([Row(1, [cell.strip() for cell in source.split(",")])], (), "The data")
-    else:
-        found = {"": vector(source, "The data")}
-    if not rolls and any(map(_looks_like_throws, found.values())):
-        doubt("These numbers were read as counts, one a face, but they look like raw throws. If so, add --rolls.")
-    return found
-
-
-def one_data_set(source: str, rolls: bool = False, column: str | None = None, remedy: str = "Keep one") -> Any:
-    return only(data_sets(source, rolls, [] if column is None else [column]), source, remedy)
-
-
-def only(found: dict[str, Any], source: str, remedy: str = "Keep one") -> Any:
-    if len(found) != 1:
-        raise InputError(f"{source} has the columns {listed(found)}. {remedy}.")
-    return next(iter(found.values()))
-
-
-def _meant_as_a_file(source: str) -> bool:
-    if re.search(r"\.[a-z]{2,4}$", source, re.IGNORECASE):
+def names_a_file(text: str) -> bool:
+    """Even one that does not exist, so that the error is about that."""
+    if text == "-" or is_file(text) or re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE):
         return True
-    return bool(source) and not re.search(r"[,;=]|^paper:", source) and not is_number(source)
-
-
-def _looks_like_throws(data: Any) -> bool:
-    values = list(data.values()) if isinstance(data, dict) else data
-    return len(values) >= SUSPECT_LENGTH and all(1 <= value <= SUSPECT_VALUES for value in values)
-
-
-def require_not_overwritten(sources: Sequence[str], save: Path | None, flag: str = "--save") -> None:
-    for source in sources:
-        if save and is_file(source) and is_file(str(save)) and save.expanduser().samefile(Path(source).expanduser()):
-            raise InputError(f"{flag} {save} would overwrite the data. Choose another name.")
+    return bool(text) and not re.search(r"[,;=]|^paper:", text) and not is_number(text)

@@ -1,6 +1,5 @@
 """`dicezoo counts` and `dicezoo same`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,16 +7,19 @@ from typer import Argument, Option
 
 from dicezoo.cli import arguments, options
 from dicezoo.cli.options import question
-from dicezoo.cli.output import fit_and_show
+from dicezoo.cli.reader import Reader, only
 from dicezoo.problems.counts import Counts
-from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.groups import Groups
+from dicezoo.problems.tallies import doubt_order_of_appearance, in_face_order
+
+GROUP_NAMES = {"group", "die", "sample", "data set", "dataset"}
 
 
 def counts(
+    reader: Reader,
     data: Annotated[str, Argument(metavar="DATA", help=options.DATA_HELP)],
-    rolls: options.Rolls = False,
-    column: Annotated[str | None, Option(metavar="NAME", help="The file's column to read.")] = None,
+    rolls: options.Rolls = None,
+    column: options.Column = None,
     faces: options.Faces = None,
     prior: options.Prior = "uniform",
     likelihood: Annotated[
@@ -29,75 +31,73 @@ def counts(
     predict: Annotated[int | None, question("M", "The counts in the next M throws.")] = None,
     values: Annotated[str | None, question("G1,G2,...", "The number each face carries; its label by default.")] = None,
     sum_of: Annotated[int | None, question("L", "The law of the sum of the next L throws.")] = None,
-    engine: options.Engine = "auto",
-    seed: options.Seed = None,
-    draws: options.Draws = 1000,
-    chains: options.Chains = 4,
-    prob: options.Prob = 0.9,
-    as_json: options.Json = False,
-    save: options.Save = None,
-) -> None:
+) -> Counts:
     """How likely is each face, is the die loaded, and what comes next?
 
     Example: dicezoo counts 13,17,17,21,19,13 --predict 100
     """
-    arguments.require_not_overwritten([data], save)
-    with collected_doubts() as cautions:
-        make: Callable[..., Counts] = Counts.from_rolls if rolls else Counts
-        problem = make(
-            arguments.one_data_set(data, rolls, column, "Choose one with --column"),
-            faces=arguments.faces(faces),
-            prior=arguments.prior(prior),
-            likelihood=likelihood,
-            null=arguments.vector(null, "--null"),
-            tolerance=tolerance,
-            between=arguments.vector(between, "--between"),
-            predict=predict,
-            values=arguments.vector(values, "--values"),
-            sum_of=sum_of,
-        )
-    fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
+    problem = Counts(
+        reader.counts(data, rolls, column),
+        faces=arguments.faces(faces),
+        prior=(pseudo_counts := arguments.prior(prior)),
+        likelihood=likelihood,
+        null=(weights := arguments.vector(null, "--null")),
+        tolerance=tolerance,
+        between=arguments.vector(between, "--between"),
+        predict=predict,
+        values=(numbers := arguments.vector(values, "--values")),
+        sum_of=sum_of,
+    )
+    if rolls and faces is None:
+        doubt_order_of_appearance(problem.faces, {"prior": pseudo_counts, "null": weights, "values": numbers})
+    return problem
 
 
 def same(
+    reader: Reader,
     data: Annotated[list[str], Argument(metavar="DATA...", help=f"{options.DATA_HELP} Each column is a data set.")],
-    rolls: options.Rolls = False,
-    column: Annotated[list[str] | None, Option(metavar="NAME", help="A column to read; may be repeated.")] = None,
+    rolls: options.Rolls = None,
+    column: options.Columns = None,
+    group: options.Group = None,
     faces: options.Faces = None,
     prior: options.Prior = "uniform",
     relation: Annotated[str, Option(metavar="NAME", help="Fit different, related or same dice.")] = "different",
     kappa_prior: Annotated[str | None, Option(metavar="MEDIAN,SD", help="Log-normal prior of related dice.")] = None,
-    engine: options.Engine = "auto",
-    seed: options.Seed = None,
-    draws: options.Draws = 1000,
-    chains: options.Chains = 4,
-    prob: options.Prob = 0.9,
-    as_json: options.Json = False,
-    save: options.Save = None,
-) -> None:
+) -> Groups:
     """Do two or more data sets come from the same die?
 
     Example: dicezoo same paper:1 paper:2
     """
-    arguments.require_not_overwritten(data, save)
-    with collected_doubts() as cautions:
-        found = [(source, arguments.data_sets(source, rolls, column or [])) for source in data]
-        problem = data_sets_as_groups(
-            found,
-            rolls,
-            faces=arguments.faces(faces),
-            prior=arguments.prior(prior),
-            relation=relation,
-            kappa_prior=arguments.vector(kappa_prior, "--kappa-prior"),
-        )
-    fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
+    kappa = arguments.vector(kappa_prior, "--kappa-prior")
+    found = data_sets(reader, data, rolls, column, group)
+    return as_groups(found, bool(rolls or group), faces, prior).changed(relation=relation, kappa_prior=kappa)
 
 
-def data_sets_as_groups(found: list[tuple[str, dict[str, Any]]], rolls: bool, **options: Any) -> Groups:
-    """From each DATA argument and the data sets in it."""
-    make: Callable[..., Groups] = Groups.from_rolls if rolls else Groups
-    names = _group_names([(source, name) for source, sets in found for name in sets])
-    return make([counts for _, sets in found for counts in sets.values()], groups=names, **options)
+def data_sets(
+    reader: Reader, sources: list[str], rolls: bool | None, columns: list[str] | None, group: str | None
+) -> list[tuple[str, str, Any]]:
+    """Each one's file, name and counts. A file's first column names its data sets if it is called group."""
+    found = []
+    for source in sources:
+        sheet = reader.file(source) if group or not rolls else None
+        by = group or (sheet and sheet.rows and sheet.top[0].casefold() in GROUP_NAMES and sheet.top[0])
+        if sheet and by:
+            parts = sheet.groups(by, "--group").items()
+            sets = {name: only(reader.in_sheet(part, rolls, columns or []), source) for name, part in parts}
+            faces = dict.fromkeys(face for counts in sets.values() for face in counts if isinstance(counts, dict))
+            sets = {name: dict.fromkeys(faces, 0) | counts if faces else counts for name, counts in sets.items()}
+        else:
+            sets = reader.data_sets(source, rolls, columns or [])
+        found += [(source, name, counts) for name, counts in sets.items()]
+    return found
+
+
+def as_groups(found: list[tuple[str, str, Any]], may_lack_faces: bool, faces: str | None, prior: str) -> Groups:
+    sets, names, pseudo_counts = [counts for *_, counts in found], arguments.faces(faces), arguments.prior(prior)
+    if names is None and may_lack_faces and all(isinstance(counts, dict) for counts in sets):
+        names = in_face_order(face for counts in sets for face in counts)
+        doubt_order_of_appearance(names, {"prior": pseudo_counts})
+    return Groups(sets, groups=_group_names([origin[:2] for origin in found]), faces=names, prior=pseudo_counts)
 
 
 def _group_names(origins: list[tuple[str, str]]) -> list[str] | None:

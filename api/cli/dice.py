@@ -6,8 +6,8 @@ from typer import Option
 
 from dicezoo import dice
 from dicezoo.cli import arguments, options
-from dicezoo.cli.output import print_json
-from dicezoo.files.cells import as_number, is_number
+from dicezoo.cli.output import Json, print_json
+from dicezoo.files.numerals import as_number, is_number
 from dicezoo.inference.settings import checked_prob, tails_of
 from dicezoo.problems.base import InputError
 from dicezoo.problems.die import Die
@@ -47,7 +47,7 @@ def sum_of_dice(
     theta: Annotated[list[str] | None, THETA] = None,
     values: Annotated[list[str] | None, VALUES] = None,
     prob: options.Prob = 0.9,
-    as_json: options.Json = False,
+    as_json: Json = False,
 ) -> None:
     """The law of the sum of known dice. Repeat --theta or --values for dice that are not alike.
 

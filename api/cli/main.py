@@ -3,7 +3,7 @@
 import io
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version as installed_version
 from typing import Annotated
 
@@ -11,9 +11,11 @@ import typer
 
 from dicezoo import verification
 from dicezoo.cli import counts, dice, margins, moments, options, output, partial, shares, studies, tilted, unseen
+from dicezoo.cli.commands import grouped
+from dicezoo.cli.running import fitting
 from dicezoo.inference.settings import checked_settings
 from dicezoo.maxent.errors import ConvergenceError
-from dicezoo.problems.base import InputError
+from dicezoo.problems.base import InputError, Problem
 from dicezoo.report.page import as_text, printable
 from dicezoo.report.verification import describe
 from dicezoo.result import load
@@ -24,17 +26,20 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(counts.counts)
-app.command()(counts.same)
-app.command()(tilted.tilted)
-app.command()(partial.partial)
-app.command()(unseen.unseen)
-app.command()(shares.shares)
-app.command()(moments.moments)
-app.command()(margins.margins)
-app.command()(studies.compare)
-app.command()(studies.sensitivity)
-app.command()(studies.calibrate)
+FAMILIES: tuple[Callable[..., Problem | output.Point], ...] = (
+    counts.counts,
+    counts.same,
+    tilted.tilted,
+    partial.partial,
+    unseen.unseen,
+    shares.shares,
+    moments.moments,
+    margins.margins,
+)
+for make in FAMILIES:
+    app.command()(fitting(make))
+for study in (studies.compare, studies.sensitivity, studies.calibrate):
+    app.command()(grouped(study))
 app.command("sum")(dice.sum_of_dice)
 app.command()(dice.simulate)
 
@@ -56,17 +61,16 @@ def _root(
 
 
 @app.command()
+@grouped
 def show(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A fit written by --save.")],
-    as_json: options.Json = False,
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A fit written by --save.")], outputs: output.Outputs
 ) -> None:
-    """Print a saved fit.
+    """Print, draw or report a saved fit.
 
     Example: dicezoo show fit.nc
     """
-    result = load(file)
-    output.show(result, as_json)
-    output.exit_unless(result.ok)
+    outputs.prepare([file])
+    outputs.show(load(file))
 
 
 @app.command()
@@ -75,7 +79,7 @@ def verify(
     seed: options.Seed = None,
     draws: options.Draws = 1000,
     chains: options.Chains = 4,
-    as_json: options.Json = False,
+    as_json: output.Json = False,
 ) -> None:
     """Sample every model in the zoo, and check it against its reference.
 
@@ -91,11 +95,21 @@ def verify(
     output.exit_unless(passed)
 
 
+def _prepared(word: str, before: str) -> str:
+    flag, mark, value = word.rpartition("=") if word.startswith("--") else ("", "", word)
+    if (flag or before.startswith("--")) and (power := re.fullmatch(r"(\d{1,9})[eE]\+?(\d\d?)", value)):
+        # Typer takes 1e6 for no whole number.
+        return f"{flag}{mark}{power[1]}{'0' * int(power[2])}"
+    # Behind a space, data that starts with a minus sign is not taken for an option.
+    return f" {word}" if re.match(r"-[\d.].*,", word) else word
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Behind a space, data that starts with a minus sign is not taken for an option.
-    words = [f" {word}" if re.match(r"-[\d.].*,", word) else word for word in (sys.argv[1:] if argv is None else argv)]
+    given = sys.argv[1:] if argv is None else argv
+    words = [_prepared(word, before) for before, word in zip(["", *given], given, strict=False)]
+    output.command_line.set(words)
     try:
         app(words, prog_name="dicezoo")
     except (InputError, ConvergenceError) as error:

@@ -1,72 +1,80 @@
 """`dicezoo moments`."""
 
+from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from dicezoo.answers.moments import maxent_answers
-from dicezoo.cli import arguments, options, output
+from dicezoo.cli import arguments, options
 from dicezoo.cli.options import assumed, known
+from dicezoo.cli.output import Point
+from dicezoo.cli.reader import Reader
+from dicezoo.files.numerals import as_number, is_number
 from dicezoo.problems.base import InputError
-from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.sums import Sums
 from dicezoo.report.moments import describe_maxent
 
 
 def moments(
+    reader: Reader,
     values: Annotated[list[str], known("G1,G2,...", "The number on each face, or a range such as 1..5; one a mean.")],
     mean: Annotated[list[str] | None, known("D", "The mean of the values; may be repeated with them.")] = None,
-    sd: Annotated[float | None, known("S", "The standard deviation that goes with one mean.")] = None,
+    sd: Annotated[str | None, known("S", "The standard deviation that goes with one mean.")] = None,
     sigma: Annotated[list[str] | None, known("S", "The sd of each mean's error, or of all. 0 by default.")] = None,
     rounding: Annotated[list[str] | None, known("STEP", "The step to which each was rounded, as 0.1.")] = None,
     throws: Annotated[str | None, known("N", "The throws behind the mean: 20, 10..50, 10,20 or 10=1,20=3.")] = None,
     sums: Annotated[str | None, known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
     counts: Annotated[str | None, known("DATA", "The counts of other throws of the same die.")] = None,
+    data: Annotated[str | None, known("FILE", "A file whose columns --mean, --sd, --sigma and --throws name.")] = None,
     faces: options.Faces = None,
     weight: Annotated[float, assumed("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,
     reference: Annotated[str | None, assumed("Q1,Q2,...", "Weights of the faces; equal by default.")] = None,
     fusion: Annotated[str, assumed("NAME", "likelihood, or dirichlet for Dirichlet(W x MaxEnt).")] = "likelihood",
     point: Annotated[bool, Option("--point", help="Give MaxEnt alone, with no posterior.")] = False,
-    engine: options.Engine = "auto",
-    seed: options.Seed = None,
-    draws: options.Draws = 1000,
-    chains: options.Chains = 4,
-    prob: options.Prob = 0.9,
-    as_json: options.Json = False,
-    save: options.Save = None,
-) -> None:
+) -> Moments | Sums | Point:
     """What does a mean say about the distribution behind it?
 
     Example: dicezoo moments --values 1,2,3,4,5,6 --mean 4.5
     """
-    arguments.require_not_overwritten([source for source in (counts, sums) if source], save)
-    with collected_doubts() as cautions:
-        rows, means = (
-            [arguments.range_or_vector(text, "--values") for text in values],
-            [_mean(text) for text in mean or []],
+    cell = _cells_of(reader, data)
+    rows, means = [arguments.range_or_vector(text, "--values") for text in values], [_mean(cell(x)) for x in mean or []]
+    sigmas, steps = _numbers(map(cell, sigma or []), "--sigma"), _numbers(rounding or [], "--rounding")
+    shared: dict[str, Any] = {"weight": weight, "faces": arguments.faces(faces)}
+    shared["reference"] = arguments.vector(reference, "--reference")
+    shared["counts"] = None if counts is None else reader.counts(counts)
+    if len(means) != len(rows) and sums is None:
+        raise InputError(f"There are {len(rows)} --values and {len(means)} --mean. Give one --mean for each.")
+    if throws is None and sums is None:
+        shared |= {"sigma": sigmas or 0, "rounding": steps or 0, "fusion": fusion}
+        problem: Moments | Sums = Moments(
+            rows, means, sd=None if sd is None else arguments.number(cell(sd), "--sd"), **shared
         )
-        sigmas, steps = _numbers(sigma, "--sigma"), _numbers(rounding, "--rounding")
-        shared: dict[str, Any] = {"weight": weight, "faces": arguments.faces(faces)}
-        shared["reference"] = arguments.vector(reference, "--reference")
-        shared["counts"] = None if counts is None else arguments.one_data_set(counts)
-        if len(means) != len(rows) and sums is None:
-            raise InputError(f"There are {len(rows)} --values and {len(means)} --mean. Give one --mean for each.")
-        if throws is None and sums is None:
-            errors: dict[str, Any] = {"sigma": sigmas or 0, "rounding": steps or 0}
-            problem: Moments | Sums = Moments(rows, means, sd=sd, fusion=fusion, **errors, **shared)
-        else:
-            unusable = {"--sd": sd is not None, "--sigma": any(sigmas), "--fusion": fusion != "likelihood"}
-            _refuse_with_throws(unusable | {"a second mean": max(len(rows), len(means), len(steps)) > 1})
-            shared["histogram"] = None if sums is None else arguments.one_data_set(sums)
-            problem = Sums(rows[0], *means, throws=_throws(throws), rounding=next(iter(steps), None), **shared)
-    if point:
-        _show_maxent(problem, cautions, as_json, save)
     else:
-        settings = {"engine": engine, "seed": seed, "draws": draws, "chains": chains, "prob": prob}
-        output.fit_and_show(problem, cautions, as_json, save, None, **settings)
+        unusable = {"--sd": sd is not None, "--sigma": any(sigmas), "--fusion": fusion != "likelihood"}
+        _refuse_with_throws(unusable | {"a second mean": max(len(rows), len(means), len(steps)) > 1})
+        shared |= {"histogram": None if sums is None else reader.counts(sums), "rounding": next(iter(steps), None)}
+        problem = Sums(rows[0], *means, throws=_throws(throws and cell(throws)), **shared)
+    return _maxent(problem) if point else problem
+
+
+def _cells_of(reader: Reader, data: str | None) -> Callable[[str], str]:
+    """From an option's text to its number, if it names a column of --data."""
+    sheet = None if data is None else reader.file(data)
+    if data is not None and (sheet is None or len(sheet.rows) != 2):
+        raise InputError(f"--data {data} must be a file of a header and one row, or of one row for each group of --by.")
+
+    def cell(text: str) -> str:
+        if sheet is None or not any(map(str.isalpha, text)) or is_number(text):
+            return text
+        (written,) = sheet.column(sheet.place_of(text, "the option"))
+        number = sheet.number(written, sheet.rows[1])
+        # The digits say how a mean was rounded.
+        return plain if as_number(plain := written.replace(",", ".")) == number else repr(number)
+
+    return cell
 
 
 def _mean(text: str) -> Decimal | float:
@@ -78,8 +86,8 @@ def _mean(text: str) -> Decimal | float:
         return number
 
 
-def _numbers(texts: list[str] | None, what: str) -> list[float]:
-    return [arguments.number(item, what) for text in texts or [] for item in text.split(",")]
+def _numbers(texts: Iterable[str], what: str) -> list[float]:
+    return [arguments.number(item, what) for text in texts for item in text.split(",")]
 
 
 def _throws(text: str | None) -> Any:
@@ -96,11 +104,10 @@ def _refuse_with_throws(given: dict[str, bool]) -> None:
         )
 
 
-def _show_maxent(problem: Moments | Sums, cautions: list[str], as_json: bool, save: Path | None) -> None:
-    if save:
-        raise InputError(f"--point makes no fit to save as {save}. Leave one out, or keep the output of --json.")
+def _maxent(problem: Moments | Sums) -> Point:
     if problem.maxent is None:
         raise InputError("There is no MaxEnt: the means are impossible as given, or unknown. Leave out --point.")
-    cautions += ["MaxEnt takes no account of the counts."] * (problem.counts is not None)
+    cautions = ["MaxEnt takes no account of the counts."] * (problem.counts is not None)
     answers = maxent_answers(problem.maxent) | {"labels": problem.faces}
-    output.show_point(describe_maxent(problem, problem.maxent), answers, cautions, as_json)
+    table = ["face", "maxent"], list(zip(problem.faces, problem.maxent.theta.tolist(), strict=True))
+    return Point(describe_maxent(problem, problem.maxent), answers, cautions, table)

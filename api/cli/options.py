@@ -1,6 +1,5 @@
 """The options that commands share."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -13,13 +12,14 @@ Seed = Annotated[int | None, Option(help="The same seed gives the same draws.", 
 Draws = Annotated[int, Option(help="Draws a chain.", rich_help_panel=RUN)]
 Chains = Annotated[int, Option(help="The number of chains.", rich_help_panel=RUN)]
 Prob = Annotated[float, Option(help="The probability inside each equal-tailed interval.", rich_help_panel=RUN)]
-Json = Annotated[bool, Option("--json", help="Print JSON.", rich_help_panel=RUN)]
-Save = Annotated[
-    Path | None, Option(metavar="FILE", help="Save the fit as netCDF.", readable=False, rich_help_panel=RUN)
-]
 
 DATA_HELP = "A file, - for standard input, numbers with commas (3,1,4 or a=3,b=1), paper:1 or paper:2."
-Rolls = Annotated[bool, Option("--rolls", help="The data are raw throws, not counts.")]
+Rolls = Annotated[
+    bool | None, Option("--rolls/--counts", help="The data are raw throws, or surely counts.", show_default=False)
+]
+Column = Annotated[str | None, Option(metavar="NAME", help="The file's column to read.")]
+Columns = Annotated[list[str] | None, Option(metavar="NAME", help="A column to read; may be repeated.")]
+Group = Annotated[str | None, Option(metavar="COLUMN", help="The column that names the data sets.")]
 Faces = Annotated[
     str | None, Option(metavar="K|A,B,...", help="The number of faces or all their labels, unseen ones too.")
 ]

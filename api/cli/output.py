@@ -1,74 +1,138 @@
-"""Running a fit for a command: results to standard output, warnings to standard error, and the exit code."""
+"""Where a result goes: to standard output and files, with warnings on standard error, and an exit code."""
 
 import json
+import shlex
 import sys
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from contextvars import ContextVar
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
+from dicezoo.cli import arguments
 from dicezoo.compare.check import NOT_NEEDED
-from dicezoo.files.atomic import require_writable
-from dicezoo.fitting import FitWarning, fit
+from dicezoo.files.atomic import replace_file, require_writable
+from dicezoo.files.writing import as_csv
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.outcome import plain
-from dicezoo.problems.base import Problem
+from dicezoo.pictures.canvas import format_of
+from dicezoo.problems.base import InputError
+from dicezoo.problems.doubts import collected_doubts
 from dicezoo.report.page import Page, as_text, printable
 from dicezoo.result import Fit
 from dicezoo.studies.study import Study
 
 BAD_INPUT = 2
 FAILED_FIT = 3
+PANEL = "Output"
+
+command_line: ContextVar[Sequence[str]] = ContextVar("command_line", default=())
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.", rich_help_panel=PANEL)]
 
 
-def fit_and_show(
-    problem: Problem,
-    cautions: Sequence[str],
-    as_json: bool,
-    save: Path | None,
-    write: Callable[[Fit], None] | None = None,
-    **settings: Any,
-) -> None:
-    """`cautions` came from reading the data. `write` makes a further file."""
-    if save:
-        require_writable(save)
-    with warnings.catch_warnings(action="ignore", category=FitWarning):
-        result = fit(problem, **settings)
-    result._outcome = replace(result._outcome, warnings=(*cautions, *result.warnings))
-    # Any may fail, on a closed pipe or a full disk, and the others are still wanted.
-    with ExitStack() as afterwards:
-        if save:
-            afterwards.callback(result.save, save)
-        if write:
-            afterwards.callback(write, result)
-        show(result, as_json)
-    exit_unless(result.ok)
+def _file(text: str) -> Any:
+    return typer.Option(metavar="FILE", help=text, readable=False, rich_help_panel=PANEL)
 
 
-def show(result: Fit | Study, as_json: bool) -> None:
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print(as_text(result._page(warnings=False)), flush=True)
-    _warn(result.warnings)
+@dataclass(frozen=True)
+class Point:
+    """One solution in place of a fit. `table` is its header and its rows."""
+
+    page: Page
+    answers: dict[str, Any]
+    warnings: list[str]
+    table: tuple[Sequence[object], Sequence[Sequence[object]]]
 
 
-def show_point(page: Page, answers: dict[str, Any], cautions: Sequence[str], as_json: bool) -> None:
-    """One solution in place of a fit. The JSON has a fit's keys, with nothing under those of a posterior."""
-    if as_json:
-        check = replace(NOT_NEEDED, message="There is no posterior to check.")
+@dataclass(frozen=True)
+class Outputs:
+    as_json: Json = False
+    csv: Annotated[Path | None, _file("Write the table as CSV.")] = None
+    plot: Annotated[Path | None, _file("Draw the answer, as PNG, SVG or PDF.")] = None
+    report: Annotated[Path | None, _file("Write a report, as one HTML page.")] = None
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return {f"--{name}": path for name, path in vars(self).items() if isinstance(path, Path)}
+
+    def prepare(self, sources: Sequence[str]) -> None:
+        """Find out now what would go wrong after the work."""
+        flags: dict[Path, str] = {}
+        for flag, path in self.files.items():
+            if (other := flags.setdefault(path.expanduser().resolve(), flag)) != flag:
+                raise InputError(f"{other} and {flag} both name {path}. Choose two names.")
+            for source in filter(arguments.is_file, sources if arguments.is_file(str(path)) else ()):
+                if path.expanduser().samefile(Path(source).expanduser()):
+                    raise InputError(f"{flag} {path} would overwrite the data. Choose another name.")
+            require_writable(path)
+        if self.plot:
+            format_of(self.plot)
+
+    def require_only_csv(self, flag: str) -> None:
+        if others := [name for name in self.files if name != "--csv"]:
+            raise InputError(f"{flag} makes no fit to {others[0][2:]}. Leave one out, or write its table with --csv.")
+
+    def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
+        words = [word.removeprefix(" ") for word in command_line.get()]
+        is_seeded = words[:1] == ["show"] or any(word.startswith("--seed") for word in words)
+        command = shlex.join(["dicezoo", *words, *([] if is_seeded else ["--seed", str(result.seed)])])
+        found: list[Callable[[], object]] = []
+        if csv := self.csv:
+            found.append(lambda: replace_file(csv, _as_csv(result._rows())))
+        if plot := self.plot:
+            found.append(lambda: result.plot(plot))
+        if report := self.report:
+            found.append(lambda: result._report(report, command))
+        return found
+
+    def show(self, result: Fit | Study) -> None:
+        # Any may fail, on a closed pipe or a full disk, and the others are still wanted.
+        with collected_doubts() as cautions, ExitStack() as afterwards:
+            for write in self._writers(result):
+                afterwards.callback(write)
+            self.print(result.to_dict, lambda: result._page(warnings=False), result.warnings)
+        warn(cautions)
+        exit_unless(result.ok)
+
+    def print(self, document: Callable[[], dict[str, Any]], page: Callable[[], Page], cautions: Sequence[str]) -> None:
+        if self.as_json:
+            print_json(document())
+        else:
+            print(as_text(page()), flush=True)
+        warn(cautions)
+
+    def show_point(self, point: Point, cautions: Sequence[str]) -> None:
+        """The JSON has a fit's keys, with nothing under those of a posterior."""
+        self.require_only_csv("--point")
+        check, cautions = replace(NOT_NEEDED, message="There is no posterior to check."), [*cautions, *point.warnings]
         nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(check)}
-        print_json({"engine": "exact", "ok": True, "answers": answers, **nothing, "warnings": cautions})
-    else:
-        print(as_text(page), flush=True)
-    _warn(cautions)
+        document = {"engine": "exact", "ok": True, "answers": point.answers, **nothing, "warnings": cautions}
+        if self.csv:
+            replace_file(self.csv, as_csv(*point.table))
+        self.print(lambda: document, lambda: point.page, cautions)
 
 
-def _warn(cautions: Sequence[str]) -> None:
+@dataclass(frozen=True)
+class FitOutputs(Outputs):
+    save: Annotated[Path | None, _file("Save the fit as netCDF.")] = None
+
+    def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
+        found, save = super()._writers(result), self.save
+        return [*found, lambda: result.save(save)] if save and isinstance(result, Fit) else found
+
+
+def _as_csv(rows: list[dict[str, Any]]) -> bytes:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    if len({row.get("variable") for row in rows}) == 1:
+        names = [name for name in names if name != "variable"]
+    return as_csv(names, (map(row.get, names) for row in rows))
+
+
+def warn(cautions: Sequence[str]) -> None:
     for warning in cautions:
         print(f"Warning: {printable(warning)}", file=sys.stderr)
 

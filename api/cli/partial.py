@@ -5,17 +5,16 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from dicezoo.cli import arguments, options
-from dicezoo.cli.output import fit_and_show
-from dicezoo.files.counts import counts_in
+from dicezoo.cli.reader import Reader, only
 from dicezoo.files.surveys import is_survey, survey_in
 from dicezoo.problems.base import InputError
-from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.partial import Partial
 
 DATA_HELP = "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of faces and counts; or a survey, a column a question."
 
 
 def partial(
+    reader: Reader,
     data: Annotated[str, Argument(metavar="DATA", help=DATA_HELP)],
     faces: options.Faces = None,
     total: Annotated[int | None, Option(metavar="N", help="All the throws. Those beyond the counts are stars.")] = None,
@@ -26,35 +25,21 @@ def partial(
     event: Annotated[
         list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
     ] = None,
-    engine: options.Engine = "auto",
-    seed: options.Seed = None,
-    draws: options.Draws = 1000,
-    chains: options.Chains = 4,
-    prob: options.Prob = 0.9,
-    as_json: options.Json = False,
-    save: options.Save = None,
-) -> None:
+) -> Partial:
     """What do some of the counts, or answers of "don't know", say about every face?
 
     Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
     """
-    arguments.require_not_overwritten([data], save)
-    with collected_doubts() as cautions:
-        shared = {"prior": arguments.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
-        file = arguments.file_rows(data)
-        if file and (survey or unknown or is_survey(*file)):
-            if faces is not None or total is not None:
-                raise InputError(f"{data} is a survey, which has its own faces and total. Leave out those flags.")
-            problem = Partial.from_survey(survey_in(*file), unknown=unknown or (), **shared)
-        elif survey or unknown:
-            raise InputError(f"--survey and --unknown are for a survey's file, and {data} is none. Leave them out.")
-        else:
-            remedy = "Keep one column of counts, or add --survey"
-            counts = (
-                arguments.only(counts_in(file[0], (), file[1]), data, remedy) if file else arguments.one_data_set(data)
-            )
-            problem = Partial(counts, faces=arguments.faces(faces), total=total, star=star, **shared)
-    fit_and_show(problem, cautions, as_json, save, engine=engine, seed=seed, draws=draws, chains=chains, prob=prob)
+    shared = {"prior": arguments.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
+    sheet = reader.file(data)
+    if sheet and (survey or unknown or is_survey(sheet)):
+        if faces is not None or total is not None:
+            raise InputError(f"{data} is a survey, which has its own faces and total. Leave out those flags.")
+        return Partial.from_survey(survey_in(sheet), unknown=unknown or (), **shared)
+    if survey or unknown:
+        raise InputError(f"--survey and --unknown are for a survey's file, and {data} is none. Leave them out.")
+    counts = only(reader.data_sets(data), data, "Keep one column of counts, or add --survey")
+    return Partial(counts, faces=arguments.faces(faces), total=total, star=star, **shared)
 
 
 def _event(text: str) -> Any:

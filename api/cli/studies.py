@@ -7,34 +7,39 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from dicezoo.cli import arguments, options, output, tilted
-from dicezoo.cli.counts import data_sets_as_groups
+from dicezoo.cli import arguments, options, tilted
+from dicezoo.cli.counts import as_groups, data_sets
+from dicezoo.cli.output import Outputs
+from dicezoo.cli.reader import Reader, sources_among
+from dicezoo.cli.running import Workers
 from dicezoo.files.saved import is_saved_fit
 from dicezoo.fitting import FitWarning
 from dicezoo.problems.base import InputError, Problem
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.groups import RELATIONS
-from dicezoo.problems.tallies import tally
 from dicezoo.problems.tilted import Tilted
 from dicezoo.result import load
 from dicezoo.studies import calibration, comparison
 from dicezoo.studies import sensitivity as sensitivities
 from dicezoo.studies.study import Study
+from dicezoo.studies.workers import cluster
 
 
 def compare(
+    reader: Reader,
+    outputs: Outputs,
     sources: Annotated[list[str], Argument(metavar="FIT...|DATA...", help="Saved fits, or one or more data sets.")],
     values: tilted.Values = None,
     reference: tilted.Reference = None,
     sd: tilted.Sd = 1.0,
     prior: options.Prior = "uniform",
-    rolls: options.Rolls = False,
-    column: Annotated[list[str] | None, Option(metavar="NAME", help="A column to read; may be repeated.")] = None,
+    rolls: options.Rolls = None,
+    column: options.Columns = None,
+    group: options.Group = None,
     faces: options.Faces = None,
     unit: Annotated[str | None, Option(metavar="group", help="Leave out whole data sets, not throws.")] = None,
     seed: options.Seed = None,
-    as_json: options.Json = False,
 ) -> None:
     """Which model do the data support?
 
@@ -43,6 +48,7 @@ def compare(
 
     Example: dicezoo compare 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
     """
+    outputs.prepare(sources_among(sources))
     of_one_die = {"--values": values, "--reference": reference, "--sd": sd != 1}
     with collected_doubts() as cautions:
         if any(is_saved_fit(source) or source.endswith(".nc") for source in sources):
@@ -52,16 +58,15 @@ def compare(
             names = stems if len(set(stems)) == len(stems) else sources
             models: dict[str, Any] = {name: load(source) for name, source in zip(names, sources, strict=True)}
         else:
-            found = [(source, arguments.data_sets(source, rolls, column or [])) for source in sources]
-            sets = [counts for _, sets in found for counts in sets.values()]
-            if len(sets) > 1:
+            found = data_sets(reader, sources, rolls, column, group)
+            if len(found) > 1:
                 _refuse(of_one_die, "several data sets")
-                groups = data_sets_as_groups(found, rolls, faces=arguments.faces(faces), prior=arguments.prior(prior))
+                groups = as_groups(found, bool(rolls or group), faces, prior)
                 models = {relation: groups.changed(relation=relation) for relation in RELATIONS}
             else:
-                die = tilted.tilted_die(tally(sets[0]) if rolls else sets[0], values or [], reference, sd, faces)
+                die = tilted.tilted_die(found[0][2], values or [], reference, sd, faces)
                 models = _nested(die, arguments.prior(prior))
-    _show(lambda: comparison.compare(models, unit=unit, seed=seed), cautions, as_json)
+    _show(lambda: comparison.compare(models, unit=unit, seed=seed), cautions, outputs)
 
 
 def _nested(die: Tilted, prior: Any) -> dict[str, Problem]:
@@ -77,34 +82,38 @@ def _refuse(given: dict[str, Any], subject: str) -> None:
 
 
 def sensitivity(
+    outputs: Outputs,
     file: Annotated[str, Argument(metavar="FIT", help="A fit written by --save.")],
     redraws: Annotated[int, Option(metavar="N", help="The number of new data sets.")] = 20,
     seed: options.Seed = None,
-    as_json: options.Json = False,
 ) -> None:
     """How does a fit's answer move under other priors, new data and more data?
 
     Example: dicezoo sensitivity fit.nc
     """
-    _show(lambda: sensitivities.sensitivity(load(file), redraws=redraws, seed=seed), [], as_json)
+    outputs.prepare([file])
+    _show(lambda: sensitivities.sensitivity(load(file), redraws=redraws, seed=seed), [], outputs)
 
 
 def calibrate(
+    outputs: Outputs,
+    pool: Workers,
     models: Annotated[list[str] | None, Argument(metavar="[MODEL]...", help="All with a prior by default.")] = None,
     simulations: Annotated[int, Option(metavar="N", help="Simulations a model.")] = 200,
     seed: options.Seed = None,
-    as_json: options.Json = False,
 ) -> None:
     """Are the posteriors right, on data simulated from each model's prior?
 
     Example: dicezoo calibrate multinomial binomial-product --seed 1
     """
-    _show(lambda: calibration.calibrate(models, simulations=simulations, seed=seed), [], as_json)
+    outputs.prepare([])
+    with cluster(pool.scheduler) as executor:
+        how: dict[str, Any] = {"seed": seed, "workers": pool.workers, "executor": executor}
+        _show(lambda: calibration.calibrate(models, simulations=simulations, **how), [], outputs)
 
 
-def _show(work: Callable[[], Study], cautions: list[str], as_json: bool) -> None:
+def _show(work: Callable[[], Study], cautions: list[str], outputs: Outputs) -> None:
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         study = work()
     study._document["warnings"][:0] = cautions
-    output.show(study, as_json)
-    output.exit_unless(study.ok)
+    outputs.show(study)

@@ -1,8 +1,12 @@
-"""A survey from rows of cells: one column a question, and perhaps one of counts."""
+"""A survey from a sheet: one column a question, and perhaps one of counts."""
 
 from typing import Any
 
-from dicezoo.files.cells import Row, as_number, is_number
+import numpy as np
+
+from dicezoo.files.numerals import is_numeral
+from dicezoo.files.sheets import Sheet
+from dicezoo.files.totals import names_total, without_total
 from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import COUNT_NAMES, names_labels
 from dicezoo.problems.doubts import doubt
@@ -10,34 +14,47 @@ from dicezoo.problems.records import STAR
 from dicezoo.problems.surveys import means_no_answer
 
 
-def is_survey(rows: list[Row], source: str) -> bool:
+def is_survey(sheet: Sheet) -> bool:
     """Questions under a header, where they cannot be faces and their counts."""
-    names = [cell.casefold() for cell in rows[0].cells] if len(rows) > 1 else []
+    sheet = sheet.without_index() if len(sheet.top) > 2 else sheet
+    names = [cell.casefold() for cell in sheet.top] if len(sheet.rows) > 1 else []
     questions = [name for name in names if name not in COUNT_NAMES]
-    if not questions or any(map(is_number, names)):
+    if not questions or any(map(is_numeral, names)):
         return False
-    has_count, ends_in_words = len(questions) < len(names), not all(is_number(row.cells[-1]) for row in rows[1:])
+    has_count = len(questions) < len(names)
+    ends_in_words = not all(is_numeral(row.cells[-1].split(" ")[-1]) for row in sheet.rows[1:])
     if len(questions) == 1:
-        return (ends_in_words and not has_count) or any(
-            means_no_answer(r.cells[0]) for r in rows[1:] if r.cells[0] != STAR
-        )
-    if names_labels(names[0]):
+        answers = sheet.column(names.index(questions[0]))
+        return (ends_in_words and not has_count) or any(means_no_answer(cell) for cell in answers if cell != STAR)
+    if any(map(names_labels, questions[:1] + [name for name in questions if name.startswith("face")])):
         return False
     if not (has_count or ends_in_words):
-        doubt(f"{source} was read as faces and their counts. If {rows[0].cells[-1]!r} is a question, add --survey.")
+        doubt(f"{sheet.name} was read as faces and their counts. If {sheet.top[-1]!r} is a question, add --survey.")
     return has_count or ends_in_words
 
 
-def survey_in(rows: list[Row], source: str) -> dict[str, list[Any]]:
-    names = rows[0].cells if rows else []
-    if len(set(names)) < len(names) or not names:
-        raise InputError(f"{source} has the header {', '.join(names) or '(none)'}. Name each question once.")
-    for row in rows:
-        if len(row.cells) > len(names):
-            raise InputError(f"{source}, line {row.line} has more cells than the header. Quote cells that hold commas.")
-    cells = [row.cells + [""] * (len(names) - len(row.cells)) for row in rows[1:]]
-    return {name: [_cell(row[place], name) for row in cells] for place, name in enumerate(names)}
+def survey_in(sheet: Sheet) -> dict[str, list[Any]]:
+    sheet = sheet.without_index()
+    if len(set(sheet.top)) < len(sheet.top):
+        raise InputError(f"{sheet.name} has the header {', '.join(sheet.top)}. Name each question once.")
+    sheet.require_no_long_row()
+    found: dict[str, list[Any]] = {}
+    for place, name in enumerate(sheet.top):
+        cells = sheet.column(place)
+        if name.casefold() in COUNT_NAMES:
+            found[name] = [sheet.count(cell, row) for cell, row in zip(cells, sheet.rows[1:], strict=True)]
+        else:
+            spelled = sheet.spellings.of_repeated(name, cells, sheet.name)
+            found[name] = [str(spelled[cell]) for cell in cells]
+    kept = _without_total(sheet, found)
+    found = {name: [cells[place] for place in kept] for name, cells in found.items()}
+    # A column that never varies is a remark, and no question.
+    return {name: cells for name, cells in found.items() if len(set(cells)) > 1 or name.casefold() in COUNT_NAMES}
 
 
-def _cell(text: str, column: str) -> Any:
-    return as_number(text) if column.casefold() in COUNT_NAMES and is_number(text) else text
+def _without_total(sheet: Sheet, columns: dict[str, list[Any]]) -> list[int]:
+    counts = next((cells for name, cells in columns.items() if name.casefold() in COUNT_NAMES), None)
+    if counts is None:
+        return list(range(len(sheet.rows) - 1))
+    names = [next(filter(names_total, row.cells), "an answer") for row in sheet.rows[1:]]
+    return without_total(names, np.array(counts, float)[:, None], list(map(sheet.at, sheet.rows[1:])))

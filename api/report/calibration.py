@@ -43,4 +43,4 @@ def describe(document: dict[str, Any]) -> Page:
     )
     table = Table.of(title, columns | {"verdict": list(map(_verdict, rows))}, len(rows), labels=2)
     heading = f"Calibration on {document['simulations']:,} simulations a model (seed {document['seed']})"
-    return Page(heading, [table, document["conclusion"]])
+    return Page(heading, [document["conclusion"], table])

@@ -32,10 +32,12 @@ def describe(outcome: Outcome[Margins]) -> Page:
     if bounds and not all(problem.sigma):
         limits = {"least": fixed(bounds["lower"], decimals), "most": fixed(bounds["upper"], decimals)}
     title = "Each cell, with the least and the most that it can be:" if limits else "Each cell:"
-    blocks: list[str | Table] = [f"{_prior(outcome)}{_data(problem)}", _freedom(outcome)]
+    blocks: list[str | Table] = [_freedom(outcome)]
     if len(problem.columns) <= MOST_COLUMNS:
         blocks.append(_wide("The posterior mean:", problem, mean, decimals))
-    return Page(_title(problem), [*blocks, variable_table(outcome, "table", title, {}, limits, decimals)])
+    blocks.append(variable_table(outcome, "table", title, {}, limits, decimals))
+    prior = _prior(outcome)
+    return Page(_title(problem), [*blocks, f"Assumed: {prior[0].lower()}{prior[1:]}{_data(problem)}"])
 
 
 def describe_point(problem: Margins, method: str, answers: dict[str, Any]) -> Page:

@@ -68,22 +68,23 @@ def _text_table(table: Table) -> str:
 
 
 def as_html(page: Page) -> str:
-    blocks = [_html_table(block) if isinstance(block, Table) else _tag("p", block) for block in page.blocks]
+    blocks = [html_table(block) if isinstance(block, Table) else tag("p", block) for block in page.blocks]
     # The classes keep Jupyter from reading the dollar signs of labels as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{_tag("h4", page.title)}{"".join(blocks)}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{tag("h4", page.title)}{"".join(blocks)}</div>'
 
 
-def _tag(name: str, text: str, style: str = "") -> str:
+def tag(name: str, text: str, style: str = "") -> str:
     return f"<{name}{f' style="{style}"' if style else ''}>{html.escape(text)}</{name}>"
 
 
-def _html_table(table: Table) -> str:
-    def line(tag: str, cells: Sequence[str]) -> str:
+def html_table(table: Table) -> str:
+    def line(name: str, cells: Sequence[str]) -> str:
         sides = ["left" if column < table.labels else "right" for column in range(len(cells))]
         styles = [f"text-align:{side};padding:0.15em 0.6em" for side in sides]
-        return f"<tr>{''.join(_tag(tag, cell, style) for cell, style in zip(cells, styles, strict=True))}</tr>"
+        return f"<tr>{''.join(tag(name, cell, style) for cell, style in zip(cells, styles, strict=True))}</tr>"
 
     body = "".join(line("td", row) for row in table.rows)
-    footnote = _tag("p", table.footnote) if table.footnote else ""
+    footnote = tag("p", table.footnote) if table.footnote else ""
     head = line("th", table.header)
-    return f"{_tag('p', table.title)}<table><thead>{head}</thead><tbody>{body}</tbody></table>{footnote}"
+    grid = f'<div class="scrolls"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    return f"{tag('p', table.title) * bool(table.title)}{grid}{footnote}"

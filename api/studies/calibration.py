@@ -4,16 +4,14 @@ A truth is drawn from the prior, data from the truth, and a posterior from the d
 right, the truth's rank among the draws is uniform.
 """
 
-import sys
 import warnings
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from rich.console import Console
-from rich.progress import track
 
 from dicezoo.compare import ranks
 from dicezoo.compare.stories.story import Draws, Story, UndefinedError
@@ -27,6 +25,7 @@ from dicezoo.report import calibration as report
 from dicezoo.studies.attempts import accepted
 from dicezoo.studies.designs import OVERCONFIDENT, designs
 from dicezoo.studies.study import Study
+from dicezoo.studies.workers import finished, with_progress
 from dicezoo.zoo import story_of
 
 THINNING = 8
@@ -43,25 +42,36 @@ class Simulation:
 
 
 def calibrate(
-    models: Iterable[str | Problem] | str | Problem | None = None, *, simulations: int = 200, seed: int | None = None
+    models: Iterable[str | Problem] | str | Problem | None = None,
+    *,
+    simulations: int = 200,
+    seed: int | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
 ) -> Study:
     """Whether each model's posterior is right, on data simulated from its own prior.
 
     Args:
         models: Names in the zoo, or problems whose prior and size of data are to be used. The default is every model
             that has a proper prior.
+        workers: As in `fit_many`, like `executor`.
 
     Warns:
         FitWarning: If a model is not calibrated.
     """
     simulations = whole(simulations, "The number of simulations", least=10, most=10_000)
-    settings, rows = Settings(checked_seed(seed), THINNING * ranks.DRAWS, 1, 0.9), []
-    for design in _chosen(models):
-        seeds = settings.rng(design.model_name).integers(2**63, size=simulations).tolist()
-        shown = track(
-            seeds, design.model_name, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-        )
-        rows.append(_row(design, [simulate(design, replace(settings, seed=seed)) for seed in shown]))
+    settings, chosen = Settings(checked_seed(seed), THINNING * ranks.DRAWS, 1, 0.9), _chosen(models)
+    tasks = [
+        ((place, number), (design, replace(settings, seed=own)))
+        for place, design in enumerate(chosen)
+        for number, own in enumerate(settings.rng(design.model_name).integers(2**63, size=simulations).tolist())
+    ]
+    found = {}
+    for key, result in with_progress(finished(_simulate, tasks, workers, executor), len(tasks), "Simulating"):
+        if isinstance(result, BaseException):
+            raise result
+        found[key] = result
+    rows = [_row(design, [found[place, n] for n in range(simulations)]) for place, design in enumerate(chosen)]
     wrong = [row["model"] for row in rows if not row["calibrated"] and row["model"] != OVERCONFIDENT]
     document = {"study": "calibration", "seed": settings.seed, "simulations": simulations, "ok": not wrong}
     conclusion = report.conclusion(rows, OVERCONFIDENT)
@@ -81,7 +91,8 @@ def _chosen(models: Any) -> list[Problem]:
     return found
 
 
-def simulate(design: Problem, settings: Settings) -> Simulation:
+def _simulate(task: tuple[Problem, Settings]) -> Simulation:
+    design, settings = task
     rng = settings.rng("simulation")
     with collected_doubts():
         truth, problem = accepted(story_of(design).simulate, rng)

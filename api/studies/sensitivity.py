@@ -9,6 +9,7 @@ import numpy as np
 from dicezoo.compare.stories.story import Draws, Story, UndefinedError
 from dicezoo.fitting import FitWarning, fit
 from dicezoo.inference.settings import Settings, checked_seed
+from dicezoo.outcome import BAYES_FACTORS
 from dicezoo.problems.base import InputError, Problem
 from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.numbers import whole
@@ -19,7 +20,6 @@ from dicezoo.studies.study import Study
 from dicezoo.zoo import story_of
 
 GROWTH = (4, 16, 64)
-BAYES_FACTORS = ("log_bf_loaded", "log_bf_different")
 
 
 def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = None) -> Study:

@@ -4,13 +4,23 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from dicezoo.outcome import plain
-from dicezoo.report.page import Page, as_html, as_text
+from dicezoo.pictures import studies
+from dicezoo.pictures.canvas import Panel
+from dicezoo.report import document as html
+from dicezoo.report.page import Page
+from dicezoo.shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
 
+KINDS = {
+    "comparison": ("Which model do the data support?", studies.comparison),
+    "sensitivity": ("How much does the answer move?", studies.sensitivity),
+    "calibration": ("Are the posteriors right?", studies.calibration),
+}
 
-class Study:
+
+class Study(Shown):
     """A table and what it says. Made by `compare`, `sensitivity` and `calibrate`."""
 
     def __init__(self, document: dict[str, Any], page: Page) -> None:
@@ -21,6 +31,10 @@ class Study:
     def ok(self) -> bool:
         """False if a sampler failed, no score can be trusted, or a model is not calibrated."""
         return bool(self._document["ok"])
+
+    @property
+    def seed(self) -> int:
+        return int(self._document["seed"])
 
     @property
     def conclusion(self) -> str:
@@ -34,8 +48,7 @@ class Study:
         """The rows of the JSON output, without their lists."""
         import pandas as pd
 
-        rows: Sequence[dict[str, Any]] = plain(self._document["rows"])
-        frame = pd.DataFrame([{key: x for key, x in row.items() if not isinstance(x, list | dict)} for row in rows])
+        frame = pd.DataFrame(self._rows())
         return frame.set_index(frame.columns[0])
 
     def to_dict(self) -> dict[str, Any]:
@@ -46,8 +59,13 @@ class Study:
     def _page(self, warnings: bool = True) -> Page:
         return Page(self._body.title, [*self._body.blocks, *(f"Warning: {text}" for text in self.warnings if warnings)])
 
-    def __repr__(self) -> str:
-        return as_text(self._page())
+    def _rows(self) -> list[dict[str, Any]]:
+        rows = plain(self._document["rows"])
+        return [{key: x for key, x in row.items() if not isinstance(x, list | dict)} for row in rows]
 
-    def _repr_html_(self) -> str:
-        return as_html(self._page())
+    def _panels(self) -> list[Panel]:
+        return KINDS[self._document["study"]][1](self._document)
+
+    def _document_with(self, pictures: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
+        question = KINDS[self._document["study"]][0]
+        return html.document(question, self._body, pictures, self.warnings, [], [command] if command else [])

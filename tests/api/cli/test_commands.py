@@ -150,7 +150,7 @@ def test_exact_answers_load_neither_pymc_nor_arviz(line, tmp_path):
     imported = {row.split("|")[-1].strip().split(".")[0] for row in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "numpy" in imported
-    assert not {name for name in imported if name.startswith(("pymc", "arviz", "pytensor", "nutpie", "numba"))}
+    assert not imported & {"pymc", "arviz", "arviz_stats", "pytensor", "nutpie", "numba", "matplotlib"}
 
 
 def test_a_terminal_shows_progress_and_ctrl_c_gives_no_result(tmp_path):

@@ -17,6 +17,13 @@ FITTED = dz.maxent.proportional_fit([[1, 2, 3], [0, 5, 6]], [7, 3], [4, 5, 1])
         ",c,a,b\nsouth,6,0,5\nnorth,3,1,2\n",
         "region;c;a;b\r\nsouth;6;;5\r\nnorth;3;1;2\r\n",
         '"c","a","b"\n"south",6,0,5\n"north",3,1,2\n',
+        "Flows;;\n\n;A;B;C\nNorth;1,0;2,0;3,0\nSouth;0;5,0;6,0\n",
+        ",region,a,b,c,remarks\n0,north,1,2,3,ok\n1,south,0,5,6,ok\n",
+        "c,b,a,region\n3,2,1,north\n6,5,0,south\n",
+        "n,to,from\n6,c,south\n5,b,south\n1,a,north\n2,b,north\n3,c,North\n17,Total,Total\n",
+        '{"south": {"a": 0, "b": 5, "c": 6}, "north": {"c": 3, "a": 1, "b": 2}}',
+        "[[1, 2, 3], [0, 5, 6]]",
+        "1 2 3\n0 5 6\n",
         "c,a,b\n3,1,2\n6,0,5\n",
         "south,0,5,6\nnorth,1,2,3\n",
         ",a,b,c,Total\nnorth,1,2,3,6\nsouth,0,5,6,11\nTotal,1,7,9,17\n",
@@ -97,7 +104,7 @@ def test_points_that_may_be_negative_take_negative_totals(run):
     ("words", "message"),
     [
         ("--reference years.csv", "a table for each year (1, 2)"),
-        ("--reference typo.csv", "line 3 has '1 000'"),
+        ("--reference typo.csv", "line 3 has '1 00'"),
         ("--reference typo.csv --csv typo.csv", "--csv typo.csv would overwrite the data"),
         ("--reference 1,2;3,4", "Give 2 rows of 3"),
         ("--known north=3", "as in a:x=3"),
@@ -109,7 +116,7 @@ def test_points_that_may_be_negative_take_negative_totals(run):
 )
 def test_bad_input(run, words, message):
     Path("years.csv").write_text("year,from,to,n\n1,north,a,1\n2,north,a,2\n")
-    Path("typo.csv").write_text(",a,b,c\nnorth,1,2,3\nsouth,1 000,5,6\n")
+    Path("typo.csv").write_text(",a,b,c\nnorth,1,2,3\nsouth,1 00,5,6\n")
     done = run("margins", *MARGINS, *words.split())
     assert (done.code, done.out) == (2, "")
     assert message in done.err

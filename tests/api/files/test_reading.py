@@ -1,6 +1,13 @@
 from pathlib import Path
 
+import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dicezoo.files.sheets import Row, Sheet
+from dicezoo.files.sources import Source
+from dicezoo.files.vectors import numbers_in
 
 COLOURS = (["red", "NA", "007"], [12, 0, 3])
 NUMBERED = ([1, 2, 3], [12, 0, 3])
@@ -31,6 +38,44 @@ def data(done):
         ("red,NA,007\n12,0,3\n", (), COLOURS),
         ("face,count\nred,12\nNA,0\n007,3\nTotal,15\n", (), COLOURS),
         ("face,a,B\nred,1,12\nNA,1,0\n007,1,3\n", ("--column", "b"), COLOURS),
+        ("Colours, 2020\n\nface,count\nred,12\nNA,0\n007,3\n\nSource: a bag\n", (), COLOURS),
+        ("# made today\nDetails,Values\nface,count\n,-\nred,12\nNA,0\n007,3\n", (), COLOURS),
+        ("sep=:\nface:count\nred:12\nNA:0\n007:3\n", (), COLOURS),
+        (",,\n,count,face\n,12,red\n,0,NA\n,3,007\n", (), COLOURS),
+        ("face,count,%,note\nred,12,80%,ok\nNA,0,0%,\n007,3,20%,ok\n", (), COLOURS),
+        (",colour,n\n0,red,12\n1,NA,0\n2,007,3\n", (), COLOURS),
+        ('"colour" "Freq"\n"1" "red" 12\n"2" "NA" 0\n"3" "007" 3\n', (), COLOURS),
+        (",red,NA,007,Total\n0,12,0,3,15\n", (), COLOURS),
+        ("face,red,NA,007\ncount,12,0,3\n", (), COLOURS),
+        ("red,12\nNA,0\n007,3\n".encode("utf-16-le"), (), COLOURS),
+        ("x,y\nfruit,2023\nred,12\nNA,0\n007,3\n", ("--skip", 2), COLOURS),
+        ('{"red": 12, "NA": 0, "007": 3}', (), COLOURS),
+        ('{"n": [12, 0, 3], "face": ["red", "NA", "007"]}', (), COLOURS),
+        ('{"n": {"red": 12, "NA": 0, "007": 3}}', (), COLOURS),
+        ('[{"face": "red", "n": 12}, {"n": 0, "face": "NA"}, {"face": "007", "n": 3}]', (), COLOURS),
+        ('{"columns": ["n"], "index": ["red", "NA", "007"], "data": [[12], [0], [3]]}', (), COLOURS),
+        ("[12, 0, 3]", (), NUMBERED),
+        ("[0-5),12\n[5-9],3\n", (), (["[0-5)", "[5-9]"], [12, 3])),
+        ("answer count\nstrongly agree 12\nagree 3\n", (), (["strongly agree", "agree"], [12, 3])),
+        ("A,12\na,3\n", (), (["A", "a"], [12, 3])),
+        ("мы,12\nлюди,3\n".encode("cp1251"), ("--encoding", "cp1251"), (["мы", "люди"], [12, 3])),
+        ('a,"1,203"\nb,2\n', (), (["a", "b"], [1203, 2])),
+        ("a;1.203\nb;2\n", (), (["a", "b"], [1203, 2])),
+        ("a;1.000\nb;2.000\n", ("--decimal", ","), (["a", "b"], [1000, 2000])),
+        ("1 203\n17\n2\xa0000\n", (), ([1, 2, 3], [1203, 17, 2000])),
+        ("roll\n1\n4\n", ("--counts",), ([1, 2], [1, 4])),
+        ('["b", "a", "b"]', ("--rolls",), (["b", "a"], [2, 1])),
+        (",side\n0,b\n1,a\n2,B\n", ("--rolls",), (["b", "a"], [2, 1])),
+        ("A\na\nA\n", ("--rolls", "--match-case"), (["A", "a"], [2, 1])),
+        ("My die throws\n\nroll\n2\n1\n2\n", ("--rolls",), ([1, 2], [1, 2])),
+        ("id,roll\n" + "".join(f"{i},{1 + i % 2}\n" for i in range(1001)), ("--rolls",), ([1, 2], [501, 500])),
+        (
+            "id roll\n" + "".join(f"{i} {1 + i % 2}\n" for i in range(1001)),
+            ("--rolls", "--column", "roll"),
+            ([1, 2], [501, 500]),
+        ),
+        ("heads tails heads " * 20_000, ("--rolls",), (["heads", "tails"], [40_000, 20_000])),
+        ('"a, b",c,c,' * 20_000, ("--rolls",), (["a, b", "c"], [20_000, 40_000])),
         ("12,0,3", (), NUMBERED),
         ("12 0 3", (), NUMBERED),
         ("12\n0\n3\n", (), NUMBERED),
@@ -51,6 +96,7 @@ def data(done):
         ("id,side\n1,b\n2,a\n3,b\n", ("--rolls", "--column", "side"), (["b", "a"], [2, 1])),
         ("", ("--rolls", "--faces", "2"), ([1, 2], [0, 0])),
     ],
+    ids=lambda value: repr(value)[:50],
 )
 def test_forms(read, content, options, expected):
     assert data(read(content, *options)) == expected
@@ -65,15 +111,36 @@ def test_forms(read, content, options, expected):
         ("white,red\n40,12\n7,0\n9,3\n", (), "white, red. Choose one with --column"),
         ("face,count\na,1\nb,2\n", ("--column", "n"), "no columns called 'n'"),
         ("face,count\na,1\nb,-2\n", (), "line 3: a count is -2"),
-        ("face,count\na,1.000\nb,2\n", (), "line 2: a count is '1.000'"),
-        ('a,"1,203"\nb,2\nc,3\n', (), "line 1: a count is '1,203'"),
-        ("face,count\na,1\nb\n", (), "line 3 has 1 cells"),
-        ("face,count\na,1\nb,2\nTotal,4\n", (), "'Total' is 4, but the other counts add to 3"),
+        (
+            "face,count\na,1.000\nb,2\n",
+            (),
+            "line 2 has '1.000', which may be 1 or 1000. Give the decimal mark, as --decimal",
+        ),
+        ("a;1,000\nb;2,000\n", (), "--decimal"),
+        ("count\n1,203\n17\n", (), "line 2 has 2 cells (1, 203)"),
+        ("a,\nb,3\nc,4\n", (), "line 2 has 2 cells"),
+        ("face,count\na,45%\nb,55%\n", (), "dicezoo shares"),
+        ("face,count\na,n/a\nb,2\nc,3\n", (), "line 2: a count is 'n/a'"),
+        ("face,count\na,about 5\nb,2\nc,3\n", (), "line 2: a count is 'about 5'"),
+        ("a,#REF!\nb,2\nc,3\n", (), "line 1: a count is '#REF!'"),
+        ("roll\n1\n4\n2\n", (), "seems to hold throws. Add --rolls, or --counts"),
+        ("face,count\na,1\nb,2\n", ("--rolls",), "names counts. Leave out --rolls"),
+        ("red,12\nblue,3\n", ("--rolls",), "For counts, leave out --rolls"),
+        ("site,face,count\nx,a,1\nx,b,2\ny,a,3\n", (), "give --by"),
+        ('{"a": 1, "a": 2}', (), "the key 'a' more than once"),
+        ('{"a": 1, "b": 2,}', (), "not valid JSON"),
+        (b"PK\x03\x04 and no more", (), "no xlsx workbook"),
+        (b"\xd0\xcf\x11\xe0", (), "Save it as CSV, JSON or xlsx"),
+        ("a,1\nb,2\n", ("--encoding", "klingon"), "unknown"),
+        ("1\n" * 2_000_001, (), "add --rolls"),
+        ("face,count\na,1\nb\n", (), "line 3: a count is ''"),
+        ("face,count\na,1\nb,2\nTotal,4\n", (), "'Total' is 4, but the others add to 3"),
         ("face,count\na,1\na,2\n", (), "more than once: a"),
-        ("face,count\ngrün,1\n".encode("cp1252"), (), "UTF-8"),
+        ("face,count\nюный,1\nb,2\n".encode("cp1251"), (), "--encoding"),
         ("id,side\n1,b\n2,a\n", ("--rolls",), "--column"),
         ("a,b\n1,2\n3,4\n", ("--rolls",), "--column"),
     ],
+    ids=lambda value: repr(value)[:50],
 )
 def test_refusals(read, content, options, message):
     done = read(content, *options)
@@ -86,16 +153,69 @@ def test_refusals(read, content, options, message):
     [
         ("1\n4\n6\n2\n" * 5, (), "look like raw throws"),
         ("colour\nred\nblue\nred\n", ("--rolls",), "'colour' was read as a throw"),
+        ("3246,3449,2897,2841", ("--rolls",), "If these are counts"),
+        ("red,\nb,3\nc,4\n", (), "line 1 (red) was taken for a title"),
+        ("a,1\nb,2\nc,4\nAlle,7\n", (), "'Alle' is the sum of the others"),
+        ("face,count\ngrün,1\nb,2\n".encode("cp1252"), (), "read as Western European text: 'grün,1'"),
         ("1\n2\nNA\n3\n", ("--rolls",), "'NA' counted as a face"),
-        ("".join(f"{row},3\n" for row in range(9)), ("--rolls",), "looks like row numbers"),
-        ("fruit,2023\nfig,5\npear,7\n", (), "--column 2023"),
+        ("".join(f"{row},3,4\n" for row in range(9)), ("--rolls",), "looks like row numbers"),
+        ("fruit,2023\nfig,5\npear,7\n", (), "--skip 1"),
         ("dose,ill\n2,5\n4,1\n6,7\n", ("--column", "ill"), "'dose' was not taken as the labels"),
         ("T\nH\nT\n", ("--rolls", "--null", "1,2"), "in the order T, H"),
-        ("red\nRed\nblue\nred\n", ("--rolls",), "'red', 'Red' were read as different faces"),
+        ("red\nRed\nblue\nred\n", ("--rolls",), "'red', 'Red' were taken as the same"),
         ("id,side\n1,b\n2,\n3,a\n", ("--rolls", "--column", "side"), "1 empty cells"),
     ],
+    ids=lambda value: repr(value)[:50],
 )
 def test_doubts_are_warnings(read, content, options, message):
     done = read(content, *options)
     assert message in done.err
     assert message in done.json["warnings"][0]
+
+
+def test_a_workbook(run):
+    book = openpyxl.Workbook()
+    for row in [["Colours"], [], [None, "face", "count"], [None, "red", 12], [None, "NA", 0.0], [None, "007", 3]]:
+        book.active.append(row)
+    book.create_sheet("Shares").append([0.25, 0.75])
+    book.save("data.xlsx")
+    done = run("counts", "data.xlsx", "--json")
+    assert (data(done), "Choose one with --sheet" in done.err) == (COLOURS, True)
+    assert run("shares", "data.xlsx", "--sheet", "shares", "--json").json["problem"]["arguments"]["shares"] == [
+        0.25,
+        0.75,
+    ]
+    assert "row 1: a count is 0.25" in run("counts", "data.xlsx", "--sheet", "Shares").err
+
+
+@given(st.lists(st.integers(0, 10**9), min_size=2, max_size=5), st.sampled_from([",.", ".,", " ,", "'."]))
+def test_any_style_of_numbers_gives_the_same_values(cents, style):
+    cells = [f"{x / 100:,.2f}".translate(str.maketrans(",.", style)) for x in cents]
+    rows = [Row(place, [f"label {place}", cell]) for place, cell in enumerate(cells)]
+    found = numbers_in(Sheet(Source("file", b"", ";"), rows), "row")[""]
+    assert list(found.values()) == [x / 100 for x in cents]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "face,a,b,Total\nx,1,2,3\ny,4,0,4\n",
+        "group,x,y\na,1,4\nb,2,0\n",
+        "group,face,count\na,x,1\na,y,4\nb,X,2\n",
+        '{"a": {"x": 1, "y": 4}, "b": {"y": 0, "x": 2}}',
+    ],
+)
+def test_each_layout_of_several_data_sets(run, text):
+    found = run("same", "-", "--json", stdin=text).json["problem"]["arguments"]
+    assert (found["groups"], found["faces"], found["counts"]) == (["a", "b"], ["x", "y"], [[1, 4], [2, 0]])
+
+
+def test_percentages_are_shares(run):
+    done = run("shares", "-", "--total", 200, "--json", stdin="Partei;Anteil\nA;45,5 %\nB;54,6 %\nSumme;100,0 %\n")
+    assert done.json["problem"]["arguments"]["shares"] == [0.455, 0.546]
+
+
+@pytest.mark.parametrize("words", ["unseen 3,1 --max-faces 1e12", "counts 3,1 --draws 1e9", "counts 3,1 --faces=1e9"])
+def test_sizes_beyond_the_limits_are_refused(run, words):
+    done = run(*words.split())
+    assert (done.code, "Give at most" in done.err) == (2, True)

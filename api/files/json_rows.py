@@ -1,0 +1,69 @@
+"""JSON as rows of cells: lists, objects, records, and the layouts that pandas writes."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable
+from itertools import chain, zip_longest
+from typing import Any
+
+from dicezoo.problems.base import InputError
+
+
+def parsed(text: str, name: str) -> Any:
+    """None if it is not meant as JSON. A class such as [0,10) may open a CSV file."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{name} has the key {key!r} more than once. Merge its entries, or rename them.")
+        return found
+
+    is_named = name.casefold().endswith(".json") and bool(text.strip())
+    if not (is_named or re.match(r"\s*[\[{]", text)):
+        return None
+    try:
+        if re.match(r"\s*\{.*\}\s*\n\{", text):
+            return [json.loads(line, object_pairs_hook=without_repeats) for line in text.splitlines() if line.strip()]
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        if is_named or (text.rstrip().endswith(("]", "}")) and not re.match(r".*\]\s*[,;\t]\s*[^\s\[]", text)):
+            raise InputError(f"{name} is not valid JSON: {error}. Correct it, or save it as CSV.") from None
+        return None
+
+
+def is_nested(document: Any) -> bool:
+    return isinstance(document, dict) and bool(document) and all(isinstance(x, dict) for x in document.values())
+
+
+def rows_in(document: Any, name: str) -> Iterable[Iterable[object]]:
+    if isinstance(document, dict) and document.keys() >= {"columns", "data"}:
+        rows = zip(document.get("index", range(len(document["data"]))), document["data"], strict=False)
+        return [["", *document["columns"]], *([label, *_plain(row, name)] for label, row in rows)]
+    if is_nested(document):
+        labels = dict.fromkeys(chain.from_iterable(document.values()))
+        return [["", *document], *([x, *_plain([one.get(x) for one in document.values()], name)] for x in labels)]
+    if isinstance(document, dict) and all(isinstance(column, list) for column in document.values()):
+        if len(document) == 1 and any(isinstance(x, list | dict) for x in next(iter(document.values()))[:1]):
+            return rows_in(next(iter(document.values())), name)
+        return chain([list(document)], zip_longest(*(_plain(column, name) for column in document.values())))
+    if isinstance(document, dict):
+        return [("label", "amount"), *zip(document, _plain(list(document.values()), name), strict=True)]
+    return _items(document if isinstance(document, list) else [document], name)
+
+
+def _items(items: list[Any], name: str) -> Iterable[Iterable[object]]:
+    if items and all(isinstance(item, dict) for item in items):
+        keys = list(dict.fromkeys(chain.from_iterable(items)))
+        return [keys, *(_plain([item.get(key) for key in keys], name) for item in items)]
+    if items and all(isinstance(item, list) for item in items):
+        return [_plain(item, name) for item in items]
+    return chain([["item"]], zip("NA" if item is None else item for item in _plain(items, name)))
+
+
+def _plain(values: Any, name: str) -> list[Any]:
+    if not isinstance(values, list) or not {list, dict}.isdisjoint(map(type, values)):
+        raise InputError(f"{name} mixes values with lists or objects. Give a list, an object, or a table of them.")
+    return values

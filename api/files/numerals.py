@@ -1,0 +1,72 @@
+"""Numbers as people write them: with decimal commas, thousands separators and percent signs."""
+
+import re
+from decimal import Decimal
+
+from dicezoo.problems.base import Label
+
+GAPS = {"", "na", "n/a", "#n/a", "nan", "none", "null", "?", "*", "."}
+
+_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+_INTEGER = re.compile(r"[+-]?\d{1,30}", re.ASCII)
+# Full-width digits and marks, the minus sign, and the curly apostrophe.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF05, 0xFF1A)} | {0x2212: ord("-"), 0x2019: ord("'")}
+
+
+def _styled(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?P<by>[{thousands}' \xa0\u202f\u2009])(?:\d{{3}}(?P=by))*\d{{3}}|[1-9]\d?(?:,\d\d)+,\d{{3}}"
+    )
+    parts = rf"(?P<whole>\d{{0,400}}|{grouped})(?:[{decimal}](?P<fraction>\d*))?(?P<power>[eE][+-]?\d{{1,4}})?"
+    return re.compile(rf"(?P<sign>[+-]?){parts}[ \xa0\u202f]?(?P<percent>%?)", re.ASCII)
+
+
+_STYLES = {".": _styled(".", ","), ",": _styled(",", ".")}
+
+
+def as_number(text: str) -> int | float | None:
+    """As a program writes it."""
+    text = text.strip()
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    return float(text) if _NUMBER.fullmatch(text) else None
+
+
+def is_number(text: str) -> bool:
+    return as_number(text) is not None
+
+
+def readings(text: str) -> dict[str, int | float]:
+    """Its value under each decimal mark that can read it. 1,203 has two."""
+    if _INTEGER.fullmatch(text):
+        return dict.fromkeys(_STYLES, int(text))
+    found: dict[str, int | float] = {}
+    for mark, style in _STYLES.items():
+        match = style.fullmatch(text.translate(_PLAIN))
+        if match and (match["whole"] or match["fraction"]) and not (match["by"] and match["power"]):
+            whole, fraction = re.sub(r"\D", "", match["whole"]), match["fraction"] or ""
+            value = Decimal(f"{match['sign']}0{whole}.{fraction}{match['power'] or ''}")
+            found[mark] = float(value / 100 if match["percent"] else value)
+    return found
+
+
+def is_numeral(text: str) -> bool:
+    return bool(readings(text))
+
+
+def is_value(text: str) -> bool:
+    """A number, or a gap where one should be."""
+    return is_numeral(text) or text.casefold() in GAPS
+
+
+def looks_like_value(text: str) -> bool:
+    """Even if it is none that we read, so that a row with <5 or #REF! is not taken for a header."""
+    return is_value(text) or is_number(text) or bool(re.fullmatch(r"[\W\d]*\d[\W\d]*|#[A-Z/0]+[!?]", text))
+
+
+def text_label(text: str) -> Label:
+    """A number only if that is how the number is written, so that 007 and NaN stay text."""
+    if re.fullmatch(r"\d(\.\d+)?E\+\d\d|[\uff10-\uff19]+", text):
+        return float(text)  # As a spreadsheet may format it.
+    number = as_number(text)
+    return number if number is not None and text[-1].isdigit() and text in (str(number), f"{number}.0") else text

@@ -1,0 +1,30 @@
+"""Which column holds the labels, and which are only remarks."""
+
+from dicezoo.files.numerals import is_numeral, is_value
+from dicezoo.files.sheets import Sheet
+from dicezoo.problems.columns import COUNT_NAMES, names_labels
+
+
+def is_text(cells: list[str]) -> bool:
+    return not any(map(is_numeral, cells)) and not all(map(is_value, cells))
+
+
+def labels_first(sheet: Sheet) -> Sheet:
+    """Of a sheet with a header: without row numbers or columns of remarks, and with any labels in front."""
+    sheet = sheet.padded()
+    names, columns = [name.casefold() for name in sheet.top], [sheet.column(at) for at in range(len(sheet.top))]
+    others = [at for at, name in enumerate(names) if name not in COUNT_NAMES and (at or not sheet.has_index)]
+    texts, unique = [at for at in others if is_text(columns[at])], {at for at in others if _is_unique(columns[at])}
+    named = [at for at in others if names[at] and names_labels(names[at]) and names[at] != "value"]
+    worded = [at for at in others if at in unique and not all(map(is_value, columns[at]))]
+    leading = [at for at in worded if at == sheet.has_index]
+    # Labels such as 007 stand among words, which is all that tells them from a column of numbers with a typo.
+    last = [at for at in worded if at == len(names) - 1 and 2 * sum(map(is_numeral, columns[at])) < len(columns[at])]
+    choices = [at for at in named if at in worded] + leading + [at for at in named if at in unique]
+    label = next(iter(choices + [at for at in texts if at in unique] + last + named), 0)
+    kept = [at for at in range(sheet.has_index, len(names)) if at != label and at not in texts]
+    return sheet.keeping([label, *kept]) if kept else sheet
+
+
+def _is_unique(cells: list[str]) -> bool:
+    return len(set(cells)) == len(cells)

@@ -1,0 +1,40 @@
+"""Labels that differ only in letter case, spacing or a final stop, within a file and from one file to the next."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from unicodedata import normalize
+
+from dicezoo.files.numerals import text_label
+from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.doubts import doubt
+from dicezoo.problems.labels import as_labels, listed
+
+
+@dataclass(frozen=True)
+class Spellings:
+    """The first spelling stands for the later ones of its role: face, row, column, unit, or a survey's question."""
+
+    match_case: bool = False
+    first: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    def _key(self, text: str) -> str:
+        return text if self.match_case else " ".join(normalize("NFKC", text).casefold().rstrip(".").split()) or text
+
+    def of_distinct(self, role: str, texts: Sequence[str], source: str) -> tuple[Label, ...]:
+        """Each has its own entry, so A and a are two labels."""
+        times = Counter(map(self._key, texts))
+        names = [x if times[self._key(x)] > 1 else self.first.setdefault((role, self._key(x)), x) for x in texts]
+        try:
+            return as_labels(map(text_label, names))
+        except InputError as error:
+            hint = " If the file has several groups, give --by." * ("more than once" in str(error))
+            raise InputError(f"{source}: {error}{hint}") from None
+
+    def of_repeated(self, role: str, texts: Iterable[str], source: str) -> dict[str, Label]:
+        """For a column in which labels recur."""
+        found = {text: self.first.setdefault((role, self._key(text)), text) for text in dict.fromkeys(texts)}
+        times = Counter(found.values())
+        if alike := [text for text, name in found.items() if times[name] > 1]:
+            doubt(f"{source}: {listed(map(repr, alike))} were taken as the same. If they are not, add --match-case.")
+        return {text: text_label(name) for text, name in found.items()}

@@ -1,0 +1,149 @@
+"""Finding the table among what people put around it: titles, units, footnotes and empty columns."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from dicezoo.files.numerals import is_numeral, looks_like_value
+from dicezoo.files.sheets import Row, Sheet
+from dicezoo.problems.columns import COUNT_NAMES, names_labels
+from dicezoo.problems.doubts import doubt
+
+MOST_TITLE_ROWS = 20
+
+
+def tidied(sheet: Sheet, is_whole: bool = True) -> Sheet:
+    """`is_whole` is false for the first rows of a file, whose columns must stay in their places."""
+    if not sheet.rows or (sheet.source.unit != "line" and sheet.top in (["item"], ["label", "amount"])):
+        return replace(sheet, headed=bool(sheet.rows))
+    if is_whole:
+        sheet = _without_empty_columns(sheet)
+    sheet = _without_titles(sheet)
+    if is_whole:
+        sheet = _without_empty_columns(sheet.with_rows(_without_footnotes(sheet.rows)))
+    return _with_corner(sheet.with_rows(_without_units(sheet.rows)))
+
+
+def _width(rows: list[Row]) -> int:
+    widths = Counter(len(row.cells) for row in rows[-1000:])
+    return max(widths, key=lambda width: (widths[width], width))
+
+
+def _without_empty_columns(sheet: Sheet) -> Sheet:
+    places = range(max(len(row.cells) for row in sheet.rows))
+    empty = {at for at in places if not any(at < len(row.cells) and row.cells[at] for row in sheet.rows)}
+    # With no names, an empty column may be one of gaps.
+    if not empty or all(looks_like_value(cell) for cell in sheet.top):
+        return sheet
+    return sheet.with_rows(
+        [Row(x.line, [cell for at, cell in enumerate(x.cells) if at not in empty]) for x in sheet.rows]
+    )
+
+
+def _is_header(row: Row) -> bool:
+    return not any(looks_like_value(cell) for cell in row.cells[1:] or row.cells if cell)
+
+
+def _without_titles(sheet: Sheet) -> Sheet:
+    rows, width = sheet.rows, _width(sheet.rows)
+    start = _after_a_gap(rows, width)
+    while start < min(len(rows) - 1, MOST_TITLE_ROWS) and _is_title(rows[start], rows[start + 1], width):
+        start += 1
+    doubtful = [row for row in rows[:start] if row.cells[0][:1] != "#" and _could_be_data(row, rows[start], width)]
+    if doubtful:
+        doubt(
+            f"{sheet.at(doubtful[-1])} ({', '.join(doubtful[-1].cells)}) was taken for a title, and left out. "
+            f"--skip {rows[start].line - 1} confirms that, and --skip 0 keeps it."
+        )
+    return sheet.with_rows(rows[start:])
+
+
+def _after_a_gap(rows: list[Row], width: int) -> int:
+    """The first row after an empty one, if what stands above it is no part of the table."""
+    for place in range(1, min(len(rows) - 1, MOST_TITLE_ROWS)):
+        above, row = rows[:place], rows[place]
+        if row.line == above[-1].line + 1 or len(row.cells) < width - 1:
+            continue
+        if width > 1 and len(row.cells) > 1 and _is_header(row) and not all(map(_is_header, rows[place : place + 3])):
+            return place
+        is_prose = all(re.search(r"[^\W\d]\W*\s+\S", " ".join(x.cells)) and not _is_data(x) for x in above)
+        if is_prose and width == 1 and {x.cells[0] for x in above}.isdisjoint(x.cells[0] for x in rows[place:]):
+            return place
+    return 0
+
+
+def _is_data(row: Row) -> bool:
+    words = " ".join(row.cells).split()
+    return (len(words) <= 2 and is_numeral(words[-1])) or all(len(word) == 1 for word in words)
+
+
+def _is_title(row: Row, below: Row, width: int) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    if filled[0].startswith("#") and (len(row.cells) != width or _is_header(below) or filled[0].count(":")):
+        return True
+    if width > 1 and len(row.cells) == 1:
+        return not all(map(is_numeral, filled[0].split())) and not _is_data(row)
+    is_own, known = (any(map(_is_usual_name, one.cells)) for one in (row, below))
+    return width > 1 and _is_header(row) and _is_header(below) and known and not is_own and len(below.cells) >= width
+
+
+def _is_usual_name(cell: str) -> bool:
+    return bool(cell) and (cell.casefold() in COUNT_NAMES | {"total", "share", "x"} or names_labels(cell))
+
+
+def _could_be_data(row: Row, first: Row, width: int) -> bool:
+    if width == 1:
+        return (
+            not is_numeral(first.cells[0].split()[-1]) and not names_labels(first.cells[0]) and " " not in row.cells[0]
+        )
+    return not _is_header(first) or (len(row.cells) > 1 and not _is_header(row))
+
+
+def _without_footnotes(rows: list[Row]) -> list[Row]:
+    end, width = len(rows), _width(rows)
+    while end > 2 and not _is_data(rows[end - 1]) and (len(rows[end - 1].cells) == 1 or _is_header(rows[end - 1])):
+        text, is_apart = rows[end - 1].cells[0], rows[end - 1].line > rows[end - 2].line + 1
+        is_marked = re.match(r"(?i)(sources?|notes?|quelle)\b.*:|[#*]+ ?[^\W\d].* ", text)
+        if not (is_marked or (is_apart and width > 1 and len(rows[end - 1].cells) == 1 and text.count(" ") > 1)):
+            break
+        end -= 1
+    return rows[:end]
+
+
+def _without_units(rows: list[Row]) -> list[Row]:
+    def is_unit(cell: str) -> bool:
+        return bool(re.fullmatch(r"|[-\u2013]|[(\[]\D*[)\]]", cell))
+
+    has_units = len(rows) > 2 and _is_header(rows[0]) and all(map(is_unit, rows[1].cells))
+    return [rows[0], *rows[2:]] if has_units else rows
+
+
+def _with_corner(sheet: Sheet) -> Sheet:
+    """R's write.table leaves out the name of the first column."""
+    body, firsts = sheet.rows[1:], sheet.column(0)
+    if not body or not _is_header(sheet.rows[0]) or {len(row.cells) for row in body} != {len(sheet.top) + 1}:
+        return sheet
+    if firsts != [str(place + 1) for place in range(len(body))] and (
+        all(map(is_numeral, firsts)) or (len(sheet.top) == 1 and not _is_usual_name(sheet.top[0]))
+    ):
+        return sheet
+    return sheet.with_rows([Row(sheet.rows[0].line, ["", *sheet.top]), *body]) if sheet.top[0] else sheet
+
+
+def split_on_spaces(sheet: Sheet) -> Sheet:
+    """Plain text. A label may have spaces, as may a column of numbers such as 1 203."""
+    if sheet.source.unit != "line" or any(len(row.cells) > 1 for row in sheet.rows):
+        return sheet
+    lines = [re.split(r"[ \t]+", row.cells[0]) for row in sheet.rows]
+    trailing = [
+        next((at for at, word in enumerate(words[::-1]) if not looks_like_value(word)), len(words)) for words in lines
+    ]
+    below = list(zip(sheet.rows, lines, strict=True))[not any(trailing[:1]) :]
+    if not any(trailing) or (all(is_numeral(row.cells[0]) for row, _ in below) and min(len(x) for _, x in below) == 1):
+        return sheet
+    size = min(count for count in trailing if count)
+    found = []
+    for row, words, count in zip(sheet.rows, lines, trailing, strict=True):
+        label = words[:-size] if 0 < count < len(words) else words[:1]
+        found.append(Row(row.line, [" ".join(label), *words[len(label) :]]))
+    return tidied(sheet.with_rows(found))

@@ -1,0 +1,1 @@
+"""Pictures, one file a family. matplotlib is loaded only to draw."""

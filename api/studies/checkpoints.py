@@ -1,0 +1,55 @@
+"""The finished part of a long run, as one line of JSON a group, under a first line with the seed."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from dicezoo.inference.settings import checked_seed
+from dicezoo.problems.base import InputError
+
+MARK = "dicezoo_checkpoint"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """Each group is known by a digest of its problem and settings, so one whose data changed is fitted again."""
+
+    seed: int
+    done: dict[str, Any] = field(default_factory=dict)
+    file: BinaryIO | None = None
+
+    def add(self, entry: dict[str, Any]) -> None:
+        if self.file is not None:
+            # The line end comes first, and so closes a line that a crash cut short.
+            self.file.write(b"\n" + json.dumps(entry).encode())
+
+
+@contextmanager
+def checkpoint_at(path: str | os.PathLike[str] | None, seed: int | None) -> Iterator[Checkpoint]:
+    """With no seed, a run goes on with the one that it started with."""
+    if path is None:
+        yield Checkpoint(checked_seed(seed))
+        return
+    try:
+        file = Path(path).expanduser().open("a+b", buffering=0)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Give a file in a folder that exists.") from None
+    with file:
+        file.seek(0)
+        lines, entries = file.read().strip().splitlines(), []
+        if lines and not lines[0].startswith(f'{{"{MARK}"'.encode()[: len(lines[0])]):
+            raise InputError(f"{path} is not a checkpoint, and was left as it is. Choose another name.")
+        for line in lines:
+            with suppress(ValueError):
+                entries.append(json.loads(line))
+        entries = [entry for entry in entries if isinstance(entry, dict)]
+        earlier = next((entry["seed"] for entry in reversed(entries) if MARK in entry), None)
+        done = {entry["digest"]: entry["rows"] for entry in entries if entry.keys() >= {"digest", "rows"}}
+        found = Checkpoint(checked_seed(earlier if seed is None else seed), done, file)
+        if found.seed != earlier:
+            found.add({MARK: 1, "seed": found.seed})
+        yield found

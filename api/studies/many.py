@@ -1,0 +1,150 @@
+"""One problem a group, and one table of them all."""
+
+import hashlib
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from concurrent.futures import Executor
+from dataclasses import astuple, dataclass, replace
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from dicezoo.fitting import FitWarning, fitted
+from dicezoo.inference.settings import ENGINES, Settings, checked_settings
+from dicezoo.maxent.errors import ConvergenceError
+from dicezoo.outcome import BAYES_FACTORS, SUMMARY
+from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.labels import listed
+from dicezoo.problems.numbers import one_of
+from dicezoo.studies.checkpoints import checkpoint_at
+from dicezoo.studies.workers import finished, with_progress
+from dicezoo.zoo import entry_for
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+type Rows = list[dict[str, Any]]
+type Task = tuple[Problem, str, Settings]
+
+
+@dataclass(frozen=True)
+class Many:
+    seed: int
+    rows: Rows
+
+    @property
+    def columns(self) -> list[str]:
+        names = dict.fromkeys(name for row in self.rows for name in row)
+        last = [*SUMMARY, *(name for name in ("least", "most", *BAYES_FACTORS) if name in names), "ok", "warnings"]
+        return list(dict.fromkeys(["key", "variable", *(name for name in names if name not in last), *last]))
+
+    @property
+    def failed(self) -> dict[Any, str]:
+        return {row["key"]: row["warnings"] for row in self.rows if not row["ok"]}
+
+
+def fit_many(
+    groups: Mapping[Any, Any] | Iterable[Any],
+    make: Callable[[Any], Problem] | None = None,
+    *,
+    engine: str = "auto",
+    seed: int | None = None,
+    draws: int = 1000,
+    chains: int = 4,
+    prob: float = 0.9,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> "pd.DataFrame":
+    """Fit every group, as `fit` does. The table has one row an entry, and its `attrs` hold the seed.
+
+    Args:
+        groups: A dict, a pandas groupby or a list: of problems, or of whatever `make` takes.
+        make: Makes a group's problem. If it fails, that group has one row, which says why.
+        workers: The number of local processes; by default, of cores. No result depends on it.
+        executor: Any `concurrent.futures` executor, in place of those.
+        checkpoint: A file that keeps each group as it ends. A run with the same file skips those.
+
+    Warns:
+        FitWarning: If any group was refused, or failed its diagnostics or its check.
+    """
+    import pandas as pd
+
+    found = many(groups, make, engine, seed, (draws, chains, prob), workers, executor, checkpoint)
+    if failed := found.failed:
+        warnings.warn(f"These groups failed: {listed(failed)}. See their warnings.", FitWarning, stacklevel=2)
+    table = pd.DataFrame(found.rows, columns=found.columns)
+    table.attrs["seed"] = found.seed
+    return table
+
+
+def many(
+    groups: Any,
+    make: Callable[[Any], Problem] | None,
+    engine: str,
+    seed: int | None,
+    shape: tuple[int, int, float],
+    workers: int | None,
+    executor: Executor | None,
+    path: str | os.PathLike[str] | None,
+) -> Many:
+    engine, settings = one_of(engine, ENGINES, "The engine"), checked_settings(seed, *shape)
+    keyed, release, results = _keyed(groups), version("dicezoo"), list[tuple[Any, list[str], Rows]]()
+    with checkpoint_at(path, seed) as kept:
+
+        def tasks() -> Iterator[tuple[tuple[Rows, str], Task]]:
+            for key, data in with_progress(keyed, len(groups) if isinstance(groups, Sized) else None, "Fitting"):
+                problem, cautions = _made(make, data)
+                results.append((key, cautions, rows := []))
+                if isinstance(problem, Exception):
+                    rows += _failure(problem)
+                    continue
+                own = replace(settings, seed=int(replace(settings, seed=kept.seed).rng(f"group {key}").integers(2**63)))
+                described = json.dumps([release, type(problem).__name__, problem.arguments(), engine, astuple(own)])
+                if (digest := hashlib.sha256(described.encode()).hexdigest()) in kept.done:
+                    rows += kept.done[digest]
+                else:
+                    yield (rows, digest), (problem, engine, own)
+
+        for (rows, digest), result in finished(_rows, tasks(), workers, executor):
+            if isinstance(result, BaseException):
+                rows += _failure(result)
+            else:
+                rows += result
+                kept.add({"digest": digest, "rows": result})
+    for key, cautions, rows in results:
+        for row in rows:
+            row |= {"key": key, "warnings": " ".join([*cautions, row["warnings"]]).strip()}
+    return Many(kept.seed, [row for *_, rows in results for row in rows])
+
+
+def _keyed(groups: Any) -> Iterable[tuple[Any, Any]]:
+    if isinstance(groups, Problem | str) or not isinstance(groups, Iterable) or hasattr(groups, "columns"):
+        raise InputError(f"The groups are a {type(groups).__name__}. Give a dict, a list, or a DataFrame's groupby.")
+    if hasattr(groups, "ngroups"):
+        return groups
+    return groups.items() if hasattr(groups, "items") else enumerate(groups, start=1)
+
+
+def _made(make: Callable[[Any], Problem] | None, data: Any) -> tuple[Problem | Exception, list[str]]:
+    with collected_doubts() as cautions:
+        try:
+            problem = data if make is None else make(data)
+            entry_for(problem)
+        except Exception as error:
+            problem = error
+    return problem, cautions
+
+
+def _failure(error: BaseException) -> Rows:
+    is_ours = isinstance(error, InputError | ConvergenceError)
+    return [{"ok": False, "warnings": str(error) if is_ours else f"{type(error).__name__}: {error}"}]
+
+
+def _rows(task: Task) -> Rows:
+    outcome = fitted(*task, progress=False)._outcome
+    shared = {key: outcome.answers[key] for key in BAYES_FACTORS if key in outcome.answers}
+    shared |= {"ok": outcome.ok, "warnings": " ".join(outcome.warnings)}
+    return [row | shared for row in outcome.rows()]

@@ -1,0 +1,149 @@
+"""Running tasks here, in local processes, or on any executor."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from functools import cache
+from itertools import chain, islice
+from typing import Any
+
+from dicezoo.problems.base import InputError
+from dicezoo.problems.numbers import whole
+
+# Processes take seconds to start, so work stays here for this long. That compiles the first model once, too.
+PATIENCE = 2.0
+# So many tasks a worker are under way at once, which keeps memory flat.
+BACKLOG = 4
+FOREIGN_WORKERS = 64
+
+type Finished[K, R] = Iterator[tuple[K, R | BaseException]]
+
+
+def finished[K, T, R](
+    work: Callable[[T], R], tasks: Iterable[tuple[K, T]], workers: int | None, executor: Executor | None
+) -> Finished[K, R]:
+    """Each key with its task's result or error, as they end."""
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"The executor is {executor!r}. Give one of concurrent.futures, or Dask's get_executor().")
+    workers, waiting = None if workers is None else whole(workers, "The number of workers", 1, 1024), iter(tasks)
+    if executor is not None:
+        for key, _, result in _on(executor, work, waiting, workers or FOREIGN_WORKERS):
+            yield key, result
+        return
+    import loky
+
+    workers, start = workers or loky.cpu_count(), time.monotonic()
+    for key, task in waiting:
+        yield key, _attempt(work, task)
+        if workers > 1 and time.monotonic() - start > PATIENCE:
+            break
+    yield from _in_processes(work, waiting, workers)
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401 (It has a BLAS of its own, which must be loaded to be found.)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _attempt[T, R](work: Callable[[T], R], task: T) -> R | Exception:
+    """With one BLAS thread wherever it runs, since their number can change the last digits of a result."""
+    try:
+        with _thread_pools().limit(limits=1):
+            return work(task)
+    except Exception as error:
+        return error
+
+
+def _on[K, T, R](
+    executor: Executor, work: Callable[[T], R], tasks: Iterator[tuple[K, T]], workers: int
+) -> Iterator[tuple[K, T, R | BaseException]]:
+    running: dict[Future[Any], tuple[K, T]] = {}
+    try:
+        while True:
+            for key, task in islice(tasks, BACKLOG * workers - len(running)):
+                try:
+                    future = executor.submit(_attempt, work, task)
+                except BrokenExecutor as error:
+                    future = Future()
+                    future.set_exception(error)
+                running[future] = key, task
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                failure = InputError("It was cancelled. Run it again.") if future.cancelled() else future.exception()
+                yield *running.pop(future), failure or future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _in_processes[K, T, R](work: Callable[[T], R], tasks: Iterator[tuple[K, T]], workers: int) -> Finished[K, R]:
+    """When a process dies, every task under way is lost. Each is tried again alone, so only the guilty one fails."""
+    while first := list(islice(tasks, 1)):
+        lost: list[tuple[K, T]] = []
+        with _pool(workers) as pool:
+            for key, task, result in _on(pool, work, _until(lost, chain(first, tasks)), workers):
+                if isinstance(result, BrokenExecutor):
+                    lost.append((key, task))
+                else:
+                    yield key, result
+        while lost:
+            with _pool(1) as pool:
+                while lost:
+                    ((key, _, result),) = _on(pool, work, iter([lost.pop()]), 1)
+                    yield key, result
+                    if isinstance(result, BrokenExecutor):
+                        break
+
+
+def _until[T](lost: list[Any], tasks: Iterator[T]) -> Iterator[T]:
+    while not lost and (taken := list(islice(tasks, 1))):
+        yield taken[0]
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[Executor]:
+    """loky's processes need no `__main__` guard, and leave by themselves if this one is killed."""
+    import loky
+
+    pool = loky.ProcessPoolExecutor(workers, timeout=30, initializer=_leave_interrupts_to_the_parent)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _leave_interrupts_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it with: pip install 'dicezoo[dask]'") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Give one as tcp://HOST:PORT.") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def with_progress[T](items: Iterable[T], total: int | None, what: str) -> Iterable[T]:
+    if sys.stderr is None or not sys.stderr.isatty():
+        return items
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(items, what, total, console=Console(stderr=True), transient=True)
