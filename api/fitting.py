@@ -118,10 +118,11 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
         return stepping.sample(entry.build(problem), problem, settings, judge, progress)
     from dicezoo.inference import nuts
 
-    run = nuts.sample(entry.build(problem), settings, problem.fixed, progress)
+    run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress)
     draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
     draws = {name: draws[name] for name in problem.dims}
-    return draws, run.stats, judge(draws, int(run.stats["diverging"].sum()))
+    is_judged = {variable.name for variable in built.free_RVs} == draws.keys() and not problem.atoms
+    return draws, run.stats, found if is_judged else judge(draws, run.divergences)
 
 
 def _outcome(

@@ -15,7 +15,7 @@ from dicezoo.problems.base import Mask
 
 def integral(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask]) -> Evidence:
     """It samples afresh, since a fit keeps its variables and not the sampler's coordinates."""
-    run = nuts.sample(model, settings, fixed)
+    run, _ = nuts.sample(model, settings, fixed)
     found = bridge(run.points, run.target.log_density, settings.rng("bridge"))
-    divergences = Diagnostics(divergences=int(run.stats["diverging"].sum()))
+    divergences = Diagnostics(divergences=run.divergences)
     return replace(found, faults=(*found.faults, *divergences.faults))

@@ -1,7 +1,7 @@
 """The one place where a PyMC model is sampled."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import nutpie
@@ -9,7 +9,7 @@ import pymc as pm
 import xarray as xr
 
 from dicezoo.inference.compiled import Target, target_of
-from dicezoo.inference.diagnostics import MIN_ESS, diagnose, moving
+from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics, diagnose, moving
 from dicezoo.inference.interrupts import interrupts_deferred
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Floats, Mask
@@ -39,26 +39,32 @@ class Run:
     points: Floats
     target: Target
 
+    @property
+    def divergences(self) -> int:
+        return int(self.stats["diverging"].sum())
 
-def sample(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False) -> Run:
+
+def sample(
+    model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False
+) -> tuple[Run, Diagnostics]:
     """A run that fails its diagnostics is replaced by a more careful one, never by a mere new seed.
 
-    No reference has a say in that.
+    No reference has a say in that. The diagnostics are those of the free variables.
     """
     seeds, effort, target = settings.rng("nuts"), _Effort(), target_of(model, progress)
     for _ in range(MOST_RUNS):
         run = _run(target, settings, effort, seeds, progress)
-        draws = {rv.name: run.draws[rv.name] for rv in model.free_RVs}
-        tried, effort = effort, _remedy(effort, run.stats, moving(draws, fixed), len(target.start))
+        found = diagnose(moving({rv.name: run.draws[rv.name] for rv in model.free_RVs}, fixed), run.divergences)
+        tried, effort = effort, _remedy(effort, run.stats, found, len(target.start))
         if effort == tried:
             break
-    return run
+    return run, found
 
 
-def _remedy(effort: _Effort, stats: xr.Dataset, draws: list[Floats], parameters: int) -> _Effort:
-    diverged = bool(stats["diverging"].any())
+def _remedy(effort: _Effort, stats: xr.Dataset, found: Diagnostics, parameters: int) -> _Effort:
+    diverged = bool(found.divergences)
     # With very few draws asked for, no care could meet the diagnostics.
-    slow = stats["n_steps"].size >= 2 * MIN_ESS and bool(diagnose(draws, 0).faults)
+    slow = stats["n_steps"].size >= 2 * MIN_ESS and bool(replace(found, divergences=0).faults)
     if not (diverged or slow):
         return effort
     return _Effort(

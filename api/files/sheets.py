@@ -13,7 +13,7 @@ from dicezoo.files.sources import Source
 from dicezoo.files.spellings import Spellings
 from dicezoo.problems.base import InputError
 from dicezoo.problems.doubts import doubt
-from dicezoo.problems.labels import listed
+from dicezoo.problems.labels import MAX_FACES, listed
 from dicezoo.problems.numbers import whole
 
 MOST_LINES = 2_000_000
@@ -42,9 +42,10 @@ def rows_from(records: Any, source: Source, skip: int = 0) -> Iterator[Row]:
 
 def all_rows(source: Source, skip: int) -> list[Row]:
     lines = max(source.content.count(b"\n"), source.content.count(b"\r"))
-    if lines > MOST_LINES or source.content.count(source.delimiter.encode()) > MOST_CELLS:
+    cells = max(source.content.count(source.delimiter.encode()), source.content.count(b" "))
+    if lines > MOST_LINES or cells > min(MOST_CELLS, MAX_FACES * (lines + 1)):
         raise InputError(
-            f"{source.name} has over {MOST_LINES:,} lines or {MOST_CELLS:,} cells. "
+            f"{source.name} has over {MOST_LINES:,} lines, {MOST_CELLS:,} cells, or {MAX_FACES:,} in a line. "
             "Give fewer; or if they are raw throws, add --rolls."
         )
     return list(rows_from(source.records(), source, skip))

@@ -79,10 +79,16 @@ class _Vectors:
         top, below = (row.cells for row in sheet.padded().rows)
         if not all(map(is_value, below[1:])) or any(name.casefold() in COUNT_NAMES for name in top):
             return None
-        if names_labels(top[0]) or not is_value(below[0]):
+        if names_labels(top[0]) or (len(top) == 2 and not is_value(below[0]) and not self.are_counts):
             return 1 if len(top) > 2 else None
+        if len(top) > 2 and not is_value(below[0]) and not re.search(r"\d", below[0]):
+            if below[0].casefold() not in COUNT_NAMES:
+                doubt(f"{sheet.at(sheet.rows[1])}: {below[0]!r} was taken for a name, so {top[0]!r} was left out.")
+            return 1
         if sheet.headed or not any(map(is_numeral, top)):
             return 0
+        if not is_value(below[0]):
+            return None
         numbers = _numbers(top)
         is_labels = len(numbers) < len(top) or count_up(numbers) or not self.are_counts
         return 0 if is_labels and (len(top) > 2 or (self.are_counts and len(numbers) < 2)) else None

@@ -12,7 +12,7 @@ from dicezoo.problems.labels import listed
 
 
 def rows_in(content: bytes, sheet: str | None, name: str, most_bytes: int) -> list[list[object]]:
-    """By default, of the first sheet that has numbers. A formula gives the value that the spreadsheet last saved for it."""
+    """By default, of the first sheet that has numbers. A formula gives the value last saved for it."""
     import openpyxl
 
     try:

@@ -23,7 +23,7 @@ def heat_map(title: str, unit: str, table: Any, rows: Sequence[object], columns:
     def draw(part: Any) -> None:
         axes = part.subplots()
         image = axes.imshow(values, aspect="auto", interpolation="nearest", **_colouring(values))
-        part.colorbar(image, ax=axes, label=unit, format="{x:,.4g}", aspect=5 + len(down))
+        part.colorbar(image, ax=axes, label=unit, format="{x:,.8g}", aspect=5 + len(down))
         axes.set_yticks(down, [short(rows[place]) for place in down], parse_math=False, fontsize=8)
         axes.set_xticks(
             across, names, parse_math=False, fontsize=8 if len(across) < 30 else 6.5, rotation=90 * is_upright

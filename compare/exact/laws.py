@@ -145,12 +145,21 @@ class Sample:
 
     @property
     def kurtosis(self) -> Floats:
-        return self._expect(((self.values - self.mean) / np.where(self.sd > 0, self.sd, 1)) ** 4)
+        return self._expect(np.square(np.square((self.values - self.mean) / np.where(self.sd > 0, self.sd, 1))))
 
     def quantile(self, level: float) -> Floats:
         if self.weights is None:
             return np.asarray(np.quantile(self.values, level, axis=0))
-        return np.asarray(np.quantile(self.values, level, axis=0, weights=self.weights, method="inverted_cdf"))
+        values, below = self._sorted
+        places = np.minimum(np.sum(below < level * below[:, -1:], axis=1), below.shape[1] - 1)
+        return np.asarray(values[np.arange(len(values)), places].reshape(self.values.shape[1:]))
+
+    @cached_property
+    def _sorted(self) -> tuple[Floats, Floats]:
+        """One row an entry: its values, and the weight up to each."""
+        values = np.ascontiguousarray(self.values.reshape(len(self.values), -1).T)
+        order = values.argsort(axis=1)
+        return np.take_along_axis(values, order, axis=1), self._shares[order].cumsum(axis=1)
 
     def cdf(self, x: Floats | float) -> Floats:
         return np.clip(self._expect((self.values <= x).astype(float)), 0, 1)

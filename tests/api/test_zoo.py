@@ -100,3 +100,9 @@ def test_arviz_scores_every_fit_that_has_observations(fit):
         assert az.loo(fit.idata.isel(draw=slice(100), missing_dims="ignore")).elpd < 10
     else:
         assert not fit.problem.observed or set(fit.problem.observed) == {"rounded_means"}
+
+
+def test_every_fit_has_a_report_with_pictures_and_assumptions(fit, tmp_path):
+    fit.report(tmp_path / "fit.html")
+    page = (tmp_path / "fit.html").read_text("utf-8")
+    assert all(part in page for part in ("<img", "The assumptions", "<table>", "dz.fit(problem"))

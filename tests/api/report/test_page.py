@@ -27,7 +27,7 @@ def test_columns_line_up_with_wide_characters(text):
 def test_a_notebook_gets_the_same_answer_with_labels_as_text():
     page = ElementTree.fromstring(dz.fit(dz.Counts({LABELS[0]: 90, "a&b": 2}))._repr_html_())
     assert page.find("p").text.startswith("The die is loaded.")
-    assert [row[0].text for row in page.find("table/tbody")] == [LABELS[0], "a&b"]
+    assert [row[0].text for row in page.find(".//tbody")] == [LABELS[0], "a&b"]
     assert page.find(".//script") is None
 
 

@@ -18,13 +18,13 @@ def test_every_model_with_a_prior_has_a_design():
 def test_a_small_calibration_compiles_at_most_once(model, monkeypatch):
     original, calls = compiled._compile, []
     monkeypatch.setattr(compiled, "_compile", lambda model: calls.append(1) or original(model))
-    (row,) = dz.calibrate(model, simulations=10, seed=1).to_dict()["rows"]
+    (row,) = dz.calibrate(model, simulations=10, seed=1, workers=1).to_dict()["rows"]
     assert row["calibrated"]
     assert len(calls) <= 1
 
 
 def test_the_papers_product_is_shown_overconfident(run):
-    done = run("calibrate", "binomial-product", "--seed", 1)
+    done = run("calibrate", "binomial-product", "--seed", 1, "--workers", 1)
     assert done.code == 0
     assert "OVERCONFIDENT" in done.out
 
@@ -36,7 +36,7 @@ def test_a_model_with_the_wrong_prior_is_flagged(monkeypatch):
 
     monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], story=Uneven))
     with pytest.warns(dz.FitWarning, match="Not calibrated: multinomial"):
-        assert not dz.calibrate("multinomial", simulations=30, seed=1).ok
+        assert not dz.calibrate("multinomial", simulations=30, seed=1, workers=1).ok
 
 
 def test_the_band_and_the_p_value_have_their_stated_chances():
