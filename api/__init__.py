@@ -12,6 +12,7 @@ from dicezoo.paper import paper_rolls
 from dicezoo.problems.base import InputError
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.die import Die
+from dicezoo.problems.ecological import Ecological
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.moments import Moments
@@ -33,6 +34,7 @@ __all__ = [
     "Check",
     "Counts",
     "Die",
+    "Ecological",
     "Fit",
     "FitWarning",
     "Groups",

@@ -2,6 +2,7 @@
 
 from dicezoo.problems.base import Problem
 from dicezoo.problems.counts import Counts
+from dicezoo.problems.ecological import Ecological
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.moments import Moments
@@ -17,6 +18,10 @@ DEFECTS = [[1, 2, 3, 4, 5, 6], [1, 1, -2, -2, 1, 1]]
 SPECIES = [21, 12, 9, 5, 5, 3, 2, 2, 1, 1, 1, 1]
 DIE = range(1, 7)
 TOTALS = [10, 20, 30], [5, 10, 15, 30]
+STATIONS = (
+    [[90, 10], [70, 35], [55, 40], [40, 80], [20, 75], [15, 110], [0, 0], [60, 60]],
+    [[66, 20, 14], [52, 35, 18], [47, 30, 18], [33, 66, 21], [25, 55, 15], [18, 80, 27], [0, 0, 0], [58, 44, 18]],
+)
 WITH_ZEROS = [[1, 0, 2, 4], [3, 1, 0, 5], [0, 1, 1, 2]]
 
 
@@ -56,4 +61,5 @@ def examples() -> list[tuple[str, Problem]]:
         ("noisy rows", Margins(*TOTALS, prior="gaussian", mean="k", sd=2, sigma=(1, 0))),
         ("4 by 4", Margins([1, 4, 6, 1], [2, 5, 3, 2], prior="smooth")),
         ("noisy", Margins(*TOTALS, prior="product", sigma=3)),
+        ("8 units", Ecological(STATIONS[0], STATIONS[1])),
     ]

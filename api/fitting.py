@@ -100,7 +100,8 @@ def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, pro
     _require_room(problem, settings)
     entry = entry_for(problem)
     draws, stats, diagnostics = sampled(problem, settings, progress)
-    check = check_draws(draws, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
+    reported = {name: draws[name] for name in problem.dims}
+    check = check_draws(reported, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
     posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
     outcome = _outcome(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)
     return Fit(outcome, labelled_tree(problem, draws, stats))
@@ -120,9 +121,9 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
 
     run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress)
     draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
-    draws = {name: draws[name] for name in problem.dims}
+    thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
     is_judged = {variable.name for variable in built.free_RVs} == draws.keys() and not problem.atoms
-    return draws, run.stats, found if is_judged else judge(draws, run.divergences)
+    return draws | thinned, run.stats, found if is_judged else judge(draws, run.divergences)
 
 
 def _outcome(

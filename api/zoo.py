@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dicezoo.answers import counts as counts_answers
+from dicezoo.answers import ecological as ecological_answers
 from dicezoo.answers import groups as groups_answers
 from dicezoo.answers import lognormal as lognormal_answers
 from dicezoo.answers import margins as margins_answers
@@ -20,6 +21,7 @@ from dicezoo.answers.moments import answer_moments, answer_sums
 from dicezoo.compare.exact import (
     binomial_product,
     conjugate,
+    ecological,
     flat_sums,
     gaussian_table,
     lognormal,
@@ -37,6 +39,7 @@ from dicezoo.compare.exact import (
 )
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.stories.counts import BinomialProduct, Multinomial, PerFace, Tilting
+from dicezoo.compare.stories.ecological import ManyUnits
 from dicezoo.compare.stories.groups import SeveralDice
 from dicezoo.compare.stories.means import KnownMeans, MaxEntCentred, SumsOfThrows
 from dicezoo.compare.stories.partial import SetRecords
@@ -54,6 +57,7 @@ from dicezoo.pictures import unseen as unseen_pictures
 from dicezoo.pictures.canvas import Panel, Subject
 from dicezoo.problems.base import Floats, InputError, Problem
 from dicezoo.problems.counts import Counts
+from dicezoo.problems.ecological import Ecological
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.moments import Moments
@@ -63,6 +67,7 @@ from dicezoo.problems.sums import Sums
 from dicezoo.problems.tilted import Tilted
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.report import counts as counts_report
+from dicezoo.report import ecological as ecological_report
 from dicezoo.report import groups as groups_report
 from dicezoo.report import margins as margins_report
 from dicezoo.report import partial as partial_report
@@ -148,6 +153,17 @@ SUMS = Family(Sums, answer_sums, describe_sums, faces.moments, "What die is behi
 MARGINS = Family(
     Margins, margins_answers.answer, margins_report.describe, tables.margins, "What do the margins say about the table?"
 )
+ECOLOGICAL = Family(
+    Ecological, ecological_answers.answer, ecological_report.describe, tables.ecological, "How did each group behave?"
+)
+
+
+def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
+    """Imported late, as it loads Numba."""
+    from dicezoo.inference.unit_tables import recover
+
+    return recover(problem, draws, rng)
+
 
 ZOO: dict[str, Entry[Any]] = {
     "multinomial": Entry(COUNTS, "multinomial", Multinomial, exact=conjugate.dirichlet),
@@ -182,6 +198,13 @@ ZOO: dict[str, Entry[Any]] = {
     "margins-smooth": Entry(MARGINS, "margins_smooth", GaussianTable, exact=smooth_table.posterior),
     "margins-product": Entry(
         MARGINS, "margins_product", ProductTable, product_table.separable, product_table.reference
+    ),
+    "ecological": Entry(
+        ECOLOGICAL,
+        "ecological",
+        ManyUnits,
+        estimate=lambda problem, rng: ecological.reference(problem, rng, _unit_tables),
+        recover=_unit_tables,
     ),
 }
 

@@ -13,10 +13,20 @@ if TYPE_CHECKING:
 def labelled_tree(problem: Problem, draws: dict[str, Floats], stats: "xr.Dataset | None" = None) -> "xr.DataTree":
     import xarray as xr
 
-    groups = {"posterior": labelled_draws(problem, draws, problem.dims), "observed_data": xr.Dataset(problem.observed)}
+    reported = {name: x for name, x in draws.items() if name in problem.dims}
+    groups = {
+        "posterior": labelled_draws(problem, reported, problem.dims),
+        "observed_data": xr.Dataset(problem.observed),
+    }
+    if thinned := {name: x for name, x in draws.items() if name in problem.thinned_dims}:
+        groups["thinned"] = labelled_draws(problem, thinned, problem.thinned_dims)
     if stats is not None:
         groups["sample_stats"] = stats[[name for name, x in stats.items() if _is_one_number_a_draw(x)]]
-    return xr.DataTree.from_dict({name: _labelled(problem, dataset) for name, dataset in groups.items()})
+    groups = {name: _labelled(problem, dataset) for name, dataset in groups.items()}
+    if thinned:
+        step = -(-groups["posterior"].sizes["draw"] // groups["thinned"].sizes["draw"])
+        groups["thinned"]["draw"] = step * groups["thinned"]["draw"]
+    return xr.DataTree.from_dict(groups)
 
 
 def labelled_draws(problem: Problem, draws: dict[str, Floats], dims: dict[str, tuple[str, ...]]) -> "xr.Dataset":

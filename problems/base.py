@@ -41,6 +41,11 @@ class Problem(ABC):
         """The model's observed variables, each as (dimensions, values)."""
 
     @property
+    def thinned_dims(self) -> dict[str, tuple[str, ...]]:
+        """Variables so large that only some of their draws are kept, in the group `thinned`."""
+        return {}
+
+    @property
     def fixed(self) -> dict[str, Mask]:
         """The entries that the data leave no freedom, of the variables that have any. Their draws never move."""
         return {}

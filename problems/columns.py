@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 _LABEL_NAME = re.compile(
-    r"|faces?|label|name|category|value|side|pips|outcome|year|unit|index|unnamed: 0|(.*[ _.-])?id"
+    r"|faces?|label|name|category|value|side|pips|outcome|year|"
+    r"unit|station|precinct|booth|index|unnamed: 0|(.*[ _.-])?id"
 )
 # Counts are seldom in order by chance over this many rows.
 LONG_RUN = 8

@@ -10,7 +10,20 @@ from typing import Annotated
 import typer
 
 from dicezoo import verification
-from dicezoo.cli import counts, dice, margins, moments, options, output, partial, shares, studies, tilted, unseen
+from dicezoo.cli import (
+    counts,
+    dice,
+    ecological,
+    margins,
+    moments,
+    options,
+    output,
+    partial,
+    shares,
+    studies,
+    tilted,
+    unseen,
+)
 from dicezoo.cli.commands import grouped
 from dicezoo.cli.running import fitting
 from dicezoo.inference.settings import checked_settings
@@ -38,6 +51,7 @@ FAMILIES: tuple[Callable[..., Problem | output.Point], ...] = (
 )
 for make in FAMILIES:
     app.command()(fitting(make))
+app.command()(fitting(ecological.ecological, output.UnitOutputs))
 for study in (studies.compare, studies.sensitivity, studies.calibrate):
     app.command()(grouped(study))
 app.command("sum")(dice.sum_of_dice)

@@ -7,9 +7,11 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 from dicezoo.cli import arguments
@@ -123,6 +125,20 @@ class FitOutputs(Outputs):
     def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
         found, save = super()._writers(result), self.save
         return [*found, lambda: result.save(save)] if save and isinstance(result, Fit) else found
+
+
+@dataclass(frozen=True)
+class UnitOutputs(FitOutputs):
+    units: Annotated[Path | None, _file("Write each unit's table as CSV.")] = None
+
+    def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
+        found, path = super()._writers(result), self.units
+        if not (path and isinstance(result, Fit)):
+            return found
+        numbers = {key: np.ravel(x).tolist() for key, x in result._outcome.answers["units"].items() if key != "labels"}
+        coords = result.problem.coords
+        lines = zip(product(*coords.values()), *numbers.values(), strict=True)
+        return [*found, lambda: replace_file(path, as_csv([*coords, *numbers], ([*at, *x] for at, *x in lines)))]
 
 
 def _as_csv(rows: list[dict[str, Any]]) -> bytes:

@@ -51,7 +51,7 @@ class Workers:
     ] = None
 
 
-def fitting(make: Callable[..., Problem | Point]) -> Callable[..., None]:
+def fitting(make: Callable[..., Problem | Point], writes: type[FitOutputs] = FitOutputs) -> Callable[..., None]:
     """The command for a function that makes a problem from a `reader` and its own arguments."""
 
     def command(
@@ -76,6 +76,7 @@ def fitting(make: Callable[..., Problem | Point]) -> Callable[..., None]:
 
     parameters = {**inspect.signature(make).parameters, **inspect.signature(command).parameters}
     del parameters["own"]
+    parameters["outputs"] = parameters["outputs"].replace(annotation=writes)
     ordered = sorted(parameters.values(), key=lambda parameter: parameter.name == "reader")
     return grouped(with_parameters(wraps(make)(command), ordered))
 

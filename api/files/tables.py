@@ -10,10 +10,11 @@ from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import names_total, without_total
 from dicezoo.problems.base import InputError
-from dicezoo.problems.columns import COUNT_NAMES
+from dicezoo.problems.columns import COUNT_NAMES, names_labels
 from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import listed
 from dicezoo.problems.tables import LONG_HEADERS, Grid, long_grid
+from dicezoo.problems.units import POPULATION
 
 
 def table_in(sheet: Sheet, shape: tuple[int, int]) -> Grid:
@@ -36,6 +37,21 @@ def table_in(sheet: Sheet, shape: tuple[int, int]) -> Grid:
     if len(top) == 3 and (len(set(firsts)) < len(firsts) if has_labels else len(firsts) != shape[0]):
         return _long(sheet, (0, 1, 2))
     return wide_table(sheet, has_header, has_labels)
+
+
+def units_in(sheet: Sheet, role: str, population: str | None) -> Grid:
+    """One line a unit, or one for each unit and category. A population called Total is no sum of shares."""
+    sheet = split_on_spaces(sheet).padded()
+    second = sheet.without_index() if len(sheet.top) == 4 else sheet
+    if len(second.top) == 3 and is_text(second.column(1)) and len(set(second.column(0))) < len(second.rows) - 1:
+        return _long(second, (0, 1, 2), ("unit", role))
+    has_header = sheet.headed or names_labels(sheet.top[0]) or not all(map(is_value, sheet.top[1:]))
+    if has_header and len(sheet.rows) > 1:
+        sheet = labels_first(sheet)
+    if population and (places := [at for at, name in enumerate(sheet.top) if name.casefold() == population.casefold()]):
+        sheet.top[places[0]] = POPULATION
+    has_labels = names_labels(sheet.top[0]) or not all(map(is_value, sheet.column(0)))
+    return wide_table(sheet, has_header, has_labels, ("unit", role))
 
 
 def _long_columns(sheet: Sheet) -> tuple[int, int, int] | None:

@@ -55,11 +55,11 @@ class Subject[P: Problem]:
     exact: Callable[[], Posterior | None]
 
 
-def short(label: object) -> str:
+def short(label: object, longest: int = LONGEST_LABEL) -> str:
     """Labels that differ mostly do so at their ends, so the middle is cut."""
     text = "".join(char if char.isprintable() else " " for char in str(label))
-    half = LONGEST_LABEL // 2
-    return text if len(text) <= LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}"
+    half = longest // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[1 - half :]}"
 
 
 def legend(axes: Any) -> None:

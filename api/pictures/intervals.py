@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.pictures.canvas import COLOURS, MARKERS, Panel, legend, short
+from dicezoo.pictures.canvas import COLOURS, LONGEST_LABEL, MARKERS, Panel, legend, short
 
 MOST_ROWS = 120
 
@@ -17,6 +17,7 @@ def intervals(
     series: Mapping[str, Mapping[str, Any]],
     marks: Mapping[str, Any] | None = None,
     origin: float | None = 0.0,
+    longest: int = LONGEST_LABEL,
 ) -> Panel:
     """Each series has a `mean`, a `lower` and an `upper` end for every label. Marks have one number for each."""
     sizes = np.max([np.abs(one["mean"]) for one in series.values()], axis=0)
@@ -38,7 +39,7 @@ def intervals(
             axes.plot(np.asarray(values, float)[shown], rows, linestyle="none", gid=name, **style)
         if origin is not None:
             axes.axvline(origin, color="0.6", linewidth=0.8, zorder=0)
-        axes.set_yticks(rows, [short(labels[place]) for place in shown], parse_math=False)
+        axes.set_yticks(rows, [short(labels[place], longest) for place in shown], parse_math=False)
         axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=axis)
         axes.locator_params(axis="x", nbins=6)
         axes.tick_params(axis="y", length=0)

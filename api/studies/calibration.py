@@ -99,7 +99,7 @@ def _simulate(task: tuple[Problem, Settings]) -> Simulation:
     if problem.is_settled:
         return Simulation({}, False)
     draws, _, diagnostics = sampled(problem, settings, False)
-    kept = {name: x[0, THINNING - 1 :: THINNING] for name, x in draws.items()}
+    kept = {name: x[0, THINNING - 1 :: THINNING] for name, x in draws.items() if name in truth}
     true, drawn = (_quantities(story_of(problem), {name: x[name] for name in truth}) for x in (truth, kept))
     found = {name: int(ranks.rank_among(true[name], drawn[name], rng)) for name in true}
     return Simulation(found, bool(diagnostics.divergences) or (diagnostics.ess_min or 0) < ranks.DRAWS / 2)

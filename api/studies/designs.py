@@ -1,8 +1,9 @@
 """What `calibrate` simulates for each model: a proper prior, and the size and kind of the data."""
 
-from dicezoo.examples import DIE, PAPER, SPECIES, TOTALS, WITH_ZEROS, examples
+from dicezoo.examples import DIE, PAPER, SPECIES, STATIONS, TOTALS, WITH_ZEROS, examples
 from dicezoo.problems.base import Problem
 from dicezoo.problems.counts import Counts
+from dicezoo.problems.ecological import Ecological
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.shares import Shares
@@ -27,6 +28,7 @@ def designs() -> dict[str, Problem]:
         Margins(*TOTALS, mean="k", concentration=2),
         Margins(*TOTALS, prior="entropy", mean="l", weight=30),
         Margins(*TOTALS, prior="poisson", reference=WITH_ZEROS),
+        Ecological(*STATIONS, prior=4),
     ]
     found: dict[str, Problem] = {}
     for _, problem in examples():

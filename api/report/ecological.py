@@ -1,0 +1,48 @@
+"""The report on a table inferred from many units."""
+
+import numpy as np
+
+from dicezoo.outcome import Outcome
+from dicezoo.problems.ecological import Ecological, unlikeness
+from dicezoo.report.page import Page, Table
+from dicezoo.report.posterior import variable_table
+from dicezoo.report.words import counted, decimals_for, fixed, percent
+
+
+def describe(outcome: Outcome[Ecological]) -> Page:
+    problem, table, bounds = outcome.problem, outcome.variables["table"], outcome.answers["bounds"]
+    decimals, shares = decimals_for(table["sd"], least=0), outcome.variables["shares"]
+    decimals = min(decimals, 0 if problem.r.sum() >= 1000 else 2)
+    last = {"least": fixed(bounds["lower"], decimals), "most": fixed(bounds["upper"], decimals)}
+    ends = zip(*(np.ravel(shares[key]) for key in ("mean", "lower", "upper")), strict=True)
+    last["share of its row"] = (f"{mean:.0%} ({100 * lower:.0f} to {upper:.0%})" for mean, lower, upper in ends)
+    title = "The total table, with the least and the most that each cell can be:"
+    blocks: list[str | Table] = [_freedom(outcome), variable_table(outcome, "table", title, {}, last, decimals)]
+    sizes = f"{counted(len(problem.row_labels), 'group')} and {counted(len(problem.column_labels), 'outcome')}"
+    return Page(
+        f"A table of {sizes}, from the margins of {counted(len(problem.units), 'unit')}", [*blocks, _assumed(outcome)]
+    )
+
+
+def _freedom(outcome: Outcome[Ecological]) -> str:
+    table, bounds = outcome.variables["table"], outcome.answers["bounds"]
+    allowed = np.subtract(bounds["upper"], bounds["lower"]).sum()
+    if outcome.problem.fixed["table"].all():
+        return "The units' margins settle the table, so nothing in it is uncertain."
+    spanned = np.subtract(table["upper"], table["lower"]).sum() / allowed
+    return (
+        f"The {percent(outcome.settings.prob)} intervals span {spanned:.0%} of what the margins alone allow. The rest "
+        f"is "
+        "ruled out only by assuming that a group behaves alike in all units, wherever it is large or small. "
+        "Margins cannot prove that."
+    )
+
+
+def _assumed(outcome: Outcome[Ecological]) -> str:
+    spread = outcome.variables["spread"]["mean"]
+    lean = outcome.problem.context * unlikeness(spread)
+    return (
+        f"Assumed: each group has one pattern of outcomes in all units. Every group in a unit leans the same way: "
+        f"by chance (sd {spread:.2f} in log odds, as learned), and to what is popular there "
+        f"(by the power {lean:.2f}). For each unit's own table, see --units or answers['units']."
+    )

@@ -1,0 +1,106 @@
+"""Ecological inference where the truth is known. Prints the tables of docs/ecological.md and docs/performance.md.
+
+`--peer PYTHON` names an interpreter that has PyEI, which needs PyMC 5:
+`uv venv peer && uv pip install --python peer "pymc<6" "arviz<1" pyei==1.1.4`, run outside this project.
+"""
+
+import argparse
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+TIMED = ("NZ_2014_Ilam", "NZ_2002_Mt_Roskill")
+PEERS = {"ei_fastei_mult_sym": "fastei", "ei_nslphom_dual_w": "lphom"}
+
+
+def read(folder: Path) -> list[pd.DataFrame]:
+    return [pd.read_csv(folder / f"{name}.csv", index_col=0) for name in ("rows", "columns", "truth")]
+
+
+def scores(truth: np.ndarray, mean: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> dict[str, float]:
+    held = np.mean((lower <= truth + 1e-6) & (truth - 1e-6 <= upper))
+    return {"misplaced": 50 * np.abs(mean - truth).sum() / truth.sum(), "held": 100 * held}
+
+
+def ours(folder: Path) -> dict[str, float]:
+    import dicezoo as dz
+
+    rows, columns, truth = read(folder)
+    fit = dz.fit(dz.Ecological(rows, columns), seed=1)
+    mean, lower, upper = (fit.summary()[key].to_numpy() for key in ("mean", "lower", "upper"))
+    found = scores(truth.loc[rows.columns, columns.columns].to_numpy().ravel(), mean, lower, upper)
+    allowed = np.subtract(fit.answers["bounds"]["upper"], fit.answers["bounds"]["lower"]).sum()
+    found |= {"width": 100 * (upper - lower).sum() / allowed, "R-hat": fit.diagnostics.rhat_max, "failed": int(not fit.ok)}
+    if (folder / "truth_by_unit.csv").exists():
+        cells = pd.read_csv(folder / "truth_by_unit.csv", index_col=[0, 1, 2])["count"]
+        own = cells.loc[pd.MultiIndex.from_product([rows.index, rows.columns, columns.columns])].to_numpy()
+        print("Its units' tables:", scores(own, *(np.ravel(fit.answers["units"][key]) for key in ("mean", "lower", "upper"))))
+    return found
+
+
+def pyei(folder: Path) -> dict[str, float]:
+    import arviz as az
+    from pyei.r_by_c import RowByColumnEI
+
+    rows, columns, truth = read(folder)
+    r, c = (table[rows.sum(axis=1) > 0].to_numpy() for table in (rows, columns))
+    sizes, model = r.sum(axis=1), RowByColumnEI("multinomial-dirichlet")
+    model.fit(r.T / sizes, c.T / sizes, sizes, progressbar=False)
+    tables = np.einsum("...ukc,uk->...kc", model.sim_trace["posterior"]["b"].to_numpy(), r).reshape(-1, truth.size)
+    true = truth.loc[rows.columns, columns.columns].to_numpy().ravel()
+    found = scores(true, tables.mean(axis=0), *np.quantile(tables, [0.05, 0.95], axis=0))
+    return found | {"R-hat": float(az.rhat(model.sim_trace, var_names=["b"])["b"].max())}
+
+
+def simulated(units: int) -> dict[str, float]:
+    import dicezoo as dz
+
+    rng = np.random.default_rng(0)
+    rows = rng.multinomial(500, rng.dirichlet([4, 3, 2], units))
+    own = rng.gamma(100 * np.array([[0.7, 0.2, 0.1], [0.15, 0.75, 0.1], [0.3, 0.3, 0.4]]), size=(units, 3, 3))
+    fit = dz.fit(dz.Ecological(rows, rng.multinomial(rows, own / own.sum(axis=2, keepdims=True)).sum(axis=1)), seed=1)
+    return {"R-hat": fit.diagnostics.rhat_max}
+
+
+def alone(python: str, side: str, subject: object) -> str:
+    """In a process of its own, whose imports and compilation count."""
+    start = time.perf_counter()
+    done = subprocess.run([python, __file__, "--one", side, str(subject)], capture_output=True, text=True, check=True)
+    return f"{side}, {Path(str(subject)).name}: {time.perf_counter() - start:.1f} s, {done.stdout.splitlines()[-1]}"
+
+
+def accuracy(data: Path, halves: list[str]) -> None:
+    """The model was chosen on the first, third, … of the districts, in the order of their names."""
+    folders = sorted(path for path in (data / "elections").iterdir() if path.is_dir())
+    peers = pd.read_csv(data / "elections/reference_errors.csv", index_col=0).rename(columns=PEERS)
+    for half in halves:
+        found = pd.DataFrame({x.name: ours(x) for x in folders[half != "chosen" :: 2]}).T.join(peers)
+        print(f"{half}:\n{found.round(3).to_string()}\nmeans: {found.mean().round(2).to_dict()}", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path)
+    parser.add_argument("--peer")
+    parser.add_argument("--parts", nargs="*", default=["chosen", "apart", "senc", "scale"])
+    parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
+    given = parser.parse_args()
+    if given.one:
+        side, subject = given.one
+        result = simulated(int(subject)) if side == "simulated" else {"dicezoo": ours, "PyEI": pyei}[side](Path(subject))
+        result["GB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        print(", ".join(f"{name} {value:.4g}" for name, value in result.items()))
+        sys.exit()
+    accuracy(given.data, [part for part in given.parts if part in ("chosen", "apart")])
+    if "senc" in given.parts:
+        print("senc:", ours(given.data / "senc"))
+    for units in (700, 7000) if "scale" in given.parts else ():
+        print(alone(sys.executable, "simulated", units), flush=True)
+    for name in TIMED if given.peer else ():
+        for python, side in ((sys.executable, "dicezoo"), (given.peer, "PyEI")):
+            print(alone(python, side, given.data / "elections" / name), flush=True)

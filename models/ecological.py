@@ -1,0 +1,58 @@
+"""Units whose groups share a pattern of outcomes, each unit with leanings of its own.
+
+pattern[k]  ~ Dirichlet(alpha), for each group k
+spread      ~ HalfNormal(0.2)
+own[u, k]   ∝ pattern[k] * (what the pattern expects in unit u / what it expects overall) ^ context * exp(noise[u])
+noise[u]    ~ Normal(0, spread), for each outcome
+columns[u]  ~ the sum over k of Multinomial(rows[u, k], own[u, k])
+
+The noise is integrated out to first order, and the sum is given Student's law with the multinomials' covariance.
+The context and the heavy tails fade away as the spread nears zero. The tables are drawn afterwards, in
+`inference/unit_tables.py`.
+"""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pytensor.gradient import grad_not_implemented
+
+from dicezoo.models import unit_kernels
+from dicezoo.models.kernels import Kernel
+from dicezoo.models.simplex import StickBreaking
+from dicezoo.problems.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
+
+
+class LogLikelihood(Kernel):
+    """Only its last number, the log likelihood, has a gradient."""
+
+    function, results = unit_kernels.log_likelihood, (2, 1)
+
+    def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
+        of_data = (grad_not_implemented(self, place, inputs[place]) for place in (2, 3, 4))
+        return [cotangents[1][3] * outputs[0], cotangents[1][3] * outputs[1][3].set(0), *of_data]
+
+
+def build(problem: Ecological) -> pm.Model:
+    with pm.Model(coords=problem.coords) as model:
+        alpha = pm.Data("alpha", np.tile(problem.alpha, (len(problem.row_labels), 1)), dims=("row", "column"))
+        pattern = pm.Dirichlet("pattern", alpha, dims=("row", "column"), default_transform=StickBreaking())
+        spread = pm.HalfNormal("spread", SPREAD_SCALE)
+        given = (
+            pm.Data("context", np.array(problem.context)),
+            pm.Data("overall", problem.r.sum(axis=0) / problem.r.sum(), dims="row"),
+            pm.Data("filled", np.array(float(problem.filled.sum()))),
+            pm.Data("rows", problem.r, dims=("unit", "row")),
+        )
+        observed = pm.Data("column_totals", problem.c, dims=("unit", "column"))
+        how = {"logp": _logp, "signature": "(r,c),(),(),(r),(),(u,r)->(u,c)", "dims": ("unit", "column")}
+        pm.CustomDist("columns", pattern, spread, *given, observed=observed, **how)
+    return model
+
+
+def _logp(columns: Any, pattern: Any, spread: Any, context: Any, overall: Any, filled: Any, rows: Any) -> Any:
+    tails, free = degrees_of_freedom(spread), columns.shape[1] - 1
+    scalars = pt.stack([context * unlikeness(spread), spread, tails, pt.constant(ROUNDING, dtype="float64")])
+    constant = pt.gammaln((tails + free) / 2) - pt.gammaln(tails / 2) - free * pt.log(np.pi * tails) / 2
+    return LogLikelihood()(pattern, scalars, overall, rows, columns)[1][3] + constant * filled

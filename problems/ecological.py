@@ -1,0 +1,160 @@
+"""Many units, such as polling stations, each with the margins of a table of its own."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dicezoo.problems import numbers
+from dicezoo.problems import units as by_unit
+from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
+from dicezoo.problems.labels import aligned, as_labels, numbered
+from dicezoo.problems.tables import Labels, Rows, as_rows
+
+MOST_CATEGORIES = 30
+MOST_UNIT_CELLS = 2_000_000
+# The spread is the sd of a unit's own leaning to a column, in log odds. Its prior is half-normal, of this scale.
+SPREAD_SCALE = 0.2
+# Units whose spread is well under this are alike, and then depart from the pattern in no other way either.
+ALIKE = 0.04
+# For units that are unlike: the degrees of freedom of their errors, and the sd of the gap between the log odds inside
+# units and those that the differences between units show. With the defaults, these were chosen on 12 elections.
+TAILS = 7.0
+DISCREPANCY = 0.3
+# Of the variance of a count, for its being whole.
+ROUNDING = 1 / 12
+
+
+def unlikeness(spread: Any) -> Any:
+    return spread**2 / (spread**2 + ALIKE**2)
+
+
+def degrees_of_freedom(spread: Any) -> Any:
+    return 1 / (1e-4 + unlikeness(spread) / TAILS)
+
+
+@dataclass(frozen=True, init=False)
+class Ecological(Problem):
+    """Two tables with one row a unit: its totals by group (the rows of its own table), and by outcome (the columns).
+
+    Each is an array, a dict of dicts, or a DataFrame, wide or long. Units are matched by label where both have labels.
+
+    Args:
+        population: For shares: each unit's size, or the column that holds it. A column called population is found.
+        abstain: Where a unit's two totals differ, add the category "abstained" to the smaller side.
+        rescale: Or scale that side, "rows" or "columns", to the other's total.
+        context: How far every group leans to what is popular in its unit, from 0 (not at all) to 1.
+        prior: The pseudo-count of each cell of the pattern: one, or one a column. By default it is
+            ½ + 2 × (the column's total over the average column's).
+        units: Labels for tables that have none, like `row_labels` and `column_labels`.
+    """
+
+    rows: Rows
+    columns: Rows
+    units: Labels
+    row_labels: Labels
+    column_labels: Labels
+    context: float
+    prior: tuple[float, ...] | None
+
+    def __init__(
+        self,
+        rows: Any,
+        columns: Any,
+        *,
+        population: Any = None,
+        abstain: bool = False,
+        rescale: str | None = None,
+        context: float = 0.45,
+        prior: Any = None,
+        units: Iterable[Any] | None = None,
+        row_labels: Iterable[Any] | None = None,
+        column_labels: Iterable[Any] | None = None,
+    ) -> None:
+        if rescale is not None and numbers.one_of(rescale, ("rows", "columns"), "The side to rescale") and abstain:
+            raise InputError("Both abstain and rescale are given, and they mend the same thing. Leave one out.")
+        if numbers.non_negative(context, "The context") > 1:
+            raise InputError(f"The context is {context}. Give a number from 0 to 1.")
+        grids = by_unit.matched(rows, columns)
+        names = grids[0].rows or numbered(len(grids[0].values)) if units is None else as_labels(units)
+        sides = list(map(by_unit.checked, grids, by_unit.SIDES, (names, names), (row_labels, column_labels)))
+        first, second = by_unit.with_population(sides, population)
+        first, second = by_unit.agreeing(first, second, rescale, abstain)
+        self._freeze(rows=as_rows(first.values), columns=as_rows(second.values), units=names, context=float(context))
+        self._freeze(row_labels=first.columns, column_labels=second.columns)
+        self._require_size()
+        given = [prior] * len(self.column_labels) if isinstance(prior, Real | str) else prior
+        self._freeze(prior=None if prior is None else aligned(given, self.column_labels, "The prior", _pseudo_count))
+
+    def _require_size(self) -> None:
+        shape = len(self.row_labels), len(self.column_labels)
+        if not all(2 <= size <= MOST_CATEGORIES for size in shape):
+            raise InputError(
+                f"There are {shape[0]} groups and {shape[1]} outcomes. Give from 2 to {MOST_CATEGORIES} of each, "
+                "one a column, with one row a unit."
+            )
+        if len(self.units) * shape[0] * shape[1] > MOST_UNIT_CELLS:
+            raise InputError(
+                f"{len(self.units):,} units have over {MOST_UNIT_CELLS:,} cells. Fit one region at a time."
+            )
+        if not self.filled.any():
+            raise InputError("Every unit is empty. Give at least one with some counts.")
+
+    @cached_property
+    def r(self) -> Floats:
+        return np.array(self.rows, float).reshape(-1, len(self.row_labels))
+
+    @cached_property
+    def c(self) -> Floats:
+        return np.array(self.columns, float).reshape(-1, len(self.column_labels))
+
+    @property
+    def filled(self) -> Mask:
+        return np.asarray(self.r.any(axis=1))
+
+    @property
+    def alpha(self) -> Floats:
+        totals = self.c.sum(axis=0)
+        return 0.5 + 2 * totals / totals.mean() if self.prior is None else np.array(self.prior)
+
+    @cached_property
+    def unit_bounds(self) -> tuple[Floats, Floats]:
+        """The least and the most that each cell of each unit can be."""
+        rows, columns = self.r[:, :, None], self.c[:, None, :]
+        most = np.minimum(rows, columns)
+        return np.clip(rows + columns - rows.sum(axis=1, keepdims=True), 0, most), most
+
+    @property
+    def fixed(self) -> dict[str, Mask]:
+        least, most = (ends.sum(axis=0) for ends in self.unit_bounds)
+        return dict.fromkeys(("table", "shares"), most - least <= 1e-9 * most)
+
+    @property
+    def model_name(self) -> str:
+        return "ecological"
+
+    @property
+    def coords(self) -> dict[str, tuple[Label, ...]]:
+        return {"unit": self.units, "row": self.row_labels, "column": self.column_labels}
+
+    @property
+    def dims(self) -> dict[str, tuple[str, ...]]:
+        return dict.fromkeys(("table", "shares", "pattern"), ("row", "column")) | {"spread": ()}
+
+    @property
+    def thinned_dims(self) -> dict[str, tuple[str, ...]]:
+        return {"unit_tables": ("unit", "row", "column")}
+
+    @property
+    def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        return {"columns": (("unit", "column"), self.c)}
+
+
+def _pseudo_count(value: object, what: str) -> float:
+    if not 0.05 <= (number := numbers.finite(value, what)) <= 1e6:
+        raise InputError(f"{what} is {value}. Give a number from 0.05 to 1e6.")
+    return number
