@@ -49,7 +49,7 @@ class Ecological(Problem):
         rescale: Or scale that side, "rows" or "columns", to the other's total.
         context: How far every group leans to what is popular in its unit, from 0 (not at all) to 1.
         prior: The pseudo-count of each cell of the pattern: one, or one a column. By default it is
-            ½ + 2 × (the column's total over the average column's).
+            ½ + 1¼ × (the column's total over the average column's).
         units: Labels for tables that have none, like `row_labels` and `column_labels`.
     """
 
@@ -69,7 +69,7 @@ class Ecological(Problem):
         population: Any = None,
         abstain: bool = False,
         rescale: str | None = None,
-        context: float = 0.45,
+        context: float = 0.4,
         prior: Any = None,
         units: Iterable[Any] | None = None,
         row_labels: Iterable[Any] | None = None,
@@ -119,7 +119,7 @@ class Ecological(Problem):
     @property
     def alpha(self) -> Floats:
         totals = self.c.sum(axis=0)
-        return 0.5 + 2 * totals / totals.mean() if self.prior is None else np.array(self.prior)
+        return 0.5 + 1.25 * totals / totals.mean() if self.prior is None else np.array(self.prior)
 
     @cached_property
     def unit_bounds(self) -> tuple[Floats, Floats]:
