@@ -8,6 +8,7 @@ from dicezoo.checking import check
 from dicezoo.compare.check import Check
 from dicezoo.dice import simulate, sum_law
 from dicezoo.fitting import FitWarning, fit, model
+from dicezoo.maxent.caches import give_pytensor_a_folder
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.base import InputError
 from dicezoo.problems.counts import Counts
@@ -29,6 +30,8 @@ from dicezoo.studies.comparison import compare
 from dicezoo.studies.many import fit_many
 from dicezoo.studies.sensitivity import sensitivity
 from dicezoo.studies.study import Study
+
+give_pytensor_a_folder()
 
 __all__ = [
     "Check",

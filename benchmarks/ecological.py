@@ -5,6 +5,7 @@
 """
 
 import argparse
+import json
 import resource
 import subprocess
 import sys
@@ -35,11 +36,18 @@ def ours(folder: Path) -> dict[str, float]:
     mean, lower, upper = (fit.summary()[key].to_numpy() for key in ("mean", "lower", "upper"))
     found = scores(truth.loc[rows.columns, columns.columns].to_numpy().ravel(), mean, lower, upper)
     allowed = np.subtract(fit.answers["bounds"]["upper"], fit.answers["bounds"]["lower"]).sum()
-    found |= {"width": 100 * (upper - lower).sum() / allowed, "R-hat": fit.diagnostics.rhat_max, "failed": int(not fit.ok)}
+    found |= {
+        "width": 100 * (upper - lower).sum() / allowed,
+        "R-hat": fit.diagnostics.rhat_max,
+        "failed": int(not fit.ok),
+    }
     if (folder / "truth_by_unit.csv").exists():
         cells = pd.read_csv(folder / "truth_by_unit.csv", index_col=[0, 1, 2])["count"]
         own = cells.loc[pd.MultiIndex.from_product([rows.index, rows.columns, columns.columns])].to_numpy()
-        print("Its units' tables:", scores(own, *(np.ravel(fit.answers["units"][key]) for key in ("mean", "lower", "upper"))))
+        print(
+            "Its units' tables:",
+            scores(own, *(np.ravel(fit.answers["units"][key]) for key in ("mean", "lower", "upper"))),
+        )
     return found
 
 
@@ -67,20 +75,32 @@ def simulated(units: int) -> dict[str, float]:
     return {"R-hat": fit.diagnostics.rhat_max}
 
 
-def alone(python: str, side: str, subject: object) -> str:
-    """In a process of its own, whose imports and compilation count."""
+def alone(python: str, side: str, subject: object) -> dict[str, float]:
+    """In a process of its own, whose imports count."""
     start = time.perf_counter()
     done = subprocess.run([python, __file__, "--one", side, str(subject)], capture_output=True, text=True, check=True)
-    return f"{side}, {Path(str(subject)).name}: {time.perf_counter() - start:.1f} s, {done.stdout.splitlines()[-1]}"
+    return json.loads(done.stdout.splitlines()[-1]) | {"seconds": time.perf_counter() - start}
 
 
-def accuracy(data: Path, halves: list[str]) -> None:
+def accuracy(data: Path, half: str) -> None:
     """The model was chosen on the first, third, … of the districts, in the order of their names."""
     folders = sorted(path for path in (data / "elections").iterdir() if path.is_dir())
     peers = pd.read_csv(data / "elections/reference_errors.csv", index_col=0).rename(columns=PEERS)
-    for half in halves:
-        found = pd.DataFrame({x.name: ours(x) for x in folders[half != "chosen" :: 2]}).T.join(peers)
-        print(f"{half}:\n{found.round(3).to_string()}\nmeans: {found.mean().round(2).to_dict()}", flush=True)
+    found = pd.DataFrame({x.name: ours(x) for x in folders[half != "chosen" :: 2]}).T.join(peers)
+    print(f"{half}:\n{found.round(3).to_string()}\nmeans: {found.mean().round(2).to_dict()}", flush=True)
+
+
+def side_by_side(data: Path, peer: str) -> None:
+    print(
+        "| district | dicezoo: seconds, error, held, R-hat | PyEI: the same | our time over its |\n|---|---|---|---:|"
+    )
+    for name in TIMED:
+        found = [
+            alone(python, side, data / "elections" / name)
+            for python, side in ((sys.executable, "dicezoo"), (peer, "PyEI"))
+        ]
+        cells = " | ".join("{seconds:.0f}, {misplaced:.2f}, {held:.0f}%, {R-hat:.3f}".format(**one) for one in found)
+        print(f"| {name} | {cells} | {found[0]['seconds'] / found[1]['seconds']:.3f} |", flush=True)
 
 
 if __name__ == "__main__":
@@ -92,15 +112,24 @@ if __name__ == "__main__":
     given = parser.parse_args()
     if given.one:
         side, subject = given.one
-        result = simulated(int(subject)) if side == "simulated" else {"dicezoo": ours, "PyEI": pyei}[side](Path(subject))
+        result = (
+            simulated(int(subject)) if side == "simulated" else {"dicezoo": ours, "PyEI": pyei}[side](Path(subject))
+        )
         result["GB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(", ".join(f"{name} {value:.4g}" for name, value in result.items()))
+        print(json.dumps(result))
         sys.exit()
-    accuracy(given.data, [part for part in given.parts if part in ("chosen", "apart")])
+    for half in sorted({"chosen", "apart"} & set(given.parts)):
+        accuracy(given.data, half)
     if "senc" in given.parts:
         print("senc:", ours(given.data / "senc"))
-    for units in (700, 7000) if "scale" in given.parts else ():
-        print(alone(sys.executable, "simulated", units), flush=True)
-    for name in TIMED if given.peer else ():
-        for python, side in ((sys.executable, "dicezoo"), (given.peer, "PyEI")):
-            print(alone(python, side, given.data / "elections" / name), flush=True)
+    if "scale" in given.parts or given.peer:
+        alone(sys.executable, "simulated", 10)  # Fills the caches.
+    if "scale" in given.parts:
+        print("| units | seconds | peak GB | R-hat |\n|---:|---:|---:|---:|")
+        for units in (700, 7000):
+            print(
+                f"| {units:,} |",
+                "{seconds:.0f} | {GB:.2f} | {R-hat:.3f} |".format(**alone(sys.executable, "simulated", units)),
+            )
+    if given.peer:
+        side_by_side(given.data, given.peer)

@@ -1,24 +1,27 @@
 """A compiled graph as the C functions that nutpie calls.
 
 nutpie's own wrappers take twenty seconds or more to build and cannot be cached. These read every address
-and shape from one table of integers, so they serve data of any size and are kept with PyTensor's cache.
+and shape from one table of integers, so they serve data of any size and are kept on disk.
 """
 
-import hashlib
+import secrets
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import count
 from math import prod
+from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
+from numba.core import sigutils
+from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
-from pytensor.link.numba.cache import compile_numba_function_src
-from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
 
+from dicezoo.maxent.jit import keep_on_disk, machine_code_folder
 from dicezoo.problems.base import Floats
 
 type Shape = tuple[int, ...]
@@ -65,32 +68,53 @@ def _pointer(context: Any, address: Any) -> Any:
     return numba.types.voidptr(address), build
 
 
-def _c_function(source: str, name: str, graph: Any = None, graph_key: str | None = "") -> Any:
-    key = None if graph_key is None else hashlib.sha256(f"{source}{graph_key}".encode()).hexdigest()
+def _c_function(file: Path | None, source: str, name: str, graph: Any = None) -> Any:
+    """Numba finds the machine code by the source's file, and looks at `graph` only if there is none."""
     names = {"carray": numba.carray, "pointer": _pointer, "np": np, "graph": graph, "__name__": __name__}
-    function = compile_numba_function_src(source, name, names, cache_key=key)
+    exec(compile(source, file or "<string>", "exec"), names)
+    function = CFunc(names[name], sigutils.normalize_signature(SIGNATURE), locals={}, options={})
+    if file:
+        keep_on_disk(function, names[name])
     with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
-        return numba.cfunc(SIGNATURE, cache=key is not None)(function)
+        function.compile()
+    return function
+
+
+def _kept(key: str, source: str) -> Path | None:
+    """A file with that source, unless none can be written."""
+    if (folder := machine_code_folder()) is None:
+        return None
+    file, draft = folder / f"callback_{key}.py", folder / f"{secrets.token_hex(8)}.tmp"
+    try:
+        if not file.exists() or file.read_bytes() != source.encode():
+            draft.write_bytes(source.encode())
+            draft.replace(file)
+    except OSError:
+        return None
+    return file
 
 
 @cache
 def copying() -> Any:
     """nutpie keeps the point itself, and the model's variables are computed afterwards from the draws kept."""
-    return _c_function(COPY, "copy")
+    return _c_function(_kept("copy", COPY), COPY, "copy")
 
 
-def as_callback(graph: Any, free: int) -> Any:
-    """The graph takes so many free values and then the data.
+def as_callback(key: str, inputs: Sequence[Any], free: int, graph: Callable[[], Any]) -> Any:
+    """The graph takes so many free values and then the data. It is made only if no callback is kept under that key.
 
     It gives the log density, its gradient, the variables as one vector, and their shapes as another.
     """
     places, arguments = count(2), []
-    for index, variable in enumerate(graph.inputs):
+    for index, variable in enumerate(inputs):
         address = f"{'point + ' if index < free else ''}table[{next(places)}]"
         shape = "".join(f"table[{next(places)}], " for _ in range(variable.ndim))
         arguments.append(f"carray(pointer({address}), ({shape}), np.{variable.dtype})")
     source = LOG_DENSITY.format(entries=next(places), arguments=", ".join(arguments))
-    return _c_function(source, "log_density", *numba_funcify_and_cache_key(graph))
+    file = _kept(key, source)
+    with suppress(numba.TypingError):
+        return _c_function(file, source, "log_density")
+    return _c_function(file, source, "log_density", graph())
 
 
 @dataclass(frozen=True)

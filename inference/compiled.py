@@ -1,22 +1,26 @@
 """A PyMC model made ready for nutpie. It is compiled once for each structure, whatever the size of its data."""
 
 import contextlib
+import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from math import prod
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
+import scipy
 from nutpie.compile_pymc import CompiledPyMCModel
 from pymc.initial_point import make_initial_point_fn
 from pytensor.compile import SharedVariable
-from pytensor.graph import rewrite_graph
+from pytensor.graph import graph_replace, rewrite_graph
 from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors
 from rich.console import Console
@@ -69,10 +73,7 @@ class Target:
 
 @dataclass(frozen=True)
 class _Graph:
-    """`data` is all that the model has, and `inputs` what the callback takes of it."""
-
     data: list[Any]
-    inputs: list[Any]
     callback: Any
     start: Callable[[int], dict[str, Floats]]
 
@@ -86,7 +87,7 @@ def target_of(model: pm.Model, progress: bool = False) -> Target:
     status = Console(stderr=True).status("Compiling the model") if progress else contextlib.nullcontext()
     with _lock, status:
         graph = _graph_with_data(model)
-        starts, data = graph.start(0).values(), [np.array(x.get_value(), order="C") for x in graph.inputs]
+        starts, data = graph.start(0).values(), [np.array(x.get_value(), order="C") for x in graph.data]
     bound = Bound.of(graph.callback, [np.shape(start) for start in starts], data)
     start, variables = np.concatenate([np.ravel(start) for start in starts]), model.free_RVs + model.deterministics
     sizes = np.zeros(sum(variable.ndim for variable in variables), np.int64)
@@ -100,7 +101,7 @@ def target_of(model: pm.Model, progress: bool = False) -> Target:
 def _graph_with_data(model: pm.Model) -> _Graph:
     key = structure_of(model)
     if key not in _graphs:
-        _graphs[key] = _compile(model)
+        _graphs[key] = _compile(model, key)
         if len(_graphs) > GRAPHS_KEPT:
             _graphs.popitem(last=False)
     _graphs.move_to_end(key)
@@ -109,19 +110,39 @@ def _graph_with_data(model: pm.Model) -> _Graph:
     return _graphs[key]
 
 
-def _compile(model: pm.Model) -> _Graph:
+def _compile(model: pm.Model, structure: object) -> _Graph:
+    key, data = hashlib.sha256(repr((_release(), structure)).encode()).hexdigest()[:32], _data_of(model)
+    callback = as_callback(key, model.value_vars + data, len(model.value_vars), lambda: _for_numba(model, data))
+    # The starting point is computed once a fit, and needs no compiler.
+    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        start = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=True)
+    return _Graph(data, callback, start)
+
+
+@cache
+def _release() -> tuple[object, ...]:
+    """All that a compiled density depends on, beyond its graph's structure."""
+    root = Path(__file__).parents[1]
+    files = sorted(
+        file for folder in ("maxent", "problems", "models", "inference") for file in root.glob(f"{folder}/*.py")
+    )
+    sources = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+    return sources, pm.__version__, pytensor.__version__, np.__version__, scipy.__version__, pytensor.config.floatX
+
+
+def _for_numba(model: pm.Model, data: list[Any]) -> Any:
+    from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
+
     log_density = rewrite_graph(model.logp(), include=["canonicalize", "stabilize"])
     gradient = pt.concatenate([part.ravel() for part in pt.grad(log_density, model.value_vars)])
     variables = model.replace_rvs_by_values(model.free_RVs + model.deterministics)
     values = pt.concatenate([variable.ravel() for variable in variables])
     shapes = pt.concatenate([variable.shape for variable in variables])
+    given = {shared: shared.type() for shared in data}
+    outputs = graph_replace([log_density, gradient, values, shapes], given, strict=False)
     with model:
-        function = pm.compile(model.value_vars, [log_density, gradient, values, shapes], mode="NUMBA")
-    callback = as_callback(function.maker.fgraph, len(model.value_vars))
-    # The starting point is computed once a fit, and needs no compiler.
-    with pytensor.config.change_flags(mode="FAST_COMPILE"):
-        start = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=True)
-    return _Graph(_data_of(model), function.get_shared(), callback, start)
+        function = pm.compile([*model.value_vars, *given.values()], outputs, mode="NUMBA", on_unused_input="ignore")
+    return numba_funcify_and_cache_key(function.maker.fgraph)[0]
 
 
 def _variables_of(model: pm.Model) -> list[Any]:

@@ -12,6 +12,7 @@ from dicezoo.inference.compiled import Target, target_of
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics, diagnose, moving
 from dicezoo.inference.interrupts import interrupts_deferred
 from dicezoo.inference.settings import Settings
+from dicezoo.inference.traces import points_and_stats
 from dicezoo.problems.base import Floats, Mask
 
 MOST_RUNS = 3
@@ -95,21 +96,12 @@ def _run(target: Target, settings: Settings, effort: _Effort, seeds: np.random.G
                 save_warmup=False,
                 progress_bar=progress,
                 blocking=False,
+                return_raw_trace=True,
             )
         trace = sampler.wait()
     except KeyboardInterrupt:
         if sampler is not None:
             sampler.cancel()
         raise
-    trace = _thinned(trace, effort)
-    points = trace["posterior"]["point"].to_numpy()
-    return Run(target.variables(points), trace["sample_stats"].to_dataset(), points, target)
-
-
-def _thinned(trace: xr.DataTree, effort: _Effort) -> xr.DataTree:
-    kept = {"draw": slice(None, None, effort.thinning)}
-    posterior, stats = (trace[group].to_dataset().isel(kept) for group in ("posterior", "sample_stats"))
-    # A divergence marks the draw that stands for it, so thinning hides none.
-    diverging = trace["sample_stats"]["diverging"].to_numpy().reshape(*stats["diverging"].shape, effort.thinning)
-    stats = stats.assign(diverging=(("chain", "draw"), diverging.any(axis=-1))).assign_attrs(asdict(effort))
-    return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": stats})
+    points, stats = points_and_stats(trace, effort.tune, effort.thinning)
+    return Run(target.variables(points), stats.assign_attrs(asdict(effort)), points, target)

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from dicezoo.problems.base import Floats, Problem
 
 if TYPE_CHECKING:
@@ -21,7 +19,7 @@ def labelled_tree(problem: Problem, draws: dict[str, Floats], stats: "xr.Dataset
     if thinned := {name: x for name, x in draws.items() if name in problem.thinned_dims}:
         groups["thinned"] = labelled_draws(problem, thinned, problem.thinned_dims)
     if stats is not None:
-        groups["sample_stats"] = stats[[name for name, x in stats.items() if _is_one_number_a_draw(x)]]
+        groups["sample_stats"] = stats
     groups = {name: _labelled(problem, dataset) for name, dataset in groups.items()}
     if thinned:
         step = -(-groups["posterior"].sizes["draw"] // groups["thinned"].sizes["draw"])
@@ -38,9 +36,3 @@ def labelled_draws(problem: Problem, draws: dict[str, Floats], dims: dict[str, t
 def _labelled(problem: Problem, dataset: "xr.Dataset") -> "xr.Dataset":
     labels = {dim: list(problem.coords.get(str(dim), range(size))) for dim, size in dataset.sizes.items()}
     return dataset.assign_coords(labels)
-
-
-def _is_one_number_a_draw(statistic: "xr.DataArray") -> bool:
-    return statistic.dims == ("chain", "draw") and (
-        statistic.dtype == bool or np.issubdtype(statistic.dtype, np.number)
-    )

@@ -1,14 +1,48 @@
 """Compiling hot loops. Importing this loads Numba, which takes a good part of a second."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from typing import Any, cast
 
 import numba
+from numba.core.caching import FunctionCache
+
+from dicezoo.maxent.caches import cache_folder
+
+machine_code_folder = cache(lambda: cache_folder("compiled"))
+
+
+class _SturdyCache(FunctionCache):  # type: ignore[misc]
+    """A damaged entry is compiled again, and a full disk only loses the entry. Numba's writes are atomic."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
+
+
+def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
+    """In our cache folder, where Numba's own switch would write beside the source."""
+    if (folder := machine_code_folder()) is None:
+        return
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        with suppress(RuntimeError):
+            compiler._cache = _SturdyCache(function)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 def compiled[F: Callable[..., Any]](function: F) -> F:
     """Division by zero gives an infinity, as in NumPy, so that a wild step is a divergence and not a crash."""
-    try:
-        return cast(F, numba.njit(cache=True, error_model="numpy", nogil=True)(function))
-    except RuntimeError:  # No folder can hold the cache.
-        return cast(F, numba.njit(error_model="numpy", nogil=True)(function))
+    dispatcher = numba.njit(error_model="numpy", nogil=True)(function)
+    keep_on_disk(dispatcher, function)
+    return cast(F, dispatcher)

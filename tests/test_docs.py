@@ -1,6 +1,7 @@
 """Runs the examples of the README and the docs: each page in order, in its own folder."""
 
 import doctest
+import json
 import re
 import shlex
 from pathlib import Path
@@ -48,3 +49,15 @@ def test_ci_runs_the_readmes_test_command():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_notebook_runs_and_draws_each_problem():
+    from matplotlib import pyplot
+
+    cells, names = json.loads((ROOT / "examples/seven_problems.ipynb").read_text("utf-8"))["cells"], {}
+    pyplot.switch_backend("agg")
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert len(pyplot.get_fignums()) == 7
+    pyplot.close("all")

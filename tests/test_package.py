@@ -20,6 +20,6 @@ def test_the_wheel_holds_every_source_file(tmp_path):
         assert {name for name in wheel.namelist() if name.startswith("dicezoo/")} == sources | {"dicezoo/py.typed"}
 
 
-def test_every_public_name_is_in_the_docs():
-    docs = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+def test_every_public_name_is_in_the_reference():
+    docs = (ROOT / "docs/api.md").read_text("utf-8")
     assert [name for name in dz.__all__ if f"dz.{name}" not in docs] == []

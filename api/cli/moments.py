@@ -26,7 +26,7 @@ def moments(
     sigma: Annotated[list[str] | None, known("S", "The sd of each mean's error, or of all. 0 by default.")] = None,
     rounding: Annotated[list[str] | None, known("STEP", "The step to which each was rounded, as 0.1.")] = None,
     throws: Annotated[str | None, known("N", "The throws behind the mean: 20, 10..50, 10,20 or 10=1,20=3.")] = None,
-    sums: Annotated[str | None, known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
+    histogram: Annotated[str | None, known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
     counts: Annotated[str | None, known("DATA", "The counts of other throws of the same die.")] = None,
     data: Annotated[str | None, known("FILE", "A file whose columns --mean, --sd, --sigma and --throws name.")] = None,
     faces: options.Faces = None,
@@ -45,9 +45,9 @@ def moments(
     shared: dict[str, Any] = {"weight": weight, "faces": arguments.faces(faces)}
     shared["reference"] = arguments.vector(reference, "--reference")
     shared["counts"] = None if counts is None else reader.counts(counts)
-    if len(means) != len(rows) and sums is None:
+    if len(means) != len(rows) and histogram is None:
         raise InputError(f"There are {len(rows)} --values and {len(means)} --mean. Give one --mean for each.")
-    if throws is None and sums is None:
+    if throws is None and histogram is None:
         shared |= {"sigma": sigmas or 0, "rounding": steps or 0, "fusion": fusion}
         problem: Moments | Sums = Moments(
             rows, means, sd=None if sd is None else arguments.number(cell(sd), "--sd"), **shared
@@ -55,7 +55,10 @@ def moments(
     else:
         unusable = {"--sd": sd is not None, "--sigma": any(sigmas), "--fusion": fusion != "likelihood"}
         _refuse_with_throws(unusable | {"a second mean": max(len(rows), len(means), len(steps)) > 1})
-        shared |= {"histogram": None if sums is None else reader.counts(sums), "rounding": next(iter(steps), None)}
+        shared |= {
+            "histogram": None if histogram is None else reader.counts(histogram),
+            "rounding": next(iter(steps), None),
+        }
         problem = Sums(rows[0], *means, throws=_throws(throws and cell(throws)), **shared)
     return _maxent(problem) if point else problem
 
@@ -92,7 +95,7 @@ def _numbers(texts: Iterable[str], what: str) -> list[float]:
 
 def _throws(text: str | None) -> Any:
     if text is None:
-        raise InputError("--sums needs the number of throws in each sum. Give it with --throws.")
+        raise InputError("--histogram needs the number of throws in each sum. Give it with --throws.")
     return arguments.range_or_vector(text, "--throws")
 
 

@@ -63,7 +63,9 @@ def test_a_units_table_against_every_table():
     meets = (tables.sum(axis=1) == [9, 12, 7]).all(axis=1)
     mean = np.average(tables[meets], axis=0, weights=chances[meets])
     sd = np.average((tables[meets] - mean) ** 2, axis=0, weights=chances[meets]) ** 0.5
-    found = unit_tables.recover(dz.Ecological([[12, 16]], [[9, 12, 7]]), alike(PATTERN, 20_000), np.random.default_rng(0))
+    found = unit_tables.recover(
+        dz.Ecological([[12, 16]], [[9, 12, 7]]), alike(PATTERN, 20_000), np.random.default_rng(0)
+    )
     assert np.all(np.abs(found["table"][0].mean(axis=0) - mean) < 0.15 * sd)
     assert found["table"][0].std(axis=0) == pytest.approx(sd, rel=0.15)
 
@@ -140,7 +142,11 @@ def test_abstentions_and_a_column_of_unit_numbers():
 @pytest.mark.parametrize(
     ("rows", "columns", "message"),
     [
-        (ROWS, COLUMNS + np.array([[0], [1], [0]]), "unit b the rows add to 100 and the columns to 102.*abstain.*rescale"),
+        (
+            ROWS,
+            COLUMNS + np.array([[0], [1], [0]]),
+            "unit b the rows add to 100 and the columns to 102.*abstain.*rescale",
+        ),
         (ROWS, COLUMNS.rename({"a": "z"}), "a only in the rows, and z only in the columns"),
         (ROWS / 100, COLUMNS / 100, "shares. Give the population"),
         (-ROWS, COLUMNS, "-60 for young in unit a"),

@@ -59,7 +59,9 @@ def test_arviz_reads_the_draws(fit):
 
 def test_json_is_strict_and_has_the_fixed_keys(fit):
     document = json.loads(json.dumps(fit.to_dict(), allow_nan=False))
-    assert document["variables"]["table" if isinstance(fit.problem, dz.Margins | dz.Ecological) else "theta"].keys() >= {
+    assert document["variables"][
+        "table" if isinstance(fit.problem, dz.Margins | dz.Ecological) else "theta"
+    ].keys() >= {
         "labels",
         "mean",
         "sd",

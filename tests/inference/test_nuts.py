@@ -1,10 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
+import pyarrow
 import pymc as pm
 import pytest
-import xarray as xr
 
 import dicezoo as dz
-from dicezoo.inference import compiled, nuts
+from dicezoo.inference import compiled
+from dicezoo.inference.traces import points_and_stats
 
 PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
 
@@ -82,11 +85,7 @@ def test_hard_posteriors(problem):
 
 
 def test_thinning_keeps_every_divergence_in_sight():
-    diverging = np.zeros((1, 16), dtype=bool)
-    diverging[0, 11] = True
-    dims = ("chain", "draw")
-    groups = {"posterior": {"x": (dims, [np.arange(16)])}, "sample_stats": {"diverging": (dims, diverging)}}
-    trace = xr.DataTree.from_dict({name: xr.Dataset(group) for name, group in groups.items()})
-    thinned = nuts._thinned(trace, nuts._Effort(thinning=8))
-    assert thinned["posterior"]["x"].to_numpy().tolist() == [[0, 8]]
-    assert thinned["sample_stats"]["diverging"].to_numpy().tolist() == [[False, True]]
+    draws = pyarrow.record_batch({"point": [[float(draw)] for draw in range(-2, 16)]})
+    stats = pyarrow.record_batch({"diverging": [draw in (-1, 11) for draw in range(-2, 16)]})
+    points, found = points_and_stats(SimpleNamespace(get_arrow_trace=lambda: ([draws], [stats])), 2, 8)
+    assert (points.tolist(), found["diverging"].to_numpy().tolist()) == ([[[0], [8]]], [[False, True]])

@@ -27,7 +27,7 @@ def test_each_mean_has_its_own_sigma(run):
 
 def test_a_histogram_is_read_from_a_file(run, tmp_path):
     (tmp_path / "sums.csv").write_text("heads,count\n0,12\n1,40\n2+,48\n")
-    found = run("moments", "--values", "0,1", "--sums", "sums.csv", "--throws", 3, "--seed", 1, "--json").json
+    found = run("moments", "--values", "0,1", "--histogram", "sums.csv", "--throws", 3, "--seed", 1, "--json").json
     assert found["problem"]["arguments"]["histogram"] == [["0", 12], ["1", 40], ["2+", 48]]
     assert found["check"]["passed"]
 
@@ -46,7 +46,7 @@ def test_a_prior_on_the_throws(run, text, throws):
         (("--mean", "4.30", "--throws", 3), "rounded to 0.01"),
         (("--mean", 4, "--throws", 3, "--sd", 1), "cannot go with --sd"),
         (("--mean", 4, "--throws", "9..3"), "smaller end first"),
-        (("--sums", "2=4"), "--throws"),
+        (("--histogram", "2=4"), "--throws"),
         (("--mean", 4, "--engine", "exact"), "no exact posterior"),
         (("--mean", 7, "--sigma", 1, "--point"), "no MaxEnt"),
         (("--mean", 4, "--point", "--save", "fit.nc"), "no fit to save"),

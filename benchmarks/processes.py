@@ -1,0 +1,21 @@
+"""Timing a whole process."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+DICEZOO = str(Path(sys.executable).with_name("dicezoo"))
+
+
+def measured(*command: object, **environment: str) -> tuple[float, float]:
+    """Its seconds, and its peak memory in GB. A failure stops the benchmark."""
+    start = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen(list(map(str, command)), env=os.environ | environment, **quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return time.perf_counter() - start, usage.ru_maxrss / 1e6

@@ -1,0 +1,36 @@
+"""Runs the benchmarks of speed and memory, and writes each one's table into docs/performance.md.
+
+uv run --with pot --with ipfn --with entropy-pooling python benchmarks/run.py --data DIR --peer PYTHON [NAME...]
+"""
+
+import argparse
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).parent
+PAGE = HERE.parent / "docs/performance.md"
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="All by default.")
+    parser.add_argument("--data", help="The folder of public data.")
+    parser.add_argument("--peer", help="An interpreter that has PyEI: see ecological.py.")
+    given = parser.parse_args()
+    commands = {name: [f"{name}.py"] for name in re.findall(r"<!-- (\w+) -->", PAGE.read_text("utf-8"))} | {
+        "many_books": ["many_books.py", "--data", given.data],
+        "many_units": ["ecological.py", "--parts", "scale"],
+        "pyei": ["ecological.py", "--parts", "--data", given.data, "--peer", given.peer],
+    }
+    for name in given.names or commands:
+        script, *options = commands[name]
+        if None in options:
+            print(f"{name} is left as it was: it needs {options[options.index(None) - 1]}.")
+            continue
+        table = subprocess.run(
+            [sys.executable, HERE / script, *options], stdout=subprocess.PIPE, text=True, check=True
+        ).stdout
+        before, mark, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
+        PAGE.write_text(f"{before}{mark}{table}{rest[rest.index('<!-- /') :]}", "utf-8")
+        print(table, flush=True)

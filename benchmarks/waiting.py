@@ -1,0 +1,55 @@
+"""Whole commands, beside a hand-written PyMC script for six counts."""
+
+import sys
+import tempfile
+import time
+
+import numpy as np
+
+from processes import DICEZOO, measured
+
+SCRIPT = """
+import arviz as az, numpy as np, pymc as pm
+with pm.Model():
+    theta = pm.Dirichlet("theta", np.ones(6))
+    pm.Multinomial("counts", 100, theta, observed=[13, 17, 17, 21, 19, 13])
+    idata = pm.sample(chains=4, random_seed=1, progressbar=False)
+print(az.summary(idata))
+"""
+COMMANDS = {
+    "`counts`, exact": "counts 13,17,17,21,19,13",
+    "`moments --point`": "moments --values 1..6 --mean 4.5 --point",
+    "`margins --point entropy`": "margins --rows 10,20,30 --columns 5,10,15,30 --point entropy",
+    "`counts --engine mcmc`": "counts 13,17,17,21,19,13 --engine mcmc --seed 1",
+    "`moments`": "moments --values 1..6 --mean 4.5 --seed 1",
+}
+ROUNDS = 3
+
+
+def second_fit() -> float:
+    import dicezoo as dz
+
+    dz.fit(dz.Counts([7, 19, 21, 20, 25, 8]), engine="mcmc", seed=1)
+    start = time.perf_counter()
+    dz.fit(dz.Counts([13, 17, 17, 21, 19, 13]), engine="mcmc", seed=1)
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    lines = {"the script": [sys.executable, "-c", SCRIPT]} | {
+        name: [DICEZOO, *x.split()] for name, x in COMMANDS.items()
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        caches = {
+            name: {"DICEZOO_CACHE": f"{folder}/{place}", "PYTENSOR_FLAGS": f"base_compiledir={folder}/{place}"}
+            for place, name in enumerate(lines)
+        }
+        rounds = [[measured(*lines[name], **caches[name])[0] for name in lines] for _ in range(1 + ROUNDS)]
+    cold, warm = np.array(rounds[0]), np.median(rounds[1:], axis=0)
+    print(
+        "| command | seconds, warm | over the script's | seconds, cold | over the script's |\n|---|---:|---:|---:|---:|"
+    )
+    for name, first, later in zip(lines, cold, warm, strict=True):
+        print(f"| {name} | {later:.2f} | {later / warm[0]:.3f} | {first:.1f} | {first / cold[0]:.2f} |")
+    again = second_fit()
+    print(f"| a second MCMC fit in one process | {again:.2f} | {again / warm[0]:.3f} | | |")
