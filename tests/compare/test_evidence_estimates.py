@@ -128,8 +128,7 @@ def test_unseen_faces_against_simulated_dice(prior):
 
 def test_one_known_number_of_faces_is_the_partial_problem():
     unseen, partial = dz.UnknownFaces([13, 17], stars=32, faces_prior={5: 1}), dz.Partial([13, 17], faces=5, total=62)
-    assert story_of(unseen).data() == story_of(partial).data()
-    assert evidence(unseen).value == pytest.approx(evidence(partial).value)
+    assert dz.compare([unseen, partial], seed=1).summary()["probability"].tolist() == pytest.approx([0.5, 0.5])
 
 
 @pytest.mark.parametrize(("weight", "reference"), [(1, [1, 1, 1]), (40, [0.02, 0.3, 0.68]), (1e-6, [0.5, 0.2, 0.3])])
