@@ -6,7 +6,7 @@ from itertools import pairwise
 
 _LABEL_NAME = re.compile(
     r"|faces?|label|name|category|value|side|pips|outcome|year|"
-    r"unit|station|precinct|booth|index|unnamed: 0|(.*[ _.-])?id"
+    r"stars|rating|score|grade|digit|var1|unit|station|precinct|booth|index|unnamed: 0|(.*[ _.-])?id"
 )
 # Counts are seldom in order by chance over this many rows.
 LONG_RUN = 8
@@ -24,6 +24,6 @@ def count_up(numbers: Sequence[float]) -> bool:
     return first in (0, 1) and sorted(numbers) == [first + step for step in range(len(numbers))]
 
 
-def rise_like_labels(numbers: Sequence[float]) -> bool:
+def run_like_labels(numbers: Sequence[float]) -> bool:
     steps = [after - before for before, after in pairwise(numbers)]
-    return len(steps) >= 2 and min(steps) > 0 and (len(set(steps)) == 1 or len(numbers) >= LONG_RUN)
+    return len(steps) >= 2 and (min(steps) > 0 or max(steps) < 0) and (len(set(steps)) == 1 or len(numbers) >= LONG_RUN)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from dicezoo.problems.base import InputError
+
 
 class InputWarning(UserWarning):
     pass
@@ -16,8 +18,13 @@ def doubt(message: str) -> None:
 
 @contextmanager
 def collected_doubts() -> Iterator[list[str]]:
-    """The list is filled when the block ends, and nothing is shown."""
+    """The list is filled when the block ends, and nothing is shown. An error gets them as notes."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        yield messages
+        try:
+            yield messages
+        except InputError as error:
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                error.add_note(message)
+            raise
     messages += dict.fromkeys(str(warning.message) for warning in caught)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Problem
-from dicezoo.problems.columns import names_labels, rise_like_labels
+from dicezoo.problems.columns import names_labels, run_like_labels
 from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_faces, as_labels, as_list, numbered, split
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
@@ -137,7 +137,7 @@ def _require_no_label_column(frame: Any) -> None:
     name, first = frame.columns[0], frame.iloc[:, 0].tolist()
     if names_labels(name) or any(isinstance(cell, str) for cell in first):
         raise InputError(f"The column {name!r} holds labels, not counts. Use .set_index({name!r}), or rename it.")
-    if frame.iloc[:, 0].notna().all() and rise_like_labels(first):
+    if frame.iloc[:, 0].notna().all() and run_like_labels(first):
         doubt(f"The column {name!r} was read as a data set, but looks like labels. If so, use .set_index({name!r}).")
 
 

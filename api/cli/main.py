@@ -127,5 +127,6 @@ def main(argv: Sequence[str] | None = None) -> None:
     try:
         app(words, prog_name="dicezoo")
     except (InputError, ConvergenceError) as error:
+        output.warn(getattr(error, "__notes__", ()))
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(output.BAD_INPUT if isinstance(error, InputError) else output.FAILED_FIT)

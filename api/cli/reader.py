@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
@@ -19,10 +20,10 @@ from dicezoo.files.vectors import counts_in, numbers_in
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import THROW_NAMES
-from dicezoo.problems.doubts import doubt
+from dicezoo.problems.doubts import collected_doubts, doubt
 from dicezoo.problems.labels import listed
 from dicezoo.problems.numbers import one_of, whole
-from dicezoo.problems.tallies import tally
+from dicezoo.problems.tallies import in_face_order, tally
 
 # So many numbers, of which so few differ, are more likely throws than counts.
 SUSPECT_LENGTH = 10
@@ -44,6 +45,7 @@ class Reader:
     ] = False
     _sheets: dict[str, Sheet] = field(default_factory=dict, init=False)
     _groups: dict[str, dict[str, Sheet]] = field(default_factory=dict, init=False)
+    _faces: dict[str, list[Any]] = field(default_factory=dict, init=False)
     _group: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -121,7 +123,18 @@ class Reader:
         return dict(zip(self.spellings.of_distinct(role, list(map(str, found)), what), found.values(), strict=True))
 
     def counts(self, text: str, rolls: bool | None = False, column: str | None = None) -> Any:
-        return only(self.data_sets(text, rolls, [] if column is None else [column]), text)
+        """A group has the faces of the whole file."""
+        columns = [] if column is None else [column]
+        found = only(self.data_sets(text, rolls, columns), text)
+        if text not in self._groups or not isinstance(found, dict):
+            return found
+        if text not in self._faces:
+            faces: list[Any] = []
+            for part in self._groups[text].values():
+                with collected_doubts(), suppress(InputError):
+                    faces += next((x for x in self.in_sheet(part, rolls, columns).values() if isinstance(x, dict)), ())
+            self._faces[text] = in_face_order(faces) if rolls else list(dict.fromkeys(faces))
+        return dict.fromkeys(self._faces[text], 0) | found
 
     def numbers(self, text: str, what: str, role: str, column: str | None = None) -> Any:
         """A vector of totals or shares."""

@@ -8,6 +8,7 @@ from itertools import chain, zip_longest
 from typing import Any
 
 from dicezoo.problems.base import InputError
+from dicezoo.problems.columns import COUNT_NAMES
 
 
 def parsed(text: str, name: str) -> Any:
@@ -35,13 +36,39 @@ def parsed(text: str, name: str) -> Any:
 
 
 def is_nested(document: Any) -> bool:
-    return isinstance(document, dict) and bool(document) and all(isinstance(x, dict) for x in document.values())
+    is_of_objects = (
+        isinstance(document, dict) and bool(document) and all(isinstance(x, dict) for x in document.values())
+    )
+    return is_of_objects and not _holds_records(document)
+
+
+def _holds_records(document: dict[str, Any]) -> bool:
+    """Under their row numbers, as from pandas' orient="index"."""
+    first = next(iter(document.values()))
+    has_names = any(isinstance(value, str) or key.casefold() in COUNT_NAMES for key, value in first.items())
+    return has_names and list(document) == list(map(str, range(len(document))))
+
+
+def _as_pandas_wrote(document: dict[str, Any]) -> Any:
+    """Its layouts "table" and "split", as records."""
+    if not isinstance(data := document.get("data"), list):
+        return document
+    if "schema" in document:
+        return data
+    if not ("columns" in document or document.keys() >= {"name", "index"}):
+        return document
+    names, labels = (
+        document.get("columns") or [document.get("name") or "amount"],
+        document.get("index", range(len(data))),
+    )
+    rows = (row if isinstance(row, list) else [row] for row in data)
+    return [
+        {"": label, **dict(zip(map(str, names), row, strict=False))} for label, row in zip(labels, rows, strict=False)
+    ]
 
 
 def rows_in(document: Any, name: str) -> Iterable[Iterable[object]]:
-    if isinstance(document, dict) and document.keys() >= {"columns", "data"}:
-        rows = zip(document.get("index", range(len(document["data"]))), document["data"], strict=False)
-        return [["", *document["columns"]], *([label, *_plain(row, name)] for label, row in rows)]
+    document = _as_pandas_wrote(document) if isinstance(document, dict) else document
     if is_nested(document):
         labels = dict.fromkeys(chain.from_iterable(document.values()))
         return [["", *document], *([x, *_plain([one.get(x) for one in document.values()], name)] for x in labels)]
@@ -49,6 +76,8 @@ def rows_in(document: Any, name: str) -> Iterable[Iterable[object]]:
         if len(document) == 1 and any(isinstance(x, list | dict) for x in next(iter(document.values()))[:1]):
             return rows_in(next(iter(document.values())), name)
         return chain([list(document)], zip_longest(*(_plain(column, name) for column in document.values())))
+    if isinstance(document, dict) and all(isinstance(x, dict) for x in document.values()):
+        return _items(list(document.values()), name)
     if isinstance(document, dict):
         return [("label", "amount"), *zip(document, _plain(list(document.values()), name), strict=True)]
     return _items(document if isinstance(document, list) else [document], name)

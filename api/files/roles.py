@@ -1,7 +1,9 @@
 """Which column holds the labels, and which are only remarks."""
 
-from dicezoo.files.numerals import is_numeral, is_value
-from dicezoo.files.sheets import Sheet
+from itertools import pairwise
+
+from dicezoo.files.numerals import as_number, is_numeral, is_value
+from dicezoo.files.sheets import Row, Sheet
 from dicezoo.problems.columns import COUNT_NAMES, names_labels
 
 
@@ -21,9 +23,19 @@ def labels_first(sheet: Sheet) -> Sheet:
     # Labels such as 007 stand among words, which is all that tells them from a column of numbers with a typo.
     last = [at for at in worded if at == len(names) - 1 and 2 * sum(map(is_numeral, columns[at])) < len(columns[at])]
     choices = [at for at in named if at in worded] + leading + [at for at in named if at in unique]
+    if sheet.has_index and not (choices or texts) and 1 in unique and len(names) > 2 and _labels_beside_index(sheet):
+        sheet = sheet.without_index()
+        return sheet.with_rows([Row(sheet.rows[0].line, ["label", *sheet.top[1:]]), *sheet.rows[1:]])
     label = next(iter(choices + [at for at in texts if at in unique] + last + named), 0)
     kept = [at for at in range(sheet.has_index, len(names)) if at != label and at not in texts]
     return sheet.keeping([label, *kept]) if kept else sheet
+
+
+def _labels_beside_index(sheet: Sheet) -> bool:
+    """Otherwise the index itself may be the faces."""
+    numbers = [number for number in map(as_number, sheet.column(1)) if number is not None]
+    is_even = len(numbers) > 2 and len({after - before for before, after in pairwise(numbers)}) == 1
+    return any(name.casefold() in COUNT_NAMES for name in sheet.top[2:]) or (is_even and len(sheet.top) == 3)
 
 
 def _is_unique(cells: list[str]) -> bool:

@@ -70,6 +70,8 @@ def _long_columns(sheet: Sheet) -> tuple[int, int, int] | None:
     value = next((place for place in numbers if names[place] in COUNT_NAMES | {"value"}), numbers[-1])
     if pair is None and value >= 2 and value - 1 in words and (value - 2 or not sheet.has_index):
         pair = [value - 2, value - 1]
+    if pair is None and len(names) == 4 and sheet.has_index and names[3] in COUNT_NAMES:
+        pair = [1, 2]
     if pair is None and value == 0 and len(words) == 2 == len(names) - 1:
         doubt(f"{sheet.name}: {sheet.top[1]!r} was taken for the rows. To be sure, call them row and column.")
         pair = words

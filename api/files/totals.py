@@ -1,25 +1,31 @@
 """A row or column of totals among the data: it is checked, and left out."""
 
+import re
+
 import numpy as np
 
 from dicezoo.problems.base import Floats, InputError
 
 TOTAL_NAMES = {"total", "totals", "sum", "grand total", "summe", "gesamt", "insgesamt", "totale", "totaal", "suma"}
 # These may well be labels, so they are totals only if they add up.
-DOUBTFUL_NAMES = {"all", "overall", ""}
+DOUBTFUL_NAMES = re.compile(r"|all|overall|(total|sum|gesamt).*|.*\btotal\W*")
 
 
 def names_total(name: str) -> bool:
     return name.casefold().rstrip(":") in TOTAL_NAMES
 
 
-def without_total(names: list[str], values: Floats, places: list[str]) -> list[int]:
+def may_be_total(name: str) -> bool:
+    return names_total(name) or bool(DOUBTFUL_NAMES.fullmatch(name.casefold()))
+
+
+def without_total(names: list[str], values: Floats, places: list[str], are_shares: bool = False) -> list[int]:
     """The entries to keep along the first axis. `places` say where each stands in its file."""
     for place, name in enumerate(names):
-        if len(names) < 2 or not (names_total(name) or name.casefold() in DOUBTFUL_NAMES):
+        if len(names) < 3 - names_total(name) or not may_be_total(name):
             continue
         rest = np.delete(values, place, axis=0)
-        wrong = np.abs(np.nansum(rest, axis=0) - values[place]) > _slack(rest)
+        wrong = np.abs(np.nansum(rest, axis=0) - values[place]) > _slack(rest, are_shares)
         if not wrong.any() and (name or not np.isnan(values[place]).any()):
             return [other for other in range(len(names)) if other != place]
         if names_total(name):
@@ -30,8 +36,12 @@ def without_total(names: list[str], values: Floats, places: list[str]) -> list[i
     return list(range(len(names)))
 
 
-def _slack(values: Floats) -> Floats | float:
-    """Whole numbers must add up exactly. Others may each be off by half of their last digit."""
+def _slack(values: Floats, are_shares: bool) -> Floats | float:
+    """Each may be off by half of its last digit; but whole numbers only if they are percentages."""
     known = values[~np.isnan(values)]
     digits = next((digits for digits in range(10) if np.array_equal(known.round(digits), known)), 10)
-    return 0.0 if digits == 0 else len(values) / 2 * 10.0**-digits + 1e-9 * np.nansum(np.abs(values), axis=0)
+    return (
+        0.0
+        if digits == 0 and not are_shares
+        else len(values) / 2 * 10.0**-digits + 1e-9 * np.nansum(np.abs(values), axis=0)
+    )

@@ -10,9 +10,9 @@ from dicezoo.files.numerals import as_number, is_numeral, is_value, looks_like_v
 from dicezoo.files.roles import labels_first
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
-from dicezoo.files.totals import names_total, without_total
+from dicezoo.files.totals import may_be_total, without_total
 from dicezoo.problems.base import InputError, Label
-from dicezoo.problems.columns import COUNT_NAMES, count_up, names_labels, rise_like_labels
+from dicezoo.problems.columns import COUNT_NAMES, count_up, names_labels, run_like_labels
 from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import listed
 
@@ -67,7 +67,7 @@ class _Vectors:
         if not columns and (first := self._first_across(sheet)) is not None:
             labels, values = (row.cells[first:] for row in sheet.padded().rows)
             return {"": self._labelled(labels, [rows[1]] * len(labels), values)}
-        has_header = sheet.headed or bool(columns) or names_labels(top[0])
+        has_header = sheet.headed or bool(columns) or names_labels(top[0]) or _names_years(sheet)
         if has_header or not any(map(looks_like_value, top[1:] or top)):
             return self._under_header(sheet, columns)
         return {"": self._without_header(sheet)}
@@ -102,7 +102,7 @@ class _Vectors:
             )
         if len(top) == 1:
             return self._bare(rows, 0)
-        if re.fullmatch(r"(19|20)\d\d", top[1]) and not all(re.fullmatch(r"\d{4}", row.cells[1]) for row in rows):
+        if _is_year(top[1]) and not all(_is_year(row.cells[1]) for row in rows):
             doubt(f"{sheet.at(rows[0])} was read as data. If it is a header, give --skip {rows[0].line}.")
         return self._labelled([row.cells[0] for row in rows], rows, [row.cells[1] for row in rows])
 
@@ -114,7 +114,7 @@ class _Vectors:
         sheet = arranged if set(names) <= set(arranged.top[1:]) else sheet.padded()
         chosen, body = [sheet.place_of(name) for name in names], sheet.rows[1:]
         labelled = 0 not in chosen and self._has_labels(sheet)
-        if not labelled and len(sheet.top) > 1 and 0 not in chosen and rise_like_labels(_numbers(sheet.column(0))):
+        if not labelled and len(sheet.top) > 1 and 0 not in chosen and run_like_labels(_numbers(sheet.column(0))):
             doubt(f"{sheet.name}: the column {sheet.top[0]!r} was not taken as the labels. If so, rename it to face.")
         return {
             sheet.top[place]: self._labelled(sheet.column(0), body, sheet.column(place))
@@ -139,7 +139,7 @@ class _Vectors:
             ]
             places = [at for at in places if at not in shares] or places
         names = [sheet.top[place] for place in places]
-        if len(places) < 3 or not any(map(names_total, names)):
+        if len(places) < 3 or not any(map(may_be_total, names)):
             return places
         values = np.array([[self.value(row.cells[place], row) for row in sheet.rows[1:]] for place in places], float)
         return [places[kept] for kept in without_total(names, values, [sheet.name] * len(places))]
@@ -154,7 +154,12 @@ class _Vectors:
 
     def _labelled(self, labels: list[str], rows: list[Row], cells: list[str]) -> Vector:
         values = [self.value(cell, row) for cell, row in zip(cells, rows, strict=True)]
-        kept = without_total(labels, np.array(values, float)[:, None], list(map(self.sheet.at, rows)))
+        kept = without_total(
+            labels,
+            np.array(values, float)[:, None],
+            list(map(self.sheet.at, rows)),
+            self.role == "face" and not self.are_counts,
+        )
         if unnamed := [place for place in kept if not labels[place]]:
             raise InputError(
                 f"{self.sheet.at(rows[unnamed[0]])}: {cells[unnamed[0]]} has no label. Name it, or remove it."
@@ -163,6 +168,18 @@ class _Vectors:
             doubt(f"{self.sheet.at(rows[-1])}: {labels[-1]!r} is the sum of the others. If so meant, call it Total.")
         names = self.sheet.spellings.of_distinct(self.role, [labels[place] for place in kept], self.sheet.name)
         return dict(zip(names, (values[place] for place in kept), strict=True))
+
+
+def _is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", cell))
+
+
+def _names_years(sheet: Sheet) -> bool:
+    """Two or more, over numbers that are not all years too."""
+    years = sheet.top[not is_numeral(sheet.top[0]) :]
+    return (
+        len(set(years)) > 1 and all(map(_is_year, years)) and not all(map(_is_year, sheet.column(len(sheet.top) - 1)))
+    )
 
 
 def _numbers(cells: list[str]) -> list[float]:

@@ -22,6 +22,8 @@ FITTED = dz.maxent.proportional_fit([[1, 2, 3], [0, 5, 6]], [7, 3], [4, 5, 1])
         "c,b,a,region\n3,2,1,north\n6,5,0,south\n",
         "n,to,from\n6,c,south\n5,b,south\n1,a,north\n2,b,north\n3,c,North\n17,Total,Total\n",
         '{"south": {"a": 0, "b": 5, "c": 6}, "north": {"c": 3, "a": 1, "b": 2}}',
+        '"","Var1","Var2","Freq"\n"1","south","c",6\n"2","south","b",5\n'
+        '"3","north","a",1\n"4","north","b",2\n"5","north","c",3\n',
         "[[1, 2, 3], [0, 5, 6]]",
         "1 2 3\n0 5 6\n",
         "c,a,b\n3,1,2\n6,0,5\n",

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,6 +11,7 @@ from dicezoo.files.sources import Source
 from dicezoo.files.vectors import numbers_in
 
 COLOURS = (["red", "NA", "007"], [12, 0, 3])
+FRAME = pd.DataFrame({"face": [2, 4, 7], "count": [12, 0, 3]})
 NUMBERED = ([1, 2, 3], [12, 0, 3])
 
 
@@ -76,6 +78,18 @@ def data(done):
         ),
         ("heads tails heads " * 20_000, ("--rolls",), (["heads", "tails"], [40_000, 20_000])),
         ('"a, b",c,c,' * 20_000, ("--rolls",), (["a, b", "c"], [20_000, 40_000])),
+        ('"","Var1","Freq"\n"1","0",12\n"2","7",3\n', (), ([0, 7], [12, 3])),
+        (",size,sold\n0,40,12\n1,38,0\n2,36,3\n", ("--column", "sold"), ([40, 38, 36], [12, 0, 3])),
+        ("colour,n\nred,12\nNA,0\n007,3\nTotal respondents,15\n", (), COLOURS),
+        ("answer,n\ntotally,12\nno,3\nsummer,4\n", (), (["totally", "no", "summer"], [12, 3, 4])),
+        *(
+            (frame.to_json(orient=orient), (), ([2, 4, 7], [12, 0, 3]))
+            for frame, orients in (
+                (FRAME, "split table index records"),
+                (FRAME.set_index("face")["count"], "split table"),
+            )
+            for orient in orients.split()
+        ),
         ("12,0,3", (), NUMBERED),
         ("12 0 3", (), NUMBERED),
         ("12\n0\n3\n", (), NUMBERED),
@@ -157,6 +171,8 @@ def test_refusals(read, content, options, message):
         ("red,\nb,3\nc,4\n", (), "line 1 (red) was taken for a title"),
         ("a,1\nb,2\nc,4\nAlle,7\n", (), "'Alle' is the sum of the others"),
         ("face,count\ngrün,1\nb,2\n".encode("cp1252"), (), "read as Western European text: 'grün,1'"),
+        ("party,2023\nA,1500\nB,2500\n", (), "--skip 1"),
+        ("size,a\n9,1\n7,5\n5,2\n", ("--column", "a"), "'size' was not taken as the labels"),
         ("1\n2\nNA\n3\n", ("--rolls",), "'NA' counted as a face"),
         ("".join(f"{row},3,4\n" for row in range(9)), ("--rolls",), "looks like row numbers"),
         ("fruit,2023\nfig,5\npear,7\n", (), "--skip 1"),
@@ -200,6 +216,7 @@ def test_any_style_of_numbers_gives_the_same_values(cents, style):
     "text",
     [
         "face,a,b,Total\nx,1,2,3\ny,4,0,4\n",
+        "row_0,a,b,All\nx,1,2,3\ny,4,0,4\nAll,5,2,7\n",
         "group,x,y\na,1,4\nb,2,0\n",
         "group,face,count\na,x,1\na,y,4\nb,X,2\n",
         '{"a": {"x": 1, "y": 4}, "b": {"y": 0, "x": 2}}',
@@ -219,3 +236,14 @@ def test_percentages_are_shares(run):
 def test_sizes_beyond_the_limits_are_refused(run, words):
     done = run(*words.split())
     assert (done.code, "Give at most" in done.err) == (2, True)
+
+
+def test_years_name_data_sets_and_rounded_percentages_may_miss_their_total(run):
+    assert run("same", "-", "--json", stdin="2019,2020\n10,20\n30,40\n5,6\n").json["problem"]["arguments"][
+        "groups"
+    ] == ["2019", "2020"]
+    assert run("shares", "-", stdin="party,pct\nA,33\nB,33\nC,33\nTotal,100\n").code == 0
+
+
+def test_an_error_comes_with_the_doubts_that_may_explain_it(run):
+    assert "--skip 1" in run("same", "-", stdin="fruit,2023\nfig,5\npear,7\n").err

@@ -119,3 +119,8 @@ def test_a_dask_cluster_that_loses_a_worker(run, tmp_path):
                 for where in (("--workers", 1), ("--scheduler", cluster.scheduler_address))
             )
             assert json.loads(local) == json.loads(remote)
+
+
+def test_a_group_has_the_faces_of_the_whole_file(run):
+    rows = run("counts", "-", "--rolls", "--by", "shop", "--json", stdin="shop,roll\nA,H\nA,T\nA,E\nB,H\n").json["rows"]
+    assert [row["mean"] for row in rows if row["key"] == "B"] == [0.5, 0.25, 0.25]
