@@ -84,13 +84,14 @@ def figure_of(panels: Sequence[Panel], managed: bool = False) -> "Figure":
 
     titles = [textwrap.fill(panel.title, 84) for panel in panels]
     heights = [panel.height + 0.17 * (2 + title.count("\n")) for panel, title in zip(panels, titles, strict=True)]
-    with _styled():
-        make: Any = Figure
-        if managed:
-            from matplotlib import pyplot
+    make: Any = Figure
+    if managed:
+        from matplotlib import pyplot
 
-            make = pyplot.figure
-        figure: Figure = make(figsize=(WIDTH, sum(heights)), layout="constrained")
+        make = pyplot.figure
+    # Outside the style, whose end would undo what a notebook's backend sets when it starts.
+    figure: Figure = make(figsize=(WIDTH, sum(heights)), layout="constrained")
+    with _styled():
         parts: Any = figure.subfigures(len(panels), 1, squeeze=False, height_ratios=heights, hspace=0)
         for part, panel, title in zip(parts[:, 0], panels, titles, strict=True):
             part.suptitle(title, x=0.01, ha="left", fontsize=10)

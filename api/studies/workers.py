@@ -79,7 +79,8 @@ def _on[K, T, R](
                 failure = InputError("It was cancelled. Run it again.") if future.cancelled() else future.exception()
                 yield *running.pop(future), failure or future.result()
     finally:
-        for future in running:
+        # loky's own end fails on a cancelled future.
+        for future in () if type(executor).__module__.startswith("loky") else running:
             future.cancel()
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -124,3 +125,14 @@ def test_a_dask_cluster_that_loses_a_worker(run, tmp_path):
 def test_a_group_has_the_faces_of_the_whole_file(run):
     rows = run("counts", "-", "--rolls", "--by", "shop", "--json", stdin="shop,roll\nA,H\nA,T\nA,E\nB,H\n").json["rows"]
     assert [row["mean"] for row in rows if row["key"] == "B"] == [0.5, 0.25, 0.25]
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_an_interrupt_leaves_no_worker(monkeypatch):
+    monkeypatch.setattr(workers, "PATIENCE", 0)
+    results = workers.finished(lambda x: time.sleep(x) or os.getpid(), enumerate([0, 0, *[60] * 20]), 2, None)
+    _, (_, worker) = next(results), next(results)
+    with pytest.raises(KeyboardInterrupt):
+        results.throw(KeyboardInterrupt)
+    with pytest.raises(ProcessLookupError):
+        os.kill(worker, 0)
