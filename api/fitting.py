@@ -1,8 +1,11 @@
 """The one driver: from a problem to a fit, by either engine."""
 
+import gc
 import platform
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 from math import prod
@@ -117,13 +120,26 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
         from dicezoo.inference import stepping
 
         return stepping.sample(entry.build(problem), problem, settings, judge, progress)
-    from dicezoo.inference import nuts
+    with _collector_paused():
+        from dicezoo.inference import nuts
 
-    run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress)
+    run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress, entry.tune)
     draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
     thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
     is_judged = {variable.name for variable in built.free_RVs} == draws.keys() and not problem.atoms
     return draws | thinned, run.stats, found if is_judged else judge(draws, run.divergences)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """It would walk PyMC's modules again and again as they load."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _outcome(

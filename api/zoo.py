@@ -41,10 +41,11 @@ from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.stories.counts import BinomialProduct, Multinomial, PerFace, Tilting
 from dicezoo.compare.stories.ecological import ManyUnits
 from dicezoo.compare.stories.groups import SeveralDice
-from dicezoo.compare.stories.means import KnownMeans, MaxEntCentred, SumsOfThrows
+from dicezoo.compare.stories.means import KnownMeans, MaxEntCentred
 from dicezoo.compare.stories.partial import SetRecords
 from dicezoo.compare.stories.shares import CountedShares, GivenShares, NoisyShares
 from dicezoo.compare.stories.story import Story
+from dicezoo.compare.stories.sums import SumsOfThrows
 from dicezoo.compare.stories.tables import GaussianTable, PositiveTable, ProductTable
 from dicezoo.compare.stories.unseen import UnseenFaces
 from dicezoo.inference.lognormal import recover as lognormal_faces
@@ -103,6 +104,7 @@ class Entry[P: Problem]:
         estimate: Otherwise a reference by another road, or None where that costs too much.
         recover: Draws the reported variables that the model integrates out.
         by_cycles: Whether the step method for tables samples it, in place of NUTS.
+        tune: The tuning steps of NUTS's first run.
     """
 
     family: Family[P]
@@ -112,6 +114,7 @@ class Entry[P: Problem]:
     estimate: Callable[[P, np.random.Generator], Posterior | None] | None = None
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
     by_cycles: bool = False
+    tune: int = 1000
 
     def build(self, problem: P) -> "pm.Model":
         if self.by_cycles:
@@ -205,6 +208,7 @@ ZOO: dict[str, Entry[Any]] = {
         ManyUnits,
         estimate=lambda problem, rng: ecological.reference(problem, rng, _unit_tables),
         recover=_unit_tables,
+        tune=400,
     ),
 }
 

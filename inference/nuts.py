@@ -46,13 +46,13 @@ class Run:
 
 
 def sample(
-    model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False
+    model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False, tune: int = _Effort.tune
 ) -> tuple[Run, Diagnostics]:
     """A run that fails its diagnostics is replaced by a more careful one, never by a mere new seed.
 
     No reference has a say in that. The diagnostics are those of the free variables.
     """
-    seeds, effort, target = settings.rng("nuts"), _Effort(), target_of(model, progress)
+    seeds, effort, target = settings.rng("nuts"), _Effort(tune=tune), target_of(model, progress)
     for _ in range(MOST_RUNS):
         run = _run(target, settings, effort, seeds, progress)
         found = diagnose(moving({rv.name: run.draws[rv.name] for rv in model.free_RVs}, fixed), run.divergences)

@@ -14,6 +14,7 @@ def test_the_wheel_holds_every_source_file(tmp_path):
     copy = tmp_path / "copy"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "*.egg-info", "__pycache__", *BESIDE_THE_SOURCE))
     sources = {f"dicezoo/{file.relative_to(copy).as_posix().removeprefix('api/')}" for file in copy.rglob("*.py")}
+    sources.remove("dicezoo/setup.py")
     build = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
     subprocess.run([sys.executable, "-c", build], cwd=copy, check=True, capture_output=True)
     with zipfile.ZipFile(next(copy.glob("dist/*.whl"))) as wheel:

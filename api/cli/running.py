@@ -119,7 +119,7 @@ def _fit_groups(
     outputs.print(
         lambda: document | {"rows": rows}, lambda: describe(found.rows, by, found.seed, running.prob), cautions
     )
-    if path and not any("mean" not in row for row in found.rows):
+    if path:
         path.unlink(missing_ok=True)
     if all("mean" not in row for row in found.rows):
         raise InputError(f"No group could be fitted. {failures[0]}")

@@ -12,17 +12,19 @@ from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Floats
 from dicezoo.problems.ecological import SPREAD_SCALE, Ecological, degrees_of_freedom
 
+NUMBERS_AT_ONCE = 200_000
+
 
 class ManyUnits(Story[Ecological]):
     def records(self) -> Records:
         problem = self.problem
 
         def of_units(draws: Draws) -> Floats:
-            pattern, spread = draws["pattern"], np.asarray(draws["spread"])
-            logs = [
-                log_likelihood(problem, pattern[place], np.asarray(spread[place])) for place in np.ndindex(spread.shape)
-            ]
-            return np.reshape(logs, (*spread.shape, -1))
+            spread = np.asarray(draws["spread"])
+            pattern = draws["pattern"].reshape(spread.size, *draws["pattern"].shape[-2:])
+            parts = min(1 + len(problem.units) * pattern.size // NUMBERS_AT_ONCE, spread.size)
+            pieces = zip(np.array_split(pattern, parts), np.array_split(spread.ravel(), parts), strict=True)
+            return np.concatenate([log_likelihood(problem, *piece) for piece in pieces]).reshape(*spread.shape, -1)
 
         labels = [f"unit {unit}" for unit, filled in zip(problem.units, problem.filled, strict=True) if filled]
         return Records("unit", labels, np.ones(len(labels)), of_units)

@@ -1,65 +1,21 @@
-"""Dice known by their means, or by sums of throws.
+"""A die known by its means."""
 
-Where there are counts too, a mean is taken as known beforehand. The evidence is then that of the counts given the
-means, which can stand beside that of any other model of the counts.
-"""
-
-from abc import abstractmethod
-from dataclasses import replace
-from math import prod
-from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.exact.weighted_sums import class_chances
 from dicezoo.compare.stories import throws
-from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, integral_of, normal_records
+from dicezoo.compare.stories.scored import ScoredDie, measured
+from dicezoo.compare.stories.story import Draws, Records, Shape, UndefinedError, integral_of, normal_records
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.prior import EntropyPrior
-from dicezoo.problems.base import Floats
 from dicezoo.problems.moments import Moments
-from dicezoo.problems.sums import Sums
 
 SINGLE_MEAN = "There is only the one mean. With it left out nothing would remain but the prior, which is the evidence."
 EXACT_MEANS = "Exact or rounded means limit the die. No draw strays from them, so none shows it with one left out."
-NORMALISER_DRAWS = 40_000
 
 
-class _Scored[P: Moments | Sums](Story[P]):
-    @abstractmethod
-    def _integral(self, settings: Settings) -> Evidence:
-        """Of the likelihood times the prior's density, which is not normalised."""
-
-    def _given_the_rest(self, settings: Settings) -> Evidence:
-        uncounted = type(self)(self.changed(counts=0 * self.problem.n))
-        # Each integral has its own seed, so that their errors are independent.
-        return self._integral(settings).over(uncounted._integral(replace(settings, seed=settings.seed + 1)))
-
-    def _normaliser(self, settings: Settings) -> Evidence:
-        prior = EntropyPrior.of(self.problem.q, self.problem.weight)
-        value, error = prior.log_normaliser(NORMALISER_DRAWS, settings.rng("normaliser"))
-        return Evidence(value, error, "Monte Carlo" if error else "exact")
-
-    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        theta = EntropyPrior.of(self.problem.q, self.problem.weight).draw(prod(shape), rng)
-        return {"theta": theta.reshape(*shape, -1)}
-
-    def _new_counts(self, draws: Draws, rng: np.random.Generator) -> dict[str, Any]:
-        return (
-            {} if self.problem.counts is None else {"counts": throws.thrown(self.problem.n.sum(), draws["theta"], rng)}
-        )
-
-    def _more_counts(self, times: int) -> dict[str, Any]:
-        return {} if self.problem.counts is None else {"counts": times * self.problem.n}
-
-    def other_priors(self) -> list[dict[str, Any]]:
-        weight = self.problem.weight or 1.0
-        return [{"weight": other} for other in (0.0, weight / 10, weight, 10 * weight, 100 * weight)]
-
-
-class KnownMeans(_Scored[Moments]):
+class KnownMeans(ScoredDie[Moments]):
     def records(self) -> Records:
         problem, means = self.problem, self.problem.means
         if problem.n.any():
@@ -106,7 +62,7 @@ class KnownMeans(_Scored[Moments]):
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         means = self.problem.means
-        seen = _measured(draws["theta"] @ means.values.T, means.mean, means.sigma, 2 * means.within, rng)
+        seen = measured(draws["theta"] @ means.values.T, means.mean, means.sigma, 2 * means.within, rng)
         found = {"noisy_means": seen[..., means.sigma > 0], "rounded_means": seen[..., means.within > 0]}
         return {name: x for name, x in found.items() if x.size} | self._new_counts(draws, rng)
 
@@ -118,7 +74,7 @@ class KnownMeans(_Scored[Moments]):
                 np.append(true, np.sqrt((values[0] - true[0]) ** 2 @ truth["theta"])),
                 np.append(given, problem.sd),
             )
-        seen = _measured(true, given, np.array(problem.sigma), np.array(problem.rounding), rng)
+        seen = measured(true, given, np.array(problem.sigma), np.array(problem.rounding), rng)
         return self.changed(
             mean=seen[:size], sd=None if problem.sd is None else seen[-1], **self._new_counts(truth, rng)
         )
@@ -150,71 +106,3 @@ class MaxEntCentred(KnownMeans):
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Moments:
         return self.changed(**self._new_counts(truth, rng))
-
-
-class SumsOfThrows(_Scored[Sums]):
-    def records(self) -> Records:
-        problem, records = self.problem, self.problem.events.records
-        counted = throws.throws_of(problem.faces, problem.n)
-        if problem.histogram is None and problem.n.any():
-            return counted
-
-        def log_likelihood(draws: Draws) -> Floats:
-            from dicezoo.models.sum_kernels import kernel_arguments, log_chances
-
-            data = kernel_arguments(problem.events)
-            logs = np.apply_along_axis(lambda die: log_chances(die.copy(), **data)[0], -1, draws["theta"])
-            return np.concatenate([logs[..., records > 0], counted.log_likelihood(draws)], axis=-1)
-
-        sums = [f"sum {label}" for label, count in problem.histogram or () if count]
-        labels = [*(sums or [f"mean {problem.mean!r} to within {problem.rounding!r}"]), *counted.labels]
-        weights = np.append(records[records > 0], counted.weights)
-        return Records("record" if sums else "mean", labels, weights, log_likelihood)
-
-    def evidence(self, settings: Settings) -> Evidence:
-        if self.problem.histogram is None and self.problem.n.any():
-            return self._given_the_rest(settings)
-        return self._integral(settings).over(self._normaliser(settings))
-
-    def _integral(self, settings: Settings) -> Evidence:
-        from dicezoo.models.chart import log_volume
-
-        problem = self.problem
-        orders = throws.log_orders(problem.n) + throws.log_orders(problem.events.records)
-        return integral_of("sums", problem, settings).times(log_volume(problem.slice) - orders)
-
-    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        problem, theta, events = self.problem, draws["theta"], self.problem.events
-        if problem.histogram is not None:
-            chances = np.maximum(class_chances(events, theta.reshape(-1, theta.shape[-1])), 0)
-            found = {"sums": throws.thrown(events.records.sum(), chances.reshape(*theta.shape[:-1], -1), rng)}
-        else:
-            number = rng.choice(events.throws, theta.shape[:-1], p=events.prior)
-            mean = throws.thrown(number, theta, rng) @ np.array(problem.values) / number
-            found = {"mean": _measured(mean, np.array(problem.mean), np.zeros(()), np.array(problem.rounding), rng)}
-        return found | self._new_counts(draws, rng)
-
-    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Sums:
-        found: dict[str, Any] = self.replicate(truth, rng)
-        if self.problem.histogram is None:
-            return self.changed(**found | {"mean": float(found["mean"])})
-        counts, labels = found.pop("sums").tolist(), [label for label, _ in self.problem.histogram]
-        if any(counts[len(labels) :]):
-            raise UndefinedError("New data have sums that the histogram has no class for. List those too, with 0.")
-        return self.changed(histogram=tuple(zip(labels, counts, strict=False)), **found)
-
-    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Sums:
-        problem = self.problem
-        if problem.histogram is None:
-            return self.changed(
-                throws=[(times * n, weight) for n, weight in problem.throws], **self._more_counts(times)
-            )
-        return self.changed(
-            histogram=[(label, times * n) for label, n in problem.histogram], **self._more_counts(times)
-        )
-
-
-def _measured(true: Floats, given: Floats, sigma: Floats, step: Floats, rng: np.random.Generator) -> Floats:
-    """With noise, or rounded to the grid that the given values lie on."""
-    rounded = given + step * np.rint((true - given) / np.where(step > 0, step, 1))
-    return np.where(step > 0, rounded, true + sigma * rng.standard_normal(np.shape(true)))
