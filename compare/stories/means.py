@@ -1,6 +1,5 @@
 """A die known by its means."""
 
-
 import numpy as np
 
 from dicezoo.compare.stories import throws
