@@ -4,6 +4,7 @@ It is the law of independent log-concave cells, given that they add to one. All 
 by rejection, that one takes what is left, and the vector is kept in proportion to its density there.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,7 +103,7 @@ def _independent(cells: _Cells, left: Floats, right: Floats, size: int, rng: np.
     rows, places = np.indices(x.shape).reshape(2, -1)
     while count := len(rows):
         reach = np.where(rng.random(count) * (left + right)[places] < left[places], -left[places], right[places])
-        in_tail = rng.random(count) < 1 / (1 + np.e)
+        in_tail = rng.random(count) < 1 / (1 + math.e)
         reaches = np.where(in_tail, 1 + rng.standard_exponential(count), rng.random(count))
         x[rows, places] = tried = cells.mode[places] + reach * reaches
         chosen = _Cells(cells.reference[places], cells.weight, cells.push, cells.mode[places])

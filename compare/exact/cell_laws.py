@@ -1,5 +1,6 @@
 """The normalised law of a table's independent cells, under the gamma, entropy and Poisson priors."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -65,6 +66,6 @@ def _entropy_cell(strength: float) -> tuple[Floats, Floats]:
     from scipy import integrate
 
     level = NEGLIGIBLE / strength - 1
-    ends = [np.exp(1 + special.lambertw(level / np.e, branch).real) for branch in (-1, 0)]
+    ends = [np.exp(1 + special.lambertw(level / math.e, branch).real) for branch in (-1, 0)]
     grid = np.linspace(ends[0] if level < 0 else 0, ends[1], GRID)
     return grid, integrate.cumulative_trapezoid(np.exp(-strength * special.kl_div(grid, 1)), grid, initial=0)
