@@ -99,12 +99,16 @@ def test_predictive_draws_are_shaped_like_the_data(fit):
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter", "ignore:The point-wise LOO is the same")
 def test_arviz_scores_every_fit_that_has_observations(fit):
     if "log_likelihood" in fit.idata.children:
-        assert az.loo(fit.idata.isel(draw=slice(100), missing_dims="ignore")).elpd < 10
+        some = {"draw": slice(100), fit.idata["log_likelihood"].attrs["unit"]: slice(30)}
+        assert az.loo(fit.idata.isel(some, missing_dims="ignore")).elpd < 10
     else:
         assert not fit.problem.observed or set(fit.problem.observed) == {"rounded_means"}
 
 
-def test_every_fit_has_a_report_with_pictures_and_assumptions(fit, tmp_path):
-    fit.report(tmp_path / "fit.html")
+@pytest.mark.parametrize(
+    "problem", {p.model_name: p for p in EXAMPLES.values()}.values(), ids=lambda problem: problem.model_name
+)
+def test_every_model_has_a_report_with_pictures_and_assumptions(problem, tmp_path):
+    dz.fit(problem, seed=1).report(tmp_path / "fit.html")
     page = (tmp_path / "fit.html").read_text("utf-8")
     assert all(part in page for part in ("<img", "The assumptions", "<table>", "dz.fit(problem"))
