@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dicezoo.compare.stories.story import Draws, Story, UndefinedError
-from dicezoo.fitting import FitWarning, fit
+from dicezoo.fitting import FitWarning, fitted, on_a_terminal
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.outcome import BAYES_FACTORS
 from dicezoo.problems.base import InputError, Problem
@@ -34,12 +35,13 @@ def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = N
     """
     redraws, settings = whole(redraws, "The number of redraws", most=10_000), Settings(checked_seed(seed), 1000, 4, 0.9)
     story, notes = story_of(model.problem if isinstance(model, Fit) else model), list[str]()
-    with warnings.catch_warnings(action="ignore", category=FitWarning), collected_doubts():
-        base = model if isinstance(model, Fit) else fit(model, seed=settings.seed)
+    refit = partial(fitted, engine="auto", settings=settings, progress=on_a_terminal())
+    with collected_doubts():
+        base = model if isinstance(model, Fit) else refit(model)
         truth = {name: np.array(summary["mean"]) for name, summary in base._outcome.variables.items()}
         scenarios = _scenarios(story, truth, redraws, settings.rng("redraws"), notes)
         rows = [_row("as given", "given", base, base, story)]
-        rows += [_row(name, kind, fit(other, seed=settings.seed), base, story) for name, kind, other in scenarios]
+        rows += [_row(name, kind, refit(other), base, story) for name, kind, other in scenarios]
     failed = [
         f"The fit '{row['scenario']}' failed, and counts for nothing in the conclusion."
         for row in rows

@@ -1,7 +1,6 @@
 """Running tasks here, in local processes, or on any executor."""
 
 import signal
-import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
@@ -10,6 +9,7 @@ from functools import cache
 from itertools import chain, islice
 from typing import Any
 
+from dicezoo.fitting import on_a_terminal
 from dicezoo.problems.base import InputError
 from dicezoo.problems.numbers import whole
 
@@ -142,7 +142,7 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
 
 
 def with_progress[T](items: Iterable[T], total: int | None, what: str) -> Iterable[T]:
-    if sys.stderr is None or not sys.stderr.isatty():
+    if not on_a_terminal():
         return items
     from rich.console import Console
     from rich.progress import track
