@@ -1,8 +1,8 @@
 """How a fit is run, and the random streams that its seed gives."""
 
-import secrets
 import zlib
 from dataclasses import dataclass
+from secrets import randbits
 
 import numpy as np
 
@@ -14,9 +14,9 @@ ENGINES = ("auto", "exact", "mcmc")
 @dataclass(frozen=True)
 class Settings:
     seed: int
-    draws: int
-    chains: int
-    prob: float
+    draws: int = 1000
+    chains: int = 4
+    prob: float = 0.9
 
     @property
     def tails(self) -> tuple[float, float]:
@@ -47,4 +47,4 @@ def tails_of(prob: float) -> tuple[float, float]:
 
 def checked_seed(seed: int | None) -> int:
     """A seed is chosen when none is given, so that every fit can be repeated."""
-    return secrets.randbits(31) if seed is None else numbers.whole(seed, "The seed", most=2**128)
+    return randbits(31) if seed is None else numbers.whole(seed, "The seed", most=2**128)

@@ -1,5 +1,8 @@
+import gc
 import io
 import json
+import os
+import random
 import sys
 from dataclasses import dataclass
 
@@ -7,9 +10,30 @@ import pytest
 from hypothesis import settings
 
 from dicezoo.cli.main import main
+from dicezoo.inference.collector import few_collections
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# The tests' two processes fill two cores, and BLAS's idle threads spin. Those processes inherit this.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--salt", default="", help="Changes the seeds of the fits that are given none.")
+
+
+@pytest.fixture(autouse=True)
+def _repeatable_seeds(monkeypatch, request):
+    chooser = random.Random(request.node.nodeid + request.config.getoption("salt"))
+    monkeypatch.setattr("dicezoo.inference.settings.randbits", chooser.getrandbits)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _collected_as_the_command_is():
+    gc.freeze()
+    with few_collections():
+        yield
 
 
 @dataclass
