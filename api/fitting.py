@@ -1,11 +1,8 @@
 """The one driver: from a problem to a fit, by either engine."""
 
-import gc
 import platform
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
 from math import prod
@@ -13,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.inference.collector import few_collections
 from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.inference.trees import labelled_tree
@@ -120,7 +118,7 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
         from dicezoo.inference import stepping
 
         return stepping.sample(entry.build(problem), problem, settings, judge, progress)
-    with _collector_paused():
+    with few_collections():
         from dicezoo.inference import nuts
 
     run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress, entry.tune)
@@ -128,18 +126,6 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
     thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
     is_judged = {variable.name for variable in built.free_RVs} == draws.keys() and not problem.atoms
     return draws | thinned, run.stats, found if is_judged else judge(draws, run.divergences)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """It would walk PyMC's modules again and again as they load."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _outcome(

@@ -26,6 +26,7 @@ from pytensor.graph.traversal import ancestors
 from rich.console import Console
 
 from dicezoo.inference.callbacks import Bound, Shape, as_callback, copying
+from dicezoo.inference.collector import few_collections
 from dicezoo.problems.base import Floats
 
 GRAPHS_KEPT = 32
@@ -85,7 +86,7 @@ _lock = threading.Lock()
 
 def target_of(model: pm.Model, progress: bool = False) -> Target:
     status = Console(stderr=True).status("Compiling the model") if progress else contextlib.nullcontext()
-    with _lock, status:
+    with _lock, status, few_collections():
         graph = _graph_with_data(model)
         starts, data = graph.start(0).values(), [np.array(x.get_value(), order="C") for x in graph.data]
     bound = Bound.of(graph.callback, [np.shape(start) for start in starts], data)
@@ -114,7 +115,7 @@ def _compile(model: pm.Model, structure: object) -> _Graph:
     key, data = hashlib.sha256(repr((_release(), structure)).encode()).hexdigest()[:32], _data_of(model)
     callback = as_callback(key, model.value_vars + data, len(model.value_vars), lambda: _for_numba(model, data))
     # The starting point is computed once a fit, and needs no compiler.
-    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+    with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
         start = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=True)
     return _Graph(data, callback, start)
 

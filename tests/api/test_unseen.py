@@ -5,6 +5,7 @@ import tracemalloc
 from fractions import Fraction
 
 import numpy as np
+import pytensor
 import pytest
 from scipy import integrate, special, stats
 
@@ -86,9 +87,9 @@ def test_log_normal_chances_against_a_fine_grid(mu, sigma):
     centre, floor = problem.mu_frame
     point = {"log_sigma": np.log(sigma), "mu_offset": (mu - centre) / np.sqrt(sigma**2 + floor)}
     model = dz.model(problem)
-    assert model.compile_logp([model["counts"]], mode="FAST_COMPILE")(point) == pytest.approx(
-        expected @ [0, 1, 1, 2], abs=1e-5
-    )
+    with pytensor.config.change_flags(cxx=""):
+        found = model.compile_logp([model["counts"]], mode="FAST_COMPILE")(point)
+    assert found == pytest.approx(expected @ [0, 1, 1, 2], abs=1e-5)
 
 
 @pytest.mark.parametrize(
