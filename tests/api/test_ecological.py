@@ -167,3 +167,18 @@ def test_the_command(run):
     assert np.sum(table["mean"], axis=0) == pytest.approx([90, 110])
     assert done.json["answers"]["bounds"] == {"lower": [[30, 0], [20, 70]], "upper": [[70, 40], [60, 110]]}
     assert units.groupby("unit")["mean"].sum().tolist() == pytest.approx([100, 100, 0])
+
+
+@pytest.mark.parametrize(
+    ("words", "options"),
+    [
+        ("--abstain", {"abstain": True}),
+        ("--rescale rows --context 0.1", {"rescale": "rows", "context": 0.1}),
+        ("--rescale columns --prior 2,5", {"rescale": "columns", "prior": [2, 5]}),
+    ],
+)
+def test_every_flag_reaches_the_problem(run, words, options):
+    ROWS.to_csv("r.csv")
+    (COLUMNS // 2).to_csv("c.csv")
+    assert run("ecological", "r.csv", "c.csv", *words.split(), "--seed", 1, "--save", "fit.nc").code == 0
+    assert dz.load("fit.nc").problem == dz.Ecological(ROWS, COLUMNS // 2, **options)

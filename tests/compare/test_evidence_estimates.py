@@ -7,6 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import dicezoo as dz
+from dicezoo.compare.exact import ecological
 from dicezoo.compare.exact.smooth_table import Field
 from dicezoo.compare.stories.story import UndefinedError, integral_of
 from dicezoo.inference.bridge import bridge
@@ -249,6 +250,13 @@ def test_noisy_margins_against_the_prior_mean_of_their_likelihood():
     assert_near(evidence(dz.Margins(ROWS, COLUMNS, mean=3, concentration=3, sigma=2)), *log_mean(chances))
 
 
+def test_many_units_against_the_prior_mean_of_their_likelihood():
+    problem = dz.Ecological([[18, 4], [9, 12], [3, 20]], [[15, 7], [11, 10], [6, 17]], prior=[3, 2])
+    rng = np.random.default_rng(0)
+    pattern, spread = rng.dirichlet([3, 2], (100_000, 2)), np.abs(rng.normal(0, 0.2, 100_000))
+    assert_near(evidence(problem), *log_mean(np.exp(ecological.log_likelihood(problem, pattern, spread).sum(axis=1))))
+
+
 @pytest.mark.parametrize(
     ("problem", "reason"),
     [
@@ -259,6 +267,7 @@ def test_noisy_margins_against_the_prior_mean_of_their_likelihood():
         (dz.Margins(ROWS, COLUMNS, reference=[[1, 2, 3], [3, 2, 1]]), "fitted to the margins"),
         (dz.Margins([0, 19], COLUMNS, mean=3), "force some cells to zero"),
         (dz.Shares([45, 55], total=100), "no likelihood"),
+        (dz.Ecological([[3, 4]], [[5, 2]]), "Give a prior"),
     ],
 )
 def test_where_there_is_no_evidence_it_says_why(problem, reason):
