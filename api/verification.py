@@ -1,11 +1,10 @@
 """Sampling the zoo's examples and setting them beside their references."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dicezoo.examples import examples
-from dicezoo.fitting import FitWarning, fit
+from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
 from dicezoo.problems.numbers import one_of
@@ -21,8 +20,7 @@ def verify(models: Sequence[str], settings: Settings) -> Iterator[dict[str, Any]
 
 
 def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:
-    with warnings.catch_warnings(action="ignore", category=FitWarning):
-        result = fit(problem, engine="mcmc", seed=settings.seed, draws=settings.draws, chains=settings.chains)
+    result = fitted(problem, "mcmc", settings, on_a_terminal())
     reference = entry_for(problem).reference(problem, settings.rng("reference"))
     variable, dims = next(iter(problem.dims.items()))
     law, first, document = reference and reference.laws[variable], result.summary().iloc[0], result.to_dict()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Problem
-from dicezoo.problems.labels import aligned, aligned_weights, as_faces, numbered, numbers_on, split
+from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_shares, numbered, numbers_on, split
 from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
 from dicezoo.problems.tallies import aligned_counts, declared_faces, doubt_order_of_appearance, tally
 
@@ -113,8 +113,7 @@ class Counts(Problem):
 
     @property
     def null_shares(self) -> Floats:
-        weights = np.ones(len(self.faces)) if self.null is None else np.array(self.null)
-        return weights / float(weights.sum())
+        return as_shares(self.null, len(self.faces))
 
     @property
     def seen_against_null(self) -> list[Label]:

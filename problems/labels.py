@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Sequence, Set
 from numbers import Real
 from typing import Any
 
-from dicezoo.problems.base import InputError, Label
+import numpy as np
+
+from dicezoo.problems.base import Floats, InputError, Label
 from dicezoo.problems.doubts import doubt
 from dicezoo.problems.numbers import MAX_COUNT, non_negative, whole
 
@@ -131,6 +133,12 @@ def aligned_weights(data: Any, faces: Sequence[Label], what: str) -> tuple[float
     if not 0 < sum(weights) < math.inf:
         raise InputError(f"{what} has weights that add to {sum(weights):g}. Give weights with a positive, finite sum.")
     return weights
+
+
+def as_shares(weights: Sequence[float] | None, faces: int) -> Floats:
+    """Equal ones, if there are no weights."""
+    given = np.ones(faces) if weights is None else np.array(weights)
+    return given / float(given.sum())
 
 
 def numbers_on(faces: Sequence[Label]) -> tuple[float, ...]:

@@ -17,6 +17,7 @@ from dicezoo.problems.labels import (
     aligned_weights,
     as_faces,
     as_labels,
+    as_shares,
     listed,
     name_of,
     numbered,
@@ -69,8 +70,7 @@ class Scored(Problem):
 
     @property
     def q(self) -> Floats:
-        weights = np.ones(len(self.faces)) if self.reference is None else np.array(self.reference)
-        return weights / float(weights.sum())
+        return as_shares(self.reference, len(self.faces))
 
     def density(self, means: Means) -> Density:
         return Density(means, self.q, self.weight, self.n)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dicezoo.maxent.tilts import Tilts
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
-from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, listed, numbered, split
+from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, as_shares, listed, numbered, split
 from dicezoo.problems.scored import Rows, carried, rows_of
 from dicezoo.problems.tallies import aligned_counts
 
@@ -84,8 +84,7 @@ class Tilted(Problem):
 
     @property
     def q(self) -> Floats:
-        weights = np.ones(len(self.faces)) if self.reference is None else np.array(self.reference)
-        return weights / float(weights.sum())
+        return as_shares(self.reference, len(self.faces))
 
     @cached_property
     def family(self) -> Tilts:

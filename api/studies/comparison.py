@@ -12,7 +12,7 @@ from scipy import special
 from dicezoo.compare import loo
 from dicezoo.compare.stories.means import SINGLE_MEAN
 from dicezoo.compare.stories.story import Records, Story, UndefinedError
-from dicezoo.fitting import FitWarning, fit
+from dicezoo.fitting import FitWarning
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import InputError, Problem
@@ -21,7 +21,7 @@ from dicezoo.problems.numbers import one_of
 from dicezoo.report import comparison
 from dicezoo.result import Fit
 from dicezoo.studies.study import Study
-from dicezoo.zoo import story_of
+from dicezoo.studies.subjects import fit_of, story_in
 
 EVIDENCE_DRAWS = 2500
 # An evidence with a larger standard error gets a warning, and with ten times that it is withheld.
@@ -30,6 +30,7 @@ LOO_KEYS = ("loo", "loo_error", "difference", "difference_error", "parameters", 
 EVIDENCE_KEYS = ("log_evidence", "evidence_error", "evidence_method", "probability")
 
 type Synonyms = dict[str, dict[str, str]]
+type Data = dict[str, dict[str, float]]
 type Rows = dict[str, dict[str, Any]]
 
 
@@ -46,14 +47,14 @@ def compare(
     Warns:
         FitWarning: If the result is not `ok`.
     """
-    named, settings = _named(models), Settings(checked_seed(seed), EVIDENCE_DRAWS, 4, 0.9)
-    stories = {name: _story(model) for name, model in named.items()}
-    synonyms = _synonyms(stories)
-    _require_same_data(stories, synonyms)
+    named, settings = _named(models), Settings(checked_seed(seed), EVIDENCE_DRAWS)
+    stories = {name: story_in(model) for name, model in named.items()}
+    data = {name: story.data() for name, story in stories.items()}
+    synonyms = _synonyms(stories, data)
+    _require_same_data(data, synonyms)
     notes = [f"{name}: {caution}" for name, story in stories.items() for caution in story.cautions]
     records, why_not = _records(stories, synonyms, unit)
-    with warnings.catch_warnings(action="ignore", category=FitWarning):
-        fits = {name: x if isinstance(x, Fit) else fit(x, seed=settings.seed) for name, x in named.items() if records}
+    fits = {name: fit_of(model, settings.seed) for name, model in named.items() if records}
     failed = [f"{name}: Its fit failed. {x.warnings[0]}" for name, x in fits.items() if not x.ok]
     scores, evidences = _scores(fits, records, notes), _evidences(stories, settings, notes, failed)
     weighed = _weighed(evidences, notes)
@@ -78,16 +79,12 @@ def _study(document: dict[str, Any], rows: list[Any], why_not: str, failed: list
     return Study(document, comparison.describe(document))
 
 
-def _story(model: Fit | Problem) -> Story[Any]:
-    return story_of(model.problem if isinstance(model, Fit) else model)
-
-
 def _named(models: Any) -> dict[str, Any]:
     if isinstance(models, Mapping):
         named = dict(zip(map(str, as_labels(models)), models.values(), strict=True))
     else:
         given = [models] if isinstance(models, Fit | Problem) else as_list(models, "The models")
-        names = [_story(model).problem.model_name for model in given]
+        names = [story_in(model).problem.model_name for model in given]
         names = [name if names.count(name) == 1 else f"{name} {place}" for place, name in enumerate(names, start=1)]
         named = dict(zip(names, given, strict=True))
     if len(named) < 2:
@@ -95,25 +92,23 @@ def _named(models: Any) -> dict[str, Any]:
     return named
 
 
-def _synonyms(stories: dict[str, Story[Any]]) -> Synonyms:
+def _synonyms(stories: dict[str, Story[Any]], data: Data) -> Synonyms:
     """For a model's one class that the others lack: "5 or 6" of six faces and "5" of five are the same record."""
-    data = {name: story.data() for name, story in stories.items()}
     shared = set.intersection(*map(set, data.values()))
     odd = {name: own.keys() - shared for name, own in data.items()}
     return {name: {x: stories[name].synonym(x) for x in own if len(own) == 1} for name, own in odd.items()}
 
 
-def _require_same_data(stories: dict[str, Story[Any]], synonyms: Synonyms) -> None:
+def _require_same_data(data: Data, synonyms: Synonyms) -> None:
     (first, ours), *others = (
-        (name, {synonyms[name].get(label, label): x for label, x in story.data().items()})
-        for name, story in stories.items()
+        (name, {synonyms[name].get(label, label): x for label, x in own.items()}) for name, own in data.items()
     )
     if not ours:
         raise InputError(f"{first} has no data, so nothing can favour it. Give some counts.")
     for name, theirs in others:
         for label in ours | theirs:
             if not math.isclose(ours.get(label, math.nan), theirs.get(label, math.nan), rel_tol=1e-14):
-                one, other = (f"{data[label]:,.15g}" if label in data else "nothing" for data in (ours, theirs))
+                one, other = (f"{x[label]:,.15g}" if label in x else "nothing" for x in (ours, theirs))
                 raise InputError(
                     f"{first} and {name} were given different data: for {label}, the first has {one} and the second "
                     f"{other}. Scores of different data cannot be compared. Give every model the same."

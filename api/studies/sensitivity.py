@@ -2,13 +2,12 @@
 
 import warnings
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dicezoo.compare.stories.story import Draws, Story, UndefinedError
-from dicezoo.fitting import FitWarning, fitted, on_a_terminal
+from dicezoo.fitting import FitWarning
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.outcome import BAYES_FACTORS
 from dicezoo.problems.base import InputError, Problem
@@ -18,7 +17,7 @@ from dicezoo.report import sensitivity as report
 from dicezoo.result import Fit
 from dicezoo.studies.attempts import accepted
 from dicezoo.studies.study import Study
-from dicezoo.zoo import story_of
+from dicezoo.studies.subjects import fit_of, story_in
 
 GROWTH = (4, 16, 64)
 
@@ -33,15 +32,14 @@ def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = N
     Warns:
         FitWarning: If any of the fits failed.
     """
-    redraws, settings = whole(redraws, "The number of redraws", most=10_000), Settings(checked_seed(seed), 1000, 4, 0.9)
-    story, notes = story_of(model.problem if isinstance(model, Fit) else model), list[str]()
-    refit = partial(fitted, engine="auto", settings=settings, progress=on_a_terminal())
+    redraws, settings = whole(redraws, "The number of redraws", most=10_000), Settings(checked_seed(seed))
+    story, notes = story_in(model), list[str]()
     with collected_doubts():
-        base = model if isinstance(model, Fit) else refit(model)
+        base = fit_of(model, settings.seed)
         truth = {name: np.array(summary["mean"]) for name, summary in base._outcome.variables.items()}
         scenarios = _scenarios(story, truth, redraws, settings.rng("redraws"), notes)
         rows = [_row("as given", "given", base, base, story)]
-        rows += [_row(name, kind, refit(other), base, story) for name, kind, other in scenarios]
+        rows += [_row(name, kind, fit_of(other, settings.seed), base, story) for name, kind, other in scenarios]
     failed = [
         f"The fit '{row['scenario']}' failed, and counts for nothing in the conclusion."
         for row in rows

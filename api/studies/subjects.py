@@ -1,0 +1,19 @@
+"""What a study is given: a fit, or a problem still to be fitted."""
+
+from typing import Any
+
+from dicezoo.compare.stories.story import Story
+from dicezoo.fitting import fitted, on_a_terminal
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Problem
+from dicezoo.result import Fit
+from dicezoo.zoo import story_of
+
+
+def story_in(model: Fit | Problem) -> Story[Any]:
+    return story_of(model.problem if isinstance(model, Fit) else model)
+
+
+def fit_of(model: Fit | Problem, seed: int) -> Fit:
+    """With the default settings. The study reports a failure, so there is no warning."""
+    return model if isinstance(model, Fit) else fitted(model, "auto", Settings(seed), on_a_terminal())
