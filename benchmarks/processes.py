@@ -3,7 +3,10 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 DICEZOO = str(Path(sys.executable).with_name("dicezoo"))
@@ -19,3 +22,10 @@ def measured(*command: object, **environment: str) -> tuple[float, float]:
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
     return time.perf_counter() - start, usage.ru_maxrss / 1e6
+
+
+@contextmanager
+def empty_caches() -> Iterator[dict[str, str]]:
+    """The variables that point every compiler to a new folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "DICEZOO_CACHE": folder}

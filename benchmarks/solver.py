@@ -5,14 +5,16 @@ Run with `uv run --with entropy-pooling python benchmarks/solver.py`. Prints a t
 
 import time
 import timeit
+from functools import partial
 
 import numpy as np
 from entropy_pooling import ep
 from scipy import special
+from threadpoolctl import threadpool_limits
 
 from dicezoo import maxent
 
-STATES, MEANS, REPEATS = 100_000, 20, 15
+STATES, MEANS, REPEATS, ROUNDS = 100_000, 20, 5, 5
 
 
 def problems() -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -26,23 +28,26 @@ def problems() -> dict[str, tuple[np.ndarray, np.ndarray]]:
     }
 
 
-def measure(solve, values: np.ndarray, means: np.ndarray) -> tuple[float, float]:
-    """The best time, which other work on the machine disturbs least, and the largest miss of a mean or of the total."""
-    time.sleep(1)  # NumPy and SciPy each have threads that spin for a while after use.
-    theta = np.ravel(solve())
-    residual = max(np.abs(values @ theta - means).max(), abs(theta.sum() - 1))
-    return min(timeit.repeat(solve, number=1, repeat=REPEATS)), residual
+def best_time(solve) -> float:
+    """Other work on the machine disturbs it least."""
+    time.sleep(0.5)  # NumPy and SciPy each have threads that spin for a while after use.
+    return min(timeit.repeat(solve, number=1, repeat=REPEATS))
 
 
 def row(values: np.ndarray, means: np.ndarray) -> list[str]:
     given = np.full((STATES, 1), 1 / STATES), np.vstack([np.ones(STATES), values]), np.append(1, means)[:, None]
-    seconds, residual = measure(lambda: maxent.solve(values, means).theta, values, means)
-    peers = [measure(lambda method=method: ep(*given, method=method), values, means) for method in ("TNC", "L-BFGS-B")]
-    return [f"{seconds:.3f} s, {residual:.0e}", *(f"{seconds / theirs:.2f}, {miss:.0e}" for theirs, miss in peers)]
+    solvers = [lambda: maxent.solve(values, means).theta, *(partial(ep, *given, method=x) for x in ("TNC", "L-BFGS-B"))]
+    cells = []
+    for threads in (None, 1):
+        with threadpool_limits(threads):
+            ours, *peers = np.min([list(map(best_time, solvers)) for _ in range(ROUNDS)], axis=0)
+        cells.append(", ".join(f"{ours / theirs:.2f}" for theirs in peers))
+    thetas = [np.ravel(solve()) for solve in solvers]
+    return [*cells, ", ".join(f"{max(*np.abs(values @ x - means), abs(x.sum() - 1)):.0e}" for x in thetas)]
 
 
 if __name__ == "__main__":
-    print("| values | dicezoo: time, residual | our time over TNC's, its residual | the same for L-BFGS-B |")
+    print("| values | our time over TNC's, L-BFGS-B's | with one BLAS thread | residuals: ours, TNC, L-BFGS-B |")
     print("|---|---|---|---|")
     for name, problem in problems().items():
         print(f"| {name} | {' | '.join(row(*problem))} |")

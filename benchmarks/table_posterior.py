@@ -10,15 +10,15 @@ import os
 import resource
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import arviz as az
 import numpy as np
 import pymc as pm
 
 import dicezoo as dz
+
+from processes import empty_caches
 
 
 def ours(rows: np.ndarray, columns: np.ndarray, seed: int):
@@ -48,16 +48,16 @@ def measure(side: str, size: int, seed: int) -> None:
 
 
 def cold(side: str, size: int, seed: int) -> list[float]:
-    with tempfile.TemporaryDirectory() as folder:
-        caches = {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "NUMBA_CACHE_DIR": str(Path(folder, "numba"))}
+    with empty_caches() as caches:
         command = [sys.executable, __file__, "--one", side, str(size), str(seed)]
         run = subprocess.run(command, env=os.environ | caches, capture_output=True, check=True)
     return json.loads(run.stdout.splitlines()[-1])
 
 
-def line(name: str, runs: np.ndarray) -> str:
+def line(size: int, side: str, runs: np.ndarray, ratio: str = "") -> str:
     ess, _, seconds, peak = np.median(runs, axis=0)
-    return f"| {name} | {ess:,.0f} | {runs[:, 1].max():.3f} | {seconds:.0f} | {peak:.1f} |"
+    cells = f"{ess:,.0f} | {runs[:, 1].max():.3f} | {seconds:.0f} | {peak:.1f}"
+    return f"| {size} \N{MULTIPLICATION SIGN} {size}, {side} | {cells} | {ratio} |"
 
 
 def main() -> None:
@@ -69,11 +69,12 @@ def main() -> None:
         measure(arguments.one[0], *map(int, arguments.one[1:]))
         return
     runs = np.array([[cold(side, 30, seed) for seed in range(arguments.seeds)] for side in SIDES])
-    print("| table | effective draws | worst R-hat | seconds | peak GB |\n|---|---:|---:|---:|---:|")
-    print(line("30×30, dicezoo", runs[0]), line("30×30, the obvious model", runs[1]), sep="\n")  # noqa: RUF001
-    print(line("100×100, dicezoo", np.array([cold("dicezoo", 100, 0)])))  # noqa: RUF001
-    rates = runs[..., 0] / runs[..., 2]
-    print("\nRatios of effective draws a second:", ", ".join(f"{ratio:,.0f}" for ratio in rates[0] / rates[1]))
+    ratios = np.divide(*(runs[..., 0] / runs[..., 2]))
+    print("| fit | effective draws | worst R-hat | seconds | peak GB | ratio of draws a second (range) |")
+    print("|---|---:|---:|---:|---:|---|")
+    print(line(30, "dicezoo", runs[0], f"{np.median(ratios):,.0f} ({ratios.min():,.0f} to {ratios.max():,.0f})"))
+    print(line(30, "the obvious model", runs[1]))
+    print(line(100, "dicezoo", np.array([cold("dicezoo", 100, 0)])))
 
 
 if __name__ == "__main__":

@@ -9,15 +9,15 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import arviz as az
 import numpy as np
 import pymc as pm
 
 import dicezoo as dz
+
+from processes import empty_caches
 
 VALUES, MEAN, SIGMA = np.arange(1, 7), 4.5, 0.001
 
@@ -46,8 +46,7 @@ def measure(side: str, seed: int) -> None:
 
 
 def cold_and_warm(side: str, seed: int) -> list[list[float]]:
-    with tempfile.TemporaryDirectory() as folder:
-        caches = {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "NUMBA_CACHE_DIR": str(Path(folder, "numba"))}
+    with empty_caches() as caches:
         command = [sys.executable, __file__, "--one", side, str(seed)]
         runs = [subprocess.run(command, env=os.environ | caches, capture_output=True, check=True) for _ in range(2)]
     return [json.loads(run.stdout.splitlines()[-1]) for run in runs]
@@ -63,9 +62,10 @@ def main() -> None:
         return
     runs = np.array([[cold_and_warm(side, seed) for side in SIDES] for seed in range(arguments.seeds)])
     print(
-        "| caches | dicezoo: effective draws, seconds | the obvious model | ratio: median (range) |\n|---|---|---|---|"
+        "| compiler caches | dicezoo: effective draws, seconds | the obvious model | ratio of draws a second (range) |"
     )
-    for name, found in zip(("cold", "warm"), np.moveaxis(runs, 2, 0), strict=True):
+    print("|---|---|---|---|")
+    for name, found in zip(("empty", "filled"), np.moveaxis(runs, 2, 0), strict=True):
         rates = found[..., 0] / found[..., 1]
         ratios, sides = rates[:, 0] / rates[:, 1], [f"{ess:,.0f} in {s:.1f}" for ess, s in np.median(found, axis=0)]
         print(

@@ -1,12 +1,12 @@
 """Whole commands, beside a hand-written PyMC script for six counts."""
 
 import sys
-import tempfile
 import time
+from contextlib import ExitStack
 
 import numpy as np
 
-from processes import DICEZOO, measured
+from processes import DICEZOO, empty_caches, measured
 
 SCRIPT = """
 import arviz as az, numpy as np, pymc as pm
@@ -39,11 +39,8 @@ if __name__ == "__main__":
     lines = {"the script": [sys.executable, "-c", SCRIPT]} | {
         name: [DICEZOO, *x.split()] for name, x in COMMANDS.items()
     }
-    with tempfile.TemporaryDirectory() as folder:
-        caches = {
-            name: {"DICEZOO_CACHE": f"{folder}/{place}", "PYTENSOR_FLAGS": f"base_compiledir={folder}/{place}"}
-            for place, name in enumerate(lines)
-        }
+    with ExitStack() as stack:
+        caches = {name: stack.enter_context(empty_caches()) for name in lines}
         rounds = [[measured(*lines[name], **caches[name])[0] for name in lines] for _ in range(1 + ROUNDS)]
     cold, warm = np.array(rounds[0]), np.median(rounds[1:], axis=0)
     print(

@@ -28,21 +28,24 @@ def shortcut(means: Means, reference: Floats) -> tuple[Floats, Floats, float] | 
             theta, multipliers = _descend(means, reference)
         except np.linalg.LinAlgError:
             return None
-        rows = (values - mean for values, mean in zip(means.values, means.mean, strict=True))
+        room = np.empty(faces)
+        rows = (np.subtract(values, mean, out=room) for values, mean in zip(means.values, means.mean, strict=True))
         residual = float(np.max([abs(row @ theta) / (np.abs(row, out=row) @ theta) for row in rows]))
     return (theta, multipliers, residual) if residual <= ACCEPTED else None
 
 
 def _descend(means: Means, reference: Floats) -> tuple[Floats, Floats]:
     theta, misses, multipliers = reference, means.values @ reference - means.mean, np.zeros_like(means.mean)
-    inverse, sd = _sampled_curvature(means, theta)
+    inverse, sd = _sampled_curvature(means, sampled_at := theta)
     for _ in range(MOST_STEPS):
         if np.abs(misses / sd).max() < ACCEPTED / 10:
-            _sampled_curvature(means, theta)
+            # The curvature can have vanished, as it does on the boundary, only if a face has lost most of its chance.
+            if np.any(theta < sampled_at / 10):
+                _sampled_curvature(means, theta)
             return theta, multipliers
         step, theta, later = _advance(means, theta, misses, inverse @ misses)
         if np.abs(misses / sd).max() > NEAR:
-            inverse, sd = _sampled_curvature(means, theta)
+            inverse, sd = _sampled_curvature(means, sampled_at := theta)
         elif (bend := step @ (misses - later)) > 0:
             turn = np.eye(len(step)) - np.outer(step, misses - later) / bend
             inverse = turn @ inverse @ turn.T + np.outer(step, step) / bend
@@ -53,10 +56,14 @@ def _descend(means: Means, reference: Floats) -> tuple[Floats, Floats]:
 def _advance(means: Means, theta: Floats, misses: Floats, step: Floats) -> tuple[Floats, Floats, Floats]:
     """The step is halved until it overshoots the lowest point of its line by little."""
     for _ in range(30):
-        moved = theta * np.exp(step @ means.mean - step @ means.values)
+        # In place, as fresh memory of this size costs more than the arithmetic.
+        moved = -step @ means.values
+        moved += step @ means.mean
+        np.exp(moved, out=moved)
+        moved *= theta
         moved /= moved.sum()
         later = means.values @ moved - means.mean
-        if moved.any() and step @ later > -(step @ misses) / 2:
+        if moved.max() > 0 and step @ later > -(step @ misses) / 2:
             return step, moved, later
         step = step / 2
     raise np.linalg.LinAlgError
