@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from dicezoo import maxent
 
-STATES, MEANS, REPEATS, ROUNDS = 100_000, 20, 5, 5
+STATES, MEANS, REPEATS, ROUNDS = 100_000, 20, 15, 5
 
 
 def problems() -> dict[str, tuple[np.ndarray, np.ndarray]]:
