@@ -134,6 +134,8 @@ def _release() -> tuple[object, ...]:
 def _for_numba(model: pm.Model, data: list[Any]) -> Any:
     from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
 
+    from dicezoo.inference.lean_graphs import lean_graph
+
     log_density = rewrite_graph(model.logp(), include=["canonicalize", "stabilize"])
     gradient = pt.concatenate([part.ravel() for part in pt.grad(log_density, model.value_vars)])
     variables = model.replace_rvs_by_values(model.free_RVs + model.deterministics)
@@ -141,9 +143,7 @@ def _for_numba(model: pm.Model, data: list[Any]) -> Any:
     shapes = pt.concatenate([variable.shape for variable in variables])
     given = {shared: shared.type() for shared in data}
     outputs = graph_replace([log_density, gradient, values, shapes], given, strict=False)
-    with model:
-        function = pm.compile([*model.value_vars, *given.values()], outputs, mode="NUMBA", on_unused_input="ignore")
-    return numba_funcify_and_cache_key(function.maker.fgraph)[0]
+    return numba_funcify_and_cache_key(lean_graph([*model.value_vars, *given.values()], outputs))[0]
 
 
 def _variables_of(model: pm.Model) -> list[Any]:

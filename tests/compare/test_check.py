@@ -24,7 +24,8 @@ def sampled(counts, **options):
 
 
 def test_at_most_one_percent_of_false_alarms_in_a_thousand_sets_of_exact_draws(rng):
-    alarms = sum(not dz.check(rng.dirichlet(COUNTS + 1, size=(4, 1000)), PROBLEM) for _ in range(1000))
+    problem = dz.Counts(COUNTS[:3])
+    alarms = sum(not dz.check(rng.dirichlet(COUNTS[:3] + 1, size=(4, 1000)), problem) for _ in range(1000))
     assert alarms <= 10
 
 

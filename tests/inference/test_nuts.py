@@ -37,6 +37,7 @@ def test_the_compiled_code_gives_pymcs_own_density_gradient_and_variables():
     with pm.Model() as model:
         scale = pm.HalfNormal("scale")
         x = pm.Normal("x", pm.Data("centres", np.arange(6.0).reshape(2, 3).T), scale)
+        pm.Potential("rewritten", -(pm.math.concatenate([x.cumsum(axis=1), x * scale], axis=1) ** 2)[:, 1:].sum())
         pm.Deterministic("totals", x.sum(axis=0))
     point, results = np.linspace(-1, 2, 7), np.zeros(8)
     target, values = compiled.target_of(model), {"scale_log__": point[0], "x": point[1:].reshape(3, 2)}
