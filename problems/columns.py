@@ -18,6 +18,10 @@ def names_labels(name: object) -> bool:
     return bool(_LABEL_NAME.fullmatch(str(name).casefold()))
 
 
+def names_units(name: object) -> bool:
+    return bool(re.fullmatch(r"(.*[ _.-])?(unit|station|precinct|booth|ward|district)", str(name).casefold()))
+
+
 def count_up(numbers: Sequence[float]) -> bool:
     """From 0 or 1 in steps of one, in any order."""
     first = min(numbers, default=None)

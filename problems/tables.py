@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Floats, InputError, Label
+from dicezoo.problems.base import Floats, InputError, Label, Mask
 from dicezoo.problems.labels import as_label, as_labels, is_missing, listed, name_of
 from dicezoo.problems.numbers import finite
 
@@ -20,12 +20,16 @@ LONG_HEADERS = {("row", "column"), ("row", "col"), ("origin", "destination"), ("
 
 @dataclass(frozen=True)
 class Grid:
-    """A cell that was not given is NaN. A `long` table named its cells one by one, and may lack whole rows."""
+    """A cell that was not given is NaN. A long table `named` its cells one by one, and may lack whole rows."""
 
     values: Floats
     rows: Labels | None = None
     columns: Labels | None = None
-    long: bool = False
+    named: Mask | None = None
+
+    @property
+    def long(self) -> bool:
+        return self.named is not None
 
 
 def as_grid(data: Any, what: str, shape: tuple[int, int]) -> Grid:
@@ -80,13 +84,13 @@ def _labels_of(index: Any) -> Labels | None:
 def long_grid(records: Sequence[tuple[Any, Any, Any]], what: str) -> Grid:
     sides = [{name_of(record[side]): as_label(record[side]) for record in records} for side in (0, 1)]
     rows, columns = ({name: place for place, name in enumerate(side)} for side in sides)
-    values, seen = np.full((len(rows), len(columns)), np.nan), set()
+    values, named = np.full((len(rows), len(columns)), np.nan), np.zeros((len(rows), len(columns)), bool)
     for row, column, value in records:
-        if (place := (rows[name_of(row)], columns[name_of(column)])) in seen:
+        if named[place := (rows[name_of(row)], columns[name_of(column)])]:
             raise InputError(f"{what} has the cell {row}, {column} twice. Keep one table, or add up its repeats.")
-        seen.add(place)
+        named[place] = True
         values[place] = number_or_nan(value, f"{what}, cell {row}, {column},")
-    return Grid(values, as_labels(sides[0].values()), as_labels(sides[1].values()), long=True)
+    return Grid(values, as_labels(sides[0].values()), as_labels(sides[1].values()), named)
 
 
 def number_or_nan(value: object, what: str) -> float:

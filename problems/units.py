@@ -31,13 +31,18 @@ def _grid(data: Any, what: str) -> Grid:
     return as_grid(data, what, getattr(data, "shape", (0, 0)))
 
 
+def _absent_as_zero(grid: Grid) -> Grid:
+    """The cells that a long table leaves out, but not those that it gives as missing."""
+    return grid if grid.named is None else Grid(np.where(grid.named, grid.values, 0), grid.rows, grid.columns)
+
+
 def _first_as_units(grid: Grid) -> Grid:
     return Grid(grid.values[:, 1:], as_labels(grid.values[:, 0].tolist()), grid.columns and grid.columns[1:])
 
 
 def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
     """With the columns' units in the rows' order."""
-    first, second = map(_grid, (rows, columns), SIDES)
+    first, second = map(_absent_as_zero, map(_grid, (rows, columns), SIDES))
     if (
         not first.rows
         and not second.rows
@@ -69,22 +74,19 @@ def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
         ]
         raise InputError(f"There is the unit {', and '.join(faults)}. Use the same labels in both.")
     values = np.vstack([second.values, np.zeros(second.values.shape[1])])[order]
-    return first, Grid(values, first.rows, second.columns, second.long)
+    return first, Grid(values, first.rows, second.columns)
 
 
 def checked(grid: Grid, what: str, units: Labels, labels: Any) -> Grid:
-    """With all its labels, and no gap. A long table's absent cells are zero, as are an empty unit's."""
+    """With all its labels, and no gap. An empty unit's cells are zero."""
     names = grid.columns or numbered(grid.values.shape[1]) if labels is None else as_labels(labels)
     if (len(units), len(names)) != grid.values.shape:
         raise InputError(f"{what} have the shape {grid.values.shape}, but {len(units)} units and {len(names)} labels.")
-    values = np.where(
-        np.isnan(grid.values) & (grid.long | np.isnan(grid.values).all(axis=1, keepdims=True)), 0, grid.values
-    )
+    values = np.where(np.isnan(grid.values).all(axis=1, keepdims=True), 0, grid.values)
     if (wrong := ~(values >= 0)).any():
         unit, place = np.argwhere(wrong)[0]
-        raise InputError(
-            f"{what} have {values[unit, place]:g} for {names[place]} in unit {units[unit]}. Give 0 or more."
-        )
+        found = "no number" if np.isnan(values[unit, place]) else f"{values[unit, place]:g}"
+        raise InputError(f"{what} have {found} for {names[place]} in unit {units[unit]}. Give 0 or more.")
     return Grid(values, units, names)
 
 

@@ -1,6 +1,7 @@
 """A table from a sheet: wide, with or without labels, or long."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import names_total, without_total
 from dicezoo.problems.base import InputError
-from dicezoo.problems.columns import COUNT_NAMES, names_labels
+from dicezoo.problems.columns import COUNT_NAMES, names_labels, names_units
 from dicezoo.problems.doubts import doubt
+from dicezoo.problems.ecological import MOST_CATEGORIES
 from dicezoo.problems.labels import listed
 from dicezoo.problems.tables import LONG_HEADERS, Grid, long_grid
 from dicezoo.problems.units import POPULATION
@@ -42,9 +44,8 @@ def table_in(sheet: Sheet, shape: tuple[int, int]) -> Grid:
 def units_in(sheet: Sheet, role: str, population: str | None) -> Grid:
     """One line a unit, or one for each unit and category. A population called Total is no sum of shares."""
     sheet = split_on_spaces(sheet).padded()
-    second = sheet.without_index() if len(sheet.top) == 4 else sheet
-    if len(second.top) == 3 and is_text(second.column(1)) and len(set(second.column(0))) < len(second.rows) - 1:
-        return _long(second, (0, 1, 2), ("unit", role))
+    if (long := _long_columns_of_units(sheet)) is not None:
+        return _long(sheet, long, ("unit", role))
     has_header = sheet.headed or names_labels(sheet.top[0]) or not all(map(is_value, sheet.top[1:]))
     if has_header and len(sheet.rows) > 1:
         sheet = labels_first(sheet)
@@ -52,6 +53,27 @@ def units_in(sheet: Sheet, role: str, population: str | None) -> Grid:
         sheet.top[places[0]] = POPULATION
     has_labels = names_labels(sheet.top[0]) or not all(map(is_value, sheet.column(0)))
     return wide_table(sheet, has_header, has_labels, ("unit", role))
+
+
+def _long_columns_of_units(sheet: Sheet) -> tuple[int, int, int] | None:
+    """Those of the unit, the category and the count. A table with two columns of numbers after its labels is wide."""
+    columns = {place: sheet.column(place) for place in range(sheet.has_index and len(sheet.top) > 3, len(sheet.top))}
+    distinct = {place: len(set(cells)) for place, cells in columns.items()}
+    words = [place for place, cells in columns.items() if is_text(cells)]
+    numbers = [place for place in columns if place not in words]
+    named = [place for place in numbers if sheet.top[place].casefold() in COUNT_NAMES - {"n"}]
+    pairs = [
+        (first, second)
+        for first, second in combinations(columns, 2)
+        if second in words and first not in named and distinct[first] < len(sheet.rows) - 1
+        if len(named) == 1 or len(set(numbers) - {first}) == 1
+    ]
+    if not pairs:
+        return None
+    first, second = max(pairs, key=lambda pair: len(set(zip(columns[pair[0]], columns[pair[1]], strict=True))))
+    (value,) = named if len(named) == 1 else set(numbers) - {first}
+    is_turned = distinct[second] > MOST_CATEGORIES >= distinct[first] or names_units(sheet.top[second])
+    return (second, first, value) if is_turned and not names_units(sheet.top[first]) else (first, second, value)
 
 
 def _long_columns(sheet: Sheet) -> tuple[int, int, int] | None:

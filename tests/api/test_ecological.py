@@ -182,3 +182,26 @@ def test_every_flag_reaches_the_problem(run, words, options):
     (COLUMNS // 2).to_csv("c.csv")
     assert run("ecological", "r.csv", "c.csv", *words.split(), "--seed", 1, "--save", "fit.nc").code == 0
     assert dz.load("fit.nc").problem == dz.Ecological(ROWS, COLUMNS // 2, **options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "place,age,people|a,young,60|a,old,40|b,young,10|b,old,90",
+        "count,age,ward|60,young,a|40,old,a|10,young,b|90,old,b",
+        ",year,place,age,count,note|0,2020,a,young,60,x|1,2020,a,old,40,x|2,2020,b,young,10,x|3,2020,b,old,90,x",
+        "region,place,young,old|x,a,60,40|x,b,10,90",
+    ],
+)
+def test_each_layout_of_a_file(run, text):
+    Path("r.csv").write_text(text.replace("|", "\n"))
+    COLUMNS.to_csv("c.csv")
+    run("ecological", "r.csv", "c.csv", "--draws", 10, "--save", "fit.nc")
+    assert dz.load("fit.nc").problem == dz.Ecological(ROWS[:2], COLUMNS)
+
+
+def test_a_long_tables_absent_cell_is_zero_but_a_missing_one_is_refused():
+    cells = {("a", "young"): 60, ("a", "old"): 40, ("b", "old"): 100}
+    assert dz.Ecological(cells, COLUMNS).rows == ((60, 40), (0, 100))
+    with pytest.raises(dz.InputError, match="no number for young in unit b"):
+        dz.Ecological(cells | {("b", "young"): None}, COLUMNS, abstain=True)
