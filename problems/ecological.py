@@ -13,7 +13,9 @@ from dicezoo.problems import numbers
 from dicezoo.problems import units as by_unit
 from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
 from dicezoo.problems.labels import aligned, as_labels, numbered
+from dicezoo.problems.priors import as_prior, dirichlet_parameters
 from dicezoo.problems.tables import Labels, Rows, as_rows
+from dicezoo.problems.unit_sizes import with_population
 
 MOST_CATEGORIES = 30
 MOST_UNIT_CELLS = 2_000_000
@@ -44,13 +46,14 @@ class Ecological(Problem):
     Each is an array, a dict of dicts, or a DataFrame, wide or long. Units are matched by label where both have labels.
 
     Args:
-        population: For shares: each unit's size, or the column that holds it. A column called population is found.
+        population: For shares: the units' size, each one's, or the column of those. One called population is found.
         abstain: Where a unit's two totals differ, add the category "abstained" to the smaller side.
         rescale: Or scale that side, "rows" or "columns", to the other's total.
         context: How far every group leans to what is popular in its unit, from 0 (not at all) to 1.
-        prior: The pseudo-count of each cell of the pattern: one, or one a column. By default it is
+        prior: The pseudo-count of each cell of the pattern: a name, one, or one a column. By default it is
             ½ + 1¼ × (the column's total over the average column's).
-        units: Labels for tables that have none, like `row_labels` and `column_labels`.
+        units: Labels for tables that have none, like `row_labels` and `column_labels`. With all three, and
+            no population, every column is a category and every number a count.
     """
 
     rows: Rows
@@ -82,12 +85,16 @@ class Ecological(Problem):
         grids = by_unit.matched(rows, columns)
         names = grids[0].rows or numbered(len(grids[0].values)) if units is None else as_labels(units)
         sides = list(map(by_unit.checked, grids, by_unit.SIDES, (names, names), (row_labels, column_labels)))
-        first, second = by_unit.with_population(sides, population)
+        first, second = with_population(
+            sides, population, all(x is not None for x in (units, row_labels, column_labels))
+        )
         first, second = by_unit.agreeing(first, second, rescale, abstain)
         self._freeze(rows=as_rows(first.values), columns=as_rows(second.values), units=names, context=float(context))
         self._freeze(row_labels=first.columns, column_labels=second.columns)
         self._require_size()
-        given = [prior] * len(self.column_labels) if isinstance(prior, Real | str) else prior
+        given = prior
+        if isinstance(prior, Real | str):
+            given = dirichlet_parameters(as_prior(prior, self.column_labels), len(self.column_labels))
         self._freeze(prior=None if prior is None else aligned(given, self.column_labels, "The prior", _pseudo_count))
 
     def _require_size(self) -> None:

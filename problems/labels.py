@@ -85,6 +85,11 @@ def without_row_numbers(data: Any) -> Any:
     return data.tolist() if is_default and data.ndim == 1 else data
 
 
+def is_shuffled(labels: Sequence[Label]) -> bool:
+    """Whether they are pandas' row numbers, after a sort."""
+    return set(labels) == set(range(len(labels))) and list(labels) != sorted(labels)
+
+
 def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partial: bool = False) -> list[int | None]:
     """Where each face stands among `labels`. Only a `partial` vector may lack some."""
     found = {name_of(label): index for index, label in enumerate(labels)}

@@ -10,7 +10,16 @@ import numpy as np
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Floats, InputError
 from dicezoo.problems.doubts import doubt
-from dicezoo.problems.labels import as_labels, as_list, listed, name_of, numbered, split, without_row_numbers
+from dicezoo.problems.labels import (
+    as_labels,
+    as_list,
+    is_shuffled,
+    listed,
+    name_of,
+    numbered,
+    split,
+    without_row_numbers,
+)
 from dicezoo.problems.tables import Grid, Labels, Rows, as_grid, as_rows, lined_up, number_or_nan
 
 MOST_CELLS = 25_000_000
@@ -112,7 +121,7 @@ def _adopted(noun: str, labels: Labels, size: int, long: bool) -> Labels:
     """A long table's order may be an accident. If it is numbered, the numbers say where each total belongs."""
     if long and set(map(name_of, labels)) <= set(map(name_of, numbered(size))):
         return numbered(size)
-    if long and len(labels) == size:
+    if (long or is_shuffled(labels)) and len(labels) == size:
         doubt(f"The {noun} totals have no labels, so were taken in the order {listed(labels)}. Label them to be sure.")
     return labels
 

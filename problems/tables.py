@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from dicezoo.problems.base import Floats, InputError, Label, Mask
-from dicezoo.problems.labels import as_label, as_labels, is_missing, listed, name_of
+from dicezoo.problems.doubts import doubt
+from dicezoo.problems.labels import as_label, as_labels, is_missing, is_shuffled, listed, name_of
 from dicezoo.problems.numbers import finite
 
 type Rows = tuple[tuple[float | None, ...], ...]
@@ -30,6 +31,10 @@ class Grid:
     @property
     def long(self) -> bool:
         return self.named is not None
+
+    def without_column(self, place: int) -> "Grid":
+        labels = self.columns and self.columns[:place] + self.columns[place + 1 :]
+        return Grid(np.delete(self.values, place, axis=1), self.rows, labels)
 
 
 def as_grid(data: Any, what: str, shape: tuple[int, int]) -> Grid:
@@ -77,7 +82,7 @@ def names_long_form(header: Sequence[object]) -> bool:
 
 
 def _labels_of(index: Any) -> Labels | None:
-    is_default = type(index).__name__ == "RangeIndex" and index.name is None and list(index[:1]) == [0]
+    is_default = type(index).__name__ == "RangeIndex" and index.name is None and list(index[:2]) in ([0], [0, 1])
     return None if is_default else as_labels(index)
 
 
@@ -121,6 +126,8 @@ def lined_up(grid: Grid, rows: Labels, columns: Labels, what: str) -> Floats:
                 f"{what} has {values.shape[axis]} {noun}, and the margins {len(wanted)}. "
                 "Give one total for each, with None (or NA) for one that is missing."
             )
+        if own is None and is_shuffled(wanted):
+            doubt(f"{what} has no labels, so its {noun} were taken in the order {listed(wanted)}. Label them.")
         if own is not None:
             places = _places(grid, own, wanted, (columns, rows)[axis], f"{what}, in its {noun},")
             values = np.insert(values, values.shape[axis], np.nan, axis=axis).take(places, axis=axis)

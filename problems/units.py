@@ -5,18 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Floats, InputError
+from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import names_labels
-from dicezoo.problems.labels import aligned, as_labels, listed, name_of, numbered, without_row_numbers
-from dicezoo.problems.numbers import non_negative
+from dicezoo.problems.doubts import doubt
+from dicezoo.problems.labels import as_labels, is_shuffled, listed, name_of, numbered
 from dicezoo.problems.tables import Grid, Labels, as_grid, long_grid
 
 SIDES = "The rows", "The columns"
 ABSTAINED = "abstained"
-POPULATION = "population"
+TOTALS = {"total", "sum", "all"}
+# Fewer units than this may agree in something by chance.
+SEVERAL = 4
 
 
 def _grid(data: Any, what: str) -> Grid:
+    if getattr(data, "ndim", 2) == 1 and getattr(getattr(data, "index", None), "nlevels", 1) == 1:
+        data = data.to_frame(1 if data.name is None else data.name) if hasattr(data, "iloc") else data[:, None]
     if hasattr(data, "iloc") and data.ndim == 2:
         is_text = [any(isinstance(cell, str) for cell in data.iloc[:, at]) for at in range(min(data.shape[1], 2))]
         if data.shape[1] == 3 and is_text[1]:
@@ -36,13 +40,43 @@ def _absent_as_zero(grid: Grid) -> Grid:
     return grid if grid.named is None else Grid(np.where(grid.named, grid.values, 0), grid.rows, grid.columns)
 
 
+def _without_total(grid: Grid) -> Grid:
+    """A last row that says that it is the total, and is."""
+    if not grid.rows or str(grid.rows[-1]).casefold() not in TOTALS:
+        return grid
+    is_total = np.allclose(2 * grid.values[-1], np.nansum(grid.values, axis=0))
+    return Grid(grid.values[:-1], grid.rows[:-1], grid.columns) if is_total else grid
+
+
+def only_categories(rows: Grid, columns: Grid) -> list[Grid]:
+    """Without a column that both tables have, such as a year or a second id, or one that adds up the others."""
+    theirs = dict(zip(columns.columns or (), columns.values.T, strict=True))
+    for label, cells in zip(rows.columns or (), rows.values.T, strict=True):
+        is_shared = np.count_nonzero(cells) >= SEVERAL and np.array_equal(cells, theirs.get(label, ()))
+        if is_shared and min(rows.values.shape[1], columns.values.shape[1]) > 2:
+            doubt(f"The column {label} is the same in both tables, and was left out. To keep it, rename one.")
+            rows, columns = (x.without_column((x.columns or ()).index(label)) for x in (rows, columns))
+    return list(map(_without_sum, (rows, columns), SIDES))
+
+
+def _without_sum(grid: Grid, what: str) -> Grid:
+    for place, (label, cells) in enumerate(zip(grid.columns or (), grid.values.T, strict=True)):
+        is_named = str(label).casefold() in TOTALS
+        is_sum = grid.values.shape[1] > 2 and np.allclose(2 * cells, grid.values.sum(axis=1), rtol=1e-9)
+        if is_sum and (is_named or len(set(cells)) >= SEVERAL):
+            if not is_named:
+                doubt(f"{what} have a column {label} that is the sum of the others, and was left out.")
+            return grid.without_column(place)
+    return grid
+
+
 def _first_as_units(grid: Grid) -> Grid:
     return Grid(grid.values[:, 1:], as_labels(grid.values[:, 0].tolist()), grid.columns and grid.columns[1:])
 
 
 def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
     """With the columns' units in the rows' order."""
-    first, second = map(_absent_as_zero, map(_grid, (rows, columns), SIDES))
+    first, second = (_without_total(_absent_as_zero(grid)) for grid in map(_grid, (rows, columns), SIDES))
     if (
         not first.rows
         and not second.rows
@@ -53,6 +87,11 @@ def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
         numbers = np.unique(first.values[:, 0])
         if len(numbers) == len(first.values) and np.array_equal(numbers, np.sort(second.values[:, 0])):
             first, second = _first_as_units(first), _first_as_units(second)
+    # A DataFrame that was sorted has the row numbers of one that was not.
+    if hasattr(rows, "iloc") and not first.rows and is_shuffled(second.rows or ()):
+        first = replace(first, rows=tuple(range(len(first.values))))
+    if hasattr(columns, "iloc") and not second.rows and is_shuffled(first.rows or ()):
+        second = replace(second, rows=tuple(range(len(second.values))))
     if not (first.rows and second.rows):
         if len(first.values) != len(second.values):
             raise InputError(
@@ -72,7 +111,8 @@ def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
             for units, side in ((lacking, "rows"), (strangers, "columns"))
             if units
         ]
-        raise InputError(f"There is the unit {', and '.join(faults)}. Use the same labels in both.")
+        hint = ", and put them first in a long table" * (len(lacking) == len(first.rows))
+        raise InputError(f"There is the unit {', and '.join(faults)}. Use the same labels in both{hint}.")
     values = np.vstack([second.values, np.zeros(second.values.shape[1])])[order]
     return first, Grid(values, first.rows, second.columns)
 
@@ -88,35 +128,6 @@ def checked(grid: Grid, what: str, units: Labels, labels: Any) -> Grid:
         found = "no number" if np.isnan(values[unit, place]) else f"{values[unit, place]:g}"
         raise InputError(f"{what} have {found} for {names[place]} in unit {units[unit]}. Give 0 or more.")
     return Grid(values, units, names)
-
-
-def with_population(sides: list[Grid], population: Any) -> list[Grid]:
-    """Shares become counts. `population` is a vector, or a column of either table."""
-    name, sizes = (population if isinstance(population, str) else POPULATION).casefold(), None
-    for side, grid in enumerate(sides):
-        labels = grid.columns or ()
-        for place in (place for place, label in enumerate(labels) if str(label).casefold() == name):
-            sizes = grid.values[:, place] if sizes is None else sizes
-            sides[side] = Grid(np.delete(grid.values, place, axis=1), grid.rows, labels[:place] + labels[place + 1 :])
-    if population is not None and not isinstance(population, str):
-        sizes = np.array(aligned(without_row_numbers(population), sides[0].rows or (), "The population", non_negative))
-    elif population is not None and sizes is None:
-        raise InputError(f"Neither table has a column {population!r}. Name the column of each unit's population.")
-    return [_as_counts(grid, sizes, what) for grid, what in zip(sides, SIDES, strict=True)]
-
-
-def _as_counts(grid: Grid, sizes: Floats | None, what: str) -> Grid:
-    sums = grid.values.sum(axis=1)
-    for whole in (1, 100):
-        are_shares = np.all((sums == 0) | (np.abs(sums / whole - 1) <= 0.03))
-        if are_shares and sizes is not None:
-            return replace(grid, values=grid.values * (sizes / np.where(sums > 0, sums, 1))[:, None])
-        # Counts can add to 100 too.
-        if are_shares and np.any(grid.values % 1) and (whole == 1 or np.array_equal(grid.values, grid.values.round(3))):
-            raise InputError(
-                f"{what} add to {whole} in each unit, so they are shares. Give the population (--population)."
-            )
-    return grid
 
 
 def agreeing(rows: Grid, columns: Grid, rescale: str | None, abstain: bool) -> tuple[Grid, Grid]:

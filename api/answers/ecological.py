@@ -29,8 +29,11 @@ def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Fin
         "units": {"labels": problem.units, **units, "least": least, "most": most},
         "unidentified": vague,
     }
-    text = f"The units differ too little in their shares of {listed(vague)} to show how those behave."
-    return Findings(answers, [f"{text} Their rows rest on the prior and the bounds."] * bool(vague))
+    empty = [label for label, size in zip(problem.row_labels, problem.r.sum(axis=0), strict=True) if not size]
+    text = f"The units are too small or differ too little in their shares of {listed(vague)} to show how those act."
+    warnings = [f"{text} Their rows rest on the prior and the bounds."] * bool(vague)
+    warnings += [f"Nobody is in {listed(empty)}. Such shares mean nothing, and are given as 0."] * bool(empty)
+    return Findings(answers, warnings)
 
 
 def _errors(problem: Ecological, spread: float) -> Floats:

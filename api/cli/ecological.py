@@ -11,7 +11,7 @@ from dicezoo.files.tables import units_in
 from dicezoo.problems.base import InputError
 from dicezoo.problems.ecological import Ecological
 from dicezoo.problems.tables import Grid
-from dicezoo.problems.units import POPULATION
+from dicezoo.problems.unit_sizes import POPULATION
 
 
 def ecological(
@@ -28,7 +28,7 @@ def ecological(
 ) -> Ecological:
     """How did the groups behave, given only each unit's two sets of totals?
 
-    Example: dicezoo ecological parties.csv candidates.csv --units stations.csv
+    Example: dicezoo ecological parties.csv candidates.csv --units-csv stations.csv
     """
 
     def table(text: str, role: str) -> Grid:

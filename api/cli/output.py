@@ -59,7 +59,7 @@ class Outputs:
 
     @property
     def files(self) -> dict[str, Path]:
-        return {f"--{name}": path for name, path in vars(self).items() if isinstance(path, Path)}
+        return {f"--{name.replace('_', '-')}": path for name, path in vars(self).items() if isinstance(path, Path)}
 
     def prepare(self, sources: Sequence[str]) -> None:
         """Find out now what would go wrong after the work."""
@@ -76,7 +76,7 @@ class Outputs:
 
     def require_only_csv(self, flag: str) -> None:
         if others := [name for name in self.files if name != "--csv"]:
-            raise InputError(f"{flag} makes no fit to {others[0][2:]}. Leave one out, or write its table with --csv.")
+            raise InputError(f"{others[0]} needs one fit, and {flag} gives a table. Leave one out, or use --csv.")
 
     def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
         words = [word.removeprefix(" ") for word in command_line.get()]
@@ -129,10 +129,10 @@ class FitOutputs(Outputs):
 
 @dataclass(frozen=True)
 class UnitOutputs(FitOutputs):
-    units: Annotated[Path | None, _file("Write each unit's table as CSV.")] = None
+    units_csv: Annotated[Path | None, _file("Write each unit's table as CSV.")] = None
 
     def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
-        found, path = super()._writers(result), self.units
+        found, path = super()._writers(result), self.units_csv
         if not (path and isinstance(result, Fit)):
             return found
         numbers = {key: np.ravel(x).tolist() for key, x in result._outcome.answers["units"].items() if key != "labels"}

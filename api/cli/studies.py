@@ -54,6 +54,8 @@ def compare(
         if any(is_saved_fit(source) or source.endswith(".nc") for source in sources):
             of_data = {"--prior": prior != "uniform", "--rolls": rolls, "--column": column, "--faces": faces}
             _refuse(of_one_die | of_data, "saved fits")
+            if data := [source for source in sources if not (arguments.is_file(source) or source.endswith(".nc"))]:
+                raise InputError(f"{data[0]} is no saved fit, and the others are. Fit it with --save, and give that.")
             stems = [Path(source).stem for source in sources]
             names = stems if len(set(stems)) == len(stems) else sources
             models: dict[str, Any] = {name: load(source) for name, source in zip(names, sources, strict=True)}
@@ -64,6 +66,7 @@ def compare(
                 groups = as_groups(found, bool(rolls or group), faces, prior)
                 models = {relation: groups.changed(relation=relation) for relation in RELATIONS}
             else:
+                _refuse({"--sd": sd != 1 and not values}, "a die without --values")
                 die = tilted.tilted_die(found[0][2], values or [], reference, sd, faces)
                 models = _nested(die, arguments.prior(prior))
     _show(lambda: comparison.compare(models, unit=unit, seed=seed), cautions, outputs)

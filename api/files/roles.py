@@ -1,10 +1,17 @@
 """Which column holds the labels, and which are only remarks."""
 
+import re
 from itertools import pairwise
 
 from dicezoo.files.numerals import as_number, is_numeral, is_value
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.problems.columns import COUNT_NAMES, names_labels
+
+SHARE_NAMES = re.compile(r".*%.*|(percent(age)?|pct|share|prop(ortion)?|prob(ability)?|cumulative)s?\b.*")
+
+
+def holds_shares(sheet: Sheet, place: int) -> bool:
+    return bool(SHARE_NAMES.fullmatch(sheet.top[place].casefold())) or "%" in sheet.column(place)[0]
 
 
 def is_text(cells: list[str]) -> bool:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from dicezoo.files.numerals import is_value
-from dicezoo.files.roles import is_text, labels_first
+from dicezoo.files.roles import holds_shares, is_text, labels_first
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import names_total, without_total
@@ -16,7 +16,7 @@ from dicezoo.problems.doubts import doubt
 from dicezoo.problems.ecological import MOST_CATEGORIES
 from dicezoo.problems.labels import listed
 from dicezoo.problems.tables import LONG_HEADERS, Grid, long_grid
-from dicezoo.problems.units import POPULATION
+from dicezoo.problems.unit_sizes import POPULATION
 
 
 def table_in(sheet: Sheet, shape: tuple[int, int]) -> Grid:
@@ -52,6 +52,11 @@ def units_in(sheet: Sheet, role: str, population: str | None) -> Grid:
     if population and (places := [at for at, name in enumerate(sheet.top) if name.casefold() == population.casefold()]):
         sheet.top[places[0]] = POPULATION
     has_labels = names_labels(sheet.top[0]) or not all(map(is_value, sheet.column(0)))
+    if has_header and len(sheet.rows) > 1:
+        shares = [place for place in range(has_labels, len(sheet.top)) if holds_shares(sheet, place)]
+        others = [name for place, name in enumerate(sheet.top) if place not in shares][has_labels:]
+        if sum(name.casefold() != POPULATION for name in others) > 1:
+            sheet = sheet.keeping([place for place in range(len(sheet.top)) if place not in shares])
     return wide_table(sheet, has_header, has_labels, ("unit", role))
 
 

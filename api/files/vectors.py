@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dicezoo.files.numerals import as_number, is_numeral, is_value, looks_like_value
-from dicezoo.files.roles import labels_first
+from dicezoo.files.roles import holds_shares, labels_first
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import may_be_total, without_total
@@ -17,8 +17,6 @@ from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import listed
 
 type Vector = list[float] | dict[Label, float]
-
-SHARE_NAMES = re.compile(r".*%.*|(percent(age)?|pct|share|prop(ortion)?|prob(ability)?|cumulative)s?\b.*")
 
 
 def counts_in(sheet: Sheet, columns: Sequence[str] = ()) -> dict[str, Vector]:
@@ -134,9 +132,7 @@ class _Vectors:
         """Without percentages beside the counts, or a column of totals."""
         places = [sheet.place_of(name) for name in sheet.top[labelled:]]
         if self.are_counts:
-            shares = [
-                at for at in places if SHARE_NAMES.fullmatch(sheet.top[at].casefold()) or "%" in sheet.column(at)[0]
-            ]
+            shares = [at for at in places if holds_shares(sheet, at)]
             places = [at for at in places if at not in shares] or places
         names = [sheet.top[place] for place in places]
         if len(places) < 3 or not any(map(may_be_total, names)):

@@ -28,9 +28,9 @@ def conclusion(rows: list[dict[str, Any]], overconfident: str) -> str:
     sentences += [f"Not calibrated: {listed(wrong)}."] * bool(wrong)
     for row in rows:
         if row["model"] == overconfident:
-            shown = "too few simulations to flag it" if row["calibrated"] else "it is flagged, as it should be"
-            held = f"its 90% intervals held {row['coverage_90']:.0%} of the truths"
-            sentences.append(f"The paper's {overconfident} counts each throw more than once: {held}; {shown}.")
+            held = f"It is flagged, as it should be: its 90% intervals held {row['coverage_90']:.0%} of the truths."
+            sentences.append(f"The paper's {overconfident} counts each throw more than once.")
+            sentences.append("These simulations are too few to show it." if row["calibrated"] else held)
     return " ".join(sentences)
 
 

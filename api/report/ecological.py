@@ -14,13 +14,16 @@ def describe(outcome: Outcome[Ecological]) -> Page:
     decimals, shares = decimals_for(table["sd"], least=0), outcome.variables["shares"]
     decimals = min(decimals, 0 if problem.r.sum() >= 1000 else 2)
     last = {"least": fixed(bounds["lower"], decimals), "most": fixed(bounds["upper"], decimals)}
-    ends = zip(*(np.ravel(shares[key]) for key in ("mean", "lower", "upper")), strict=True)
-    last["share of its row"] = (f"{mean:.0%} ({100 * lower:.0f} to {upper:.0%})" for mean, lower, upper in ends)
+    sizes = np.repeat(problem.r.sum(axis=0), len(problem.column_labels))
+    ends = zip(sizes, *(np.ravel(shares[key]) for key in ("mean", "lower", "upper")), strict=True)
+    last["share of its row"] = (
+        f"{mean:.0%} ({100 * lower:.0f} to {upper:.0%})" if size else "-" for size, mean, lower, upper in ends
+    )
     title = "The total table, with the least and the most that each cell can be:"
     blocks: list[str | Table] = [_freedom(outcome), variable_table(outcome, "table", title, {}, last, decimals)]
-    sizes = f"{counted(len(problem.row_labels), 'group')} and {counted(len(problem.column_labels), 'outcome')}"
+    shape = f"{counted(len(problem.row_labels), 'group')} and {counted(len(problem.column_labels), 'outcome')}"
     return Page(
-        f"A table of {sizes}, from the margins of {counted(len(problem.units), 'unit')}", [*blocks, _assumed(outcome)]
+        f"A table of {shape}, from the margins of {counted(len(problem.units), 'unit')}", [*blocks, _assumed(outcome)]
     )
 
 
@@ -32,8 +35,7 @@ def _freedom(outcome: Outcome[Ecological]) -> str:
     spanned = np.subtract(table["upper"], table["lower"]).sum() / allowed
     return (
         f"The {percent(outcome.settings.prob)} intervals span {spanned:.0%} of what the margins alone allow. The rest "
-        f"is "
-        "ruled out only by assuming that a group behaves alike in all units, wherever it is large or small. "
+        "is ruled out only by assuming that a group behaves alike in all units, wherever it is large or small. "
         "Margins cannot prove that."
     )
 
@@ -44,5 +46,6 @@ def _assumed(outcome: Outcome[Ecological]) -> str:
     return (
         f"Assumed: each group has one pattern of outcomes in all units. Every group in a unit leans the same way: "
         f"by chance (sd {spread:.2f} in log odds, as learned), and to what is popular there "
-        f"(by the power {lean:.2f}). For each unit's own table, see --units or answers['units']."
+        f"(by the power {lean:.2f}: the context, less as units are more alike). "
+        "Each unit's own table is in answers['units'], or fit with --units-csv."
     )

@@ -46,7 +46,7 @@ def _of_priors(rows: list[dict[str, Any]]) -> str:
 
 def describe(document: dict[str, Any]) -> Page:
     redrawn = sorted((row for row in document["rows"] if row["kind"] == "data"), key=lambda row: abs(row["shift"]))
-    chosen = {"median": redrawn[len(redrawn) // 2], "furthest": redrawn[-1]} if redrawn else {}
+    chosen = {"median": redrawn[(len(redrawn) - 1) // 2], "furthest": redrawn[-1]} if redrawn else {}
     rows = [row for row in document["rows"] if row["kind"] != "data"]
     rows += [row | {"scenario": f"new data, {name} of {len(redrawn)}"} for name, row in chosen.items()]
     digits = f"z,.{decimals_for([row['sd'] for row in rows], least=1)}f"

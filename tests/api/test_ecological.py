@@ -99,7 +99,7 @@ def test_units_that_are_alike_give_back_their_pattern():
 
 
 def test_units_that_do_not_differ_get_a_warning():
-    fit = dz.fit(dz.Ecological([[50, 50]] * 9, [[30 + unit, 70 - unit] for unit in range(9)]), seed=1)
+    fit = dz.fit(dz.Ecological([[50, 50]] * 9, [[30 + unit, 70 - unit] for unit in range(9)], population=100), seed=1)
     assert fit.answers["unidentified"] == [1, 2]
     assert "differ too little" in fit.warnings[0]
 
@@ -162,7 +162,7 @@ def test_refusals(rows, columns, message):
 def test_the_command(run):
     Path("r.csv").write_text("Ward;young;old;Voters\nA;60%;40%;100\nB;10%;90%;100\nC;;;\n")
     Path("c.csv").write_text("ward,yes,no,Total\nb,20,80,100\na,70,30,100\nTotal,90,110,200\n")
-    done = run("ecological", "r.csv", "c.csv", "--population", "voters", "--units", "u.csv", "--seed", 1, "--json")
+    done = run("ecological", "r.csv", "c.csv", "--population", "voters", "--units-csv", "u.csv", "--seed", 1, "--json")
     table, units = done.json["variables"]["table"], pd.read_csv("u.csv")
     assert np.sum(table["mean"], axis=0) == pytest.approx([90, 110])
     assert done.json["answers"]["bounds"] == {"lower": [[30, 0], [20, 70]], "upper": [[70, 40], [60, 110]]}
@@ -191,6 +191,7 @@ def test_every_flag_reaches_the_problem(run, words, options):
         "count,age,ward|60,young,a|40,old,a|10,young,b|90,old,b",
         ",year,place,age,count,note|0,2020,a,young,60,x|1,2020,a,old,40,x|2,2020,b,young,10,x|3,2020,b,old,90,x",
         "region,place,young,old|x,a,60,40|x,b,10,90",
+        "place,young,young %,old,share|a,60,60,40,40%|b,10,10,90,90%",
     ],
 )
 def test_each_layout_of_a_file(run, text):
@@ -205,3 +206,9 @@ def test_a_long_tables_absent_cell_is_zero_but_a_missing_one_is_refused():
     assert dz.Ecological(cells, COLUMNS).rows == ((60, 40), (0, 100))
     with pytest.raises(dz.InputError, match="no number for young in unit b"):
         dz.Ecological(cells | {("b", "young"): None}, COLUMNS, abstain=True)
+
+
+def test_an_empty_group_has_no_shares():
+    fit = dz.fit(dz.Ecological(ROWS.assign(child=0), COLUMNS), seed=1)
+    assert "Nobody is in child" in fit.warnings[-1]
+    assert [line.split()[-1] for line in str(fit).splitlines() if line.startswith("child")] == ["-", "-"]

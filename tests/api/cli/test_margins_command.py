@@ -111,7 +111,7 @@ def test_points_that_may_be_negative_take_negative_totals(run):
         ("--reference 1,2;3,4", "Give 2 rows of 3"),
         ("--known north=3", "as in a:x=3"),
         ("--point ipf", "Choose one of: entropy"),
-        ("--point entropy --save fit.nc", "no fit to save"),
+        ("--point entropy --save fit.nc", "--save needs one fit"),
         ("--point separable --sigma 1", "cannot take sigma"),
         ("--engine exact", "no exact posterior"),
     ],

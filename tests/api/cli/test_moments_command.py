@@ -49,7 +49,7 @@ def test_a_prior_on_the_throws(run, text, throws):
         (("--histogram", "2=4"), "--throws"),
         (("--mean", 4, "--engine", "exact"), "no exact posterior"),
         (("--mean", 7, "--sigma", 1, "--point"), "no MaxEnt"),
-        (("--mean", 4, "--point", "--save", "fit.nc"), "no fit to save"),
+        (("--mean", 4, "--point", "--save", "fit.nc"), "--save needs one fit"),
     ],
 )
 def test_refusals(run, words, message):

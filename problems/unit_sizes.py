@@ -1,0 +1,85 @@
+"""Turning a table of each unit's shares into counts, by its population."""
+
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from dicezoo.problems.base import Floats, InputError
+from dicezoo.problems.doubts import doubt
+from dicezoo.problems.labels import aligned, as_labels, is_shuffled, without_row_numbers
+from dicezoo.problems.numbers import non_negative
+from dicezoo.problems.tables import Grid
+from dicezoo.problems.units import SEVERAL, SIDES, only_categories
+
+POPULATION = "population"
+OTHER = "other"
+# Rounded shares may miss their whole by this share of it.
+SLACK = 0.0301
+
+
+def with_population(sides: list[Grid], population: Any, as_they_stand: bool) -> list[Grid]:
+    """`population` is a number, a vector, or the name of a column. A table without that column takes the other's.
+
+    Tables that are taken `as_they_stand`, as a saved fit's must be, are counts whatever they look like.
+    """
+    if as_they_stand and population is None:
+        if any(np.any(grid.values % 1) and grid.values.sum(axis=1).max() <= 1 + SLACK for grid in sides):
+            doubt("No unit has over one person, but the tables were read as counts. For shares, give the population.")
+        return sides
+    name = (population if isinstance(population, str) else POPULATION).casefold()
+    (rows, of_rows), (columns, of_columns) = (_without_column(grid, name) for grid in sides)
+    units = rows.rows or ()
+    if isinstance(population, Real):
+        of_rows = of_columns = np.full(len(units), non_negative(population, "The population"))
+    elif population is not None and not isinstance(population, str):
+        given = population if is_shuffled(units) else without_row_numbers(population)
+        of_rows = of_columns = np.array(aligned(given, units, "The population", non_negative))
+    elif population is not None and of_rows is None and of_columns is None:
+        raise InputError(f"Neither table has a column {population!r}. Name the column of each unit's population.")
+    sizes = of_columns if of_rows is None else of_rows, of_rows if of_columns is None else of_columns
+    return list(map(_as_counts, only_categories(rows, columns), sizes, SIDES))
+
+
+def _without_column(grid: Grid, name: str) -> tuple[Grid, Floats | None]:
+    for place, label in enumerate(grid.columns or ()):
+        if str(label).casefold() == name:
+            return grid.without_column(place), grid.values[:, place]
+    return grid, None
+
+
+def _as_counts(grid: Grid, sizes: Floats | None, what: str) -> Grid:
+    sums = grid.values.sum(axis=1)
+    if sizes is None:
+        _require_counts(grid.values, what)
+        return grid
+    whole = next((whole for whole in (1, 100) if np.all(sums <= whole * (1 + SLACK))), None)
+    if whole is None or not sums.any():
+        return grid
+    if _add_to(sums, whole):
+        return replace(grid, values=grid.values * (sizes / np.where(sums > 0, sums, 1))[:, None])
+    if grid.values.shape[1] == 1:
+        counts = np.minimum(sums / whole, 1) * sizes
+        if whole == 100:
+            doubt(f"{what} have one column, which was read as percentages. For counts, add a column of the others.")
+        return Grid(np.column_stack([counts, sizes - counts]), grid.rows, as_labels((*(grid.columns or ()), OTHER)))
+    if np.median(sizes) <= 2 * whole and not np.any(grid.values % 1):
+        return grid
+    doubt(f"{what} add to under {whole} in some units, and were read as shares of the population that leave some out.")
+    return replace(grid, values=grid.values * (sizes / np.maximum(sums, whole))[:, None])
+
+
+def _add_to(sums: Floats, whole: int) -> bool:
+    return bool(np.all((sums == 0) | (np.abs(sums / whole - 1) <= SLACK)))
+
+
+def _require_counts(values: Floats, what: str) -> None:
+    sums, is_whole = values.sum(axis=1), not np.any(values % 1)
+    are_percentages = _add_to(sums, 100) and np.array_equal(values, values.round(3))
+    if not is_whole and (are_percentages or np.all(sums <= 1 + SLACK)):
+        raise InputError(
+            f"{what} add to {sums.max():.3g} at most in a unit, so they are shares. Give the population (--population)."
+        )
+    if are_percentages and np.count_nonzero(sums) >= SEVERAL:
+        doubt(f"{what} add to 100 in each unit, and were read as counts. For percentages, give the population.")
