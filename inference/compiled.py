@@ -113,7 +113,9 @@ def _graph_with_data(model: pm.Model) -> _Graph:
 
 def _compile(model: pm.Model, structure: object) -> _Graph:
     key, data = hashlib.sha256(repr((_release(), structure)).encode()).hexdigest()[:32], _data_of(model)
-    callback = as_callback(key, model.value_vars + data, len(model.value_vars), lambda: _for_numba(model, data))
+    # With fast math, code just compiled and code read from disk round differently, and a seed gives other draws.
+    with pytensor.config.change_flags(numba__fastmath=False):
+        callback = as_callback(key, model.value_vars + data, len(model.value_vars), lambda: _for_numba(model, data))
     # The starting point is computed once a fit, and needs no compiler.
     with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
         start = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=True)

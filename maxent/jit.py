@@ -42,7 +42,10 @@ def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
 
 
 def compiled[F: Callable[..., Any]](function: F) -> F:
-    """Division by zero gives an infinity, as in NumPy, so that a wild step is a divergence and not a crash."""
-    dispatcher = numba.njit(error_model="numpy", nogil=True)(function)
+    """Division by zero gives an infinity, as in NumPy, so that a wild step is a divergence and not a crash.
+
+    Fast math is refused in so many words, as Numba would otherwise take it from whichever caller came first.
+    """
+    dispatcher = numba.njit(error_model="numpy", nogil=True, fastmath=False)(function)
     keep_on_disk(dispatcher, function)
     return cast(F, dispatcher)
