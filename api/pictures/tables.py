@@ -1,6 +1,6 @@
 """The pictures of a table: its estimate, and how uncertain that is."""
 
-from itertools import product
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
@@ -24,12 +24,14 @@ def margins(subject: Subject[Any]) -> list[Panel]:
 
 def ecological(subject: Subject[Any]) -> list[Panel]:
     outcome = subject.outcome
-    shares, sizes = outcome.variables["shares"], np.maximum(outcome.problem.r.sum(axis=0), 1e-300)[:, None]
-    labels = [f"{short(row, 20)} → {short(column, 20)}" for row, column in product(*shares["labels"])]
-    series = {posterior_name(subject): {key: np.ravel(shares[key]) for key in ("mean", "lower", "upper")}}
-    names = {"lower": "the least that it can be", "upper": "the most"}
-    bounds = {name: np.ravel(outcome.answers["bounds"][key] / sizes) for key, name in names.items()}
+    sizes, (rows, columns) = outcome.problem.r.sum(axis=0), outcome.variables["shares"]["labels"]
+    rows = list(compress(rows, filled := sizes > 0))
+    shares = {key: np.array(outcome.variables["shares"][key])[filled] for key in ("mean", "lower", "upper")}
+    labels = [f"{short(row, 20)} → {short(column, 20)}" for row, column in product(rows, columns)]
+    series = {posterior_name(subject): {key: values.ravel() for key, values in shares.items()}}
+    names, hard = {"lower": "the least that it can be", "upper": "the most"}, outcome.answers["bounds"]
+    bounds = {name: np.ravel(np.array(hard[key])[filled] / sizes[filled, None]) for key, name in names.items()}
     return [
-        heat_map("How each group behaved", "share of the row", shares["mean"], *shares["labels"]),
+        heat_map("How each group behaved", "share of the row", shares["mean"], rows, columns),
         intervals("How sure that is, beside the hard bounds", "share of the row", labels, series, bounds, longest=43),
     ]

@@ -212,3 +212,4 @@ def test_an_empty_group_has_no_shares():
     fit = dz.fit(dz.Ecological(ROWS.assign(child=0), COLUMNS), seed=1)
     assert "Nobody is in child" in fit.warnings[-1]
     assert [line.split()[-1] for line in str(fit).splitlines() if line.startswith("child")] == ["-", "-"]
+    assert {label.get_text() for label in fit.plot().axes[0].get_yticklabels()} == {"young", "old"}
