@@ -1,5 +1,6 @@
 """Running tasks here, in local processes, or on any executor."""
 
+import os
 import signal
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -18,6 +19,8 @@ PATIENCE = 2.0
 # So many tasks a worker are under way at once, which keeps memory flat.
 BACKLOG = 4
 FOREIGN_WORKERS = 64
+# loky takes a growth of 300 MB for a leak, and compiling a few models needs more.
+ROOM_TO_GROW = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
 
 type Finished[K, R] = Iterator[tuple[K, R | BaseException]]
 
@@ -113,7 +116,8 @@ def _pool(workers: int) -> Iterator[Executor]:
     """loky's processes need no `__main__` guard, and leave by themselves if this one is killed."""
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, timeout=30, initializer=_leave_interrupts_to_the_parent)
+    room = {name: os.environ.get(name, size) for name, size in ROOM_TO_GROW.items()}
+    pool = loky.ProcessPoolExecutor(workers, timeout=30, initializer=_leave_interrupts_to_the_parent, env=room)
     try:
         yield pool
     finally:

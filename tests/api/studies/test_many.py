@@ -41,6 +41,15 @@ def test_a_task_that_kills_its_process_fails_alone(monkeypatch):
     assert found == {x: x for x in range(14) if x != 3}
 
 
+def test_a_worker_that_grows_as_compiling_makes_it_is_kept():
+    def grow(size):
+        vars(os).setdefault("held", []).append(b"x" * size)
+        time.sleep(1.1 * bool(size))
+        return os.getpid()
+
+    assert len({pid for _, pid in workers._in_processes(grow, enumerate([0, 400_000_000, 0]), 1)}) == 1
+
+
 def test_an_interrupted_run_resumes_with_its_seed(run, monkeypatch):
     Path("coins.csv").write_text("coin,heads,tails\n" + "".join(f"{size},{size},10\n" for size in range(6)))
     fitted, original = [], many._rows
