@@ -8,7 +8,7 @@ from importlib.metadata import version
 from math import prod
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.compare.check import NOT_NEEDED, Check, check_draws
+from dicezoo.compare.check import FALSE_ALARMS, NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.inference.collector import few_collections
 from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
@@ -151,7 +151,10 @@ def _outcome(
 
 
 def _failures(diagnostics: Diagnostics, check: Check) -> list[str]:
-    return diagnostics.faults + [check.message] * (check.passed is False)
+    if check.passed is not False:
+        return diagnostics.faults
+    advice = f" About one right fit in {1 / FALSE_ALARMS:,.0f} fails by chance. Take more draws: a real fault stays."
+    return [*diagnostics.faults, check.message + advice * (not diagnostics.faults)]
 
 
 def _require_room(problem: Problem, settings: Settings) -> None:
