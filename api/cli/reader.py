@@ -16,6 +16,7 @@ from dicezoo.files.sheets import Sheet, all_rows
 from dicezoo.files.sources import Source, source_of
 from dicezoo.files.spellings import Spellings
 from dicezoo.files.surroundings import split_on_spaces, tidied
+from dicezoo.files.totals import without_total_group
 from dicezoo.files.vectors import counts_in, numbers_in
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.base import InputError
@@ -80,7 +81,7 @@ class Reader:
         if not sheets:
             raise InputError(f"--by {column} names a column, and no file was given. Give the data as a file.")
         having = {path: x for path, x in sheets.items() if column.strip().casefold() in map(str.casefold, x.top)}
-        self._groups = {path: sheet.groups(column, "--by") for path, sheet in (having or sheets).items()}
+        self._groups = {path: without_total_group(x.groups(column, "--by")) for path, x in (having or sheets).items()}
         return list(dict.fromkeys(name for groups in self._groups.values() for name in groups))
 
     def turn_to(self, group: str) -> None:

@@ -1,10 +1,13 @@
 """A row or column of totals among the data: it is checked, and left out."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
+from dicezoo.files.sheets import Sheet
 from dicezoo.problems.base import Floats, InputError
+from dicezoo.problems.doubts import doubt
 
 TOTAL_NAMES = {"total", "totals", "sum", "grand total", "summe", "gesamt", "insgesamt", "totale", "totaal", "suma"}
 # These may well be labels, so they are totals only if they add up.
@@ -34,6 +37,30 @@ def without_total(names: list[str], values: Floats, places: list[str], are_share
                 f"{np.nansum(rest, axis=0)[wrong][0]:.15g}. Correct it or remove it; if it is no total, rename it."
             )
     return list(range(len(names)))
+
+
+def without_total_group(groups: dict[str, Sheet]) -> dict[str, Sheet]:
+    """One that does not add up stays, since it may be a group or an overall mean."""
+    for name in filter(may_be_total, groups):
+        others = {other: sheet for other, sheet in groups.items() if other != name}
+        if len(others) > 1 and _adds_up(groups[name], list(others.values())):
+            if not names_total(name):
+                doubt(f"{groups[name].name}: {name} is the sum of the other groups, and was left out.")
+            return others
+    return groups
+
+
+def _adds_up(total: Sheet, parts: list[Sheet]) -> bool:
+    def added(sheet: Sheet, place: int) -> float:
+        return float(np.nansum(list(map(sheet.number, sheet.column(place), sheet.rows[1:]))))
+
+    agreements = []
+    for place in range(len(total.top)):
+        # A column of labels has no sum.
+        with suppress(InputError):
+            if any(total.column(place)):
+                agreements.append(np.isclose(added(total, place), sum(added(x, place) for x in parts), rtol=1e-9))
+    return bool(agreements) and all(agreements)
 
 
 def _slack(values: Floats, are_shares: bool) -> Floats | float:

@@ -85,6 +85,9 @@ def test_a_checkpoint_survives_a_torn_line_and_sees_changed_data(tmp_path):
     ("text", "words"),
     [
         ("site,face,count\na,x,3\na,y,1\nb,x,1\nb,y,1\n", "counts -"),
+        ("site,face,count\na,x,3\na,y,1\nb,x,1\nb,y,1\nTotal,,6\n", "counts -"),
+        ("site,face,count\nAll,x,4\nAll,y,2\na,x,3\na,y,1\nb,x,1\nb,y,1\n", "counts -"),
+        ("site,x,y\na,3,1\nb,1,1\nTotal,4,2\n", "counts -"),
         (",site,x,y\n0,a,3,1\n1,b,1,1\n", "counts -"),
         ("side,site\nx,a\nx,a\nx,A\ny,a\nx,b\ny,b\n", "counts - --rolls"),
         ("site,faces,count\na,x,3\na,y,1\nb,x,1\nb,y,1\n", "partial -"),
@@ -95,6 +98,11 @@ def test_each_layout_of_groups(run, text, words):
     table = pd.read_csv("out.csv")
     assert (done.code, table["site"].tolist()) == (0, list("aabb"))
     assert table["mean"].tolist() == pytest.approx([2 / 3, 1 / 3, 0.5, 0.5])
+
+
+def test_a_group_that_is_only_named_like_a_total_stays(run):
+    done = run("counts", "-", "--by", "isle", "--json", stdin="isle,x,y\nJava,3,1\nBali,1,1\nSumatra,4,3\n")
+    assert {row["key"] for row in done.json["rows"]} == {"Java", "Bali", "Sumatra"}
 
 
 def test_a_bad_group_exits_with_3_and_is_named(run):
