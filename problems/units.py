@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.problems.base import InputError
-from dicezoo.problems.columns import names_labels
+from dicezoo.problems.columns import names_labels, names_units
 from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_labels, is_shuffled, listed, name_of, numbered
 from dicezoo.problems.tables import Grid, Labels, as_grid, long_grid
@@ -50,12 +50,15 @@ def _without_total(grid: Grid) -> Grid:
 
 def only_categories(rows: Grid, columns: Grid) -> list[Grid]:
     """Without a column that both tables have, such as a year or a second id, or one that adds up the others."""
-    theirs = dict(zip(columns.columns or (), columns.values.T, strict=True))
+    theirs = {str(x).casefold(): (x, cells) for x, cells in zip(columns.columns or (), columns.values.T, strict=True)}
     for label, cells in zip(rows.columns or (), rows.values.T, strict=True):
-        is_shared = np.count_nonzero(cells) >= SEVERAL and np.array_equal(cells, theirs.get(label, ()))
+        twin, twins_cells = theirs.get(str(label).casefold(), (label, np.empty(0)))
+        is_shared = np.count_nonzero(cells) >= SEVERAL and np.array_equal(cells, twins_cells)
         if is_shared and min(rows.values.shape[1], columns.values.shape[1]) > 2:
             doubt(f"The column {label} is the same in both tables, and was left out. To keep it, rename one.")
-            rows, columns = (x.without_column((x.columns or ()).index(label)) for x in (rows, columns))
+            rows = rows.without_column((rows.columns or ()).index(label))
+            columns = columns.without_column((columns.columns or ()).index(twin))
+            del theirs[str(label).casefold()]
     return list(map(_without_sum, (rows, columns), SIDES))
 
 
@@ -70,23 +73,43 @@ def _without_sum(grid: Grid, what: str) -> Grid:
     return grid
 
 
-def _first_as_units(grid: Grid) -> Grid:
-    return Grid(grid.values[:, 1:], as_labels(grid.values[:, 0].tolist()), grid.columns and grid.columns[1:])
+def _numbering(grid: Grid, place: int) -> set[str]:
+    """The names that a column would give the units, if they have none and it could."""
+    cells = grid.values[:, place]
+    can = not grid.rows and grid.values.shape[1] > 1 and len(set(cells)) == len(cells) and np.isfinite(cells).all()
+    return set(map(name_of, cells.tolist())) if can else set()
+
+
+def _numbered_by(grid: Grid, place: int) -> Grid:
+    return replace(grid.without_column(place), rows=as_labels(grid.values[:, place].tolist()))
+
+
+def _numbered(grid: Grid, other: Grid) -> Grid:
+    """By a column that is named for units, or that holds the other table's."""
+    theirs = set(map(name_of, other.rows or ()))
+    for place, label in enumerate(grid.columns or ()):
+        if (names := _numbering(grid, place)) and (names_units(label) or names == theirs):
+            return _numbered_by(grid, place)
+    return grid
+
+
+def _with_unit_numbers(rows: Grid, columns: Grid) -> tuple[Grid, Grid]:
+    """A column of the units' numbers would otherwise pass for a category, as both totals would still agree."""
+    columns = _numbered(columns, _numbered(rows, columns))
+    rows = _numbered(rows, columns)
+    if rows.columns and columns.columns and (names := _numbering(rows, 0)) and names == _numbering(columns, 0):
+        ours, theirs = rows.columns[0], columns.columns[0]
+        if str(ours).casefold() == str(theirs).casefold():
+            return _numbered_by(rows, 0), _numbered_by(columns, 0)
+        if len(names) >= SEVERAL:
+            doubt(f"{ours} and {theirs} hold the same numbers, read as counts. If they number units, call both id.")
+    return rows, columns
 
 
 def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
     """With the columns' units in the rows' order."""
     first, second = (_without_total(_absent_as_zero(grid)) for grid in map(_grid, (rows, columns), SIDES))
-    if (
-        not first.rows
-        and not second.rows
-        and first.columns
-        and second.columns
-        and first.columns[0] == second.columns[0]
-    ):
-        numbers = np.unique(first.values[:, 0])
-        if len(numbers) == len(first.values) and np.array_equal(numbers, np.sort(second.values[:, 0])):
-            first, second = _first_as_units(first), _first_as_units(second)
+    first, second = _with_unit_numbers(first, second)
     # A DataFrame that was sorted has the row numbers of one that was not.
     if hasattr(rows, "iloc") and not first.rows and is_shuffled(second.rows or ()):
         first = replace(first, rows=tuple(range(len(first.values))))

@@ -65,10 +65,32 @@ def test_whole_percentages_are_doubted_until_the_population_is_given():
     assert dz.Ecological(*tables, population=1000).rows[0] == (900, 100)
 
 
-@pytest.mark.parametrize("extra", [{"year": 2020}, {"precinct": [101, 102, 103, 104]}, {"voters": SIZES}])
+@pytest.mark.parametrize("extra", [{"year": 2020}, {"code": [101, 102, 103, 104]}, {"voters": SIZES}])
 def test_a_column_of_both_tables_is_no_category(extra):
     with pytest.warns(InputWarning, match="the same in both tables"):
-        assert_read(dz.Ecological(AGES.assign(**extra), VOTES.assign(**extra)))
+        assert_read(dz.Ecological(AGES.assign(**extra), VOTES.assign(**extra).rename(columns=str.title)))
+
+
+def with_numbers(table, name, place=0):
+    table = table.copy()
+    table.insert(place, name, [101, 102, 103, 104])
+    return table
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "place"),
+    [("town", "TOWN", 0), ("Ward", "number", 0), ("number", "ward", 0), ("id", "town", 0), ("ward", "ward", 2)],
+)
+def test_the_units_numbers_are_no_category(ours, theirs, place):
+    votes = with_numbers(VOTES, theirs, place)[::-1].reset_index(drop=True)
+    problem = dz.Ecological(with_numbers(AGES, ours, place), votes)
+    assert_read(problem)
+    assert problem.units == (101, 102, 103, 104)
+
+
+def test_numbers_under_two_unknown_names_are_doubted():
+    with pytest.warns(InputWarning, match="town and code hold the same numbers"):
+        dz.Ecological(with_numbers(AGES, "town"), with_numbers(VOTES, "code"))
 
 
 def test_totals_are_no_category_and_no_unit():
