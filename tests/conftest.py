@@ -68,3 +68,10 @@ def run(capsys, monkeypatch, tmp_path):
 @pytest.fixture(autouse=True)
 def _own_checkpoints(monkeypatch, tmp_path_factory):
     monkeypatch.setattr("dicezoo.cli.running.cache_folder", lambda name: tmp_path_factory.getbasetemp())
+
+
+@pytest.fixture(autouse=True)
+def _no_figure_left_open():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

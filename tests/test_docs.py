@@ -60,4 +60,3 @@ def test_the_notebook_runs_and_draws_each_problem():
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     assert len(pyplot.get_fignums()) == 7
-    pyplot.close("all")
