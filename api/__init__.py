@@ -7,10 +7,8 @@ from dicezoo import maxent
 from dicezoo.checking import check
 from dicezoo.compare.check import Check
 from dicezoo.dice import simulate, sum_law
-from dicezoo.fitting import FitWarning, fit, model
-from dicezoo.maxent.caches import give_pytensor_a_folder
+from dicezoo.fitting import fit, model
 from dicezoo.paper import paper_rolls
-from dicezoo.problems.base import InputError
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.die import Die
 from dicezoo.problems.ecological import Ecological
@@ -23,6 +21,8 @@ from dicezoo.problems.sums import Sums
 from dicezoo.problems.tilted import Tilted
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.result import Fit, load
+from dicezoo.runtime.cache import give_pytensor_a_folder
+from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.studies.calibration import calibrate
 
 # The function takes the place of the subpackage as an attribute. `from dicezoo.compare import …` still works.

@@ -10,9 +10,11 @@ from dicezoo.compare.check import NO_REFERENCE, Check, EntryName, by_position, c
 from dicezoo.compare.exact.laws import Beta, Law, Posterior, Sample
 from dicezoo.inference.diagnostics import MIN_ESS
 from dicezoo.inference.settings import checked_seed
-from dicezoo.problems.base import Floats, InputError, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.labels import listed, name_of, positions
 from dicezoo.result import Fit
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 from dicezoo.zoo import entry_for
 
 

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from dicezoo.compare.exact.sums import SumLaw, sum_of_known
 from dicezoo.inference.settings import checked_seed
-from dicezoo.problems.base import InputError
 from dicezoo.problems.die import Die
 from dicezoo.problems.labels import as_label, numbers_on
 from dicezoo.problems.numbers import throws_to_sum, whole
+from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

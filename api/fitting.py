@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import FALSE_ALARMS, NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
-from dicezoo.inference.collector import few_collections
 from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.inference.trees import labelled_tree
 from dicezoo.outcome import Outcome, plain, summarise
-from dicezoo.problems.base import Floats, InputError, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.numbers import one_of
 from dicezoo.result import Fit
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import FitWarning, InputError
+from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 from dicezoo.zoo import entry_for
 
 if TYPE_CHECKING:
@@ -27,10 +29,6 @@ if TYPE_CHECKING:
 LIBRARIES = ("dicezoo", "numpy", "scipy", "xarray", "pymc", "pytensor", "nutpie", "numba", "arviz")
 # 4 GB of draws.
 MOST_NUMBERS = 500_000_000
-
-
-class FitWarning(UserWarning):
-    """A fit failed its diagnostics or its check."""
 
 
 def model(problem: Problem) -> "pm.Model":
@@ -118,7 +116,7 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
         from dicezoo.inference import stepping
 
         return stepping.sample(entry.build(problem), problem, settings, judge, progress)
-    with few_collections():
+    with infrequent_garbage_collection():
         from dicezoo.inference import nuts
 
     run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress, entry.tune)

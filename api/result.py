@@ -12,12 +12,13 @@ from dicezoo.files import saved
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.outcome import Outcome, plain
 from dicezoo.pictures.canvas import Panel, Subject
-from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.numbers import one_of
 from dicezoo.problems.partial import Partial
 from dicezoo.report.document import document
 from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, recipe, run_in_words, with_run
+from dicezoo.runtime.errors import InputError
 from dicezoo.shown import Shown
 from dicezoo.zoo import PROBLEM_TYPES, entry_for, story_of
 

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from dicezoo.files.atomic import replace_file
 from dicezoo.pictures.canvas import Panel, figure_of, format_of, image_of
 from dicezoo.report.page import Page, as_html, as_text
+from dicezoo.runtime.atomic import replace_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -56,7 +56,7 @@ from dicezoo.outcome import Outcome
 from dicezoo.pictures import faces, tables
 from dicezoo.pictures import unseen as unseen_pictures
 from dicezoo.pictures.canvas import Panel, Subject
-from dicezoo.problems.base import Floats, InputError, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.ecological import Ecological
 from dicezoo.problems.groups import Groups
@@ -77,6 +77,8 @@ from dicezoo.report import tilted as tilted_report
 from dicezoo.report import unseen as unseen_report
 from dicezoo.report.moments import describe_moments, describe_sums
 from dicezoo.report.page import Page
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import pymc as pm

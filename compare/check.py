@@ -14,7 +14,7 @@ from scipy import special
 
 from dicezoo.compare.exact.laws import Law, Posterior
 from dicezoo.inference.diagnostics import MIN_ESS, by_entry, effective_size, worst_ess
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 # The chance of failing correct draws, shared out among all the comparisons (Bonferroni).
 FALSE_ALARMS = 0.001

@@ -7,7 +7,7 @@ from scipy import special
 
 from dicezoo.compare.stories.story import Draws, Records
 from dicezoo.inference.diagnostics import by_entry, effective_size
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from dicezoo.compare.stories.story import Draws, Story, UndefinedError
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 # (draws) × (observations): 1.6 GB.
 MOST_NUMBERS = 200_000_000

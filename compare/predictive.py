@@ -8,7 +8,7 @@ from dicezoo.compare.pointwise import draws_in
 from dicezoo.compare.stories.story import Story, UndefinedError
 from dicezoo.inference.settings import Settings
 from dicezoo.inference.trees import labelled_draws
-from dicezoo.problems.doubts import doubt
+from dicezoo.runtime.input_warnings import warn_input
 
 
 def predictive_groups(story: Story[Any], tree: xr.DataTree, settings: Settings) -> dict[str, xr.Dataset]:
@@ -18,9 +18,9 @@ def predictive_groups(story: Story[Any], tree: xr.DataTree, settings: Settings) 
         sources["prior"] = story.prior((settings.chains, settings.draws), rng)
         groups["prior"] = labelled_draws(problem, sources["prior"], problem.dims)
     except UndefinedError as error:
-        doubt(f"The model has no prior draws. {error}")
+        warn_input(f"The model has no prior draws. {error}")
     if not problem.observed:
-        doubt("There are no predictive draws, as the model takes its data to be exact.")
+        warn_input("There are no predictive draws, as the model takes its data to be exact.")
         return groups
     dims = {name: dims for name, (dims, _) in problem.observed.items()}
     for name, draws in sources.items():

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 # A rank is from 0 to this, the number of draws that it is taken among.
 DRAWS = 99

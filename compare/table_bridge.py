@@ -10,8 +10,8 @@ from dicezoo.inference.bridge import bridge
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats
 
 
 def estimate(problem: Margins, law: CellLaw, settings: Settings) -> Evidence:

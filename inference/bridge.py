@@ -8,7 +8,7 @@ from scipy import special
 
 from dicezoo.inference.diagnostics import diagnose, effective_size
 from dicezoo.inference.evidence import Evidence
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 PROPOSALS_A_DRAW = 4
 

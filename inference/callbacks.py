@@ -21,8 +21,8 @@ from numba.core import sigutils
 from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
-from dicezoo.maxent.jit import keep_on_disk, machine_code_folder
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.jit import keep_on_disk, machine_code_folder
 
 type Shape = tuple[int, ...]
 

@@ -26,8 +26,8 @@ from pytensor.graph.traversal import ancestors
 from rich.console import Console
 
 from dicezoo.inference.callbacks import Bound, Shape, as_callback, copying
-from dicezoo.inference.collector import few_collections
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 GRAPHS_KEPT = 32
 
@@ -86,7 +86,7 @@ _lock = threading.Lock()
 
 def target_of(model: pm.Model, progress: bool = False) -> Target:
     status = Console(stderr=True).status("Compiling the model") if progress else contextlib.nullcontext()
-    with _lock, status, few_collections():
+    with _lock, status, infrequent_garbage_collection():
         graph = _graph_with_data(model)
         starts, data = graph.start(0).values(), [np.array(x.get_value(), order="C") for x in graph.data]
     bound = Bound.of(graph.callback, [np.shape(start) for start in starts], data)
@@ -126,9 +126,8 @@ def _compile(model: pm.Model, structure: object) -> _Graph:
 def _release() -> tuple[object, ...]:
     """All that a compiled density depends on, beyond its graph's structure."""
     root = Path(__file__).parents[1]
-    files = sorted(
-        file for folder in ("maxent", "problems", "models", "inference") for file in root.glob(f"{folder}/*.py")
-    )
+    layers = "runtime", "maxent", "problems", "models", "inference"
+    files = sorted(file for layer in layers for file in root.glob(f"{layer}/**/*.py"))
     sources = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
     return sources, pm.__version__, pytensor.__version__, np.__version__, scipy.__version__, pytensor.config.floatX
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Places
-from dicezoo.maxent.jit import compiled
+from dicezoo.runtime.arrays import Floats, Indices
+from dicezoo.runtime.jit import compiled
 
 POWER, RATE, PULL, PRECISION, STIFFNESS = range(5)
 # A slice's window, in sds.
@@ -19,7 +19,7 @@ SMALLEST = 1e-300
 
 @compiled
 def grow_tree(
-    first: Places, order: Places, heads: Places, terms: Floats, wild: bool, rng: np.random.Generator, tree: Places
+    first: Indices, order: Indices, heads: Indices, terms: Floats, wild: bool, rng: np.random.Generator, tree: Indices
 ) -> None:
     """Fills `tree` with each node's arc from its parent (−1 at a root) and its depth.
 
@@ -85,7 +85,7 @@ def _exponential_step(down: float, up: float, rate: float, chance: float) -> flo
 
 @compiled
 def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
-    x: Floats, heads: Places, terms: Floats, counted: bool, tree: Places, rng: np.random.Generator
+    x: Floats, heads: Indices, terms: Floats, counted: bool, tree: Indices, rng: np.random.Generator
 ) -> None:
     """Moves once around the cycle that each other edge makes with the tree: forwards or backwards, so reversibly."""
     cycle, trial = np.empty(tree.shape[1] + 1, np.intp), np.empty(tree.shape[1] + 1)
@@ -162,7 +162,7 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
 
 
 @compiled
-def exchange(x: Floats, places: Places, cell_at: Places, terms: Floats, tries: int, rng: np.random.Generator) -> None:
+def exchange(x: Floats, places: Indices, cell_at: Indices, terms: Floats, tries: int, rng: np.random.Generator) -> None:
     """Picks a few of the items counted, and passes each the next one's column. That cancels the factorials.
 
     `places` has each cell's row and column. `cell_at` is the reverse, with −1 where no cell is free.
@@ -191,9 +191,9 @@ def exchange(x: Floats, places: Places, cell_at: Places, terms: Floats, tries: i
 @compiled
 def advance(
     x: Floats,
-    first: Places,
-    order: Places,
-    heads: Places,
+    first: Indices,
+    order: Indices,
+    heads: Indices,
     terms: Floats,
     counted: bool,
     sweeps: int,

@@ -10,8 +10,8 @@ from pymc.step_methods.compound import BlockedStep, Competence
 from pytensor.graph.traversal import ancestors
 
 from dicezoo.inference.cycles import Cycles
-from dicezoo.problems.base import Floats
 from dicezoo.problems.table_priors import CellPrior
+from dicezoo.runtime.arrays import Floats
 
 # The terms of the log density that the moves themselves respect.
 BUILT_IN = ("cells", "exact_margins", "margins")

@@ -16,8 +16,8 @@ from dicezoo.maxent.flows import Arcs
 from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import Network
 from dicezoo.maxent.tables import scaled_cells
-from dicezoo.problems.base import Floats
 from dicezoo.problems.table_priors import CellPrior
+from dicezoo.runtime.arrays import Floats
 
 LEAST_SWEEPS = 8
 # Small tables can afford more: a draw makes at least this many moves.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.problems.base import Floats, Mask
+from dicezoo.runtime.arrays import Floats, Mask
 
 # Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) advise these two limits.
 MIN_ESS = 400

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dicezoo.inference.modes import Mode, mode_at
-from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.maxent.peaks import peak
-from dicezoo.problems.base import Floats
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.sums import Sums
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import ConvergenceError
 
 NOT_COMPUTED = Mode("not computed")
 STARTS = 5

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 def log_gamma_draws(shapes: Floats, rng: np.random.Generator) -> Floats:

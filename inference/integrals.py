@@ -10,7 +10,7 @@ from dicezoo.inference.bridge import bridge
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Mask
+from dicezoo.runtime.arrays import Mask
 
 
 def integral(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask]) -> Evidence:

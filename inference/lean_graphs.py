@@ -11,9 +11,9 @@ from pytensor.graph.rewriting.basic import in2out, node_rewriter
 from pytensor.tensor.basic import Split
 from pytensor.tensor.extra_ops import CumOp
 
-from dicezoo.maxent.jit import compiled
 from dicezoo.models.kernels import Kernel
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.jit import compiled
 
 # A problem's numbers are checked when it is made, and a transform keeps each variable in its range.
 NEEDLESS_CHECKS = ("local_remove_check_parameter", "local_remove_all_assert")

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.maxent.arrays import Places
-from dicezoo.problems.base import Floats
 from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.runtime.arrays import Floats, Indices
 
 NODES, STEP = np.linspace(-14, 8, 147, retstep=True)
 
@@ -24,7 +23,7 @@ class Given:
     log_chances: Floats
     grid: Floats
     weights: Floats
-    places: Places
+    places: Indices
     size_logs: Floats
 
     @classmethod

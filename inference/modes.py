@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import xarray as xr
 
 from dicezoo.inference.compiled import Target, target_of
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics, diagnose, moving
-from dicezoo.inference.interrupts import interrupts_deferred
 from dicezoo.inference.settings import Settings
 from dicezoo.inference.traces import points_and_stats
-from dicezoo.problems.base import Floats, Mask
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.interrupts import interrupts_deferred
 
 MOST_RUNS = 3
 # A longer run keeps one draw in this many.

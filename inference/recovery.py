@@ -3,9 +3,9 @@
 import numpy as np
 
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.problems.base import Floats
 from dicezoo.problems.groups import Groups
 from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.runtime.arrays import Floats
 
 
 def related_theta(problem: Groups, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:

@@ -18,8 +18,8 @@ from rich.progress import Progress
 from dicezoo.inference.cycle_step import CycleStep
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats
 
 MOST_RUNS = 3
 MORE_SWEEPS = 5

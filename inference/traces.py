@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow
 import xarray as xr
 
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 def _column(batches: list[Any], name: str, tune: int) -> Any:

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from dicezoo.problems.base import Floats, Problem
+from dicezoo.problems.base import Problem
+from dicezoo.runtime.arrays import Floats
 
 if TYPE_CHECKING:
     import xarray as xr

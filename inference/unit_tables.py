@@ -11,10 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Places
-from dicezoo.maxent.jit import compiled
-from dicezoo.problems.base import Floats
 from dicezoo.problems.ecological import DISCREPANCY, Ecological, unlikeness
+from dicezoo.runtime.arrays import Floats, Indices
+from dicezoo.runtime.jit import compiled
 
 MOST_SWEEPS = 100
 NEARLY = 2e-3
@@ -116,7 +115,7 @@ def recover(problem: Ecological, draws: dict[str, Floats], rng: np.random.Genera
         np.empty((is_kept.sum(), len(problem.units), *shape)),
     )
 
-    def deal(block: Places, seed: int) -> Floats:
+    def deal(block: Indices, seed: int) -> Floats:
         totals, kept = np.zeros_like(odds), np.empty((len(units), len(block), *shape))
         _deal(odds, gaps, problem.r[block], problem.c[block], totals, kept, places, seed)
         units[:, block] = kept

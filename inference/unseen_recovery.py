@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from dicezoo.inference.recovery import given_size
-from dicezoo.problems.base import Floats
 from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.runtime.arrays import Floats
 
 
 def given_odds(problem: UnknownFaces, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.maxent.arrays import Floats, Mask
-from dicezoo.maxent.errors import InputError
 from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import Network, sums_of
 from dicezoo.maxent.tables import scaled_cells
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 # The degrees of freedom that a pair must leave to learn the concentration, and to learn its power too.
 LEAST_FREEDOM = 4

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent import arrays
-from dicezoo.maxent.arrays import Floats
-from dicezoo.maxent.errors import InputError
+from dicezoo.maxent import validation
 from dicezoo.maxent.many_faces import shortcut
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.newton import minimise
 from dicezoo.maxent.ranges import Shown, explain_failure
 from dicezoo.maxent.references import Poisson
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,16 @@ def solve(values: Any, mean: Any, *, sigma: Any = 0.0, rounding: Any = 0.0, refe
         InputError: If no distribution has the means. It names the first at fault, and its possible range.
         ConvergenceError: If the relative residual is over 1e-10.
     """
-    rows = np.atleast_2d(arrays.finite_array(values, "values"))
+    rows = np.atleast_2d(validation.finite_array(values, "values"))
     if rows.ndim != 2 or not rows.shape[1]:
         raise InputError(f"values has the shape {rows.shape}. Give one row for each mean, and one column a face.")
     size, faces = rows.shape
-    weights = np.ones(faces) if reference is None else arrays.one_each(reference, faces, "reference", "face")
-    arrays.require((weights >= 0) & weights.any(), weights, "reference", "weights of zero or more, not all zero")
-    targets = arrays.one_each(mean, size, "mean", "row of values")
-    means = Means(rows, targets, arrays.spreads(sigma, size, "sigma"), arrays.spreads(rounding, size, "rounding") / 2)
+    weights = np.ones(faces) if reference is None else validation.one_each(reference, faces, "reference", "face")
+    validation.require((weights >= 0) & weights.any(), weights, "reference", "weights of zero or more, not all zero")
+    targets = validation.one_each(mean, size, "mean", "row of values")
+    means = Means(
+        rows, targets, validation.spreads(sigma, size, "sigma"), validation.spreads(rounding, size, "rounding") / 2
+    )
     weights = weights / weights.max()
     return nearest(means, weights / weights.sum())
 

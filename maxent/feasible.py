@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Mask
-from dicezoo.maxent.errors import InputError
 from dicezoo.maxent.flows import Arcs
 from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import Network, components
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 # The share of some totals that round-off can account for.
 SLACK = 1e-12

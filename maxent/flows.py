@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Mask, Places
+from dicezoo.runtime.arrays import Floats, Indices, Mask
 
 # Under this many (edges) × (flows), plain Python is done before Numba has loaded.
 WORTH_COMPILING = 30_000
@@ -16,12 +16,12 @@ WORTH_COMPILING = 30_000
 class Arcs:
     """Arc 2e runs along edge e, and arc 2e + 1 against it. Those from a node are `order[first[node]:first[node+1]]`."""
 
-    first: Places
-    order: Places
-    heads: Places
+    first: Indices
+    order: Indices
+    heads: Indices
 
     @classmethod
-    def of(cls, tails: Places, heads: Places, nodes: int) -> "Arcs":
+    def of(cls, tails: Indices, heads: Indices, nodes: int) -> "Arcs":
         starts = np.column_stack([tails, heads]).ravel()
         first = np.concatenate([[0], np.cumsum(np.bincount(starts, minlength=nodes))])
         return cls(first, np.argsort(starts, kind="stable"), np.column_stack([heads, tails]).ravel())
@@ -39,13 +39,13 @@ class Arcs:
 
 @cache
 def _compiled() -> Callable[..., None]:
-    from dicezoo.maxent.jit import compiled
+    from dicezoo.runtime.jit import compiled
 
     return compiled(_route)
 
 
 def _route(  # noqa: C901 (in one piece, so that it runs with or without the compiler)
-    first: Places, order: Places, heads: Places, room: Floats, excess: Floats, level: Places, scratch: Places
+    first: Indices, order: Indices, heads: Indices, room: Floats, excess: Floats, level: Indices, scratch: Indices
 ) -> None:
     queue, next_arc, path = scratch[0], scratch[1], scratch[2]
     while True:

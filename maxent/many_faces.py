@@ -5,9 +5,9 @@ The curvature is taken from a sample of the faces and corrected by BFGS. In any 
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.newton import ACCEPTED
+from dicezoo.runtime.arrays import Floats
 
 FEWEST_FACES = 20_000
 SAMPLED = 2_500

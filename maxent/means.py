@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dicezoo.maxent.arrays import ROUND_OFF, Floats, Mask
 from dicezoo.maxent.newton import System
 from dicezoo.maxent.operators import Matrix
+from dicezoo.runtime.arrays import ROUND_OFF, Floats, Mask
 
 
 @dataclass(frozen=True)

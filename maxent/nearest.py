@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent.arrays import ROUND_OFF, Floats, Mask
-from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import Network, sums_of
 from dicezoo.maxent.newton import Point, System, minimise
 from dicezoo.maxent.references import Cells
+from dicezoo.runtime.arrays import ROUND_OFF, Floats, Mask
+from dicezoo.runtime.errors import ConvergenceError
 
 MOST_STARTS = 10
 STEPS_A_START = 60

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Mask, Places
+from dicezoo.runtime.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Network:
         return self.signs[self.free]
 
     @cached_property
-    def ends(self) -> tuple[Places, Places]:
+    def ends(self) -> tuple[Indices, Indices]:
         """Each cell's two margins."""
         rows, columns = np.nonzero(self.free)
         return rows, columns + len(self.signs)
@@ -81,7 +81,7 @@ class Network:
         signs = self.table(cells.astype(float)) + 0.0
         return Network(signs, self.totals - sums_of(held), self.sigma, self.taken + sums_of(np.abs(held)))
 
-    def directed(self, closed: Mask) -> tuple[Places, Places]:
+    def directed(self, closed: Mask) -> tuple[Indices, Indices]:
         """Where each cell's flow starts and ends. The margins that are not `closed` are one last node, the ground."""
         rows, columns = (np.where(closed[margin], margin, len(closed)) for margin in self.ends)
         return np.where(self.sign > 0, rows, columns), np.where(self.sign > 0, columns, rows)
@@ -104,7 +104,7 @@ def sums_of(table: Floats) -> Floats:
     return np.concatenate([table.sum(axis=-1), table.sum(axis=-2)], axis=-1)
 
 
-def components(tails: Places, heads: Places, nodes: int, connection: str) -> Places:
+def components(tails: Indices, heads: Indices, nodes: int, connection: str) -> Indices:
     from scipy import sparse
     from scipy.sparse import csgraph
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Mask
 from dicezoo.maxent.operators import Matrix, Operator
 from dicezoo.maxent.references import Cells
+from dicezoo.runtime.arrays import Floats, Mask
 
 # Relative residuals: that of an answer, and that at which the steps stop.
 ACCEPTED = 1e-10

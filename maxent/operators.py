@@ -6,8 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Mask, finite_array
-from dicezoo.maxent.errors import InputError
+from dicezoo.maxent.validation import finite_array
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 # A sparse matrix or an operator with more entries, or more rows, is only ever applied to vectors.
 MOST_ENTRIES = 4_000_000

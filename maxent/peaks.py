@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from dicezoo.maxent.arrays import Floats, Mask
-from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.newton import Descent, System, minimise
 from dicezoo.maxent.references import Cells
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import ConvergenceError
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.maxent.arrays import Floats
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.peaks import Density
 from dicezoo.maxent.slices import Slice, slice_of
+from dicezoo.runtime.arrays import Floats
 
 MOST_AT_ONCE = 2_000_000
 # A cell's density is integrated to so many reaches from its mode, where it is under exp(−REACHES).

@@ -6,11 +6,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Places
-from dicezoo.maxent.errors import ConvergenceError, InputError
 from dicezoo.maxent.newton import ACCEPTED, Descent, System
 from dicezoo.maxent.operators import Matrix
 from dicezoo.maxent.references import Cells
+from dicezoo.runtime.arrays import Floats, Indices
+from dicezoo.runtime.errors import ConvergenceError, InputError
 
 
 class ImpossibleError(InputError):
@@ -33,7 +33,7 @@ def allowed(low: float, high: float, asked: float) -> str:
     return f"only be {ends[0]}" if ends[0] == ends[1] else f"only be from {ends[0]} to {ends[1]}"
 
 
-def extremes(system: System, cells: Cells, rows: Places, objective: Floats) -> tuple[float, float]:
+def extremes(system: System, cells: Cells, rows: Indices, objective: Floats) -> tuple[float, float]:
     """The least and the most of objective·x, given the rows. NaN where the program fails."""
     size = float(np.abs(objective).max()) or 1.0
     ends = [_program(system, cells, rows, sign * objective / size) for sign in (1, -1)]
@@ -41,7 +41,7 @@ def extremes(system: System, cells: Cells, rows: Places, objective: Floats) -> t
     return least, -most
 
 
-def _program(system: System, cells: Cells, rows: Places, objective: Floats) -> Any:
+def _program(system: System, cells: Cells, rows: Indices, objective: Floats) -> Any:
     """Each row has one more variable, for its place within its interval."""
     from scipy.optimize import linprog
 
@@ -86,7 +86,7 @@ def explain_failure(system: System, cells: Cells, descent: Descent, shown: Shown
     )
 
 
-def _require_in_range(system: System, cells: Cells, rows: Places, row: int, shown: Shown) -> None:
+def _require_in_range(system: System, cells: Cells, rows: Indices, row: int, shown: Shown) -> None:
     low, high = extremes(system, cells, rows, system.operator.entries[row])
     target, given = system.data[row], len(system.data) - len(shown.data)
     if not max(low - target, target - high) > system.within[row] + system.round_off[row]:

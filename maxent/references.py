@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from dicezoo.maxent.arrays import Floats, finite_array, require
-from dicezoo.maxent.errors import InputError
+from dicezoo.maxent.validation import finite_array, require
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 
 class Cells(ABC):

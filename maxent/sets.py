@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Mask, Places
-from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.peaks import Density
 from dicezoo.maxent.slices import Slice
+from dicezoo.runtime.arrays import Floats, Indices, Mask
+from dicezoo.runtime.errors import ConvergenceError
 
 EM_STEPS = 30
 NEWTON_STEPS = 200
@@ -26,7 +26,7 @@ class Sets:
     members: Mask
     counts: Floats
 
-    def merged(self, apart: Mask | None = None) -> tuple["Sets", Places]:
+    def merged(self, apart: Mask | None = None) -> tuple["Sets", Indices]:
         """Over the classes of faces that are in the same sets, and the class of each face."""
         marked = np.vstack([self.members, np.zeros(self.members.shape[1], bool) if apart is None else apart])
         columns, classes = np.unique(marked, axis=1, return_inverse=True)

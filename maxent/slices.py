@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Mask
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.newton import System, minimise
 from dicezoo.maxent.operators import Matrix
 from dicezoo.maxent.peaks import Density, Peaked, climb
 from dicezoo.maxent.ranges import Shown, explain_failure
 from dicezoo.maxent.references import Poisson
+from dicezoo.runtime.arrays import Floats, Mask
 
 # A probability whose relative spread is smaller is fixed by the exact means.
 FIXED = 1e-11

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats, Places
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.peaks import Density
 from dicezoo.maxent.slices import Slice, slice_of
+from dicezoo.runtime.arrays import Floats, Indices
 
 MOST_ROUNDS = 60
 # A guide has settled when its centre moves by fewer sds than this.
@@ -27,16 +27,16 @@ class Events:
         prior: The prior probability of each event's number of throws.
     """
 
-    steps: Places
+    steps: Indices
     records: Floats
-    classes: Places
-    throws: Places
+    classes: Indices
+    throws: Indices
     prior: Floats
     low: Floats
     high: Floats
 
     @property
-    def ends(self) -> tuple[Places, Places]:
+    def ends(self) -> tuple[Indices, Indices]:
         """The whole numbers that bound each sum. An impossible event has the first above the second."""
         most = self.throws * self.steps.max()
         low, high = np.clip(np.ceil(self.low), 0, most + 1), np.clip(np.floor(self.high), -1, most)

@@ -6,8 +6,8 @@ last few, and kept only if it lowers the convex dual.
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats
 from dicezoo.maxent.network import Network
+from dicezoo.runtime.arrays import Floats
 
 TOLERANCE = 1e-11
 MOST_ROUNDS = 600

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from dicezoo.maxent.arrays import Floats
 from dicezoo.maxent.nearest import nearest
 from dicezoo.maxent.network import Network
 from dicezoo.maxent.peaks import Peaked
 from dicezoo.maxent.references import Cells
 from dicezoo.maxent.tables import scaled_cells
+from dicezoo.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent import arrays
-from dicezoo.maxent.arrays import Floats, Mask
-from dicezoo.maxent.errors import InputError
+from dicezoo.maxent import validation
 from dicezoo.maxent.feasible import Naming, plainly_roomy, without_forced_zeros
 from dicezoo.maxent.nearest import nearest
 from dicezoo.maxent.network import Network, sums_of
 from dicezoo.maxent.newton import ACCEPTED
 from dicezoo.maxent.references import Cells, Poisson
 from dicezoo.maxent.sweeps import roughly_scaled, scalings
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 # Totals that are not whole numbers may differ by this share, as those printed to ten digits do.
 AGREEING = 1e-9
@@ -31,11 +31,11 @@ def proportional_fit(reference: Any, rows: Any, columns: Any) -> Floats:
         InputError: If no table with the reference's zeros and signs has those totals.
         ConvergenceError: If a margin is missed by more than 1e-10 of the size of its cells.
     """
-    table = arrays.finite_array(reference, "The reference")
+    table = validation.finite_array(reference, "The reference")
     if table.ndim != 2 or not table.size:
         raise InputError(f"The reference has the shape {table.shape}. Give a table: a list of rows, or a 2-D array.")
-    across = arrays.one_each(rows, table.shape[0], "rows", "row of the reference")
-    down = arrays.one_each(columns, table.shape[1], "columns", "column of the reference")
+    across = validation.one_each(rows, table.shape[0], "rows", "row of the reference")
+    down = validation.one_each(columns, table.shape[1], "columns", "column of the reference")
     down = agreeing(across, down, "Multiply one side by the ratio")
     if table.min() > 0 and plainly_roomy(np.array(True), across, down):
         fitted = _scaled(table, *scalings(table, across, down))

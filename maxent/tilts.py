@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.maxent.arrays import Floats
-from dicezoo.maxent.errors import ConvergenceError
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import ConvergenceError
 
 MOST_STEPS = 500
 

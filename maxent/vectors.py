@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent import arrays
-from dicezoo.maxent.arrays import ROUND_OFF, Floats
-from dicezoo.maxent.errors import InputError
+from dicezoo.maxent import validation
 from dicezoo.maxent.newton import Point, System, minimise
 from dicezoo.maxent.operators import Implicit, Matrix, as_operator
 from dicezoo.maxent.ranges import Shown, explain_failure
 from dicezoo.maxent.references import Reference
+from dicezoo.runtime.arrays import ROUND_OFF, Floats
+from dicezoo.runtime.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ def on_the_mean(
         raise InputError(f"The reference is a {type(reference).__name__}. Give Gaussian, Poisson, Exponential or Flat.")
     if reference.lower.shape not in ((), (cells,)):
         raise InputError(f"The reference has {reference.lower.size} cells. Give {cells}, one for each column.")
-    targets = arrays.one_each(data, rows, "data", "row of the operator")
-    noise, within = arrays.spreads(sigma, rows, "sigma"), arrays.spreads(rounding, rows, "rounding") / 2
+    targets = validation.one_each(data, rows, "data", "row of the operator")
+    noise, within = validation.spreads(sigma, rows, "sigma"), validation.spreads(rounding, rows, "rounding") / 2
     system = System(
         linear, targets, noise, within, ROUND_OFF * np.abs(targets), _least_scale(linear, targets, reference)
     )

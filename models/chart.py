@@ -20,7 +20,7 @@ import numpy as np
 from scipy import linalg
 
 from dicezoo.maxent.slices import Slice
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 class Chart(NamedTuple):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from dicezoo.maxent.jit import compiled
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.jit import compiled
 
 MOST_STEPS = 200
 # Newton's error after a step is about the square of the step.

@@ -13,8 +13,8 @@ from dicezoo.maxent.prior import EntropyPrior
 from dicezoo.maxent.slices import Slice
 from dicezoo.models.charted import charted_theta
 from dicezoo.models.data import count_data
-from dicezoo.problems.base import Floats
 from dicezoo.problems.scored import Scored
+from dicezoo.runtime.arrays import Floats
 
 # Keeps logs and their gradients finite on the faces that are exactly zero.
 TINY = 1e-300

@@ -14,9 +14,9 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from dicezoo.models.margins import observe_noisy_margins
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.table_priors import product_total
+from dicezoo.runtime.arrays import Floats
 
 
 def build(problem: Margins) -> pm.Model:

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pymc as pm
 
-from dicezoo.maxent.arrays import ROUND_OFF
 from dicezoo.maxent.means import Means
 from dicezoo.models.entropy_prior import theta_on
 from dicezoo.problems.moments import Moments
+from dicezoo.runtime.arrays import ROUND_OFF
 
 
 def build(problem: Moments) -> pm.Model:

@@ -15,8 +15,8 @@ import pytensor.tensor as pt
 
 from dicezoo.models.charted import charted_theta
 from dicezoo.models.data import count_data
-from dicezoo.problems.base import Floats
 from dicezoo.problems.partial import Partial
+from dicezoo.runtime.arrays import Floats
 
 
 def build(problem: Partial) -> pm.Model:

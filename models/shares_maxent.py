@@ -9,8 +9,8 @@ import pytensor.tensor as pt
 
 from dicezoo.maxent import Exponential, Flat, Gaussian, on_the_mean
 from dicezoo.maxent.references import Reference
-from dicezoo.problems.base import InputError
 from dicezoo.problems.shares import Shares
+from dicezoo.runtime.errors import InputError
 
 
 def build(problem: Shares) -> pm.Model:

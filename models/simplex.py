@@ -7,7 +7,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.logprob.transforms import Transform
 
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 class StickBreaking(Transform):  # type: ignore[misc]

@@ -10,9 +10,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.jit import compiled
 from dicezoo.maxent.sums import Events
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.jit import compiled
 
 # Terms smaller than exp(−NEGLIGIBLE) of the largest are left out.
 NEGLIGIBLE = 40.0

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from dicezoo.maxent.jit import compiled
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.jit import compiled
 
 BLOCK = 64
 

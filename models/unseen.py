@@ -16,8 +16,8 @@ from scipy import special
 
 from dicezoo.models.data import count_data
 from dicezoo.models.simplex import dirichlet
-from dicezoo.problems.base import Floats
 from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.runtime.arrays import Floats
 
 
 def terms(problem: UnknownFaces) -> tuple[Floats, Floats]:

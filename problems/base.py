@@ -6,9 +6,7 @@ from typing import Any, Self
 
 from numpy.typing import NDArray
 
-from dicezoo.maxent.arrays import Floats as Floats
-from dicezoo.maxent.arrays import Mask as Mask
-from dicezoo.maxent.errors import InputError as InputError
+from dicezoo.runtime.arrays import Mask
 
 type Label = int | float | str
 

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_shares, numbered, numbers_on, split
 from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
-from dicezoo.problems.tallies import aligned_counts, declared_faces, doubt_order_of_appearance, tally
+from dicezoo.problems.tallies import aligned_counts, declared_faces, tally, warn_of_order_of_appearance
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 LIKELIHOODS = ("multinomial", "per-face", "binomial-product")
 
@@ -83,7 +85,7 @@ class Counts(Problem):
         """From raw throws. A face that never came up exists only if `faces` names it."""
         problem = cls(tally(rolls), **options)
         if options.get("faces") is None and declared_faces(rolls) is None:
-            doubt_order_of_appearance(problem.faces, options)
+            warn_of_order_of_appearance(problem.faces, options)
         return problem
 
     def _require_proper_posterior(self) -> None:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.base import Label
 from dicezoo.problems.labels import aligned, aligned_weights, as_faces, numbered, split
 from dicezoo.problems.numbers import finite
+from dicezoo.runtime.errors import InputError
 
 
 @dataclass(frozen=True, init=False)

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from dicezoo.problems import numbers
 from dicezoo.problems import units as by_unit
-from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import aligned, as_labels, numbered
 from dicezoo.problems.priors import as_prior, dirichlet_parameters
 from dicezoo.problems.tables import Labels, Rows, as_rows
 from dicezoo.problems.unit_sizes import with_population
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 MOST_CATEGORIES = 30
 MOST_UNIT_CELLS = 2_000_000

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import special
 
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError
 from dicezoo.problems.labels import as_labels, as_list
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 type FacesPrior = str | tuple[tuple[int, float], ...]
 

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.columns import names_labels, run_like_labels
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_faces, as_labels, as_list, numbered, split
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
-from dicezoo.problems.tallies import aligned_counts, doubt_order_of_appearance, in_face_order, tally
+from dicezoo.problems.tallies import aligned_counts, in_face_order, tally, warn_of_order_of_appearance
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 RELATIONS = ("different", "related", "same")
 
@@ -73,7 +75,7 @@ class Groups(Problem):
         tallies = {group: tally(throws) for group, throws in _named_sets(rolls, options.pop("groups", None)).items()}
         if options.get("faces") is None:
             options["faces"] = in_face_order(face for counts in tallies.values() for face in counts)
-            doubt_order_of_appearance(options["faces"], options)
+            warn_of_order_of_appearance(options["faces"], options)
         return cls(tallies, **options)
 
     def _require_proper_posteriors(self) -> None:
@@ -138,7 +140,9 @@ def _require_no_label_column(frame: Any) -> None:
     if names_labels(name) or any(isinstance(cell, str) for cell in first):
         raise InputError(f"The column {name!r} holds labels, not counts. Use .set_index({name!r}), or rename it.")
     if frame.iloc[:, 0].notna().all() and run_like_labels(first):
-        doubt(f"The column {name!r} was read as a data set, but looks like labels. If so, use .set_index({name!r}).")
+        warn_input(
+            f"The column {name!r} was read as a data set, but looks like labels. If so, use .set_index({name!r})."
+        )
 
 
 def _shared_faces(sets: dict[Label, Any]) -> tuple[Label, ...]:

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Floats, InputError, Label
-from dicezoo.problems.doubts import doubt
+from dicezoo.problems.base import Label
 from dicezoo.problems.numbers import MAX_COUNT, non_negative, whole
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 MAX_FACES = 1_000_000
 
@@ -117,7 +119,7 @@ def aligned[T](
     elif len(values) != len(faces):
         raise InputError(f"{what} has {len(values)} values for {len(faces)} faces. Give one value a face.")
     elif absent is None and _numbered_out_of_order(faces):
-        doubt_position(values, faces, what)
+        warn_of_matching_by_position(values, faces, what)
     return tuple(convert(value, f"{what} for face {face}") for face, value in zip(faces, values, strict=True))
 
 
@@ -126,9 +128,9 @@ def _numbered_out_of_order(faces: Sequence[Any]) -> bool:
     return not any(isinstance(face, str) for face in faces) and list(faces) != sorted(faces)
 
 
-def doubt_position(values: Sequence[Any], faces: Sequence[Label], what: str) -> None:
+def warn_of_matching_by_position(values: Sequence[Any], faces: Sequence[Label], what: str) -> None:
     if len(set(map(str, values))) > 1:
-        doubt(
+        warn_input(
             f"{what} has no labels, so it was matched to the faces in the order {listed(faces)}. Label it to be sure."
         )
 

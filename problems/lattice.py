@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from dicezoo.maxent.arrays import ROUND_OFF, Floats, Mask, Places
-from dicezoo.problems.base import InputError
 from dicezoo.problems.labels import listed
+from dicezoo.runtime.arrays import ROUND_OFF, Floats, Indices, Mask
+from dicezoo.runtime.errors import InputError
 
 MOST_STEPS = 1_000
 
@@ -20,7 +20,7 @@ class Lattice:
 
     origin: float
     unit: float
-    steps: Places
+    steps: Indices
 
     @classmethod
     def of(cls, values: Floats, possible: Mask) -> "Lattice":
@@ -37,7 +37,7 @@ class Lattice:
             )
         return cls(origin, span / size, np.rint(shares * size).astype(np.intp))
 
-    def bounds(self, ends: Floats, throws: Places) -> tuple[Floats, Floats]:
+    def bounds(self, ends: Floats, throws: Indices) -> tuple[Floats, Floats]:
         """The lower and the upper ends of sums, in steps, each widened by what round-off may have taken from it."""
         offset, most = throws * self.origin, throws * self.steps.max()
         low, high = (np.clip((end - offset) / self.unit, -1, most + 1) for end in ends)
@@ -56,7 +56,7 @@ class Lattice:
             fewest = (np.minimum.accumulate(rows - times) + times).ravel()[:size]
         return fewest
 
-    def reachable(self, low: float, high: float, throws: int) -> Places:
+    def reachable(self, low: float, high: float, throws: int) -> Indices:
         """The first few sums, in steps and within the bounds, that so many throws can make."""
         largest, first = int(self.steps.max()), max(math.ceil(low), 0)
         sums = np.arange(first, min(math.floor(high), first + largest, throws * largest) + 1)

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import (
     as_labels,
     as_list,
@@ -21,6 +19,9 @@ from dicezoo.problems.labels import (
     without_row_numbers,
 )
 from dicezoo.problems.tables import Grid, Labels, Rows, as_grid, as_rows, lined_up, number_or_nan
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 MOST_CELLS = 25_000_000
 MOST_SPREAD = 1e100
@@ -65,7 +66,7 @@ class Frame:
     def whole_table(self, data: Any, what: str) -> Rows:
         values = self._table(data, what)
         if (gaps := np.isnan(values)).any():
-            doubt(
+            warn_input(
                 f"{what} lacks {gaps.sum():,} of its cells, the first at {self._cell(gaps)}. They were taken as zero."
             )
         return as_rows(np.nan_to_num(values))
@@ -122,7 +123,9 @@ def _adopted(noun: str, labels: Labels, size: int, long: bool) -> Labels:
     if long and set(map(name_of, labels)) <= set(map(name_of, numbered(size))):
         return numbered(size)
     if (long or is_shuffled(labels)) and len(labels) == size:
-        doubt(f"The {noun} totals have no labels, so were taken in the order {listed(labels)}. Label them to be sure.")
+        warn_input(
+            f"The {noun} totals have no labels, so were taken in the order {listed(labels)}. Label them to be sure."
+        )
     return labels
 
 

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from dicezoo.maxent.feasible import Naming
 from dicezoo.maxent.tables import agreeing, naming
 from dicezoo.problems import margin_input, numbers
-from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.table_layout import Layout
 from dicezoo.problems.table_points import point_of
 from dicezoo.problems.table_priors import CellPrior, cell_prior, require_suited
 from dicezoo.problems.tables import Labels, Rows
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

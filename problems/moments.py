@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.arrays import Mask
 from dicezoo.maxent.distribution import Solution, nearest
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
 from dicezoo.maxent.slices import Slice, slice_of
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError, Label
+from dicezoo.problems.base import Label
 from dicezoo.problems.labels import as_list, positions, split
 from dicezoo.problems.scored import Rows, Scored, rows_of, score
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 FUSIONS = ("likelihood", "dirichlet")
 

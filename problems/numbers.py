@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Integral, Real
 
-from dicezoo.problems.base import InputError
+from dicezoo.runtime.errors import InputError
 
 # Above this, floats skip whole numbers.
 MAX_COUNT = 2**53

@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 from dicezoo.maxent.sets import Sets, guide
 from dicezoo.maxent.slices import Slice
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
-from dicezoo.problems.doubts import doubt
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import listed, name_of, without_row_numbers
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.problems.records import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
 from dicezoo.problems.surveys import Questions, cells_of, cells_where, means_no_answer, read_survey
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 # (sets) × (faces)
 MOST_MEMBERS = 10_000_000
@@ -70,7 +72,9 @@ class Partial(Problem):
             events=tuple((str(name), self._faces_in(event)) for name, event in _named(events)),
         )
         if vague := [face for face in names if means_no_answer(face)]:
-            doubt(f"{listed(vague)} was taken as a face. If it means any face, write it as * with the star unknown.")
+            warn_input(
+                f"{listed(vague)} was taken as a face. If it means any face, write it as * with the star unknown."
+            )
         if not self.alpha.all():
             raise InputError(f"The prior is {prior!r}, which has zeros. Give one above zero, such as jeffreys.")
         if len(by_place) * len(names) > MOST_MEMBERS:

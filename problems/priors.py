@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Floats, InputError, Label
+from dicezoo.problems.base import Label
 from dicezoo.problems.labels import aligned, listed, split
 from dicezoo.problems.numbers import MAX_COUNT, non_negative
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 type Prior = str | float | tuple[float, ...]
 

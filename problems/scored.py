@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.arrays import Mask
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.peaks import Density
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import (
     aligned,
     aligned_weights,
@@ -25,6 +24,8 @@ from dicezoo.problems.labels import (
     without_row_numbers,
 )
 from dicezoo.problems.tallies import aligned_counts
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 type Rows = tuple[tuple[float, ...], ...]
 

@@ -8,8 +8,9 @@ from numbers import Number
 from typing import Any
 
 from dicezoo.problems import numbers
-from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.base import Label
 from dicezoo.problems.labels import as_label, as_labels, split
+from dicezoo.runtime.errors import InputError
 
 type Throws = tuple[tuple[int, float], ...]
 type Histogram = tuple[tuple[Label, int], ...]

@@ -11,18 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.arrays import Mask
 from dicezoo.maxent.distribution import Solution, nearest
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import in_full
 from dicezoo.maxent.slices import Slice
 from dicezoo.maxent.sums import Events, guide
 from dicezoo.problems import numbers
-from dicezoo.problems.base import InputError, Label
-from dicezoo.problems.doubts import doubt
+from dicezoo.problems.base import Label
 from dicezoo.problems.lattice import Lattice
 from dicezoo.problems.scored import Scored, score
 from dicezoo.problems.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
+from dicezoo.runtime.arrays import Mask
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 # Of a histogram: its greatest sum, in steps, and (classes) × (choices of N).
 MOST_SUM = 20_000
@@ -88,7 +89,7 @@ class Sums(Scored):
         if len(self.throws) > 1 or not self._can_give(0):
             return step
         if throws * step >= 2 * self.lattice.unit and len(self._sums_near(step / 2, throws)) > 1:
-            doubt(
+            warn_input(
                 f"The mean {written} was taken as exact: {throws:,} throws that add to {throws * float(mean):.12g}. "
                 f"If it was rounded, give the rounding ({step:g}); if not, a rounding of 0 silences this."
             )

@@ -6,7 +6,7 @@ import numpy as np
 
 from dicezoo.maxent.feasible import SLACK, Bounds, Naming, bounds_of, determined_cells, some_table, without_forced_zeros
 from dicezoo.maxent.network import Network, sums_of
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from dicezoo.maxent.references import Gaussian
 from dicezoo.maxent.table_cells import gamma_guide
 from dicezoo.maxent.tables import scaled_cells
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError
 from dicezoo.problems.labels import listed
 from dicezoo.problems.table_priors import require_signed, sizes_before
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from dicezoo.problems.margins import Margins

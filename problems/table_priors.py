@@ -9,7 +9,8 @@ from dicezoo.maxent.concentration import Concentration, learn
 from dicezoo.maxent.network import Network
 from dicezoo.maxent.table_cells import Guide, entropy_guide, gamma_guide, poisson_guide
 from dicezoo.maxent.tables import scaled_cells
-from dicezoo.problems.base import Floats, InputError
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from dicezoo.problems.margins import Margins

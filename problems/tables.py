@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Floats, InputError, Label, Mask
-from dicezoo.problems.doubts import doubt
+from dicezoo.problems.base import Label
 from dicezoo.problems.labels import as_label, as_labels, is_missing, is_shuffled, listed, name_of
 from dicezoo.problems.numbers import finite
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 type Rows = tuple[tuple[float | None, ...], ...]
 type Labels = tuple[Label, ...]
@@ -127,7 +129,7 @@ def lined_up(grid: Grid, rows: Labels, columns: Labels, what: str) -> Floats:
                 "Give one total for each, with None (or NA) for one that is missing."
             )
         if own is None and is_shuffled(wanted):
-            doubt(f"{what} has no labels, so its {noun} were taken in the order {listed(wanted)}. Label them.")
+            warn_input(f"{what} has no labels, so its {noun} were taken in the order {listed(wanted)}. Label them.")
         if own is not None:
             places = _places(grid, own, wanted, (columns, rows)[axis], f"{what}, in its {noun},")
             values = np.insert(values, values.shape[axis], np.nan, axis=axis).take(places, axis=axis)

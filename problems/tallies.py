@@ -4,20 +4,21 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
-from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.base import Label
 from dicezoo.problems.labels import (
     MAX_FACES,
     aligned,
     as_label,
     as_labels,
     as_list,
-    doubt_position,
     is_missing,
     listed,
     name_of,
     split,
+    warn_of_matching_by_position,
 )
 from dicezoo.problems.numbers import MAX_COUNT, whole
+from dicezoo.runtime.errors import InputError
 
 
 def tally(rolls: Iterable[Any]) -> dict[Label, int]:
@@ -43,7 +44,7 @@ def declared_faces(rolls: object) -> tuple[Label, ...] | None:
     return None if categories is None else as_labels(categories)
 
 
-def doubt_order_of_appearance(faces: Sequence[Label], options: Mapping[str, Any]) -> None:
+def warn_of_order_of_appearance(faces: Sequence[Label], options: Mapping[str, Any]) -> None:
     """Named faces stand in the order in which they came up, which the author of a bare list cannot have meant."""
     if in_face_order(faces) == in_face_order(reversed(faces)):
         return
@@ -52,7 +53,7 @@ def doubt_order_of_appearance(faces: Sequence[Label], options: Mapping[str, Any]
         if isinstance(given, Sized) and not isinstance(given, str) and len(given) == len(faces):
             labels, values = split(given, name)
             if labels is None:
-                doubt_position(values, faces, f"The {name} vector")
+                warn_of_matching_by_position(values, faces, f"The {name} vector")
 
 
 def in_face_order(faces: Iterable[object]) -> list[Label]:

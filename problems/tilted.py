@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.tilts import Tilts
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError, Label, Mask, Problem
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, as_shares, listed, numbered, split
 from dicezoo.problems.scored import Rows, carried, rows_of
 from dicezoo.problems.tallies import aligned_counts
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 MOST_TILTS = 200
 

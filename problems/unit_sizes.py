@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Floats, InputError
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import aligned, as_labels, is_shuffled, without_row_numbers
 from dicezoo.problems.numbers import non_negative
 from dicezoo.problems.tables import Grid
 from dicezoo.problems.units import SEVERAL, SIDES, only_categories
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 POPULATION = "population"
 OTHER = "other"
@@ -26,7 +27,9 @@ def with_population(sides: list[Grid], population: Any, as_they_stand: bool) -> 
     """
     if as_they_stand and population is None:
         if any(np.any(grid.values % 1) and grid.values.sum(axis=1).max() <= 1 + SLACK for grid in sides):
-            doubt("No unit has over one person, but the tables were read as counts. For shares, give the population.")
+            warn_input(
+                "No unit has over one person, but the tables were read as counts. For shares, give the population."
+            )
         return sides
     name = (population if isinstance(population, str) else POPULATION).casefold()
     (rows, of_rows), (columns, of_columns) = (_without_column(grid, name) for grid in sides)
@@ -62,11 +65,15 @@ def _as_counts(grid: Grid, sizes: Floats | None, what: str) -> Grid:
     if grid.values.shape[1] == 1:
         counts = np.minimum(sums / whole, 1) * sizes
         if whole == 100:
-            doubt(f"{what} have one column, which was read as percentages. For counts, add a column of the others.")
+            warn_input(
+                f"{what} have one column, which was read as percentages. For counts, add a column of the others."
+            )
         return Grid(np.column_stack([counts, sizes - counts]), grid.rows, as_labels((*(grid.columns or ()), OTHER)))
     if np.median(sizes) <= 2 * whole and not np.any(grid.values % 1):
         return grid
-    doubt(f"{what} add to under {whole} in some units, and were read as shares of the population that leave some out.")
+    warn_input(
+        f"{what} add to under {whole} in some units, and were read as shares of the population that leave some out."
+    )
     return replace(grid, values=grid.values * (sizes / np.maximum(sums, whole))[:, None])
 
 
@@ -82,4 +89,4 @@ def _require_counts(values: Floats, what: str) -> None:
             f"{what} add to {sums.max():.3g} at most in a unit, so they are shares. Give the population (--population)."
         )
     if are_percentages and np.count_nonzero(sums) >= SEVERAL:
-        doubt(f"{what} add to 100 in each unit, and were read as counts. For percentages, give the population.")
+        warn_input(f"{what} add to 100 in each unit, and were read as counts. For percentages, give the population.")

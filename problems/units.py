@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import names_labels, names_units
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_labels, is_shuffled, listed, name_of, numbered
 from dicezoo.problems.tables import Grid, Labels, as_grid, long_grid
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 SIDES = "The rows", "The columns"
 ABSTAINED = "abstained"
@@ -55,7 +55,7 @@ def only_categories(rows: Grid, columns: Grid) -> list[Grid]:
         twin, twins_cells = theirs.get(str(label).casefold(), (label, np.empty(0)))
         is_shared = np.count_nonzero(cells) >= SEVERAL and np.array_equal(cells, twins_cells)
         if is_shared and min(rows.values.shape[1], columns.values.shape[1]) > 2:
-            doubt(f"The column {label} is the same in both tables, and was left out. To keep it, rename one.")
+            warn_input(f"The column {label} is the same in both tables, and was left out. To keep it, rename one.")
             rows = rows.without_column((rows.columns or ()).index(label))
             columns = columns.without_column((columns.columns or ()).index(twin))
             del theirs[str(label).casefold()]
@@ -68,7 +68,7 @@ def _without_sum(grid: Grid, what: str) -> Grid:
         is_sum = grid.values.shape[1] > 2 and np.allclose(2 * cells, grid.values.sum(axis=1), rtol=1e-9)
         if is_sum and (is_named or len(set(cells)) >= SEVERAL):
             if not is_named:
-                doubt(f"{what} have a column {label} that is the sum of the others, and was left out.")
+                warn_input(f"{what} have a column {label} that is the sum of the others, and was left out.")
             return grid.without_column(place)
     return grid
 
@@ -102,7 +102,9 @@ def _with_unit_numbers(rows: Grid, columns: Grid) -> tuple[Grid, Grid]:
         if str(ours).casefold() == str(theirs).casefold():
             return _numbered_by(rows, 0), _numbered_by(columns, 0)
         if len(names) >= SEVERAL:
-            doubt(f"{ours} and {theirs} hold the same numbers, read as counts. If they number units, call both id.")
+            warn_input(
+                f"{ours} and {theirs} hold the same numbers, read as counts. If they number units, call both id."
+            )
     return rows, columns
 
 

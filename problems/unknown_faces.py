@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from dicezoo.maxent.arrays import Places
 from dicezoo.problems import numbers
-from dicezoo.problems.base import Floats, InputError, Label, Problem
+from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.faces_priors import FacesPrior, as_faces_prior, log_prior, mean_of
 from dicezoo.problems.labels import MAX_FACES, aligned, as_faces, as_labels, listed, numbered, without_row_numbers
 from dicezoo.problems.records import STARS, records_and_stars
+from dicezoo.runtime.arrays import Floats, Indices
+from dicezoo.runtime.errors import InputError
 
 MOST_SIZES = 100_000
 NAMED_PRIORS = {"uniform": 1.0, "jeffreys": 0.5}
@@ -158,7 +159,7 @@ class UnknownFaces(Problem):
         return np.asarray(special.log_softmax(log_prior(self.faces_prior, self.sizes)))
 
     @cached_property
-    def distinct(self) -> tuple[Floats, Places]:
+    def distinct(self) -> tuple[Floats, Indices]:
         """The distinct counts, from 0 up, and the place of each face's."""
         values, places = np.unique(np.append(0, self.n), return_inverse=True)
         return values, places[1:]

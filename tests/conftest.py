@@ -10,7 +10,7 @@ import pytest
 from hypothesis import settings
 
 from dicezoo.cli.main import main
-from dicezoo.inference.collector import few_collections
+from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -32,7 +32,7 @@ def _repeatable_seeds(monkeypatch, request):
 @pytest.fixture(autouse=True, scope="session")
 def _collected_as_the_command_is():
     gc.freeze()
-    with few_collections():
+    with infrequent_garbage_collection():
         yield
 
 

@@ -12,10 +12,10 @@ from dicezoo.compare.exact.laws import Beta, Posterior, Sample
 from dicezoo.inference import modes
 from dicezoo.inference.diagnostics import effective_size
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.labels import listed, numbers_on
 from dicezoo.problems.priors import sum_of_others
+from dicezoo.runtime.arrays import Floats
 
 # The largest gap from the null has no closed form. It is simulated in batches of about this many numbers.
 GAP_BATCH = 200_000

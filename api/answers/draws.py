@@ -4,7 +4,7 @@ from typing import Any
 
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 # Of an exact posterior: the draws to take, and the most numbers that they may hold.
 DRAWS = 20_000

@@ -11,9 +11,9 @@ from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import sums_of
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import SIGNED, Margins
 from dicezoo.problems.table_points import SIGNED_POINTS, point_of
+from dicezoo.runtime.arrays import Floats
 
 
 def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Findings:

@@ -9,11 +9,11 @@ from dicezoo.answers.findings import Findings
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.modes import Mode, mode_at
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.maxent.sets import peak
-from dicezoo.problems.base import Floats, Mask
 from dicezoo.problems.labels import listed
 from dicezoo.problems.partial import Partial
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import ConvergenceError
 
 
 def answer(problem: Partial, posterior: Posterior, settings: Settings) -> Findings:

@@ -7,9 +7,9 @@ from collections.abc import Collection
 from typing import Any
 
 from dicezoo.files.numerals import as_number, is_number, text_label
-from dicezoo.problems.base import InputError
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import as_labels
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 
 def vector(text: str | None, what: str, gaps: Collection[str] = ()) -> Any:
@@ -33,7 +33,7 @@ def range_or_vector(text: str, what: str) -> Any:
             f"{what} is {text.strip()}, which is empty or too long. Give the smaller end first, as in 1..6."
         )
     if what != "--values" and re.fullmatch(r"\d{1,3}(,\d{3})+", text.strip()):
-        doubt(f"{what} {text.strip()} was read as several possible numbers. If it is one, leave out the commas.")
+        warn_input(f"{what} {text.strip()} was read as several possible numbers. If it is one, leave out the commas.")
     return range(int(match[1]), int(match[2]) + 1) if match else vector(text, what)
 
 

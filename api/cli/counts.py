@@ -10,7 +10,7 @@ from dicezoo.cli.options import question
 from dicezoo.cli.reader import Reader, only
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.groups import Groups
-from dicezoo.problems.tallies import doubt_order_of_appearance, in_face_order
+from dicezoo.problems.tallies import in_face_order, warn_of_order_of_appearance
 
 GROUP_NAMES = {"group", "die", "sample", "data set", "dataset"}
 
@@ -49,7 +49,7 @@ def counts(
         sum_of=sum_of,
     )
     if rolls and faces is None:
-        doubt_order_of_appearance(problem.faces, {"prior": pseudo_counts, "null": weights, "values": numbers})
+        warn_of_order_of_appearance(problem.faces, {"prior": pseudo_counts, "null": weights, "values": numbers})
     return problem
 
 
@@ -96,7 +96,7 @@ def as_groups(found: list[tuple[str, str, Any]], may_lack_faces: bool, faces: st
     sets, names, pseudo_counts = [counts for *_, counts in found], arguments.faces(faces), arguments.prior(prior)
     if names is None and may_lack_faces and all(isinstance(counts, dict) for counts in sets):
         names = in_face_order(face for counts in sets for face in counts)
-        doubt_order_of_appearance(names, {"prior": pseudo_counts})
+        warn_of_order_of_appearance(names, {"prior": pseudo_counts})
     return Groups(sets, groups=_group_names([origin[:2] for origin in found]), faces=names, prior=pseudo_counts)
 
 

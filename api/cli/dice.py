@@ -9,11 +9,11 @@ from dicezoo.cli import arguments, options
 from dicezoo.cli.output import Json, print_json
 from dicezoo.files.numerals import as_number, is_number
 from dicezoo.inference.settings import checked_prob, tails_of
-from dicezoo.problems.base import InputError
 from dicezoo.problems.die import Die
 from dicezoo.report.page import Page, as_text
 from dicezoo.report.sums import sum_blocks
 from dicezoo.report.words import counted
+from dicezoo.runtime.errors import InputError
 
 THETA = Option(metavar="K|P1,P2,...", help="A weight a face, or the number of faces of a fair die.")
 VALUES = Option(metavar="G1,G2,...", help="The number each face carries; 1, 2, ... by default.")

@@ -8,10 +8,10 @@ from dicezoo.cli import arguments
 from dicezoo.cli.options import assumed, known
 from dicezoo.cli.reader import Reader
 from dicezoo.files.tables import units_in
-from dicezoo.problems.base import InputError
 from dicezoo.problems.ecological import Ecological
 from dicezoo.problems.tables import Grid
 from dicezoo.problems.unit_sizes import POPULATION
+from dicezoo.runtime.errors import InputError
 
 
 def ecological(

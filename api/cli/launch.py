@@ -3,13 +3,13 @@
 import gc
 
 from dicezoo.cli.main import main
-from dicezoo.inference.collector import few_collections
+from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 
 def launch() -> None:
     """Most that a run allocates is modules, which the collector would walk again and again, and at exit."""
     gc.freeze()
-    with few_collections():
+    with infrequent_garbage_collection():
         try:
             main()
         finally:

@@ -27,11 +27,11 @@ from dicezoo.cli import (
 from dicezoo.cli.commands import grouped
 from dicezoo.cli.running import fitting
 from dicezoo.inference.settings import checked_settings
-from dicezoo.maxent.errors import ConvergenceError
-from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.report.page import as_text, printable
 from dicezoo.report.verification import describe
 from dicezoo.result import load
+from dicezoo.runtime.errors import ConvergenceError, InputError
 
 app = typer.Typer(
     add_completion=False,

@@ -13,12 +13,12 @@ from dicezoo.cli.reader import Reader
 from dicezoo.files.numerals import is_number, text_label
 from dicezoo.files.sheets import Row
 from dicezoo.files.tables import table_in
-from dicezoo.problems.base import InputError
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.numbers import one_of
 from dicezoo.problems.table_points import POINTS, SIGNED_POINTS
 from dicezoo.problems.tables import Grid, long_grid
 from dicezoo.report.margins import describe_point
+from dicezoo.runtime.errors import InputError
 
 TOTALS = "A file, - for standard input, or numbers with commas (5,7 or a=5,b=7). NA is missing."
 POINT = f"One table, with no posterior: {', '.join(POINTS)}."

@@ -16,15 +16,15 @@ import typer
 
 from dicezoo.cli import arguments
 from dicezoo.compare.check import NOT_NEEDED
-from dicezoo.files.atomic import replace_file, require_writable
 from dicezoo.files.writing import as_csv
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.outcome import plain
 from dicezoo.pictures.canvas import format_of
-from dicezoo.problems.base import InputError
-from dicezoo.problems.doubts import collected_doubts
 from dicezoo.report.page import Page, as_text, printable
 from dicezoo.result import Fit
+from dicezoo.runtime.atomic import replace_file, require_writable
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.study import Study
 
 BAD_INPUT = 2
@@ -93,7 +93,7 @@ class Outputs:
 
     def show(self, result: Fit | Study) -> None:
         # Any may fail, on a closed pipe or a full disk, and the others are still wanted.
-        with collected_doubts() as cautions, ExitStack() as afterwards:
+        with collect_input_warnings() as cautions, ExitStack() as afterwards:
             for write in self._writers(result):
                 afterwards.callback(write)
             self.print(result.to_dict, lambda: result._page(warnings=False), result.warnings)

@@ -19,12 +19,12 @@ from dicezoo.files.surroundings import split_on_spaces, tidied
 from dicezoo.files.totals import without_total_group
 from dicezoo.files.vectors import counts_in, numbers_in
 from dicezoo.paper import paper_rolls
-from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import THROW_NAMES
-from dicezoo.problems.doubts import collected_doubts, doubt
 from dicezoo.problems.labels import listed
 from dicezoo.problems.numbers import one_of, whole
 from dicezoo.problems.tallies import in_face_order, tally
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 
 # So many numbers, of which so few differ, are more likely throws than counts.
 SUSPECT_LENGTH = 10
@@ -97,7 +97,7 @@ class Reader:
         else:
             found = self.in_sheet(self.file(text) or self._whole(text), rolls, columns)
         for name, data in found.items() if rolls is None else ():
-            _doubt_throws(name, data, text)
+            _warn_if_throws(name, data, text)
         return found
 
     def in_sheet(self, sheet: Sheet, rolls: bool | None, columns: Sequence[str]) -> dict[str, Any]:
@@ -132,7 +132,7 @@ class Reader:
         if text not in self._faces:
             faces: list[Any] = []
             for part in self._groups[text].values():
-                with collected_doubts(), suppress(InputError):
+                with collect_input_warnings(), suppress(InputError):
                     faces += next((x for x in self.in_sheet(part, rolls, columns).values() if isinstance(x, dict)), ())
             self._faces[text] = in_face_order(faces) if rolls else list(dict.fromkeys(faces))
         return dict.fromkeys(self._faces[text], 0) | found
@@ -155,13 +155,15 @@ def refuse_named_throws(column: str, source: str) -> None:
         raise InputError(f"{source}: the column {column!r} seems to hold throws. Add --rolls, or --counts if not.")
 
 
-def _doubt_throws(name: str, data: Any, text: str) -> None:
+def _warn_if_throws(name: str, data: Any, text: str) -> None:
     source = text if arguments.names_a_file(text) else "The data"
     refuse_named_throws(name, source)
     values = list(data.values()) if isinstance(data, dict) else data
     is_numbered = not isinstance(data, dict) or not any(isinstance(label, str) for label in data)
     if is_numbered and len(values) >= SUSPECT_LENGTH and 1 < len(set(values)) <= SUSPECT_SHARE * len(values):
-        doubt(f"{source}: {len(values):,} counts were read, but they look like raw throws. Add --rolls or --counts.")
+        warn_input(
+            f"{source}: {len(values):,} counts were read, but they look like raw throws. Add --rolls or --counts."
+        )
 
 
 def sources_among(values: Iterable[Any]) -> list[str]:

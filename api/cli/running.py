@@ -15,14 +15,15 @@ from dicezoo.cli import options, output
 from dicezoo.cli.commands import grouped, with_parameters
 from dicezoo.cli.output import FitOutputs, Point
 from dicezoo.cli.reader import Reader, sources_among
-from dicezoo.files.atomic import replace_file
 from dicezoo.files.writing import as_csv
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import checked_settings
-from dicezoo.maxent.caches import cache_folder
-from dicezoo.problems.base import InputError, Problem
-from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.base import Problem
 from dicezoo.report.many import describe
+from dicezoo.runtime.atomic import replace_file
+from dicezoo.runtime.cache import cache_folder
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.many import many
 from dicezoo.studies.workers import cluster
 
@@ -65,7 +66,7 @@ def fitting(make: Callable[..., Problem | Point], writes: type[FitOutputs] = Fit
         if pool != Workers():
             raise InputError("--workers and --scheduler share out the groups of --by. Give that, or leave them out.")
         settings = checked_settings(running.seed, running.draws, running.chains, running.prob)
-        with collected_doubts() as cautions:
+        with collect_input_warnings() as cautions:
             problem = make(reader=reader, **own)
         if isinstance(problem, Point):
             outputs.show_point(problem, cautions)
@@ -97,7 +98,7 @@ def _fit_groups(
         return problem
 
     outputs.require_only_csv("--by")
-    with collected_doubts() as cautions:
+    with collect_input_warnings() as cautions:
         names = reader.split_by(by, sources)
     if not names:
         raise InputError(f"The column {by!r} has no groups. Give a file with rows below its header.")

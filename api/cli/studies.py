@@ -13,13 +13,13 @@ from dicezoo.cli.output import Outputs
 from dicezoo.cli.reader import Reader, sources_among
 from dicezoo.cli.running import Workers
 from dicezoo.files.saved import is_saved_fit
-from dicezoo.fitting import FitWarning
-from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.counts import Counts
-from dicezoo.problems.doubts import collected_doubts
 from dicezoo.problems.groups import RELATIONS
 from dicezoo.problems.tilted import Tilted
 from dicezoo.result import load
+from dicezoo.runtime.errors import FitWarning, InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies import calibration, comparison
 from dicezoo.studies import sensitivity as sensitivities
 from dicezoo.studies.study import Study
@@ -50,7 +50,7 @@ def compare(
     """
     outputs.prepare(sources_among(sources))
     of_one_die = {"--values": values, "--reference": reference, "--sd": sd != 1}
-    with collected_doubts() as cautions:
+    with collect_input_warnings() as cautions:
         if any(is_saved_fit(source) or source.endswith(".nc") for source in sources):
             of_data = {"--prior": prior != "uniform", "--rolls": rolls, "--column": column, "--faces": faces}
             _refuse(of_one_die | of_data, "saved fits")

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from itertools import chain, zip_longest
 from typing import Any
 
-from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import COUNT_NAMES
+from dicezoo.runtime.errors import InputError
 
 
 def parsed(text: str, name: str) -> Any:

@@ -11,11 +11,12 @@ from dicezoo.files.numerals import as_number, is_number, is_numeral
 from dicezoo.files.sheets import Sheet, rows_from
 from dicezoo.files.sources import Source
 from dicezoo.files.surroundings import split_on_spaces, tidied
-from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.base import Label
 from dicezoo.problems.columns import COUNT_NAMES, THROW_NAMES, count_up, names_labels
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import MAX_FACES, listed
 from dicezoo.problems.tallies import in_face_order
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 # The layout is told from so many rows.
 HEAD = 200
@@ -84,7 +85,7 @@ def _column_of_throws(head: Sheet) -> str | None:
     if numbered:
         del head.rows[0]
     else:
-        doubt(f"{head.at(head.rows[0])}: {own[0]!r} was read as a throw. If it is a header, give it as --column.")
+        warn_input(f"{head.at(head.rows[0])}: {own[0]!r} was read as a throw. If it is a header, give it as --column.")
     return None
 
 
@@ -106,7 +107,7 @@ def _every_cell(head: Sheet, rest: Records) -> Tally:
                 "For counts, leave out --rolls; for throws, add a header and give --column."
             )
     elif len(head.top) > 1 and len(head.rows) > 6 and count_up(_numbers(row.cells[0] for row in head.rows)):
-        doubt(
+        warn_input(
             f"{head.name}: every cell was read as a throw, but the first column looks like row numbers. Use --column."
         )
     is_one = len(head.rows) == 1 == len(head.top)
@@ -162,9 +163,9 @@ def _of_column(raw: Counter[str], name: str, head: Sheet) -> Tally:
     for cell, times in raw.items():
         cells[cell.strip()] += times
     if empty := cells.pop("", 0):
-        doubt(f"{head.name}: {empty:,} empty cells of the column {name!r} were left out.")
+        warn_input(f"{head.name}: {empty:,} empty cells of the column {name!r} were left out.")
     if name.casefold() in COUNT_NAMES:
-        doubt(f"{head.name}: the column {name!r} was read as throws. If it holds counts, leave out --rolls.")
+        warn_input(f"{head.name}: the column {name!r} was read as throws. If it holds counts, leave out --rolls.")
     return _labelled(cells, head)
 
 
@@ -174,10 +175,10 @@ def _labelled(cells: Counter[str], head: Sheet) -> Tally:
         found[label_of[cell]] += times
     words = [label for label in found if isinstance(label, str) and not re.search(r"\d$", label)]
     if 0 < len(words) < len(found) / 2:
-        doubt(
+        warn_input(
             f"{head.name}: {listed(map(repr, words))} counted as a face among numbers. If it means missing, remove it."
         )
     values = [label for label in found if isinstance(label, int)]
     if len(values) == len(found) > 1 and found.total() < 1.5 * len(found) and max(values) > max(2 * len(found), 20):
-        doubt(f"{head.name}: hardly a throw recurs ({listed(values, 4)}). If these are counts, leave out --rolls.")
+        warn_input(f"{head.name}: hardly a throw recurs ({listed(values, 4)}). If these are counts, leave out --rolls.")
     return {face: found[face] for face in in_face_order(found)}

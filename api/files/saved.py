@@ -7,10 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.files.atomic import replace_file
 from dicezoo.outcome import Outcome
-from dicezoo.problems.base import InputError, Problem
-from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.base import Problem
+from dicezoo.runtime.atomic import replace_file
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -46,7 +47,7 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
         if kind not in types:
             raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
         # The arguments were lined up with the faces when the problem was first made.
-        with collected_doubts():
+        with collect_input_warnings():
             problem = types[kind](**document["problem"]["arguments"])
         return Outcome.from_document(document, problem), tree
     except InputError:

@@ -11,10 +11,10 @@ from typing import Any, Self
 from dicezoo.files.numerals import GAPS, readings
 from dicezoo.files.sources import Source
 from dicezoo.files.spellings import Spellings
-from dicezoo.problems.base import InputError
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import MAX_FACES, listed
 from dicezoo.problems.numbers import whole
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 MOST_LINES = 2_000_000
 MOST_CELLS = 10_000_000
@@ -150,7 +150,7 @@ class Sheet:
         if not any(re.search(r"^\d+$|[.,](?!000)\d{3}$", line.cells[-1]) for line in self.rows[1:]):
             return None
         if (delimiter, as_thousands) != (";", ","):
-            doubt(
+            warn_input(
                 f"{self.name}: {',' if ',' in cell else '.'!r} was read as parting thousands. If not, give --decimal."
             )
         return as_thousands

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from dicezoo.files import json_rows, workbooks
-from dicezoo.problems.base import InputError
-from dicezoo.problems.doubts import doubt
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 MOST_BYTES = 300_000_000
 SAMPLE = 50_000
@@ -101,7 +101,7 @@ def _as_western(content: bytes, place: int, tried: str | None, name: str) -> str
             f"{name}, line {line} ({shown!r}) is not {tried or 'UTF-8'}. Name its code page with --encoding, "
             "such as cp1250, cp1251, gbk or cp932."
         )
-    doubt(f"{name}, line {line} was read as Western European text: {shown!r}. If that is wrong, give --encoding.")
+    warn_input(f"{name}, line {line} was read as Western European text: {shown!r}. If that is wrong, give --encoding.")
     return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), text)
 
 

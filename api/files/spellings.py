@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from unicodedata import normalize
 
 from dicezoo.files.numerals import text_label
-from dicezoo.problems.base import InputError, Label
-from dicezoo.problems.doubts import doubt
+from dicezoo.problems.base import Label
 from dicezoo.problems.labels import as_labels, listed
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 
 @dataclass(frozen=True)
@@ -36,5 +37,7 @@ class Spellings:
         found = {text: self.first.setdefault((role, self._key(text)), text) for text in dict.fromkeys(texts)}
         times = Counter(found.values())
         if alike := [text for text, name in found.items() if times[name] > 1]:
-            doubt(f"{source}: {listed(map(repr, alike))} were taken as the same. If they are not, add --match-case.")
+            warn_input(
+                f"{source}: {listed(map(repr, alike))} were taken as the same. If they are not, add --match-case."
+            )
         return {text: text_label(name) for text, name in found.items()}

@@ -7,7 +7,7 @@ from dataclasses import replace
 from dicezoo.files.numerals import is_numeral, looks_like_value
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.problems.columns import COUNT_NAMES, names_labels
-from dicezoo.problems.doubts import doubt
+from dicezoo.runtime.input_warnings import warn_input
 
 MOST_TITLE_ROWS = 20
 
@@ -51,7 +51,7 @@ def _without_titles(sheet: Sheet) -> Sheet:
         start += 1
     doubtful = [row for row in rows[:start] if row.cells[0][:1] != "#" and _could_be_data(row, rows[start], width)]
     if doubtful:
-        doubt(
+        warn_input(
             f"{sheet.at(doubtful[-1])} ({', '.join(doubtful[-1].cells)}) was taken for a title, and left out. "
             f"--skip {rows[start].line - 1} confirms that, and --skip 0 keeps it."
         )

@@ -7,11 +7,11 @@ import numpy as np
 from dicezoo.files.numerals import is_numeral
 from dicezoo.files.sheets import Sheet
 from dicezoo.files.totals import names_total, without_total
-from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import COUNT_NAMES, names_labels
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.records import STAR
 from dicezoo.problems.surveys import means_no_answer
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 
 def is_survey(sheet: Sheet) -> bool:
@@ -29,7 +29,9 @@ def is_survey(sheet: Sheet) -> bool:
     if any(map(names_labels, questions[:1] + [name for name in questions if name.startswith("face")])):
         return False
     if not (has_count or ends_in_words):
-        doubt(f"{sheet.name} was read as faces and their counts. If {sheet.top[-1]!r} is a question, add --survey.")
+        warn_input(
+            f"{sheet.name} was read as faces and their counts. If {sheet.top[-1]!r} is a question, add --survey."
+        )
     return has_count or ends_in_words
 
 

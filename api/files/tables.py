@@ -10,13 +10,13 @@ from dicezoo.files.roles import holds_shares, is_text, labels_first
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import names_total, without_total
-from dicezoo.problems.base import InputError
 from dicezoo.problems.columns import COUNT_NAMES, names_labels, names_units
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.ecological import MOST_CATEGORIES
 from dicezoo.problems.labels import listed
 from dicezoo.problems.tables import LONG_HEADERS, Grid, long_grid
 from dicezoo.problems.unit_sizes import POPULATION
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 
 def table_in(sheet: Sheet, shape: tuple[int, int]) -> Grid:
@@ -100,7 +100,7 @@ def _long_columns(sheet: Sheet) -> tuple[int, int, int] | None:
     if pair is None and len(names) == 4 and sheet.has_index and names[3] in COUNT_NAMES:
         pair = [1, 2]
     if pair is None and value == 0 and len(words) == 2 == len(names) - 1:
-        doubt(f"{sheet.name}: {sheet.top[1]!r} was taken for the rows. To be sure, call them row and column.")
+        warn_input(f"{sheet.name}: {sheet.top[1]!r} was taken for the rows. To be sure, call them row and column.")
         pair = words
     return None if pair is None else (pair[0], pair[1], value)
 
@@ -111,7 +111,7 @@ def _by_outer_keys(sheet: Sheet) -> Grid:
         Row(place + 1, list(cells)) for place, cells in enumerate(zip(*(x.cells for x in sheet.rows), strict=True))
     ]
     if set(sheet.top[1:]) == set(sheet.column(0)):
-        doubt(f"{sheet.name}: the outer keys were taken for the rows. From pandas, write it with orient='index'.")
+        warn_input(f"{sheet.name}: the outer keys were taken for the rows. From pandas, write it with orient='index'.")
     return wide_table(replace(sheet, rows=turned), True, True)
 
 

@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from dicezoo.files.sheets import Sheet
-from dicezoo.problems.base import Floats, InputError
-from dicezoo.problems.doubts import doubt
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 TOTAL_NAMES = {"total", "totals", "sum", "grand total", "summe", "gesamt", "insgesamt", "totale", "totaal", "suma"}
 # These may well be labels, so they are totals only if they add up.
@@ -45,7 +46,7 @@ def without_total_group(groups: dict[str, Sheet]) -> dict[str, Sheet]:
         others = {other: sheet for other, sheet in groups.items() if other != name}
         if len(others) > 1 and _adds_up(groups[name], list(others.values())):
             if not names_total(name):
-                doubt(f"{groups[name].name}: {name} is the sum of the other groups, and was left out.")
+                warn_input(f"{groups[name].name}: {name} is the sum of the other groups, and was left out.")
             return others
     return groups
 

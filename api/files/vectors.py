@@ -11,10 +11,11 @@ from dicezoo.files.roles import holds_shares, labels_first
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import may_be_total, without_total
-from dicezoo.problems.base import InputError, Label
+from dicezoo.problems.base import Label
 from dicezoo.problems.columns import COUNT_NAMES, count_up, names_labels, run_like_labels
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import listed
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 type Vector = list[float] | dict[Label, float]
 
@@ -81,7 +82,7 @@ class _Vectors:
             return 1 if len(top) > 2 else None
         if len(top) > 2 and not is_value(below[0]) and not re.search(r"\d", below[0]):
             if below[0].casefold() not in COUNT_NAMES:
-                doubt(f"{sheet.at(sheet.rows[1])}: {below[0]!r} was taken for a name, so {top[0]!r} was left out.")
+                warn_input(f"{sheet.at(sheet.rows[1])}: {below[0]!r} was taken for a name, so {top[0]!r} was left out.")
             return 1
         if sheet.headed or not any(map(is_numeral, top)):
             return 0
@@ -101,7 +102,7 @@ class _Vectors:
         if len(top) == 1:
             return self._bare(rows, 0)
         if _is_year(top[1]) and not all(_is_year(row.cells[1]) for row in rows):
-            doubt(f"{sheet.at(rows[0])} was read as data. If it is a header, give --skip {rows[0].line}.")
+            warn_input(f"{sheet.at(rows[0])} was read as data. If it is a header, give --skip {rows[0].line}.")
         return self._labelled([row.cells[0] for row in rows], rows, [row.cells[1] for row in rows])
 
     def _under_header(self, sheet: Sheet, columns: Sequence[str]) -> dict[str, Vector]:
@@ -113,7 +114,9 @@ class _Vectors:
         chosen, body = [sheet.place_of(name) for name in names], sheet.rows[1:]
         labelled = 0 not in chosen and self._has_labels(sheet)
         if not labelled and len(sheet.top) > 1 and 0 not in chosen and run_like_labels(_numbers(sheet.column(0))):
-            doubt(f"{sheet.name}: the column {sheet.top[0]!r} was not taken as the labels. If so, rename it to face.")
+            warn_input(
+                f"{sheet.name}: the column {sheet.top[0]!r} was not taken as the labels. If so, rename it to face."
+            )
         return {
             sheet.top[place]: self._labelled(sheet.column(0), body, sheet.column(place))
             if labelled
@@ -143,7 +146,7 @@ class _Vectors:
     def _bare(self, rows: list[Row], place: int) -> Vector:
         values = [self.value(row.cells[place], row) for row in rows]
         if len(values) > 3 and values[-1] == sum(values[:-1]) and min(values) > 0:
-            doubt(
+            warn_input(
                 f"{self.sheet.at(rows[-1])}: {values[-1]:.15g} is the sum of the others. If it is a total, remove it."
             )
         return values
@@ -161,7 +164,9 @@ class _Vectors:
                 f"{self.sheet.at(rows[unnamed[0]])}: {cells[unnamed[0]]} has no label. Name it, or remove it."
             )
         if len(kept) == len(values) > 3 and values[-1] == sum(values[:-1]) and min(values) > 0:
-            doubt(f"{self.sheet.at(rows[-1])}: {labels[-1]!r} is the sum of the others. If so meant, call it Total.")
+            warn_input(
+                f"{self.sheet.at(rows[-1])}: {labels[-1]!r} is the sum of the others. If so meant, call it Total."
+            )
         names = self.sheet.spellings.of_distinct(self.role, [labels[place] for place in kept], self.sheet.name)
         return dict(zip(names, (values[place] for place in kept), strict=True))
 

@@ -6,9 +6,9 @@ import zipfile
 from datetime import datetime, time
 from typing import Any
 
-from dicezoo.problems.base import InputError
-from dicezoo.problems.doubts import doubt
 from dicezoo.problems.labels import listed
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 
 def rows_in(content: bytes, sheet: str | None, name: str, most_bytes: int) -> list[list[object]]:
@@ -35,7 +35,7 @@ def rows_in(content: bytes, sheet: str | None, name: str, most_bytes: int) -> li
     except Exception as error:  # openpyxl passes on whatever its parsers raise.
         raise InputError(f"{name} is no xlsx workbook, or is damaged ({error}). Save it as xlsx or CSV.") from None
     if len(filled) > 1 and sheet is None:
-        doubt(f"{name} has the sheets {listed(filled)}, and {title!r} was read. Choose one with --sheet.")
+        warn_input(f"{name} has the sheets {listed(filled)}, and {title!r} was read. Choose one with --sheet.")
     return rows
 
 

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.outcome import Outcome
-from dicezoo.problems.base import Floats, InputError, Problem
-from dicezoo.problems.doubts import doubt
+from dicezoo.problems.base import Problem
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -111,5 +113,5 @@ def image_of(figure: "Figure", kind: str) -> bytes:
     with _styled(), warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(image, format=kind, dpi=150, metadata={"Date": None, "Creator": None} if kind == "svg" else None)
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
-        doubt("Some labels have letters that no font here has. An SVG picture leaves them to its viewer.")
+        warn_input("Some labels have letters that no font here has. An SVG picture leaves them to its viewer.")
     return image.getvalue()

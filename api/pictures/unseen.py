@@ -8,9 +8,9 @@ from scipy import special
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.lognormal import Given
 from dicezoo.pictures.canvas import COLOURS, Panel, Subject, legend
-from dicezoo.problems.base import Floats
 from dicezoo.problems.unknown_faces import UnknownFaces
 from dicezoo.report.words import percent
+from dicezoo.runtime.arrays import Floats
 
 CURVES = 300
 POINTS = 80

@@ -6,11 +6,11 @@ import numpy as np
 
 from dicezoo.maxent.network import sums_of
 from dicezoo.outcome import Outcome
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.report.words import counted, decimals_for, fixed, percent, rounded
+from dicezoo.runtime.arrays import Floats
 
 MOST_COLUMNS = 10
 POINT_NAMES = {

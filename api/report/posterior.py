@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.base import Floats
 from dicezoo.problems.priors import Prior
 from dicezoo.report.page import Table
 from dicezoo.report.words import decimals_for, fixed, parameters, percent
+from dicezoo.runtime.arrays import Floats
 
 MODE_NOTES = {
     "boundary": "The mode lies on the boundary, with some probabilities at exactly 0 or 1.",

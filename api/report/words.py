@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Floats
 from dicezoo.problems.labels import listed
+from dicezoo.runtime.arrays import Floats
 
 
 def percent(prob: float) -> str:

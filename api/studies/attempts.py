@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from dicezoo.problems.base import InputError
+from dicezoo.runtime.errors import InputError
 
 MOST_ATTEMPTS = 100
 

@@ -15,13 +15,15 @@ import numpy as np
 
 from dicezoo.compare import ranks
 from dicezoo.compare.stories.story import Draws, Story, UndefinedError
-from dicezoo.fitting import FitWarning, sampled
+from dicezoo.fitting import sampled
 from dicezoo.inference.settings import Settings, checked_seed
-from dicezoo.problems.base import Floats, Problem
-from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.base import Problem
 from dicezoo.problems.labels import as_list
 from dicezoo.problems.numbers import one_of, whole
 from dicezoo.report import calibration as report
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import FitWarning
+from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.attempts import accepted
 from dicezoo.studies.designs import OVERCONFIDENT, designs
 from dicezoo.studies.study import Study
@@ -94,7 +96,7 @@ def _chosen(models: Any) -> list[Problem]:
 def _simulate(task: tuple[Problem, Settings]) -> Simulation:
     design, settings = task
     rng = settings.rng("simulation")
-    with collected_doubts():
+    with collect_input_warnings():
         truth, problem = accepted(story_of(design).simulate, rng)
     if problem.is_settled:
         return Simulation({}, False)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from dicezoo.inference.settings import checked_seed
-from dicezoo.problems.base import InputError
+from dicezoo.runtime.errors import InputError
 
 MARK = "dicezoo_checkpoint"
 

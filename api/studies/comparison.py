@@ -12,14 +12,14 @@ from scipy import special
 from dicezoo.compare import loo
 from dicezoo.compare.stories.means import SINGLE_MEAN
 from dicezoo.compare.stories.story import Records, Story, UndefinedError
-from dicezoo.fitting import FitWarning
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings, checked_seed
-from dicezoo.problems.base import InputError, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.labels import as_labels, as_list, listed
 from dicezoo.problems.numbers import one_of
 from dicezoo.report import comparison
 from dicezoo.result import Fit
+from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.studies.study import Study
 from dicezoo.studies.subjects import fit_of, story_in
 

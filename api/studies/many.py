@@ -10,14 +10,14 @@ from dataclasses import astuple, dataclass, replace
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.fitting import FitWarning, fitted
+from dicezoo.fitting import fitted
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
-from dicezoo.maxent.errors import ConvergenceError
 from dicezoo.outcome import BAYES_FACTORS, SUMMARY
-from dicezoo.problems.base import InputError, Problem
-from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.base import Problem
 from dicezoo.problems.labels import listed
 from dicezoo.problems.numbers import one_of
+from dicezoo.runtime.errors import ConvergenceError, FitWarning, InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.checkpoints import checkpoint_at
 from dicezoo.studies.workers import finished, with_progress
 from dicezoo.zoo import entry_for
@@ -129,7 +129,7 @@ def _keyed(groups: Any) -> Iterable[tuple[Any, Any]]:
 
 
 def _made(make: Callable[[Any], Problem] | None, data: Any) -> tuple[Problem | Exception, list[str]]:
-    with collected_doubts() as cautions:
+    with collect_input_warnings() as cautions:
         try:
             problem = data if make is None else make(data)
             entry_for(problem)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare.stories.story import Draws, Story, UndefinedError
-from dicezoo.fitting import FitWarning
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.outcome import BAYES_FACTORS
-from dicezoo.problems.base import InputError, Problem
-from dicezoo.problems.doubts import collected_doubts
+from dicezoo.problems.base import Problem
 from dicezoo.problems.numbers import whole
 from dicezoo.report import sensitivity as report
 from dicezoo.result import Fit
+from dicezoo.runtime.errors import FitWarning, InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.attempts import accepted
 from dicezoo.studies.study import Study
 from dicezoo.studies.subjects import fit_of, story_in
@@ -34,7 +34,7 @@ def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = N
     """
     redraws, settings = whole(redraws, "The number of redraws", most=10_000), Settings(checked_seed(seed))
     story, notes = story_in(model), list[str]()
-    with collected_doubts():
+    with collect_input_warnings():
         base = fit_of(model, settings.seed)
         truth = {name: np.array(summary["mean"]) for name, summary in base._outcome.variables.items()}
         scenarios = _scenarios(story, truth, redraws, settings.rng("redraws"), notes)

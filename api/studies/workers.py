@@ -11,8 +11,8 @@ from itertools import chain, islice
 from typing import Any
 
 from dicezoo.fitting import on_a_terminal
-from dicezoo.problems.base import InputError
 from dicezoo.problems.numbers import whole
+from dicezoo.runtime.errors import InputError
 
 # Processes take seconds to start, so work stays here for this long. That compiles the first model once, too.
 PATIENCE = 2.0

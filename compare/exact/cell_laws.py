@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.base import Floats, Mask
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats, Mask
 
 GRID = 20_001
 # An entropy cell's grid reaches to where its density is exp(−NEGLIGIBLE) of its highest.

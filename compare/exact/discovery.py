@@ -5,8 +5,8 @@ from scipy import special
 
 from dicezoo.compare.exact.unseen import Joint
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.problems.base import Floats
 from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.runtime.arrays import Floats
 
 
 def chance_of_new(problem: UnknownFaces, joint: Joint) -> float:

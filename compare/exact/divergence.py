@@ -5,7 +5,7 @@ from scipy import special
 
 from dicezoo.compare.exact.evidence import log_beta_against
 from dicezoo.compare.exact.laws import Beta
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 def dirichlet_kl(first: Floats, second: Floats) -> Floats:

@@ -7,8 +7,8 @@ from scipy import special
 
 from dicezoo.compare.exact.importance import weighted
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.problems.base import Floats
 from dicezoo.problems.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
+from dicezoo.runtime.arrays import Floats
 
 DRAWS = 20_000
 ROUNDS = 4

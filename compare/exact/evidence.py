@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 
 def log_beta_against(a: Floats, shares: Floats) -> Floats:

@@ -8,9 +8,8 @@ import numpy as np
 from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.compare.exact.mixtures import BetaMixture
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.maxent.arrays import Places
-from dicezoo.problems.base import Floats
 from dicezoo.problems.sums import Sums
+from dicezoo.runtime.arrays import Floats, Indices
 
 # (faces) × (throws) × (the sum, in steps)
 MOST_ENTRIES = 20_000_000
@@ -38,7 +37,7 @@ def posterior(problem: Sums) -> Posterior | None:
     return Posterior("Beta mixture", {"theta": BetaMixture(chances, components)}, draw)
 
 
-def _ways(steps: Places, throws: int, most: int) -> Floats:
+def _ways(steps: Indices, throws: int, most: int) -> Floats:
     """[k, n, s] is the number of count vectors over the first k faces with n throws that add to s."""
     ways = np.zeros((len(steps) + 1, throws + 1, most + 1))
     ways[0, 0, 0] = 1
@@ -56,7 +55,7 @@ def _law_of_count(ways: Floats, step: int, low: int) -> Floats:
     return np.asarray(np.maximum(-np.diff(at_least / at_least[0], append=0), 0))
 
 
-def _count_vectors(ways: Floats, steps: Places, sums: Places, rng: np.random.Generator) -> Floats:
+def _count_vectors(ways: Floats, steps: Indices, sums: Indices, rng: np.random.Generator) -> Floats:
     """Walks back through the table: each move gives the last face one more throw, or is done with it."""
     counts, rows = np.zeros((len(sums), len(steps))), np.arange(len(sums))
     face, left = np.full(len(sums), len(steps)), np.full(len(sums), ways.shape[1] - 1)

@@ -8,8 +8,8 @@ from scipy import special
 
 from dicezoo.compare.exact.laws import Known, Posterior
 from dicezoo.maxent.gram import Gram
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats
 
 # Draws are made so many numbers at a time.
 BATCH = 1_000_000

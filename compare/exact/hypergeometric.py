@@ -9,9 +9,8 @@ from scipy import special
 
 from dicezoo.compare.exact.gaussian_table import BATCH, in_batches
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.maxent.arrays import Places
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats, Indices
 
 # NumPy's draws stop here.
 MOST_TOTAL = 10**9
@@ -42,7 +41,7 @@ class Hypergeometric:
         """Values further than this from the mean have no chance worth counting."""
         return np.asarray(np.ceil(8 * self.sd + 12))
 
-    def _each(self, function: Callable[[Floats, Floats, Places], Floats]) -> Floats:
+    def _each(self, function: Callable[[Floats, Floats, Indices], Floats]) -> Floats:
         """Of some cells' values (one row a cell), their chances, and those cells' places."""
         found, reach = np.empty(self.held.size), self.reach.ravel()
         order = np.argsort(reach)

@@ -7,7 +7,7 @@ from scipy import special
 
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.inference.independent import log_gamma_draws
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 MOST_DRAWS = 60_000
 MOST_NUMBERS = 20_000_000

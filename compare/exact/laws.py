@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.base import Floats, Mask
 from dicezoo.problems.priors import sum_of_others
+from dicezoo.runtime.arrays import Floats, Mask
 
 
 class Law(Protocol):

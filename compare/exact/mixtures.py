@@ -9,7 +9,7 @@ import numpy as np
 from dicezoo.compare.exact.laws import Beta
 from dicezoo.compare.exact.predictive import first_reaching
 from dicezoo.compare.exact.search import quantile_of
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 MOST_UNMERGED = 1_000
 

@@ -9,13 +9,12 @@ from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.exact.products import BetaProducts, Factors
 from dicezoo.compare.exact.slices import propose
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.maxent.arrays import Places
-from dicezoo.problems.base import Floats, Mask
 from dicezoo.problems.partial import Partial
 from dicezoo.problems.priors import sum_of_others
+from dicezoo.runtime.arrays import Floats, Indices, Mask
 
 
-def _tree(problem: Partial) -> tuple[dict[int, Places], Floats, Floats] | None:
+def _tree(problem: Partial) -> tuple[dict[int, Indices], Floats, Floats] | None:
     """Each inner node's parts, from the root down; and the prior and the records inside every node.
 
     The nodes are the faces, the sets from the largest down, and last the root.
@@ -62,7 +61,7 @@ def nested(problem: Partial) -> Posterior | None:
     return Posterior("Dirichlet tree", {"theta": BetaProducts(tuple(paths[face] for face in range(size)))}, draw)
 
 
-def _parents(members: Mask) -> Places | None:
+def _parents(members: Mask) -> Indices | None:
     """Of each face and then each set, for sets from the largest down. None if two overlap in part."""
     size = members.shape[1]
     holder, found = np.full(size, size + len(members)), []

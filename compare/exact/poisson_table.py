@@ -13,8 +13,8 @@ from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import Network
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats
 
 # (tables) × (cells and margins)
 MOST_LISTED = 4_000_000

@@ -14,8 +14,8 @@ from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats
 
 DRAWS = 24_000
 BATCH = 1000

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from dicezoo.compare.exact.laws import Beta, Sample
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 # A beta-binomial law spread over more counts than this is integrated, not summed.
 WIDEST_SUM = 200_000

@@ -10,7 +10,7 @@ from scipy import special
 
 from dicezoo.compare.exact.laws import Beta
 from dicezoo.compare.exact.search import quantile_of
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 type Factors = tuple[tuple[float, float], ...]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats
 
 SMALLEST = 1e-300
 

@@ -7,9 +7,8 @@ are drawn, and the groups' totals are whatever then meets the rows.
 import numpy as np
 
 from dicezoo.compare.exact.importance import ScaledDirichlet
-from dicezoo.maxent.arrays import Places
 from dicezoo.maxent.slices import Slice
-from dicezoo.problems.base import Floats
+from dicezoo.runtime.arrays import Floats, Indices
 
 # The errors that are drawn follow Student's t, whose tails cover those of any posterior here.
 DEGREES_OF_FREEDOM = 6
@@ -53,7 +52,7 @@ def _turned(where: Slice) -> Floats:
     return matrix
 
 
-def _groups(columns: Floats, faces: int) -> tuple[Places, Places]:
+def _groups(columns: Floats, faces: int) -> tuple[Indices, Indices]:
     """The cell that leads each group, and the group of each face: that of the leading face most like it."""
     from scipy import linalg
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.compare.exact.predictive import first_reaching
-from dicezoo.problems.base import Floats, InputError
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 # Limits on (sums so far) × (distinct values): in one throw, for memory, and over all throws, for time.
 MAX_STEP = 20_000_000

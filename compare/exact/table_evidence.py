@@ -11,8 +11,8 @@ from dicezoo.compare.exact.poisson_table import MOST_LISTED, every_table
 from dicezoo.compare.exact.smooth_table import Field, units
 from dicezoo.maxent.gram import Gram
 from dicezoo.maxent.network import sums_of
-from dicezoo.problems.base import Floats
 from dicezoo.problems.margins import Margins
+from dicezoo.runtime.arrays import Floats
 
 LOG_TAU = float(np.log(2 * np.pi))
 

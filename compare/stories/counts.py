@@ -11,10 +11,10 @@ from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, integral_of
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.priors import beta_parameters, sum_of_others
 from dicezoo.problems.tilted import Tilted
+from dicezoo.runtime.arrays import Floats
 
 
 class _OneDie[P: Counts | Tilted](Story[P]):

@@ -10,8 +10,8 @@ from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
 from dicezoo.problems.groups import Groups
+from dicezoo.runtime.arrays import Floats
 
 
 class SeveralDice(Story[Groups]):

@@ -9,9 +9,9 @@ from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral_of
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats, Mask
 from dicezoo.problems.labels import name_of
 from dicezoo.problems.partial import Partial
+from dicezoo.runtime.arrays import Floats, Mask
 
 EM_STEPS = 300
 

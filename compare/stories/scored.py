@@ -16,9 +16,9 @@ from dicezoo.compare.stories.story import Draws, Shape, Story
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.prior import EntropyPrior
-from dicezoo.problems.base import Floats
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.sums import Sums
+from dicezoo.runtime.arrays import Floats
 
 NORMALISER_DRAWS = 40_000
 

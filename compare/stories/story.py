@@ -10,7 +10,9 @@ import numpy as np
 
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats, InputError, Problem
+from dicezoo.problems.base import Problem
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
 
 # Each variable has the same leading axes, or none.
 type Draws = dict[str, Floats]

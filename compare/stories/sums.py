@@ -10,8 +10,8 @@ from dicezoo.compare.stories.scored import ScoredDie, measured
 from dicezoo.compare.stories.story import Draws, Records, UndefinedError, integral_of
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
 from dicezoo.problems.sums import Sums
+from dicezoo.runtime.arrays import Floats
 
 
 class SumsOfThrows(ScoredDie[Sums]):

@@ -13,10 +13,10 @@ from dicezoo.compare.stories.story import Draws, Records, Shape, Story, Undefine
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Floats
 from dicezoo.problems.faces_priors import log_prior
 from dicezoo.problems.labels import name_of
 from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
+from dicezoo.runtime.arrays import Floats
 
 
 class UnseenFaces(Story[UnknownFaces]):

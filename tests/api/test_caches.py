@@ -4,8 +4,8 @@ import sys
 
 import numba
 
-from dicezoo.maxent import caches
-from dicezoo.maxent.jit import compiled
+from dicezoo.runtime import cache
+from dicezoo.runtime.jit import compiled
 
 KERNEL = """
 from dicezoo.maxent.jit import compiled
@@ -48,7 +48,7 @@ def test_a_seed_gives_the_same_draws_from_empty_and_from_filled_caches(tmp_path)
 
 
 def test_a_kernel_does_not_take_fast_math_from_its_caller(monkeypatch):
-    monkeypatch.setattr("dicezoo.maxent.jit.machine_code_folder", lambda: None)
+    monkeypatch.setattr("dicezoo.runtime.jit.machine_code_folder", lambda: None)
     rounded = compiled(lambda x: (x + 2.0**60) - 2.0**60)
     assert numba.njit(fastmath=True)(lambda x: rounded(x))(1.0) == 0
 
@@ -59,6 +59,6 @@ def test_a_home_that_cannot_be_written(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTENSOR_FLAGS", "")
     for name in ("DICEZOO_CACHE", "XDG_CACHE_HOME"):
         monkeypatch.delenv(name, raising=False)
-    caches.give_pytensor_a_folder()
-    assert caches.cache_folder("compiled") is None
+    cache.give_pytensor_a_folder()
+    assert cache.cache_folder("compiled") is None
     assert os.access(os.environ["PYTENSOR_FLAGS"].removeprefix("base_compiledir="), os.W_OK)

@@ -1,6 +1,6 @@
 import signal
 
-from dicezoo.inference.interrupts import interrupts_deferred
+from dicezoo.runtime.interrupts import interrupts_deferred
 
 
 def test_an_interrupt_arrives_after_the_block():

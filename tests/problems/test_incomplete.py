@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dicezoo as dz
-from dicezoo.problems.doubts import InputWarning
+from dicezoo.runtime.errors import InputWarning
 
 PAPER = [13, 17, 17, 21]
 SURVEY = {"vote": ["yes", "no", "yes", None, "no", "Don't know"], "age": [2, 1, np.nan, 1, 2, "1|2"]}

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import dicezoo as dz
 from dicezoo.maxent.network import sums_of
-from dicezoo.problems.doubts import InputWarning
+from dicezoo.runtime.errors import InputWarning
 
 ROWS, COLUMNS = {"north": 7, "south": 3}, {"a": 4, "b": 5, "c": 1}
 WIDE = pd.DataFrame([[6, 0, 5], [3, 1, 2]], index=["south", "north"], columns=["c", "a", "b"])

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dicezoo as dz
-from dicezoo.problems.doubts import InputWarning
+from dicezoo.runtime.errors import InputWarning
 
 DIE = range(1, 7)
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import dicezoo as dz
-from dicezoo.problems.doubts import InputWarning
+from dicezoo.runtime.errors import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error::dicezoo.problems.doubts.InputWarning")
 

@@ -5,7 +5,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from dicezoo.problems.base import InputError
+from dicezoo.runtime.errors import InputError
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:

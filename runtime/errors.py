@@ -7,3 +7,11 @@ class InputError(ValueError):
 
 class ConvergenceError(ArithmeticError):
     """The solver could not reach its residual, and found nothing wrong with the input."""
+
+
+class FitWarning(UserWarning):
+    """A fit failed its diagnostics or its check."""
+
+
+class InputWarning(UserWarning):
+    """The input can be used, but it may not mean what its author thinks."""

@@ -5,19 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from dicezoo.problems.base import InputError
+from dicezoo.runtime.errors import InputError, InputWarning
 
 
-class InputWarning(UserWarning):
-    pass
-
-
-def doubt(message: str) -> None:
+def warn_input(message: str) -> None:
     warnings.warn(message, InputWarning, skip_file_prefixes=(str(Path(__file__).parents[1]),), stacklevel=2)
 
 
 @contextmanager
-def collected_doubts() -> Iterator[list[str]]:
+def collect_input_warnings() -> Iterator[list[str]]:
     """The list is filled when the block ends, and nothing is shown. An error gets them as notes."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:

@@ -3,16 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dicezoo.maxent.errors import InputError
-
-type Floats = NDArray[np.float64]
-type Mask = NDArray[np.bool]
-type Places = NDArray[np.intp]
-
-# What a few operations may lose of a number that the user computed.
-ROUND_OFF = 4 * float(np.finfo(float).eps)
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import InputError
 
 
 def finite_array(values: Any, what: str) -> Floats:

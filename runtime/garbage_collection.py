@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def few_collections() -> Iterator[None]:
+def infrequent_garbage_collection() -> Iterator[None]:
     """It saves a tenth of the time of importing or compiling."""
     usual = gc.get_threshold()
     gc.set_threshold(100_000, 50, 50)

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numba
 from numba.core.caching import FunctionCache
 
-from dicezoo.maxent.caches import cache_folder
+from dicezoo.runtime.cache import cache_folder
 
 machine_code_folder = cache(lambda: cache_folder("compiled"))
 

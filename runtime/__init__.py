@@ -1,0 +1,1 @@
+"""Every layer relies on these basics: errors, array types, the compile cache and safe writes."""
