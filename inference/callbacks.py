@@ -4,7 +4,6 @@ nutpie's own wrappers take twenty seconds or more to build and cannot be cached.
 and shape from one table of integers, so they serve data of any size and are kept on disk.
 """
 
-import secrets
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -22,6 +21,7 @@ from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
 from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.atomic import write_atomically
 from dicezoo.runtime.jit import keep_on_disk, machine_code_folder
 
 type Shape = tuple[int, ...]
@@ -84,11 +84,10 @@ def _kept(key: str, source: str) -> Path | None:
     """A file with that source, unless none can be written."""
     if (folder := machine_code_folder()) is None:
         return None
-    file, draft = folder / f"callback_{key}.py", folder / f"{secrets.token_hex(8)}.tmp"
+    file = folder / f"callback_{key}.py"
     try:
         if not file.exists() or file.read_bytes() != source.encode():
-            draft.write_bytes(source.encode())
-            draft.replace(file)
+            write_atomically(file, source.encode())
     except OSError:
         return None
     return file

@@ -24,8 +24,15 @@ def require_writable(path: str | os.PathLike[str]) -> None:
 
 
 def replace_file(path: str | os.PathLike[str], content: bytes | memoryview) -> None:
+    """Write a file that the user named. A failure is an `InputError` that says what to do."""
     require_writable(path)
-    target = _target(path)
+    try:
+        write_atomically(_target(path), content)
+    except OSError as error:
+        raise _cannot_write(path, error) from error
+
+
+def write_atomically(target: Path, content: bytes | memoryview) -> None:
     draft = _draft_beside(target)
     try:
         with draft.open("xb") as file:
@@ -35,8 +42,6 @@ def replace_file(path: str | os.PathLike[str], content: bytes | memoryview) -> N
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    except OSError as error:
-        raise _cannot_write(path, error) from error
     finally:
         draft.unlink(missing_ok=True)
 

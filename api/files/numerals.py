@@ -1,6 +1,7 @@
 """Numbers as people write them: with decimal commas, thousands separators and percent signs."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 
 from dicezoo.problems.base import Label
@@ -70,3 +71,7 @@ def text_label(text: str) -> Label:
         return float(text)  # As a spreadsheet may format it.
     number = as_number(text)
     return number if number is not None and text[-1].isdigit() and text in (str(number), f"{number}.0") else text
+
+
+def numbers_among(cells: Iterable[str]) -> list[float]:
+    return [number for number in map(as_number, cells) if number is not None]

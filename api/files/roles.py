@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from dicezoo.files.numerals import as_number, is_numeral, is_value
+from dicezoo.files.numerals import is_numeral, is_value, numbers_among
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.problems.columns import COUNT_NAMES, names_labels
 
@@ -40,7 +40,7 @@ def labels_first(sheet: Sheet) -> Sheet:
 
 def _labels_beside_index(sheet: Sheet) -> bool:
     """Otherwise the index itself may be the faces."""
-    numbers = [number for number in map(as_number, sheet.column(1)) if number is not None]
+    numbers = numbers_among(sheet.column(1))
     is_even = len(numbers) > 2 and len({after - before for before, after in pairwise(numbers)}) == 1
     return any(name.casefold() in COUNT_NAMES for name in sheet.top[2:]) or (is_even and len(sheet.top) == 3)
 

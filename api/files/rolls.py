@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
-from dicezoo.files.numerals import as_number, is_number, is_numeral
+from dicezoo.files.numerals import is_number, is_numeral, numbers_among
 from dicezoo.files.sheets import Sheet, rows_from
 from dicezoo.files.sources import Source
 from dicezoo.files.surroundings import split_on_spaces, tidied
@@ -77,7 +77,7 @@ def _column_of_throws(head: Sheet) -> str | None:
         return None
     if len(own) > 1:
         rest = [name for name in own if not names_labels(name) or name.casefold() in THROW_NAMES]
-        if len(rest) == 1 and head.top.index(rest[0]) and count_up(_numbers(head.column(0))):
+        if len(rest) == 1 and head.top.index(rest[0]) and _are_row_numbers(head.column(0)):
             return rest[0]
         raise InputError(f"{head.name} has the columns {listed(top)}. Say which holds the throws with --column.")
     if numbered and all(map(is_number, below - {""})):
@@ -89,8 +89,10 @@ def _column_of_throws(head: Sheet) -> str | None:
     return None
 
 
-def _numbers(cells: Iterable[str]) -> list[float]:
-    return [as_number(cell) or 0 for cell in cells]
+def _are_row_numbers(cells: list[str]) -> bool:
+    """One of the cells may be a heading."""
+    numbers = numbers_among(cells)
+    return len(numbers) >= len(cells) - 1 and count_up(numbers)
 
 
 def _all_numbers(cell: str) -> bool:
@@ -101,12 +103,12 @@ def _every_cell(head: Sheet, rest: Records) -> Tally:
     pairs = [row.cells for row in split_on_spaces(head).rows]
     if len(pairs) > 1 and all(len(cells) == 2 and is_numeral(cells[1]) for cells in pairs):
         firsts = [cells[0] for cells in pairs]
-        if not any(map(is_numeral, firsts)) or (len(pairs) > 2 and count_up(_numbers(firsts))):
+        if not any(map(is_numeral, firsts)) or (len(pairs) > 2 and _are_row_numbers(firsts)):
             raise InputError(
                 f"{head.at(head.rows[0])} ({listed(pairs[0])}) looks like a label and its number. "
                 "For counts, leave out --rolls; for throws, add a header and give --column."
             )
-    elif len(head.top) > 1 and len(head.rows) > 6 and count_up(_numbers(row.cells[0] for row in head.rows)):
+    elif len(head.top) > 1 and len(head.rows) > 6 and _are_row_numbers([row.cells[0] for row in head.rows]):
         warn_input(
             f"{head.name}: every cell was read as a throw, but the first column looks like row numbers. Use --column."
         )

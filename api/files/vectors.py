@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.files.numerals import as_number, is_numeral, is_value, looks_like_value
+from dicezoo.files.numerals import is_numeral, is_value, looks_like_value, numbers_among
 from dicezoo.files.roles import holds_shares, labels_first
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
@@ -88,7 +88,7 @@ class _Vectors:
             return 0
         if not is_value(below[0]):
             return None
-        numbers = _numbers(top)
+        numbers = numbers_among(top)
         is_labels = len(numbers) < len(top) or count_up(numbers) or not self.are_counts
         return 0 if is_labels and (len(top) > 2 or (self.are_counts and len(numbers) < 2)) else None
 
@@ -113,7 +113,7 @@ class _Vectors:
         sheet = arranged if set(names) <= set(arranged.top[1:]) else sheet.padded()
         chosen, body = [sheet.place_of(name) for name in names], sheet.rows[1:]
         labelled = 0 not in chosen and self._has_labels(sheet)
-        if not labelled and len(sheet.top) > 1 and 0 not in chosen and run_like_labels(_numbers(sheet.column(0))):
+        if not labelled and len(sheet.top) > 1 and 0 not in chosen and run_like_labels(numbers_among(sheet.column(0))):
             warn_input(
                 f"{sheet.name}: the column {sheet.top[0]!r} was not taken as the labels. If so, rename it to face."
             )
@@ -129,7 +129,7 @@ class _Vectors:
         if len(names) == 1:
             return False
         by_name = names_labels(names[0]) or (names[0] not in COUNT_NAMES and not COUNT_NAMES.isdisjoint(names[1:]))
-        return by_name or not self.are_counts or not all(map(is_numeral, first)) or count_up(_numbers(first))
+        return by_name or not self.are_counts or not all(map(is_numeral, first)) or count_up(numbers_among(first))
 
     def _data_columns(self, sheet: Sheet, labelled: bool) -> list[int]:
         """Without percentages beside the counts, or a column of totals."""
@@ -181,7 +181,3 @@ def _names_years(sheet: Sheet) -> bool:
     return (
         len(set(years)) > 1 and all(map(_is_year, years)) and not all(map(_is_year, sheet.column(len(sheet.top) - 1)))
     )
-
-
-def _numbers(cells: list[str]) -> list[float]:
-    return [number for number in map(as_number, cells) if number is not None]
