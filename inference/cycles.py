@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dicezoo.inference import cycle_kernels
-from dicezoo.maxent.feasible import rounded
-from dicezoo.maxent.flows import Arcs
-from dicezoo.maxent.gram import Gram
-from dicezoo.maxent.network import Network
-from dicezoo.maxent.tables import scaled_cells
+from dicezoo.maxent.tables.feasibility import rounded
+from dicezoo.maxent.tables.flows import Arcs
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import Network
+from dicezoo.maxent.tables.proportional_fitting import scaled_cells
 from dicezoo.problems.table_priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
@@ -36,7 +36,11 @@ class Cycles:
 
     @classmethod
     def of(cls, network: Network, prior: CellPrior) -> "Cycles":
-        guide, noisy, ground = prior.guide(network), np.flatnonzero(network.noisy), len(network.totals)
+        preconditioner, noisy, ground = (
+            prior.preconditioner(network),
+            np.flatnonzero(network.noisy),
+            len(network.totals),
+        )
         is_row, (tails, heads) = noisy < len(network.signs), network.directed(network.given)
         tails, heads = (
             np.append(tails, np.where(is_row, ground, noisy)),
@@ -44,9 +48,9 @@ class Cycles:
         )
         log_centre = np.log(prior.centre)
         rate = -log_centre if prior.counted else prior.rate - prior.pull * (log_centre + 1)
-        of_cells = np.column_stack([prior.shape - 1, rate, prior.pull, 0 * rate, 1 / guide.variance])
+        of_cells = np.column_stack([prior.shape - 1, rate, prior.pull, 0 * rate, 1 / preconditioner.variance])
         terms = np.vstack([of_cells, np.outer(network.sigma[noisy] ** -2.0, [0, 0, 0, 1, 1])])
-        return cls(network, guide.centre, Arcs.of(tails, heads, ground + 1), terms, prior.counted)
+        return cls(network, preconditioner.centre, Arcs.of(tails, heads, ground + 1), terms, prior.counted)
 
     @property
     def usual_sweeps(self) -> int:

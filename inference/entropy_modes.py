@@ -3,7 +3,7 @@
 import numpy as np
 
 from dicezoo.inference.modes import Mode, mode_at
-from dicezoo.maxent.peaks import peak
+from dicezoo.maxent.modes import posterior_mode
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.sums import Sums
 from dicezoo.runtime.arrays import Floats
@@ -17,17 +17,19 @@ LEVEL = 1e-3
 
 def moments_mode(problem: Moments) -> Mode:
     """The density is log-concave, and strictly so with a weight or with counts of every face."""
-    where = problem.slice
-    if where.dimension == 0:
-        return mode_at(where.on_all_faces(where.centre))
-    if problem.weight == 0 and not where.density.counts.all():
-        if problem.n.any() or problem.maxent is None or not problem.maxent.theta[where.faces].all():
+    geometry = problem.geometry
+    if geometry.dimension == 0:
+        return mode_at(geometry.on_all_faces(geometry.centre))
+    if problem.weight == 0 and not geometry.density.counts.all():
+        if problem.n.any() or problem.maxent is None or not problem.maxent.theta[geometry.faces].all():
             return NOT_COMPUTED
         # Every θ that has the means is then a mode.
-        is_alone = np.linalg.matrix_rank(where.rows[where.within == 0]) == len(where.centre)
+        is_alone = np.linalg.matrix_rank(geometry.rows[geometry.within == 0]) == len(geometry.centre)
         return mode_at(problem.maxent.theta) if is_alone else Mode("flat")
     try:
-        return Mode("interior" if where.faces.all() else "boundary", where.on_all_faces(peak(where.density)))
+        return Mode(
+            "interior" if geometry.faces.all() else "boundary", geometry.on_all_faces(posterior_mode(geometry.density))
+        )
     except ConvergenceError:
         return NOT_COMPUTED
 
@@ -42,7 +44,7 @@ def sums_mode(problem: Sums, rng: np.random.Generator) -> Mode:
     from dicezoo.models.chart_kernels import pull_back, to_theta
     from dicezoo.models.sum_kernels import kernel_arguments, log_chances
 
-    chart, data = chart_of(problem.slice)[:-1], kernel_arguments(problem.events)
+    chart, data = chart_of(problem.geometry)[:-1], kernel_arguments(problem.events)
     records, n, log_q = problem.events.records, problem.n, np.log(problem.q + 1e-300)
 
     def depth(u: Floats) -> tuple[float, Floats]:
@@ -54,7 +56,7 @@ def sums_mode(problem: Sums, rng: np.random.Generator) -> Mode:
         by_theta = records @ slopes + n / (theta + 1e-300) - problem.weight * (log_theta - log_q)
         return -float(height), -pull_back(by_theta, np.zeros(1), theta, t, *chart[1:])
 
-    starts = rng.standard_normal((STARTS, problem.slice.dimension)) * (np.arange(STARTS) > 0)[:, None]
+    starts = rng.standard_normal((STARTS, problem.geometry.dimension)) * (np.arange(STARTS) > 0)[:, None]
     options = {"ftol": 0, "gtol": 1e-9, "maxiter": 500}
     best = min((minimize(depth, u, jac=True, method="L-BFGS-B", options=options) for u in starts), key=lambda r: r.fun)
     return Mode("highest found", to_theta(best.x, *chart)[0]) if np.abs(best.jac).max() < LEVEL else NOT_COMPUTED

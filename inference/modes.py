@@ -37,10 +37,10 @@ def binomial_product_mode(parameters: Floats, misses: Floats) -> Mode:
     """Of the density Π θ^(parameters − 1) (1 − θ)^misses on the simplex."""
     if not misses.any() or np.any(parameters < 1):
         return dirichlet_mode(parameters)
-    return mode_at(binomial_product_peak(parameters - 1, misses))
+    return mode_at(binomial_product_maximum(parameters - 1, misses))
 
 
-def binomial_product_peak(hits: Floats, misses: Floats) -> Floats:
+def binomial_product_maximum(hits: Floats, misses: Floats) -> Floats:
     """Maximises Σ hits·ln θ + misses·ln(1 − θ) on the simplex, by solving for the Lagrange multiplier."""
     from scipy.optimize import brentq
 
@@ -52,6 +52,6 @@ def binomial_product_peak(hits: Floats, misses: Floats) -> Floats:
             return np.nan_to_num(np.where(linear > 0, 2 * hits / (linear + root), (linear - root) / (2 * multiplier)))
 
     low, high = -2 * misses.sum() - 1, hits.sum() + 1
-    peak = shares(brentq(lambda multiplier: shares(multiplier).sum() - 1, low, high, xtol=1e-14, maxiter=500))
-    result: Floats = peak / peak.sum()
+    mode = shares(brentq(lambda multiplier: shares(multiplier).sum() - 1, low, high, xtol=1e-14, maxiter=500))
+    result: Floats = mode / mode.sum()
     return result

@@ -1,9 +1,9 @@
 """Entropy solvers on plain arrays. The names below are public; everything in the submodules may change."""
 
 from dicezoo.maxent.distribution import Solution, solve
+from dicezoo.maxent.linear_inverse import MeanSolution, on_the_mean
 from dicezoo.maxent.references import Exponential, Flat, Gaussian, Poisson
-from dicezoo.maxent.tables import proportional_fit
-from dicezoo.maxent.vectors import MeanSolution, on_the_mean
+from dicezoo.maxent.tables.proportional_fitting import proportional_fit
 from dicezoo.runtime.errors import ConvergenceError
 
 __all__ = [

@@ -9,7 +9,7 @@ from dicezoo.maxent import validation
 from dicezoo.maxent.many_faces import shortcut
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.newton import minimise
-from dicezoo.maxent.ranges import Shown, explain_failure
+from dicezoo.maxent.ranges import ConstraintDisplay, explain_failure
 from dicezoo.maxent.references import Poisson
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
@@ -69,7 +69,7 @@ def nearest(means: Means, reference: Floats) -> Solution:
     (system, units), cells = means.system(), Poisson(reference)
     descent = minimise(system, cells)
     if not descent.succeeded:
-        explain_failure(system, cells, descent, Shown("Mean", means.mean, units))
+        explain_failure(system, cells, descent, ConstraintDisplay("Mean", means.mean, units))
     point, redundant = descent.point, tuple(np.flatnonzero(descent.redundant[1:]).tolist())
     multipliers = None if descent.on_boundary else point.multipliers[1:] / units
     return _solution(point.x / point.x.sum(), reference, multipliers, float(point.misses().max()), redundant)

@@ -58,7 +58,7 @@ def _program(system: System, cells: Cells, rows: Indices, objective: Floats) -> 
 
 
 @dataclass(frozen=True)
-class Shown:
+class ConstraintDisplay:
     """The system's last rows as the user gave them. Any before those always hold."""
 
     noun: str
@@ -66,8 +66,8 @@ class Shown:
     units: Floats
 
 
-def explain_failure(system: System, cells: Cells, descent: Descent, shown: Shown) -> NoReturn:
-    given = len(system.data) - len(shown.data)
+def explain_failure(system: System, cells: Cells, descent: Descent, display: ConstraintDisplay) -> NoReturn:
+    given = len(system.data) - len(display.data)
     hard = given + np.flatnonzero(system.sigma[given:] == 0)
     if isinstance(system.operator, Matrix) and len(hard):
         always, nothing = np.arange(given), np.zeros(len(descent.point.x))
@@ -76,25 +76,25 @@ def explain_failure(system: System, cells: Cells, descent: Descent, shown: Shown
             return bool(_program(system, cells, np.append(always, hard[: count + 1]), nothing).status == 2)
 
         first = bisect.bisect_left(range(len(hard) - 1), True, key=fails)
-        _require_in_range(system, cells, np.append(always, hard[:first]), int(hard[first]), shown)
+        _require_in_range(system, cells, np.append(always, hard[:first]), int(hard[first]), display)
     misses = np.nan_to_num(descent.point.misses(), nan=np.inf)
     worst = int(misses[given:].argmax())
     raise ConvergenceError(
         f"The solver stopped at a relative residual of {misses.max():.2g}, over {ACCEPTED:g}, with "
-        f"{shown.noun.lower()} {worst + 1} furthest off. The constraints may be impossible together, or all but so: "
+        f"{display.noun.lower()} {worst + 1} furthest off. The constraints may be impossible together, or all but so: "
         "give them a sigma."
     )
 
 
-def _require_in_range(system: System, cells: Cells, rows: Indices, row: int, shown: Shown) -> None:
+def _require_in_range(system: System, cells: Cells, rows: Indices, row: int, display: ConstraintDisplay) -> None:
     low, high = extremes(system, cells, rows, system.operator.entries[row])
-    target, given = system.data[row], len(system.data) - len(shown.data)
+    target, given = system.data[row], len(system.data) - len(display.data)
     if not max(low - target, target - high) > system.within[row] + system.round_off[row]:
         return
-    asked, alone = shown.data[row - given], len(rows) == given
-    low, high = (asked + (end - target) * shown.units[row - given] for end in (low, high))
+    asked, alone = display.data[row - given], len(rows) == given
+    low, high = (asked + (end - target) * display.units[row - given] for end in (low, high))
     error = ImpossibleError(
-        f"{shown.noun} {row - given + 1} is {in_full(asked)}, but {'' if alone else 'given those before it, '}it can "
+        f"{display.noun} {row - given + 1} is {in_full(asked)}, but {'' if alone else 'given those before it, '}it can "
         f"{allowed(low, high, asked)}. Correct it, or allow for its error with sigma."
     )
     error.place, error.low, error.high, error.alone = row - given, low, high, alone

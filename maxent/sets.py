@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.means import Means
-from dicezoo.maxent.peaks import Density
-from dicezoo.maxent.slices import Slice
+from dicezoo.maxent.modes import Density
 from dicezoo.runtime.arrays import Floats, Indices, Mask
 from dicezoo.runtime.errors import ConvergenceError
 
@@ -47,7 +47,7 @@ class Sets:
         return np.asarray(free & found[classes])
 
 
-def peak(powers: Floats, sets: Sets) -> Floats:
+def posterior_mode(powers: Floats, sets: Sets) -> Floats:
     """For powers of zero or more. Faces in the same sets share their class's total in proportion to their powers."""
     merged, classes = sets.merged()
     totals, sizes = np.bincount(classes, powers), np.bincount(classes)
@@ -83,9 +83,9 @@ def _newton(theta: Floats, powers: Floats, sets: Sets) -> Floats:
     raise ConvergenceError("The search for the peak did not settle. Give a prior further from zero.")
 
 
-def guide(parameters: Floats, sets: Sets) -> Slice:
+def approximate_geometry(parameters: Floats, sets: Sets) -> Geometry:
     """A slice with the middle and the widths of Dirichlet(parameters) times the sets' likelihood."""
-    centre, size = peak(parameters, sets), len(parameters)
+    centre, size = posterior_mode(parameters, sets), len(parameters)
     widths = centre / np.sqrt(parameters)
     slopes = np.sqrt(sets.counts)[:, None] * (sets.members / (sets.members @ centre)[:, None] - 1)
     total = widths / np.linalg.norm(widths)
@@ -93,4 +93,4 @@ def guide(parameters: Floats, sets: Sets) -> Slice:
     rows = np.vstack([np.ones(size), axes[:, sizes > 0.2][:, :MOST_ROWS].T @ slopes])
     density = Density(Means.none(size), np.full(size, 1 / size), 0.0, parameters - 1)
     sigma = np.append(0, np.ones(len(rows) - 1))
-    return Slice(np.ones(size, bool), density, rows, sigma, 0 * sigma, centre, np.full((len(rows), 2), 0.5))
+    return Geometry(np.ones(size, bool), density, rows, sigma, 0 * sigma, centre, np.full((len(rows), 2), 0.5))

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.maxent.geometry import Geometry, geometry_of
 from dicezoo.maxent.means import Means
-from dicezoo.maxent.peaks import Density
-from dicezoo.maxent.slices import Slice, slice_of
+from dicezoo.maxent.modes import Density
 from dicezoo.runtime.arrays import Floats, Indices
 
 MOST_ROUNDS = 60
@@ -43,23 +43,25 @@ class Events:
         return low.astype(np.intp), high.astype(np.intp)
 
 
-def guide(events: Events, density: Density) -> Slice:
+def approximate_geometry(events: Events, density: Density) -> Geometry:
     """A slice with about the middle and the widths of the posterior. `density` has no means of its own."""
     step = _one_sum if len(events.records) == 1 else _histogram
-    where = slice_of(replace(density, means=_typical_sum(events)))
-    theta = where.on_all_faces(where.centre)
+    geometry = geometry_of(replace(density, means=_typical_sum(events)))
+    theta = geometry.on_all_faces(geometry.centre)
     for _ in range(MOST_ROUNDS):
-        where = slice_of(replace(density, means=step(events, theta)))
-        move = np.log(where.centre / theta[where.faces])
-        if np.abs(move * np.sqrt(where.shapes)).max() < SETTLED and _sds_moved(where, theta) < SETTLED:
+        geometry = geometry_of(replace(density, means=step(events, theta)))
+        move = np.log(geometry.centre / theta[geometry.faces])
+        if np.abs(move * np.sqrt(geometry.shapes)).max() < SETTLED and _sds_moved(geometry, theta) < SETTLED:
             break
-        theta[where.faces] *= np.exp(np.clip(move / 2, -1, 1))
+        theta[geometry.faces] *= np.exp(np.clip(move / 2, -1, 1))
         theta /= theta.sum()
-    return where
+    return geometry
 
 
-def _sds_moved(where: Slice, theta: Floats) -> float:
-    return float(np.abs(where.rows[1:] @ (where.centre - theta[where.faces]) / where.sigma[1:]).max(initial=0))
+def _sds_moved(geometry: Geometry, theta: Floats) -> float:
+    return float(
+        np.abs(geometry.rows[1:] @ (geometry.centre - theta[geometry.faces]) / geometry.sigma[1:]).max(initial=0)
+    )
 
 
 def _mean_of_steps(events: Events, mean: Any, sigma: Any, within: Any = 0.0) -> Means:

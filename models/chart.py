@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from dicezoo.maxent.slices import Slice
+from dicezoo.maxent.geometry import Geometry
 from dicezoo.runtime.arrays import Floats
 
 
@@ -43,36 +43,38 @@ class Chart(NamedTuple):
     lift: Floats
 
 
-def _scaled(where: Slice) -> tuple[Floats, Floats]:
+def _scaled(geometry: Geometry) -> tuple[Floats, Floats]:
     """The errors' widths, and the means as rows that act on e."""
-    soft = ~where.exact
+    soft = ~geometry.exact
     # An error is counted from its interval's nearer end.
-    widths = ((where.interval_widths + where.sigma) * np.where(where.room[:, 0] <= where.room[:, 1], 1, -1))[soft]
-    return widths, np.hstack([where.rows * where.widths, -np.eye(len(soft))[:, soft] * widths])
+    widths = (
+        (geometry.interval_widths + geometry.sigma) * np.where(geometry.room[:, 0] <= geometry.room[:, 1], 1, -1)
+    )[soft]
+    return widths, np.hstack([geometry.rows * geometry.widths, -np.eye(len(soft))[:, soft] * widths])
 
 
-def log_volume(where: Slice) -> float:
+def log_volume(geometry: Geometry) -> float:
     """The constant that the chart's log Jacobian leaves out. With it, an integral over u is one over θ, with a delta
     function for each exact row."""
-    widths, rows = _scaled(where)
+    widths, rows = _scaled(geometry)
     lengths = np.diag(np.linalg.qr(rows.T, mode="r"))
-    return float(np.log(where.widths).sum() + np.log(np.abs(widths)).sum() - np.log(np.abs(lengths)).sum())
+    return float(np.log(geometry.widths).sum() + np.log(np.abs(widths)).sum() - np.log(np.abs(lengths)).sum())
 
 
-def chart_of(where: Slice) -> Chart:
-    soft, size, (widths, rows) = ~where.exact, len(where.centre), _scaled(where)
-    room, interval = where.room[soft], where.interval_widths[soft]
-    of_faces = [where.shapes**-0.5, np.ones(size), np.zeros(size)]
+def chart_of(geometry: Geometry) -> Chart:
+    soft, size, (widths, rows) = ~geometry.exact, len(geometry.centre), _scaled(geometry)
+    room, interval = geometry.room[soft], geometry.interval_widths[soft]
+    of_faces = [geometry.shapes**-0.5, np.ones(size), np.zeros(size)]
     of_errors = [(interval > 0) / np.linalg.norm(room, axis=1), interval / np.abs(widths), room.min(axis=1)]
     basis, reflector, free = _frame(rows)
-    lift = np.vstack([where.rows[soft] / widths[:, None], np.zeros(size)])
+    lift = np.vstack([geometry.rows[soft] / widths[:, None], np.zeros(size)])
     return Chart(
-        centre=where.on_all_faces(where.centre),
-        places=np.where(where.fixed, -1.0, np.cumsum(where.faces) - 1),
+        centre=geometry.on_all_faces(geometry.centre),
+        places=np.where(geometry.fixed, -1.0, np.cumsum(geometry.faces) - 1),
         free=free,
         curves=np.hstack([of_faces, of_errors]),
         frame=np.stack([basis, reflector]),
-        lift=where.on_all_faces(lift),
+        lift=geometry.on_all_faces(lift),
     )
 
 

@@ -8,7 +8,7 @@ import pytensor.tensor as pt
 from pymc.logprob.transforms import Transform
 from pytensor.gradient import DisconnectedType, grad_not_implemented
 
-from dicezoo.maxent.slices import Slice
+from dicezoo.maxent.geometry import Geometry
 from dicezoo.models import chart_kernels
 from dicezoo.models.chart import Chart, chart_of
 from dicezoo.models.kernels import Kernel
@@ -34,7 +34,7 @@ class ToTheta(Kernel):
         return [by_u, *(grad_not_implemented(self, place, inputs[place]) for place in range(1, len(inputs)))]
 
 
-class OnSlice(Transform):  # type: ignore[misc]
+class SimplexTransform(Transform):  # type: ignore[misc]
     """The chart is the variable's last parameters. Every u gives a θ that meets the exact means."""
 
     name = "slice"
@@ -55,18 +55,18 @@ def _chart(inputs: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 def charted_theta(
-    where: Slice, parameters: dict[str, Any], logp: Callable[..., Any], draw: Callable[..., Any], law: str
+    geometry: Geometry, parameters: dict[str, Any], logp: Callable[..., Any], draw: Callable[..., Any], law: str
 ) -> Any:
     """`parameters` are keyed by their shapes. `logp` and `draw` are given those, and then the chart."""
     return pm.CustomDist(
         "theta",
         *parameters.values(),
-        *(pm.Data(f"chart_{name}", values) for name, values in chart_of(where)._asdict().items()),
+        *(pm.Data(f"chart_{name}", values) for name, values in chart_of(geometry)._asdict().items()),
         logp=logp,
         random=draw,
         support_point=lambda rv, size, *inputs: _chart(inputs)[0],
         signature=",".join(parameters) + ",(k),(k),(u),(a,c),(b,r,c),(e,k)->(k)",
-        default_transform=OnSlice(),
+        default_transform=SimplexTransform(),
         class_name=law,
         dims="face",
     )

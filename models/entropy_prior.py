@@ -9,8 +9,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.maxent.prior import EntropyPrior
-from dicezoo.maxent.slices import Slice
+from dicezoo.maxent.entropy_prior import EntropyPrior
+from dicezoo.maxent.geometry import Geometry
 from dicezoo.models.charted import charted_theta
 from dicezoo.models.data import count_data
 from dicezoo.problems.scored import Scored
@@ -31,13 +31,13 @@ def _draw(reference: Floats, weight: Floats, *chart: Floats, rng: np.random.Gene
     return _sampler(tuple(reference.ravel()), weight.item())(prod(shape), rng).reshape(*shape, -1)
 
 
-def theta_on(where: Slice, problem: Scored) -> Any:
+def theta_on(geometry: Geometry, problem: Scored) -> Any:
     """With its prior and its counts. The density is flat and the Potential shapes it; the draws are the Potential's."""
     reference, weight = pm.Data("reference", problem.q, dims="face"), pm.Data("weight", np.array(problem.weight))
-    if where.dimension == 0:
-        theta = pm.Deterministic("theta", pm.Data("point", where.on_all_faces(where.centre)), dims="face")
+    if geometry.dimension == 0:
+        theta = pm.Deterministic("theta", pm.Data("point", geometry.on_all_faces(geometry.centre)), dims="face")
     else:
-        theta = charted_theta(where, {"(k)": reference, "()": weight}, lambda *_: pt.zeros(()), _draw, "Simplex")
+        theta = charted_theta(geometry, {"(k)": reference, "()": weight}, lambda *_: pt.zeros(()), _draw, "Simplex")
     pm.Potential("entropy_prior", -weight * (theta * (pt.log(theta + TINY) - pt.log(reference + TINY))).sum())
     if problem.counts is not None:
         n = count_data(problem)

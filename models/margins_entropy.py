@@ -23,7 +23,7 @@ def _log_density(x: Any, centre: Any, pull: Any) -> Any:
 
 def build(problem: Margins) -> pm.Model:
     prior = problem.cells
-    start = prior.guide(problem.layout.network).centre
+    start = prior.preconditioner(problem.layout.network).centre
     with pm.Model(coords=problem.coords) as model:
         cells = pm.CustomDist("cells", prior.centre, prior.pull, logp=_log_density, class_name="Entropy", initval=start)
         table_of_cells(problem, cells)

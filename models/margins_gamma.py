@@ -15,7 +15,7 @@ from dicezoo.problems.margins import Margins
 
 def build(problem: Margins) -> pm.Model:
     prior = problem.cells
-    start = {"initval": prior.guide(problem.layout.network).centre, "default_transform": None}
+    start = {"initval": prior.preconditioner(problem.layout.network).centre, "default_transform": None}
     with pm.Model(coords=problem.coords) as model:
         if prior.rate.any():
             cells = pm.Gamma("cells", prior.shape, prior.rate, **start)

@@ -24,7 +24,7 @@ def build(problem: Moments) -> pm.Model:
     means = problem.means
     noisy, rounded = means.only(means.sigma > 0), means.only(means.within > 0)
     with pm.Model(coords=problem.coords) as model:
-        theta = theta_on(problem.slice, problem)
+        theta = theta_on(problem.geometry, problem)
         if len(noisy.mean):
             expected, observed = _expected_and_observed(noisy, theta, "noisy")
             sigma = pm.Data("sigma", noisy.sigma, dims="noisy")

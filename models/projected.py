@@ -11,7 +11,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.maxent.gram import Gram
+from dicezoo.maxent.tables.gram import Gram
 from dicezoo.models.margins import observe_noisy_margins, sums_of
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.table_points import point_of

@@ -13,6 +13,9 @@ from dicezoo.problems.shares import Shares
 
 def build(problem: Shares) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        theta, sigma = theta_on(problem.as_moments.slice, problem.as_moments), pm.Data("sigma", np.array(problem.sigma))
+        theta, sigma = (
+            theta_on(problem.as_moments.geometry, problem.as_moments),
+            pm.Data("sigma", np.array(problem.sigma)),
+        )
         pm.Normal("shares", theta, sigma, observed=pm.Data("d", problem.d, dims="face"), dims="face")
     return model

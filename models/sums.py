@@ -31,7 +31,7 @@ class LogChances(Kernel):
 
 def build(problem: Sums) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        theta = theta_on(problem.slice, problem)
+        theta = theta_on(problem.geometry, problem)
         data = [pm.Data(name, values) for name, values in sum_kernels.kernel_arguments(problem.events).items()]
         if problem.histogram is not None:
             observed = pm.Data("histogram", problem.events.records, dims="sum")

@@ -21,7 +21,7 @@ def build(problem: Tilted) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
         weights = pm.Data("reference", problem.q, dims="face")
         if problem.values:
-            axes = np.linalg.eigh(family.peak(problem.n)[1])[1]
+            axes = np.linalg.eigh(family.mode(problem.n)[1])[1]
             z = (pm.Data("axes", axes) * pm.Normal("turned", dims="tilt")).sum(axis=1)
             pm.Deterministic("multipliers", z * pm.Data("units", family.units, dims="tilt"), dims="tilt")
             pushes = (z[:, None] * pm.Data("rows", family.rows, dims=("tilt", "face"))).sum(axis=0)

@@ -41,14 +41,14 @@ def build(problem: UnknownFaces) -> pm.Model:
 def _log_chances(n: Any, mu: Any, sigma: Any) -> Any:
     """Of each count, by the trapezoid rule about the peak of its integrand over the log abundance."""
     start = pt.softplus(pt.maximum(mu + sigma**2 * n + 2 * pt.log(sigma), -30))
-    peak = pt.log(start * (1 - pt.log1p(start) / (2 + start)) / sigma**2)
+    mode = pt.log(start * (1 - pt.log1p(start) / (2 + start)) / sigma**2)
     for _ in range(3):
-        peak += (n - pt.exp(peak) - (peak - mu) / sigma**2) / (pt.exp(peak) + sigma**-2)
-    peak = disconnected_grad(peak)
-    sd = disconnected_grad(1 / pt.sqrt(pt.exp(peak) + sigma**-2))
+        mode += (n - pt.exp(mode) - (mode - mu) / sigma**2) / (pt.exp(mode) + sigma**-2)
+    mode = disconnected_grad(mode)
+    sd = disconnected_grad(1 / pt.sqrt(pt.exp(mode) + sigma**-2))
     shift = sd[:, None] * NODES
     heights = (
-        n[:, None] * shift - pt.exp(peak)[:, None] * pt.expm1(shift) - ((peak[:, None] + shift - mu) / sigma) ** 2 / 2
+        n[:, None] * shift - pt.exp(mode)[:, None] * pt.expm1(shift) - ((mode[:, None] + shift - mu) / sigma) ** 2 / 2
     )
     spacing = (NODES[1] - NODES[0]) / np.sqrt(2 * np.pi) * sd / sigma
-    return pt.logsumexp(heights, axis=1) + pt.log(spacing) + n * peak - pt.exp(peak) - pt.gammaln(n + 1)
+    return pt.logsumexp(heights, axis=1) + pt.log(spacing) + n * mode - pt.exp(mode) - pt.gammaln(n + 1)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.feasible import Naming
-from dicezoo.maxent.tables import agreeing, naming
+from dicezoo.maxent.tables.feasibility import Naming
+from dicezoo.maxent.tables.proportional_fitting import agreeing, naming
 from dicezoo.problems import margin_input, numbers
 from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.table_layout import Layout

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.distribution import Solution, nearest
+from dicezoo.maxent.geometry import Geometry, geometry_of
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
-from dicezoo.maxent.slices import Slice, slice_of
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Label
 from dicezoo.problems.labels import as_list, positions, split
@@ -140,8 +140,8 @@ class Moments(Scored):
             return None
 
     @cached_property
-    def slice(self) -> Slice:
-        return slice_of(self.density(self.means))
+    def geometry(self) -> Geometry:
+        return geometry_of(self.density(self.means))
 
     @property
     def alpha(self) -> Floats:
@@ -151,13 +151,13 @@ class Moments(Scored):
 
     @property
     def possible(self) -> Mask:
-        return self.alpha > 0 if self.fusion == "dirichlet" else self.slice.faces
+        return self.alpha > 0 if self.fusion == "dirichlet" else self.geometry.faces
 
     @property
     def fixed(self) -> dict[str, Mask]:
         if self.fusion == "dirichlet":
             return {"theta": ~self.possible | (self.possible.sum() == 1)}
-        return {"theta": self.slice.fixed}
+        return {"theta": self.geometry.fixed}
 
     @property
     def model_name(self) -> str:

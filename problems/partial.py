@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.sets import Sets, guide
-from dicezoo.maxent.slices import Slice
+from dicezoo.maxent.geometry import Geometry
+from dicezoo.maxent.sets import Sets, approximate_geometry
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import listed, name_of, without_row_numbers
@@ -154,8 +154,8 @@ class Partial(Problem):
         return float(self.n.sum() + self.sets.counts.sum())
 
     @cached_property
-    def slice(self) -> Slice:
-        return guide(self.alpha + self.n, self.telling)
+    def geometry(self) -> Geometry:
+        return approximate_geometry(self.alpha + self.n, self.telling)
 
     @property
     def model_name(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.means import Means
-from dicezoo.maxent.peaks import Density
+from dicezoo.maxent.modes import Density
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import (

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.distribution import Solution, nearest
+from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import in_full
-from dicezoo.maxent.slices import Slice
-from dicezoo.maxent.sums import Events, guide
+from dicezoo.maxent.sums import Events, approximate_geometry
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Label
 from dicezoo.problems.lattice import Lattice
@@ -185,8 +185,8 @@ class Sums(Scored):
         return math.fsum(low * count for low, _, count in seen) / sum(n for *_, n in seen) / self.throws[0][0]
 
     @cached_property
-    def slice(self) -> Slice:
-        return guide(self.events, self.density(Means.none(len(self.faces))))
+    def geometry(self) -> Geometry:
+        return approximate_geometry(self.events, self.density(Means.none(len(self.faces))))
 
     @property
     def fixed(self) -> dict[str, Mask]:

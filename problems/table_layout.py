@@ -4,8 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.maxent.feasible import SLACK, Bounds, Naming, bounds_of, determined_cells, some_table, without_forced_zeros
-from dicezoo.maxent.network import Network, sums_of
+from dicezoo.maxent.tables.feasibility import (
+    SLACK,
+    Bounds,
+    Naming,
+    bounds_of,
+    determined_cells,
+    some_table,
+    without_forced_zeros,
+)
+from dicezoo.maxent.tables.network import Network, sums_of
 from dicezoo.runtime.arrays import Floats
 
 

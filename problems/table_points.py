@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dicezoo.maxent.feasible import SLACK
-from dicezoo.maxent.nearest import nearest
 from dicezoo.maxent.references import Gaussian
-from dicezoo.maxent.table_cells import gamma_guide
-from dicezoo.maxent.tables import scaled_cells
+from dicezoo.maxent.tables.feasibility import SLACK
+from dicezoo.maxent.tables.nearest import nearest
+from dicezoo.maxent.tables.preconditioner import gamma_preconditioner
+from dicezoo.maxent.tables.proportional_fitting import scaled_cells
 from dicezoo.problems import numbers
 from dicezoo.problems.labels import listed
 from dicezoo.problems.table_priors import require_signed, sizes_before
@@ -37,7 +37,7 @@ def _burg(problem: "Margins") -> Floats:
     layout = problem.signed_layout
     sizes = sizes_before(problem, layout.network)
     rate = 0 * sizes if problem.means is None else 1 / sizes
-    return layout.table(gamma_guide(layout.network, np.ones_like(rate), rate).centre if len(sizes) else sizes)
+    return layout.table(gamma_preconditioner(layout.network, np.ones_like(rate), rate).centre if len(sizes) else sizes)
 
 
 def _min_norm(problem: "Margins") -> Floats:

@@ -5,10 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dicezoo.maxent.concentration import Concentration, learn
-from dicezoo.maxent.network import Network
-from dicezoo.maxent.table_cells import Guide, entropy_guide, gamma_guide, poisson_guide
-from dicezoo.maxent.tables import scaled_cells
+from dicezoo.maxent.tables.concentration import Concentration, learn
+from dicezoo.maxent.tables.network import Network
+from dicezoo.maxent.tables.preconditioner import (
+    Preconditioner,
+    entropy_preconditioner,
+    gamma_preconditioner,
+    poisson_preconditioner,
+)
+from dicezoo.maxent.tables.proportional_fitting import scaled_cells
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
@@ -31,12 +36,12 @@ class CellPrior:
     counted: bool = False
     learned: Concentration | None = None
 
-    def guide(self, network: Network) -> Guide:
+    def preconditioner(self, network: Network) -> Preconditioner:
         if self.counted:
-            return poisson_guide(network, self.centre)
+            return poisson_preconditioner(network, self.centre)
         if self.pull.any():
-            return entropy_guide(network, self.pull, self.centre)
-        return gamma_guide(network, self.shape, self.rate)
+            return entropy_preconditioner(network, self.pull, self.centre)
+        return gamma_preconditioner(network, self.shape, self.rate)
 
 
 def cell_prior(problem: "Margins") -> CellPrior:

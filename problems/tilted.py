@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.tilts import Tilts
+from dicezoo.maxent.exponential_family import ExponentialFamily
 from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
 from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, as_shares, listed, numbered, split
@@ -89,8 +89,8 @@ class Tilted(Problem):
         return as_shares(self.reference, len(self.faces))
 
     @cached_property
-    def family(self) -> Tilts:
-        return Tilts.of(self._rows, self.q, self.sd)
+    def family(self) -> ExponentialFamily:
+        return ExponentialFamily.of(self._rows, self.q, self.sd)
 
     @property
     def fixed(self) -> dict[str, Mask]:

@@ -9,8 +9,8 @@ from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import AT_ODDS
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.gram import Gram
-from dicezoo.maxent.network import sums_of
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import sums_of
 from dicezoo.problems.margins import SIGNED, Margins
 from dicezoo.problems.table_points import SIGNED_POINTS, point_of
 from dicezoo.runtime.arrays import Floats

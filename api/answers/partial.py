@@ -9,7 +9,7 @@ from dicezoo.answers.findings import Findings
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.modes import Mode, mode_at
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.sets import peak
+from dicezoo.maxent.sets import posterior_mode
 from dicezoo.problems.labels import listed
 from dicezoo.problems.partial import Partial
 from dicezoo.runtime.arrays import Floats, Mask
@@ -48,7 +48,7 @@ def _mode(problem: Partial) -> tuple[Mode, Floats | None]:
     if np.any(powers < 0):
         return Mode("unbounded"), None
     try:
-        point = peak(powers, problem.telling)
+        point = posterior_mode(powers, problem.telling)
     except ConvergenceError:
         return Mode("not computed"), None
     on_a_ridge = problem.telling.untold((powers == 0) & (point > 0)).any()

@@ -13,7 +13,7 @@ from dicezoo.problems.tilted import Tilted
 
 def answer(problem: Tilted, posterior: Posterior, settings: Settings) -> Findings:
     family, possible = problem.family, problem.q > 0
-    z = family.peak(problem.n)[0] if problem.values else np.zeros(0)
+    z = family.mode(problem.n)[0] if problem.values else np.zeros(0)
     mode = np.exp(family.log_theta(z))
     freedom = int(possible.sum() - 1 - (np.linalg.matrix_rank(family.rows) if problem.values else 0))
     statistic = 2 * float(deviance(problem.n, mode))

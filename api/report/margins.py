@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent.network import sums_of
+from dicezoo.maxent.tables.network import sums_of
 from dicezoo.outcome import Outcome
 from dicezoo.problems.margins import Margins
 from dicezoo.report.page import Page, Table

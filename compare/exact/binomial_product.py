@@ -4,7 +4,7 @@ import numpy as np
 
 from dicezoo.compare.exact.importance import ScaledDirichlet, affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.inference.modes import binomial_product_peak
+from dicezoo.inference.modes import binomial_product_maximum
 from dicezoo.problems.counts import Counts
 from dicezoo.problems.priors import sum_of_others
 
@@ -15,7 +15,7 @@ def reference(problem: Counts, rng: np.random.Generator) -> Posterior | None:
     if draws is None:
         return None
     hits, misses = problem.alpha + problem.n, sum_of_others(problem.n)
-    proposal = ScaledDirichlet(np.tile(hits, (draws, 1)), binomial_product_peak(hits, misses))
+    proposal = ScaledDirichlet(np.tile(hits, (draws, 1)), binomial_product_maximum(hits, misses))
     log_theta, log_proposal = proposal.draw(rng)
     theta = np.exp(log_theta)
     log_rest = np.log(np.maximum(sum_of_others(theta), 1e-300))

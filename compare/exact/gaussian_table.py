@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.laws import Known, Posterior
-from dicezoo.maxent.gram import Gram
+from dicezoo.maxent.tables.gram import Gram
 from dicezoo.problems.margins import Margins
 from dicezoo.runtime.arrays import Floats
 

@@ -12,8 +12,8 @@ from dicezoo.runtime.arrays import Floats
 
 def point(problem: Moments) -> Posterior | None:
     """Where the means leave only one distribution."""
-    where = problem.slice
-    return None if where.dimension else only_die(where.on_all_faces(where.centre))
+    geometry = problem.geometry
+    return None if geometry.dimension else only_die(geometry.on_all_faces(geometry.centre))
 
 
 def only_die(theta: Floats) -> Posterior:
@@ -28,15 +28,15 @@ def centred_on_maxent(problem: Moments) -> Posterior:
 
 
 def reference(problem: Moments, rng: np.random.Generator) -> Posterior | None:
-    where = problem.slice
-    draws = affordable_draws(len(problem.faces) + len(where.rows) ** 2)
+    geometry = problem.geometry
+    draws = affordable_draws(len(problem.faces) + len(geometry.rows) ** 2)
     if draws is None:
         return None
-    theta, log_volume = propose(where, draws, rng)
-    means = where.density.means
+    theta, log_volume = propose(geometry, draws, rng)
+    means = geometry.density.means
     errors, noisy, rounded = theta @ (means.values - means.mean[:, None]).T, means.sigma > 0, means.within > 0
     log_likelihood = -np.sum((errors[:, noisy] / means.sigma[noisy]) ** 2, axis=1) / 2
-    log_weights = log_volume + where.density.log_without_means(theta) + log_likelihood
+    log_weights = log_volume + geometry.density.log_without_means(theta) + log_likelihood
     inside = (np.abs(errors[:, rounded]) <= means.within[rounded]).all(axis=1)
-    theta = np.where(where.fixed, where.on_all_faces(where.centre), where.on_all_faces(theta))
+    theta = np.where(geometry.fixed, geometry.on_all_faces(geometry.centre), geometry.on_all_faces(theta))
     return weighted({"theta": theta[inside]}, log_weights[inside])

@@ -74,11 +74,11 @@ def _parents(members: Mask) -> Indices | None:
 
 
 def overlapping(problem: Partial, rng: np.random.Generator) -> Posterior | None:
-    where, sets = problem.slice, problem.telling
-    draws = affordable_draws(len(problem.faces) + len(sets.counts) + len(where.rows) ** 2)
+    geometry, sets = problem.geometry, problem.telling
+    draws = affordable_draws(len(problem.faces) + len(sets.counts) + len(geometry.rows) ** 2)
     if draws is None:
         return None
-    theta, log_volume = propose(where, draws, rng)
+    theta, log_volume = propose(geometry, draws, rng)
     keep = (theta > 0).all(axis=1)
     theta = theta[keep]
     log_density = np.log(theta) @ (problem.alpha + problem.n - 1) + np.log(theta @ sets.members.T) @ sets.counts

@@ -11,8 +11,8 @@ from dicezoo.compare.exact import hypergeometric
 from dicezoo.compare.exact.gaussian_table import determined, in_batches
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior, Sample
-from dicezoo.maxent.gram import Gram
-from dicezoo.maxent.network import Network
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import Network
 from dicezoo.problems.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
@@ -82,7 +82,7 @@ def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
     network, draws = problem.layout.network, affordable_draws(3 * problem.layout.held.size)
     if draws is None or len(network.sign) > MOST_CELLS:
         return None
-    centre = problem.cells.guide(network).centre
+    centre = problem.cells.preconditioner(network).centre
     if centre.sum() > MOST_TOTAL:
         return None
     order, tight = np.argsort(centre), replace(network, totals=np.where(network.exact, network.totals, np.nan))

@@ -80,12 +80,15 @@ class TiltedCells:
     @classmethod
     def of(cls, problem: Margins, draws: int, rng: np.random.Generator) -> "TiltedCells | None":
         network, used = problem.layout.network, ~problem.layout.network.implied
-        guide, margins = (
-            problem.cells.guide(network),
+        preconditioner, margins = (
+            problem.cells.preconditioner(network),
             _Margins(network.entries.toarray()[used], network.sigma[used] ** 2),
         )
-        shape, start = guide.centre**2 / guide.variance, guide.centre / guide.variance
-        expected = np.where(margins.noise > 0, margins.matrix @ guide.centre, network.data[used])
+        shape, start = (
+            preconditioner.centre**2 / preconditioner.variance,
+            preconditioner.centre / preconditioner.variance,
+        )
+        expected = np.where(margins.noise > 0, margins.matrix @ preconditioner.centre, network.data[used])
         gammas = np.maximum(rng.standard_gamma(shape, (draws, len(shape))), 1e-100)
         totals = expected + np.sqrt(margins.noise) * rng.standard_normal((draws, len(expected)))
         with np.errstate(all="ignore"):

@@ -7,7 +7,7 @@ are drawn, and the groups' totals are whatever then meets the rows.
 import numpy as np
 
 from dicezoo.compare.exact.importance import ScaledDirichlet
-from dicezoo.maxent.slices import Slice
+from dicezoo.maxent.geometry import Geometry
 from dicezoo.runtime.arrays import Floats, Indices
 
 # The errors that are drawn follow Student's t, whose tails cover those of any posterior here.
@@ -16,12 +16,12 @@ DEGREES_OF_FREEDOM = 6
 SHARE_OF_WEIGHT = 0.7
 
 
-def propose(where: Slice, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def propose(geometry: Geometry, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """θ on the slice's faces, and the log weight that makes it flat there. Those outside the simplex are dropped."""
-    size, rows = len(where.centre), len(where.rows)
-    matrix, soft = _turned(where), ~where.exact
-    pivots, groups = _groups(np.hstack([matrix * where.widths, np.diag(soft)]), size)
-    shapes = 1 + where.density.counts + SHARE_OF_WEIGHT * where.density.weight * where.centre
+    size, rows = len(geometry.centre), len(geometry.rows)
+    matrix, soft = _turned(geometry), ~geometry.exact
+    pivots, groups = _groups(np.hstack([matrix * geometry.widths, np.diag(soft)]), size)
+    shapes = 1 + geometry.density.counts + SHARE_OF_WEIGHT * geometry.density.weight * geometry.centre
     shares, columns, log_volume = np.empty((draws, size)), np.zeros((draws, rows, rows)), np.zeros(draws)
     drawn = rng.standard_t(DEGREES_OF_FREEDOM, (draws, rows)) * soft
     for group, pivot in enumerate(pivots):
@@ -29,12 +29,12 @@ def propose(where: Slice, draws: int, rng: np.random.Generator) -> tuple[Floats,
             columns[:, pivot - size, group], drawn[:, pivot - size] = -1, 0
             continue
         members = groups == group
-        logs, log_density = ScaledDirichlet(np.tile(shapes[members], (draws, 1)), where.centre[members]).draw(rng)
+        logs, log_density = ScaledDirichlet(np.tile(shapes[members], (draws, 1)), geometry.centre[members]).draw(rng)
         shares[:, members] = np.exp(logs)
         columns[:, :, group] = shares[:, members] @ matrix[:, members].T
         log_volume += logs.sum(axis=1) - log_density
     log_volume += (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(drawn**2 / DEGREES_OF_FREEDOM).sum(axis=1)
-    targets = np.where(soft, matrix @ where.centre + drawn, np.eye(rows)[0])
+    targets = np.where(soft, matrix @ geometry.centre + drawn, np.eye(rows)[0])
     totals = np.linalg.solve(columns, targets[..., None])[..., 0]
     inside = (totals[:, pivots < size] > 0).all(axis=1)
     powers = np.bincount(groups, minlength=rows)[pivots < size] - 1
@@ -42,11 +42,11 @@ def propose(where: Slice, draws: int, rng: np.random.Generator) -> tuple[Floats,
     return (shares * totals[:, groups])[inside], log_volume[inside] + log_jacobian
 
 
-def _turned(where: Slice) -> Floats:
+def _turned(geometry: Geometry) -> Floats:
     """The rows, with the inexact ones mixed so that their errors have width one and are about independent."""
-    matrix, soft = where.rows.copy(), ~where.exact
-    matrix[soft] /= np.hypot(where.sigma, where.interval_widths)[soft, None]
-    scaled, basis = matrix[soft] * where.widths, np.linalg.qr((matrix[~soft] * where.widths).T)[0]
+    matrix, soft = geometry.rows.copy(), ~geometry.exact
+    matrix[soft] /= np.hypot(geometry.sigma, geometry.interval_widths)[soft, None]
+    scaled, basis = matrix[soft] * geometry.widths, np.linalg.qr((matrix[~soft] * geometry.widths).T)[0]
     axes = np.linalg.svd(np.linalg.qr((scaled - scaled @ basis @ basis.T).T, mode="r"))[2]
     matrix[soft] = axes @ matrix[soft]
     return matrix

@@ -9,8 +9,8 @@ from scipy import special
 from dicezoo.compare.exact.cell_laws import CellLaw
 from dicezoo.compare.exact.poisson_table import MOST_LISTED, every_table
 from dicezoo.compare.exact.smooth_table import Field, units
-from dicezoo.maxent.gram import Gram
-from dicezoo.maxent.network import sums_of
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import sums_of
 from dicezoo.problems.margins import Margins
 from dicezoo.runtime.arrays import Floats
 

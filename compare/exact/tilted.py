@@ -19,7 +19,7 @@ def reference(problem: Tilted, rng: np.random.Generator) -> Posterior | None:
     draws, family = affordable_draws(len(problem.faces) + len(problem.values)), problem.family
     if draws is None:
         return None
-    mode, curvature = family.peak(problem.n)
+    mode, curvature = family.mode(problem.n)
     sizes, axes = np.linalg.eigh(curvature)
     steps = rng.standard_normal((draws, len(mode)))
     steps *= np.sqrt(DEGREES_OF_FREEDOM / rng.chisquare(DEGREES_OF_FREEDOM, (draws, 1)))

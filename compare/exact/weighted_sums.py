@@ -19,12 +19,12 @@ SIMULATIONS = 12
 
 
 def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
-    where, events = problem.slice, problem.events
-    draws = affordable_draws(len(problem.faces) + len(where.rows) ** 2)
+    geometry, events = problem.geometry, problem.events
+    draws = affordable_draws(len(problem.faces) + len(geometry.rows) ** 2)
     if draws is None:
         return None
-    theta, log_volume = propose(where, draws, rng)
-    theta, log_prior = where.on_all_faces(theta), log_volume + where.density.log_without_means(theta)
+    theta, log_volume = propose(geometry, draws, rng)
+    theta, log_prior = geometry.on_all_faces(theta), log_volume + geometry.density.log_without_means(theta)
     if 0 < len(theta) * float(np.unique(events.throws).sum()) * events.steps.max() <= MOST_TRANSFORMED:
         chances = class_chances(events, theta)[:, events.records > 0]
         log_weights = log_prior + np.log(np.maximum(chances, SMALLEST_CHANCE)) @ events.records[events.records > 0]

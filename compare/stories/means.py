@@ -31,15 +31,15 @@ class KnownMeans(ScoredDie[Moments]):
         return super().data() if problem.n.any() else dict(zip(problem.names, given, strict=True))
 
     def evidence(self, settings: Settings) -> Evidence:
-        problem, where = self.problem, self.problem.slice
+        problem, geometry = self.problem, self.problem.geometry
         if problem.n.any():
             return self._given_the_rest(settings)
-        at_an_edge = np.any(where.density.means.within != problem.means.within) or np.any(
-            where.faces != (problem.q > 0)
+        at_an_edge = np.any(geometry.density.means.within != problem.means.within) or np.any(
+            geometry.faces != (problem.q > 0)
         )
-        if at_an_edge or len(where.rows) <= len(problem.means.mean):
+        if at_an_edge or len(geometry.rows) <= len(problem.means.mean):
             raise UndefinedError("A mean is at the edge of its range or follows from the others, so it has no density.")
-        units = where.density.means.system()[1][where.exact[1:]]
+        units = geometry.density.means.system()[1][geometry.exact[1:]]
         return (
             self._integral(settings)
             .times(-np.log(units).sum(), len(problem.means.mean))
@@ -49,15 +49,15 @@ class KnownMeans(ScoredDie[Moments]):
     def _integral(self, settings: Settings) -> Evidence:
         from dicezoo.models.chart import log_volume
 
-        problem, where = self.problem, self.problem.slice
-        if where.dimension:
-            return integral_of("moments", problem, settings).times(log_volume(where) - throws.log_orders(problem.n))
-        theta, means = where.on_all_faces(where.centre), problem.means
+        problem, geometry = self.problem, self.problem.geometry
+        if geometry.dimension:
+            return integral_of("moments", problem, settings).times(log_volume(geometry) - throws.log_orders(problem.n))
+        theta, means = geometry.on_all_faces(geometry.centre), problem.means
         inexact = float(-np.log(2 * means.within[means.within > 0]).sum())
         if means.sigma.any():
             inexact += float(KnownMeans(self.changed(counts=None)).records().log_likelihood({"theta": theta}).sum())
-        volume = -np.linalg.slogdet(where.rows[where.exact])[1]
-        return Evidence(float(where.density.log_without_means(where.centre) + inexact + volume))
+        volume = -np.linalg.slogdet(geometry.rows[geometry.exact])[1]
+        return Evidence(float(geometry.density.log_without_means(geometry.centre) + inexact + volume))
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         means = self.problem.means

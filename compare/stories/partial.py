@@ -55,7 +55,7 @@ class SetRecords(Story[Partial]):
     def estimated_evidence(self, settings: Settings) -> Evidence:
         from dicezoo.models.chart import log_volume
 
-        constant = log_volume(self.problem.slice) - throws.log_orders(self.problem.n)
+        constant = log_volume(self.problem.geometry) - throws.log_orders(self.problem.n)
         return integral_of("partial", self.problem, settings).times(constant)
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:

@@ -15,7 +15,7 @@ from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Shape, Story
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.prior import EntropyPrior
+from dicezoo.maxent.entropy_prior import EntropyPrior
 from dicezoo.problems.moments import Moments
 from dicezoo.problems.sums import Sums
 from dicezoo.runtime.arrays import Floats

@@ -43,7 +43,7 @@ class SumsOfThrows(ScoredDie[Sums]):
 
         problem = self.problem
         orders = throws.log_orders(problem.n) + throws.log_orders(problem.events.records)
-        return integral_of("sums", problem, settings).times(log_volume(problem.slice) - orders)
+        return integral_of("sums", problem, settings).times(log_volume(problem.geometry) - orders)
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         problem, theta, events = self.problem, draws["theta"], self.problem.events

@@ -10,7 +10,7 @@ from dicezoo.compare.exact.cell_laws import CellLaw
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, normal_records
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.network import Network, sums_of
+from dicezoo.maxent.tables.network import Network, sums_of
 from dicezoo.problems.margins import Margins
 from dicezoo.problems.table_priors import product_total
 from dicezoo.runtime.arrays import Floats

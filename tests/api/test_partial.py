@@ -12,7 +12,7 @@ from scipy import special, stats
 
 import dicezoo as dz
 from dicezoo.compare.exact import partial
-from dicezoo.maxent.sets import peak
+from dicezoo.maxent.sets import posterior_mode
 
 NESTED = {1: 2, 3: 1, 5: 3, "1|2": 4, "1|2|3": 2, "1|2|3|4": 3, "5|6": 2, "*": 1}
 OVERLAPPING = {1: 4, 2: 2, 3: 1, "1|2": 6, "2|3": 9}
@@ -91,7 +91,7 @@ def test_an_event_that_is_a_set_has_its_beta_law():
 @given(st.dictionaries(st.frozensets(st.integers(1, 5), min_size=1), st.sampled_from([1, 3, 40, 10**6]), min_size=1))
 def test_the_mode_meets_the_conditions_of_a_maximum(records):
     problem = dz.Partial(records | {frozenset(range(1, 6)): 0})
-    theta, sets = peak(problem.n, problem.telling), problem.telling
+    theta, sets = posterior_mode(problem.n, problem.telling), problem.telling
     slopes = problem.n / np.maximum(theta, 1e-300) + (sets.counts / (sets.members @ theta)) @ sets.members
     total = problem.n.sum() + sets.counts.sum()
     assert theta.sum() == pytest.approx(1)

@@ -12,7 +12,7 @@ from dicezoo.compare.exact.smooth_table import Field
 from dicezoo.compare.stories.story import UndefinedError, integral_of
 from dicezoo.inference.bridge import bridge
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.prior import EntropyPrior
+from dicezoo.maxent.entropy_prior import EntropyPrior
 from dicezoo.zoo import story_of
 
 SETTINGS = Settings(1, 2500, 4, 0.9)

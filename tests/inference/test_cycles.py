@@ -8,7 +8,7 @@ from scipy import stats
 import dicezoo as dz
 from dicezoo.compare.exact import poisson_table
 from dicezoo.inference import cycle_kernels
-from dicezoo.maxent.network import sums_of
+from dicezoo.maxent.tables.network import sums_of
 
 RING = np.eye(7) + 3 * np.roll(np.eye(7), 1, axis=1)
 RATES = np.array([[1, 2, 9], [3, 0.2, 1], [4, 1, 2]])

@@ -8,9 +8,9 @@ from scipy import optimize
 
 import dicezoo as dz
 from dicezoo import maxent
-from dicezoo.maxent import flows
-from dicezoo.maxent.concentration import learn
-from dicezoo.maxent.network import sums_of
+from dicezoo.maxent.tables import flows
+from dicezoo.maxent.tables.concentration import learn
+from dicezoo.maxent.tables.network import sums_of
 
 SEEDS = st.integers(0, 2**32)
 

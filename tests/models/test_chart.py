@@ -24,7 +24,7 @@ def problem(request):
 
 
 def points(problem):
-    return np.random.default_rng(0).normal(0, 1.5, (4, problem.slice.dimension))
+    return np.random.default_rng(0).normal(0, 1.5, (4, problem.geometry.dimension))
 
 
 def derivative(function, u):
@@ -32,16 +32,16 @@ def derivative(function, u):
 
 
 def test_every_point_meets_the_means_and_maps_back(problem):
-    chart, where = chart_of(problem.slice), problem.slice
+    chart, geometry = chart_of(problem.geometry), problem.geometry
     for u in 2 * points(problem):
         theta = to_theta(u, *chart[:-1])[0]
-        misses = np.abs(where.rows @ theta[where.faces] - np.eye(len(where.rows))[0])
-        assert (misses <= where.within + 1e-12)[where.sigma == 0].all()
+        misses = np.abs(geometry.rows @ theta[geometry.faces] - np.eye(len(geometry.rows))[0])
+        assert (misses <= geometry.within + 1e-12)[geometry.sigma == 0].all()
         assert from_theta(theta, *chart) == pytest.approx(u, abs=1e-5)
 
 
 def test_the_jacobian_is_the_volume_that_the_map_sweeps(problem):
-    chart, gaps = chart_of(problem.slice)[:-1], []
+    chart, gaps = chart_of(problem.geometry)[:-1], []
     for u in points(problem):
         tangents = derivative(lambda x: to_theta(x, *chart)[0], u)
         gaps.append(np.linalg.slogdet(tangents.T @ tangents)[1] / 2 - to_theta(u, *chart)[1][0])
@@ -49,7 +49,7 @@ def test_the_jacobian_is_the_volume_that_the_map_sweeps(problem):
 
 
 def test_the_gradient(problem):
-    chart, by_theta, by_jacobian = chart_of(problem.slice)[:-1], np.array([3.0, -1, 4, 1, -5, 9]), np.array([0.7])
+    chart, by_theta, by_jacobian = chart_of(problem.geometry)[:-1], np.array([3.0, -1, 4, 1, -5, 9]), np.array([0.7])
     for u in points(problem):
         theta, _, t = to_theta(u, *chart)
         slopes = derivative(lambda x: np.concatenate(to_theta(x, *chart)[:2]), u)

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import dicezoo as dz
-from dicezoo.maxent.prior import EntropyPrior
+from dicezoo.maxent.entropy_prior import EntropyPrior
 
 DIE = np.arange(1, 7)
 THETAS = np.array([[0.1, 0.1, 0.1, 0.2, 0.2, 0.3], [0.02, 0.3, 0.08, 0.1, 0.05, 0.45]])

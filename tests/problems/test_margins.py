@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dicezoo as dz
-from dicezoo.maxent.network import sums_of
+from dicezoo.maxent.tables.network import sums_of
 from dicezoo.runtime.errors import InputWarning
 
 ROWS, COLUMNS = {"north": 7, "south": 3}, {"a": 4, "b": 5, "c": 1}

@@ -16,7 +16,7 @@ from dicezoo.compare.exact import (
     smooth_table,
 )
 from dicezoo.compare.exact.laws import Sample
-from dicezoo.maxent.network import sums_of
+from dicezoo.maxent.tables.network import sums_of
 
 
 def conditioned(problem, covariance):

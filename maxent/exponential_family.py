@@ -12,7 +12,7 @@ MOST_STEPS = 500
 
 
 @dataclass(frozen=True)
-class Tilts:
+class ExponentialFamily:
     """θ ∝ reference·exp(−z·rows), and the multipliers of the values as given are z·units."""
 
     reference: Floats
@@ -20,7 +20,7 @@ class Tilts:
     units: Floats
 
     @classmethod
-    def of(cls, values: Floats, reference: Floats, sd: float) -> "Tilts":
+    def of(cls, values: Floats, reference: Floats, sd: float) -> "ExponentialFamily":
         centred = (values - (values @ reference)[:, None]) * (reference > 0)
         units = sd / np.sqrt(centred**2 @ reference)
         return cls(reference, centred * units[:, None], units)
@@ -35,7 +35,7 @@ class Tilts:
         prior = -(np.sum(z**2, axis=-1) + len(self.rows) * np.log(2 * np.pi)) / 2
         return np.asarray(prior + self.log_theta(z)[..., counts > 0] @ counts[counts > 0])
 
-    def peak(self, counts: Floats) -> tuple[Floats, Floats]:
+    def mode(self, counts: Floats) -> tuple[Floats, Floats]:
         """The posterior's mode, and the curvature there."""
         z = np.zeros(len(self.rows))
         for _ in range(MOST_STEPS):

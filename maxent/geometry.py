@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from dicezoo.maxent.means import Means
+from dicezoo.maxent.modes import Density, ModeCells, find_mode
 from dicezoo.maxent.newton import System, minimise
 from dicezoo.maxent.operators import Matrix
-from dicezoo.maxent.peaks import Density, Peaked, climb
-from dicezoo.maxent.ranges import Shown, explain_failure
+from dicezoo.maxent.ranges import ConstraintDisplay, explain_failure
 from dicezoo.maxent.references import Poisson
 from dicezoo.runtime.arrays import Floats, Mask
 
@@ -18,7 +18,7 @@ FIXED = 1e-11
 
 
 @dataclass(frozen=True)
-class Slice:
+class Geometry:
     """On the faces that can be positive, rows·θ = (1, errors), and each error is Uniform(±within) + Normal(sigma).
 
     Attributes:
@@ -74,19 +74,19 @@ class Slice:
         return whole
 
 
-def slice_of(density: Density) -> Slice:
+def geometry_of(density: Density) -> Geometry:
     faces, means = _face(density.means, density.reference > 0)
     density = replace(density, means=means).on(faces)
     system, size = density.means.system()[0], int(faces.sum())
     slack = np.ones(2 * np.count_nonzero(system.within))
     weights = np.append(np.full(size, density.weight), 0 * slack)
-    cells = Peaked(np.append(density.counts + 1, slack), weights, np.append(density.reference, slack))
-    descent = climb(_with_slack(system), cells)
+    cells = ModeCells(np.append(density.counts + 1, slack), weights, np.append(density.reference, slack))
+    descent = find_mode(_with_slack(system), cells)
     room = np.full((len(system.data), 2), 0.5)
     room[system.within > 0] = descent.point.x[size:].reshape(-1, 2)
     kept, centre = ~descent.redundant[: len(room)], descent.point.x[:size]
     rows = system.operator.entries[kept]
-    return Slice(faces, density, rows, system.sigma[kept], system.within[kept], centre / centre.sum(), room[kept])
+    return Geometry(faces, density, rows, system.sigma[kept], system.within[kept], centre / centre.sum(), room[kept])
 
 
 def _face(means: Means, allowed: Mask) -> tuple[Mask, Means]:
@@ -97,7 +97,7 @@ def _face(means: Means, allowed: Mask) -> tuple[Mask, Means]:
     descent = minimise(_with_slack(system), Poisson(np.append(allowed / allowed.sum(), slack / 2)))
     if not descent.succeeded:
         cells = Poisson(allowed / allowed.sum())
-        explain_failure(system, cells, minimise(system, cells), Shown("Mean", means.mean[hard], units))
+        explain_failure(system, cells, minimise(system, cells), ConstraintDisplay("Mean", means.mean[hard], units))
     used = ~np.isinf(descent.point.push)
     side = np.zeros_like(means.mean)
     side[hard & (means.within > 0)] = used[len(allowed) :].reshape(-1, 2) @ [1.0, -1.0]

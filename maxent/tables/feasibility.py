@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.maxent.flows import Arcs
-from dicezoo.maxent.gram import Gram
-from dicezoo.maxent.network import Network, components
+from dicezoo.maxent.tables.flows import Arcs
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import Network, components
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 

@@ -6,7 +6,7 @@ last few, and kept only if it lowers the convex dual.
 
 import numpy as np
 
-from dicezoo.maxent.network import Network
+from dicezoo.maxent.tables.network import Network
 from dicezoo.runtime.arrays import Floats
 
 TOLERANCE = 1e-11

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.maxent.gram import Gram
-from dicezoo.maxent.network import Network, sums_of
-from dicezoo.maxent.tables import scaled_cells
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import Network, sums_of
+from dicezoo.maxent.tables.proportional_fitting import scaled_cells
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -52,7 +52,9 @@ def learn(before: Floats, after: Floats, unknown: Mask) -> Concentration:
 
     def cost(point: Floats) -> float:
         shapes = Concentration(np.exp(point[0]), point[1]).shapes(centre)
-        return float(shapes @ misfit - _log_peak(shapes).sum() - Gram(network, centre**2 / shapes).log_det() / 2)
+        return float(
+            shapes @ misfit - _log_density_at_mean(shapes).sum() - Gram(network, centre**2 / shapes).log_det() / 2
+        )
 
     bounds = [(np.log(LEAST), np.log(MOST)), (0.0, float(freedom >= FREEDOM_FOR_POWER))]
     start = [np.clip(-np.log(2 * misfit.mean()), *bounds[0]), bounds[1][1] / 2]
@@ -60,7 +62,7 @@ def learn(before: Floats, after: Floats, unknown: Mask) -> Concentration:
     return Concentration(float(np.exp(best[0])), float(best[1]))
 
 
-def _log_peak(shapes: Floats) -> Floats:
+def _log_density_at_mean(shapes: Floats) -> Floats:
     """a ln a − a − ln Γ(a), by Stirling's series where those terms would cancel."""
     direct = shapes * np.log(shapes) - shapes - special.gammaln(shapes)
     return np.where(shapes < 1000, direct, np.log(shapes / (2 * np.pi)) / 2 - 1 / (12 * shapes))

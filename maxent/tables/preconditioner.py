@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from dicezoo.maxent.nearest import nearest
-from dicezoo.maxent.network import Network
-from dicezoo.maxent.peaks import Peaked
+from dicezoo.maxent.modes import ModeCells
 from dicezoo.maxent.references import Cells
-from dicezoo.maxent.tables import scaled_cells
+from dicezoo.maxent.tables.nearest import nearest
+from dicezoo.maxent.tables.network import Network
+from dicezoo.maxent.tables.proportional_fitting import scaled_cells
 from dicezoo.runtime.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Guide:
+class Preconditioner:
     """Cells that meet the exact margins, and the variances of independent cells that would have those means.
 
     Samplers and references take their steps and proposals from it. A poor one changes no density.
@@ -34,7 +34,7 @@ class _Gamma(Cells):
         return x, x**2 / self.shape
 
 
-class _Pushed(Peaked):
+class _Pushed(ModeCells):
     """Under a further push of 1/mean, so that the peak is at that mean."""
 
     def __init__(self, pull: Floats, means: Floats) -> None:
@@ -44,20 +44,20 @@ class _Pushed(Peaked):
         return super()._tilted(push + 1 / self.reference)
 
 
-def gamma_guide(network: Network, shape: Floats, rate: Floats) -> Guide:
+def gamma_preconditioner(network: Network, shape: Floats, rate: Floats) -> Preconditioner:
     """With shape 1 and rate 0, the centre is the table of greatest Burg entropy."""
     sizes = np.maximum(np.abs(network.data), network.sigma)
     start = np.divide(network.entries @ shape, sizes, out=np.zeros_like(sizes), where=(sizes > 0) & (not rate.any()))
     found = nearest(network, _Gamma(shape, rate), lambda means: _Gamma(shape, shape / means), start)
-    return Guide(found.x, found.variance)
+    return Preconditioner(found.x, found.variance)
 
 
-def entropy_guide(network: Network, pull: Floats, centre: Floats) -> Guide:
+def entropy_preconditioner(network: Network, pull: Floats, centre: Floats) -> Preconditioner:
     """The peak of x times each cell's density, which is where a gamma cell has its mean."""
-    found = nearest(network, Peaked(np.ones_like(pull), pull, centre), partial(_Pushed, pull))
-    return Guide(found.x, found.variance)
+    found = nearest(network, ModeCells(np.ones_like(pull), pull, centre), partial(_Pushed, pull))
+    return Preconditioner(found.x, found.variance)
 
 
-def poisson_guide(network: Network, rates: Floats) -> Guide:
+def poisson_preconditioner(network: Network, rates: Floats) -> Preconditioner:
     centre = np.maximum(scaled_cells(network, rates), 1e-100)
-    return Guide(centre, centre)
+    return Preconditioner(centre, centre)

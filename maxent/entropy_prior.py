@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from dicezoo.maxent.geometry import Geometry, geometry_of
 from dicezoo.maxent.means import Means
-from dicezoo.maxent.peaks import Density
-from dicezoo.maxent.slices import Slice, slice_of
+from dicezoo.maxent.modes import Density
 from dicezoo.runtime.arrays import Floats
 
 MOST_AT_ONCE = 2_000_000
@@ -46,24 +46,24 @@ class _Cells:
 
 @dataclass(frozen=True)
 class EntropyPrior:
-    where: Slice
+    geometry: Geometry
     cells: _Cells
     left: Floats
     right: Floats
 
     @classmethod
     def of(cls, reference: Floats, weight: float) -> "EntropyPrior":
-        where = slice_of(Density(Means.none(len(reference)), reference, weight, 0 * reference))
-        reference, centre, widest = where.density.reference, where.centre, int(where.centre.argmax())
+        geometry = geometry_of(Density(Means.none(len(reference)), reference, weight, 0 * reference))
+        reference, centre, widest = geometry.density.reference, geometry.centre, int(geometry.centre.argmax())
         # Any push gives the same law. This one makes the cells add to about one.
         push = float(1 / centre[widest] - weight * (np.log(centre[widest] / reference[widest]) + 1))
         with np.errstate(all="ignore"):
             cells = _Cells(reference, weight, push, np.minimum(reference * np.exp(-1 - push / np.float64(weight)), 1))
-            return cls(where, cells, cells.reach(-1), cells.reach(1))
+            return cls(geometry, cells, cells.reach(-1), cells.reach(1))
 
     def _tried(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Up to so many vectors, and the log chance of keeping each."""
-        widest, size = self.where.centre.argmax(), min(size, 1 + MOST_AT_ONCE // len(self.left))
+        widest, size = self.geometry.centre.argmax(), min(size, 1 + MOST_AT_ONCE // len(self.left))
         with np.errstate(all="ignore"):
             x = _independent(self.cells, self.left, self.right, size, rng)
             x[:, widest] += 1 - x.sum(axis=1)
@@ -75,7 +75,7 @@ class EntropyPrior:
         while (missing := size - sum(map(len, kept))) > 0:
             x, log_chances = self._tried(missing * (2 + int(len(self.left) ** 0.5)), rng)
             kept.append(x[log_chances > -rng.standard_exponential(len(x))])
-        return self.where.on_all_faces(np.concatenate(kept)[:size])
+        return self.geometry.on_all_faces(np.concatenate(kept)[:size])
 
     def log_normaliser(self, tries: int, rng: np.random.Generator) -> tuple[float, float]:
         """With its standard error: the cells' own integrals, times the share of vectors kept."""
@@ -93,7 +93,7 @@ class EntropyPrior:
         highest = cells.push - np.sum(
             cells.weight * special.rel_entr(cells.mode, cells.reference) + cells.push * cells.mode
         )
-        value = highest + np.log(np.delete(areas, self.where.centre.argmax())).sum() + np.log(chances.mean())
+        value = highest + np.log(np.delete(areas, self.geometry.centre.argmax())).sum() + np.log(chances.mean())
         return float(value), float(chances.std() / chances.mean() / np.sqrt(len(chances)))
 
 

@@ -31,7 +31,7 @@ class Density:
         return np.asarray(terms.sum(axis=-1))
 
 
-class Peaked(Cells):
+class ModeCells(Cells):
     """Each cell maximises powers·ln x − weights·(x ln(x/reference) − x) − push·x."""
 
     def __init__(self, powers: Floats, weights: Floats, reference: Floats) -> None:
@@ -48,7 +48,7 @@ class Peaked(Cells):
         return x, np.where(x == 0, 0.0, x / (powers / x + weights))
 
 
-def climb(system: System, cells: Peaked) -> Descent:
+def find_mode(system: System, cells: ModeCells) -> Descent:
     """Every row whose datum is one adds up some cells, and starts with the λ that suits them without the others."""
     sums = system.data == 1
     descent = minimise(system, cells, np.where(sums, system.operator.entries @ cells.powers, 0.0))
@@ -60,8 +60,8 @@ def climb(system: System, cells: Peaked) -> Descent:
     return descent
 
 
-def peak(density: Density) -> Floats:
+def posterior_mode(density: Density) -> Floats:
     """Every face needs a positive reference, and a count unless the weight is positive."""
-    cells = Peaked(density.counts, np.full_like(density.counts, density.weight), density.reference)
-    theta = climb(density.means.system()[0], cells).point.x
+    cells = ModeCells(density.counts, np.full_like(density.counts, density.weight), density.reference)
+    theta = find_mode(density.means.system()[0], cells).point.x
     return np.asarray(theta / theta.sum())

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from dicezoo.maxent import validation
-from dicezoo.maxent.feasible import Naming, plainly_roomy, without_forced_zeros
-from dicezoo.maxent.nearest import nearest
-from dicezoo.maxent.network import Network, sums_of
 from dicezoo.maxent.newton import ACCEPTED
 from dicezoo.maxent.references import Cells, Poisson
-from dicezoo.maxent.sweeps import roughly_scaled, scalings
+from dicezoo.maxent.tables.feasibility import Naming, plainly_roomy, without_forced_zeros
+from dicezoo.maxent.tables.nearest import nearest
+from dicezoo.maxent.tables.network import Network, sums_of
+from dicezoo.maxent.tables.sweeps import roughly_scaled, scalings
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 

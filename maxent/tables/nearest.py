@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent.gram import Gram
-from dicezoo.maxent.network import Network, sums_of
 from dicezoo.maxent.newton import Point, System, minimise
 from dicezoo.maxent.references import Cells
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import Network, sums_of
 from dicezoo.runtime.arrays import ROUND_OFF, Floats, Mask
 from dicezoo.runtime.errors import ConvergenceError
 

@@ -5,7 +5,7 @@ Its block for the longer side is diagonal, so only a matrix the size of the shor
 
 import numpy as np
 
-from dicezoo.maxent.network import Network
+from dicezoo.maxent.tables.network import Network
 from dicezoo.runtime.arrays import Floats, Mask
 
 # Added to the scaled diagonal in turn, where parts of the table are joined only by cells too small to count.

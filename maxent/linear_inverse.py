@@ -8,7 +8,7 @@ import numpy as np
 from dicezoo.maxent import validation
 from dicezoo.maxent.newton import Point, System, minimise
 from dicezoo.maxent.operators import Implicit, Matrix, as_operator
-from dicezoo.maxent.ranges import Shown, explain_failure
+from dicezoo.maxent.ranges import ConstraintDisplay, explain_failure
 from dicezoo.maxent.references import Reference
 from dicezoo.runtime.arrays import ROUND_OFF, Floats
 from dicezoo.runtime.errors import InputError
@@ -62,7 +62,7 @@ def on_the_mean(
     )
     descent = minimise(system, reference)
     if not descent.succeeded:
-        explain_failure(system, reference, descent, Shown("Constraint", targets, np.ones(rows)))
+        explain_failure(system, reference, descent, ConstraintDisplay("Constraint", targets, np.ones(rows)))
     primal, dual = _objectives(system, reference, descent.point)
     return MeanSolution(
         x=descent.point.x,
