@@ -9,17 +9,17 @@ from dicezoo.compare.check import Check
 from dicezoo.dice import simulate, sum_law
 from dicezoo.fitting import fit, model
 from dicezoo.paper import paper_rolls
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.die import Die
-from dicezoo.problems.ecological import Ecological
-from dicezoo.problems.groups import Groups
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.partial import Partial
-from dicezoo.problems.shares import Shares
-from dicezoo.problems.sums import Sums
-from dicezoo.problems.tilted import Tilted
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.die import Die
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.partial.shares import Shares
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.result import Fit, load
 from dicezoo.runtime.cache import give_pytensor_a_folder
 from dicezoo.runtime.errors import FitWarning, InputError

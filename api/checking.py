@@ -11,7 +11,7 @@ from dicezoo.compare.exact.laws import Beta, Law, Posterior, Sample
 from dicezoo.inference.diagnostics import MIN_ESS
 from dicezoo.inference.settings import checked_seed
 from dicezoo.problems.base import Problem
-from dicezoo.problems.labels import listed, name_of, positions
+from dicezoo.problems.inputs.labels import listed, name_of, positions
 from dicezoo.result import Fit
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError

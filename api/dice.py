@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from dicezoo.compare.exact.sums import SumLaw, sum_of_known
 from dicezoo.inference.settings import checked_seed
-from dicezoo.problems.die import Die
-from dicezoo.problems.labels import as_label, numbers_on
-from dicezoo.problems.numbers import throws_to_sum, whole
+from dicezoo.problems.counts.die import Die
+from dicezoo.problems.inputs.labels import as_label, numbers_on
+from dicezoo.problems.inputs.numbers import throws_to_sum, whole
 from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:

@@ -1,16 +1,16 @@
 """The problems that `dicezoo verify` and the tests sample, for each model of the zoo."""
 
 from dicezoo.problems.base import Problem
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.ecological import Ecological
-from dicezoo.problems.groups import Groups
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.partial import Partial
-from dicezoo.problems.shares import Shares
-from dicezoo.problems.sums import Sums
-from dicezoo.problems.tilted import Tilted
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.partial.shares import Shares
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 PAPER = [13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]
 WOLF = [3246, 3449, 2897, 2841, 3635, 3932]

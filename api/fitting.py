@@ -15,7 +15,7 @@ from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.inference.trees import labelled_tree
 from dicezoo.outcome import Outcome, plain, summarise
 from dicezoo.problems.base import Problem
-from dicezoo.problems.numbers import one_of
+from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.result import Fit
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning, InputError

@@ -13,8 +13,8 @@ from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.outcome import Outcome, plain
 from dicezoo.pictures.canvas import Panel, Subject
 from dicezoo.problems.base import Problem
-from dicezoo.problems.numbers import one_of
-from dicezoo.problems.partial import Partial
+from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.problems.partial.partial import Partial
 from dicezoo.report.document import document
 from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, recipe, run_in_words, with_run

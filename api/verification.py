@@ -7,7 +7,7 @@ from dicezoo.examples import examples
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
-from dicezoo.problems.numbers import one_of
+from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.zoo import ZOO, entry_for
 
 

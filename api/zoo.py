@@ -57,16 +57,16 @@ from dicezoo.pictures import faces, tables
 from dicezoo.pictures import unseen as unseen_pictures
 from dicezoo.pictures.canvas import Panel, Subject
 from dicezoo.problems.base import Problem
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.ecological import Ecological
-from dicezoo.problems.groups import Groups
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.partial import Partial
-from dicezoo.problems.shares import Shares
-from dicezoo.problems.sums import Sums
-from dicezoo.problems.tilted import Tilted
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.partial.shares import Shares
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.report import counts as counts_report
 from dicezoo.report import ecological as ecological_report
 from dicezoo.report import groups as groups_report

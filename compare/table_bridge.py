@@ -10,7 +10,7 @@ from dicezoo.inference.bridge import bridge
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 

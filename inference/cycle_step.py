@@ -10,7 +10,7 @@ from pymc.step_methods.compound import BlockedStep, Competence
 from pytensor.graph.traversal import ancestors
 
 from dicezoo.inference.cycles import Cycles
-from dicezoo.problems.table_priors import CellPrior
+from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 # The terms of the log density that the moves themselves respect.

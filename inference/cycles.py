@@ -16,7 +16,7 @@ from dicezoo.maxent.tables.flows import Arcs
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import Network
 from dicezoo.maxent.tables.proportional_fitting import scaled_cells
-from dicezoo.problems.table_priors import CellPrior
+from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 LEAST_SWEEPS = 8

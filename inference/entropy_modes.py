@@ -4,8 +4,8 @@ import numpy as np
 
 from dicezoo.inference.modes import Mode, mode_at
 from dicezoo.maxent.modes import posterior_mode
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import ConvergenceError
 

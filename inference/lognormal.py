@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats, Indices
 
 NODES, STEP = np.linspace(-14, 8, 147, retstep=True)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.problems.groups import Groups
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 

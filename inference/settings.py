@@ -6,7 +6,7 @@ from secrets import randbits
 
 import numpy as np
 
-from dicezoo.problems import numbers
+from dicezoo.problems.inputs import numbers
 
 ENGINES = ("auto", "exact", "mcmc")
 

@@ -18,7 +18,7 @@ from rich.progress import Progress
 from dicezoo.inference.cycle_step import CycleStep
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 MOST_RUNS = 3

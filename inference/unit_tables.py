@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from dicezoo.problems.ecological import DISCREPANCY, Ecological, unlikeness
+from dicezoo.problems.ecological.ecological import DISCREPANCY, Ecological, unlikeness
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.jit import compiled
 

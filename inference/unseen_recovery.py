@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.inference.recovery import given_size
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 

@@ -21,7 +21,7 @@ from pytensor.gradient import grad_not_implemented
 from dicezoo.models import unit_kernels
 from dicezoo.models.kernels import Kernel
 from dicezoo.models.simplex import StickBreaking
-from dicezoo.problems.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
+from dicezoo.problems.ecological.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
 
 
 class LogLikelihood(Kernel):

@@ -13,7 +13,7 @@ from dicezoo.maxent.entropy_prior import EntropyPrior
 from dicezoo.maxent.geometry import Geometry
 from dicezoo.models.charted import charted_theta
 from dicezoo.models.data import count_data
-from dicezoo.problems.scored import Scored
+from dicezoo.problems.moments.valued_faces import ValuedFaces
 from dicezoo.runtime.arrays import Floats
 
 # Keeps logs and their gradients finite on the faces that are exactly zero.
@@ -31,7 +31,7 @@ def _draw(reference: Floats, weight: Floats, *chart: Floats, rng: np.random.Gene
     return _sampler(tuple(reference.ravel()), weight.item())(prod(shape), rng).reshape(*shape, -1)
 
 
-def theta_on(geometry: Geometry, problem: Scored) -> Any:
+def theta_on(geometry: Geometry, problem: ValuedFaces) -> Any:
     """With its prior and its counts. The density is flat and the Potential shapes it; the draws are the Potential's."""
     reference, weight = pm.Data("reference", problem.q, dims="face"), pm.Data("weight", np.array(problem.weight))
     if geometry.dimension == 0:

@@ -8,7 +8,7 @@ import pymc as pm
 
 from dicezoo.models.data import count_data
 from dicezoo.models.simplex import dirichlet
-from dicezoo.problems.groups import Groups
+from dicezoo.problems.counts.groups import Groups
 
 
 def build(problem: Groups) -> pm.Model:

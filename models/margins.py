@@ -6,7 +6,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 
 # The share of a margin's cells by which round-off may miss it.
 EXACT = 1e-9

@@ -14,7 +14,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from dicezoo.models.margins import table_of_cells
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 
 
 def _log_density(x: Any, centre: Any, pull: Any) -> Any:

@@ -10,7 +10,7 @@ The centre is the reference, fitted in proportion to the margins. A cell that is
 import pymc as pm
 
 from dicezoo.models.margins import table_of_cells
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 
 
 def build(problem: Margins) -> pm.Model:

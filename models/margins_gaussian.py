@@ -8,7 +8,7 @@ noisy margins ~ Normal(the table's sums, sigma)
 import pymc as pm
 
 from dicezoo.models.projected import standardised_table
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 
 
 def build(problem: Margins) -> pm.Model:

@@ -10,7 +10,7 @@ import pymc as pm
 
 from dicezoo.maxent.tables.feasibility import rounded
 from dicezoo.models.margins import table_of_cells
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 
 
 def build(problem: Margins) -> pm.Model:

@@ -14,8 +14,8 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from dicezoo.models.margins import observe_noisy_margins
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.table_priors import product_total
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.priors import product_total
 from dicezoo.runtime.arrays import Floats
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pymc as pm
 
 from dicezoo.models.projected import standardised_table
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 
 
 def build(problem: Margins) -> pm.Model:

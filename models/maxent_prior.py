@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 from dicezoo.models.data import count_data
 from dicezoo.models.entropy_prior import TINY
 from dicezoo.models.simplex import StickBreaking, dirichlet
-from dicezoo.problems.moments import Moments
+from dicezoo.problems.moments.moments import Moments
 
 
 def build(problem: Moments) -> pm.Model:

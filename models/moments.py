@@ -16,7 +16,7 @@ import pymc as pm
 
 from dicezoo.maxent.means import Means
 from dicezoo.models.entropy_prior import theta_on
-from dicezoo.problems.moments import Moments
+from dicezoo.problems.moments.moments import Moments
 from dicezoo.runtime.arrays import ROUND_OFF
 
 

@@ -8,7 +8,7 @@ import pymc as pm
 
 from dicezoo.models.data import count_data
 from dicezoo.models.simplex import dirichlet
-from dicezoo.problems.counts import Counts
+from dicezoo.problems.counts.counts import Counts
 
 
 def build(problem: Counts) -> pm.Model:

@@ -15,7 +15,7 @@ import pytensor.tensor as pt
 
 from dicezoo.models.charted import charted_theta
 from dicezoo.models.data import count_data
-from dicezoo.problems.partial import Partial
+from dicezoo.problems.partial.partial import Partial
 from dicezoo.runtime.arrays import Floats
 
 

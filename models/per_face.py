@@ -11,7 +11,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from dicezoo.models.data import count_data
-from dicezoo.problems.counts import Counts
+from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.priors import beta_parameters
 
 

@@ -13,8 +13,8 @@ import pytensor.tensor as pt
 
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.models.margins import observe_noisy_margins, sums_of
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.table_points import point_of
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.point_estimates import point_of
 
 
 def standardised_table(problem: Margins) -> Any:

@@ -8,7 +8,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from dicezoo.models.simplex import StickBreaking
-from dicezoo.problems.shares import Shares
+from dicezoo.problems.partial.shares import Shares
 
 
 def build(problem: Shares) -> pm.Model:

@@ -9,7 +9,7 @@ import pytensor.tensor as pt
 
 from dicezoo.maxent import Exponential, Flat, Gaussian, on_the_mean
 from dicezoo.maxent.references import Reference
-from dicezoo.problems.shares import Shares
+from dicezoo.problems.partial.shares import Shares
 from dicezoo.runtime.errors import InputError
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pymc as pm
 
 from dicezoo.models.entropy_prior import theta_on
-from dicezoo.problems.shares import Shares
+from dicezoo.problems.partial.shares import Shares
 
 
 def build(problem: Shares) -> pm.Model:

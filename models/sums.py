@@ -17,7 +17,7 @@ from pytensor.gradient import disconnected_grad, grad_not_implemented
 from dicezoo.models import sum_kernels
 from dicezoo.models.entropy_prior import theta_on
 from dicezoo.models.kernels import Kernel
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
 

@@ -13,7 +13,7 @@ import pytensor.tensor as pt
 
 from dicezoo.models.data import count_data
 from dicezoo.models.entropy_prior import TINY
-from dicezoo.problems.tilted import Tilted
+from dicezoo.problems.counts.tilted import Tilted
 
 
 def build(problem: Tilted) -> pm.Model:

@@ -16,7 +16,7 @@ from scipy import special
 
 from dicezoo.models.data import count_data
 from dicezoo.models.simplex import dirichlet
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 

@@ -13,7 +13,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from dicezoo.models.data import count_data
-from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, UnknownFaces
 
 
 def build(problem: UnknownFaces) -> pm.Model:

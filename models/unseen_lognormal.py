@@ -15,7 +15,7 @@ import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 
 from dicezoo.models.data import count_data
-from dicezoo.problems.unknown_faces import LOG_SIGMA_SD, UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
 
 # In sds of the integrand about its peak. Its left tail is the long one.
 NODES = np.linspace(-12, 7, 96)

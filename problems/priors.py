@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import aligned, listed, split
-from dicezoo.problems.numbers import MAX_COUNT, non_negative
+from dicezoo.problems.inputs.labels import aligned, listed, split
+from dicezoo.problems.inputs.numbers import MAX_COUNT, non_negative
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 

@@ -12,8 +12,8 @@ from dicezoo.compare.exact.laws import Beta, Posterior, Sample
 from dicezoo.inference import modes
 from dicezoo.inference.diagnostics import effective_size
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.labels import listed, numbers_on
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.inputs.labels import listed, numbers_on
 from dicezoo.problems.priors import sum_of_others
 from dicezoo.runtime.arrays import Floats
 

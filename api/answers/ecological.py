@@ -6,8 +6,8 @@ from dicezoo.answers.draws import summary_of
 from dicezoo.answers.findings import Findings
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.ecological import Ecological
-from dicezoo.problems.labels import listed
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.runtime.arrays import Floats
 
 # A group is not identified if the units alone leave its shares a larger standard error than this.

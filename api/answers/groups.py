@@ -13,7 +13,7 @@ from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Label
-from dicezoo.problems.groups import Groups
+from dicezoo.problems.counts.groups import Groups
 from dicezoo.runtime.arrays import Floats
 
 # The number of pairs grows as the square of this.

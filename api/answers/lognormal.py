@@ -8,7 +8,7 @@ from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.compare.exact.mixtures import Discrete
 from dicezoo.inference.lognormal import Given
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 MOST_DRAWS = 4_000
 

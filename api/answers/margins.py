@@ -11,8 +11,8 @@ from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import sums_of
-from dicezoo.problems.margins import SIGNED, Margins
-from dicezoo.problems.table_points import SIGNED_POINTS, point_of
+from dicezoo.problems.tables.margins import SIGNED, Margins
+from dicezoo.problems.tables.point_estimates import SIGNED_POINTS, point_of
 from dicezoo.runtime.arrays import Floats
 
 

@@ -12,8 +12,8 @@ from dicezoo.inference.entropy_modes import moments_mode, sums_mode
 from dicezoo.inference.modes import Mode, dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.distribution import Solution
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
 # (draws) × (choices of N) behind the posterior of N.

@@ -9,7 +9,7 @@ from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.inference.entropy_modes import NOT_COMPUTED, moments_mode
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.shares import Shares
+from dicezoo.problems.partial.shares import Shares
 
 
 def answer(problem: Shares, posterior: Posterior, settings: Settings) -> Findings:

@@ -8,7 +8,7 @@ from dicezoo.answers.moments import MISFIT
 from dicezoo.compare.exact.evidence import deviance
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.tilted import Tilted
+from dicezoo.problems.counts.tilted import Tilted
 
 
 def answer(problem: Tilted, posterior: Posterior, settings: Settings) -> Findings:

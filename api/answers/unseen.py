@@ -11,7 +11,7 @@ from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.exact.mixtures import Discrete
 from dicezoo.compare.exact.unseen import Joint, joint_at, joint_of
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 SIZES_SHOWN = 4

@@ -8,9 +8,9 @@ from typer import Argument, Option
 from dicezoo.cli import arguments, options
 from dicezoo.cli.options import question
 from dicezoo.cli.reader import Reader, only
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.groups import Groups
-from dicezoo.problems.tallies import in_face_order, warn_of_order_of_appearance
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.inputs.tallies import in_face_order, warn_of_order_of_appearance
 
 GROUP_NAMES = {"group", "die", "sample", "data set", "dataset"}
 

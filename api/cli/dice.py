@@ -9,7 +9,7 @@ from dicezoo.cli import arguments, options
 from dicezoo.cli.output import Json, print_json
 from dicezoo.files.numerals import as_number, is_number
 from dicezoo.inference.settings import checked_prob, tails_of
-from dicezoo.problems.die import Die
+from dicezoo.problems.counts.die import Die
 from dicezoo.report.page import Page, as_text
 from dicezoo.report.sums import sum_blocks
 from dicezoo.report.words import counted

@@ -8,9 +8,9 @@ from dicezoo.cli import arguments
 from dicezoo.cli.options import assumed, known
 from dicezoo.cli.reader import Reader
 from dicezoo.files.tables import units_in
-from dicezoo.problems.ecological import Ecological
-from dicezoo.problems.tables import Grid
-from dicezoo.problems.unit_sizes import POPULATION
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.ecological.populations import POPULATION
+from dicezoo.problems.inputs.grids import Grid
 from dicezoo.runtime.errors import InputError
 
 

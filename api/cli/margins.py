@@ -13,10 +13,10 @@ from dicezoo.cli.reader import Reader
 from dicezoo.files.numerals import is_number, text_label
 from dicezoo.files.sheets import Row
 from dicezoo.files.tables import table_in
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.numbers import one_of
-from dicezoo.problems.table_points import POINTS, SIGNED_POINTS
-from dicezoo.problems.tables import Grid, long_grid
+from dicezoo.problems.inputs.grids import Grid, long_grid
+from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.point_estimates import POINTS, SIGNED_POINTS
 from dicezoo.report.margins import describe_point
 from dicezoo.runtime.errors import InputError
 

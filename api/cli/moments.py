@@ -12,8 +12,8 @@ from dicezoo.cli.options import assumed, known
 from dicezoo.cli.output import Point
 from dicezoo.cli.reader import Reader
 from dicezoo.files.numerals import as_number, is_number
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.report.moments import describe_maxent
 from dicezoo.runtime.errors import InputError
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from dicezoo.cli import arguments, options
 from dicezoo.cli.reader import Reader, only
 from dicezoo.files.surveys import is_survey, survey_in
-from dicezoo.problems.partial import Partial
+from dicezoo.problems.partial.partial import Partial
 from dicezoo.runtime.errors import InputError
 
 DATA_HELP = "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of faces and counts; or a survey, a column a question."

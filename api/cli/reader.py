@@ -19,10 +19,10 @@ from dicezoo.files.surroundings import split_on_spaces, tidied
 from dicezoo.files.totals import without_total_group
 from dicezoo.files.vectors import counts_in, numbers_in
 from dicezoo.paper import paper_rolls
-from dicezoo.problems.columns import THROW_NAMES
-from dicezoo.problems.labels import listed
-from dicezoo.problems.numbers import one_of, whole
-from dicezoo.problems.tallies import in_face_order, tally
+from dicezoo.problems.inputs.headings import THROW_NAMES
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.inputs.numbers import one_of, whole
+from dicezoo.problems.inputs.tallies import in_face_order, tally
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 

@@ -6,8 +6,8 @@ from typer import Argument, Option
 
 from dicezoo.cli import arguments, options
 from dicezoo.cli.reader import Reader
-from dicezoo.problems.partial import Partial
-from dicezoo.problems.shares import ROUTES, Shares
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.partial.shares import ROUTES, Shares
 
 
 def shares(

@@ -14,9 +14,9 @@ from dicezoo.cli.reader import Reader, sources_among
 from dicezoo.cli.running import Workers
 from dicezoo.files.saved import is_saved_fit
 from dicezoo.problems.base import Problem
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.groups import RELATIONS
-from dicezoo.problems.tilted import Tilted
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import RELATIONS
+from dicezoo.problems.counts.tilted import Tilted
 from dicezoo.result import load
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings

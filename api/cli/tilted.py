@@ -7,7 +7,7 @@ from typer import Argument
 from dicezoo.cli import arguments, options
 from dicezoo.cli.options import assumed
 from dicezoo.cli.reader import Reader
-from dicezoo.problems.tilted import Tilted
+from dicezoo.problems.counts.tilted import Tilted
 
 Values = Annotated[list[str] | None, assumed("G1,G2,...", "A way in which the die may be off; may be repeated.")]
 Reference = Annotated[str | None, assumed("Q1,Q2,...", "Weights of the untilted die; fair by default.")]

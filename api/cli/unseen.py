@@ -8,8 +8,8 @@ from typer import Argument, Option
 from dicezoo.cli import arguments, options
 from dicezoo.cli.reader import Reader, only, refuse_named_throws
 from dicezoo.files.vectors import frequencies_in, holds_frequencies
-from dicezoo.problems.faces_priors import FORMS
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.faces_priors import FORMS
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 
 def unseen(

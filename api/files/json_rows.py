@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import chain, zip_longest
 from typing import Any
 
-from dicezoo.problems.columns import COUNT_NAMES
+from dicezoo.problems.inputs.headings import COUNT_NAMES
 from dicezoo.runtime.errors import InputError
 
 

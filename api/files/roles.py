@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from dicezoo.files.numerals import is_numeral, is_value, numbers_among
 from dicezoo.files.sheets import Row, Sheet
-from dicezoo.problems.columns import COUNT_NAMES, names_labels
+from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
 
 SHARE_NAMES = re.compile(r".*%.*|(percent(age)?|pct|share|prop(ortion)?|prob(ability)?|cumulative)s?\b.*")
 

@@ -12,9 +12,9 @@ from dicezoo.files.sheets import Sheet, rows_from
 from dicezoo.files.sources import Source
 from dicezoo.files.surroundings import split_on_spaces, tidied
 from dicezoo.problems.base import Label
-from dicezoo.problems.columns import COUNT_NAMES, THROW_NAMES, count_up, names_labels
-from dicezoo.problems.labels import MAX_FACES, listed
-from dicezoo.problems.tallies import in_face_order
+from dicezoo.problems.inputs.headings import COUNT_NAMES, THROW_NAMES, count_up, names_labels
+from dicezoo.problems.inputs.labels import MAX_FACES, listed
+from dicezoo.problems.inputs.tallies import in_face_order
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

@@ -11,8 +11,8 @@ from typing import Any, Self
 from dicezoo.files.numerals import GAPS, readings
 from dicezoo.files.sources import Source
 from dicezoo.files.spellings import Spellings
-from dicezoo.problems.labels import MAX_FACES, listed
-from dicezoo.problems.numbers import whole
+from dicezoo.problems.inputs.labels import MAX_FACES, listed
+from dicezoo.problems.inputs.numbers import whole
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

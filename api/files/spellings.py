@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from dicezoo.files.numerals import text_label
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import as_labels, listed
+from dicezoo.problems.inputs.labels import as_labels, listed
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

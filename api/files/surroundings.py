@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from dicezoo.files.numerals import is_numeral, looks_like_value
 from dicezoo.files.sheets import Row, Sheet
-from dicezoo.problems.columns import COUNT_NAMES, names_labels
+from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
 from dicezoo.runtime.input_warnings import warn_input
 
 MOST_TITLE_ROWS = 20

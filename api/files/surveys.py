@@ -7,9 +7,9 @@ import numpy as np
 from dicezoo.files.numerals import is_numeral
 from dicezoo.files.sheets import Sheet
 from dicezoo.files.totals import names_total, without_total
-from dicezoo.problems.columns import COUNT_NAMES, names_labels
-from dicezoo.problems.records import STAR
-from dicezoo.problems.surveys import means_no_answer
+from dicezoo.problems.inputs.face_sets import STAR
+from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
+from dicezoo.problems.partial.surveys import means_no_answer
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

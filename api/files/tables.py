@@ -10,11 +10,11 @@ from dicezoo.files.roles import holds_shares, is_text, labels_first
 from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import names_total, without_total
-from dicezoo.problems.columns import COUNT_NAMES, names_labels, names_units
-from dicezoo.problems.ecological import MOST_CATEGORIES
-from dicezoo.problems.labels import listed
-from dicezoo.problems.tables import LONG_HEADERS, Grid, long_grid
-from dicezoo.problems.unit_sizes import POPULATION
+from dicezoo.problems.ecological.ecological import MOST_CATEGORIES
+from dicezoo.problems.ecological.populations import POPULATION
+from dicezoo.problems.inputs.grids import LONG_HEADERS, Grid, long_grid
+from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels, names_units
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

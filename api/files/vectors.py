@@ -12,8 +12,8 @@ from dicezoo.files.sheets import Row, Sheet
 from dicezoo.files.surroundings import split_on_spaces
 from dicezoo.files.totals import may_be_total, without_total
 from dicezoo.problems.base import Label
-from dicezoo.problems.columns import COUNT_NAMES, count_up, names_labels, run_like_labels
-from dicezoo.problems.labels import listed
+from dicezoo.problems.inputs.headings import COUNT_NAMES, count_up, names_labels, run_like_labels
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

@@ -6,7 +6,7 @@ import zipfile
 from datetime import datetime, time
 from typing import Any
 
-from dicezoo.problems.labels import listed
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

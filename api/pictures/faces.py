@@ -7,9 +7,9 @@ import numpy as np
 from dicezoo.pictures.canvas import COLOURS, Panel, Subject, legend, short
 from dicezoo.pictures.heat import heat_map
 from dicezoo.pictures.intervals import intervals
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.groups import Groups
-from dicezoo.problems.tilted import Tilted
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.tilted import Tilted
 from dicezoo.report.words import percent
 
 MOST_CURVES = 6

@@ -8,7 +8,7 @@ from scipy import special
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.lognormal import Given
 from dicezoo.pictures.canvas import COLOURS, Panel, Subject, legend
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.report.words import percent
 from dicezoo.runtime.arrays import Floats
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dicezoo.problems.labels import listed
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.report.page import Page, Table
 from dicezoo.report.words import cell
 

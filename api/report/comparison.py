@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from dicezoo.answers.evidence import MODERATE
-from dicezoo.problems.labels import listed
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.report.page import Page, Table
 from dicezoo.report.run import FAILED
 from dicezoo.report.words import cell, odds

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.labels import listed
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.priors import beta_parameters
 from dicezoo.report.evidence import concentration_table, evidence_sentences
 from dicezoo.report.page import Page, Table

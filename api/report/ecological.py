@@ -3,7 +3,7 @@
 import numpy as np
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.ecological import Ecological, unlikeness
+from dicezoo.problems.ecological.ecological import Ecological, unlikeness
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.report.words import counted, decimals_for, fixed, percent

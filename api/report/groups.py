@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.groups import Groups
+from dicezoo.problems.counts.groups import Groups
 from dicezoo.report.evidence import concentration_table, evidence_sentences
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table

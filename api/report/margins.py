@@ -6,7 +6,7 @@ import numpy as np
 
 from dicezoo.maxent.tables.network import sums_of
 from dicezoo.outcome import Outcome
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.report.words import counted, decimals_for, fixed, percent, rounded

@@ -6,10 +6,10 @@ import numpy as np
 
 from dicezoo.maxent.distribution import Solution
 from dicezoo.outcome import Outcome
-from dicezoo.problems.labels import listed
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.scored import Scored
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.problems.moments.valued_faces import ValuedFaces
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import mode_note, summary_columns, variable_table
 from dicezoo.report.words import counted, decimals_for, fixed, parameters, percent
@@ -42,7 +42,7 @@ def describe_maxent(problem: Moments | Sums, solution: Solution) -> Page:
     )
 
 
-def _title(problem: Scored, given: str) -> str:
+def _title(problem: ValuedFaces, given: str) -> str:
     counts = f", with the counts of {counted(problem.n.sum(), 'other throw')}" * (problem.counts is not None)
     return f"A die with {len(problem.faces):,} faces and {given}{counts}"
 
@@ -88,7 +88,7 @@ def _posterior(outcome: Outcome[Any]) -> list[str | Table]:
     return [table, *mode_note(outcome), *([] if answers["maxent"] is None else [_maxent(problem, answers)])]
 
 
-def _maxent(problem: Scored, answers: dict[str, Any]) -> str:
+def _maxent(problem: ValuedFaces, answers: dict[str, Any]) -> str:
     multipliers = answers["multipliers"]
     ending = "lies on the boundary, where it has no finite multipliers"
     if multipliers is not None:
@@ -116,15 +116,15 @@ def _throws(outcome: Outcome[Sums]) -> list[str]:
     return [f"The likeliest numbers of throws: {', '.join(f'{values[i]:,} ({chances[i]:.1%})' for i in likeliest)}."]
 
 
-def _towards(problem: Scored) -> str:
+def _towards(problem: ValuedFaces) -> str:
     return "" if problem.reference is None else f", with the reference {parameters(problem.q)}"
 
 
-def _entropy_prior(problem: Scored) -> str:
+def _entropy_prior(problem: ValuedFaces) -> str:
     return f"the entropy prior with weight {problem.weight:g}{_towards(problem)}" if problem.weight else "a flat prior"
 
 
-def _assumptions(problem: Scored, prior: str) -> str:
+def _assumptions(problem: ValuedFaces, prior: str) -> str:
     open_shape = not problem.n.any() and np.count_nonzero(~problem.fixed["theta"]) > 2
     alone = " Among the distributions that fit the data equally well, the prior alone decides."
     return f"Assumed: {prior}.{alone * bool(open_shape)}"

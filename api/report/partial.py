@@ -3,8 +3,8 @@
 from typing import Any
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.labels import listed
-from dicezoo.problems.partial import Partial
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.partial.partial import Partial
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, summary_columns, variable_table
 from dicezoo.report.words import counted, decimals_for, fixed, percent

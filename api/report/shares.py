@@ -1,8 +1,8 @@
 """The report on shares without counts."""
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.shares import Shares
-from dicezoo.problems.sum_classes import in_words
+from dicezoo.problems.moments.sum_classes import in_words
+from dicezoo.problems.partial.shares import Shares
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
 

@@ -1,7 +1,7 @@
 """The report on a tilted die."""
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.tilted import Tilted
+from dicezoo.problems.counts.tilted import Tilted
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.report.words import counted, parameters

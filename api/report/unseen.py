@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.outcome import Outcome
-from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.report.words import counted, fixed, percent

@@ -18,8 +18,8 @@ from dicezoo.compare.stories.story import Draws, Story, UndefinedError
 from dicezoo.fitting import sampled
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
-from dicezoo.problems.labels import as_list
-from dicezoo.problems.numbers import one_of, whole
+from dicezoo.problems.inputs.labels import as_list
+from dicezoo.problems.inputs.numbers import one_of, whole
 from dicezoo.report import calibration as report
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning

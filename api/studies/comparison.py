@@ -15,8 +15,8 @@ from dicezoo.compare.stories.story import Records, Story, UndefinedError
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
-from dicezoo.problems.labels import as_labels, as_list, listed
-from dicezoo.problems.numbers import one_of
+from dicezoo.problems.inputs.labels import as_labels, as_list, listed
+from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.report import comparison
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError

@@ -2,13 +2,13 @@
 
 from dicezoo.examples import DIE, PAPER, SPECIES, STATIONS, TOTALS, WITH_ZEROS, examples
 from dicezoo.problems.base import Problem
-from dicezoo.problems.counts import Counts
-from dicezoo.problems.ecological import Ecological
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.partial import Partial
-from dicezoo.problems.shares import Shares
-from dicezoo.problems.sums import Sums
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.partial.shares import Shares
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 # It is fitted to real throws, which it counts more than once. Calibration must flag it.
 OVERCONFIDENT = "binomial-product"

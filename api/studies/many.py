@@ -14,8 +14,8 @@ from dicezoo.fitting import fitted
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.outcome import BAYES_FACTORS, SUMMARY
 from dicezoo.problems.base import Problem
-from dicezoo.problems.labels import listed
-from dicezoo.problems.numbers import one_of
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.runtime.errors import ConvergenceError, FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.checkpoints import checkpoint_at

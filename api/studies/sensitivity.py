@@ -10,7 +10,7 @@ from dicezoo.compare.stories.story import Draws, Story, UndefinedError
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.outcome import BAYES_FACTORS
 from dicezoo.problems.base import Problem
-from dicezoo.problems.numbers import whole
+from dicezoo.problems.inputs.numbers import whole
 from dicezoo.report import sensitivity as report
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError

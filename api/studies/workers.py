@@ -11,7 +11,7 @@ from itertools import chain, islice
 from typing import Any
 
 from dicezoo.fitting import on_a_terminal
-from dicezoo.problems.numbers import whole
+from dicezoo.problems.inputs.numbers import whole
 from dicezoo.runtime.errors import InputError
 
 # Processes take seconds to start, so work stays here for this long. That compiles the first model once, too.

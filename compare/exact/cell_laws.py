@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats, Mask
 
 GRID = 20_001

@@ -5,7 +5,7 @@ from scipy import special
 
 from dicezoo.compare.exact.unseen import Joint
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.problems.unknown_faces import UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 

@@ -7,7 +7,7 @@ from scipy import special
 
 from dicezoo.compare.exact.importance import weighted
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.problems.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
+from dicezoo.problems.ecological.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
 from dicezoo.runtime.arrays import Floats
 
 DRAWS = 20_000

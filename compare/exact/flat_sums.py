@@ -8,7 +8,7 @@ import numpy as np
 from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.compare.exact.mixtures import BetaMixture
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats, Indices
 
 # (faces) × (throws) × (the sum, in steps)

@@ -8,7 +8,7 @@ from scipy import special
 
 from dicezoo.compare.exact.laws import Known, Posterior
 from dicezoo.maxent.tables.gram import Gram
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 # Draws are made so many numbers at a time.

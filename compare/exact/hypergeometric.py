@@ -9,7 +9,7 @@ from scipy import special
 
 from dicezoo.compare.exact.gaussian_table import BATCH, in_batches
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats, Indices
 
 # NumPy's draws stop here.

@@ -6,7 +6,7 @@ from scipy import special
 from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.inference.lognormal import Given, recover
-from dicezoo.problems.unknown_faces import LOG_SIGMA_SD, UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 DRAWS = 10_000

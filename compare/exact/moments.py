@@ -6,7 +6,7 @@ from dicezoo.compare.exact.conjugate import dirichlet_posterior
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Known, Posterior
 from dicezoo.compare.exact.slices import propose
-from dicezoo.problems.moments import Moments
+from dicezoo.problems.moments.moments import Moments
 from dicezoo.runtime.arrays import Floats
 
 

@@ -13,7 +13,7 @@ from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import Network
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 # (tables) × (cells and margins)

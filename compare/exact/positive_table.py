@@ -14,7 +14,7 @@ from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 DRAWS = 24_000

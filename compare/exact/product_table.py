@@ -9,9 +9,9 @@ from scipy import special
 from dicezoo.compare.exact.gaussian_table import only_table
 from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.table_points import point_of
-from dicezoo.problems.table_priors import product_total
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.point_estimates import point_of
+from dicezoo.problems.tables.priors import product_total
 from dicezoo.runtime.arrays import Floats
 
 GRID = 20_000

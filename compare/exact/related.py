@@ -7,7 +7,7 @@ from dicezoo.compare.exact.evidence import log_evidence_against
 from dicezoo.compare.exact.importance import ScaledDirichlet, affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.problems.groups import Groups
+from dicezoo.problems.counts.groups import Groups
 from dicezoo.runtime.arrays import Floats
 
 CELLS = 60

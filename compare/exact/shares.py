@@ -13,7 +13,7 @@ from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.compare.exact.mixtures import BetaMixture
 from dicezoo.compare.exact.products import SCORES, WEIGHTS
 from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.problems.shares import Shares
+from dicezoo.problems.partial.shares import Shares
 from dicezoo.runtime.arrays import Floats
 
 

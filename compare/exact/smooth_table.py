@@ -10,7 +10,7 @@ import numpy as np
 
 from dicezoo.compare.exact.gaussian_table import Normal, determined, in_batches
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 INSIDE = ..., slice(1, -1), slice(1, -1)

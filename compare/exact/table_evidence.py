@@ -11,7 +11,7 @@ from dicezoo.compare.exact.poisson_table import MOST_LISTED, every_table
 from dicezoo.compare.exact.smooth_table import Field, units
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import sums_of
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 LOG_TAU = float(np.log(2 * np.pi))

@@ -5,7 +5,7 @@ import numpy as np
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.exact.moments import only_die
-from dicezoo.problems.tilted import Tilted
+from dicezoo.problems.counts.tilted import Tilted
 
 DEGREES_OF_FREEDOM = 5
 

@@ -12,7 +12,7 @@ from dicezoo.compare.exact.cell_laws import CellLaw
 from dicezoo.compare.exact.positive_table import TiltedCells
 from dicezoo.compare.exact.table_evidence import LOG_TAU, log_joint
 from dicezoo.inference.evidence import Evidence
-from dicezoo.problems.margins import Margins
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 DRAWS = 16_000

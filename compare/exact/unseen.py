@@ -10,7 +10,7 @@ from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.laws import Beta, Law, Posterior, Sample
 from dicezoo.compare.exact.mixtures import BetaMixture, Discrete, SharesOfTotals
 from dicezoo.inference.recovery import given_size
-from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, UnknownFaces
+from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 # Pairs of K and α less likely than exp(−NEGLIGIBLE) of the likeliest are dropped.

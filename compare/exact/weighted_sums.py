@@ -7,7 +7,7 @@ from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.exact.slices import propose
 from dicezoo.maxent.sums import Events
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
 # (draws) × (choices of N) × (the greatest sum): some seconds of transforms.

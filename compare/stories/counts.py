@@ -11,9 +11,9 @@ from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, integral_of
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.counts import Counts
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.tilted import Tilted
 from dicezoo.problems.priors import beta_parameters, sum_of_others
-from dicezoo.problems.tilted import Tilted
 from dicezoo.runtime.arrays import Floats
 
 

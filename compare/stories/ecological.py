@@ -9,7 +9,7 @@ from dicezoo.compare.stories.story import Draws, Records, Shape, Story, Undefine
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.ecological import SPREAD_SCALE, Ecological, degrees_of_freedom
+from dicezoo.problems.ecological.ecological import SPREAD_SCALE, Ecological, degrees_of_freedom
 from dicezoo.runtime.arrays import Floats
 
 NUMBERS_AT_ONCE = 200_000

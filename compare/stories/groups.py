@@ -10,7 +10,7 @@ from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.groups import Groups
+from dicezoo.problems.counts.groups import Groups
 from dicezoo.runtime.arrays import Floats
 
 

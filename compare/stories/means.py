@@ -3,18 +3,18 @@
 import numpy as np
 
 from dicezoo.compare.stories import throws
-from dicezoo.compare.stories.scored import ScoredDie, measured
+from dicezoo.compare.stories.scored import ValuedFacesSimulator, measured
 from dicezoo.compare.stories.story import Draws, Records, Shape, UndefinedError, integral_of, normal_records
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.moments import Moments
+from dicezoo.problems.moments.moments import Moments
 
 SINGLE_MEAN = "There is only the one mean. With it left out nothing would remain but the prior, which is the evidence."
 EXACT_MEANS = "Exact or rounded means limit the die. No draw strays from them, so none shows it with one left out."
 
 
-class KnownMeans(ScoredDie[Moments]):
+class KnownMeans(ValuedFacesSimulator[Moments]):
     def records(self) -> Records:
         problem, means = self.problem, self.problem.means
         if problem.n.any():

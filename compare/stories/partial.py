@@ -9,8 +9,8 @@ from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral_of
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.labels import name_of
-from dicezoo.problems.partial import Partial
+from dicezoo.problems.inputs.labels import name_of
+from dicezoo.problems.partial.partial import Partial
 from dicezoo.runtime.arrays import Floats, Mask
 
 EM_STEPS = 300

@@ -16,14 +16,14 @@ from dicezoo.compare.stories.story import Draws, Shape, Story
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.entropy_prior import EntropyPrior
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
 NORMALISER_DRAWS = 40_000
 
 
-class ScoredDie[P: Moments | Sums](Story[P]):
+class ValuedFacesSimulator[P: Moments | Sums](Story[P]):
     @abstractmethod
     def _integral(self, settings: Settings) -> Evidence:
         """Of the likelihood times the prior's density, which is not normalised."""

@@ -9,7 +9,7 @@ from dicezoo.compare.stories.means import KnownMeans
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, normal_records
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.shares import Shares
+from dicezoo.problems.partial.shares import Shares
 
 
 class GivenShares(Story[Shares]):

@@ -6,15 +6,15 @@ import numpy as np
 
 from dicezoo.compare.exact.weighted_sums import class_chances
 from dicezoo.compare.stories import throws
-from dicezoo.compare.stories.scored import ScoredDie, measured
+from dicezoo.compare.stories.scored import ValuedFacesSimulator, measured
 from dicezoo.compare.stories.story import Draws, Records, UndefinedError, integral_of
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.sums import Sums
+from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
 
-class SumsOfThrows(ScoredDie[Sums]):
+class SumsOfThrows(ValuedFacesSimulator[Sums]):
     def records(self) -> Records:
         problem, records = self.problem, self.problem.events.records
         counted = throws.throws_of(problem.faces, problem.n)

@@ -11,8 +11,8 @@ from dicezoo.compare.stories.story import Draws, Records, Shape, Story, Undefine
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.tables.network import Network, sums_of
-from dicezoo.problems.margins import Margins
-from dicezoo.problems.table_priors import product_total
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.priors import product_total
 from dicezoo.runtime.arrays import Floats
 
 EXACT_MARGINS = "Exact margins limit the table. No draw strays from them, so none shows it with one left out."

@@ -12,7 +12,7 @@ from dicezoo.compare.stories.story import Draws, Records, Shape, UndefinedError
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import name_of
+from dicezoo.problems.inputs.labels import name_of
 from dicezoo.runtime.arrays import Floats
 
 DIRICHLET_PRIORS: list[dict[str, Any]] = [{"prior": prior} for prior in ("perks", "jeffreys", "uniform", 10.0)]

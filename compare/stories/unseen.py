@@ -13,9 +13,9 @@ from dicezoo.compare.stories.story import Draws, Records, Shape, Story, Undefine
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.faces_priors import log_prior
-from dicezoo.problems.labels import name_of
-from dicezoo.problems.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
+from dicezoo.problems.inputs.labels import name_of
+from dicezoo.problems.unseen.faces_priors import log_prior
+from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.problems.base import Label
-from dicezoo.problems.numbers import MAX_COUNT, non_negative, whole
+from dicezoo.problems.inputs.numbers import MAX_COUNT, non_negative, whole
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems import numbers
-from dicezoo.problems.labels import (
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.grids import Grid, Labels, Rows, as_grid, as_rows, lined_up, number_or_nan
+from dicezoo.problems.inputs.labels import (
     as_labels,
     as_list,
     is_shuffled,
@@ -18,7 +19,6 @@ from dicezoo.problems.labels import (
     split,
     without_row_numbers,
 )
-from dicezoo.problems.tables import Grid, Labels, Rows, as_grid, as_rows, lined_up, number_or_nan
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems import numbers
-from dicezoo.problems import units as by_unit
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.labels import aligned, as_labels, numbered
+from dicezoo.problems.ecological import units as by_unit
+from dicezoo.problems.ecological.populations import with_population
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.grids import Labels, Rows, as_rows
+from dicezoo.problems.inputs.labels import aligned, as_labels, numbered
 from dicezoo.problems.priors import as_prior, dirichlet_parameters
-from dicezoo.problems.tables import Labels, Rows, as_rows
-from dicezoo.problems.unit_sizes import with_population
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 

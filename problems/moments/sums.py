@@ -16,11 +16,11 @@ from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import in_full
 from dicezoo.maxent.sums import Events, approximate_geometry
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label
-from dicezoo.problems.lattice import Lattice
-from dicezoo.problems.scored import Scored, score
-from dicezoo.problems.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.moments.lattice import Lattice
+from dicezoo.problems.moments.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
+from dicezoo.problems.moments.valued_faces import ValuedFaces, bounded_number
 from dicezoo.runtime.arrays import Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
@@ -32,7 +32,7 @@ REST = "other"
 
 
 @dataclass(frozen=True, init=False)
-class Sums(Scored):
+class Sums(ValuedFaces):
     """The mean of some throws, or a histogram of the sums of many sets of throws.
 
     Args:
@@ -71,10 +71,12 @@ class Sums(Scored):
             raise InputError(f"The rounding is {rounding}, but a histogram has no mean. Write its classes as 3-5.")
         self._freeze(
             values=self._line_up([values], faces, weight, reference, counts)[0],
-            mean=None if mean is None else score(mean, "The mean"),
+            mean=None if mean is None else bounded_number(mean, "The mean"),
             throws=as_throws(throws),
             histogram=None if histogram is None else as_histogram(histogram),
-            rounding=None if rounding is None else numbers.non_negative(score(rounding, "rounding"), "The rounding"),
+            rounding=None
+            if rounding is None
+            else numbers.non_negative(bounded_number(rounding, "rounding"), "The rounding"),
         )
         if self.mean is None:
             self._require_possible_classes()

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import as_label, as_labels, is_missing, is_shuffled, listed, name_of
-from dicezoo.problems.numbers import finite
+from dicezoo.problems.inputs.labels import as_label, as_labels, is_missing, is_shuffled, listed, name_of
+from dicezoo.problems.inputs.numbers import finite
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

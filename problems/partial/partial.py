@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.sets import Sets, approximate_geometry
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.labels import listed, name_of, without_row_numbers
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.face_sets import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
+from dicezoo.problems.inputs.labels import listed, name_of, without_row_numbers
+from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, means_no_answer, read_survey
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
-from dicezoo.problems.records import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
-from dicezoo.problems.surveys import Questions, cells_of, cells_where, means_no_answer, read_survey
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.columns import names_labels, names_units
-from dicezoo.problems.labels import as_labels, is_shuffled, listed, name_of, numbered
-from dicezoo.problems.tables import Grid, Labels, as_grid, long_grid
+from dicezoo.problems.inputs.grids import Grid, Labels, as_grid, long_grid
+from dicezoo.problems.inputs.headings import names_labels, names_units
+from dicezoo.problems.inputs.labels import as_labels, is_shuffled, listed, name_of, numbered
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

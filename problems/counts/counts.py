@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_shares, numbered, numbers_on, split
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import aligned, aligned_weights, as_faces, as_shares, numbered, numbers_on, split
+from dicezoo.problems.inputs.tallies import aligned_counts, declared_faces, tally, warn_of_order_of_appearance
 from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
-from dicezoo.problems.tallies import aligned_counts, declared_faces, tally, warn_of_order_of_appearance
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 

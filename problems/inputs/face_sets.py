@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence, Set
 from numbers import Real
 from typing import Any
 
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import MAX_FACES, as_faces, as_label, as_labels, as_list, listed, name_of, numbered
-from dicezoo.problems.tallies import in_face_order
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import MAX_FACES, as_faces, as_label, as_labels, as_list, listed, name_of, numbered
+from dicezoo.problems.inputs.tallies import in_face_order
 from dicezoo.runtime.errors import InputError
 
 type Faces = tuple[Label, ...]

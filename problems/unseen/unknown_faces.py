@@ -9,11 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.faces_priors import FacesPrior, as_faces_prior, log_prior, mean_of
-from dicezoo.problems.labels import MAX_FACES, aligned, as_faces, as_labels, listed, numbered, without_row_numbers
-from dicezoo.problems.records import STARS, records_and_stars
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.face_sets import STARS, records_and_stars
+from dicezoo.problems.inputs.labels import (
+    MAX_FACES,
+    aligned,
+    as_faces,
+    as_labels,
+    listed,
+    numbered,
+    without_row_numbers,
+)
+from dicezoo.problems.unseen.faces_priors import FacesPrior, as_faces_prior, log_prior, mean_of
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.errors import InputError
 

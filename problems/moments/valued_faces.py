@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.modes import Density
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.labels import (
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import (
     aligned,
     aligned_weights,
     as_faces,
@@ -23,7 +23,7 @@ from dicezoo.problems.labels import (
     split,
     without_row_numbers,
 )
-from dicezoo.problems.tallies import aligned_counts
+from dicezoo.problems.inputs.tallies import aligned_counts
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -35,7 +35,7 @@ LARGEST_VALUE = 1e100
 
 
 @dataclass(frozen=True, init=False)
-class Scored(Problem):
+class ValuedFaces(Problem):
     faces: tuple[Label, ...]
     weight: float
     reference: tuple[float, ...] | None
@@ -96,7 +96,7 @@ def rows_of(values: Any) -> tuple[tuple[Label, ...] | None, list[Any]]:
     return None, [items if names is None else dict(zip(names, items, strict=True))]
 
 
-def score(value: object, what: str) -> float:
+def bounded_number(value: object, what: str) -> float:
     number = numbers.finite(value, what)
     if abs(number) > LARGEST_VALUE:
         raise InputError(f"{what} is {number:g}. Give at most {LARGEST_VALUE:g}, in a larger unit.")
@@ -105,7 +105,7 @@ def score(value: object, what: str) -> float:
 
 def carried(value: object, what: str) -> float:
     """True and False count as 1 and 0, so that a share is a mean."""
-    return float(value) if isinstance(value, bool | np.bool) else score(value, what)
+    return float(value) if isinstance(value, bool | np.bool) else bounded_number(value, what)
 
 
 def _named(vector: Any, faces: Sequence[Label]) -> Any:

@@ -9,13 +9,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.labels import aligned, as_faces, numbered, split
-from dicezoo.problems.moments import Moments
-from dicezoo.problems.partial import Partial
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import aligned, as_faces, numbered, split
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sum_classes import Throws, as_throws
+from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
-from dicezoo.problems.sum_classes import Throws, as_throws
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 

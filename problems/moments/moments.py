@@ -14,10 +14,10 @@ from dicezoo.maxent.distribution import Solution, nearest
 from dicezoo.maxent.geometry import Geometry, geometry_of
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import as_list, positions, split
-from dicezoo.problems.scored import Rows, Scored, rows_of, score
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import as_list, positions, split
+from dicezoo.problems.moments.valued_faces import Rows, ValuedFaces, bounded_number, rows_of
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -25,7 +25,7 @@ FUSIONS = ("likelihood", "dirichlet")
 
 
 @dataclass(frozen=True, init=False)
-class Moments(Scored):
+class Moments(ValuedFaces):
     """The means of numbers that the faces carry.
 
     Args:
@@ -69,8 +69,10 @@ class Moments(Scored):
         errors = names if sd is None else None, len(rows) + (sd is not None)
         self._freeze(
             values=self._line_up(rows, faces, weight, reference, counts),
-            mean=tuple(score(value, "The mean") for value in _each(mean, names, len(rows), "mean", shared=False)),
-            sd=None if sd is None else numbers.non_negative(score(sd, "The sd"), "The sd"),
+            mean=tuple(
+                bounded_number(value, "The mean") for value in _each(mean, names, len(rows), "mean", shared=False)
+            ),
+            sd=None if sd is None else numbers.non_negative(bounded_number(sd, "The sd"), "The sd"),
             sigma=_errors(_each(sigma, *errors, "sigma"), "sigma"),
             rounding=_errors(_each(rounding, *errors, "rounding"), "The rounding"),
             fusion=numbers.one_of(fusion, FUSIONS, "The fusion"),
@@ -196,4 +198,4 @@ def _unlabelled(given: Any) -> Any:
 
 
 def _errors(sizes: list[Any], what: str) -> tuple[float, ...]:
-    return tuple(numbers.non_negative(score(size, what), what) for size in sizes)
+    return tuple(numbers.non_negative(bounded_number(size, what), what) for size in sizes)

@@ -5,8 +5,8 @@ from numbers import Real
 from typing import Any
 
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import aligned, aligned_weights, as_faces, numbered, split
-from dicezoo.problems.numbers import finite
+from dicezoo.problems.inputs.labels import aligned, aligned_weights, as_faces, numbered, split
+from dicezoo.problems.inputs.numbers import finite
 from dicezoo.runtime.errors import InputError
 
 

@@ -11,14 +11,14 @@ from dicezoo.maxent.tables.feasibility import SLACK
 from dicezoo.maxent.tables.nearest import nearest
 from dicezoo.maxent.tables.preconditioner import gamma_preconditioner
 from dicezoo.maxent.tables.proportional_fitting import scaled_cells
-from dicezoo.problems import numbers
-from dicezoo.problems.labels import listed
-from dicezoo.problems.table_priors import require_signed, sizes_before
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.tables.priors import require_signed, sizes_before
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from dicezoo.problems.margins import Margins
+    from dicezoo.problems.tables.margins import Margins
 
 
 def point_of(problem: "Margins", method: str) -> Floats:

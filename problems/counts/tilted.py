@@ -9,11 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.exponential_family import ExponentialFamily
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.labels import aligned, aligned_weights, as_faces, as_labels, as_shares, listed, numbered, split
-from dicezoo.problems.scored import Rows, carried, rows_of
-from dicezoo.problems.tallies import aligned_counts
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import (
+    aligned,
+    aligned_weights,
+    as_faces,
+    as_labels,
+    as_shares,
+    listed,
+    numbered,
+    split,
+)
+from dicezoo.problems.inputs.tallies import aligned_counts
+from dicezoo.problems.moments.valued_faces import Rows, carried, rows_of
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 

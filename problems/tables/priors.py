@@ -18,7 +18,7 @@ from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from dicezoo.problems.margins import Margins
+    from dicezoo.problems.tables.margins import Margins
 
 # (margins and known cells) × (cells)
 MOST_FOR_SMOOTH = 50_000_000

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.tables.feasibility import Naming
 from dicezoo.maxent.tables.proportional_fitting import agreeing, naming
-from dicezoo.problems import margin_input, numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.table_layout import Layout
-from dicezoo.problems.table_points import point_of
-from dicezoo.problems.table_priors import CellPrior, cell_prior, require_suited
-from dicezoo.problems.tables import Labels, Rows
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.grids import Labels, Rows
+from dicezoo.problems.tables import arguments
+from dicezoo.problems.tables.layout import Layout
+from dicezoo.problems.tables.point_estimates import point_of
+from dicezoo.problems.tables.priors import CellPrior, cell_prior, require_suited
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -88,7 +89,7 @@ class Margins(Problem):
         row_labels: Iterable[Any] | None = None,
         column_labels: Iterable[Any] | None = None,
     ) -> None:
-        frame = margin_input.Frame.of(rows, columns, row_labels, column_labels, reference)
+        frame = arguments.Frame.of(rows, columns, row_labels, column_labels, reference)
         sigmas = (sigma, sigma) if isinstance(sigma, Real) else numbers.pair(sigma, "sigma", "for rows and for columns")
         self._freeze(
             rows=frame.rows,
@@ -98,12 +99,12 @@ class Margins(Problem):
             prior=numbers.one_of(prior, list(PRIORS), "The prior"),
             reference=frame.reference,
             known=frame.known(known),
-            mean=margin_input.cell_mean(mean),
+            mean=arguments.cell_mean(mean),
             sd=frame.spread(sd, "sd", least=0.0),
             concentration=frame.spread(concentration, "The concentration", least=0.01),
             earlier=frame.earlier(earlier),
             weight=None if weight is None else numbers.non_negative(weight, "The weight"),
-            sigma=tuple(margin_input.within(value, "sigma", 0.0) for value in sigmas),
+            sigma=tuple(arguments.within(value, "sigma", 0.0) for value in sigmas),
             rescale=None if rescale is None else numbers.one_of(rescale, ("rows", "columns"), "The side to rescale"),
         )
         self._require_used()
@@ -166,7 +167,7 @@ class Margins(Problem):
     @cached_property
     def totals(self) -> Floats:
         """The rows' and then the columns', after any rescaling. NaN is missing."""
-        rows, columns = margin_input.rescaled(np.array(self.rows, float), np.array(self.columns, float), self.rescale)
+        rows, columns = arguments.rescaled(np.array(self.rows, float), np.array(self.columns, float), self.rescale)
         if not any(self.sigma) and not np.isnan(rows.sum() + columns.sum()):
             remedy = "Rescale one side (--rescale rows, or columns), or give the totals' error with --sigma"
             columns = agreeing(rows, columns, remedy)

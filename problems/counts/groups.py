@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label, Problem
-from dicezoo.problems.columns import names_labels, run_like_labels
-from dicezoo.problems.labels import as_faces, as_labels, as_list, numbered, split
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.headings import names_labels, run_like_labels
+from dicezoo.problems.inputs.labels import as_faces, as_labels, as_list, numbered, split
+from dicezoo.problems.inputs.tallies import aligned_counts, in_face_order, tally, warn_of_order_of_appearance
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
-from dicezoo.problems.tallies import aligned_counts, in_face_order, tally, warn_of_order_of_appearance
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
 from dicezoo.problems.base import Label
-from dicezoo.problems.labels import (
+from dicezoo.problems.inputs.labels import (
     MAX_FACES,
     aligned,
     as_label,
@@ -17,7 +17,7 @@ from dicezoo.problems.labels import (
     split,
     warn_of_matching_by_position,
 )
-from dicezoo.problems.numbers import MAX_COUNT, whole
+from dicezoo.problems.inputs.numbers import MAX_COUNT, whole
 from dicezoo.runtime.errors import InputError
 
 

@@ -7,12 +7,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dicezoo.problems import numbers
 from dicezoo.problems.base import Label
-from dicezoo.problems.columns import COUNT_NAMES
-from dicezoo.problems.labels import is_missing, listed, name_of
-from dicezoo.problems.records import Faces, faces_in
-from dicezoo.problems.tallies import declared_faces, in_face_order
+from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.face_sets import Faces, faces_in
+from dicezoo.problems.inputs.headings import COUNT_NAMES
+from dicezoo.problems.inputs.labels import is_missing, listed, name_of
+from dicezoo.problems.inputs.tallies import declared_faces, in_face_order
 from dicezoo.runtime.errors import InputError
 
 type Questions = tuple[tuple[str, tuple[str, ...]], ...]

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.labels import aligned, as_labels, is_shuffled, without_row_numbers
-from dicezoo.problems.numbers import non_negative
-from dicezoo.problems.tables import Grid
-from dicezoo.problems.units import SEVERAL, SIDES, only_categories
+from dicezoo.problems.ecological.units import SEVERAL, SIDES, only_categories
+from dicezoo.problems.inputs.grids import Grid
+from dicezoo.problems.inputs.labels import aligned, as_labels, is_shuffled, without_row_numbers
+from dicezoo.problems.inputs.numbers import non_negative
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

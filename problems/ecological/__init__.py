@@ -1,0 +1,1 @@
+"""These problems have the margins of many small tables, one for each unit."""

@@ -1,0 +1,1 @@
+"""These problems have an unknown number of categories (the paper's Problem 4)."""
