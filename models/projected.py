@@ -14,13 +14,13 @@ import pytensor.tensor as pt
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.models.margins import observe_noisy_margins, sums_of
 from dicezoo.problems.tables.margins import Margins
-from dicezoo.problems.tables.point_estimates import point_of
+from dicezoo.problems.tables.point_estimates import point_estimate
 
 
 def standardised_table(problem: Margins) -> Any:
     """Adds the table and its noisy margins to the model. Returns (table − mean)/sd, where sd is not zero."""
     network, sd = problem.layout.network, problem.each_cell(problem.sd, 1)
-    centre = np.where(network.free, point_of(problem, "min-norm"), problem.layout.held)
+    centre = np.where(network.free, point_estimate(problem, "min-norm"), problem.layout.held)
     inverse = Gram(network, sd[network.free] ** 2).solve(np.eye(len(network.totals)))
     scale, noise = pm.Data("scale", sd * network.free), pm.Data("noise", network.sigma * network.noisy)
     size = scale.size

@@ -11,8 +11,9 @@ from dicezoo.compare.exact.laws import Posterior
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import sums_of
-from dicezoo.problems.tables.margins import SIGNED, Margins
-from dicezoo.problems.tables.point_estimates import SIGNED_POINTS, point_of
+from dicezoo.problems.tables.margin_data import SIGNED
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.point_estimates import SIGNED_POINTS, point_estimate
 from dicezoo.runtime.arrays import Floats
 
 
@@ -26,7 +27,7 @@ def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Findin
 
 
 def point_answers(problem: Margins, method: str) -> Findings:
-    table = point_of(problem, method)
+    table = point_estimate(problem, method)
     bounds = asdict(problem.signed_layout.bounds(problem.name)) if method in SIGNED_POINTS else None
     answers = {"point": table, "labels": [problem.row_labels, problem.column_labels], "bounds": bounds}
     return Findings(answers, _odd_margins(problem, table))

@@ -10,7 +10,7 @@ from dicezoo.compare.exact.gaussian_table import only_table
 from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.problems.tables.margins import Margins
-from dicezoo.problems.tables.point_estimates import point_of
+from dicezoo.problems.tables.point_estimates import point_estimate
 from dicezoo.problems.tables.priors import product_total
 from dicezoo.runtime.arrays import Floats
 
@@ -18,7 +18,7 @@ GRID = 20_000
 
 
 def separable(problem: Margins) -> Posterior | None:
-    return None if any(problem.sigma) else only_table(point_of(problem, "separable"))
+    return None if any(problem.sigma) else only_table(point_estimate(problem, "separable"))
 
 
 def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:

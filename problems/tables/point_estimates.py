@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,26 +12,24 @@ from dicezoo.maxent.tables.preconditioner import gamma_preconditioner
 from dicezoo.maxent.tables.proportional_fitting import scaled_cells
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.problems.tables.priors import require_signed, sizes_before
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
-if TYPE_CHECKING:
-    from dicezoo.problems.tables.margins import Margins
 
-
-def point_of(problem: "Margins", method: str) -> Floats:
+def point_estimate(problem: MarginData, method: str) -> Floats:
     return POINTS[numbers.one_of(method, list(POINTS), "The point solution")](problem) + 0.0
 
 
-def _entropy(problem: "Margins") -> Floats:
+def _entropy(problem: MarginData) -> Floats:
     require_signed(problem)
     layout = problem.signed_layout
     sizes = sizes_before(problem, layout.network)
     return layout.table(scaled_cells(layout.network, sizes) if len(sizes) else sizes)
 
 
-def _burg(problem: "Margins") -> Floats:
+def _burg(problem: MarginData) -> Floats:
     require_signed(problem)
     layout = problem.signed_layout
     sizes = sizes_before(problem, layout.network)
@@ -40,7 +37,7 @@ def _burg(problem: "Margins") -> Floats:
     return layout.table(gamma_preconditioner(layout.network, np.ones_like(rate), rate).centre if len(sizes) else sizes)
 
 
-def _min_norm(problem: "Margins") -> Floats:
+def _min_norm(problem: MarginData) -> Floats:
     layout = problem.unsigned_layout
     free = layout.network.free
     sd = problem.each_cell(problem.sd, 1)[free]
@@ -48,7 +45,7 @@ def _min_norm(problem: "Margins") -> Floats:
     return layout.table(nearest(layout.network, around(means), around).x if free.any() else means)
 
 
-def _bare_margins(problem: "Margins", method: str) -> list[Floats]:
+def _bare_margins(problem: MarginData, method: str) -> list[Floats]:
     extras = {"a reference": problem.reference, "known cells": problem.known, "sigma": max(problem.sigma) or None}
     extras["a missing total"] = 1 if np.isnan(problem.totals).any() else None
     if found := [name for name, value in extras.items() if value is not None]:
@@ -58,7 +55,7 @@ def _bare_margins(problem: "Margins", method: str) -> list[Floats]:
     return np.split(problem.totals, [len(problem.rows)])
 
 
-def _separable(problem: "Margins") -> Floats:
+def _separable(problem: MarginData) -> Floats:
     rows, columns = _bare_margins(problem, "separable")
     if abs(rows.sum()) > SLACK * np.abs(rows).sum():
         return np.outer(rows, columns / rows.sum())
@@ -76,17 +73,17 @@ def _constant(own: Floats, across: Floats, noun: str, other: str) -> Floats:
     return np.outer(own, np.ones(len(across))) / len(across)
 
 
-def _constant_rows(problem: "Margins") -> Floats:
+def _constant_rows(problem: MarginData) -> Floats:
     rows, columns = _bare_margins(problem, "constant-rows")
     return _constant(rows, columns, "rows", "column")
 
 
-def _constant_columns(problem: "Margins") -> Floats:
+def _constant_columns(problem: MarginData) -> Floats:
     rows, columns = _bare_margins(problem, "constant-columns")
     return _constant(columns, rows, "columns", "row").T
 
 
-POINTS: dict[str, Callable[["Margins"], Floats]] = {
+POINTS: dict[str, Callable[[MarginData], Floats]] = {
     "entropy": _entropy,
     "burg": _burg,
     "min-norm": _min_norm,

@@ -1,7 +1,6 @@
 """What each prior of a table asks of the data, and the parameters of its cells."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +13,9 @@ from dicezoo.maxent.tables.preconditioner import (
     poisson_preconditioner,
 )
 from dicezoo.maxent.tables.proportional_fitting import scaled_cells
+from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
-
-if TYPE_CHECKING:
-    from dicezoo.problems.tables.margins import Margins
 
 # (margins and known cells) × (cells)
 MOST_FOR_SMOOTH = 50_000_000
@@ -44,7 +41,7 @@ class CellPrior:
         return gamma_preconditioner(network, self.shape, self.rate)
 
 
-def cell_prior(problem: "Margins") -> CellPrior:
+def cell_prior(problem: MarginData) -> CellPrior:
     network = problem.layout.network
     centre = sizes_before(problem, network)
     flat = CellPrior(centre, np.ones_like(centre), np.zeros_like(centre), np.zeros_like(centre))
@@ -66,7 +63,7 @@ def cell_prior(problem: "Margins") -> CellPrior:
     return replace(flat, centre=centre, shape=shape, rate=shape / centre, learned=learned)
 
 
-def sizes_before(problem: "Margins", network: Network) -> Floats:
+def sizes_before(problem: MarginData, network: Network) -> Floats:
     """The reference's free cells. With none, each is the average that the totals give."""
     if problem.means is not None:
         return np.abs(problem.means[network.free])
@@ -78,7 +75,7 @@ def _average_cell(network: Network) -> float:
     return float(max(np.abs(network.data).sum(), network.sigma.max()) / cells if cells else 0) or 1.0
 
 
-def _fitted(problem: "Margins", sizes: Floats, concentration: float) -> Floats:
+def _fitted(problem: MarginData, sizes: Floats, concentration: float) -> Floats:
     """A noisy total pulls as far as it would pull cells of this concentration, so that the units do not matter."""
     if problem.reference is None:
         return sizes
@@ -88,7 +85,7 @@ def _fitted(problem: "Margins", sizes: Floats, concentration: float) -> Floats:
     return np.maximum(fitted, 1e-50 * fitted.max())
 
 
-def require_suited(problem: "Margins") -> None:
+def require_suited(problem: MarginData) -> None:
     if problem.prior == "product":
         _require_product(problem)
     elif problem.prior in ("gaussian", "smooth"):
@@ -99,7 +96,7 @@ def require_suited(problem: "Margins") -> None:
         _require_counts(problem)
 
 
-def require_signed(problem: "Margins") -> None:
+def require_signed(problem: MarginData) -> None:
     is_positive = problem.means is None or problem.means.min() >= 0
     if isinstance(problem.mean, float) and problem.mean <= 0:
         raise InputError(f"The mean is {problem.mean:g}. Give one above zero, or take the gaussian prior.")
@@ -121,7 +118,7 @@ def require_signed(problem: "Margins") -> None:
         raise InputError("The weight is 0, which leaves negative cells without a limit. Give a weight above zero.")
 
 
-def _require_counts(problem: "Margins") -> None:
+def _require_counts(problem: MarginData) -> None:
     if problem.means is not None and problem.means.min() < 0:
         raise InputError(f"The reference has {problem.means.min():g}, and no rate is negative. Take the gamma prior.")
     counts = np.append(problem.totals[problem.errors == 0], problem.each_cell(problem.known))
@@ -132,7 +129,7 @@ def _require_counts(problem: "Margins") -> None:
         )
 
 
-def _require_gaussian(problem: "Margins") -> None:
+def _require_gaussian(problem: MarginData) -> None:
     held = np.count_nonzero(~problem.unsigned_layout.network.free)
     rows, columns = problem.shape
     if problem.prior != "smooth":
@@ -148,7 +145,7 @@ def _require_gaussian(problem: "Margins") -> None:
         )
 
 
-def _require_product(problem: "Margins") -> None:
+def _require_product(problem: MarginData) -> None:
     if (missing := np.isnan(problem.totals)).any():
         raise InputError(f"The total of {problem.name(missing)} is missing. Give it, or take another prior.")
     if min(problem.shape) < 2:
@@ -157,7 +154,7 @@ def _require_product(problem: "Margins") -> None:
         raise InputError("The totals add to 0, so they have no shares to multiply. Take the gaussian prior.")
 
 
-def product_total(problem: "Margins") -> float:
+def product_total(problem: MarginData) -> float:
     """The two sides' totals, weighted by their precisions."""
     totals = [side.sum() for side in np.split(problem.totals, [len(problem.rows)])]
     variances = np.square(problem.sigma) * problem.shape
