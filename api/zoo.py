@@ -171,39 +171,37 @@ def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.G
 
 
 ZOO: dict[str, Entry[Any]] = {
-    "multinomial": Entry(COUNTS, "multinomial", Multinomial, exact=conjugate.dirichlet),
-    "per-face": Entry(COUNTS, "per_face", PerFace, exact=conjugate.per_face),
-    "binomial-product": Entry(COUNTS, "binomial_product", BinomialProduct, estimate=binomial_product.reference),
-    "tilted": Entry(TILTED, "tilted", Tilting, exact=tilted.untilted, estimate=tilted.reference),
-    "different": Entry(GROUPS, "groups", SeveralDice, exact=conjugate.dirichlet),
-    "same": Entry(GROUPS, "groups", SeveralDice, exact=conjugate.pooled),
-    "related": Entry(GROUPS, "related", SeveralDice, estimate=related.reference, recover=related_theta),
-    "partial": Entry(PARTIAL, "partial", SetRecords, exact=partial.nested, estimate=partial.overlapping),
-    "unseen": Entry(UNSEEN, "unseen", UnseenFaces, exact=unseen.summed, recover=given_odds),
-    "unseen-learned": Entry(UNSEEN, "unseen_learned", UnseenFaces, estimate=unseen.by_quadrature, recover=given_alpha),
+    "multinomial": Entry(COUNTS, "counts.multinomial", Multinomial, exact=conjugate.dirichlet),
+    "per-face": Entry(COUNTS, "counts.per_face", PerFace, exact=conjugate.per_face),
+    "binomial-product": Entry(COUNTS, "counts.binomial_product", BinomialProduct, estimate=binomial_product.reference),
+    "tilted": Entry(TILTED, "counts.tilted", Tilting, exact=tilted.untilted, estimate=tilted.reference),
+    "different": Entry(GROUPS, "counts.groups", SeveralDice, exact=conjugate.dirichlet),
+    "same": Entry(GROUPS, "counts.groups", SeveralDice, exact=conjugate.pooled),
+    "related": Entry(GROUPS, "counts.related", SeveralDice, estimate=related.reference, recover=related_theta),
+    "partial": Entry(PARTIAL, "partial.partial", SetRecords, exact=partial.nested, estimate=partial.overlapping),
+    "unseen": Entry(UNSEEN, "unseen.dirichlet", UnseenFaces, exact=unseen.summed, recover=given_odds),
+    "unseen-learned": Entry(UNSEEN, "unseen.learned", UnseenFaces, estimate=unseen.by_quadrature, recover=given_alpha),
     "unseen-lognormal": Entry(
-        LOGNORMAL, "unseen_lognormal", UnseenFaces, estimate=lognormal.reference, recover=lognormal_faces
+        LOGNORMAL, "unseen.lognormal", UnseenFaces, estimate=lognormal.reference, recover=lognormal_faces
     ),
-    "shares": Entry(SHARES, "shares", CountedShares, exact=shares.as_counts),
-    "shares-noisy": Entry(SHARES, "shares_noisy", NoisyShares, estimate=shares.noisy),
-    "shares-maxent": Entry(SHARES, "shares_maxent", GivenShares, exact=shares.tilted),
-    "moments": Entry(MOMENTS, "moments", KnownMeans, exact=moments.point, estimate=moments.reference),
-    "maxent-prior": Entry(MOMENTS, "maxent_prior", MaxEntCentred, exact=moments.centred_on_maxent),
-    "sums": Entry(SUMS, "sums", SumsOfThrows, exact=flat_sums.posterior, estimate=weighted_sums.reference),
+    "shares": Entry(SHARES, "partial.shares", CountedShares, exact=shares.as_counts),
+    "shares-noisy": Entry(SHARES, "partial.shares_noisy", NoisyShares, estimate=shares.noisy),
+    "shares-maxent": Entry(SHARES, "partial.shares_maxent", GivenShares, exact=shares.tilted),
+    "moments": Entry(MOMENTS, "moments.moments", KnownMeans, exact=moments.point, estimate=moments.reference),
+    "maxent-prior": Entry(MOMENTS, "moments.maxent_prior", MaxEntCentred, exact=moments.centred_on_maxent),
+    "sums": Entry(SUMS, "moments.sums", SumsOfThrows, exact=flat_sums.posterior, estimate=weighted_sums.reference),
     "margins-gamma": Entry(
-        MARGINS, "margins_gamma", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
+        MARGINS, "tables.gamma", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
     ),
     "margins-entropy": Entry(
-        MARGINS, "margins_entropy", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
+        MARGINS, "tables.entropy", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
     ),
     "margins-poisson": Entry(
-        MARGINS, "margins_poisson", PositiveTable, poisson_table.exact, poisson_table.reference, by_cycles=True
+        MARGINS, "tables.poisson", PositiveTable, poisson_table.exact, poisson_table.reference, by_cycles=True
     ),
-    "margins-gaussian": Entry(MARGINS, "margins_gaussian", GaussianTable, exact=gaussian_table.independent),
-    "margins-smooth": Entry(MARGINS, "margins_smooth", GaussianTable, exact=smooth_table.posterior),
-    "margins-product": Entry(
-        MARGINS, "margins_product", ProductTable, product_table.separable, product_table.reference
-    ),
+    "margins-gaussian": Entry(MARGINS, "tables.gaussian", GaussianTable, exact=gaussian_table.independent),
+    "margins-smooth": Entry(MARGINS, "tables.smooth", GaussianTable, exact=smooth_table.posterior),
+    "margins-product": Entry(MARGINS, "tables.product", ProductTable, product_table.separable, product_table.reference),
     "ecological": Entry(
         ECOLOGICAL,
         "ecological",

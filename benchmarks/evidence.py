@@ -17,7 +17,7 @@ SEEDS = range(10)
 def dirichlet(counts):
     problem = dz.Counts(counts)
     exact = story_of(problem).evidence(None).value
-    return lambda settings: integral_of("multinomial", problem, settings).times(-log_orders(problem.n)), exact
+    return lambda settings: integral_of("counts.multinomial", problem, settings).times(-log_orders(problem.n)), exact
 
 
 def by_bridge(problem):

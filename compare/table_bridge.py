@@ -20,7 +20,7 @@ def estimate(problem: Margins, law: CellLaw, settings: Settings) -> Evidence:
 
     from dicezoo.inference import stepping
 
-    model = importlib.import_module(f"dicezoo.models.margins_{problem.prior}").build(problem)
+    model = importlib.import_module(f"dicezoo.models.tables.{problem.prior}").build(problem)
     tables = stepping.sample(model, problem, settings, lambda *_: Diagnostics(), False)[0]["table"]
     network, rng, counted = problem.layout.network, settings.rng("bridge"), problem.prior == "poisson"
     closed = network.exact & ~network.implied

@@ -40,23 +40,23 @@ def sums_mode(problem: Sums, rng: np.random.Generator) -> Mode:
         return NOT_COMPUTED
     from scipy.optimize import minimize
 
-    from dicezoo.models.chart import chart_of
-    from dicezoo.models.chart_kernels import pull_back, to_theta
-    from dicezoo.models.sum_kernels import kernel_arguments, log_chances
+    from dicezoo.models.distributions.reparameterisation import reparameterisation_of
+    from dicezoo.models.distributions.reparameterisation_kernels import pull_back, to_theta
+    from dicezoo.models.distributions.sum_kernels import kernel_arguments, log_chances
 
-    chart, data = chart_of(problem.geometry)[:-1], kernel_arguments(problem.events)
+    transform, data = reparameterisation_of(problem.geometry)[:-1], kernel_arguments(problem.events)
     records, n, log_q = problem.events.records, problem.n, np.log(problem.q + 1e-300)
 
     def depth(u: Floats) -> tuple[float, Floats]:
-        theta, log_jacobian, t = to_theta(u, *chart)
+        theta, log_jacobian, t = to_theta(u, *transform)
         if not np.isfinite(log_jacobian[0]):
             return 1e300, 0 * u
         (logs, slopes), log_theta = log_chances(theta, **data), np.log(theta + 1e-300)
         height = records @ logs + n @ log_theta - problem.weight * theta @ (log_theta - log_q)
         by_theta = records @ slopes + n / (theta + 1e-300) - problem.weight * (log_theta - log_q)
-        return -float(height), -pull_back(by_theta, np.zeros(1), theta, t, *chart[1:])
+        return -float(height), -pull_back(by_theta, np.zeros(1), theta, t, *transform[1:])
 
     starts = rng.standard_normal((STARTS, problem.geometry.dimension)) * (np.arange(STARTS) > 0)[:, None]
     options = {"ftol": 0, "gtol": 1e-9, "maxiter": 500}
     best = min((minimize(depth, u, jac=True, method="L-BFGS-B", options=options) for u in starts), key=lambda r: r.fun)
-    return Mode("highest found", to_theta(best.x, *chart)[0]) if np.abs(best.jac).max() < LEVEL else NOT_COMPUTED
+    return Mode("highest found", to_theta(best.x, *transform)[0]) if np.abs(best.jac).max() < LEVEL else NOT_COMPUTED

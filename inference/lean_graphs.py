@@ -11,7 +11,7 @@ from pytensor.graph.rewriting.basic import in2out, node_rewriter
 from pytensor.tensor.basic import Split
 from pytensor.tensor.extra_ops import CumOp
 
-from dicezoo.models.kernels import Kernel
+from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.jit import compiled
 

@@ -11,7 +11,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 def given_odds(problem: UnknownFaces, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
-    from dicezoo.models.unseen import terms
+    from dicezoo.models.unseen.dirichlet import terms
 
     (constants, powers), odds = terms(problem), draws["unseen_log_odds"]
     sizes = _sizes(problem, odds, lambda x: constants + powers * special.log_expit(x), rng)

@@ -18,16 +18,16 @@ import pymc as pm
 import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 
-from dicezoo.models import unit_kernels
-from dicezoo.models.kernels import Kernel
-from dicezoo.models.simplex import StickBreaking
+from dicezoo.models.distributions import ecological_kernels
+from dicezoo.models.distributions.dirichlet import StickBreaking
+from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.problems.ecological.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
 
 
 class LogLikelihood(Kernel):
     """Only its last number, the log likelihood, has a gradient."""
 
-    function, results = unit_kernels.log_likelihood, (2, 1)
+    function, results = ecological_kernels.log_likelihood, (2, 1)
 
     def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
         of_data = (grad_not_implemented(self, place, inputs[place]) for place in (2, 3, 4))

@@ -66,7 +66,7 @@ def _mode(problem: Moments) -> Mode:
 
 def _throws(problem: Sums, theta: Floats) -> dict[str, Any]:
     """The average over the draws of P(N | θ, the mean)."""
-    from dicezoo.models.sum_kernels import kernel_arguments, log_chances
+    from dicezoo.models.distributions.sum_kernels import kernel_arguments, log_chances
 
     data, size = kernel_arguments(problem.events), len(problem.throws)
     data["records"], data["events"][0] = np.ones(size), np.arange(size)
@@ -102,7 +102,7 @@ def _odd_mean(problem: Sums, theta: Floats) -> list[str]:
 
 def _odd_shape(problem: Sums, theta: Floats) -> list[str]:
     """By the least deviance among the draws. No degrees of freedom are taken off, so it errs on the quiet side."""
-    from dicezoo.models.sum_kernels import kernel_arguments, log_chances
+    from dicezoo.models.distributions.sum_kernels import kernel_arguments, log_chances
 
     data, records = kernel_arguments(problem.events), problem.events.records
     best = max(records @ log_chances(die, **data)[0] for die in theta[:: 1 + len(theta) // 100])

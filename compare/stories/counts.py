@@ -55,7 +55,9 @@ class BinomialProduct(Multinomial):
 
     def evidence(self, settings: Settings) -> Evidence:
         throws.proper(self.problem.alpha)
-        return integral_of("binomial_product", self.problem, settings).times(-throws.log_orders(self._yes_and_no))
+        return integral_of("counts.binomial_product", self.problem, settings).times(
+            -throws.log_orders(self._yes_and_no)
+        )
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         counts: Any = rng.binomial(int(self.problem.n.sum()), draws["theta"])
@@ -99,7 +101,7 @@ class Tilting(_OneDie[Tilted]):
     def evidence(self, settings: Settings) -> Evidence:
         if not self.problem.values:
             return Evidence(float(special.xlogy(self.problem.n, self.problem.q).sum()))
-        return integral_of("tilted", self.problem, settings).times(-throws.log_orders(self.problem.n))
+        return integral_of("counts.tilted", self.problem, settings).times(-throws.log_orders(self.problem.n))
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         family = self.problem.family

@@ -54,7 +54,7 @@ class SeveralDice(Story[Groups]):
     def evidence(self, settings: Settings) -> Evidence:
         problem = self.problem
         if problem.relation == "related":
-            return integral_of("related", problem, settings).times(-throws.log_orders(problem.n))
+            return integral_of("counts.related", problem, settings).times(-throws.log_orders(problem.n))
         return throws.dirichlet_evidence(
             problem.alpha, problem.n.sum(axis=0) if problem.relation == "same" else problem.n
         )

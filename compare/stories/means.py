@@ -47,11 +47,13 @@ class KnownMeans(ValuedFacesSimulator[Moments]):
         )
 
     def _integral(self, settings: Settings) -> Evidence:
-        from dicezoo.models.chart import log_volume
+        from dicezoo.models.distributions.reparameterisation import log_volume
 
         problem, geometry = self.problem, self.problem.geometry
         if geometry.dimension:
-            return integral_of("moments", problem, settings).times(log_volume(geometry) - throws.log_orders(problem.n))
+            return integral_of("moments.moments", problem, settings).times(
+                log_volume(geometry) - throws.log_orders(problem.n)
+            )
         theta, means = geometry.on_all_faces(geometry.centre), problem.means
         inexact = float(-np.log(2 * means.within[means.within > 0]).sum())
         if means.sigma.any():

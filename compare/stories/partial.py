@@ -53,10 +53,10 @@ class SetRecords(Story[Partial]):
         return self.estimated_evidence(settings) if exact is None else Evidence(exact)
 
     def estimated_evidence(self, settings: Settings) -> Evidence:
-        from dicezoo.models.chart import log_volume
+        from dicezoo.models.distributions.reparameterisation import log_volume
 
         constant = log_volume(self.problem.geometry) - throws.log_orders(self.problem.n)
-        return integral_of("partial", self.problem, settings).times(constant)
+        return integral_of("partial.partial", self.problem, settings).times(constant)
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         return {"theta": throws.dirichlet_prior(self.problem.alpha, shape, rng)}

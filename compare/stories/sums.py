@@ -22,7 +22,7 @@ class SumsOfThrows(ValuedFacesSimulator[Sums]):
             return counted
 
         def log_likelihood(draws: Draws) -> Floats:
-            from dicezoo.models.sum_kernels import kernel_arguments, log_chances
+            from dicezoo.models.distributions.sum_kernels import kernel_arguments, log_chances
 
             data = kernel_arguments(problem.events)
             logs = np.apply_along_axis(lambda die: log_chances(die.copy(), **data)[0], -1, draws["theta"])
@@ -39,11 +39,11 @@ class SumsOfThrows(ValuedFacesSimulator[Sums]):
         return self._integral(settings).over(self._normaliser(settings))
 
     def _integral(self, settings: Settings) -> Evidence:
-        from dicezoo.models.chart import log_volume
+        from dicezoo.models.distributions.reparameterisation import log_volume
 
         problem = self.problem
         orders = throws.log_orders(problem.n) + throws.log_orders(problem.events.records)
-        return integral_of("sums", problem, settings).times(log_volume(problem.geometry) - orders)
+        return integral_of("moments.sums", problem, settings).times(log_volume(problem.geometry) - orders)
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         problem, theta, events = self.problem, draws["theta"], self.problem.events

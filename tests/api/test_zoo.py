@@ -32,8 +32,10 @@ def test_every_entry_has_examples_of_its_own():
 
 
 def test_every_model_file_is_listed():
-    files = (Path(__file__).parents[2] / "models").glob("*.py")
-    assert {file.stem for file in files if "def build(" in file.read_text("utf-8")} == {e.module for e in ZOO.values()}
+    folder = Path(__file__).parents[2] / "models"
+    files = [file for file in folder.rglob("*.py") if "def build(" in file.read_text("utf-8")]
+    modules = {".".join(file.relative_to(folder).with_suffix("").parts) for file in files}
+    assert modules == {entry.module for entry in ZOO.values()}
 
 
 @pytest.mark.parametrize("problem", EXAMPLES.values(), ids=EXAMPLES)

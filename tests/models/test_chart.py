@@ -5,8 +5,8 @@ import pytest
 from scipy.differentiate import jacobian
 
 import dicezoo as dz
-from dicezoo.models.chart import chart_of
-from dicezoo.models.chart_kernels import from_theta, pull_back, to_theta
+from dicezoo.models.distributions.reparameterisation import reparameterisation_of
+from dicezoo.models.distributions.reparameterisation_kernels import from_theta, pull_back, to_theta
 
 DIE = np.arange(1, 7)
 PROBLEMS = {
@@ -32,26 +32,30 @@ def derivative(function, u):
 
 
 def test_every_point_meets_the_means_and_maps_back(problem):
-    chart, geometry = chart_of(problem.geometry), problem.geometry
+    transform, geometry = reparameterisation_of(problem.geometry), problem.geometry
     for u in 2 * points(problem):
-        theta = to_theta(u, *chart[:-1])[0]
+        theta = to_theta(u, *transform[:-1])[0]
         misses = np.abs(geometry.rows @ theta[geometry.faces] - np.eye(len(geometry.rows))[0])
         assert (misses <= geometry.within + 1e-12)[geometry.sigma == 0].all()
-        assert from_theta(theta, *chart) == pytest.approx(u, abs=1e-5)
+        assert from_theta(theta, *transform) == pytest.approx(u, abs=1e-5)
 
 
 def test_the_jacobian_is_the_volume_that_the_map_sweeps(problem):
-    chart, gaps = chart_of(problem.geometry)[:-1], []
+    transform, gaps = reparameterisation_of(problem.geometry)[:-1], []
     for u in points(problem):
-        tangents = derivative(lambda x: to_theta(x, *chart)[0], u)
-        gaps.append(np.linalg.slogdet(tangents.T @ tangents)[1] / 2 - to_theta(u, *chart)[1][0])
+        tangents = derivative(lambda x: to_theta(x, *transform)[0], u)
+        gaps.append(np.linalg.slogdet(tangents.T @ tangents)[1] / 2 - to_theta(u, *transform)[1][0])
     assert np.ptp(gaps) < 1e-6
 
 
 def test_the_gradient(problem):
-    chart, by_theta, by_jacobian = chart_of(problem.geometry)[:-1], np.array([3.0, -1, 4, 1, -5, 9]), np.array([0.7])
+    transform, by_theta, by_jacobian = (
+        reparameterisation_of(problem.geometry)[:-1],
+        np.array([3.0, -1, 4, 1, -5, 9]),
+        np.array([0.7]),
+    )
     for u in points(problem):
-        theta, _, t = to_theta(u, *chart)
-        slopes = derivative(lambda x: np.concatenate(to_theta(x, *chart)[:2]), u)
+        theta, _, t = to_theta(u, *transform)
+        slopes = derivative(lambda x: np.concatenate(to_theta(x, *transform)[:2]), u)
         expected = np.append(by_theta, by_jacobian) @ slopes
-        assert pull_back(by_theta, by_jacobian, theta, t, *chart[1:]) == pytest.approx(expected, abs=1e-6)
+        assert pull_back(by_theta, by_jacobian, theta, t, *transform[1:]) == pytest.approx(expected, abs=1e-6)

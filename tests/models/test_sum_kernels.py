@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dicezoo.models.sum_kernels import log_chances
+from dicezoo.models.distributions.sum_kernels import log_chances
 
 
 def kernel(theta, steps, throws, low, high):

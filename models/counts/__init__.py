@@ -1,0 +1,1 @@
+"""Each file here builds one PyMC model of full counts."""

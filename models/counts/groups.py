@@ -1,0 +1,18 @@
+"""Several data sets, from different dice or from the same one.
+
+theta[i]  ~ Dirichlet(alpha)             the same die has one theta for all i
+counts[i] ~ Multinomial(N[i], theta[i])
+"""
+
+import pymc as pm
+
+from dicezoo.models.distributions.dirichlet import count_data, dirichlet
+from dicezoo.problems.counts.groups import Groups
+
+
+def build(problem: Groups) -> pm.Model:
+    with pm.Model(coords=problem.coords) as model:
+        n = count_data(problem)
+        theta = dirichlet("theta", problem.alpha, dims=problem.dims["theta"])
+        pm.Multinomial("counts", n.sum(axis=-1).astype("int64"), theta, observed=n, dims=("group", "face"))
+    return model

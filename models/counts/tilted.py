@@ -1,0 +1,32 @@
+"""A die tilted from its reference along some vectors of values.
+
+multipliers ~ Normal(0, sd / the sd of its values)
+theta       = reference * exp(-multipliers . values), normalised
+counts      ~ Multinomial(N, theta)
+
+The standardised multipliers are sampled along the posterior's own axes, which leaves their prior as it is.
+"""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.models.distributions.entropy_prior import TINY
+from dicezoo.problems.counts.tilted import Tilted
+
+
+def build(problem: Tilted) -> pm.Model:
+    family = problem.family
+    with pm.Model(coords=problem.coords) as model:
+        weights = pm.Data("reference", problem.q, dims="face")
+        if problem.values:
+            axes = np.linalg.eigh(family.mode(problem.n)[1])[1]
+            z = (pm.Data("axes", axes) * pm.Normal("turned", dims="tilt")).sum(axis=1)
+            pm.Deterministic("multipliers", z * pm.Data("units", family.units, dims="tilt"), dims="tilt")
+            pushes = (z[:, None] * pm.Data("rows", family.rows, dims=("tilt", "face"))).sum(axis=0)
+            weights = weights * pt.exp(pushes.min() - pushes)
+        theta = pm.Deterministic("theta", weights / weights.sum(), dims="face")
+        n = count_data(problem)
+        pm.Multinomial("counts", n.sum().astype("int64"), theta + TINY, observed=n, dims="face")
+    return model

@@ -1,0 +1,1 @@
+"""The models are built from these custom distributions, transforms and Numba kernels."""

@@ -1,0 +1,55 @@
+"""The Dirichlet prior as the models use it, in coordinates that NUTS finds easy."""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.logprob.transforms import Transform
+
+from dicezoo.problems.base import Problem
+from dicezoo.runtime.arrays import Floats
+
+
+class StickBreaking(Transform):  # type: ignore[misc]
+    """Coordinate k is the log odds of face k against all later faces.
+
+    Under any Dirichlet law these are independent, so a diagonal mass matrix fits. PyMC's own
+    simplex transform couples them, and does not mix when some counts are huge and others small.
+    """
+
+    name = "sticks"
+    ndim_supp = 1
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        later = pt.cumsum(value[..., :0:-1], axis=-1)[..., ::-1]
+        return pt.log(value[..., :-1]) - pt.log(later)
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return pt.exp(_log_shares(value))
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return _log_shares(value).sum(axis=-1)
+
+
+def _log_shares(log_odds: Any) -> Any:
+    edge = pt.zeros_like(log_odds[..., :1])
+    taken = pt.concatenate([-pt.softplus(-log_odds), edge], axis=-1)
+    left = pt.concatenate([edge, pt.cumsum(-pt.softplus(log_odds), axis=-1)], axis=-1)
+    return taken + left
+
+
+def dirichlet(name: str, alpha: Floats, dims: tuple[str, ...]) -> Any:
+    """A Dirichlet(α) variable. Where α has zeros (Haldane), a Potential on a flat one."""
+    parameters = pm.Data("alpha", alpha, dims="face")
+    if np.all(alpha > 0):
+        return pm.Dirichlet(name, parameters, dims=dims, default_transform=StickBreaking())
+    shares = pm.Dirichlet(name, pt.ones_like(parameters), dims=dims, default_transform=StickBreaking())
+    pm.Potential("improper_prior", ((parameters - 1) * pt.log(shares)).sum())
+    return shares
+
+
+def count_data(problem: Problem) -> Any:
+    dims, counts = problem.observed["counts"]
+    # pm.Data narrows integers to 32 bits, which wraps counts above 2,147,483,647. Floats hold them exactly.
+    return pm.Data("n", counts.astype(float), dims=dims)

@@ -1,0 +1,45 @@
+"""θ under the entropy prior, in the coordinates of `chart.py`."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.maxent.entropy_prior import EntropyPrior
+from dicezoo.maxent.geometry import Geometry
+from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.models.distributions.simplex_transform import transformed_theta
+from dicezoo.problems.moments.valued_faces import ValuedFaces
+from dicezoo.runtime.arrays import Floats
+
+# Keeps logs and their gradients finite on the faces that are exactly zero.
+TINY = 1e-300
+
+
+@lru_cache(maxsize=8)
+def _sampler(reference: tuple[float, ...], weight: float) -> Callable[[int, np.random.Generator], Floats]:
+    """PyMC asks for one draw at a time."""
+    return EntropyPrior.of(np.array(reference), weight).draw
+
+
+def _draw(reference: Floats, weight: Floats, *transform: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    shape = tuple(size or ())
+    return _sampler(tuple(reference.ravel()), weight.item())(prod(shape), rng).reshape(*shape, -1)
+
+
+def entropy_prior_theta(geometry: Geometry, problem: ValuedFaces) -> Any:
+    """With its prior and its counts. The density is flat and the Potential shapes it; the draws are the Potential's."""
+    reference, weight = pm.Data("reference", problem.q, dims="face"), pm.Data("weight", np.array(problem.weight))
+    if geometry.dimension == 0:
+        theta = pm.Deterministic("theta", pm.Data("point", geometry.on_all_faces(geometry.centre)), dims="face")
+    else:
+        theta = transformed_theta(geometry, {"(k)": reference, "()": weight}, lambda *_: pt.zeros(()), _draw, "Simplex")
+    pm.Potential("entropy_prior", -weight * (theta * (pt.log(theta + TINY) - pt.log(reference + TINY))).sum())
+    if problem.counts is not None:
+        n = count_data(problem)
+        pm.Multinomial("counts", n.sum().astype("int64"), theta + TINY, observed=n, dims="face")
+    return theta

@@ -1,0 +1,72 @@
+"""θ as a PyMC variable in the coordinates of `chart.py`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pymc as pm
+import pytensor.tensor as pt
+from pymc.logprob.transforms import Transform
+from pytensor.gradient import DisconnectedType, grad_not_implemented
+
+from dicezoo.maxent.geometry import Geometry
+from dicezoo.models.distributions import reparameterisation_kernels
+from dicezoo.models.distributions.numba_op import Kernel
+from dicezoo.models.distributions.reparameterisation import Reparameterisation, reparameterisation_of
+
+
+class FromTheta(Kernel):
+    function, results = reparameterisation_kernels.from_theta, (1,)
+
+
+class PullBack(Kernel):
+    function, results = reparameterisation_kernels.pull_back, (1,)
+
+
+class ToTheta(Kernel):
+    function, results = reparameterisation_kernels.to_theta, (1, 1, 1)
+
+    def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
+        by_theta, by_jacobian, _ = (
+            pt.zeros_like(output) if isinstance(cotangent.type, DisconnectedType) else cotangent
+            for output, cotangent in zip(outputs, cotangents, strict=True)
+        )
+        by_u = PullBack()(by_theta, by_jacobian, outputs[0], outputs[2], *inputs[2:])
+        return [by_u, *(grad_not_implemented(self, place, inputs[place]) for place in range(1, len(inputs)))]
+
+
+class SimplexTransform(Transform):  # type: ignore[misc]
+    """The chart is the variable's last parameters. Every u gives a θ that meets the exact means."""
+
+    name = "slice"
+    ndim_supp = 1
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return FromTheta()(value, *_transform_parameters(inputs))
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return ToTheta()(value, *_transform_parameters(inputs)[:-1])[0]
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        return ToTheta()(value, *_transform_parameters(inputs)[:-1])[1][0]
+
+
+def _transform_parameters(inputs: tuple[Any, ...]) -> tuple[Any, ...]:
+    return inputs[-len(Reparameterisation._fields) :]
+
+
+def transformed_theta(
+    geometry: Geometry, parameters: dict[str, Any], logp: Callable[..., Any], draw: Callable[..., Any], name: str
+) -> Any:
+    """`parameters` are keyed by their shapes. `logp` and `draw` are given those, and then the chart."""
+    return pm.CustomDist(
+        "theta",
+        *parameters.values(),
+        *(pm.Data(f"chart_{name}", values) for name, values in reparameterisation_of(geometry)._asdict().items()),
+        logp=logp,
+        random=draw,
+        support_point=lambda rv, size, *inputs: _transform_parameters(inputs)[0],
+        signature=",".join(parameters) + ",(k),(k),(u),(a,c),(b,r,c),(e,k)->(k)",
+        default_transform=SimplexTransform(),
+        class_name=name,
+        dims="face",
+    )

@@ -1,0 +1,29 @@
+"""The paper's second fusion: the means give the prior's centre, and the counts update it.
+
+theta  ~ Dirichlet(weight * MaxEnt(means))
+counts ~ Multinomial(N, theta)
+"""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.models.distributions.dirichlet import StickBreaking, count_data, dirichlet
+from dicezoo.models.distributions.entropy_prior import TINY
+from dicezoo.problems.moments.moments import Moments
+
+
+def build(problem: Moments) -> pm.Model:
+    alpha = problem.alpha
+    with pm.Model(coords=problem.coords) as model:
+        if alpha.all():
+            theta = dirichlet("theta", alpha, dims=("face",))
+        else:
+            shares = pt.ones(1)
+            if np.count_nonzero(alpha) > 1:
+                shares = pm.Dirichlet("shares", pm.Data("alpha", alpha[alpha > 0]), default_transform=StickBreaking())
+            theta = pm.Deterministic("theta", pt.zeros(len(alpha))[np.flatnonzero(alpha)].set(shares), dims="face")
+        if problem.counts is not None:
+            n = count_data(problem)
+            pm.Multinomial("counts", n.sum().astype("int64"), theta + TINY, observed=n, dims="face")
+    return model

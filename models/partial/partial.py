@@ -1,0 +1,40 @@
+"""Counts of faces, and of records that say only "one of these faces".
+
+theta  ~ Dirichlet(alpha)
+counts ~ Multinomial(their total, theta)
+sets   : each record has the likelihood sum(theta[set]), as its vagueness has nothing to do with its face
+
+Many records of a set make the posterior thin, so theta takes the coordinates of `chart.py`.
+"""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.models.distributions.simplex_transform import transformed_theta
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.runtime.arrays import Floats
+
+
+def build(problem: Partial) -> pm.Model:
+    with pm.Model(coords=problem.coords) as model:
+        alpha = pm.Data("alpha", problem.alpha, dims="face")
+        theta = transformed_theta(problem.geometry, {"(k)": alpha}, _prior_logp, _draw_prior, "ChartedDirichlet")
+        n = count_data(problem)
+        pm.Multinomial("counts", n.sum().astype("int64"), theta, observed=n, dims="face")
+        members = pm.Data("members", problem.sets.members.astype(float), dims=("set", "face"))
+        records = pm.Data("records", problem.sets.counts, dims="set")
+        chances = (members * theta).sum(axis=-1)
+        pm.CustomDist("sets", chances, logp=lambda times, p: times * pt.log(p), observed=records, dims="set")
+    return model
+
+
+def _prior_logp(theta: Any, alpha: Any, *transform: Any) -> Any:
+    return pm.logp(pm.Dirichlet.dist(alpha), theta)
+
+
+def _draw_prior(alpha: Floats, *transform: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    return rng.dirichlet(alpha.ravel(), size)

@@ -1,0 +1,17 @@
+"""A table of independent Gaussian cells.
+
+table         ~ Normal(mean, sd)
+exact margins = the table's sums
+noisy margins ~ Normal(the table's sums, sigma)
+"""
+
+import pymc as pm
+
+from dicezoo.models.distributions.table_projection import standardised_table
+from dicezoo.problems.tables.margins import Margins
+
+
+def build(problem: Margins) -> pm.Model:
+    with pm.Model(coords=problem.coords) as model:
+        pm.Potential("gaussian_prior", -(standardised_table(problem) ** 2).sum() / 2)
+    return model

@@ -1,0 +1,40 @@
+"""A table that is the product of two normalised Gaussian vectors.
+
+a, b    ~ Normal(0, 1), one a row and one a column
+table   = total * outer(a / sum(a), b / sum(b))
+margins ~ Normal(the table's sums, sigma)
+
+The total is that of the data. With the scale of a integrated out, u = a/Σa has the density |u|^−K where Σu = 1.
+A side whose margins are exact has known shares.
+"""
+
+from typing import Any
+
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.models.distributions.table_margins import observe_noisy_margins
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.priors import product_total
+from dicezoo.runtime.arrays import Floats
+
+
+def build(problem: Margins) -> pm.Model:
+    total, size = product_total(problem), len(problem.rows)
+    with pm.Model(coords=problem.coords) as model:
+        rows = _shares("row", problem.totals[:size] / total, problem.sigma[0] / abs(total))
+        columns = _shares("column", problem.totals[size:] / total, problem.sigma[1] / abs(total))
+        table = pm.Data("total", total) * pt.outer(rows, columns)
+        observe_noisy_margins(problem, pm.Deterministic("table", table, dims=("row", "column")))
+    return model
+
+
+def _shares(side: str, given: Floats, sigma: float) -> Any:
+    if not sigma:
+        return pm.Data(f"{side}_shares", given, dims=side)
+    centre = pm.Data(f"{side}_centre", given + (1 - given.sum()) / len(given), dims=side)
+    steps = pm.Flat(f"{side}_steps", dims=side)
+    shares = centre + pm.Data(f"{side}_scale", min(sigma, 1.0)) * (steps - steps.mean())
+    # The steps' mean moves no share, and gets a normal density of its own.
+    pm.Potential(f"{side}_prior", -steps.size * (pt.log((shares**2).sum()) + steps.mean() ** 2) / 2)
+    return shares

@@ -1,0 +1,33 @@
+"""An unknown number of faces, K, whose unevenness is learned. K is summed out, and theta integrated out.
+
+K         ~ its prior
+log_alpha ~ Normal(0, 1.5)
+theta     ~ Dirichlet(alpha) over K faces
+throws    ~ Categorical(theta), of which the stars above show only that they are no listed face
+"""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, UnknownFaces
+
+
+def build(problem: UnknownFaces) -> pm.Model:
+    with pm.Model(coords=problem.coords) as model:
+        alpha = pt.exp(pm.Normal("log_alpha", 0, LOG_ALPHA_SD))
+        sizes, throws = pm.Data("sizes", problem.sizes), pm.Data("throws", np.array(problem.throws))
+        by_size = pm.Data("log_weights", problem.log_prior + problem.log_namings) - _log_rising(sizes * alpha, throws)
+        if problem.above:
+            others = pm.Data("others", problem.sizes - len(problem.faces))
+            by_size += _log_rising(others * alpha, pm.Data("stars", np.array(float(problem.above))))
+        pm.Potential("any_K", pt.logsumexp(by_size))
+        pm.CustomDist("counts", alpha, logp=lambda n, a: _log_rising(a, n), observed=count_data(problem), dims="face")
+    return model
+
+
+def _log_rising(start: Any, steps: Any) -> Any:
+    return pt.gammaln(start + steps) - pt.gammaln(start)

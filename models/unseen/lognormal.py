@@ -1,0 +1,54 @@
+"""An unknown number of faces, K, with log-normal abundances. K is summed out, and the abundances integrated out.
+
+K         ~ its prior
+log_sigma ~ Normal(0, 1)
+mu        ~ flat, which makes this the multinomial law of the abundances' shares
+abundance ~ LogNormal(mu, sigma), for each of the K faces
+count     ~ Poisson(abundance)
+"""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pytensor.gradient import disconnected_grad
+
+from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
+
+# In sds of the integrand about its peak. Its left tail is the long one.
+NODES = np.linspace(-12, 7, 96)
+
+
+def build(problem: UnknownFaces) -> pm.Model:
+    values, places = problem.distinct
+    with pm.Model(coords=problem.coords) as model:
+        sigma = pt.exp(pm.Normal("log_sigma", 0, LOG_SIGMA_SD))
+        # The more even the faces, the better mu is known. Measured in that width, it makes no funnel.
+        frame = pm.Data("frame", np.array(problem.mu_frame))
+        width = pt.sqrt(sigma**2 + frame[1])
+        mu = pm.Deterministic("mu", frame[0] + width * pm.Flat("mu_offset"))
+        pm.Potential("flat_mu", pt.log(width))
+        logs = _log_chances(pm.Data("distinct_counts", values), mu, sigma)
+        weights = pm.Data("log_weights", problem.log_prior + problem.log_namings)
+        pm.Potential("any_K", pt.logsumexp(weights + pm.Data("others", problem.sizes - len(problem.faces)) * logs[0]))
+        own = logs[pm.Data("places", places)]
+        pm.CustomDist("counts", own, logp=lambda n, own: own, observed=count_data(problem), dims="face")
+    return model
+
+
+def _log_chances(n: Any, mu: Any, sigma: Any) -> Any:
+    """Of each count, by the trapezoid rule about the peak of its integrand over the log abundance."""
+    start = pt.softplus(pt.maximum(mu + sigma**2 * n + 2 * pt.log(sigma), -30))
+    mode = pt.log(start * (1 - pt.log1p(start) / (2 + start)) / sigma**2)
+    for _ in range(3):
+        mode += (n - pt.exp(mode) - (mode - mu) / sigma**2) / (pt.exp(mode) + sigma**-2)
+    mode = disconnected_grad(mode)
+    sd = disconnected_grad(1 / pt.sqrt(pt.exp(mode) + sigma**-2))
+    shift = sd[:, None] * NODES
+    heights = (
+        n[:, None] * shift - pt.exp(mode)[:, None] * pt.expm1(shift) - ((mode[:, None] + shift - mu) / sigma) ** 2 / 2
+    )
+    spacing = (NODES[1] - NODES[0]) / np.sqrt(2 * np.pi) * sd / sigma
+    return pt.logsumexp(heights, axis=1) + pt.log(spacing) + n * mode - pt.exp(mode) - pt.gammaln(n + 1)
