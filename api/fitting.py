@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import FALSE_ALARMS, NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.inference.datatree import labelled_tree
 from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
-from dicezoo.inference.trees import labelled_tree
 from dicezoo.outcome import Outcome, plain, summarise
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.numbers import one_of
@@ -113,11 +113,11 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
 
     entry = entry_for(problem)
     if entry.by_cycles:
-        from dicezoo.inference import stepping
+        from dicezoo.inference.table_sampler import sampler as table_sampler
 
-        return stepping.sample(entry.build(problem), problem, settings, judge, progress)
+        return table_sampler.sample(entry.build(problem), problem, settings, judge, progress)
     with infrequent_garbage_collection():
-        from dicezoo.inference import nuts
+        from dicezoo.inference.nuts import sampler as nuts
 
     run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress, entry.tune)
     draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})

@@ -48,10 +48,10 @@ from dicezoo.compare.stories.story import Story
 from dicezoo.compare.stories.sums import SumsOfThrows
 from dicezoo.compare.stories.tables import GaussianTable, PositiveTable, ProductTable
 from dicezoo.compare.stories.unseen import UnseenFaces
-from dicezoo.inference.lognormal import recover as lognormal_faces
-from dicezoo.inference.recovery import related_theta
+from dicezoo.inference.counts import related_theta
 from dicezoo.inference.settings import Settings
-from dicezoo.inference.unseen_recovery import given_alpha, given_odds
+from dicezoo.inference.unseen.dirichlet import given_alpha, given_odds
+from dicezoo.inference.unseen.lognormal import recover as lognormal_faces
 from dicezoo.outcome import Outcome
 from dicezoo.pictures import faces, tables
 from dicezoo.pictures import unseen as unseen_pictures
@@ -121,7 +121,7 @@ class Entry[P: Problem]:
     def build(self, problem: P) -> "pm.Model":
         if self.by_cycles:
             # So that `pm.sample` finds it.
-            importlib.import_module("dicezoo.inference.cycle_step")
+            importlib.import_module("dicezoo.inference.table_sampler.step_method")
         return importlib.import_module(f"dicezoo.models.{self.module}").build(problem)
 
     def reference(self, problem: P, rng: np.random.Generator) -> Posterior | None:
@@ -165,7 +165,7 @@ ECOLOGICAL = Family(
 
 def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
     """Imported late, as it loads Numba."""
-    from dicezoo.inference.unit_tables import recover
+    from dicezoo.inference.ecological import recover
 
     return recover(problem, draws, rng)
 

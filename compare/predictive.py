@@ -6,8 +6,8 @@ import xarray as xr
 
 from dicezoo.compare.pointwise import draws_in
 from dicezoo.compare.stories.story import Story, UndefinedError
+from dicezoo.inference.datatree import labelled_draws
 from dicezoo.inference.settings import Settings
-from dicezoo.inference.trees import labelled_draws
 from dicezoo.runtime.input_warnings import warn_input
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dicezoo.compare.exact.cell_laws import CellLaw
 from dicezoo.compare.exact.table_evidence import log_joint
-from dicezoo.inference.bridge import bridge
+from dicezoo.inference.bridge_sampling import bridge
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
@@ -18,10 +18,10 @@ def estimate(problem: Margins, law: CellLaw, settings: Settings) -> Evidence:
     """The other cells form a tree, and follow with a Jacobian of one. Counts are spread over their unit cubes."""
     from scipy import linalg
 
-    from dicezoo.inference import stepping
+    from dicezoo.inference.table_sampler import sampler
 
     model = importlib.import_module(f"dicezoo.models.tables.{problem.prior}").build(problem)
-    tables = stepping.sample(model, problem, settings, lambda *_: Diagnostics(), False)[0]["table"]
+    tables = sampler.sample(model, problem, settings, lambda *_: Diagnostics(), False)[0]["table"]
     network, rng, counted = problem.layout.network, settings.rng("bridge"), problem.prior == "poisson"
     closed = network.exact & ~network.implied
     matrix, cells = network.entries[closed].toarray(), tables[..., network.free]

@@ -31,27 +31,3 @@ def dirichlet_mode(parameters: Floats) -> Mode:
 def beta_mode(a: Floats, b: Floats) -> Mode:
     mode = dirichlet_mode(np.stack([a, b], axis=-1))
     return mode if mode.point is None else Mode(mode.status, mode.point[..., 0])
-
-
-def binomial_product_mode(parameters: Floats, misses: Floats) -> Mode:
-    """Of the density Π θ^(parameters − 1) (1 − θ)^misses on the simplex."""
-    if not misses.any() or np.any(parameters < 1):
-        return dirichlet_mode(parameters)
-    return mode_at(binomial_product_maximum(parameters - 1, misses))
-
-
-def binomial_product_maximum(hits: Floats, misses: Floats) -> Floats:
-    """Maximises Σ hits·ln θ + misses·ln(1 − θ) on the simplex, by solving for the Lagrange multiplier."""
-    from scipy.optimize import brentq
-
-    def shares(multiplier: float) -> Floats:
-        # The root in [0, 1] of hits/θ − misses/(1 − θ) = multiplier, in the form that does not cancel.
-        linear = multiplier + hits + misses
-        root = np.sqrt((multiplier - hits + misses) ** 2 + 4 * hits * misses)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.nan_to_num(np.where(linear > 0, 2 * hits / (linear + root), (linear - root) / (2 * multiplier)))
-
-    low, high = -2 * misses.sum() - 1, hits.sum() + 1
-    mode = shares(brentq(lambda multiplier: shares(multiplier).sum() - 1, low, high, xtol=1e-14, maxiter=500))
-    result: Floats = mode / mode.sum()
-    return result

@@ -65,3 +65,20 @@ def posterior_mode(density: Density) -> Floats:
     cells = ModeCells(density.counts, np.full_like(density.counts, density.weight), density.reference)
     theta = find_mode(density.means.system()[0], cells).point.x
     return np.asarray(theta / theta.sum())
+
+
+def binomial_product_maximum(hits: Floats, misses: Floats) -> Floats:
+    """Maximises Σ hits·ln θ + misses·ln(1 − θ) on the simplex, by solving for the Lagrange multiplier."""
+    from scipy.optimize import brentq
+
+    def shares(multiplier: float) -> Floats:
+        # The root in [0, 1] of hits/θ − misses/(1 − θ) = multiplier, in the form that does not cancel.
+        linear = multiplier + hits + misses
+        root = np.sqrt((multiplier - hits + misses) ** 2 + 4 * hits * misses)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.nan_to_num(np.where(linear > 0, 2 * hits / (linear + root), (linear - root) / (2 * multiplier)))
+
+    low, high = -2 * misses.sum() - 1, hits.sum() + 1
+    mode = shares(brentq(lambda multiplier: shares(multiplier).sum() - 1, low, high, xtol=1e-14, maxiter=500))
+    result: Floats = mode / mode.sum()
+    return result

@@ -10,6 +10,7 @@ from dicezoo.answers.findings import Findings
 from dicezoo.compare.exact import evidence, predictive, sums
 from dicezoo.compare.exact.laws import Beta, Posterior, Sample
 from dicezoo.inference import modes
+from dicezoo.inference.counts import binomial_product_mode
 from dicezoo.inference.diagnostics import effective_size
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.counts import Counts
@@ -52,7 +53,7 @@ def answer(problem: Counts, posterior: Posterior, settings: Settings) -> Finding
 
 def _mode(problem: Counts, theta: Beta | Sample) -> modes.Mode:
     if isinstance(theta, Sample):
-        return modes.binomial_product_mode(problem.alpha + problem.n, sum_of_others(problem.n))
+        return binomial_product_mode(problem.alpha + problem.n, sum_of_others(problem.n))
     return modes.beta_mode(theta.a, theta.b) if problem.likelihood == "per-face" else modes.dirichlet_mode(theta.a)
 
 

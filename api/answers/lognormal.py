@@ -6,8 +6,8 @@ from dicezoo.answers.findings import Findings
 from dicezoo.answers.unseen import common_answers, common_warnings, prediction
 from dicezoo.compare.exact.laws import Posterior, Sample
 from dicezoo.compare.exact.mixtures import Discrete
-from dicezoo.inference.lognormal import Given
 from dicezoo.inference.settings import Settings
+from dicezoo.inference.unseen.lognormal import PoissonLogNormal
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 MOST_DRAWS = 4_000
@@ -18,7 +18,7 @@ def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> F
     draws, rng = np.stack(samples, axis=1)[:: -(-len(samples[0]) // MOST_DRAWS)], settings.rng("new faces")
     probabilities, found, throws = np.zeros(len(problem.sizes)), [], problem.predict or 0
     for mu, log_sigma, size in draws:
-        given = Given.of(problem, mu, log_sigma)
+        given = PoissonLogNormal.of(problem, mu, log_sigma)
         probabilities += given.size_probabilities() / len(draws)
         abundances, times = given.unseen(size - np.count_nonzero(problem.n), rng)
         new = np.repeat(abundances, times.astype(int))

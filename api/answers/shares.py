@@ -6,8 +6,8 @@ from scipy import special
 
 from dicezoo.answers.findings import Findings
 from dicezoo.compare.exact.laws import Beta, Posterior
-from dicezoo.inference.entropy_modes import NOT_COMPUTED, moments_mode
 from dicezoo.inference.modes import dirichlet_mode
+from dicezoo.inference.moments import NOT_COMPUTED, moments_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.partial.shares import Shares
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from dicezoo.inference.independent import dirichlet_draws
-from dicezoo.inference.lognormal import Given
+from dicezoo.inference.unseen.lognormal import PoissonLogNormal
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.pictures.canvas import COLOURS, Panel, Subject, legend
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.report.words import percent
@@ -54,7 +54,7 @@ def _unseen_shares(problem: UnknownFaces, draw: dict[str, Any], rng: np.random.G
     if not others:
         shares = np.zeros(0)
     elif problem.prior == "lognormal":
-        abundances, times = Given.of(problem, draw["mu"], draw["log_sigma"]).unseen(others, rng)
+        abundances, times = PoissonLogNormal.of(problem, draw["mu"], draw["log_sigma"]).unseen(others, rng)
         shares = np.repeat(abundances, times.astype(int)) / (abundances @ times)
     else:
         alpha = np.exp(draw["log_alpha"]) if problem.prior == "learn" else problem.prior

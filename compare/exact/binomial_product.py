@@ -4,7 +4,7 @@ import numpy as np
 
 from dicezoo.compare.exact.importance import ScaledDirichlet, affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.inference.modes import binomial_product_maximum
+from dicezoo.maxent.modes import binomial_product_maximum
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.priors import sum_of_others
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dicezoo.compare.exact.laws import Beta, Posterior
-from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.priors import Prior, beta_parameters

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.unseen import Joint
-from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 

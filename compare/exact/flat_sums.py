@@ -7,7 +7,7 @@ import numpy as np
 
 from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.compare.exact.mixtures import BetaMixture
-from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats, Indices
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.laws import Posterior, Sample
-from dicezoo.inference.independent import log_gamma_draws
+from dicezoo.maxent.dirichlet_draws import log_gamma_draws
 from dicezoo.runtime.arrays import Floats
 
 MOST_DRAWS = 60_000

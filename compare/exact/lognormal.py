@@ -5,7 +5,7 @@ from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.laws import Posterior, Sample
-from dicezoo.inference.lognormal import Given, recover
+from dicezoo.inference.unseen.lognormal import PoissonLogNormal, recover
 from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
@@ -25,7 +25,7 @@ def _grid(problem: UnknownFaces) -> tuple[Floats, Floats] | None:
     """The lines of μ's offset and of ln σ, and the log density where they cross."""
 
     def height(offset: Floats, log_sigma: Floats) -> float:
-        given = Given.of(problem, float(_mu_at(problem, offset, log_sigma)), float(log_sigma))
+        given = PoissonLogNormal.of(problem, float(_mu_at(problem, offset, log_sigma)), float(log_sigma))
         prior = np.log(np.exp(2 * log_sigma) + problem.mu_frame[1]) / 2 - (log_sigma / LOG_SIGMA_SD) ** 2 / 2
         return float(prior + given.log_chances[given.places].sum() + np.logaddexp.reduce(given.size_logs))
 

@@ -8,7 +8,7 @@ from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
 from dicezoo.compare.exact.products import BetaProducts, Factors
 from dicezoo.compare.exact.slices import propose
-from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.priors import sum_of_others
 from dicezoo.runtime.arrays import Floats, Indices, Mask

@@ -6,7 +6,7 @@ from scipy import special
 from dicezoo.compare.exact.evidence import log_evidence_against
 from dicezoo.compare.exact.importance import ScaledDirichlet, affordable_draws, weighted
 from dicezoo.compare.exact.laws import Posterior
-from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.runtime.arrays import Floats
 

@@ -12,7 +12,7 @@ from dicezoo.compare.exact.conjugate import dirichlet_posterior
 from dicezoo.compare.exact.laws import Beta, Posterior
 from dicezoo.compare.exact.mixtures import BetaMixture
 from dicezoo.compare.exact.products import SCORES, WEIGHTS
-from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.partial.shares import Shares
 from dicezoo.runtime.arrays import Floats
 

@@ -9,7 +9,7 @@ from scipy import special
 from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.laws import Beta, Law, Posterior, Sample
 from dicezoo.compare.exact.mixtures import BetaMixture, Discrete, SharesOfTotals
-from dicezoo.inference.recovery import given_size
+from dicezoo.inference.unseen.dirichlet import given_size
 from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 

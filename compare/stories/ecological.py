@@ -7,8 +7,8 @@ import numpy as np
 from dicezoo.compare.exact.ecological import law_of_columns, log_likelihood
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError, integral_of
 from dicezoo.inference.evidence import Evidence
-from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.ecological.ecological import SPREAD_SCALE, Ecological, degrees_of_freedom
 from dicezoo.runtime.arrays import Floats
 
@@ -63,7 +63,7 @@ class ManyUnits(Story[Ecological]):
         return self.changed(columns=np.maximum(self.replicate(truth, rng)["columns"], 0), rescale="columns")
 
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, Ecological]:
-        from dicezoo.inference.unit_tables import recover
+        from dicezoo.inference.ecological import recover
 
         truth = self.prior((), rng)
         problem = self.changed(columns=self.replicate(truth, rng)["columns"], prior=self.problem.alpha)

@@ -8,8 +8,8 @@ from dicezoo.compare.exact.evidence import log_sequence
 from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, integral_of
 from dicezoo.inference.evidence import Evidence
-from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.runtime.arrays import Floats
 

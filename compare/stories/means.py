@@ -6,8 +6,8 @@ from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.scored import ValuedFacesSimulator, measured
 from dicezoo.compare.stories.story import Draws, Records, Shape, UndefinedError, integral_of, normal_records
 from dicezoo.inference.evidence import Evidence
-from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.moments.moments import Moments
 
 SINGLE_MEAN = "There is only the one mean. With it left out nothing would remain but the prior, which is the evidence."

@@ -110,7 +110,7 @@ class Story[P: Problem](ABC):
 
 def integral_of(module: str, problem: Problem, settings: Settings) -> Evidence:
     """Of the density of a file of `models/`, as it stands."""
-    from dicezoo.inference.integrals import integral
+    from dicezoo.inference.nuts.marginal_likelihood import integral
 
     return integral(importlib.import_module(f"dicezoo.models.{module}").build(problem), settings, problem.fixed)
 

@@ -10,7 +10,7 @@ from scipy import special
 from dicezoo.compare.exact.evidence import log_sequence
 from dicezoo.compare.stories.story import Draws, Records, Shape, UndefinedError
 from dicezoo.inference.evidence import Evidence
-from dicezoo.inference.independent import dirichlet_draws
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.base import Label
 from dicezoo.problems.inputs.labels import name_of
 from dicezoo.runtime.arrays import Floats

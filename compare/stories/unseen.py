@@ -11,8 +11,8 @@ from dicezoo.compare.stories import throws
 from dicezoo.compare.stories.partial import rest_label
 from dicezoo.compare.stories.story import Draws, Records, Shape, Story, UndefinedError
 from dicezoo.inference.evidence import Evidence
-from dicezoo.inference.independent import dirichlet_draws
 from dicezoo.inference.settings import Settings
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.inputs.labels import name_of
 from dicezoo.problems.unseen.faces_priors import log_prior
 from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces

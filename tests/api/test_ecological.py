@@ -12,7 +12,8 @@ from scipy import stats
 import dicezoo as dz
 from dicezoo.compare.exact import ecological as reference
 from dicezoo.examples import STATIONS
-from dicezoo.inference import compiled, unit_tables
+from dicezoo.inference import ecological
+from dicezoo.inference.nuts import compilation
 
 PATTERN = np.array([[0.7, 0.2, 0.1], [0.15, 0.6, 0.25]])
 ROWS = pd.DataFrame({"young": [60, 10, 0], "old": [40, 90, 0]}, index=list("abc"))
@@ -34,7 +35,7 @@ def test_the_models_density_and_gradient_against_plain_algebra():
     rng = np.random.default_rng(0)
     rows = rng.multinomial(rng.integers(0, 40, 150), [0.5, 0.3, 0.2])
     problem = dz.Ecological(rows, rng.multinomial(rows.sum(axis=1), [0.1, 0.2, 0.3, 0.4]))
-    target = compiled.target_of(dz.model(problem))
+    target = compilation.target_of(dz.model(problem))
     point = target.start + rng.normal(0, 0.5, len(target.start))
     pattern, spread = (target.variables(point[None, None])[name][0, 0] for name in ("pattern", "spread"))
     prior = sum(stats.dirichlet(problem.alpha).logpdf(row) for row in pattern) + stats.halfnorm(0, 0.2).logpdf(spread)
@@ -63,7 +64,7 @@ def test_a_units_table_against_every_table():
     meets = (tables.sum(axis=1) == [9, 12, 7]).all(axis=1)
     mean = np.average(tables[meets], axis=0, weights=chances[meets])
     sd = np.average((tables[meets] - mean) ** 2, axis=0, weights=chances[meets]) ** 0.5
-    found = unit_tables.recover(
+    found = ecological.recover(
         dz.Ecological([[12, 16]], [[9, 12, 7]]), alike(PATTERN, 20_000), np.random.default_rng(0)
     )
     assert np.all(np.abs(found["table"][0].mean(axis=0) - mean) < 0.15 * sd)
@@ -77,7 +78,7 @@ def test_every_draw_of_every_unit_is_non_negative_and_meets_its_margins(seed, si
     tables[0, 0, 0] += 1
     problem = dz.Ecological(tables.sum(axis=2), tables.sum(axis=1))
     draws = {"pattern": rng.dirichlet([0.1] * 4, (2, 10, 3)), "spread": rng.random((2, 10))}
-    found = unit_tables.recover(problem, draws, rng)
+    found = ecological.recover(problem, draws, rng)
     units, slack = found["unit_tables"], 1e-9 * (1 + size)
     assert units.min() >= 0
     assert np.abs(units.sum(axis=-1) - problem.r).max() < slack

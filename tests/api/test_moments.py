@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import dicezoo as dz
-from dicezoo.inference.entropy_modes import moments_mode
+from dicezoo.inference.moments import moments_mode
 
 DIE = np.arange(1, 7)
 MAXENT = dz.maxent.solve(DIE, 4.5).theta

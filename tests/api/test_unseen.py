@@ -11,8 +11,8 @@ from scipy import integrate, special, stats
 
 import dicezoo as dz
 from dicezoo.compare.exact.unseen import summed
-from dicezoo.inference.lognormal import Given
-from dicezoo.inference.unseen_recovery import given_odds
+from dicezoo.inference.unseen.dirichlet import given_odds
+from dicezoo.inference.unseen.lognormal import PoissonLogNormal
 
 COUNTS = [5, 3, 1, 1]
 SPECIES = [21, 12, 9, 5, 5, 3, 2, 2, 1, 1, 1, 1]
@@ -83,7 +83,7 @@ def test_log_normal_chances_against_a_fine_grid(mu, sigma):
     problem, logs = dz.UnknownFaces([1, 2, 40, 40], prior="lognormal", max_faces=6), np.linspace(-40, 12, 200_001)
     heights = stats.poisson.logpmf([[0], [1], [2], [40]], np.exp(logs)) + stats.norm.logpdf(logs, mu, sigma)
     expected = special.logsumexp(heights, axis=1) + np.log(logs[1] - logs[0])
-    assert Given.of(problem, mu, np.log(sigma)).log_chances == pytest.approx(expected, abs=1e-6)
+    assert PoissonLogNormal.of(problem, mu, np.log(sigma)).log_chances == pytest.approx(expected, abs=1e-6)
     centre, floor = problem.mu_frame
     point = {"log_sigma": np.log(sigma), "mu_offset": (mu - centre) / np.sqrt(sigma**2 + floor)}
     model = dz.model(problem)

@@ -10,7 +10,7 @@ import dicezoo as dz
 from dicezoo.compare.exact import ecological
 from dicezoo.compare.exact.smooth_table import Field
 from dicezoo.compare.stories.story import UndefinedError, integral_of
-from dicezoo.inference.bridge import bridge
+from dicezoo.inference.bridge_sampling import bridge
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.entropy_prior import EntropyPrior
 from dicezoo.zoo import story_of

@@ -7,7 +7,7 @@ from scipy import stats
 
 import dicezoo as dz
 from dicezoo.compare.exact import poisson_table
-from dicezoo.inference import cycle_kernels
+from dicezoo.inference.table_sampler import kernels
 from dicezoo.maxent.tables.network import sums_of
 
 RING = np.eye(7) + 3 * np.roll(np.eye(7), 1, axis=1)
@@ -66,7 +66,7 @@ def test_the_check_fails_a_wrong_prior(right, wrong):
 
 
 def test_chains_that_stick_fail_even_with_no_reference(monkeypatch):
-    monkeypatch.setattr(cycle_kernels, "advance", lambda *_: None)
+    monkeypatch.setattr(kernels, "advance", lambda *_: None)
     with pytest.warns(dz.FitWarning, match="R-hat"):
         assert dz.fit(dz.Margins([50, 70], [60, 60], prior="poisson"), engine="mcmc", draws=150).diagnostics.faults
 

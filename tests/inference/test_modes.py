@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special
 
 import dicezoo as dz
-from dicezoo.inference.modes import binomial_product_mode
+from dicezoo.inference.counts import binomial_product_mode
 
 
 @pytest.mark.parametrize(

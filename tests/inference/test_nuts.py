@@ -6,8 +6,8 @@ import pymc as pm
 import pytest
 
 import dicezoo as dz
-from dicezoo.inference import compiled
-from dicezoo.inference.traces import points_and_stats
+from dicezoo.inference.nuts import compilation
+from dicezoo.inference.nuts.traces import points_and_stats
 
 PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
 
@@ -20,14 +20,14 @@ def test_a_seed_gives_the_same_draws_whatever_was_sampled_before(monkeypatch):
     problem = dz.Counts([1, 2, 3, 4, 5, 60], prior=[9, 1, 1, 1, 1, 3])
     theta(PROBLEM, 1)
     reused = theta(problem, 7)
-    monkeypatch.setattr(compiled, "_graphs", type(compiled._graphs)())
+    monkeypatch.setattr(compilation, "_graphs", type(compilation._graphs)())
     assert np.array_equal(theta(problem, 7), reused)
     assert not np.array_equal(theta(problem, 8), reused)
 
 
 def test_a_second_problem_of_another_size_is_not_compiled(monkeypatch):
     theta(PROBLEM, 1)
-    monkeypatch.setattr(compiled, "_compile", lambda *_: pytest.fail("compiled again"))
+    monkeypatch.setattr(compilation, "_compile", lambda *_: pytest.fail("compiled again"))
     fit = dz.fit(dz.Counts(dict(zip("abcd", [90, 1, 2, 3], strict=True)), prior=2), engine="mcmc", seed=1)
     assert fit.check.passed
     assert fit.idata["posterior"]["face"].to_numpy().tolist() == list("abcd")
@@ -40,7 +40,7 @@ def test_the_compiled_code_gives_pymcs_own_density_gradient_and_variables():
         pm.Potential("rewritten", -(pm.math.concatenate([x.cumsum(axis=1), x * scale], axis=1) ** 2)[:, 1:].sum())
         pm.Deterministic("totals", x.sum(axis=0))
     point, results = np.linspace(-1, 2, 7), np.zeros(8)
-    target, values = compiled.target_of(model), {"scale_log__": point[0], "x": point[1:].reshape(3, 2)}
+    target, values = compilation.target_of(model), {"scale_log__": point[0], "x": point[1:].reshape(3, 2)}
     addresses = point.ctypes.data, results.ctypes.data + 8, results.ctypes.data, target.bound.table.ctypes.data
     assert target.bound.callback.ctypes(7, *addresses) == 0
     assert results[0] == pytest.approx(model.compile_logp(mode="FAST_COMPILE")(values))
@@ -55,7 +55,7 @@ def test_the_compiled_code_gives_pymcs_own_density_gradient_and_variables():
 def normal(data=(0.0, 1.0), constant=1.0, **options):
     with pm.Model() as model:
         pm.Normal("x", pm.Data("centre", np.array(data)), constant, **options)
-    return compiled.structure_of(model)
+    return compilation.structure_of(model)
 
 
 def test_only_data_may_differ_between_models_that_share_compiled_code():

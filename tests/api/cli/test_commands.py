@@ -10,7 +10,7 @@ import pytest
 
 import dicezoo as dz
 from dicezoo import zoo
-from dicezoo.inference import nuts
+from dicezoo.inference.nuts import sampler
 
 SET_1 = "13,17,17,21,19,13"
 MAIN = "from dicezoo.cli.main import main; main()"
@@ -108,7 +108,7 @@ def test_a_failed_fit_exits_3_and_is_still_printed_and_saved(run):
 @pytest.mark.parametrize("path", ["absent/fit.nc", ".", "data.csv", "data.csv/fit.nc", "x" * 300])
 def test_an_unwritable_path_is_found_before_sampling(run, monkeypatch, path):
     Path("data.csv").write_text(SET_1)
-    monkeypatch.setattr(nuts, "sample", lambda *_: pytest.fail("sampled"))
+    monkeypatch.setattr(sampler, "sample", lambda *_: pytest.fail("sampled"))
     done = run("counts", "data.csv", "--engine", "mcmc", "--save", path)
     assert (done.code, Path("data.csv").read_text()) == (2, SET_1)
     assert path in done.err

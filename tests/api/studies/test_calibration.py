@@ -6,7 +6,7 @@ import pytest
 import dicezoo as dz
 from dicezoo import zoo
 from dicezoo.compare import ranks
-from dicezoo.inference import compiled
+from dicezoo.inference.nuts import compilation
 from dicezoo.studies.designs import WITHOUT_PRIOR, designs
 
 
@@ -16,8 +16,8 @@ def test_every_model_with_a_prior_has_a_design():
 
 @pytest.mark.parametrize("model", sorted(set(designs()) - {"binomial-product"}))
 def test_a_small_calibration_compiles_at_most_once(model, monkeypatch):
-    original, calls = compiled._compile, []
-    monkeypatch.setattr(compiled, "_compile", lambda *given: calls.append(1) or original(*given))
+    original, calls = compilation._compile, []
+    monkeypatch.setattr(compilation, "_compile", lambda *given: calls.append(1) or original(*given))
     (row,) = dz.calibrate(model, simulations=10, seed=1, workers=1).to_dict()["rows"]
     assert row["calibrated"]
     assert len(calls) <= 1

@@ -8,10 +8,10 @@ import nutpie
 import pymc as pm
 import xarray as xr
 
-from dicezoo.inference.compiled import Target, target_of
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics, diagnose, moving
+from dicezoo.inference.nuts.compilation import Target, target_of
+from dicezoo.inference.nuts.traces import points_and_stats
 from dicezoo.inference.settings import Settings
-from dicezoo.inference.traces import points_and_stats
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.interrupts import interrupts_deferred
 

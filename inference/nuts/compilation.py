@@ -25,7 +25,7 @@ from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors
 from rich.console import Console
 
-from dicezoo.inference.callbacks import Bound, Shape, as_callback, copying
+from dicezoo.inference.nuts.callbacks import Bound, Shape, as_callback, copying
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
@@ -125,7 +125,7 @@ def _compile(model: pm.Model, structure: object) -> _Graph:
 @cache
 def _release() -> tuple[object, ...]:
     """All that a compiled density depends on, beyond its graph's structure."""
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     layers = "runtime", "maxent", "problems", "models", "inference"
     files = sorted(file for layer in layers for file in root.glob(f"{layer}/**/*.py"))
     sources = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
@@ -135,7 +135,7 @@ def _release() -> tuple[object, ...]:
 def _for_numba(model: pm.Model, data: list[Any]) -> Any:
     from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
 
-    from dicezoo.inference.lean_graphs import lean_graph
+    from dicezoo.inference.nuts.graph_rewrites import simplified_graph
 
     log_density = rewrite_graph(model.logp(), include=["canonicalize", "stabilize"])
     gradient = pt.concatenate([part.ravel() for part in pt.grad(log_density, model.value_vars)])
@@ -144,7 +144,7 @@ def _for_numba(model: pm.Model, data: list[Any]) -> Any:
     shapes = pt.concatenate([variable.shape for variable in variables])
     given = {shared: shared.type() for shared in data}
     outputs = graph_replace([log_density, gradient, values, shapes], given, strict=False)
-    return numba_funcify_and_cache_key(lean_graph([*model.value_vars, *given.values()], outputs))[0]
+    return numba_funcify_and_cache_key(simplified_graph([*model.value_vars, *given.values()], outputs))[0]
 
 
 def _variables_of(model: pm.Model) -> list[Any]:

@@ -15,9 +15,9 @@ import xarray as xr
 from rich.console import Console
 from rich.progress import Progress
 
-from dicezoo.inference.cycle_step import CycleStep
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics
 from dicezoo.inference.settings import Settings
+from dicezoo.inference.table_sampler.step_method import CycleStep
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 

@@ -12,7 +12,7 @@ NODES, STEP = np.linspace(-14, 8, 147, retstep=True)
 
 
 @dataclass(frozen=True)
-class Given:
+class PoissonLogNormal:
     """For each distinct count, from 0 up: its log chance, and the law of its log abundance on a grid.
 
     Attributes:
@@ -27,7 +27,7 @@ class Given:
     size_logs: Floats
 
     @classmethod
-    def of(cls, problem: UnknownFaces, mu: float, log_sigma: float) -> "Given":
+    def of(cls, problem: UnknownFaces, mu: float, log_sigma: float) -> "PoissonLogNormal":
         (n, places), variance = problem.distinct, np.exp(2 * log_sigma)
         rate = special.wrightomega(max(mu, -600) + variance * n + 2 * log_sigma) / variance
         sd = (rate + 1 / variance) ** -0.5
@@ -62,7 +62,7 @@ def recover(problem: UnknownFaces, draws: dict[str, Floats], rng: np.random.Gene
     shape = draws["mu"].shape
     theta, unseen, sizes = np.empty((*shape, len(problem.faces))), np.empty(shape), np.empty(shape)
     for index in np.ndindex(shape):
-        given = Given.of(problem, float(draws["mu"][index]), float(draws["log_sigma"][index]))
+        given = PoissonLogNormal.of(problem, float(draws["mu"][index]), float(draws["log_sigma"][index]))
         sizes[index] = rng.choice(problem.sizes, p=given.size_probabilities())
         listed, others = given.listed(rng), np.dot(*given.unseen(float(sizes[index]) - len(problem.faces), rng))
         theta[index], unseen[index] = listed / (listed.sum() + others), others / (listed.sum() + others)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from dicezoo.inference.recovery import given_size
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
@@ -45,3 +45,9 @@ def _sizes(
         cumulative = np.cumsum(np.exp(logs - logs.max()))
         places.append(np.searchsorted(cumulative, level * cumulative[-1]))
     return problem.sizes[places].reshape(given.shape)
+
+
+def given_size(problem: UnknownFaces, sizes: Floats, alpha: Floats, rng: np.random.Generator) -> dict[str, Floats]:
+    others = (sizes - len(problem.faces)) * alpha + problem.above
+    shares = dirichlet_draws(np.concatenate([alpha[..., None] + problem.n, others[..., None]], axis=-1), rng)
+    return {"theta": shares[..., :-1], "unseen": shares[..., -1], "K": sizes}

@@ -9,7 +9,7 @@ from pymc.step_methods import STEP_METHODS
 from pymc.step_methods.compound import BlockedStep, Competence
 from pytensor.graph.traversal import ancestors
 
-from dicezoo.inference.cycles import Cycles
+from dicezoo.inference.table_sampler.cycles import Cycles
 from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 

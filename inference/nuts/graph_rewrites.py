@@ -47,7 +47,7 @@ def _plainer(graph: Any, node: Any) -> list[Any] | None:
     return [old.type.filter_variable(new) for old, new in zip(node.outputs, found, strict=True)]
 
 
-def lean_graph(inputs: list[Any], outputs: list[Any]) -> Any:
+def simplified_graph(inputs: list[Any], outputs: list[Any]) -> Any:
     outputs = rewrite_graph(outputs, include=[], custom_rewrite=in2out(node_rewriter([Split, CumOp])(_plainer)))
     mode = get_mode("NUMBA").including(*NEEDLESS_CHECKS)
     return pytensor.function(inputs, outputs, mode=mode, on_unused_input="ignore").maker.fgraph

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import pymc as pm
 
-from dicezoo.inference import nuts
-from dicezoo.inference.bridge import bridge
+from dicezoo.inference.bridge_sampling import bridge
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.nuts import sampler
 from dicezoo.inference.settings import Settings
 from dicezoo.runtime.arrays import Mask
 
 
 def integral(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask]) -> Evidence:
     """It samples afresh, since a fit keeps its variables and not the sampler's coordinates."""
-    run, _ = nuts.sample(model, settings, fixed)
+    run, _ = sampler.sample(model, settings, fixed)
     found = bridge(run.points, run.target.log_density, settings.rng("bridge"))
     divergences = Diagnostics(divergences=run.divergences)
     return replace(found, faults=(*found.faults, *divergences.faults))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dicezoo.inference import cycle_kernels
+from dicezoo.inference.table_sampler import kernels
 from dicezoo.maxent.tables.feasibility import rounded
 from dicezoo.maxent.tables.flows import Arcs
 from dicezoo.maxent.tables.gram import Gram
@@ -59,7 +59,7 @@ class Cycles:
     def scattered(self, rng: np.random.Generator) -> Floats:
         """A start about as far from the middle as a draw, so that chains that stick disagree."""
         network, size = self.network, len(self.centre)
-        spread = np.minimum(self.terms[:size, cycle_kernels.STIFFNESS] ** -0.5 / self.centre, 1)
+        spread = np.minimum(self.terms[:size, kernels.STIFFNESS] ** -0.5 / self.centre, 1)
         sums = np.where(network.noisy, network.entries @ self.centre, network.totals)
         cells = self.centre * np.exp(spread * rng.standard_normal(size))
         network = replace(network, totals=sums, sigma=0 * network.sigma)
@@ -73,7 +73,7 @@ class Cycles:
         network, arcs = self.network, self.arcs
         x = np.append(cells, (network.entries @ cells - network.data)[network.noisy]).astype(float)
         self._exchange(x, sweeps, rng)
-        cycle_kernels.advance(x, arcs.first, arcs.order, arcs.heads, self.terms, self.counted, sweeps, rng)
+        kernels.advance(x, arcs.first, arcs.order, arcs.heads, self.terms, self.counted, sweeps, rng)
         self._exchange(x, sweeps, rng)
         return x[: len(cells)]
 
@@ -83,4 +83,4 @@ class Cycles:
         if self.counted and (items := self.centre.sum()) < SPARSE * size:
             cell_at = self.network.table(np.arange(size, dtype=float), -1).astype(np.intp)
             places = np.array(np.nonzero(self.network.free))
-            cycle_kernels.exchange(x, places, cell_at, self.terms, int(sweeps * (items + 2) / 2), rng)
+            kernels.exchange(x, places, cell_at, self.terms, int(sweeps * (items + 2) / 2), rng)
