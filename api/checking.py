@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare.check import NO_REFERENCE, Check, EntryName, by_position, check_draws
-from dicezoo.compare.exact.laws import Beta, Law, Posterior, Sample
+from dicezoo.compare.exact.marginals import Beta, Marginal, Posterior, Sample
 from dicezoo.inference.diagnostics import MIN_ESS
 from dicezoo.inference.settings import checked_seed
 from dicezoo.problems.base import Problem
@@ -44,7 +44,7 @@ def check(draws: Any, reference: Any, *, variable: str | None = None, seed: int 
         posterior = _given_reference(reference, variable, np.shape(values)[2:])
     if posterior is None:
         return NO_REFERENCE
-    return check_draws({variable: _as_chains(values, posterior.laws[variable])}, posterior, entry_name)
+    return check_draws({variable: _as_chains(values, posterior.marginals[variable])}, posterior, entry_name)
 
 
 def _pick(draws: Any, variable: str) -> Any:
@@ -84,8 +84,8 @@ def _as_numbers(values: Any, what: str) -> Floats:
         ) from None
 
 
-def _as_chains(values: Any, law: Law) -> Floats:
-    array, shape = _as_numbers(values, "The draws"), law.mean.shape
+def _as_chains(values: Any, marginal: Marginal) -> Floats:
+    array, shape = _as_numbers(values, "The draws"), marginal.mean.shape
     chains = array[None] if array.ndim == len(shape) + 1 else array
     if chains.ndim < 2 or chains.shape[2:] != shape or chains.shape[1] < 4 or not chains.size:
         wanted = ", ".join(["chain", "draw", *map(str, shape)])
@@ -101,8 +101,10 @@ def _given_reference(reference: Any, variable: str, shape: tuple[int, ...]) -> P
         if not np.isfinite([mean, variance, excess]).all():
             raise InputError("The reference has no finite fourth moment. Check a bounded function of the variable.")
         every_entry = np.zeros(mean.shape or shape)
-        law = _ScipyLaw(reference, mean + every_entry, np.sqrt(variance) + every_entry, excess + 3 + every_entry)
-        return Posterior(f"scipy.stats.{reference.dist.name}", {variable: law})
+        marginal = _ScipyMarginal(
+            reference, mean + every_entry, np.sqrt(variance) + every_entry, excess + 3 + every_entry
+        )
+        return Posterior(f"scipy.stats.{reference.dist.name}", {variable: marginal})
     values = _as_numbers(reference, "The reference")
     if values.ndim == 0 or len(values) < MIN_ESS or not np.isfinite(values).all():
         raise InputError(f"The reference has the shape {values.shape}. Give at least {MIN_ESS} finite draws as rows.")
@@ -110,7 +112,7 @@ def _given_reference(reference: Any, variable: str, shape: tuple[int, ...]) -> P
 
 
 @dataclass(frozen=True)
-class _ScipyLaw:
+class _ScipyMarginal:
     distribution: Any
     mean: Floats
     sd: Floats

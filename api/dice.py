@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.compare.exact.sums import SumLaw, sum_of_known
+from dicezoo.compare.exact.counts.sum_distribution import SumDistribution, sum_of_known
 from dicezoo.inference.settings import checked_seed
 from dicezoo.problems.counts.die import Die
 from dicezoo.problems.inputs.labels import as_label, numbers_on
@@ -30,11 +30,13 @@ def sum_law(*dice: Die, throws: int = 1) -> "pd.Series[float]":
     """The probability of each sum when each of the dice, alike or not, is thrown `throws` times."""
     import pandas as pd
 
-    law = law_of_sum(dice, throws)
-    return pd.Series(law.probabilities, pd.Index([as_label(x) for x in law.values], name="sum"), name="probability")
+    distribution = distribution_of_sum(dice, throws)
+    return pd.Series(
+        distribution.probabilities, pd.Index([as_label(x) for x in distribution.values], name="sum"), name="probability"
+    )
 
 
-def law_of_sum(dice: tuple[Die, ...], throws: int) -> SumLaw:
+def distribution_of_sum(dice: tuple[Die, ...], throws: int) -> SumDistribution:
     _require_dice(*dice)
     each = [(np.array(die.values or numbers_on(die.faces)), np.array(die.theta)) for die in dice]
     return sum_of_known(each * throws_to_sum(throws))

@@ -9,7 +9,7 @@ from math import prod
 from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import FALSE_ALARMS, NOT_NEEDED, Check, check_draws
-from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.inference.datatree import labelled_tree
 from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
@@ -138,7 +138,7 @@ def _outcome(
     """The variables are the engine's own. The answers come from the `best` posterior: the closed form, if any."""
     findings = entry_for(problem).family.answer(problem, best, settings)
     variables = {
-        name: summarise(posterior.laws[name], [list(problem.coords[dim]) for dim in dims], settings)
+        name: summarise(posterior.marginals[name], [list(problem.coords[dim]) for dim in dims], settings)
         for name, dims in problem.dims.items()
     }
     cautions = (*_failures(diagnostics, check), *findings.warnings)

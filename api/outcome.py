@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare.check import Check
-from dicezoo.compare.exact.laws import Law
+from dicezoo.compare.exact.marginals import Marginal
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
@@ -75,10 +75,10 @@ class Outcome[P: Problem]:
         )
 
 
-def summarise(law: Law, labels: list[list[Any]], settings: Settings) -> dict[str, Any]:
+def summarise(marginal: Marginal, labels: list[list[Any]], settings: Settings) -> dict[str, Any]:
     """One entry of `variables`. `labels` has one list a dimension; a vector's is given bare."""
-    lower, upper = (law.quantile(level) for level in settings.tails)
-    numbers = {"mean": law.mean, "sd": law.sd, "variance": law.sd**2, "lower": lower, "upper": upper}
+    lower, upper = (marginal.quantile(level) for level in settings.tails)
+    numbers = {"mean": marginal.mean, "sd": marginal.sd, "variance": marginal.sd**2, "lower": lower, "upper": upper}
     return {"labels": labels[0] if len(labels) == 1 else labels} | {key: x.tolist() for key, x in numbers.items()}
 
 

@@ -20,7 +20,7 @@ from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, recipe, run_in_words, with_run
 from dicezoo.runtime.errors import InputError
 from dicezoo.shown import Shown
-from dicezoo.zoo import PROBLEM_TYPES, entry_for, story_of
+from dicezoo.zoo import PROBLEM_TYPES, entry_for, simulator_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,7 +80,7 @@ class Fit(Shown):
         if callable(self._draws):
             self._draws = self._draws()
         if not self._is_complete and "log_likelihood" not in self._draws.children:
-            group = pointwise.log_likelihood(story_of(self.problem), self._draws)
+            group = pointwise.log_likelihood(simulator_of(self.problem), self._draws)
             if group is not None:
                 self._draws["log_likelihood"] = group
         self._is_complete = True
@@ -90,7 +90,7 @@ class Fit(Shown):
         """Adds `posterior_predictive`, `prior` and `prior_predictive` to `idata`, where they exist. Returns it."""
         from dicezoo.compare.predictive import predictive_groups
 
-        for name, group in predictive_groups(story_of(self.problem), self.idata, self._outcome.settings).items():
+        for name, group in predictive_groups(simulator_of(self.problem), self.idata, self._outcome.settings).items():
             self.idata[name] = group
         return self.idata
 

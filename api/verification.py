@@ -23,11 +23,11 @@ def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:
     result = fitted(problem, "mcmc", settings, on_a_terminal())
     reference = entry_for(problem).reference(problem, settings.rng("reference"))
     variable, dims = next(iter(problem.dims.items()))
-    law, first, document = reference and reference.laws[variable], result.summary().iloc[0], result.to_dict()
+    marginal, first, document = reference and reference.marginals[variable], result.summary().iloc[0], result.to_dict()
     return {
         "entry": problem.entry_name(variable, (0,) * len(dims)),
         "mcmc": {"mean": first["mean"], "sd": first["sd"]},
-        "reference": {"mean": law.mean.flat[0], "sd": law.sd.flat[0]} if law else None,
+        "reference": {"mean": marginal.mean.flat[0], "sd": marginal.sd.flat[0]} if marginal else None,
         "diagnostics": document["diagnostics"],
         "check": document["check"],
         "warnings": result.warnings,

@@ -18,36 +18,35 @@ from dicezoo.answers import tilted as tilted_answers
 from dicezoo.answers import unseen as unseen_answers
 from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import answer_moments, answer_sums
-from dicezoo.compare.exact import (
-    binomial_product,
-    conjugate,
-    ecological,
-    flat_sums,
-    gaussian_table,
-    lognormal,
-    moments,
-    partial,
-    poisson_table,
-    positive_table,
-    product_table,
-    related,
-    shares,
-    smooth_table,
-    tilted,
-    unseen,
-    weighted_sums,
+from dicezoo.compare.exact import ecological
+from dicezoo.compare.exact.counts import binomial_product, conjugate, related, tilted
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.moments import flat_sums, moments, weighted_sums
+from dicezoo.compare.exact.partial import partial, shares
+from dicezoo.compare.exact.tables import gaussian, poisson, positive, product, smooth
+from dicezoo.compare.exact.unseen import dirichlet, lognormal
+from dicezoo.compare.simulators.base import Simulator
+from dicezoo.compare.simulators.counts import (
+    BinomialProductSimulator,
+    GroupsSimulator,
+    MultinomialSimulator,
+    PerFaceSimulator,
+    TiltedSimulator,
 )
-from dicezoo.compare.exact.laws import Posterior
-from dicezoo.compare.stories.counts import BinomialProduct, Multinomial, PerFace, Tilting
-from dicezoo.compare.stories.ecological import ManyUnits
-from dicezoo.compare.stories.groups import SeveralDice
-from dicezoo.compare.stories.means import KnownMeans, MaxEntCentred
-from dicezoo.compare.stories.partial import SetRecords
-from dicezoo.compare.stories.shares import CountedShares, GivenShares, NoisyShares
-from dicezoo.compare.stories.story import Story
-from dicezoo.compare.stories.sums import SumsOfThrows
-from dicezoo.compare.stories.tables import GaussianTable, PositiveTable, ProductTable
-from dicezoo.compare.stories.unseen import UnseenFaces
+from dicezoo.compare.simulators.ecological import EcologicalSimulator
+from dicezoo.compare.simulators.moments import MaxEntPriorSimulator, MomentsSimulator, SumsSimulator
+from dicezoo.compare.simulators.partial import (
+    CountedSharesSimulator,
+    NoisySharesSimulator,
+    PartialSimulator,
+    SharesSimulator,
+)
+from dicezoo.compare.simulators.tables.simulators import (
+    GaussianTableSimulator,
+    PositiveTableSimulator,
+    ProductTableSimulator,
+)
+from dicezoo.compare.simulators.unseen import UnseenSimulator
 from dicezoo.inference.counts import related_theta
 from dicezoo.inference.settings import Settings
 from dicezoo.inference.unseen.dirichlet import given_alpha, given_odds
@@ -111,7 +110,7 @@ class Entry[P: Problem]:
 
     family: Family[P]
     module: str
-    story: Callable[[P], Story[P]]
+    simulator: Callable[[P], Simulator[P]]
     exact: Callable[[P], Posterior | None] = lambda problem: None
     estimate: Callable[[P, np.random.Generator], Posterior | None] | None = None
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
@@ -171,41 +170,45 @@ def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.G
 
 
 ZOO: dict[str, Entry[Any]] = {
-    "multinomial": Entry(COUNTS, "counts.multinomial", Multinomial, exact=conjugate.dirichlet),
-    "per-face": Entry(COUNTS, "counts.per_face", PerFace, exact=conjugate.per_face),
-    "binomial-product": Entry(COUNTS, "counts.binomial_product", BinomialProduct, estimate=binomial_product.reference),
-    "tilted": Entry(TILTED, "counts.tilted", Tilting, exact=tilted.untilted, estimate=tilted.reference),
-    "different": Entry(GROUPS, "counts.groups", SeveralDice, exact=conjugate.dirichlet),
-    "same": Entry(GROUPS, "counts.groups", SeveralDice, exact=conjugate.pooled),
-    "related": Entry(GROUPS, "counts.related", SeveralDice, estimate=related.reference, recover=related_theta),
-    "partial": Entry(PARTIAL, "partial.partial", SetRecords, exact=partial.nested, estimate=partial.overlapping),
-    "unseen": Entry(UNSEEN, "unseen.dirichlet", UnseenFaces, exact=unseen.summed, recover=given_odds),
-    "unseen-learned": Entry(UNSEEN, "unseen.learned", UnseenFaces, estimate=unseen.by_quadrature, recover=given_alpha),
-    "unseen-lognormal": Entry(
-        LOGNORMAL, "unseen.lognormal", UnseenFaces, estimate=lognormal.reference, recover=lognormal_faces
+    "multinomial": Entry(COUNTS, "counts.multinomial", MultinomialSimulator, exact=conjugate.dirichlet),
+    "per-face": Entry(COUNTS, "counts.per_face", PerFaceSimulator, exact=conjugate.per_face),
+    "binomial-product": Entry(
+        COUNTS, "counts.binomial_product", BinomialProductSimulator, estimate=binomial_product.reference
     ),
-    "shares": Entry(SHARES, "partial.shares", CountedShares, exact=shares.as_counts),
-    "shares-noisy": Entry(SHARES, "partial.shares_noisy", NoisyShares, estimate=shares.noisy),
-    "shares-maxent": Entry(SHARES, "partial.shares_maxent", GivenShares, exact=shares.tilted),
-    "moments": Entry(MOMENTS, "moments.moments", KnownMeans, exact=moments.point, estimate=moments.reference),
-    "maxent-prior": Entry(MOMENTS, "moments.maxent_prior", MaxEntCentred, exact=moments.centred_on_maxent),
-    "sums": Entry(SUMS, "moments.sums", SumsOfThrows, exact=flat_sums.posterior, estimate=weighted_sums.reference),
+    "tilted": Entry(TILTED, "counts.tilted", TiltedSimulator, exact=tilted.untilted, estimate=tilted.reference),
+    "different": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.dirichlet),
+    "same": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.pooled),
+    "related": Entry(GROUPS, "counts.related", GroupsSimulator, estimate=related.reference, recover=related_theta),
+    "partial": Entry(PARTIAL, "partial.partial", PartialSimulator, exact=partial.nested, estimate=partial.overlapping),
+    "unseen": Entry(UNSEEN, "unseen.dirichlet", UnseenSimulator, exact=dirichlet.summed, recover=given_odds),
+    "unseen-learned": Entry(
+        UNSEEN, "unseen.learned", UnseenSimulator, estimate=dirichlet.by_quadrature, recover=given_alpha
+    ),
+    "unseen-lognormal": Entry(
+        LOGNORMAL, "unseen.lognormal", UnseenSimulator, estimate=lognormal.reference, recover=lognormal_faces
+    ),
+    "shares": Entry(SHARES, "partial.shares", CountedSharesSimulator, exact=shares.as_counts),
+    "shares-noisy": Entry(SHARES, "partial.shares_noisy", NoisySharesSimulator, estimate=shares.noisy),
+    "shares-maxent": Entry(SHARES, "partial.shares_maxent", SharesSimulator, exact=shares.tilted),
+    "moments": Entry(MOMENTS, "moments.moments", MomentsSimulator, exact=moments.point, estimate=moments.reference),
+    "maxent-prior": Entry(MOMENTS, "moments.maxent_prior", MaxEntPriorSimulator, exact=moments.centred_on_maxent),
+    "sums": Entry(SUMS, "moments.sums", SumsSimulator, exact=flat_sums.posterior, estimate=weighted_sums.reference),
     "margins-gamma": Entry(
-        MARGINS, "tables.gamma", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
+        MARGINS, "tables.gamma", PositiveTableSimulator, gaussian.determined, positive.reference, by_cycles=True
     ),
     "margins-entropy": Entry(
-        MARGINS, "tables.entropy", PositiveTable, gaussian_table.determined, positive_table.reference, by_cycles=True
+        MARGINS, "tables.entropy", PositiveTableSimulator, gaussian.determined, positive.reference, by_cycles=True
     ),
     "margins-poisson": Entry(
-        MARGINS, "tables.poisson", PositiveTable, poisson_table.exact, poisson_table.reference, by_cycles=True
+        MARGINS, "tables.poisson", PositiveTableSimulator, poisson.exact, poisson.reference, by_cycles=True
     ),
-    "margins-gaussian": Entry(MARGINS, "tables.gaussian", GaussianTable, exact=gaussian_table.independent),
-    "margins-smooth": Entry(MARGINS, "tables.smooth", GaussianTable, exact=smooth_table.posterior),
-    "margins-product": Entry(MARGINS, "tables.product", ProductTable, product_table.separable, product_table.reference),
+    "margins-gaussian": Entry(MARGINS, "tables.gaussian", GaussianTableSimulator, exact=gaussian.independent),
+    "margins-smooth": Entry(MARGINS, "tables.smooth", GaussianTableSimulator, exact=smooth.posterior),
+    "margins-product": Entry(MARGINS, "tables.product", ProductTableSimulator, product.separable, product.reference),
     "ecological": Entry(
         ECOLOGICAL,
         "ecological",
-        ManyUnits,
+        EcologicalSimulator,
         estimate=lambda problem, rng: ecological.reference(problem, rng, _unit_tables),
         recover=_unit_tables,
         tune=400,
@@ -225,5 +228,5 @@ def entry_for[P: Problem](problem: P) -> Entry[P]:
     return ZOO[problem.model_name]
 
 
-def story_of[P: Problem](problem: P) -> Story[P]:
-    return entry_for(problem).story(problem)
+def simulator_of[P: Problem](problem: P) -> Simulator[P]:
+    return entry_for(problem).simulator(problem)

@@ -4,24 +4,24 @@ import numpy as np
 from scipy import special, stats
 
 import dicezoo as dz
-from dicezoo.compare.stories.story import integral_of
-from dicezoo.compare.stories.throws import log_orders
+from dicezoo.compare.simulators.base import integral_of
+from dicezoo.compare.simulators.throws import log_orders
 from dicezoo.examples import DIE, WOLF
 from dicezoo.inference.settings import Settings
 from dicezoo.studies.comparison import EVIDENCE_DRAWS
-from dicezoo.zoo import story_of
+from dicezoo.zoo import simulator_of
 
 SEEDS = range(10)
 
 
 def dirichlet(counts):
     problem = dz.Counts(counts)
-    exact = story_of(problem).evidence(None).value
+    exact = simulator_of(problem).evidence(None).value
     return lambda settings: integral_of("counts.multinomial", problem, settings).times(-log_orders(problem.n)), exact
 
 
 def by_bridge(problem):
-    return story_of(problem).estimated_evidence, story_of(problem).evidence(None).value
+    return simulator_of(problem).estimated_evidence, simulator_of(problem).evidence(None).value
 
 
 def cases() -> dict:
@@ -35,17 +35,20 @@ def cases() -> dict:
         "Dirichlet, Wolf's die": dirichlet(WOLF),
         "Dirichlet, 10⁹ throws": dirichlet(np.multiply(WOLF, 50_000)),
         "Dirichlet, 100 faces": dirichlet(rng.poisson(3, 100)),
-        "binomial product of a coin": (story_of(coin).evidence, special.betaln(61, 23)),
+        "binomial product of a coin": (simulator_of(coin).evidence, special.betaln(61, 23)),
         "nested sets": by_bridge(dz.Partial({1: 40, 2: 3, "2|3": 5000, "2|3|4": 70, 5: 2})),
         "a mean, with the entropy prior's constant": (
-            story_of(dz.Moments(DIE, 4.5, **flat)).evidence,
+            simulator_of(dz.Moments(DIE, 4.5, **flat)).evidence,
             stats.irwinhall(5, 1).logpdf(4.5),
         ),
-        "the same, 30 faces": (story_of(dz.Moments(range(30), 17, **flat)).evidence, stats.irwinhall(29).logpdf(17)),
+        "the same, 30 faces": (
+            simulator_of(dz.Moments(range(30), 17, **flat)).evidence,
+            stats.irwinhall(29).logpdf(17),
+        ),
         "Poisson table, 10 by 10": by_bridge(
             dz.Margins(table.sum(axis=1), table.sum(axis=0), prior="poisson", mean=50)
         ),
-        "gamma table, 2 by 2": (story_of(square).evidence, of_square),
+        "gamma table, 2 by 2": (simulator_of(square).evidence, of_square),
     }
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from dicezoo.compare.exact.laws import Law, Posterior
+from dicezoo.compare.exact.marginals import Marginal, Posterior
 from dicezoo.inference.diagnostics import MIN_ESS, by_entry, effective_size, worst_ess
 from dicezoo.runtime.arrays import Floats
 
@@ -80,9 +80,9 @@ def check_draws(draws: Mapping[str, Floats], reference: Posterior | None, entry_
     max_z, where = max(
         (float(z.max()), f"the {statistic} of {entry_name(name, _place_of_largest(z))}")
         for name, values in draws.items()
-        for statistic, z in _z_scores(values, reference.laws[name])
+        for statistic, z in _z_scores(values, reference.marginals[name])
     )
-    ess = min(_least_ess(values, reference.laws[name]) for name, values in draws.items())
+    ess = min(_least_ess(values, reference.marginals[name]) for name, values in draws.items())
     if ess < MIN_ESS:
         finding = f"it needs {MIN_ESS} effective draws of every entry, and one has {ess:.0f}"
     else:
@@ -96,25 +96,25 @@ def _place_of_largest(values: Floats) -> tuple[int, ...]:
     return tuple(int(index) for index in np.unravel_index(values.argmax(), values.shape))
 
 
-def _is_fixed(law: Law) -> NDArray[np.bool]:
-    return np.asarray(law.sd <= ROUND_OFF * np.abs(law.mean))
+def _is_fixed(marginal: Marginal) -> NDArray[np.bool]:
+    return np.asarray(marginal.sd <= ROUND_OFF * np.abs(marginal.mean))
 
 
-def _least_ess(draws: Floats, law: Law) -> float:
+def _least_ess(draws: Floats, marginal: Marginal) -> float:
     """A stuck chain has a small effective size, and would otherwise pass by its own wide error."""
     # An entry that is nearly all on one value may rightly never move. Its differences still count.
-    on_one_value = law.quantile(LEVELS[0]) == law.quantile(LEVELS[-1])
-    moving = by_entry(draws)[..., ~(_is_fixed(law) | on_one_value).ravel()]
+    on_one_value = marginal.quantile(LEVELS[0]) == marginal.quantile(LEVELS[-1])
+    moving = by_entry(draws)[..., ~(_is_fixed(marginal) | on_one_value).ravel()]
     return float(worst_ess(moving).min()) if moving.size else np.inf
 
 
-def _statistics(law: Law) -> Iterator[_Statistic]:
-    mean, sd = law.mean, np.where(law.sd > 0, law.sd, 1)
+def _statistics(marginal: Marginal) -> Iterator[_Statistic]:
+    mean, sd = marginal.mean, np.where(marginal.sd > 0, marginal.sd, 1)
     yield _Statistic("mean", lambda x: (x - mean) / sd, 0.0, 1.0)
-    yield _Statistic("spread", lambda x: ((x - mean) / sd) ** 2, 1.0, np.sqrt(np.maximum(law.kurtosis - 1, 0)))
+    yield _Statistic("spread", lambda x: ((x - mean) / sd) ** 2, 1.0, np.sqrt(np.maximum(marginal.kurtosis - 1, 0)))
     for level in LEVELS:
-        cut = _clear_of_round_off(law.quantile(level))
-        below = law.cdf(cut)
+        cut = _clear_of_round_off(marginal.quantile(level))
+        below = marginal.cdf(cut)
         yield _Statistic(f"{level:.0%} quantile", _indicator(cut), below, np.sqrt(below * (1 - below)))
 
 
@@ -127,16 +127,16 @@ def _indicator(cut: Floats) -> Callable[[Floats], Floats]:
     return lambda x: (x <= cut).astype(float)
 
 
-def _z_scores(draws: Floats, law: Law) -> Iterator[tuple[str, Floats]]:
-    fixed, size = _is_fixed(law), draws.shape[0] * draws.shape[1]
-    moved = (np.abs(draws - law.mean) > 1e-9 * np.maximum(np.abs(law.mean), 1)).any(axis=(0, 1))
+def _z_scores(draws: Floats, marginal: Marginal) -> Iterator[tuple[str, Floats]]:
+    fixed, size = _is_fixed(marginal), draws.shape[0] * draws.shape[1]
+    moved = (np.abs(draws - marginal.mean) > 1e-9 * np.maximum(np.abs(marginal.mean), 1)).any(axis=(0, 1))
     yield "fixed value", np.where(fixed & moved, np.inf, 0.0)
     # The average of a skewed statistic has one long tail, in which the draws' own sd is large too. Taking the
     # larger sd keeps false alarms down there; the cap keeps wild draws from excusing themselves.
-    most_widening = np.maximum(law.kurtosis, 1)
-    for statistic in _statistics(law):
+    most_widening = np.maximum(marginal.kurtosis, 1)
+    for statistic in _statistics(marginal):
         values = statistic.function(draws)
         sd = np.clip(values.std(axis=(0, 1)), statistic.sd, statistic.sd * most_widening)
         ess = np.fmin(effective_size(by_entry(values), "mean"), size).reshape(fixed.shape)
-        error = np.sqrt(sd**2 / ess + law.error_of(statistic.function) ** 2 + size**-2.0)
+        error = np.sqrt(sd**2 / ess + marginal.error_of(statistic.function) ** 2 + size**-2.0)
         yield statistic.name, np.where(fixed, 0.0, np.abs(values.mean(axis=(0, 1)) - statistic.expected) / error)

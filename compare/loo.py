@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.compare.stories.story import Draws, Records
+from dicezoo.compare.simulators.base import Draws, Observations
 from dicezoo.inference.diagnostics import by_entry, effective_size
 from dicezoo.runtime.arrays import Floats
 
@@ -36,20 +36,20 @@ def total_and_error(scores: Floats, weights: Floats, ddof: int) -> tuple[float, 
     return total, float(np.sqrt(variance))
 
 
-def leave_one_out(records: Records, draws: Draws) -> Loo:
+def leave_one_out(observations: Observations, draws: Draws) -> Loo:
     """A closed form, if there is one, replaces a score with a high Pareto k, and that of a class's only observation.
 
     Without that one the posterior can be far wider, which k may not show.
     """
-    logs = records.log_likelihood(draws)
+    logs = observations.log_likelihood(draws)
     size, efficiency = logs.shape[0] * logs.shape[1], _efficiency(draws)
     columns, limit = logs.reshape(size, -1).T, min(1 - 1 / np.log10(size), 0.7)
     scores, pareto_k = np.array([_smoothed(column, efficiency) for column in columns]).T
-    if records.exact:
-        for place in np.flatnonzero((pareto_k > limit) | (records.weights == 1)):
-            scores[place], pareto_k[place] = records.exact(int(place)), np.nan
-    fitted, order = special.logsumexp(columns, axis=1) - np.log(size), np.argsort(records.labels)
-    return Loo(records.weights[order], scores[order], fitted[order], pareto_k[order], limit)
+    if observations.exact:
+        for place in np.flatnonzero((pareto_k > limit) | (observations.weights == 1)):
+            scores[place], pareto_k[place] = observations.exact(int(place)), np.nan
+    fitted, order = special.logsumexp(columns, axis=1) - np.log(size), np.argsort(observations.labels)
+    return Loo(observations.weights[order], scores[order], fitted[order], pareto_k[order], limit)
 
 
 def _efficiency(draws: Draws) -> float:

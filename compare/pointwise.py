@@ -9,7 +9,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from dicezoo.compare.stories.story import Draws, Story, UndefinedError
+from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError
 from dicezoo.runtime.arrays import Floats
 
 # (draws) × (observations): 1.6 GB.
@@ -19,13 +19,13 @@ RIPPLE = 1e-9
 
 
 class _Expanded(BackendArray):
-    def __init__(self, story: Story[Any], draws: Draws, classes: Any) -> None:
-        self.story, self.draws, self.classes = story, draws, classes
+    def __init__(self, simulator: Simulator[Any], draws: Draws, classes: Any) -> None:
+        self.simulator, self.draws, self.classes = simulator, draws, classes
         self.shape, self.dtype = (*next(iter(draws.values())).shape[:2], len(classes)), np.dtype(float)
 
     @cached_property
     def _by_class(self) -> Floats:
-        logs = self.story.records().log_likelihood(self.draws)
+        logs = self.simulator.observations().log_likelihood(self.draws)
         ripple = np.linspace(-RIPPLE, RIPPLE, prod(logs.shape[:2])).reshape(*logs.shape[:2], 1)
         return np.asarray(logs + ripple * (np.ptp(logs, axis=(0, 1)) < RIPPLE))
 
@@ -40,18 +40,18 @@ def draws_in(tree: xr.DataTree) -> Draws:
     return {str(name): x.to_numpy() for name, x in tree["posterior"].data_vars.items()}
 
 
-def log_likelihood(story: Story[Any], tree: xr.DataTree) -> xr.Dataset | None:
+def log_likelihood(simulator: Simulator[Any], tree: xr.DataTree) -> xr.Dataset | None:
     """The observations are sorted by their labels, so that they line up in every model of the same data."""
     try:
-        records = story.records()
+        observations = simulator.observations()
     except UndefinedError:
         return None
-    posterior, unit = tree["posterior"], records.unit
-    if not 0 < records.weights.sum() * posterior.sizes["chain"] * posterior.sizes["draw"] <= MOST_NUMBERS:
+    posterior, unit = tree["posterior"], observations.unit
+    if not 0 < observations.weights.sum() * posterior.sizes["chain"] * posterior.sizes["draw"] <= MOST_NUMBERS:
         return None
-    order = np.argsort(records.labels)
-    classes = np.repeat(order, records.weights[order].astype(int))
-    values = indexing.LazilyIndexedArray(_Expanded(story, draws_in(tree), classes))
+    order = np.argsort(observations.labels)
+    classes = np.repeat(order, observations.weights[order].astype(int))
+    values = indexing.LazilyIndexedArray(_Expanded(simulator, draws_in(tree), classes))
     coords = {name: posterior[name].to_numpy() for name in ("chain", "draw")} | {unit: np.arange(len(classes))}
     found = xr.Dataset({f"{unit}s": xr.Variable(("chain", "draw", unit), values)}, coords, {"unit": unit})
-    return found.assign_coords(observed=(unit, np.array(records.labels, dtype=object)[classes]))
+    return found.assign_coords(observed=(unit, np.array(observations.labels, dtype=object)[classes]))

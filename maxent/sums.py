@@ -118,8 +118,11 @@ def _slopes(events: Events, theta: Floats) -> Floats:
     return slopes
 
 
-def _with_more_throws(law: Floats, die: Floats, throws: int) -> Floats:
+def _with_more_throws(distribution: Floats, die: Floats, throws: int) -> Floats:
     while throws:
         throws, odd = divmod(throws, 2)
-        law, die = np.convolve(law, die) if odd else law, np.convolve(die, die) if throws else die
-    return law
+        distribution, die = (
+            np.convolve(distribution, die) if odd else distribution,
+            np.convolve(die, die) if throws else die,
+        )
+    return distribution

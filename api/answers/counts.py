@@ -7,8 +7,9 @@ import numpy as np
 
 from dicezoo.answers.evidence import weigh
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact import evidence, predictive, sums
-from dicezoo.compare.exact.laws import Beta, Posterior, Sample
+from dicezoo.compare.exact import dirichlet_evidence
+from dicezoo.compare.exact.counts import predictive, sum_distribution
+from dicezoo.compare.exact.marginals import Beta, Posterior, Sample
 from dicezoo.inference import modes
 from dicezoo.inference.counts import binomial_product_mode
 from dicezoo.inference.diagnostics import effective_size
@@ -32,7 +33,7 @@ CAUTIONS = {
 
 
 def answer(problem: Counts, posterior: Posterior, settings: Settings) -> Findings:
-    theta = posterior.laws["theta"]
+    theta = posterior.marginals["theta"]
     assert isinstance(theta, Beta | Sample)
     mode = _mode(problem, theta)
     answers: dict[str, Any] = {"mode": mode.point, "mode_status": mode.status}
@@ -64,11 +65,11 @@ def _loaded(problem: Counts) -> dict[str, Any]:
 
     def centred_on_null(concentration: float) -> float:
         alpha = np.maximum(concentration * null[allowed], 1e-300)
-        return np.inf if impossible else evidence.log_bf_loaded(alpha, n[allowed], null[allowed])
+        return np.inf if impossible else dirichlet_evidence.log_bf_loaded(alpha, n[allowed], null[allowed])
 
     log_bf = np.inf if impossible else None
     if problem.alpha.all():
-        log_bf = evidence.log_bf_loaded(problem.alpha, n, null)
+        log_bf = dirichlet_evidence.log_bf_loaded(problem.alpha, n, null)
     return {"log_bf_loaded": log_bf, "loaded": weigh(log_bf, centred_on_null, len(n), n.sum(), point_null=True)}
 
 
@@ -87,7 +88,7 @@ def _within(problem: Counts, posterior: Posterior, settings: Settings) -> dict[s
 def _largest_gaps(null: Floats, posterior: Posterior, settings: Settings) -> tuple[Floats, float]:
     """Draws of max |θ − null|, and how many independent ones they are worth."""
     if posterior.draw is None:
-        theta = posterior.laws["theta"]
+        theta = posterior.marginals["theta"]
         assert isinstance(theta, Sample)
         gaps = np.abs(theta.values - null).max(axis=-1)
         return gaps, float(np.fmin(effective_size(gaps.reshape(settings.chains, -1, 1), "bulk")[0], len(gaps)))
@@ -104,10 +105,10 @@ def _counts(prediction: predictive.Prediction) -> dict[str, Any]:
 def _sum(problem: Counts, theta: Beta | Sample, settings: Settings) -> dict[str, Any]:
     values, throws = np.array(problem.values or numbers_on(problem.faces)), problem.sum_of or 1
     if isinstance(theta, Beta):
-        law = sums.sum_under_dirichlet(values, theta.a, throws)
+        distribution = sum_distribution.sum_under_dirichlet(values, theta.a, throws)
     else:
-        law = sums.sum_of_known([(values, theta.values)] * throws)
-    return law.summary(settings.tails)
+        distribution = sum_distribution.sum_of_known([(values, theta.values)] * throws)
+    return distribution.summary(settings.tails)
 
 
 def _warnings(problem: Counts) -> list[str]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.inference.settings import Settings
 from dicezoo.runtime.arrays import Floats
 
@@ -12,7 +12,7 @@ MOST_NUMBERS = 4_000_000
 
 
 def theta_draws(posterior: Posterior, settings: Settings) -> Floats:
-    theta = posterior.laws["theta"]
+    theta = posterior.marginals["theta"]
     if posterior.draw is None:
         assert isinstance(theta, Sample)
         return theta.values
@@ -20,6 +20,6 @@ def theta_draws(posterior: Posterior, settings: Settings) -> Floats:
 
 
 def summary_of(draws: Floats, settings: Settings) -> dict[str, Any]:
-    law = Sample(draws)
-    lower, upper = map(law.quantile, settings.tails)
-    return {"mean": law.mean, "sd": law.sd, "lower": lower, "upper": upper}
+    marginal = Sample(draws)
+    lower, upper = map(marginal.quantile, settings.tails)
+    return {"mean": marginal.mean, "sd": marginal.sd, "lower": lower, "upper": upper}

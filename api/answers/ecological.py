@@ -4,7 +4,7 @@ import numpy as np
 
 from dicezoo.answers.draws import summary_of
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.problems.inputs.labels import listed
@@ -17,7 +17,7 @@ UNITS_AT_ONCE = 200
 
 def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Findings:
     least, most = problem.unit_bounds
-    tables, errors = posterior.laws["unit_tables"], _errors(problem, float(posterior.laws["spread"].mean))
+    tables, errors = posterior.marginals["unit_tables"], _errors(problem, float(posterior.marginals["spread"].mean))
     assert isinstance(tables, Sample)
     parts = [summary_of(part, settings) for part in np.array_split(tables.values, 1 + len(least) // UNITS_AT_ONCE, 1)]
     units = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}

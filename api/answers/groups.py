@@ -7,9 +7,10 @@ import numpy as np
 
 from dicezoo.answers.evidence import weigh
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact import divergence, evidence
-from dicezoo.compare.exact.conjugate import per_face_law
-from dicezoo.compare.exact.laws import Beta, Posterior
+from dicezoo.compare.exact import dirichlet_evidence
+from dicezoo.compare.exact.counts import divergence
+from dicezoo.compare.exact.counts.conjugate import per_face_posterior
+from dicezoo.compare.exact.marginals import Beta, Posterior
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Label
@@ -23,7 +24,7 @@ LITTLE_LEARNED = 0.7
 
 
 def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Findings:
-    theta = posterior.laws["theta"]
+    theta = posterior.marginals["theta"]
     answers: dict[str, Any] = {"mode": None, "mode_status": "not computed"}
     if isinstance(theta, Beta):
         mode = dirichlet_mode(theta.a)
@@ -37,18 +38,20 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Finding
 
 def _different(problem: Groups) -> dict[str, Any]:
     n = problem.n
-    log_bf = evidence.log_bf_different(problem.alpha, n) if problem.alpha.all() else None
-    weighed = weigh(log_bf, evidence.approximate_log_bf_related(n), len(problem.faces), n.sum(), point_null=False)
+    log_bf = dirichlet_evidence.log_bf_different(problem.alpha, n) if problem.alpha.all() else None
+    weighed = weigh(
+        log_bf, dirichlet_evidence.approximate_log_bf_related(n), len(problem.faces), n.sum(), point_null=False
+    )
     return {"log_bf_different": log_bf, "different": weighed}
 
 
 def _pair(problem: Groups, pair: dict[Label, Floats]) -> dict[str, Any]:
     alpha, n = problem.alpha, np.stack(list(pair.values()))
     # The paper's formula is for its own per-face posteriors.
-    one, two, pooled = (per_face_law(problem.prior, counts) for counts in (*n, n.sum(axis=0)))
+    one, two, pooled = (per_face_posterior(problem.prior, counts) for counts in (*n, n.sum(axis=0)))
     return {
         "groups": list(pair),
-        "log_bf_different": evidence.log_bf_different(alpha, n) if alpha.all() else None,
+        "log_bf_different": dirichlet_evidence.log_bf_different(alpha, n) if alpha.all() else None,
         "kl": divergence.dirichlet_kl(alpha + n[0], alpha + n[1]),
         "kl_reverse": divergence.dirichlet_kl(alpha + n[1], alpha + n[0]),
         "kl_per_face": divergence.beta_kl(one, two),
@@ -60,6 +63,9 @@ def _warnings(problem: Groups, posterior: Posterior) -> list[str]:
     found = []
     if len(problem.groups) > MOST_GROUPS_TO_PAIR:
         found.append(f"Pairs are compared for at most {MOST_GROUPS_TO_PAIR} data sets. Fit fewer to see them.")
-    if problem.relation == "related" and posterior.laws["log_kappa"].sd > LITTLE_LEARNED * problem.log_kappa_prior[1]:
+    if (
+        problem.relation == "related"
+        and posterior.marginals["log_kappa"].sd > LITTLE_LEARNED * problem.log_kappa_prior[1]
+    ):
         found.append("The data say little about how alike the dice are: kappa rests largely on its prior.")
     return found

@@ -4,7 +4,7 @@ import numpy as np
 
 from dicezoo.answers.findings import Findings
 from dicezoo.answers.unseen import common_answers, common_warnings, prediction
-from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.compare.exact.mixtures import Discrete
 from dicezoo.inference.settings import Settings
 from dicezoo.inference.unseen.lognormal import PoissonLogNormal
@@ -14,7 +14,11 @@ MOST_DRAWS = 4_000
 
 
 def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> Findings:
-    samples = [law.values for name in ("mu", "log_sigma", "K") if isinstance(law := posterior.laws[name], Sample)]
+    samples = [
+        distribution.values
+        for name in ("mu", "log_sigma", "K")
+        if isinstance(distribution := posterior.marginals[name], Sample)
+    ]
     draws, rng = np.stack(samples, axis=1)[:: -(-len(samples[0]) // MOST_DRAWS)], settings.rng("new faces")
     probabilities, found, throws = np.zeros(len(problem.sizes)), [], problem.predict or 0
     for mu, log_sigma, size in draws:
@@ -25,8 +29,8 @@ def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> F
         new /= new.sum() + given.listed(rng)[problem.n > 0].sum()
         shown = np.count_nonzero(rng.multinomial(throws, np.append(new, 0))[:-1])
         found.append([new.sum(), -np.expm1(throws * np.log1p(-new)).sum(), shown])
-    (chances, means, shown_), law = np.transpose(found), Discrete(problem.sizes, probabilities)
-    answers = common_answers(problem, law, chances.mean()) | {"given_K": None}
+    (chances, means, shown_), distribution = np.transpose(found), Discrete(problem.sizes, probabilities)
+    answers = common_answers(problem, distribution, chances.mean()) | {"given_K": None}
     if throws:
         answers["new_faces"] = prediction(means.mean(), shown_, settings)
-    return Findings(answers, common_warnings(problem, law))
+    return Findings(answers, common_warnings(problem, distribution))

@@ -7,7 +7,7 @@ import numpy as np
 
 from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import AT_ODDS
-from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import sums_of
@@ -23,7 +23,7 @@ def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Findin
         answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
         if problem.cells.learned:
             answers["concentration"] = asdict(problem.cells.learned)
-    return Findings(answers, _odd_margins(problem, posterior.laws["table"].mean) + _poles(problem))
+    return Findings(answers, _odd_margins(problem, posterior.marginals["table"].mean) + _poles(problem))
 
 
 def point_answers(problem: Margins, method: str) -> Findings:

@@ -7,7 +7,7 @@ from scipy import special
 
 from dicezoo.answers.draws import summary_of, theta_draws
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.modes import Mode, dirichlet_mode
 from dicezoo.inference.moments import moments_mode, sums_mode
 from dicezoo.inference.settings import Settings

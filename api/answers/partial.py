@@ -6,7 +6,7 @@ import numpy as np
 
 from dicezoo.answers.draws import summary_of, theta_draws
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.modes import Mode, mode_at
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.sets import posterior_mode
@@ -24,7 +24,7 @@ def answer(problem: Partial, posterior: Posterior, settings: Settings) -> Findin
         answers["frequencies"] = summary_of(_all_counts(problem, theta, settings.rng("frequencies")) / throws, settings)
         most = problem.n + problem.sets.counts @ problem.sets.members
         answers["bounds"] = {"lower": problem.n / throws, "upper": most / throws}
-    mean = posterior.laws["theta"].mean
+    mean = posterior.marginals["theta"].mean
     answers["events"] = {
         name: event_answer(problem, problem.event(faces), theta, mean, mode.point, settings)
         for name, faces in problem.events

@@ -5,7 +5,7 @@ from typing import Any
 from scipy import special
 
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact.laws import Beta, Posterior
+from dicezoo.compare.exact.marginals import Beta, Posterior
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.moments import NOT_COMPUTED, moments_mode
 from dicezoo.inference.settings import Settings
@@ -13,7 +13,7 @@ from dicezoo.problems.partial.shares import Shares
 
 
 def answer(problem: Shares, posterior: Posterior, settings: Settings) -> Findings:
-    theta, mode = posterior.laws["theta"], NOT_COMPUTED
+    theta, mode = posterior.marginals["theta"], NOT_COMPUTED
     if isinstance(theta, Beta):
         mode = dirichlet_mode(theta.a)
     elif problem.model_name == "shares-noisy":

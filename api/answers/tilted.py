@@ -5,8 +5,8 @@ from scipy import special
 
 from dicezoo.answers.findings import Findings
 from dicezoo.answers.moments import MISFIT
-from dicezoo.compare.exact.evidence import deviance
-from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.dirichlet_evidence import deviance
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.tilted import Tilted
 

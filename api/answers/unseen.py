@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from dicezoo.answers.findings import Findings
-from dicezoo.compare.exact import discovery
-from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.mixtures import Discrete
-from dicezoo.compare.exact.unseen import Joint, joint_at, joint_of
+from dicezoo.compare.exact.unseen import discovery
+from dicezoo.compare.exact.unseen.dirichlet import Joint, joint_at, joint_of
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
@@ -25,8 +25,8 @@ LITTLE_LEARNED = 0.7
 
 def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> Findings:
     joint = joint_of(problem)
-    law = joint.law_of_size(problem)
-    answers = common_answers(problem, law, discovery.chance_of_new(problem, joint))
+    distribution = joint.size_distribution(problem)
+    answers = common_answers(problem, distribution, discovery.chance_of_new(problem, joint))
     answers["given_K"] = [
         _given(problem, joint, size) for size in np.unique(joint.sizes[joint.weights > 0])[:SIZES_SHOWN]
     ]
@@ -34,14 +34,14 @@ def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> F
         draws = discovery.new_faces(problem, joint, problem.predict, PREDICTIONS, settings.rng("new faces"))
         mean = draws.mean() if problem.above else discovery.mean_new(problem, joint, problem.predict)
         answers["new_faces"] = prediction(mean, draws, settings)
-    return Findings(answers, common_warnings(problem, law) + _about_alpha(problem, law))
+    return Findings(answers, common_warnings(problem, distribution) + _about_alpha(problem, distribution))
 
 
-def common_answers(problem: UnknownFaces, law: Discrete, chance_of_new: float) -> dict[str, Any]:
+def common_answers(problem: UnknownFaces, distribution: Discrete, chance_of_new: float) -> dict[str, Any]:
     return {
         "mode": None,
         "mode_status": "not computed",
-        "K": {"values": law.values.astype(int), "probabilities": law.probabilities},
+        "K": {"values": distribution.values.astype(int), "probabilities": distribution.probabilities},
         "next_is_new": chance_of_new,
         "good_turing": np.sum(problem.n == 1) / problem.n.sum(),
         "chao1": _chao1(problem.n),
@@ -71,21 +71,22 @@ def _given(problem: UnknownFaces, joint: Joint, size: float) -> dict[str, Any]:
     return {"K": int(size), "mean": mean, "paper": paper} | entropies
 
 
-def common_warnings(problem: UnknownFaces, law: Discrete) -> list[str]:
-    sizes, found = law.values, []
-    top = law.probabilities * (sizes >= sizes[-1] - np.ptp(sizes) / 10)
-    leans = top @ sizes > AT_THE_LIMIT * law.mean
+def common_warnings(problem: UnknownFaces, distribution: Discrete) -> list[str]:
+    sizes, found = distribution.values, []
+    top = distribution.probabilities * (sizes >= sizes[-1] - np.ptp(sizes) / 10)
+    leans = top @ sizes > AT_THE_LIMIT * distribution.mean
     has_a_limit = isinstance(problem.faces_prior, str) or problem.max_faces < problem.faces_prior[-1][0]
     if has_a_limit and leans:
         found.append(
             f"K leans on its upper limit of {problem.max_faces:,}. Unless that is known, raise max_faces (--max-faces)."
         )
-    tilted = Discrete(sizes, law.probabilities / sizes / np.sum(law.probabilities / sizes))
-    if tilted.mean < (1 - MOVED) * law.mean:
+    tilted = Discrete(sizes, distribution.probabilities / sizes / np.sum(distribution.probabilities / sizes))
+    if tilted.mean < (1 - MOVED) * distribution.mean:
         found.append(
-            f"K leans on its prior: dividing that by K moves the mean from {law.mean:.4g} to {tilted.mean:.4g}."
+            f"K leans on its prior: dividing that by K moves the mean from {distribution.mean:.4g} "
+            f"to {tilted.mean:.4g}."
         )
-    elif law.sd > LITTLE_LEARNED * Discrete(sizes, np.exp(problem.log_prior)).sd:
+    elif distribution.sd > LITTLE_LEARNED * Discrete(sizes, np.exp(problem.log_prior)).sd:
         found.append("K leans on its prior: the data hardly narrow it.")
     if not problem.above and not np.any(problem.n == 1):
         found.append(
@@ -94,12 +95,14 @@ def common_warnings(problem: UnknownFaces, law: Discrete) -> list[str]:
     return found
 
 
-def _about_alpha(problem: UnknownFaces, law: Discrete) -> list[str]:
+def _about_alpha(problem: UnknownFaces, distribution: Discrete) -> list[str]:
     if isinstance(problem.prior, str):
         text = (
             "K rests on the prior, as many rare faces and fewer even ones fit alike. The new faces to come are surer."
         )
-        return [text] * bool(law.sd > MOVED / 2 * law.mean)
-    half, double = (float(joint_at(problem, problem.prior * times).law_of_size(problem).mean) for times in (0.5, 2))
+        return [text] * bool(distribution.sd > MOVED / 2 * distribution.mean)
+    half, double = (
+        float(joint_at(problem, problem.prior * times).size_distribution(problem).mean) for times in (0.5, 2)
+    )
     text = f"K rests on the prior's alpha: its mean is {half:.4g} under half of it, and {double:.4g} under twice."
-    return [text] * bool(abs(half - double) > 2 * MOVED * law.mean)
+    return [text] * bool(abs(half - double) > 2 * MOVED * distribution.mean)

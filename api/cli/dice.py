@@ -56,11 +56,13 @@ def sum_of_dice(
     number = max(len(theta or []), len(values or []), 1)
     each = zip(_one_a_die(theta, number, "--theta"), _one_a_die(values, number, "--values"), strict=True)
     tails = tails_of(checked_prob(prob))
-    law = dice.law_of_sum(tuple(_die(*die) for die in each), throws).summary(tails)
+    distribution = dice.distribution_of_sum(tuple(_die(*die) for die in each), throws).summary(tails)
     if as_json:
-        print_json({"answers": {"sum": law}})
+        print_json({"answers": {"sum": distribution}})
     else:
-        print(as_text(Page(f"The sum of {counted(number * throws, 'throw')}", sum_blocks(law, "The sum", prob))))
+        print(
+            as_text(Page(f"The sum of {counted(number * throws, 'throw')}", sum_blocks(distribution, "The sum", prob)))
+        )
 
 
 def _one_a_die(given: list[str] | None, number: int, flag: str) -> list[str | None]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.outcome import Outcome
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.arrays import Floats

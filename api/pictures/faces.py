@@ -79,16 +79,16 @@ def over_exact(subject: Subject[Any], variable: str) -> list[Panel]:
     """For the first few entries that vary."""
     if subject.outcome.engine != "mcmc" or (exact := subject.exact()) is None:
         return []
-    law, draws = exact.laws[variable], subject.draws()[variable]
-    places: list[Any] = [tuple(map(int, place)) for place in np.argwhere(law.sd > 0)[:MOST_CURVES]]
-    lower, upper = law.quantile(0.001), law.quantile(0.999)
+    marginal, draws = exact.marginals[variable], subject.draws()[variable]
+    places: list[Any] = [tuple(map(int, place)) for place in np.argwhere(marginal.sd > 0)[:MOST_CURVES]]
+    lower, upper = marginal.quantile(0.001), marginal.quantile(0.999)
     if np.array_equal(draws, np.rint(draws)):
         step = np.ceil((upper - lower + 1) / BINS)
         lower, upper = lower - 0.5, lower - 0.5 + BINS * step
     edges = np.linspace(lower, np.maximum(upper, lower + 1e-12 * (1 + np.abs(lower))), BINS + 1)
 
     def draw(part: Any) -> None:
-        chances = np.diff([law.cdf(edge) for edge in edges], axis=0)
+        chances = np.diff([marginal.cdf(edge) for edge in edges], axis=0)
         grid = part.subplots((len(places) + 2) // 3, min(len(places), 3), squeeze=False)
         for axes, place in zip(grid.flat, places, strict=False):
             own, values, heights = edges[:, *place], draws[:, :, *place].ravel(), chances[:, *place]

@@ -8,8 +8,8 @@ from dicezoo.report.page import MOST_ROWS, Table
 from dicezoo.report.words import percent
 
 
-def sum_blocks(law: dict[str, Any], subject: str, prob: float) -> list[str | Table]:
-    values, probabilities = np.array(law["values"]), np.array(law["probabilities"])
+def sum_blocks(distribution: dict[str, Any], subject: str, prob: float) -> list[str | Table]:
+    values, probabilities = np.array(distribution["values"]), np.array(distribution["probabilities"])
     likeliest = np.sort(np.argsort(-probabilities, kind="stable")[:MOST_ROWS])
     columns = {
         "sum": (f"{value:.16g}" for value in values[likeliest]),
@@ -17,7 +17,7 @@ def sum_blocks(law: dict[str, Any], subject: str, prob: float) -> list[str | Tab
     }
     title = "The probability of each sum:" if len(values) <= MOST_ROWS else "The likeliest sums:"
     return [
-        f"{subject} has mean {law['mean']:.6g} and sd {law['sd']:.4g}. With at least {percent(prob)} "
-        f"probability it is from {law['lower']:.16g} to {law['upper']:.16g}.",
+        f"{subject} has mean {distribution['mean']:.6g} and sd {distribution['sd']:.4g}. With at least {percent(prob)} "
+        f"probability it is from {distribution['lower']:.16g} to {distribution['upper']:.16g}.",
         Table.of(title, columns, len(values), labels=0),
     ]

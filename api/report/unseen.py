@@ -36,11 +36,11 @@ def _interval(found: dict[str, Any], outcome: Outcome[UnknownFaces], form: str) 
 
 
 def _how_many(outcome: Outcome[UnknownFaces]) -> str:
-    size, law, chao = outcome.variables["K"], outcome.answers["K"], outcome.answers["chao1"]
-    place = int(np.argmax(law["probabilities"]))
+    size, distribution, chao = outcome.variables["K"], outcome.answers["K"], outcome.answers["chao1"]
+    place = int(np.argmax(distribution["probabilities"]))
     return (
         f"The number of faces, K, is about {size['mean']:,.1f} ({_interval(size, outcome, ',.0f')}). The likeliest is "
-        f"{law['values'][place]:,}, with the probability {law['probabilities'][place]:.2g}. "
+        f"{distribution['values'][place]:,}, with the probability {distribution['probabilities'][place]:.2g}. "
         f"Chao1 ({chao['variant']}) gives {chao['estimate']:,.1f}, as a lower bound."
     )
 

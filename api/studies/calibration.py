@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare import ranks
-from dicezoo.compare.stories.story import Draws, Story, UndefinedError
+from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError
 from dicezoo.fitting import sampled
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
@@ -28,7 +28,7 @@ from dicezoo.studies.attempts import accepted
 from dicezoo.studies.designs import OVERCONFIDENT, designs
 from dicezoo.studies.study import Study
 from dicezoo.studies.workers import finished, with_progress
-from dicezoo.zoo import story_of
+from dicezoo.zoo import simulator_of
 
 THINNING = 8
 # Of flagging a model that is right.
@@ -89,7 +89,7 @@ def _chosen(models: Any) -> list[Problem]:
     found = [known[one_of(x, list(known), "The model to calibrate")] if isinstance(x, str) else x for x in given]
     for design in found:
         # So that one without a proper prior is refused before any work.
-        story_of(design).prior((), np.random.default_rng(0))
+        simulator_of(design).prior((), np.random.default_rng(0))
     return found
 
 
@@ -97,26 +97,28 @@ def _simulate(task: tuple[Problem, Settings]) -> Simulation:
     design, settings = task
     rng = settings.rng("simulation")
     with collect_input_warnings():
-        truth, problem = accepted(story_of(design).simulate, rng)
+        truth, problem = accepted(simulator_of(design).simulate, rng)
     if problem.is_settled:
         return Simulation({}, False)
     draws, _, diagnostics = sampled(problem, settings, False)
     kept = {name: x[0, THINNING - 1 :: THINNING] for name, x in draws.items() if name in truth}
-    true, drawn = (_quantities(story_of(problem), {name: x[name] for name in truth}) for x in (truth, kept))
+    true, drawn = (_quantities(simulator_of(problem), {name: x[name] for name in truth}) for x in (truth, kept))
     found = {name: int(ranks.rank_among(true[name], drawn[name], rng)) for name in true}
     return Simulation(found, bool(diagnostics.divergences) or (diagnostics.ess_min or 0) < ranks.DRAWS / 2)
 
 
-def _quantities(story: Story[Any], draws: Draws) -> dict[str, Floats]:
-    problem, found = story.problem, dict[str, Floats]()
+def _quantities(simulator: Simulator[Any], draws: Draws) -> dict[str, Floats]:
+    problem, found = simulator.problem, dict[str, Floats]()
     for name, x in draws.items():
         shape = tuple(len(problem.coords[dim]) for dim in problem.dims[name])
         fixed = np.broadcast_to(problem.fixed.get(name, False), shape)
         # Named faces differ from one simulation to the next, so entries go by their places.
         found |= {_name(name, place): x[..., *place] for place in np.ndindex(shape) if not fixed[place]}
     with suppress(UndefinedError):
-        records = story.records()
-        found |= {JOINT: records.log_likelihood(draws) @ records.weights} if story.jointly_calibrated else {}
+        observations = simulator.observations()
+        found |= (
+            {JOINT: observations.log_likelihood(draws) @ observations.weights} if simulator.jointly_calibrated else {}
+        )
     return found
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from dicezoo.compare import loo
-from dicezoo.compare.stories.means import SINGLE_MEAN
-from dicezoo.compare.stories.story import Records, Story, UndefinedError
+from dicezoo.compare.simulators.base import Observations, Simulator, UndefinedError
+from dicezoo.compare.simulators.moments import SINGLE_MEAN
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
@@ -21,7 +21,7 @@ from dicezoo.report import comparison
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.studies.study import Study
-from dicezoo.studies.subjects import fit_of, story_in
+from dicezoo.studies.subjects import fit_of, simulator_in
 
 EVIDENCE_DRAWS = 2500
 # An evidence with a larger standard error gets a warning, and with ten times that it is withheld.
@@ -48,15 +48,15 @@ def compare(
         FitWarning: If the result is not `ok`.
     """
     named, settings = _named(models), Settings(checked_seed(seed), EVIDENCE_DRAWS)
-    stories = {name: story_in(model) for name, model in named.items()}
-    data = {name: story.data() for name, story in stories.items()}
-    synonyms = _synonyms(stories, data)
+    simulators = {name: simulator_in(model) for name, model in named.items()}
+    data = {name: simulator.data() for name, simulator in simulators.items()}
+    synonyms = _synonyms(simulators, data)
     _require_same_data(data, synonyms)
-    notes = [f"{name}: {caution}" for name, story in stories.items() for caution in story.cautions]
-    records, why_not = _records(stories, synonyms, unit)
-    fits = {name: fit_of(model, settings.seed) for name, model in named.items() if records}
+    notes = [f"{name}: {caution}" for name, simulator in simulators.items() for caution in simulator.cautions]
+    observations, why_not = _observations(simulators, synonyms, unit)
+    fits = {name: fit_of(model, settings.seed) for name, model in named.items() if observations}
     failed = [f"{name}: Its fit failed. {x.warnings[0]}" for name, x in fits.items() if not x.ok]
-    scores, evidences = _scores(fits, records, notes), _evidences(stories, settings, notes, failed)
+    scores, evidences = _scores(fits, observations, notes), _evidences(simulators, settings, notes, failed)
     weighed = _weighed(evidences, notes)
     if not scores and not any(row["probability"] is not None for row in weighed.values()):
         raise InputError(" ".join(["These models cannot be compared.", why_not, *notes]))
@@ -65,7 +65,11 @@ def compare(
         {"model": name} | blank | scores.get(name, {}) | weighed.get(name, {}) for name in named
     ]
     rows.sort(key=lambda row: -next((row[key] for key in ("loo", "log_evidence") if row[key] is not None), -math.inf))
-    document = {"study": "comparison", "seed": settings.seed, "unit": next((x.unit for x in records.values()), None)}
+    document = {
+        "study": "comparison",
+        "seed": settings.seed,
+        "unit": next((x.unit for x in observations.values()), None),
+    }
     return _study(document, rows, why_not, failed, notes)
 
 
@@ -84,7 +88,7 @@ def _named(models: Any) -> dict[str, Any]:
         named = dict(zip(map(str, as_labels(models)), models.values(), strict=True))
     else:
         given = [models] if isinstance(models, Fit | Problem) else as_list(models, "The models")
-        names = [story_in(model).problem.model_name for model in given]
+        names = [simulator_in(model).problem.model_name for model in given]
         names = [name if names.count(name) == 1 else f"{name} {place}" for place, name in enumerate(names, start=1)]
         named = dict(zip(names, given, strict=True))
     if len(named) < 2:
@@ -92,11 +96,11 @@ def _named(models: Any) -> dict[str, Any]:
     return named
 
 
-def _synonyms(stories: dict[str, Story[Any]], data: Data) -> Synonyms:
+def _synonyms(simulators: dict[str, Simulator[Any]], data: Data) -> Synonyms:
     """For a model's one class that the others lack: "5 or 6" of six faces and "5" of five are the same record."""
     shared = set.intersection(*map(set, data.values()))
     odd = {name: own.keys() - shared for name, own in data.items()}
-    return {name: {x: stories[name].synonym(x) for x in own if len(own) == 1} for name, own in odd.items()}
+    return {name: {x: simulators[name].synonym(x) for x in own if len(own) == 1} for name, own in odd.items()}
 
 
 def _require_same_data(data: Data, synonyms: Synonyms) -> None:
@@ -115,31 +119,35 @@ def _require_same_data(data: Data, synonyms: Synonyms) -> None:
                 )
 
 
-def _records(stories: dict[str, Story[Any]], synonyms: Synonyms, unit: str | None) -> tuple[dict[str, Records], str]:
+def _observations(
+    simulators: dict[str, Simulator[Any]], synonyms: Synonyms, unit: str | None
+) -> tuple[dict[str, Observations], str]:
     """Or none, and why not."""
     if unit == "group":
-        return {name: story.groups() for name, story in stories.items()}, ""
+        return {name: simulator.groups() for name, simulator in simulators.items()}, ""
     try:
-        records = {name: story.records() for name, story in stories.items()}
+        observations = {name: simulator.observations() for name, simulator in simulators.items()}
     except UndefinedError as error:
         return {}, f"LOO means nothing here. {error}"
-    records = {name: replace(x, labels=[synonyms[name].get(y, y) for y in x.labels]) for name, x in records.items()}
-    first = next(iter(records.values()))
+    observations = {
+        name: replace(x, labels=[synonyms[name].get(y, y) for y in x.labels]) for name, x in observations.items()
+    }
+    first = next(iter(observations.values()))
     if unit is not None:
-        one_of(unit, [*dict.fromkeys(x.unit for x in records.values()), "group"], "The unit")
-    if any(set(other.labels) != set(first.labels) for other in records.values()):
+        one_of(unit, [*dict.fromkeys(x.unit for x in observations.values()), "group"], "The unit")
+    if any(set(other.labels) != set(first.labels) for other in observations.values()):
         return {}, "LOO means nothing here. What one model takes as noisy, another takes as exact."
     if first.weights.sum() < 2:
         return {}, f"LOO means nothing here. {SINGLE_MEAN.replace('mean', first.unit)}"
-    return records, ""
+    return observations, ""
 
 
-def _scores(fits: dict[str, Fit], records: dict[str, Records], notes: list[str]) -> Rows:
-    if not records:
+def _scores(fits: dict[str, Fit], observations: dict[str, Observations], notes: list[str]) -> Rows:
+    if not observations:
         return {}
     from dicezoo.compare.pointwise import draws_in
 
-    found = {name: loo.leave_one_out(records[name], draws_in(fits[name].idata)) for name in fits}
+    found = {name: loo.leave_one_out(observations[name], draws_in(fits[name].idata)) for name in fits}
     counts, scores = next(iter(found.values())).weights, np.array([one.scores for one in found.values()])
     best, rows = scores[np.argmax(scores @ counts)], {}
     for (name, one), weight in zip(found.items(), loo.stacking(scores, counts), strict=True):
@@ -151,18 +159,18 @@ def _scores(fits: dict[str, Fit], records: dict[str, Records], notes: list[str])
         if one.unreliable:
             notes.append(
                 f"{name}: Pareto k is over {one.highest_good_k:.2f} for {one.unreliable:,} of {counts.sum():,.0f} "
-                f"{records[name].unit}s. Each says too much on its own, so its LOO is unreliable."
+                f"{observations[name].unit}s. Each says too much on its own, so its LOO is unreliable."
             )
     return rows
 
 
 def _evidences(
-    stories: dict[str, Story[Any]], settings: Settings, notes: list[str], failed: list[str]
+    simulators: dict[str, Simulator[Any]], settings: Settings, notes: list[str], failed: list[str]
 ) -> dict[str, Evidence]:
     found = {}
-    for name, story in stories.items():
+    for name, simulator in simulators.items():
         try:
-            evidence = story.evidence(settings)
+            evidence = simulator.evidence(settings)
         except UndefinedError as error:
             notes.append(f"{name}: It has no evidence. {error}")
             continue

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.stories.story import Draws, Story, UndefinedError
+from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.outcome import BAYES_FACTORS
 from dicezoo.problems.base import Problem
@@ -17,7 +17,7 @@ from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.attempts import accepted
 from dicezoo.studies.study import Study
-from dicezoo.studies.subjects import fit_of, story_in
+from dicezoo.studies.subjects import fit_of, simulator_in
 
 GROWTH = (4, 16, 64)
 
@@ -33,19 +33,19 @@ def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = N
         FitWarning: If any of the fits failed.
     """
     redraws, settings = whole(redraws, "The number of redraws", most=10_000), Settings(checked_seed(seed))
-    story, notes = story_in(model), list[str]()
+    simulator, notes = simulator_in(model), list[str]()
     with collect_input_warnings():
         base = fit_of(model, settings.seed)
         truth = {name: np.array(summary["mean"]) for name, summary in base._outcome.variables.items()}
-        scenarios = _scenarios(story, truth, redraws, settings.rng("redraws"), notes)
-        rows = [_row("as given", "given", base, base, story)]
-        rows += [_row(name, kind, fit_of(other, settings.seed), base, story) for name, kind, other in scenarios]
+        scenarios = _scenarios(simulator, truth, redraws, settings.rng("redraws"), notes)
+        rows = [_row("as given", "given", base, base, simulator)]
+        rows += [_row(name, kind, fit_of(other, settings.seed), base, simulator) for name, kind, other in scenarios]
     failed = [
         f"The fit '{row['scenario']}' failed, and counts for nothing in the conclusion."
         for row in rows
         if not row["ok"]
     ]
-    document = {"study": "sensitivity", "seed": settings.seed, "variable": story.headline, "ok": not failed}
+    document = {"study": "sensitivity", "seed": settings.seed, "variable": simulator.headline, "ok": not failed}
     conclusion = " ".join([report.conclusion([row for row in rows if row["ok"]]), *notes]).strip()
     document |= {"conclusion": conclusion, "rows": rows, "warnings": failed}
     if failed:
@@ -54,15 +54,15 @@ def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = N
 
 
 def _scenarios(
-    story: Story[Any], truth: Draws, redraws: int, rng: np.random.Generator, notes: list[str]
+    simulator: Simulator[Any], truth: Draws, redraws: int, rng: np.random.Generator, notes: list[str]
 ) -> list[tuple[str, str, Problem]]:
     found: list[tuple[str, str, Problem]] = []
-    for change in story.other_priors():
+    for change in simulator.other_priors():
         try:
-            other = story.changed(**change)
+            other = simulator.changed(**change)
         except InputError:
             continue  # This prior does not suit these data.
-        if other != story.problem:
+        if other != simulator.problem:
             found.append((report.in_words(change), "prior", other))
 
     def add(kind: str, names: dict[str, int], make: Callable[[int], Problem]) -> None:
@@ -71,15 +71,19 @@ def _scenarios(
         except InputError as error:
             notes.append(str(error) if isinstance(error, UndefinedError) else f"Some {kind} rows are left out: {error}")
 
-    if story.has_chance:
-        add("data", {f"new data {place + 1}": place for place in range(redraws)}, lambda _: story.redrawn(truth, rng))
-    add("size", {f"{times} x the data": times for times in GROWTH}, lambda times: story.grown(times, truth, rng))
+    if simulator.has_chance:
+        add(
+            "data",
+            {f"new data {place + 1}": place for place in range(redraws)},
+            lambda _: simulator.redrawn(truth, rng),
+        )
+    add("size", {f"{times} x the data": times for times in GROWTH}, lambda times: simulator.grown(times, truth, rng))
     return found
 
 
-def _row(scenario: str, kind: str, other: Fit, base: Fit, story: Story[Any]) -> dict[str, Any]:
+def _row(scenario: str, kind: str, other: Fit, base: Fit, simulator: Simulator[Any]) -> dict[str, Any]:
     """The entry is the one whose mean moves furthest, in sds of the fit as given."""
-    ours, theirs = (one._outcome.variables[story.headline] for one in (base, other))
+    ours, theirs = (one._outcome.variables[simulator.headline] for one in (base, other))
     (mean, sd), (new_mean, new_sd) = ((np.array(x["mean"]), np.array(x["sd"])) for x in (ours, theirs))
     # An sd of round-off alone is that of an entry that the data fix.
     free = sd > 1e-11 * np.abs(mean)
@@ -89,7 +93,7 @@ def _row(scenario: str, kind: str, other: Fit, base: Fit, story: Story[Any]) -> 
     return {
         "scenario": scenario,
         "kind": kind,
-        "entry": base.problem.entry_name(story.headline, place),
+        "entry": base.problem.entry_name(simulator.headline, place),
         "mean": new_mean[place],
         "sd": new_sd[place],
         "shift": shifts[place],

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from dicezoo.compare.stories.story import Story
+from dicezoo.compare.simulators.base import Simulator
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
 from dicezoo.result import Fit
-from dicezoo.zoo import story_of
+from dicezoo.zoo import simulator_of
 
 
-def story_in(model: Fit | Problem) -> Story[Any]:
-    return story_of(model.problem if isinstance(model, Fit) else model)
+def simulator_in(model: Fit | Problem) -> Simulator[Any]:
+    return simulator_of(model.problem if isinstance(model, Fit) else model)
 
 
 def fit_of(model: Fit | Problem, seed: int) -> Fit:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.importance import weighted
-from dicezoo.compare.exact.laws import Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.problems.ecological.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
 from dicezoo.runtime.arrays import Floats
 
@@ -17,7 +17,7 @@ MOST_UNIT_CELLS = 600
 DEGREES_OF_FREEDOM = 6
 
 
-def law_of_columns(problem: Ecological, pattern: Floats, spread: Floats) -> tuple[Floats, Floats]:
+def distribution_of_columns(problem: Ecological, pattern: Floats, spread: Floats) -> tuple[Floats, Floats]:
     """The centre and the scale matrix of each filled unit's columns. The arguments share their leading axes."""
     rows, size = problem.r[problem.filled], pattern.shape[-1]
     local, overall = rows / rows.sum(axis=1, keepdims=True) @ pattern, rows.sum(axis=0) / rows.sum() @ pattern
@@ -32,7 +32,7 @@ def law_of_columns(problem: Ecological, pattern: Floats, spread: Floats) -> tupl
 
 def log_likelihood(problem: Ecological, pattern: Floats, spread: Floats) -> Floats:
     """Of each filled unit, along a new last axis."""
-    centre, scale = law_of_columns(problem, pattern, spread)
+    centre, scale = distribution_of_columns(problem, pattern, spread)
     misses, scale = (problem.c[problem.filled] - centre)[..., :-1], scale[..., :-1, :-1]
     distance = np.sum(misses * np.linalg.solve(scale, misses[..., None])[..., 0], axis=-1)
     tails, free = degrees_of_freedom(spread)[..., None], misses.shape[-1]

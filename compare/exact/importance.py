@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from dicezoo.compare.exact.laws import Posterior, Sample
+from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.maxent.dirichlet_draws import log_gamma_draws
 from dicezoo.runtime.arrays import Floats
 

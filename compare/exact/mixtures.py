@@ -6,9 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dicezoo.compare.exact.laws import Beta
-from dicezoo.compare.exact.predictive import first_reaching
-from dicezoo.compare.exact.search import quantile_of
+from dicezoo.compare.exact.counts.predictive import first_reaching
+from dicezoo.compare.exact.marginals import Beta, quantile_of
 from dicezoo.runtime.arrays import Floats
 
 MOST_UNMERGED = 1_000
@@ -77,8 +76,10 @@ class SharesOfTotals:
     @cached_property
     def _moments(self) -> Floats:
         distinct, places = np.unique(self.parameters, return_inverse=True)
-        laws = (self._mixture(np.array([a]), merged=False) for a in distinct)
-        return np.hstack([[law.mean, law.sd, law.kurtosis] for law in laws])[:, places]
+        marginals = (self._mixture(np.array([a]), merged=False) for a in distinct)
+        return np.hstack([[distribution.mean, distribution.sd, distribution.kurtosis] for distribution in marginals])[
+            :, places
+        ]
 
     @property
     def mean(self) -> Floats:

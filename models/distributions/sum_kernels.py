@@ -118,13 +118,13 @@ def _by_frequencies(
 
 
 @compiled
-def _throw_once_more(law: Floats, size: int, theta: Floats, steps: Floats, result: Floats) -> None:
+def _throw_once_more(distribution: Floats, size: int, theta: Floats, steps: Floats, result: Floats) -> None:
     for place in range(len(result)):
         result[place] = 0.0
     for face in range(len(theta)):
         share, shifted = theta[face], result[int(steps[face]) :]
         for place in range(size):
-            shifted[place] += share * law[place]
+            shifted[place] += share * distribution[place]
 
 
 @compiled
@@ -171,8 +171,8 @@ def log_chances(
         largest = max(largest, step)
     # Both costs are in multiplications, as timed.
     convolve = most**2 * largest * len(theta) / 2 < len(lows) * (4000 * len(theta) + 20_000)
-    law = np.ones(int(most * largest) + 1 if convolve else 1)
-    spare, done = np.empty(len(law)), 0
+    distribution = np.ones(int(most * largest) + 1 if convolve else 1)
+    spare, done = np.empty(len(distribution)), 0
     for event in range(len(lows)):
         throws = events[1, event]
         low, high = max(np.ceil(lows[event]), 0.0), min(np.floor(highs[event]), throws * largest)
@@ -181,9 +181,11 @@ def log_chances(
         chance = 0.0
         if convolve:
             while done < throws - 1:
-                _throw_once_more(law, int(done * largest) + 1, theta, steps, spare[: int((done + 1) * largest) + 1])
-                law, spare, done = spare, law, done + 1
-            chance = _by_last_throw(law[: int(done * largest) + 1], theta, steps, throws, low, high, gradient)
+                _throw_once_more(
+                    distribution, int(done * largest) + 1, theta, steps, spare[: int((done + 1) * largest) + 1]
+                )
+                distribution, spare, done = spare, distribution, done + 1
+            chance = _by_last_throw(distribution[: int(done * largest) + 1], theta, steps, throws, low, high, gradient)
         if chance > SMALLEST or (convolve and throws < 10):
             log_chance = math.log(chance)
         else:

@@ -85,8 +85,8 @@ def test_questions_are_answered_from_draws_where_there_is_no_closed_form():
 
 
 def test_faces_that_carry_the_same_number_are_added():
-    law = answers([1, 2, 4], values=[5, -1, 5])["sum"]
-    assert (law["values"], law["probabilities"]) == ([-1, 5], pytest.approx([0.3, 0.7]))
+    distribution = answers([1, 2, 4], values=[5, -1, 5])["sum"]
+    assert (distribution["values"], distribution["probabilities"]) == ([-1, 5], pytest.approx([0.3, 0.7]))
 
 
 def test_no_data_gives_the_prior():
@@ -104,8 +104,12 @@ def test_a_gap_in_the_numbering_is_pointed_out():
 def test_ten_thousand_faces():
     counts = np.random.default_rng(0).poisson(2, size=10_000)
     fit = dz.fit(dz.Counts(counts, prior="jeffreys", predict=1000), prob=0.5)
-    law = stats.beta(counts + 0.5, counts.sum() + 5000 - counts - 0.5)
-    np.testing.assert_allclose(fit.summary().T, [law.mean(), law.std(), law.var(), *law.interval(0.5)], rtol=1e-9)
+    distribution = stats.beta(counts + 0.5, counts.sum() + 5000 - counts - 0.5)
+    np.testing.assert_allclose(
+        fit.summary().T,
+        [distribution.mean(), distribution.std(), distribution.var(), *distribution.interval(0.5)],
+        rtol=1e-9,
+    )
     assert "9,940 more rows" in str(fit)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import dicezoo as dz
-from dicezoo.compare.exact import partial
+from dicezoo.compare.exact.partial import partial
 from dicezoo.maxent.sets import posterior_mode
 
 NESTED = {1: 2, 3: 1, 5: 3, "1|2": 4, "1|2|3": 2, "1|2|3|4": 3, "5|6": 2, "*": 1}
@@ -38,25 +38,28 @@ def marginals(problem):
 @pytest.mark.parametrize("prior", [1, 0.3])
 def test_nested_sets_are_exact(prior):
     problem = dz.Partial(NESTED, star="unknown", prior=prior)
-    law, (parts, weights) = partial.nested(problem).laws["theta"], marginals(problem)
+    distribution, (parts, weights) = partial.nested(problem).marginals["theta"], marginals(problem)
     raw = [weights @ parts.moment(power) for power in (1, 2, 3, 4)]
-    assert law.mean == pytest.approx(raw[0], rel=1e-12)
-    assert law.sd**2 == pytest.approx(raw[1] - raw[0] ** 2, rel=1e-10)
-    assert law.kurtosis * law.sd**4 == pytest.approx(
+    assert distribution.mean == pytest.approx(raw[0], rel=1e-12)
+    assert distribution.sd**2 == pytest.approx(raw[1] - raw[0] ** 2, rel=1e-10)
+    assert distribution.kurtosis * distribution.sd**4 == pytest.approx(
         raw[3] - 4 * raw[2] * raw[0] + 6 * raw[1] * raw[0] ** 2 - 3 * raw[0] ** 4
     )
     for level in (0.05, 0.95):
-        assert weights @ parts.cdf(law.quantile(level)) == pytest.approx([level] * 6, abs=1e-4)
+        assert weights @ parts.cdf(distribution.quantile(level)) == pytest.approx([level] * 6, abs=1e-4)
     assert dz.check(dz.fit(problem, seed=1), problem)
 
 
 def test_overlapping_sets_are_weighted_rightly():
     problem = dz.Partial(OVERLAPPING, prior=[0.5, 1, 3])
-    law, (parts, weights) = partial.overlapping(problem, np.random.default_rng(0)).laws["theta"], marginals(problem)
+    distribution, (parts, weights) = (
+        partial.overlapping(problem, np.random.default_rng(0)).marginals["theta"],
+        marginals(problem),
+    )
     assert partial.nested(problem) is None
     for power in (1, 2):
-        gaps = law.weights @ law.values**power - weights @ parts.moment(power)
-        assert (np.abs(gaps) < 4 * law.error_of(lambda x, p=power: x**p)).all()
+        gaps = distribution.weights @ distribution.values**power - weights @ parts.moment(power)
+        assert (np.abs(gaps) < 4 * distribution.error_of(lambda x, p=power: x**p)).all()
 
 
 def test_the_density():
@@ -82,10 +85,13 @@ def test_the_realised_frequencies_and_their_bounds():
 
 
 def test_an_event_that_is_a_set_has_its_beta_law():
-    fit, law = dz.fit(dz.Partial([13, 17, 17, 21], faces=6, total=100), draws=10_000, seed=1), stats.beta(34, 72)
+    fit, distribution = (
+        dz.fit(dz.Partial([13, 17, 17, 21], faces=6, total=100), draws=10_000, seed=1),
+        stats.beta(34, 72),
+    )
     found = fit.probability("5|6")
-    assert found["mean"] == pytest.approx(law.mean())
-    assert [found["sd"], found["lower"]] == pytest.approx([law.std(), law.ppf(0.05)], abs=0.002)
+    assert found["mean"] == pytest.approx(distribution.mean())
+    assert [found["sd"], found["lower"]] == pytest.approx([distribution.std(), distribution.ppf(0.05)], abs=0.002)
 
 
 @given(st.dictionaries(st.frozensets(st.integers(1, 5), min_size=1), st.sampled_from([1, 3, 40, 10**6]), min_size=1))

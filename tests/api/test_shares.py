@@ -23,10 +23,10 @@ def cut_off(mean):
     ],
     ids=["counts", "flat", "exponential", "gaussian"],
 )
-def test_each_closed_form(options, law):
+def test_each_closed_form(options, distribution):
     problem = dz.Shares(100 * D, **options)
     for place in (1, 2):
-        expected, found = law(D[place]), dz.fit(problem).summary().iloc[place]
+        expected, found = distribution(D[place]), dz.fit(problem).summary().iloc[place]
         assert found[["mean", "sd", "lower", "upper"]].tolist() == pytest.approx(
             [expected.mean(), expected.std(), *expected.interval(0.9)]
         )
@@ -42,9 +42,9 @@ def test_a_share_over_a_half_mirrors_its_complement_and_the_ends_are_certain():
 
 
 def test_a_poisson_reference():
-    fit, law = dz.fit(dz.Shares([70, 30, 0], total=40, route="maxent-poisson"), seed=1), stats.poisson(12)
+    fit, distribution = dz.fit(dz.Shares([70, 30, 0], total=40, route="maxent-poisson"), seed=1), stats.poisson(12)
     assert (40 * fit.summary().loc[2, ["sd", "lower", "upper"]]).tolist() == pytest.approx(
-        [law.std(), *law.interval(0.9)]
+        [distribution.std(), *distribution.interval(0.9)]
     )
     assert dz.check(fit, fit.problem)
 

@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import dicezoo as dz
-from dicezoo.compare.exact.unseen import summed
+from dicezoo.compare.exact.unseen.dirichlet import summed
 from dicezoo.inference.unseen.dirichlet import given_odds
 from dicezoo.inference.unseen.lognormal import PoissonLogNormal
 
@@ -62,9 +62,9 @@ def test_the_posterior_of_k_and_theta(options, stars, named, faces_prior, weight
 
 def test_the_unseen_mass_has_an_atom_at_zero():
     problem = dz.UnknownFaces([13, 17, 17, 21], max_faces=20)
-    law = summed(problem).laws["unseen"]
-    assert law.cdf(0.0) == pytest.approx(dz.fit(problem).answers["K"]["probabilities"][0])
-    assert (law.quantile(0.9), law.cdf(law.quantile(0.99))) == (0, pytest.approx(0.99))
+    distribution = summed(problem).marginals["unseen"]
+    assert distribution.cdf(0.0) == pytest.approx(dz.fit(problem).answers["K"]["probabilities"][0])
+    assert (distribution.quantile(0.9), distribution.cdf(distribution.quantile(0.99))) == (0, pytest.approx(0.99))
 
 
 def test_a_learned_alpha_against_adaptive_quadrature():

@@ -8,12 +8,12 @@ from scipy import integrate, special, stats
 
 import dicezoo as dz
 from dicezoo.compare.exact import ecological
-from dicezoo.compare.exact.smooth_table import Field
-from dicezoo.compare.stories.story import UndefinedError, integral_of
+from dicezoo.compare.exact.tables.smooth import Field
+from dicezoo.compare.simulators.base import UndefinedError, integral_of
 from dicezoo.inference.bridge_sampling import bridge
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.entropy_prior import EntropyPrior
-from dicezoo.zoo import story_of
+from dicezoo.zoo import simulator_of
 
 SETTINGS = Settings(1, 2500, 4, 0.9)
 DIE = [1, 2, 3, 4, 5, 6]
@@ -22,7 +22,7 @@ ROWS, COLUMNS = [7, 12], [4, 6, 9]
 
 
 def evidence(problem):
-    return story_of(problem).evidence(SETTINGS)
+    return simulator_of(problem).evidence(SETTINGS)
 
 
 def assert_near(found, exact, exact_error=1e-9):
@@ -47,8 +47,11 @@ def entropy_density(weight, reference=1 / 3):
 
 
 def test_the_bridges_errors_are_as_large_as_it_says():
-    law, rng = stats.gamma([0.7, 2, 9]), np.random.default_rng(0)
-    found = [bridge(law.rvs((2, 600, 3), rng), lambda x: law.logpdf(x).sum(axis=1) + 5, rng) for _ in range(80)]
+    distribution, rng = stats.gamma([0.7, 2, 9]), np.random.default_rng(0)
+    found = [
+        bridge(distribution.rvs((2, 600, 3), rng), lambda x: distribution.logpdf(x).sum(axis=1) + 5, rng)
+        for _ in range(80)
+    ]
     z = np.array([(one.value - 5) / one.error for one in found])
     assert abs(z.mean()) < 4 / np.sqrt(80)
     assert 0.7 < z.std() < 1.3
@@ -104,7 +107,7 @@ def test_related_dice_against_the_prior_mean_of_their_likelihood():
 def test_sets_against_quadrature_and_the_tree():
     exact = np.log(2 * on_three_faces(lambda t: t[0] ** 4 * t[2] * (t[0] + t[1]) ** 6 * (t[1] + t[2]) ** 9))
     assert_near(evidence(dz.Partial({1: 4, 2: 0, 3: 1, "1|2": 6, "2|3": 9})), exact)
-    nested = story_of(dz.Partial({1: 40, 2: 3, "2|3": 5000, "2|3|4": 70, 5: 2}, prior="jeffreys"))
+    nested = simulator_of(dz.Partial({1: 40, 2: 3, "2|3": 5000, "2|3|4": 70, 5: 2}, prior="jeffreys"))
     assert nested.evidence(SETTINGS).method == "exact"
     assert_near(nested.estimated_evidence(SETTINGS), nested.evidence(SETTINGS).value)
 
@@ -213,15 +216,15 @@ def test_gaussian_tables_against_dense_algebra(prior, sigma):
 def test_poisson_tables_against_every_table(rates):
     tables = [[top, np.subtract(COLUMNS, top)] for top in product(range(8), repeat=3) if sum(top) == ROWS[0]]
     exact = np.log(stats.poisson(rates).pmf(tables).prod(axis=(1, 2)).sum())
-    story = story_of(dz.Margins(ROWS, COLUMNS, prior="poisson", reference=rates))
-    assert story.evidence(SETTINGS).value == pytest.approx(exact)
-    assert_near(story.estimated_evidence(SETTINGS), exact)
+    simulator = simulator_of(dz.Margins(ROWS, COLUMNS, prior="poisson", reference=rates))
+    assert simulator.evidence(SETTINGS).value == pytest.approx(exact)
+    assert_near(simulator.estimated_evidence(SETTINGS), exact)
 
 
 def test_a_large_poisson_table_against_its_closed_form():
     table = np.random.default_rng(0).poisson(50, (8, 9))
-    story = story_of(dz.Margins(table.sum(axis=1), table.sum(axis=0), prior="poisson", mean=48))
-    assert_near(story.estimated_evidence(SETTINGS), story.evidence(SETTINGS).value)
+    simulator = simulator_of(dz.Margins(table.sum(axis=1), table.sum(axis=0), prior="poisson", mean=48))
+    assert_near(simulator.estimated_evidence(SETTINGS), simulator.evidence(SETTINGS).value)
 
 
 @pytest.mark.parametrize("prior", [{"concentration": 2.5}, {"prior": "entropy", "weight": 8}])
@@ -231,15 +234,15 @@ def test_positive_tables_against_quadrature(prior):
 
     total = integrate.quad(unscaled, 0, np.inf)[0]
     exact = integrate.quad(lambda x: unscaled(np.array([x, 7 - x, 5 - x, 7 + x])).prod() / total**4, 0, 5)[0]
-    story = story_of(dz.Margins([7, 12], [5, 14], mean=4, **prior))
-    assert_near(story.evidence(SETTINGS), np.log(exact))
-    assert_near(story.estimated_evidence(SETTINGS), np.log(exact))
+    simulator = simulator_of(dz.Margins([7, 12], [5, 14], mean=4, **prior))
+    assert_near(simulator.evidence(SETTINGS), np.log(exact))
+    assert_near(simulator.estimated_evidence(SETTINGS), np.log(exact))
 
 
 def test_a_larger_positive_table_by_both_estimators():
     table = np.random.default_rng(0).gamma(6, 1, (7, 8))
-    story = story_of(dz.Margins(table.sum(axis=1), table.sum(axis=0), mean="k", concentration=6, sigma=(1, 0)))
-    tilted, bridged = story.evidence(SETTINGS), story.estimated_evidence(SETTINGS)
+    simulator = simulator_of(dz.Margins(table.sum(axis=1), table.sum(axis=0), mean="k", concentration=6, sigma=(1, 0)))
+    tilted, bridged = simulator.evidence(SETTINGS), simulator.estimated_evidence(SETTINGS)
     assert (tilted.method, bridged.method) == ("Monte Carlo", "bridge")
     assert_near(tilted, bridged.value, bridged.error)
 

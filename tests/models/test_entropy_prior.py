@@ -14,13 +14,15 @@ REFERENCE, COUNTS = np.array([1, 1, 2, 2, 3, 1]) / 10, [1, 0, 4, 2, 0, 5]
 PRIOR = {"weight": 7, "reference": REFERENCE, "counts": COUNTS}
 
 
-def law_of_sum(theta, throws):
+def distribution_of_sum(theta, throws):
     return np.polynomial.polynomial.polypow(np.append(0, theta), throws)
 
 
 def pairs(theta):
-    law = law_of_sum(theta, 2)
-    return stats.multinomial.logpmf([3, 9, 4, 0], 16, [law[2], law[4:8].sum(), law[8:].sum(), law[3]])
+    distribution = distribution_of_sum(theta, 2)
+    return stats.multinomial.logpmf(
+        [3, 9, 4, 0], 16, [distribution[2], distribution[4:8].sum(), distribution[8:].sum(), distribution[3]]
+    )
 
 
 @pytest.mark.parametrize(
@@ -30,7 +32,9 @@ def pairs(theta):
         (dz.Moments(DIE, 4, rounding=2, **PRIOR), lambda theta: -np.log(2)),
         (
             dz.Sums(DIE, 4.3, throws={3: 1, 20: 3}, **PRIOR),
-            lambda theta: np.log(law_of_sum(theta, 3)[13] / 4 + law_of_sum(theta, 20)[85:88].sum() * 3 / 4),
+            lambda theta: np.log(
+                distribution_of_sum(theta, 3)[13] / 4 + distribution_of_sum(theta, 20)[85:88].sum() * 3 / 4
+            ),
         ),
         (dz.Sums(DIE, histogram={2: 3, "4-7": 9, "8+": 4}, throws=2, **PRIOR), pairs),
     ],

@@ -42,8 +42,10 @@ def test_chances_and_gradients_against_whole_numbers_even_in_the_tails(weights, 
 
 @pytest.mark.parametrize(("throws", "share"), [(10**4, 0.9), (10**7, 0.301), (10**10, 0.30001)])
 def test_many_throws_of_a_coin(throws, share):
-    heads, law = round(throws * share), stats.binom(throws, 0.3)
+    heads, distribution = round(throws * share), stats.binom(throws, 0.3)
     assert kernel([0.7, 0.3], [0, 1], throws, heads, heads)[0] == pytest.approx(
-        law.logpmf(heads), abs=1e-14 * throws + 1e-9
+        distribution.logpmf(heads), abs=1e-14 * throws + 1e-9
     )
-    assert kernel([0.7, 0.3], [0, 1], throws, 0, 0.3 * throws)[0] == pytest.approx(law.logcdf(0.3 * throws), abs=1e-5)
+    assert kernel([0.7, 0.3], [0, 1], throws, 0, 0.3 * throws)[0] == pytest.approx(
+        distribution.logcdf(0.3 * throws), abs=1e-5
+    )

@@ -49,8 +49,8 @@ def test_simulated_throws_can_be_piped_back(run):
 
 def test_sum(run):
     assert run("sum", "--theta", 20, "--json").json["answers"]["sum"]["mean"] == pytest.approx(10.5)
-    law = run("sum", "--values", "0,1", "--values", "0,10", "--theta", "1,3", "--json").json["answers"]["sum"]
-    assert (law["values"], law["probabilities"]) == ([0, 1, 10, 11], [1 / 16, 3 / 16, 3 / 16, 9 / 16])
+    distribution = run("sum", "--values", "0,1", "--values", "0,10", "--theta", "1,3", "--json").json["answers"]["sum"]
+    assert (distribution["values"], distribution["probabilities"]) == ([0, 1, 10, 11], [1 / 16, 3 / 16, 3 / 16, 9 / 16])
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def test_a_model_with_the_wrong_prior_is_flagged(monkeypatch):
         def prior(self, shape, rng):
             return {"theta": rng.dirichlet([0.2] * 6, shape)}
 
-    monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], story=Uneven))
+    monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], simulator=Uneven))
     with pytest.warns(dz.FitWarning, match="Not calibrated: multinomial"):
         assert not dz.calibrate("multinomial", simulations=30, seed=1, workers=1).ok
 
@@ -72,6 +72,6 @@ def test_what_cannot_be_simulated_is_refused(model, message):
 def test_a_smooth_field_is_simulated_given_its_known_cells():
     problem = dz.Margins([1, 4, 6], [2, 5, 3, 1], prior="smooth", known={(2, 2): 30}, sd=2)
     prior = dz.fit(problem.changed(sigma=1e6), seed=1).summary()
-    tables = zoo.story_of(problem).prior((20_000,), np.random.default_rng(0))["table"].reshape(-1, 12)
+    tables = zoo.simulator_of(problem).prior((20_000,), np.random.default_rng(0))["table"].reshape(-1, 12)
     assert tables.mean(axis=0) == pytest.approx(prior["mean"].to_numpy(), abs=0.08)
     assert tables.std(axis=0) == pytest.approx(prior["sd"].to_numpy(), abs=0.06)

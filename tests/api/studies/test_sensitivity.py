@@ -3,7 +3,7 @@ import pytest
 
 import dicezoo as dz
 from dicezoo.examples import PAPER, examples
-from dicezoo.zoo import story_of
+from dicezoo.zoo import simulator_of
 
 
 def test_counts_move_as_the_closed_forms_say():
@@ -28,10 +28,10 @@ def test_exact_margins_have_no_new_data(run):
 
 @pytest.mark.parametrize("problem", [problem for _, problem in examples()], ids=lambda problem: problem.model_name)
 def test_every_example_has_another_prior(problem):
-    story, others = story_of(problem), []
-    for change in story.other_priors():
+    simulator, others = simulator_of(problem), []
+    for change in simulator.other_priors():
         try:
-            others.append(story.changed(**change))
+            others.append(simulator.changed(**change))
         except dz.InputError as error:
             others.append(error)
     assert any(type(other) is type(problem) and other != problem for other in others), others

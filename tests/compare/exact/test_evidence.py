@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import dicezoo as dz
-from dicezoo.compare.exact import divergence, evidence
-from dicezoo.compare.exact.laws import Beta
+from dicezoo.compare.exact import dirichlet_evidence
+from dicezoo.compare.exact.counts import divergence
+from dicezoo.compare.exact.marginals import Beta
 
 mp.mp.dps = 60
 COUNTS = st.lists(st.integers(0, 30) | st.integers(0, 10**10), min_size=3, max_size=3)
@@ -46,7 +47,7 @@ def test_a_nearly_fair_die_keeps_its_digits_with_and_without_a_zero_in_the_null(
 @given(st.lists(COUNTS, min_size=2, max_size=4), PRIORS)
 def test_different(sets, alpha):
     expected = mp.fsum(log_evidence(alpha, n) for n in sets) - log_evidence(alpha, np.sum(sets, axis=0).tolist())
-    assert evidence.log_bf_different(np.full(3, float(alpha)), np.array(sets, dtype=float)) == close(expected)
+    assert dirichlet_evidence.log_bf_different(np.full(3, float(alpha)), np.array(sets, dtype=float)) == close(expected)
 
 
 def test_loaded_by_integrating_the_likelihood_ratio():
@@ -59,7 +60,9 @@ def test_the_approximation_for_related_dice_against_quadrature(kappa):
     n, mu = np.array([[620, 1380], [700, 1300], [640, 1360]]), np.linspace(0.01, 0.99, 4001)[:, None]
     related = stats.betabinom.pmf(n[:, 0], 2000, kappa * mu, kappa * (1 - mu)).prod(axis=1).sum()
     same = stats.binom.pmf(n[:, 0], 2000, mu).prod(axis=1).sum()
-    assert evidence.approximate_log_bf_related(n * 1.0)(kappa) == pytest.approx(np.log(related / same), abs=0.05)
+    assert dirichlet_evidence.approximate_log_bf_related(n * 1.0)(kappa) == pytest.approx(
+        np.log(related / same), abs=0.05
+    )
 
 
 @given(COUNTS, COUNTS)

@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 import dicezoo as dz
-from dicezoo.compare.exact import flat_sums, weighted_sums
+from dicezoo.compare.exact.moments import flat_sums, weighted_sums
 from dicezoo.zoo import entry_for
 
 VALUES = np.array([0, 1, 3])
@@ -37,10 +37,13 @@ def assert_agrees(reference, means, likelihood):
     weights = (
         lengths * likelihood(theta) * np.exp(np.log(theta) @ COUNTS - 4 * special.rel_entr(theta, REFERENCE).sum(1))
     )
-    law = reference.laws["theta"]
+    distribution = reference.marginals["theta"]
     for power in (1, 2):
         expected = np.average(theta**power, axis=0, weights=weights)
-        assert (np.abs(law.weights @ law.values**power - expected) < 4 * law.error_of(lambda x, p=power: x**p)).all()
+        assert (
+            np.abs(distribution.weights @ distribution.values**power - expected)
+            < 4 * distribution.error_of(lambda x, p=power: x**p)
+        ).all()
 
 
 @pytest.mark.parametrize(
@@ -85,11 +88,11 @@ def test_the_flat_posterior_is_the_average_over_count_vectors(mean, rounding, su
     problem = dz.Sums(values, mean, throws=8, rounding=rounding, weight=0, reference=[1, 5, 1, 1, 0])
     vectors = np.array([n for n in itertools.product(range(9), repeat=4) if sum(n) == 8 and values[:4] @ n in sums])
     posterior, parts = flat_sums.posterior(problem), stats.beta(1 + vectors, 11 - vectors)
-    law, raw = posterior.laws["theta"], [parts.moment(power).mean(axis=0) for power in (1, 2, 3, 4)]
+    distribution, raw = posterior.marginals["theta"], [parts.moment(power).mean(axis=0) for power in (1, 2, 3, 4)]
     variance, fourth = raw[1] - raw[0] ** 2, raw[3] - 4 * raw[2] * raw[0] + 6 * raw[1] * raw[0] ** 2 - 3 * raw[0] ** 4
-    assert law.mean == pytest.approx([*raw[0], 0])
-    assert law.sd == pytest.approx([*np.sqrt(variance), 0])
-    assert law.kurtosis[:4] == pytest.approx(fourth / variance**2)
-    assert parts.cdf(law.quantile(0.05)[:4]).mean(axis=0) == pytest.approx([0.05] * 4)
-    assert law.quantile(0.95)[4] == 0
+    assert distribution.mean == pytest.approx([*raw[0], 0])
+    assert distribution.sd == pytest.approx([*np.sqrt(variance), 0])
+    assert distribution.kurtosis[:4] == pytest.approx(fourth / variance**2)
+    assert parts.cdf(distribution.quantile(0.05)[:4]).mean(axis=0) == pytest.approx([0.05] * 4)
+    assert distribution.quantile(0.95)[4] == 0
     assert dz.check(posterior.draw((4, 2000), np.random.default_rng(0))["theta"], problem)

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from dicezoo.compare.exact import predictive
-from dicezoo.compare.exact.laws import Beta, Sample
+from dicezoo.compare.exact.counts import predictive
+from dicezoo.compare.exact.marginals import Beta, Sample
 
 TAILS = (0.0501, 0.9499)
 SHAPES = st.sampled_from([0.01, 0.5, 1, 14, 92, 5000])

@@ -11,14 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dicezoo as dz
-from dicezoo.compare.exact.sums import sum_of_known
+from dicezoo.compare.exact.counts.sum_distribution import sum_of_known
 
 VALUE = st.sampled_from(["-2", "0", "0.1", "0.2", "0.3", "1", "2.5", "1000"]).map(Fraction)
 DIE = st.lists(st.tuples(VALUE, st.integers(1, 9)), min_size=2, max_size=4)
 
 
-def as_floats(law):
-    return pytest.approx({float(total): float(chance) for total, chance in law.items()})
+def as_floats(distribution):
+    return pytest.approx({float(total): float(chance) for total, chance in distribution.items()})
 
 
 @given(st.lists(DIE, min_size=1, max_size=3))
@@ -26,8 +26,10 @@ def test_known_dice_that_are_not_alike(dice):
     expected, ways = Counter(), prod(sum(weight for _, weight in die) for die in dice)
     for throws in product(*dice):
         expected[sum(value for value, _ in throws)] += Fraction(prod(weight for _, weight in throws), ways)
-    law = dz.sum_law(*(dz.Die([weight for _, weight in die], values=[value for value, _ in die]) for die in dice))
-    assert law.to_dict() == as_floats(expected)
+    distribution = dz.sum_law(
+        *(dz.Die([weight for _, weight in die], values=[value for value, _ in die]) for die in dice)
+    )
+    assert distribution.to_dict() == as_floats(expected)
 
 
 @given(DIE, st.integers(1, 4))
@@ -40,8 +42,8 @@ def test_under_the_posterior_by_polyas_urn(die, throws):
             for done, face in enumerate(faces)
         )
         expected[sum(values[face] for face in faces)] += prod(chances)
-    law = dz.fit(dz.Counts(counts, values=values, sum_of=throws)).answers["sum"]
-    assert dict(zip(law["values"], law["probabilities"], strict=True)) == as_floats(expected)
+    distribution = dz.fit(dz.Counts(counts, values=values, sum_of=throws)).answers["sum"]
+    assert dict(zip(distribution["values"], distribution["probabilities"], strict=True)) == as_floats(expected)
 
 
 def test_throws_share_one_uncertain_theta():

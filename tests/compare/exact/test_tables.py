@@ -7,15 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import dicezoo as dz
-from dicezoo.compare.exact import (
-    gaussian_table,
-    hypergeometric,
-    poisson_table,
-    positive_table,
-    product_table,
-    smooth_table,
-)
-from dicezoo.compare.exact.laws import Sample
+from dicezoo.compare.exact.marginals import Sample
+from dicezoo.compare.exact.tables import gaussian, hypergeometric, poisson, positive, product, smooth
 from dicezoo.maxent.tables.network import sums_of
 
 
@@ -51,16 +44,16 @@ def gaussian_problem(seed, prior):
     return problem, field * np.outer(options["sd"], options["sd"])
 
 
-GAUSSIAN = {"gaussian": gaussian_table.independent, "smooth": smooth_table.posterior}
+GAUSSIAN = {"gaussian": gaussian.independent, "smooth": smooth.posterior}
 
 
 @pytest.mark.parametrize("prior", GAUSSIAN)
 @given(st.integers(0, 2**32))
 def test_gaussian_closed_forms_against_dense_algebra(prior, seed):
     problem, covariance = gaussian_problem(seed, prior)
-    law, (mean, covariance) = GAUSSIAN[prior](problem).laws["table"], conditioned(problem, covariance)
-    assert law.mean.ravel() == pytest.approx(mean, abs=1e-7)
-    assert law.sd.ravel() ** 2 == pytest.approx(np.diag(covariance), abs=1e-7)
+    distribution, (mean, covariance) = GAUSSIAN[prior](problem).marginals["table"], conditioned(problem, covariance)
+    assert distribution.mean.ravel() == pytest.approx(mean, abs=1e-7)
+    assert distribution.sd.ravel() ** 2 == pytest.approx(np.diag(covariance), abs=1e-7)
 
 
 @pytest.mark.parametrize("prior", GAUSSIAN)
@@ -76,32 +69,39 @@ def test_gaussian_draws_have_the_whole_covariance(prior, seed):
 
 
 def test_a_large_gaussian_table_needs_no_matrix_of_cells():
-    law = gaussian_table.independent(dz.Margins(np.ones(600), np.full(400, 1.5), prior="gaussian", sd=2)).laws["table"]
-    assert np.allclose(law.sd**2, 4 * (1 - 1 / 600) * (1 - 1 / 400))
+    distribution = gaussian.independent(dz.Margins(np.ones(600), np.full(400, 1.5), prior="gaussian", sd=2)).marginals[
+        "table"
+    ]
+    assert np.allclose(distribution.sd**2, 4 * (1 - 1 / 600) * (1 - 1 / 400))
 
 
 @pytest.mark.parametrize("scale", [1, 1000])
 def test_the_hypergeometric_law_against_scipy(scale):
     rows, columns = scale * np.array([10, 0, 20, 30]), scale * np.array([1, 14, 45])
-    law = hypergeometric.posterior(dz.Margins(rows, columns, prior="poisson", mean="k")).laws["table"]
+    distribution = hypergeometric.posterior(dz.Margins(rows, columns, prior="poisson", mean="k")).marginals["table"]
     theirs, live = stats.hypergeom(rows.sum(), rows[rows > 0, None], columns), rows > 0
-    assert law.sd[live] == pytest.approx(theirs.std())
-    assert law.kurtosis[live] == pytest.approx(theirs.stats("k") + 3, rel=1e-6)
-    assert law.quantile(0.05)[live].tolist() == theirs.ppf(0.05).tolist()
-    assert law.cdf(law.mean)[live] == pytest.approx(theirs.cdf(np.floor(law.mean[live])))
-    assert (law.quantile(0.95)[1].tolist(), law.sd[1].tolist()) == ([0, 0, 0], [0, 0, 0])
+    assert distribution.sd[live] == pytest.approx(theirs.std())
+    assert distribution.kurtosis[live] == pytest.approx(theirs.stats("k") + 3, rel=1e-6)
+    assert distribution.quantile(0.05)[live].tolist() == theirs.ppf(0.05).tolist()
+    assert distribution.cdf(distribution.mean)[live] == pytest.approx(theirs.cdf(np.floor(distribution.mean[live])))
+    assert (distribution.quantile(0.95)[1].tolist(), distribution.sd[1].tolist()) == ([0, 0, 0], [0, 0, 0])
 
 
 def test_enumeration_against_fishers_noncentral_law():
-    law = poisson_table.exact(dz.Margins([70, 50], [40, 80], prior="poisson", reference=[[6, 1], [2, 3]])).laws["table"]
+    distribution = poisson.exact(dz.Margins([70, 50], [40, 80], prior="poisson", reference=[[6, 1], [2, 3]])).marginals[
+        "table"
+    ]
     theirs = stats.nchypergeom_fisher(120, 70, 40, 9)
-    assert (law.mean[0, 0], law.sd[0, 0]) == (pytest.approx(theirs.mean()), pytest.approx(theirs.std()))
+    assert (distribution.mean[0, 0], distribution.sd[0, 0]) == (
+        pytest.approx(theirs.mean()),
+        pytest.approx(theirs.std()),
+    )
 
 
 def test_enumeration_finds_every_table():
     """There are 2,008 tables of 4×4 whose margins are all 3 (OEIS A001496)."""
-    law = poisson_table.enumerated(dz.Margins([3] * 4, [3] * 4, prior="poisson")).laws["table"]
-    assert len(np.unique(law.values, axis=0)) == len(law.values) == 2008
+    distribution = poisson.enumerated(dz.Margins([3] * 4, [3] * 4, prior="poisson")).marginals["table"]
+    assert len(np.unique(distribution.values, axis=0)) == len(distribution.values) == 2008
 
 
 def assert_agree(found, expected):
@@ -116,8 +116,8 @@ def test_sampled_counts_against_enumeration(options):
     problem = dz.Margins(
         [9, 4, 12], [7, 8, 10], prior="poisson", reference=[[1, 2, 9], [3, 0, 1], [4, 1, 2]], **options
     )
-    found = poisson_table.reference(problem, np.random.default_rng(0)).laws["table"]
-    assert_agree(found, poisson_table.enumerated(problem).laws["table"])
+    found = poisson.reference(problem, np.random.default_rng(0)).marginals["table"]
+    assert_agree(found, poisson.enumerated(problem).marginals["table"])
 
 
 def flat_tables(problem, rng, size=400_000):
@@ -140,7 +140,7 @@ def test_positive_tables_against_rejection(options):
         centre, shape = 1 if problem.reference is None else problem.point().to_numpy(), options.get("concentration", 1)
         logs = stats.gamma.logpdf(tables, shape, scale=centre / shape).sum(axis=(1, 2))
     weights = np.exp(logs - logs.max())
-    assert_agree(positive_table.reference(problem, rng).laws["table"], Sample(tables, weights / weights.sum()))
+    assert_agree(positive.reference(problem, rng).marginals["table"], Sample(tables, weights / weights.sum()))
 
 
 def test_noisy_missing_and_negative_against_weighted_prior_draws():
@@ -151,7 +151,7 @@ def test_noisy_missing_and_negative_against_weighted_prior_draws():
     )
     tables = np.sign(reference) * rng.gamma(3, problem.cells.centre.reshape(2, 2) / 3, (400_000, 2, 2))
     weights = np.exp(-np.nansum((sums_of(tables) - problem.totals) ** 2, axis=1) / 8)
-    assert_agree(positive_table.reference(problem, rng).laws["table"], Sample(tables, weights / weights.sum()))
+    assert_agree(positive.reference(problem, rng).marginals["table"], Sample(tables, weights / weights.sum()))
 
 
 def test_the_product_against_its_generative_story():
@@ -159,4 +159,4 @@ def test_the_product_against_its_generative_story():
     rows, columns = (x / x.sum(axis=1, keepdims=True) for x in (rng.normal(size=(10**6, size)) for size in (2, 3)))
     tables = 10 * rows[:, :, None] * columns[:, None]
     weights = np.exp(-np.sum((sums_of(tables) - problem.totals) ** 2, axis=1) / 8)
-    assert_agree(product_table.reference(problem, rng).laws["table"], Sample(tables, weights / weights.sum()))
+    assert_agree(product.reference(problem, rng).marginals["table"], Sample(tables, weights / weights.sum()))

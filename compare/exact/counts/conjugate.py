@@ -1,0 +1,41 @@
+"""The posteriors that are Dirichlet or Beta laws."""
+
+import numpy as np
+
+from dicezoo.compare.exact.marginals import Beta, Posterior
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.priors import Prior, beta_parameters
+from dicezoo.runtime.arrays import Floats
+
+
+def dirichlet(problem: Counts | Groups) -> Posterior:
+    """One die, or one die a data set."""
+    return dirichlet_posterior(problem.alpha + problem.n)
+
+
+def pooled(problem: Groups) -> Posterior:
+    return dirichlet_posterior(problem.alpha + problem.n.sum(axis=0))
+
+
+def dirichlet_posterior(parameters: Floats) -> Posterior:
+    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
+        return {"theta": dirichlet_draws(np.broadcast_to(parameters, shape + parameters.shape), rng)}
+
+    return Posterior("Dirichlet closed form", {"theta": Beta.of_dirichlet(parameters)}, draw)
+
+
+def per_face(problem: Counts) -> Posterior:
+    distribution = per_face_posterior(problem.prior, problem.n)
+
+    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
+        return {"theta": rng.beta(distribution.a, distribution.b, size=shape + distribution.a.shape)}
+
+    return Posterior("Beta closed form", {"theta": distribution}, draw)
+
+
+def per_face_posterior(prior: Prior, n: Floats) -> Beta:
+    """The paper's Table 1, corrected: Beta(n + a, N − n + b)."""
+    a, b = beta_parameters(prior, len(n))
+    return Beta(a + n, b + (n.sum() - n))

@@ -1,0 +1,80 @@
+"""The reference for related dice: importance sampling of μ, over a grid of cells in ln κ."""
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.dirichlet_evidence import log_evidence_against
+from dicezoo.compare.exact.importance import ScaledDirichlet, affordable_draws, weighted
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.runtime.arrays import Floats
+
+CELLS = 60
+PILOT_DRAWS = 30
+NEGLIGIBLE_NATS = 20
+BATCHES = 20
+
+
+def reference(problem: Groups, rng: np.random.Generator) -> Posterior | None:
+    draws = affordable_draws(2 * problem.n.size)
+    if draws is None:
+        return None
+    edges, log_mass = _locate_kappa(problem, rng)
+    # Flattened, so that a cell which the pilot underrated is still visited.
+    chance = special.softmax(0.7 * log_mass)
+    cells = rng.choice(CELLS, size=draws, p=chance)
+    log_kappa = rng.uniform(edges[cells], edges[cells + 1])
+    proposal = _proposal_for_mu(problem, edges)
+    log_mu, log_proposal = ScaledDirichlet(proposal.shapes[cells], proposal.centre[cells]).draw(rng)
+    log_weights = _log_density(problem, log_kappa, log_mu) - log_proposal - np.log(chance[cells])
+    theta = dirichlet_draws(_pull(log_kappa, log_mu) + problem.n, rng)
+    return weighted({"theta": theta, "mu": np.exp(log_mu), "log_kappa": log_kappa}, log_weights)
+
+
+def _locate_kappa(problem: Groups, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Cells that cover the posterior of ln κ, and a rough log mass for each."""
+    mean, sd = problem.log_kappa_prior
+    edges = np.linspace(min(mean - 8 * sd, -25), max(mean + 8 * sd, 40), CELLS + 1)
+    for _ in range(3):
+        log_mass = _pilot(problem, edges, rng)
+        held = np.flatnonzero(log_mass > log_mass.max() - NEGLIGIBLE_NATS)
+        edges = np.linspace(edges[max(held[0] - 1, 0)], edges[min(held[-1] + 2, CELLS)], CELLS + 1)
+    return edges, _pilot(problem, edges, rng)
+
+
+def _pilot(problem: Groups, edges: Floats, rng: np.random.Generator) -> Floats:
+    proposal, cells = _proposal_for_mu(problem, edges), np.repeat(np.arange(CELLS), PILOT_DRAWS)
+    log_mu, log_proposal = ScaledDirichlet(proposal.shapes[cells], proposal.centre[cells]).draw(rng)
+    log_weights = _log_density(problem, (edges[cells] + edges[cells + 1]) / 2, log_mu) - log_proposal
+    return np.asarray(special.logsumexp(log_weights.reshape(CELLS, PILOT_DRAWS), axis=1))
+
+
+def _proposal_for_mu(problem: Groups, edges: Floats) -> ScaledDirichlet:
+    """For each cell: centred by the EM fixed point of μ given κ, and a little wider than the curvature there."""
+    kappa, n = np.exp((edges[:-1] + edges[1:]) / 2)[:, None, None], problem.n
+    centre = np.tile(problem.alpha + n.sum(axis=0), (CELLS, 1))
+    for _ in range(150):
+        pull = kappa * (centre / centre.sum(axis=-1, keepdims=True))[:, None, :]
+        slope = np.where(pull > 1e6, pull * np.log1p(n / pull), pull * (special.psi(pull + n) - special.psi(pull)))
+        centre = problem.alpha + slope.sum(axis=1)
+    exact = pull**2 * (special.zeta(2, pull) - special.zeta(2, pull + n))
+    curvature = np.where(pull > 1e6, pull * n / (pull + n), exact)
+    widening = 1 - 0.5 / np.sqrt(len(problem.faces))
+    return ScaledDirichlet(widening * (problem.alpha + curvature.sum(axis=1)), centre)
+
+
+def _log_density(problem: Groups, log_kappa: Floats, log_mu: Floats) -> Floats:
+    """Up to a constant, against d ln κ · Π dμ/μ."""
+    mean, sd = problem.log_kappa_prior
+    pooled = problem.alpha + problem.n.sum(axis=0)
+    likelihood = [
+        log_evidence_against(pull, problem.n, pooled / pooled.sum()).sum(axis=-1)
+        for pull in np.array_split(_pull(log_kappa, log_mu), BATCHES)
+    ]
+    return np.concatenate(likelihood) + log_mu @ problem.alpha - ((log_kappa - mean) / sd) ** 2 / 2
+
+
+def _pull(log_kappa: Floats, log_mu: Floats) -> Floats:
+    """κμ, with an axis for the groups."""
+    return np.maximum(np.exp(log_kappa[:, None] + log_mu), 1e-250)[:, None, :]

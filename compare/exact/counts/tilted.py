@@ -1,0 +1,29 @@
+"""The references for a tilted die: the reference die itself, or importance sampling about the mode."""
+
+import numpy as np
+
+from dicezoo.compare.exact.importance import affordable_draws, weighted
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.moments.moments import only_die
+from dicezoo.problems.counts.tilted import Tilted
+
+DEGREES_OF_FREEDOM = 5
+
+
+def untilted(problem: Tilted) -> Posterior | None:
+    return None if problem.values else only_die(problem.q)
+
+
+def reference(problem: Tilted, rng: np.random.Generator) -> Posterior | None:
+    """Proposals follow Student's t, whose tails cover those of a skewed posterior."""
+    draws, family = affordable_draws(len(problem.faces) + len(problem.values)), problem.family
+    if draws is None:
+        return None
+    mode, curvature = family.mode(problem.n)
+    sizes, axes = np.linalg.eigh(curvature)
+    steps = rng.standard_normal((draws, len(mode)))
+    steps *= np.sqrt(DEGREES_OF_FREEDOM / rng.chisquare(DEGREES_OF_FREEDOM, (draws, 1)))
+    log_proposal = -(DEGREES_OF_FREEDOM + len(mode)) / 2 * np.log1p(np.sum(steps**2, axis=1) / DEGREES_OF_FREEDOM)
+    z = mode + steps / np.sqrt(np.maximum(sizes, 1)) @ axes.T
+    variables = {"theta": np.exp(family.log_theta(z)), "multipliers": z * family.units}
+    return weighted(variables, family.log_posterior(z, problem.n) - log_proposal)

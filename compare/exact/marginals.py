@@ -1,0 +1,190 @@
+"""The law of each entry of a variable, in closed form or as draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import special
+
+from dicezoo.problems.priors import sum_of_others
+from dicezoo.runtime.arrays import Floats, Mask
+
+SMALLEST = 1e-300
+
+
+class Marginal(Protocol):
+    """Every result has the variable's shape."""
+
+    @property
+    def mean(self) -> Floats: ...
+
+    @property
+    def sd(self) -> Floats: ...
+
+    @property
+    def kurtosis(self) -> Floats:
+        """The fourth standardised moment: 3 for a normal law."""
+
+    def quantile(self, level: float) -> Floats: ...
+
+    def cdf(self, x: Floats | float) -> Floats: ...
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats | float:
+        """The standard error of this law's own value for the statistic's expectation."""
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """A posterior reached without MCMC. `name` says how; only an exact one can `draw` independently."""
+
+    name: str
+    marginals: dict[str, Marginal]
+    draw: Callable[[tuple[int, ...], np.random.Generator], dict[str, Floats]] | None = None
+
+
+@dataclass(frozen=True)
+class Beta:
+    """An entry whose a or b is 0 is exactly 0 or 1."""
+
+    a: Floats
+    b: Floats
+
+    @classmethod
+    def of_dirichlet(cls, parameters: Floats) -> "Beta":
+        return cls(parameters, sum_of_others(parameters))
+
+    @property
+    def mean(self) -> Floats:
+        return self.a / (self.a + self.b)
+
+    @property
+    def sd(self) -> Floats:
+        total = self.a + self.b
+        return np.sqrt(self.mean * (self.b / total) / (total + 1))
+
+    @property
+    def skewness(self) -> Floats:
+        a, b = self._proper
+        return np.asarray(2 * (b - a) / (a + b + 2) * np.sqrt((a + b + 1) / a / b))
+
+    @property
+    def kurtosis(self) -> Floats:
+        a, b = self._proper
+        total = a + b
+        return 3 + 6 * ((a - b) / a * (a - b) / b * (total + 1) / (total + 2) - 1) / (total + 3)
+
+    @cached_property
+    def _certain(self) -> Mask:
+        return np.asarray((self.a == 0) | (self.b == 0))
+
+    @cached_property
+    def _proper(self) -> tuple[Floats, Floats]:
+        return np.where(self._certain, 1.0, self.a), np.where(self._certain, 1.0, self.b)
+
+    def quantile(self, level: float | Floats) -> Floats:
+        return np.where(self._certain, self.mean, special.betaincinv(*self._proper, level))
+
+    def cdf(self, x: Floats | float) -> Floats:
+        return np.where(self._certain, self.mean <= x, special.betainc(*self._proper, np.clip(x, 0, 1)))
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Known:
+    mean: Floats
+
+    @property
+    def sd(self) -> Floats:
+        return np.zeros_like(self.mean)
+
+    @property
+    def kurtosis(self) -> Floats:
+        return self.sd
+
+    def quantile(self, level: float) -> Floats:
+        return self.mean
+
+    def cdf(self, x: Floats | float) -> Floats:
+        return (self.mean <= x).astype(float)
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Draws along the first axis, with importance weights that add to one if they are not equally likely.
+
+    `error_of` holds for independent draws only.
+    """
+
+    values: Floats
+    weights: Floats | None = None
+
+    @classmethod
+    def of_chains(cls, draws: Floats) -> "Sample":
+        return cls(draws.reshape(-1, *draws.shape[2:]))
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return np.full(len(self.values), 1 / len(self.values)) if self.weights is None else self.weights
+
+    def _expect(self, values: Floats) -> Floats:
+        return np.asarray(np.einsum("i,i...->...", self._shares, values))
+
+    @cached_property
+    def mean(self) -> Floats:
+        # Measured from one draw, so that a constant entry keeps its value and has no spread.
+        return np.asarray(self.values[0] + self._expect(self.values - self.values[0]))
+
+    @cached_property
+    def sd(self) -> Floats:
+        return np.sqrt(self._expect((self.values - self.mean) ** 2) / (1 - np.sum(self._shares**2)))
+
+    @property
+    def kurtosis(self) -> Floats:
+        return self._expect(np.square(np.square((self.values - self.mean) / np.where(self.sd > 0, self.sd, 1))))
+
+    def quantile(self, level: float) -> Floats:
+        if self.weights is None:
+            return np.asarray(np.quantile(self.values, level, axis=0))
+        values, below = self._sorted
+        places = np.minimum(np.sum(below < level * below[:, -1:], axis=1), below.shape[1] - 1)
+        return np.asarray(values[np.arange(len(values)), places].reshape(self.values.shape[1:]))
+
+    @cached_property
+    def _sorted(self) -> tuple[Floats, Floats]:
+        """One row an entry: its values, and the weight up to each."""
+        values = np.ascontiguousarray(self.values.reshape(len(self.values), -1).T)
+        order = values.argsort(axis=1)
+        return np.take_along_axis(values, order, axis=1), self._shares[order].cumsum(axis=1)
+
+    def cdf(self, x: Floats | float) -> Floats:
+        return np.clip(self._expect((self.values <= x).astype(float)), 0, 1)
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats:
+        values = statistic(self.values)
+        return np.asarray(np.einsum("i,i...->...", self._shares**2, (values - self._expect(values)) ** 2) ** 0.5)
+
+
+def quantile_of(cdf: Callable[[Floats], Floats], level: float, mean: Floats, sd: Floats) -> Floats:
+    """A root in the logarithm, which finds tiny quantiles too. Cantelli's inequality brackets it."""
+    from scipy.optimize.elementwise import find_root
+
+    odds = np.sqrt(level / (1 - level))
+    low, high = (np.clip(np.ravel(end), SMALLEST, 1) for end in (mean - sd / odds, mean + sd * odds))
+
+    def excess(logs: Floats, places: Floats) -> Floats:
+        x = high.copy()
+        x[places.astype(int)] = np.exp(logs)
+        return np.asarray(cdf(x.reshape(mean.shape)).ravel()[places.astype(int)] - level)
+
+    places = np.arange(mean.size, dtype=float)
+    found = find_root(excess, (np.log(low), np.log(high)), args=(places,), tolerances={"xatol": 1e-13})
+    # Without a change of sign, the quantile is an atom at one end.
+    end = np.where(excess(np.log(low), places) >= 0, low * (low > SMALLEST), high)
+    return np.where(sd > 0, np.where(found.success, np.exp(found.x), end).reshape(mean.shape), mean)

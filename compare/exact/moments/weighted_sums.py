@@ -1,0 +1,73 @@
+"""The importance-sampling reference for sums of throws. Its likelihood shares nothing with the model's."""
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.importance import affordable_draws, weighted
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.simplex_importance import propose
+from dicezoo.maxent.sums import Events
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.runtime.arrays import Floats
+
+# (draws) × (choices of N) × (the greatest sum): some seconds of transforms.
+MOST_TRANSFORMED = 100_000_000
+BATCH = 500_000
+# A chance read from a plain Fourier transform is round-off below about this.
+SMALLEST_CHANCE = 1e-11
+SIMULATIONS = 12
+
+
+def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
+    geometry, events = problem.geometry, problem.events
+    draws = affordable_draws(len(problem.faces) + len(geometry.rows) ** 2)
+    if draws is None:
+        return None
+    theta, log_volume = propose(geometry, draws, rng)
+    theta, log_prior = geometry.on_all_faces(theta), log_volume + geometry.density.log_without_means(theta)
+    if 0 < len(theta) * float(np.unique(events.throws).sum()) * events.steps.max() <= MOST_TRANSFORMED:
+        chances = class_chances(events, theta)[:, events.records > 0]
+        log_weights = log_prior + np.log(np.maximum(chances, SMALLEST_CHANCE)) @ events.records[events.records > 0]
+        if special.softmax(log_weights) @ (chances < SMALLEST_CHANCE).any(axis=1) < 1e-4:
+            return weighted({"theta": theta}, log_weights)
+    if problem.histogram is not None:
+        return None
+    chance = sum(_by_simulation(events, theta, rng) for _ in range(SIMULATIONS)) + np.zeros(len(theta))
+    return weighted({"theta": theta[chance > 0]}, log_prior[chance > 0] + np.log(chance[chance > 0]))
+
+
+def class_chances(events: Events, theta: Floats) -> Floats:
+    """The chance of each class, for each row of θ."""
+    from scipy import fft
+
+    chances, (low, high) = np.zeros((len(theta), len(events.records))), events.ends
+    dice = theta @ (events.steps[:, None] == np.arange(events.steps.max() + 1))
+    for throws in np.unique(events.throws):
+        size = fft.next_fast_len(throws * events.steps.max() + 1, real=True)
+        for rows in np.array_split(np.arange(len(theta)), 1 + len(theta) * size // BATCH):
+            marginals = fft.irfft(fft.rfft(dice[rows], size) ** throws, size)
+            for event in np.flatnonzero(events.throws == throws):
+                inside = marginals[:, low[event] : high[event] + 1].sum(axis=1)
+                chances[rows, events.classes[event]] += events.prior[event] * inside
+    return chances
+
+
+def _by_simulation(events: Events, theta: Floats, rng: np.random.Generator) -> Floats:
+    """Unbiased for the chance of one record, up to a factor. All faces are thrown but two, whose split is binomial."""
+    (low, high), steps, typical = events.ends, events.steps, np.median(theta, axis=0)
+    priors = events.prior * (low <= high)
+    event = rng.choice(len(priors), len(theta), p=priors / priors.sum())
+    # The pair that spreads the sum over the most values.
+    spread = np.outer(typical, typical) / (typical + typical[:, None] + 1e-300) * (steps > steps[:, None])
+    first, second = np.unravel_index(spread.argmax(), spread.shape)
+    counts = rng.multinomial(events.throws[event], theta / theta.sum(axis=1, keepdims=True))
+    pair, gap = counts[:, first] + counts[:, second], steps[second] - steps[first]
+    least = counts @ steps - gap * counts[:, second]
+    fewest, most = np.maximum(-((least - low[event]) // gap), 0), np.minimum((high[event] - least) // gap, pair)
+    share = theta[:, second] / (theta[:, first] + theta[:, second])
+
+    def at_least(number: np.ndarray) -> Floats:
+        tail = special.betainc(np.maximum(number, 1), np.maximum(pair - number + 1, 1), share)
+        return np.where(number > pair, 0.0, np.where(number > 0, tail, 1.0))
+
+    return np.where(fewest <= most, np.maximum(at_least(fewest) - at_least(most + 1), 0), 0.0)

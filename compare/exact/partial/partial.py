@@ -1,0 +1,85 @@
+"""The references for records of sets: a tree of Dirichlet laws if the sets nest, else importance sampling."""
+
+import numpy as np
+
+from dicezoo.compare.exact.beta_products import BetaProducts, Factors
+from dicezoo.compare.exact.counts.conjugate import dirichlet_posterior
+from dicezoo.compare.exact.dirichlet_evidence import log_sequence
+from dicezoo.compare.exact.importance import affordable_draws, weighted
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.simplex_importance import propose
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.priors import sum_of_others
+from dicezoo.runtime.arrays import Floats, Indices, Mask
+
+
+def _tree(problem: Partial) -> tuple[dict[int, Indices], Floats, Floats] | None:
+    """Each inner node's parts, from the root down; and the prior and the records inside every node.
+
+    The nodes are the faces, the sets from the largest down, and last the root.
+    """
+    sets, size = problem.telling, len(problem.faces)
+    order = np.argsort(-sets.members.sum(axis=1), kind="stable")
+    parents = _parents(sets.members[order])
+    if parents is None:
+        return None
+    inside = np.zeros((2, len(parents) + 1))
+    inside[0, :size], inside[1, :-1] = problem.alpha, np.append(problem.n, sets.counts[order])
+    children = {node: np.flatnonzero(parents == node) for node in [len(parents), *range(size, len(parents))]}
+    for node in reversed(children):
+        inside[:, node] += inside[:, children[node]].sum(axis=1)
+    return {node: parts for node, parts in children.items() if len(parts)}, inside[0], inside[1]
+
+
+def nested_evidence(problem: Partial) -> float | None:
+    if (tree := _tree(problem)) is None:
+        return None
+    children, prior, records = tree
+    return float(sum(log_sequence(prior[parts], records[parts]) for parts in children.values()))
+
+
+def nested(problem: Partial) -> Posterior | None:
+    """A set's parts have Dirichlet shares of it. Each part's parameter is its prior and all the records inside it."""
+    if not len(problem.telling.counts):
+        return dirichlet_posterior(problem.alpha + problem.n)
+    if (tree := _tree(problem)) is None:
+        return None
+    children, parameters, size = tree[0], tree[1] + tree[2], len(problem.faces)
+    paths: dict[int, Factors] = {len(parameters) - 1: ()}
+    for node, parts in children.items():
+        for part, a, b in zip(parts, parameters[parts], sum_of_others(parameters[parts]), strict=True):
+            paths[int(part)] = (*paths[node], (a, b))
+
+    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
+        shares = np.ones((*shape, len(parameters)))
+        for node, parts in children.items():
+            split = dirichlet_draws(np.broadcast_to(parameters[parts], (*shape, len(parts))), rng)
+            shares[..., parts] = shares[..., [node]] * split
+        return {"theta": shares[..., :size]}
+
+    return Posterior("Dirichlet tree", {"theta": BetaProducts(tuple(paths[face] for face in range(size)))}, draw)
+
+
+def _parents(members: Mask) -> Indices | None:
+    """Of each face and then each set, for sets from the largest down. None if two overlap in part."""
+    size = members.shape[1]
+    holder, found = np.full(size, size + len(members)), []
+    for node, inside in enumerate(members, start=size):
+        if np.ptp(holder[inside]):
+            return None
+        found.append(holder[inside][0])
+        holder[inside] = node
+    return np.append(holder, found)
+
+
+def overlapping(problem: Partial, rng: np.random.Generator) -> Posterior | None:
+    geometry, sets = problem.geometry, problem.telling
+    draws = affordable_draws(len(problem.faces) + len(sets.counts) + len(geometry.rows) ** 2)
+    if draws is None:
+        return None
+    theta, log_volume = propose(geometry, draws, rng)
+    keep = (theta > 0).all(axis=1)
+    theta = theta[keep]
+    log_density = np.log(theta) @ (problem.alpha + problem.n - 1) + np.log(theta @ sets.members.T) @ sets.counts
+    return weighted({"theta": theta}, log_volume[keep] + log_density)

@@ -1,0 +1,127 @@
+"""Counts given their margins: by the hypergeometric law, by listing every table, or by importance sampling."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.importance import affordable_draws, weighted
+from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.compare.exact.tables import hypergeometric
+from dicezoo.compare.exact.tables.gaussian import determined, in_batches
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import Network
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.runtime.arrays import Floats
+
+# (tables) × (cells and margins)
+MOST_LISTED = 4_000_000
+MOST_CELLS = 400
+# Above this, the logs of factorials lose the digits that a weight needs.
+MOST_TOTAL = 1e11
+
+
+@dataclass(frozen=True)
+class Listed(Sample):
+    """Every value, with its probability."""
+
+    @cached_property
+    def sd(self) -> Floats:
+        return np.sqrt(self._expect((self.values - self.mean) ** 2))
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats:
+        return np.zeros_like(self.mean)
+
+
+def exact(problem: Margins) -> Posterior | None:
+    return determined(problem) or hypergeometric.posterior(problem) or enumerated(problem)
+
+
+def _log_density(problem: Margins, cells: Floats) -> Floats:
+    network = problem.layout.network
+    errors = (cells @ network.entries.T - network.data)[:, network.noisy] / network.sigma[network.noisy]
+    factorials = special.gammaln(cells + 1).sum(axis=1)
+    return np.asarray(cells @ np.log(problem.cells.centre) - factorials - np.sum(errors**2, axis=1) / 2)
+
+
+def enumerated(problem: Margins) -> Posterior | None:
+    cells = every_table(problem.layout.network)
+    if cells is None or len(cells) * problem.layout.held.size > MOST_LISTED or cells.max() > MOST_TOTAL:
+        return None
+    tables, chances = problem.layout.table(cells), special.softmax(_log_density(problem, cells))
+    draw = in_batches(lambda size, rng: rng.choice(tables, size, p=chances), problem.shape)
+    return Posterior("enumeration", {"table": Listed(tables, chances)}, draw)
+
+
+def every_table(network: Network) -> Floats | None:
+    """Cell by cell, each with the values that leave its margins enough room in the later cells."""
+    ends = np.array(network.ends)
+    if not network.exact[ends].any(axis=0).all() or ends.shape[1] > MOST_CELLS:
+        return None
+    cells, left = np.empty((1, 0)), np.where(network.exact, network.totals, np.inf)[None]
+    for cell, own in enumerate(ends.T):
+        later, least = ends[:, cell + 1 :], np.zeros(len(cells))
+        for side in np.flatnonzero(network.exact[own]):
+            least = np.maximum(
+                least, left[:, own[side]] - left[:, later[1 - side, later[side] == own[side]]].sum(axis=1)
+            )
+        choices = np.maximum(left[:, own].min(axis=1) - least + 1, 0).astype(int)
+        if choices.sum(dtype=float) * (cell + left.shape[1]) > MOST_LISTED:
+            return None
+        parents = np.repeat(np.arange(len(cells)), choices)
+        values = np.arange(len(parents)) - (np.cumsum(choices) - choices - least)[parents]
+        cells, left = np.column_stack([cells[parents], values]), left[parents]
+        left[:, own] -= values[:, None]
+    return cells
+
+
+def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
+    """Cells are drawn in turn, the smallest first, near what a Gaussian table would expect given the earlier ones."""
+    network, draws = problem.layout.network, affordable_draws(3 * problem.layout.held.size)
+    if draws is None or len(network.sign) > MOST_CELLS:
+        return None
+    centre = problem.cells.preconditioner(network).centre
+    if centre.sum() > MOST_TOTAL:
+        return None
+    order, tight = np.argsort(centre), replace(network, totals=np.where(network.exact, network.totals, np.nan))
+    # Equal variances tell exactly which cells the earlier ones determine, and what they then are.
+    room, forced = _regressions(replace(tight, sigma=0 * tight.sigma), np.ones_like(centre), order)
+    variances, slopes = _regressions(network, centre, order)
+    cells, log_proposal = np.tile(centre, (draws, 1)), np.zeros(draws)
+    for cell in order:
+        if room[cell] == 0:
+            cells[:, cell] = np.rint(centre[cell] + (cells - centre) @ forced[cell])
+        else:
+            mean = np.maximum(centre[cell] + (cells - centre) @ slopes[cell], 0.02 * min(centre[cell], 1))
+            cells[:, cell], logs = _count_near(mean, variances[cell] / centre[cell], 0.3 / len(centre), rng)
+            log_proposal += logs
+    possible = (cells >= 0).all(axis=1) & (cells @ network.entries.T == network.data)[:, network.exact].all(axis=1)
+    log_weights = _log_density(problem, cells[possible]) - log_proposal[possible]
+    return weighted({"table": problem.layout.table(cells[possible])}, log_weights)
+
+
+def _regressions(network: Network, variance: Floats, order: np.ndarray) -> tuple[Floats, Floats]:
+    """Each cell's variance given the margins and the cells before it, and its slopes on those cells."""
+    spread = network.entries.toarray() * variance
+    covariance = np.diag(variance) - Gram(network, variance).solve(spread.T) @ spread
+    variances, slopes = np.zeros(len(order)), np.zeros((len(order), len(order)))
+    for turn, cell in enumerate(order):
+        if covariance[cell, cell] > 1e-9 * variance[cell]:
+            variances[cell], later = covariance[cell, cell], order[turn + 1 :]
+            gains = covariance[:, cell] / variances[cell]
+            slopes[later] += np.outer(gains[later], np.eye(len(order))[cell] - slopes[cell])
+            covariance -= np.outer(gains, covariance[cell])
+    return variances, slopes
+
+
+def _count_near(mean: Floats, dispersion: float, wide: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Draws and their log chances: binomial of about that variance over mean, or now and then Poisson."""
+    trials = np.floor(mean / np.clip(1 - dispersion, 0.01, 0.99)) + 1
+    x = np.where(rng.random(len(mean)) < wide, rng.poisson(mean), rng.binomial(trials.astype(int), mean / trials))
+    rest = np.maximum(trials - x, 0)
+    ways = special.gammaln(trials + 1) - special.gammaln(rest + 1) - x * np.log(trials)
+    binomial = np.where(x <= trials, ways + rest * np.log1p(-mean / trials), -np.inf)
+    mixed = np.logaddexp(np.log1p(-wide) + binomial, np.log(wide) - mean)
+    return x, mixed + x * np.log(mean) - special.gammaln(x + 1)

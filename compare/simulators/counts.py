@@ -1,0 +1,193 @@
+"""The throws of one die."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.dirichlet_evidence import log_sequence
+from dicezoo.compare.simulators import throws
+from dicezoo.compare.simulators.base import Draws, Observations, Shape, Simulator, UndefinedError, integral_of
+from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.settings import Settings
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.problems.priors import beta_parameters, sum_of_others
+from dicezoo.runtime.arrays import Floats
+
+
+class _OneDieSimulator[P: Counts | Tilted](Simulator[P]):
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        return {"counts": throws.thrown(self.problem.n.sum(), draws["theta"], rng)}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> P:
+        return self.changed(counts=throws.thrown(self.problem.n.sum(), truth["theta"], rng))
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> P:
+        return self.changed(counts=times * self.problem.n)
+
+
+class MultinomialSimulator(_OneDieSimulator[Counts]):
+    def observations(self) -> Observations:
+        return throws.throws_of(self.problem.faces, self.problem.n, self.problem.alpha)
+
+    def evidence(self, settings: Settings) -> Evidence:
+        return throws.dirichlet_evidence(self.problem.alpha, self.problem.n)
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        return {"theta": throws.dirichlet_prior(self.problem.alpha, shape, rng)}
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return throws.DIRICHLET_PRIORS
+
+
+class BinomialProductSimulator(MultinomialSimulator):
+    """A throw is a yes for its face and a no for each other. Only predictions take those to be independent."""
+
+    def observations(self) -> Observations:
+        n = self.problem.n
+
+        def log_likelihood(draws: Draws) -> Floats:
+            return (throws.log_of(draws["theta"]) + sum_of_others(throws.log_of(1 - draws["theta"])))[..., n > 0]
+
+        return replace(throws.throws_of(self.problem.faces, n), log_likelihood=log_likelihood)
+
+    def evidence(self, settings: Settings) -> Evidence:
+        throws.proper(self.problem.alpha)
+        return integral_of("counts.binomial_product", self.problem, settings).times(
+            -throws.log_orders(self._yes_and_no)
+        )
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        counts: Any = rng.binomial(int(self.problem.n.sum()), draws["theta"])
+        return {"counts": counts}
+
+    @property
+    def _yes_and_no(self) -> Floats:
+        return np.column_stack([self.problem.n, sum_of_others(self.problem.n)])
+
+    @property
+    def cautions(self) -> list[str]:
+        return ["It gives some probability to throws that show no face, or several, and so scores low."]
+
+
+class PerFaceSimulator(BinomialProductSimulator):
+    jointly_calibrated = False
+
+    @property
+    def _beta(self) -> Floats:
+        return throws.proper(np.column_stack(beta_parameters(self.problem.prior, len(self.problem.faces))))
+
+    def evidence(self, settings: Settings) -> Evidence:
+        return Evidence(float(log_sequence(self._beta, self._yes_and_no).sum()))
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        a, b = self._beta.T
+        return {"theta": rng.beta(a, b, size=(*shape, len(a)))}
+
+    def simulate(self, rng: np.random.Generator) -> tuple[Draws, Counts]:
+        """Real throws need a die, whose faces must then have these Beta priors."""
+        if not np.allclose(self._beta[:, 1], sum_of_others(self._beta[:, 0])):
+            raise UndefinedError("No die has these Beta priors for its faces. Give one pseudo-count a face.")
+        truth = MultinomialSimulator.prior(self, (), rng)
+        return truth, self.redrawn(truth, rng)
+
+
+class TiltedSimulator(_OneDieSimulator[Tilted]):
+    def observations(self) -> Observations:
+        return throws.throws_of(self.problem.faces, self.problem.n)
+
+    def evidence(self, settings: Settings) -> Evidence:
+        if not self.problem.values:
+            return Evidence(float(special.xlogy(self.problem.n, self.problem.q).sum()))
+        return integral_of("counts.tilted", self.problem, settings).times(-throws.log_orders(self.problem.n))
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        family = self.problem.family
+        z = rng.standard_normal((*shape, len(family.rows)))
+        found = {"theta": np.exp(family.log_theta(z)), "multipliers": z * family.units}
+        return {name: found[name] for name in self.problem.dims}
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return [{"sd": self.problem.sd * factor} for factor in (0.1, 0.3, 3)] if self.problem.values else []
+
+
+class GroupsSimulator(Simulator[Groups]):
+    def _dice(self, draws: Draws) -> Floats:
+        theta = draws["theta"][..., None, :] if self.problem.relation == "same" else draws["theta"]
+        return np.broadcast_to(theta, (*theta.shape[:-2], *self.problem.n.shape))
+
+    def _behind_each_die(self) -> Floats:
+        n = self.problem.n
+        return np.broadcast_to(n.sum(axis=0), n.shape) if self.problem.relation == "same" else n
+
+    def observations(self) -> Observations:
+        problem, n = self.problem, self.problem.n
+        labels = [
+            f"{face} of data set {group}"
+            for group, counts in zip(problem.groups, n, strict=True)
+            for face in throws.face_labels(problem.faces, counts)
+        ]
+        closed = throws.by_class(throws.left_out(problem.alpha, self._behind_each_die())[n > 0])
+        exact = None if problem.relation == "related" else closed
+        return Observations(
+            "throw", labels, n[n > 0], lambda draws: throws.log_of(self._dice(draws)[..., n > 0]), exact
+        )
+
+    def groups(self) -> Observations:
+        """A data set's own die is integrated out, since a new data set would have a new one."""
+        problem, n = self.problem, self.problem.n
+        others = n.sum(axis=0) - n if problem.relation == "same" else 0 * n
+        alone = log_sequence(throws.proper(problem.alpha + others), n)
+
+        def log_likelihood(draws: Draws) -> Floats:
+            if problem.relation == "same":
+                return throws.log_of(draws["theta"]) @ n.T
+            if problem.relation == "different":
+                return np.broadcast_to(alone, draws["theta"].shape[:-1])
+            return log_sequence(_pull(draws), n)
+
+        exact = None if problem.relation == "related" else throws.by_class(alone)
+        labels = [f"data set {group}" for group in problem.groups]
+        return Observations("group", labels, np.ones(len(n)), log_likelihood, exact)
+
+    def evidence(self, settings: Settings) -> Evidence:
+        problem = self.problem
+        if problem.relation == "related":
+            return integral_of("counts.related", problem, settings).times(-throws.log_orders(problem.n))
+        return throws.dirichlet_evidence(
+            problem.alpha, problem.n.sum(axis=0) if problem.relation == "same" else problem.n
+        )
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        problem = self.problem
+        if problem.relation != "related":
+            dice = () if problem.relation == "same" else (len(problem.groups),)
+            return {"theta": throws.dirichlet_prior(problem.alpha, shape + dice, rng)}
+        found = {
+            "mu": throws.dirichlet_prior(problem.alpha, shape, rng),
+            "log_kappa": rng.normal(*problem.log_kappa_prior, shape),
+        }
+        return {"theta": dirichlet_draws(_pull(found) + 0 * problem.n, rng)} | found
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        return {"counts": throws.thrown(self.problem.n.sum(axis=1), self._dice(draws), rng)}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Groups:
+        return self.changed(**self.replicate(truth, rng))
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        mean, sd = self.problem.log_kappa_prior
+        medians = np.exp(mean) * np.array([0.1, 10]) if self.problem.relation == "related" else []
+        return throws.DIRICHLET_PRIORS + [{"kappa_prior": (float(f"{median:.3g}"), sd)} for median in medians]
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Groups:
+        return self.changed(counts=times * self.problem.n)
+
+
+def _pull(draws: Draws) -> Floats:
+    """κμ, with an axis for the groups."""
+    return np.maximum(np.exp(draws["log_kappa"])[..., None] * draws["mu"], 1e-250)[..., None, :]

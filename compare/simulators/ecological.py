@@ -1,0 +1,77 @@
+"""Many units. Their rows are taken as given, and their columns are the data."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.compare.exact.ecological import distribution_of_columns, log_likelihood
+from dicezoo.compare.simulators.base import Draws, Observations, Shape, Simulator, UndefinedError, integral_of
+from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.settings import Settings
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
+from dicezoo.problems.ecological.ecological import SPREAD_SCALE, Ecological, degrees_of_freedom
+from dicezoo.runtime.arrays import Floats
+
+NUMBERS_AT_ONCE = 200_000
+
+
+class EcologicalSimulator(Simulator[Ecological]):
+    def observations(self) -> Observations:
+        problem = self.problem
+
+        def of_units(draws: Draws) -> Floats:
+            spread = np.asarray(draws["spread"])
+            pattern = draws["pattern"].reshape(spread.size, *draws["pattern"].shape[-2:])
+            parts = min(1 + len(problem.units) * pattern.size // NUMBERS_AT_ONCE, spread.size)
+            pieces = zip(np.array_split(pattern, parts), np.array_split(spread.ravel(), parts), strict=True)
+            return np.concatenate([log_likelihood(problem, *piece) for piece in pieces]).reshape(*spread.shape, -1)
+
+        labels = [f"unit {unit}" for unit, filled in zip(problem.units, problem.filled, strict=True) if filled]
+        return Observations("unit", labels, np.ones(len(labels)), of_units)
+
+    def data(self) -> dict[str, float]:
+        problem = self.problem
+        return {
+            f"{label} in unit {unit}": total
+            for unit, totals in zip(problem.units, problem.c.tolist(), strict=True)
+            for label, total in zip(problem.column_labels, totals, strict=True)
+            if total
+        }
+
+    def evidence(self, settings: Settings) -> Evidence:
+        if self.problem.prior is None:
+            raise UndefinedError("Its default prior is taken from the columns' totals. Give a prior.")
+        return integral_of("ecological", self.problem, settings)
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        alpha = np.broadcast_to(self.problem.alpha, (*shape, len(self.problem.row_labels), len(self.problem.alpha)))
+        return {"pattern": dirichlet_draws(alpha, rng) + 1e-200, "spread": np.abs(rng.normal(0, SPREAD_SCALE, shape))}
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        """From the approximate law, so they are not whole, and a small one may be negative."""
+        problem, spread = self.problem, np.asarray(draws["spread"])
+        found = np.zeros((*spread.shape, *problem.c.shape))
+        for place in np.ndindex(spread.shape):
+            centre, scale = distribution_of_columns(problem, draws["pattern"][place], np.asarray(spread[place]))
+            tails, noise = degrees_of_freedom(spread[place]), rng.standard_normal((len(centre), centre.shape[1] - 1, 1))
+            errors = (np.linalg.cholesky(scale[:, :-1, :-1]) @ noise)[..., 0]
+            errors *= np.sqrt(tails / rng.chisquare(tails, (len(centre), 1)))
+            found[place][problem.filled] = centre + np.column_stack([errors, -errors.sum(axis=1)])
+        return {"columns": found}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Ecological:
+        return self.changed(columns=np.maximum(self.replicate(truth, rng)["columns"], 0), rescale="columns")
+
+    def simulate(self, rng: np.random.Generator) -> tuple[Draws, Ecological]:
+        from dicezoo.inference.ecological import recover
+
+        truth = self.prior((), rng)
+        problem = self.changed(columns=self.replicate(truth, rng)["columns"], prior=self.problem.alpha)
+        tables = recover(problem, {name: np.asarray(x)[None, None] for name, x in truth.items()}, rng)
+        return truth | {"table": tables["table"][0, 0]}, problem
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return [{"context": 0.0}, {"context": 0.2}, {"context": 0.7}, {"prior": 1.0}, {"prior": 5.0}]
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Ecological:
+        raise UndefinedError("The units are all that there are, so there is no sample to enlarge.")

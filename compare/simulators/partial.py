@@ -1,0 +1,184 @@
+"""Records of faces and of sets of faces."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.compare.exact.partial.partial import nested_evidence
+from dicezoo.compare.simulators import throws
+from dicezoo.compare.simulators.base import (
+    Draws,
+    Observations,
+    Shape,
+    Simulator,
+    UndefinedError,
+    integral_of,
+    normal_observations,
+)
+from dicezoo.compare.simulators.moments import MomentsSimulator
+from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.inputs.labels import name_of
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.partial.shares import Shares
+from dicezoo.runtime.arrays import Floats, Mask
+
+EM_STEPS = 300
+
+
+def rest_label(faces: list[str]) -> str:
+    """Named by the faces that it is not, it is the same record whatever the number of faces."""
+    return f"other than {', '.join(sorted(faces))}"
+
+
+class PartialSimulator(Simulator[Partial]):
+    """A record of all the faces has the likelihood 1, and is left out."""
+
+    def observations(self) -> Observations:
+        problem, sets = self.problem, self.problem.telling
+        if not len(sets.counts):
+            return throws.throws_of(problem.faces, problem.n, problem.alpha)
+        labels = throws.face_labels(problem.faces, problem.n) + [self._label(inside) for inside in sets.members]
+
+        def log_likelihood(draws: Draws) -> Floats:
+            theta = draws["theta"]
+            return throws.log_of(np.concatenate([theta[..., problem.n > 0], theta @ sets.members.T], axis=-1))
+
+        return Observations("record", labels, np.append(problem.n[problem.n > 0], sets.counts), log_likelihood)
+
+    def _label(self, inside: Mask) -> str:
+        return f"one of {', '.join(sorted(self._names(inside)))}"
+
+    def _names(self, inside: Mask) -> list[str]:
+        return [name_of(face) for face, is_inside in zip(self.problem.faces, inside, strict=True) if is_inside]
+
+    def synonym(self, label: str) -> str:
+        place, seen = list(self.observations().labels).index(label), np.flatnonzero(self.problem.n)
+        if place < len(seen):
+            return rest_label(self._names(np.arange(len(self.problem.faces)) != seen[place]))
+        return rest_label(self._names(~self.problem.telling.members[place - len(seen)]))
+
+    def evidence(self, settings: Settings) -> Evidence:
+        exact = nested_evidence(self.problem)
+        return self.estimated_evidence(settings) if exact is None else Evidence(exact)
+
+    def estimated_evidence(self, settings: Settings) -> Evidence:
+        from dicezoo.models.distributions.reparameterisation import log_volume
+
+        constant = log_volume(self.problem.geometry) - throws.log_orders(self.problem.n)
+        return integral_of("partial.partial", self.problem, settings).times(constant)
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        return {"theta": throws.dirichlet_prior(self.problem.alpha, shape, rng)}
+
+    def _reporting(self) -> tuple[Floats, Floats]:
+        """The chance that a throw is recorded as its face, and as each set that holds it.
+
+        These are the likeliest rates at which vagueness has nothing to do with the face (Gill, van der Laan and
+        Robins, 1997).
+        """
+        sets, total = self.problem.sets, max(self.problem.throws, 1)
+        theta = np.full(len(self.problem.faces), 1 / len(self.problem.faces))
+        for _ in range(EM_STEPS):
+            rates = sets.counts / total / np.maximum(sets.members @ theta, 1e-300)
+            theta = self.problem.n / total + theta * (rates @ sets.members)
+        rates /= max(np.max(rates @ sets.members), 1)
+        return np.maximum(1 - rates @ sets.members, 0), rates
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        (plain, vague), theta = self._reporting(), draws["theta"]
+        chances = np.concatenate([plain * theta, vague * (theta @ self.problem.sets.members.T)], axis=-1)
+        counts = throws.thrown(self.problem.throws, chances, rng)
+        return {"counts": counts[..., : len(plain)], "sets": counts[..., len(plain) :]}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Partial:
+        return self._with_counts(*self.replicate(truth, rng).values())
+
+    def _with_counts(self, of_faces: Floats, of_sets: Floats) -> Partial:
+        faces = self.problem.faces
+        sets = [tuple(faces[place] for place in np.flatnonzero(inside)) for inside in self.problem.sets.members]
+        records = [*((face,) for face in faces), *sets]
+        return self.changed(counts=tuple(zip(records, [*of_faces.tolist(), *of_sets.tolist()], strict=True)))
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return throws.DIRICHLET_PRIORS
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Partial:
+        return self._with_counts(times * self.problem.n, times * self.problem.sets.counts)
+
+
+class SharesSimulator(Simulator[Shares]):
+    """The MaxEnt routes, in which the shares set the law of θ and are not drawn from it."""
+
+    def _no_likelihood(self) -> UndefinedError:
+        return UndefinedError(
+            f"The route {self.problem.route} gives the shares no likelihood. Give a sigma, or the counts themselves."
+        )
+
+    def observations(self) -> Observations:
+        raise self._no_likelihood()
+
+    def data(self) -> dict[str, float]:
+        return {f"share {face}": share for face, share in zip(self.problem.faces, self.problem.d.tolist(), strict=True)}
+
+    def evidence(self, settings: Settings) -> Evidence:
+        raise self._no_likelihood()
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        raise self._no_likelihood()
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        return {}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Shares:
+        raise self._no_likelihood()
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return [{"route": "maxent-flat"}, {"route": "maxent-exponential"}]
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Shares:
+        total, sigma = self.problem.total, self.problem.sigma
+        if total is None and sigma is None:
+            raise UndefinedError("The shares have no total and no sigma, so more throws would not change them.")
+        more = total and [(times * n, weight) for n, weight in total]
+        return self.changed(total=more, sigma=sigma and sigma / np.sqrt(times))
+
+
+class CountedSharesSimulator(SharesSimulator):
+    @property
+    def has_chance(self) -> bool:
+        return True
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        return {"theta": throws.dirichlet_prior(self.problem.alpha, shape, rng)}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Shares:
+        totals, chances = self.problem.totals
+        total = rng.choice(totals, p=chances)
+        return self.changed(shares=throws.thrown(total, truth["theta"], rng) / total)
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return throws.DIRICHLET_PRIORS
+
+
+class NoisySharesSimulator(SharesSimulator):
+    def observations(self) -> Observations:
+        sigma = np.array(self.problem.sigma)
+        return normal_observations("share", list(self.data()), lambda draws: draws["theta"] - self.problem.d, sigma)
+
+    def evidence(self, settings: Settings) -> Evidence:
+        return MomentsSimulator(self.problem.as_moments).evidence(settings)
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        return MomentsSimulator(self.problem.as_moments).prior(shape, rng)
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        """The errors are made to add to zero, as those of the given shares do. That changes no posterior."""
+        errors = rng.normal(0, self.problem.sigma or 0, draws["theta"].shape)
+        return {"shares": draws["theta"] + errors - errors.mean(axis=-1, keepdims=True)}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Shares:
+        return self.changed(**self.replicate(truth, rng))
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        return [{"route": "noisy", "total": None}, *({"route": "multiplicity", "total": n} for n in (10, 100))]

@@ -1,0 +1,1 @@
+"""This package simulates tables and their margins, and estimates the evidence of those margins."""

@@ -1,0 +1,70 @@
+"""What the stories with counts of throws share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from dicezoo.compare.exact.dirichlet_evidence import log_sequence
+from dicezoo.compare.simulators.base import Draws, Observations, Shape, UndefinedError
+from dicezoo.inference.evidence import Evidence
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
+from dicezoo.problems.base import Label
+from dicezoo.problems.inputs.labels import name_of
+from dicezoo.runtime.arrays import Floats
+
+DIRICHLET_PRIORS: list[dict[str, Any]] = [{"prior": prior} for prior in ("perks", "jeffreys", "uniform", 10.0)]
+
+
+def log_of(chances: Floats) -> Floats:
+    """A draw of a tiny probability can underflow."""
+    return np.asarray(np.log(np.maximum(chances, 1e-300)))
+
+
+def face_labels(faces: Sequence[Label], n: Floats) -> list[str]:
+    return [f"face {name_of(faces[place])}" for place in np.flatnonzero(n).tolist()]
+
+
+def throws_of(faces: Sequence[Label], n: Floats, alpha: Floats | None = None) -> Observations:
+    """`alpha` is that of a Dirichlet prior."""
+
+    def log_likelihood(draws: Draws) -> Floats:
+        return log_of(draws["theta"][..., n > 0])
+
+    exact = None if alpha is None else by_class(left_out(alpha, n)[n > 0])
+    return Observations("throw", face_labels(faces, n), n[n > 0], log_likelihood, exact)
+
+
+def left_out(alpha: Floats, n: Floats) -> Floats:
+    """The log chance of a throw of each face that has any, given the other throws."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(np.log(alpha + (n - 1)) - np.log(alpha.sum() + (n.sum(axis=-1, keepdims=True) - 1)))
+
+
+def by_class(values: Floats) -> Callable[[int], float]:
+    return lambda place: float(values[place])
+
+
+def proper(alpha: Floats) -> Floats:
+    if not alpha.all():
+        raise UndefinedError("Its prior is improper, as Haldane's is. Give one above zero, such as jeffreys.")
+    return alpha
+
+
+def dirichlet_evidence(alpha: Floats, n: Floats) -> Evidence:
+    return Evidence(float(log_sequence(proper(alpha), n).sum()))
+
+
+def log_orders(n: Floats) -> float:
+    """The multinomial coefficients of the vectors along the last axis, which PyMC's densities include."""
+    return float(special.gammaln(n.sum(axis=-1) + 1).sum() - special.gammaln(n + 1).sum())
+
+
+def dirichlet_prior(alpha: Floats, shape: Shape, rng: np.random.Generator) -> Floats:
+    return dirichlet_draws(np.broadcast_to(proper(alpha), (*shape, len(alpha))), rng)
+
+
+def thrown(throws: ArrayLike, chances: Floats, rng: np.random.Generator) -> Any:
+    return rng.multinomial(np.asarray(throws).astype(np.int64), chances / chances.sum(axis=-1, keepdims=True))
