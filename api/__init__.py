@@ -4,9 +4,9 @@ The names below are the public interface. Everything in the submodules, but for 
 """
 
 from dicezoo import maxent
-from dicezoo.checking import check
 from dicezoo.compare.check import Check
-from dicezoo.dice import simulate, sum_law
+from dicezoo.external_check import check
+from dicezoo.families.counts.known_dice import simulate, sum_law
 from dicezoo.fitting import fit, model
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.counts.counts import Counts

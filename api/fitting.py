@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import FALSE_ALARMS, NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.fit_record import FitRecord, plain, summarise
 from dicezoo.inference.datatree import labelled_tree
 from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
-from dicezoo.outcome import Outcome, plain, summarise
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.result import Fit
@@ -83,8 +83,8 @@ def on_a_terminal() -> bool:
 
 
 def _exact_fit(problem: Problem, posterior: Posterior, settings: Settings) -> Fit:
-    outcome = _outcome(problem, "exact", settings, posterior, posterior, Diagnostics(), NOT_NEEDED)
-    return Fit(outcome, partial(_exact_draws, problem, settings))
+    record = _record(problem, "exact", settings, posterior, posterior, Diagnostics(), NOT_NEEDED)
+    return Fit(record, partial(_exact_draws, problem, settings))
 
 
 def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
@@ -102,8 +102,8 @@ def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, pro
     reported = {name: draws[name] for name in problem.dims}
     check = check_draws(reported, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
     posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
-    outcome = _outcome(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)
-    return Fit(outcome, labelled_tree(problem, draws, stats))
+    record = _record(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)
+    return Fit(record, labelled_tree(problem, draws, stats))
 
 
 def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str, Floats], "xr.Dataset", Diagnostics]:
@@ -112,7 +112,7 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
         return diagnose(moving(judged, problem.fixed), divergences)
 
     entry = entry_for(problem)
-    if entry.by_cycles:
+    if entry.uses_table_sampler:
         from dicezoo.inference.table_sampler import sampler as table_sampler
 
         return table_sampler.sample(entry.build(problem), problem, settings, judge, progress)
@@ -126,7 +126,7 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
     return draws | thinned, run.stats, found if is_judged else judge(draws, run.divergences)
 
 
-def _outcome(
+def _record(
     problem: Problem,
     engine: str,
     settings: Settings,
@@ -134,17 +134,17 @@ def _outcome(
     best: Posterior,
     diagnostics: Diagnostics,
     check: Check,
-) -> Outcome[Any]:
+) -> FitRecord[Any]:
     """The variables are the engine's own. The answers come from the `best` posterior: the closed form, if any."""
-    findings = entry_for(problem).family.answer(problem, best, settings)
+    answers = entry_for(problem).presentation.answer(problem, best, settings)
     variables = {
         name: summarise(posterior.marginals[name], [list(problem.coords[dim]) for dim in dims], settings)
         for name, dims in problem.dims.items()
     }
-    cautions = (*_failures(diagnostics, check), *findings.warnings)
+    cautions = (*_failures(diagnostics, check), *answers.warnings)
     versions = {"python": platform.python_version()} | {library: version(library) for library in LIBRARIES}
-    return Outcome(
-        problem, engine, settings, variables, plain(findings.answers), diagnostics, check, cautions, versions
+    return FitRecord(
+        problem, engine, settings, variables, plain(answers.values), diagnostics, check, cautions, versions
     )
 
 

@@ -7,6 +7,9 @@ _THROWS = (
     "6243553153456523663513512224221536335424514354533224342435543554543234535435434456452622552152242316",
 )
 
+# How often each of the faces 1 to 6 came up in each data set.
+PAPER_COUNTS = tuple([throws.count(face) for face in "123456"] for throws in _THROWS)
+
 
 def paper_rolls(number: int) -> list[int]:
     """The 100 throws of the paper's data set 1 or 2, in order."""

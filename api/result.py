@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dicezoo.answers.partial import event_answer
 from dicezoo.compare.check import Check
+from dicezoo.display import Displayable
+from dicezoo.families.partial.partial_answers import event_answer
 from dicezoo.files import saved
+from dicezoo.fit_record import FitRecord, plain
 from dicezoo.inference.diagnostics import Diagnostics
-from dicezoo.outcome import Outcome, plain
-from dicezoo.pictures.canvas import Panel, Subject
+from dicezoo.plots.figures import Panel, PlotData
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.problems.partial.partial import Partial
-from dicezoo.report.document import document
+from dicezoo.report.html_document import document
 from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, recipe, run_in_words, with_run
 from dicezoo.runtime.errors import InputError
-from dicezoo.shown import Shown
 from dicezoo.zoo import PROBLEM_TYPES, entry_for, simulator_of
 
 if TYPE_CHECKING:
@@ -27,50 +27,50 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-class Fit(Shown):
+class Fit(Displayable):
     """A posterior, the answers drawn from it, and whether it can be trusted. Made by `fit` and `load`."""
 
-    def __init__(self, outcome: Outcome[Any], draws: "xr.DataTree | Callable[[], xr.DataTree]") -> None:
-        self._outcome = outcome
+    def __init__(self, record: FitRecord[Any], draws: "xr.DataTree | Callable[[], xr.DataTree]") -> None:
+        self._record = record
         self._draws = draws
         self._is_complete = False
 
     @property
     def problem(self) -> Problem:
-        problem: Problem = self._outcome.problem
+        problem: Problem = self._record.problem
         return problem
 
     @property
     def engine(self) -> str:
         """The engine that ran: "exact" or "mcmc"."""
-        return self._outcome.engine
+        return self._record.engine
 
     @property
     def seed(self) -> int:
-        return self._outcome.settings.seed
+        return self._record.settings.seed
 
     @property
     def ok(self) -> bool:
         """False if the diagnostics or the check failed."""
-        return self._outcome.ok
+        return self._record.ok
 
     @property
     def answers(self) -> dict[str, Any]:
         """The answers to the problem's questions, under the keys of the JSON output."""
-        answers: dict[str, Any] = plain(self._outcome.answers)
+        answers: dict[str, Any] = plain(self._record.answers)
         return answers
 
     @property
     def diagnostics(self) -> Diagnostics:
-        return self._outcome.diagnostics
+        return self._record.diagnostics
 
     @property
     def check(self) -> Check:
-        return self._outcome.check
+        return self._record.check
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._outcome.warnings)
+        return list(self._record.warnings)
 
     @property
     def idata(self) -> "xr.DataTree":
@@ -90,7 +90,7 @@ class Fit(Shown):
         """Adds `posterior_predictive`, `prior` and `prior_predictive` to `idata`, where they exist. Returns it."""
         from dicezoo.compare.predictive import predictive_groups
 
-        for name, group in predictive_groups(simulator_of(self.problem), self.idata, self._outcome.settings).items():
+        for name, group in predictive_groups(simulator_of(self.problem), self.idata, self._record.settings).items():
             self.idata[name] = group
         return self.idata
 
@@ -102,7 +102,7 @@ class Fit(Shown):
         name = names[0] if variable is None else one_of(variable, names, "The variable")
         dims = self.problem.dims[name]
         levels = [pd.Index(self.problem.coords[dim], name=dim) for dim in dims] or [pd.Index([name])]
-        columns = {key: np.ravel(x) for key, x in self._outcome.variables[name].items() if key != "labels"}
+        columns = {key: np.ravel(x) for key, x in self._record.variables[name].items() if key != "labels"}
         return pd.DataFrame(columns, index=levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels))
 
     def probability(self, event: Any) -> dict[str, Any]:
@@ -111,49 +111,51 @@ class Fit(Shown):
         Args:
             event: Faces, as a list or "5|6"; or for a survey, a dict of questions and their answers.
         """
-        problem, outcome = self.problem, self._outcome
+        problem, record = self.problem, self._record
         if not isinstance(problem, Partial):
             raise InputError(
                 f"This is a fit of {type(problem).__name__}. Events need a Partial, which takes counts too."
             )
         theta = self.idata["posterior"]["theta"].to_numpy().reshape(-1, len(problem.faces))
-        mean, mode = outcome.variables["theta"]["mean"], outcome.answers["mode"]
-        found: dict[str, Any] = plain(event_answer(problem, problem.event(event), theta, mean, mode, outcome.settings))
+        mean, mode = record.variables["theta"]["mean"], record.answers["mode"]
+        found: dict[str, Any] = plain(event_answer(problem, problem.event(event), theta, mean, mode, record.settings))
         return found
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        found: dict[str, Any] = plain(self._outcome.document(), strict=True)
+        found: dict[str, Any] = plain(self._record.document(), strict=True)
         return found
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one netCDF file, which `load` and ArviZ open. If this fails, an existing file stays whole."""
-        saved.write(path, self._outcome, self.idata)
+        saved.write(path, self._record, self.idata)
 
     def _page(self, warnings: bool = True) -> Page:
-        return with_run(entry_for(self.problem).family.describe(self._outcome), self._outcome, warnings)
+        return with_run(entry_for(self.problem).presentation.describe(self._record), self._record, warnings)
 
     def _rows(self) -> list[dict[str, Any]]:
-        return self._outcome.rows()
+        return self._record.rows()
 
     def _panels(self) -> list[Panel]:
         from dicezoo.compare.pointwise import draws_in
 
         entry = entry_for(self.problem)
-        return entry.family.picture(
-            Subject(self._outcome, lambda: draws_in(self.idata), lambda: entry.exact(self.problem))
+        return entry.presentation.plot(
+            PlotData(self._record, lambda: draws_in(self.idata), lambda: entry.exact(self.problem))
         )
 
-    def _document_with(self, pictures: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
-        outcome, family = self._outcome, entry_for(self.problem).family
-        versions = ", ".join(f"{name} {version}" for name, version in outcome.versions.items())
+    def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
+        record, presentation = self._record, entry_for(self.problem).presentation
+        versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
         unsampled = " No sampler ran, so there is nothing to check." * (self.engine == "exact")
         run, cautions = (
-            [run_in_words(outcome) + unsampled, f"With {versions}."],
+            [run_in_words(record) + unsampled, f"With {versions}."],
             [FAILED] * (not self.ok) + self.warnings,
         )
         recipes = [command] if command and not command.startswith("dicezoo show") else []
-        return document(family.question, family.describe(outcome), pictures, cautions, run, recipes + recipe(outcome))
+        return document(
+            presentation.question, presentation.describe(record), plots, cautions, run, recipes + recipe(record)
+        )
 
 
 def load(path: str | os.PathLike[str]) -> Fit:

@@ -6,7 +6,8 @@ from scipy import special, stats
 import dicezoo as dz
 from dicezoo.compare.simulators.base import integral_of
 from dicezoo.compare.simulators.throws import log_orders
-from dicezoo.examples import DIE, WOLF
+from dicezoo.families.counts.examples import WOLF
+from dicezoo.families.moments.examples import DIE
 from dicezoo.inference.settings import Settings
 from dicezoo.studies.comparison import EVIDENCE_DRAWS
 from dicezoo.zoo import simulator_of

@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 import dicezoo as dz
-from dicezoo.examples import SPECIES
+from dicezoo.families.unseen.examples import SPECIES
 
 
 def problems(times: int) -> dict:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 import dicezoo as dz
-from dicezoo.answers.unseen import answer
+from dicezoo.families.unseen.answers import answer
 from dicezoo.inference.settings import Settings
 
 PRIORS = {"Dirichlet(1)": 1, "Dirichlet, learned": "learn", "log-normal": "lognormal"}

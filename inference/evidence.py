@@ -1,8 +1,12 @@
 """The chance of the data under a model, with its standard error."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+
+STRONG = math.log(10)
+MODERATE = math.log(3)
 
 
 @dataclass(frozen=True)

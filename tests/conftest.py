@@ -67,7 +67,7 @@ def run(capsys, monkeypatch, tmp_path):
 
 @pytest.fixture(autouse=True)
 def _own_checkpoints(monkeypatch, tmp_path_factory):
-    monkeypatch.setattr("dicezoo.cli.running.cache_folder", lambda name: tmp_path_factory.getbasetemp())
+    monkeypatch.setattr("dicezoo.cli.fit_commands.cache_folder", lambda name: tmp_path_factory.getbasetemp())
 
 
 @pytest.fixture(autouse=True)

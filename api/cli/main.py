@@ -3,35 +3,28 @@
 import io
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.metadata import version as installed_version
 from typing import Annotated
 
 import typer
 
-from dicezoo import verification
-from dicezoo.cli import (
-    counts,
-    dice,
-    ecological,
-    margins,
-    moments,
-    options,
-    output,
-    partial,
-    shares,
-    studies,
-    tilted,
-    unseen,
-)
-from dicezoo.cli.commands import grouped
-from dicezoo.cli.running import fitting
+from dicezoo.arguments import options
+from dicezoo.cli import dice_commands, output, study_commands
+from dicezoo.cli.fit_commands import fit_command
+from dicezoo.cli.option_groups import grouped
+from dicezoo.families.counts import command as counts
+from dicezoo.families.ecological import command as ecological
+from dicezoo.families.moments import command as moments
+from dicezoo.families.partial import command as partial
+from dicezoo.families.tables import command as tables
+from dicezoo.families.unseen import command as unseen
 from dicezoo.inference.settings import checked_settings
-from dicezoo.problems.base import Problem
 from dicezoo.report.page import as_text, printable
 from dicezoo.report.verification import describe
 from dicezoo.result import load
 from dicezoo.runtime.errors import ConvergenceError, InputError
+from dicezoo.studies import verification
 
 app = typer.Typer(
     add_completion=False,
@@ -39,23 +32,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-FAMILIES: tuple[Callable[..., Problem | output.Point], ...] = (
-    counts.counts,
-    counts.same,
-    tilted.tilted,
-    partial.partial,
-    unseen.unseen,
-    shares.shares,
-    moments.moments,
-    margins.margins,
-)
-for make in FAMILIES:
-    app.command()(fitting(make))
-app.command()(fitting(ecological.ecological, output.UnitOutputs))
-for study in (studies.compare, studies.sensitivity, studies.calibrate):
+for make in (*counts.COMMANDS, *partial.COMMANDS, *unseen.COMMANDS, *moments.COMMANDS, *tables.COMMANDS):
+    app.command()(fit_command(make))
+app.command()(fit_command(ecological.ecological, output.UnitOutputs))
+for study in (study_commands.compare, study_commands.sensitivity, study_commands.calibrate):
     app.command()(grouped(study))
-app.command("sum")(dice.sum_of_dice)
-app.command()(dice.simulate)
+app.command("sum")(dice_commands.sum_of_dice)
+app.command()(dice_commands.simulate)
 
 
 def _print_version(wanted: bool) -> None:

@@ -14,13 +14,14 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from dicezoo.cli import arguments
+from dicezoo.arguments import parsing
 from dicezoo.compare.check import NOT_NEEDED
-from dicezoo.files.writing import as_csv
+from dicezoo.files.csv_output import as_csv
+from dicezoo.fit_record import plain
 from dicezoo.inference.diagnostics import Diagnostics
-from dicezoo.outcome import plain
-from dicezoo.pictures.canvas import format_of
+from dicezoo.plots.figures import format_of
 from dicezoo.report.page import Page, as_text, printable
+from dicezoo.report.point import PointEstimate
 from dicezoo.result import Fit
 from dicezoo.runtime.atomic import replace_file, require_writable
 from dicezoo.runtime.errors import InputError
@@ -41,16 +42,6 @@ def _file(text: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Point:
-    """One solution in place of a fit. `table` is its header and its rows."""
-
-    page: Page
-    answers: dict[str, Any]
-    warnings: list[str]
-    table: tuple[Sequence[object], Sequence[Sequence[object]]]
-
-
-@dataclass(frozen=True)
 class Outputs:
     as_json: Json = False
     csv: Annotated[Path | None, _file("Write the table as CSV.")] = None
@@ -67,7 +58,7 @@ class Outputs:
         for flag, path in self.files.items():
             if (other := flags.setdefault(path.expanduser().resolve(), flag)) != flag:
                 raise InputError(f"{other} and {flag} both name {path}. Choose two names.")
-            for source in filter(arguments.is_file, sources if arguments.is_file(str(path)) else ()):
+            for source in filter(parsing.is_file, sources if parsing.is_file(str(path)) else ()):
                 if path.expanduser().samefile(Path(source).expanduser()):
                     raise InputError(f"{flag} {path} would overwrite the data. Choose another name.")
             require_writable(path)
@@ -107,7 +98,7 @@ class Outputs:
             print(as_text(page()), flush=True)
         warn(cautions)
 
-    def show_point(self, point: Point, cautions: Sequence[str]) -> None:
+    def show_point(self, point: PointEstimate, cautions: Sequence[str]) -> None:
         """The JSON has a fit's keys, with nothing under those of a posterior."""
         self.require_only_csv("--point")
         check, cautions = replace(NOT_NEEDED, message="There is no posterior to check."), [*cautions, *point.warnings]
@@ -135,7 +126,7 @@ class UnitOutputs(FitOutputs):
         found, path = super()._writers(result), self.units_csv
         if not (path and isinstance(result, Fit)):
             return found
-        numbers = {key: np.ravel(x).tolist() for key, x in result._outcome.answers["units"].items() if key != "labels"}
+        numbers = {key: np.ravel(x).tolist() for key, x in result._record.answers["units"].items() if key != "labels"}
         coords = result.problem.coords
         lines = zip(product(*coords.values()), *numbers.values(), strict=True)
         return [*found, lambda: replace_file(path, as_csv([*coords, *numbers], ([*at, *x] for at, *x in lines)))]

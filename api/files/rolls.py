@@ -10,7 +10,7 @@ from itertools import chain, islice
 from dicezoo.files.numerals import is_number, is_numeral, numbers_among
 from dicezoo.files.sheets import Sheet, rows_from
 from dicezoo.files.sources import Source
-from dicezoo.files.surroundings import split_on_spaces, tidied
+from dicezoo.files.table_detection import split_on_spaces, tidied
 from dicezoo.problems.base import Label
 from dicezoo.problems.inputs.headings import COUNT_NAMES, THROW_NAMES, count_up, names_labels
 from dicezoo.problems.inputs.labels import MAX_FACES, listed

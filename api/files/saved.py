@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.outcome import Outcome
+from dicezoo.fit_record import FitRecord
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.atomic import replace_file
 from dicezoo.runtime.errors import InputError
@@ -24,17 +24,17 @@ DOCUMENT_KEY = "dicezoo_fit"
 MOST_DERIVED = 8_000_000
 
 
-def write(path: str | os.PathLike[str], outcome: Outcome[Any], draws: "xr.DataTree") -> None:
+def write(path: str | os.PathLike[str], record: FitRecord[Any], draws: "xr.DataTree") -> None:
     tree = draws.copy()
     pointwise = tree.children.get("log_likelihood")
     if pointwise is not None and "unit" in pointwise.attrs and pointwise.nbytes > MOST_DERIVED:
         del tree["log_likelihood"]
-    tree.attrs = tree.attrs | {VERSION_KEY: FORMAT, DOCUMENT_KEY: json.dumps(outcome.document())}
+    tree.attrs = tree.attrs | {VERSION_KEY: FORMAT, DOCUMENT_KEY: json.dumps(record.document())}
     # HDF5 does not recover from a failed write, so it writes to memory and never sees the disk.
     replace_file(path, tree.to_netcdf(engine="h5netcdf"))
 
 
-def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tuple[Outcome[Any], "xr.DataTree"]:
+def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tuple[FitRecord[Any], "xr.DataTree"]:
     tree = _open(path)
     if VERSION_KEY not in tree.attrs:
         raise InputError(f"{path} is a netCDF file but not a saved fit. Open it with ArviZ, or give one from --save.")
@@ -49,7 +49,7 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
         # The arguments were lined up with the faces when the problem was first made.
         with collect_input_warnings():
             problem = types[kind](**document["problem"]["arguments"])
-        return Outcome.from_document(document, problem), tree
+        return FitRecord.from_document(document, problem), tree
     except InputError:
         raise
     except (KeyError, TypeError, ValueError) as error:

@@ -1,19 +1,16 @@
 """A table from a sheet: wide, with or without labels, or long."""
 
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
 from dicezoo.files.numerals import is_value
-from dicezoo.files.roles import holds_shares, is_text, labels_first
+from dicezoo.files.roles import is_text, labels_first
 from dicezoo.files.sheets import Row, Sheet
-from dicezoo.files.surroundings import split_on_spaces
+from dicezoo.files.table_detection import split_on_spaces
 from dicezoo.files.totals import names_total, without_total
-from dicezoo.problems.ecological.ecological import MOST_CATEGORIES
-from dicezoo.problems.ecological.populations import POPULATION
 from dicezoo.problems.inputs.grids import LONG_HEADERS, Grid, long_grid
-from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels, names_units
+from dicezoo.problems.inputs.headings import COUNT_NAMES
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
@@ -27,7 +24,7 @@ def table_in(sheet: Sheet, shape: tuple[int, int]) -> Grid:
         sheet = sheet.with_rows([Row(sheet.rows[0].line, ["", *sheet.top]), *sheet.rows[1:]])
     sheet = sheet.padded()
     if (places := _long_columns(sheet)) is not None:
-        return _long(sheet, places)
+        return long_table(sheet, places)
     if sheet.source.nested and not sheet.has_index:
         return _by_outer_keys(sheet)
     if len(sheet.rows) > 1 and (len(sheet.top) > shape[1] + 1 or is_text(sheet.column(len(sheet.top) - 1))):
@@ -37,48 +34,8 @@ def table_in(sheet: Sheet, shape: tuple[int, int]) -> Grid:
     has_header = len(rows) > shape[0] or not all(map(is_value, top[has_labels:]))
     firsts = [row.cells[0] for row in rows[has_header:]]
     if len(top) == 3 and (len(set(firsts)) < len(firsts) if has_labels else len(firsts) != shape[0]):
-        return _long(sheet, (0, 1, 2))
+        return long_table(sheet, (0, 1, 2))
     return wide_table(sheet, has_header, has_labels)
-
-
-def units_in(sheet: Sheet, role: str, population: str | None) -> Grid:
-    """One line a unit, or one for each unit and category. A population called Total is no sum of shares."""
-    sheet = split_on_spaces(sheet).padded()
-    if (long := _long_columns_of_units(sheet)) is not None:
-        return _long(sheet, long, ("unit", role))
-    has_header = sheet.headed or names_labels(sheet.top[0]) or not all(map(is_value, sheet.top[1:]))
-    if has_header and len(sheet.rows) > 1:
-        sheet = labels_first(sheet)
-    if population and (places := [at for at, name in enumerate(sheet.top) if name.casefold() == population.casefold()]):
-        sheet.top[places[0]] = POPULATION
-    has_labels = names_labels(sheet.top[0]) or not all(map(is_value, sheet.column(0)))
-    if has_header and len(sheet.rows) > 1:
-        shares = [place for place in range(has_labels, len(sheet.top)) if holds_shares(sheet, place)]
-        others = [name for place, name in enumerate(sheet.top) if place not in shares][has_labels:]
-        if sum(name.casefold() != POPULATION for name in others) > 1:
-            sheet = sheet.keeping([place for place in range(len(sheet.top)) if place not in shares])
-    return wide_table(sheet, has_header, has_labels, ("unit", role))
-
-
-def _long_columns_of_units(sheet: Sheet) -> tuple[int, int, int] | None:
-    """Those of the unit, the category and the count. A table with two columns of numbers after its labels is wide."""
-    columns = {place: sheet.column(place) for place in range(sheet.has_index and len(sheet.top) > 3, len(sheet.top))}
-    distinct = {place: len(set(cells)) for place, cells in columns.items()}
-    words = [place for place, cells in columns.items() if is_text(cells)]
-    numbers = [place for place in columns if place not in words]
-    named = [place for place in numbers if sheet.top[place].casefold() in COUNT_NAMES - {"n"}]
-    pairs = [
-        (first, second)
-        for first, second in combinations(columns, 2)
-        if second in words and first not in named and distinct[first] < len(sheet.rows) - 1
-        if len(named) == 1 or len(set(numbers) - {first}) == 1
-    ]
-    if not pairs:
-        return None
-    first, second = max(pairs, key=lambda pair: len(set(zip(columns[pair[0]], columns[pair[1]], strict=True))))
-    (value,) = named if len(named) == 1 else set(numbers) - {first}
-    is_turned = distinct[second] > MOST_CATEGORIES >= distinct[first] or names_units(sheet.top[second])
-    return (second, first, value) if is_turned and not names_units(sheet.top[first]) else (first, second, value)
 
 
 def _long_columns(sheet: Sheet) -> tuple[int, int, int] | None:
@@ -132,7 +89,7 @@ def wide_table(sheet: Sheet, has_header: bool, has_labels: bool, roles: tuple[st
     return Grid(values, across, spelled(roles[1], columns, sheet.name) if has_header else None)
 
 
-def _long(sheet: Sheet, places: tuple[int, int, int], roles: tuple[str, str] = ("row", "column")) -> Grid:
+def long_table(sheet: Sheet, places: tuple[int, int, int], roles: tuple[str, str] = ("row", "column")) -> Grid:
     """Other columns may be an index, remarks, or the same throughout."""
     top, value = sheet.top, places[2]
     body = sheet.rows[not is_value(top[value]) :]

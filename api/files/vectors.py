@@ -9,7 +9,7 @@ import numpy as np
 from dicezoo.files.numerals import is_numeral, is_value, looks_like_value, numbers_among
 from dicezoo.files.roles import holds_shares, labels_first
 from dicezoo.files.sheets import Row, Sheet
-from dicezoo.files.surroundings import split_on_spaces
+from dicezoo.files.table_detection import split_on_spaces
 from dicezoo.files.totals import may_be_total, without_total
 from dicezoo.problems.base import Label
 from dicezoo.problems.inputs.headings import COUNT_NAMES, count_up, names_labels, run_like_labels

@@ -3,8 +3,8 @@
 from typing import Any
 
 from dicezoo.problems.inputs.labels import listed
+from dicezoo.report.number_formats import cell
 from dicezoo.report.page import Page, Table
-from dicezoo.report.words import cell
 
 COLUMNS = {
     "model": ("model", ""),
@@ -21,15 +21,15 @@ def _verdict(row: dict[str, Any]) -> str:
     return "passed" if row["calibrated"] else "OVERCONFIDENT" if row["coverage_90"] < 0.85 else "FAILED"
 
 
-def conclusion(rows: list[dict[str, Any]], overconfident: str) -> str:
-    others = [row for row in rows if row["model"] != overconfident]
+def conclusion(rows: list[dict[str, Any]], overconfident: set[str]) -> str:
+    others = [row for row in rows if row["model"] not in overconfident]
     wrong = [row["model"] for row in others if not row["calibrated"]]
     sentences = [f"{len(others) - len(wrong)} of {len(others)} models passed."] * bool(others)
     sentences += [f"Not calibrated: {listed(wrong)}."] * bool(wrong)
     for row in rows:
-        if row["model"] == overconfident:
+        if row["model"] in overconfident:
             held = f"It is flagged, as it should be: its 90% intervals held {row['coverage_90']:.0%} of the truths."
-            sentences.append(f"The paper's {overconfident} counts each throw more than once.")
+            sentences.append(f"The paper's {row['model']} counts each throw more than once.")
             sentences.append("These simulations are too few to show it." if row["calibrated"] else held)
     return " ".join(sentences)
 

@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from dicezoo.answers.evidence import MODERATE
+from dicezoo.inference.evidence import MODERATE
 from dicezoo.problems.inputs.labels import listed
+from dicezoo.report.number_formats import cell, odds
 from dicezoo.report.page import Page, Table
 from dicezoo.report.run import FAILED
-from dicezoo.report.words import cell, odds
 
 # A smaller difference of LOO scores shows little, whatever its error (Sivula, Magnusson and Vehtari, 2020).
 SMALL_DIFFERENCE = 4

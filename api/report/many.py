@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from dicezoo.fit_record import SUMMARY
 from dicezoo.inference.settings import tails_of
-from dicezoo.outcome import SUMMARY
+from dicezoo.report.number_formats import cell, counted, decimals_for, percent
 from dicezoo.report.page import Page, Table
-from dicezoo.report.words import cell, counted, decimals_for, percent
 
 
 def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Page:

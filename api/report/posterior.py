@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.outcome import Outcome
+from dicezoo.fit_record import FitRecord
 from dicezoo.problems.priors import Prior
+from dicezoo.report.number_formats import decimals_for, fixed, parameters, percent
 from dicezoo.report.page import Table
-from dicezoo.report.words import decimals_for, fixed, parameters, percent
 from dicezoo.runtime.arrays import Floats
 
 MODE_NOTES = {
@@ -21,7 +21,7 @@ MODE_NOTES = {
 
 
 def variable_table(
-    outcome: Outcome[Any],
+    fit: FitRecord[Any],
     name: str,
     title: str,
     first: dict[str, Any],
@@ -29,23 +29,23 @@ def variable_table(
     decimals: int | None = None,
 ) -> Table:
     """One row an entry: its labels, the `first` columns, the summary, and the `last` columns."""
-    dims, summary = outcome.problem.dims[name], outcome.variables[name]
-    labels = zip(*product(*(outcome.problem.coords[dim] for dim in dims)), strict=True)
-    mode = outcome.answers.get("mode") if name == "theta" else None
+    dims, summary = fit.problem.dims[name], fit.variables[name]
+    labels = zip(*product(*(fit.problem.coords[dim] for dim in dims)), strict=True)
+    mode = fit.answers.get("mode") if name == "theta" else None
     decimals = decimals_for(summary["sd"]) if decimals is None else decimals
-    formatted = ({} if mode is None else {"mode": fixed(mode, decimals)}) | summary_columns(summary, outcome, decimals)
+    formatted = ({} if mode is None else {"mode": fixed(mode, decimals)}) | summary_columns(summary, fit, decimals)
     columns = dict(zip(dims, labels, strict=True)) | first | formatted | last
     return Table.of(title, columns, np.size(summary["mean"]), labels=len(dims))
 
 
-def summary_columns(summary: dict[str, Any], outcome: Outcome[Any], decimals: int) -> dict[str, Iterable[str]]:
-    headers = ("mean", "sd", *map(percent, outcome.settings.tails))
+def summary_columns(summary: dict[str, Any], fit: FitRecord[Any], decimals: int) -> dict[str, Iterable[str]]:
+    headers = ("mean", "sd", *map(percent, fit.settings.tails))
     keys = ("mean", "sd", "lower", "upper")
     return {header: fixed(summary[key], decimals) for header, key in zip(headers, keys, strict=True)}
 
 
-def mode_note(outcome: Outcome[Any]) -> list[str]:
-    status = outcome.answers["mode_status"]
+def mode_note(fit: FitRecord[Any]) -> list[str]:
+    status = fit.answers["mode_status"]
     return [MODE_NOTES[status]] if status in MODE_NOTES else []
 
 

@@ -2,32 +2,32 @@
 
 from typing import Any
 
-from dicezoo.outcome import Outcome
+from dicezoo.fit_record import FitRecord
 from dicezoo.report.page import Page
 
 FAILED = "DO NOT TRUST THESE NUMBERS: the sampler failed its diagnostics or its check."
 LONGEST_RECIPE = 20_000
 
 
-def with_run(page: Page, outcome: Outcome[Any], warnings: bool) -> Page:
-    cautions = [f"Warning: {warning}" for warning in outcome.warnings if warnings]
-    return Page(page.title, [*[FAILED] * (not outcome.ok), *page.blocks, run_in_words(outcome), *cautions])
+def with_run(page: Page, fit: FitRecord[Any], warnings: bool) -> Page:
+    cautions = [f"Warning: {warning}" for warning in fit.warnings if warnings]
+    return Page(page.title, [*[FAILED] * (not fit.ok), *page.blocks, run_in_words(fit), *cautions])
 
 
-def run_in_words(outcome: Outcome[Any]) -> str:
-    settings, found = outcome.settings, outcome.diagnostics
-    if outcome.engine == "exact":
+def run_in_words(fit: FitRecord[Any]) -> str:
+    settings, found = fit.settings, fit.diagnostics
+    if fit.engine == "exact":
         return f"Exact posterior (seed {settings.seed})."
     return (
         f"MCMC, {settings.chains} x {settings.draws:,} draws (seed {settings.seed}): effective sample size at least "
-        f"{found.ess_min:,.0f}, R-hat at most {found.rhat_max:.3f}, {found.divergences} divergences. {outcome.check}"
+        f"{found.ess_min:,.0f}, R-hat at most {found.rhat_max:.3f}, {found.divergences} divergences. {fit.check}"
     )
 
 
-def recipe(outcome: Outcome[Any]) -> list[str]:
+def recipe(fit: FitRecord[Any]) -> list[str]:
     """The Python that repeats a fit, if its data are few enough to show."""
-    settings, problem = outcome.settings, outcome.problem
+    settings, problem = fit.settings, fit.problem
     given = "".join(f"    {name}={value!r},\n" for name, value in problem.arguments().items() if value is not None)
-    how = f"engine={outcome.engine!r}, seed={settings.seed}, draws={settings.draws}, chains={settings.chains}"
+    how = f"engine={fit.engine!r}, seed={settings.seed}, draws={settings.draws}, chains={settings.chains}"
     text = f"import dicezoo as dz\n\nproblem = dz.{type(problem).__name__}(\n{given})\n"
     return [f"{text}fit = dz.fit(problem, {how}, prob={settings.prob})"] * (len(text) < LONGEST_RECIPE)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.report.number_formats import cell, decimals_for
 from dicezoo.report.page import Page, Table
-from dicezoo.report.words import cell, decimals_for
 
 # A prior that moves a mean by more sds, or changes the sds by a larger factor, matters.
 NOTABLE_SHIFT = 0.5

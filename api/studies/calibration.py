@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare import ranks
-from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError
+from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError, accepted
 from dicezoo.fitting import sampled
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
@@ -24,12 +24,11 @@ from dicezoo.report import calibration as report
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning
 from dicezoo.runtime.input_warnings import collect_input_warnings
-from dicezoo.studies.attempts import accepted
-from dicezoo.studies.designs import OVERCONFIDENT, designs
 from dicezoo.studies.study import Study
 from dicezoo.studies.workers import finished, with_progress
-from dicezoo.zoo import simulator_of
+from dicezoo.zoo import ZOO, calibration_designs, simulator_of
 
+OVERCONFIDENT = {name for name, entry in ZOO.items() if entry.is_overconfident}
 THINNING = 8
 # Of flagging a model that is right.
 FALSE_ALARM = 0.001
@@ -74,7 +73,7 @@ def calibrate(
             raise result
         found[key] = result
     rows = [_row(design, [found[place, n] for n in range(simulations)]) for place, design in enumerate(chosen)]
-    wrong = [row["model"] for row in rows if not row["calibrated"] and row["model"] != OVERCONFIDENT]
+    wrong = [row["model"] for row in rows if not row["calibrated"] and row["model"] not in OVERCONFIDENT]
     document = {"study": "calibration", "seed": settings.seed, "simulations": simulations, "ok": not wrong}
     conclusion = report.conclusion(rows, OVERCONFIDENT)
     document |= {"conclusion": conclusion, "levels": ranks.LEVELS, "rows": rows, "warnings": []}
@@ -84,7 +83,7 @@ def calibrate(
 
 
 def _chosen(models: Any) -> list[Problem]:
-    known = designs()
+    known = calibration_designs()
     given = [models] if isinstance(models, str | Problem) else as_list(models or known, "The models")
     found = [known[one_of(x, list(known), "The model to calibrate")] if isinstance(x, str) else x for x in given]
     for design in found:

@@ -20,8 +20,8 @@ from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.report import comparison
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
+from dicezoo.studies.inputs import fit_of, simulator_in
 from dicezoo.studies.study import Study
-from dicezoo.studies.subjects import fit_of, simulator_in
 
 EVIDENCE_DRAWS = 2500
 # An evidence with a larger standard error gets a warning, and with ten times that it is withheld.

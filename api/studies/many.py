@@ -10,9 +10,9 @@ from dataclasses import astuple, dataclass, replace
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
+from dicezoo.fit_record import BAYES_FACTORS, SUMMARY
 from dicezoo.fitting import fitted
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
-from dicezoo.outcome import BAYES_FACTORS, SUMMARY
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.numbers import one_of
@@ -144,7 +144,7 @@ def _failure(error: BaseException) -> Rows:
 
 
 def _rows(task: Task) -> Rows:
-    outcome = fitted(*task, progress=False)._outcome
-    shared = {key: outcome.answers[key] for key in BAYES_FACTORS if key in outcome.answers}
-    shared |= {"ok": outcome.ok, "warnings": " ".join(outcome.warnings)}
-    return [row | shared for row in outcome.rows()]
+    record = fitted(*task, progress=False)._record
+    shared = {key: record.answers[key] for key in BAYES_FACTORS if key in record.answers}
+    shared |= {"ok": record.ok, "warnings": " ".join(record.warnings)}
+    return [row | shared for row in record.rows()]

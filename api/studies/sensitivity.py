@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError
+from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError, accepted
+from dicezoo.fit_record import BAYES_FACTORS
 from dicezoo.inference.settings import Settings, checked_seed
-from dicezoo.outcome import BAYES_FACTORS
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.numbers import whole
 from dicezoo.report import sensitivity as report
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
-from dicezoo.studies.attempts import accepted
+from dicezoo.studies.inputs import fit_of, simulator_in
 from dicezoo.studies.study import Study
-from dicezoo.studies.subjects import fit_of, simulator_in
 
 GROWTH = (4, 16, 64)
 
@@ -36,7 +35,7 @@ def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = N
     simulator, notes = simulator_in(model), list[str]()
     with collect_input_warnings():
         base = fit_of(model, settings.seed)
-        truth = {name: np.array(summary["mean"]) for name, summary in base._outcome.variables.items()}
+        truth = {name: np.array(summary["mean"]) for name, summary in base._record.variables.items()}
         scenarios = _scenarios(simulator, truth, redraws, settings.rng("redraws"), notes)
         rows = [_row("as given", "given", base, base, simulator)]
         rows += [_row(name, kind, fit_of(other, settings.seed), base, simulator) for name, kind, other in scenarios]
@@ -83,13 +82,13 @@ def _scenarios(
 
 def _row(scenario: str, kind: str, other: Fit, base: Fit, simulator: Simulator[Any]) -> dict[str, Any]:
     """The entry is the one whose mean moves furthest, in sds of the fit as given."""
-    ours, theirs = (one._outcome.variables[simulator.headline] for one in (base, other))
+    ours, theirs = (one._record.variables[simulator.headline] for one in (base, other))
     (mean, sd), (new_mean, new_sd) = ((np.array(x["mean"]), np.array(x["sd"])) for x in (ours, theirs))
     # An sd of round-off alone is that of an entry that the data fix.
     free = sd > 1e-11 * np.abs(mean)
     shifts = np.where(free, new_mean - mean, 0) / np.where(free, sd, 1)
     place = tuple(map(int, np.unravel_index(np.argmax(np.abs(shifts) if shifts.any() else sd), mean.shape)))
-    answers = other._outcome.answers
+    answers = other._record.answers
     return {
         "scenario": scenario,
         "kind": kind,

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.outcome import plain
-from dicezoo.pictures import studies
-from dicezoo.pictures.canvas import Panel
-from dicezoo.report import document as html
+from dicezoo.display import Displayable
+from dicezoo.fit_record import plain
+from dicezoo.plots import studies
+from dicezoo.plots.figures import Panel
+from dicezoo.report import html_document as html
 from dicezoo.report.page import Page
-from dicezoo.shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ KINDS = {
 }
 
 
-class Study(Shown):
+class Study(Displayable):
     """A table and what it says. Made by `compare`, `sensitivity` and `calibrate`."""
 
     def __init__(self, document: dict[str, Any], page: Page) -> None:
@@ -66,6 +66,6 @@ class Study(Shown):
     def _panels(self) -> list[Panel]:
         return KINDS[self._document["study"]][1](self._document)
 
-    def _document_with(self, pictures: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
+    def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
         question = KINDS[self._document["study"]][0]
-        return html.document(question, self._body, pictures, self.warnings, [], [command] if command else [])
+        return html.document(question, self._body, plots, self.warnings, [], [command] if command else [])

@@ -17,6 +17,7 @@ from dicezoo.runtime.errors import InputError
 # Each variable has the same leading axes, or none.
 type Draws = dict[str, Floats]
 type Shape = tuple[int, ...]
+MOST_ATTEMPTS = 100
 
 
 class UndefinedError(InputError):
@@ -122,3 +123,13 @@ def normal_observations(
         return np.asarray(-((misses(draws) / sigma) ** 2) / 2 - np.log(sigma * np.sqrt(2 * np.pi)))
 
     return Observations(unit, labels, np.ones(len(labels)), log_likelihood)
+
+
+def accepted[A, R](simulate: Callable[[A], R], argument: A) -> R:
+    """Noise can make a share negative, say. To choose by the data alone leaves every posterior as it is."""
+    for _ in range(MOST_ATTEMPTS - 1):
+        try:
+            return simulate(argument)
+        except InputError:
+            continue
+    return simulate(argument)

@@ -19,7 +19,7 @@ print(double(21), sum(double.stats.cache_hits.values()))
 
 SEEDED_FIT = """
 import dicezoo as dz
-from dicezoo.examples import examples
+from dicezoo.zoo import examples
 
 problem = next(problem for _, problem in examples() if problem.model_name == "shares")
 print(dz.fit(problem, engine="mcmc", seed=1).idata["posterior"]["theta"].to_numpy()[:, -1].tolist())

@@ -11,7 +11,7 @@ from scipy import stats
 
 import dicezoo as dz
 from dicezoo.compare.exact import ecological as reference
-from dicezoo.examples import STATIONS
+from dicezoo.families.ecological.examples import STATIONS
 from dicezoo.inference import ecological
 from dicezoo.inference.nuts import compilation
 

@@ -13,8 +13,8 @@ import pytest
 
 import dicezoo as dz
 from dicezoo.compare.pointwise import draws_in
-from dicezoo.pictures import unseen
-from dicezoo.pictures.canvas import Subject
+from dicezoo.families.unseen import plots
+from dicezoo.plots.figures import PlotData
 
 LABELS = ["<script>alert(1)</script>", r"$\nonsense{$", "=1+1", "_x [bold]"]
 
@@ -43,9 +43,9 @@ def test_a_hundred_long_labels_neither_overlap_nor_leave_the_picture(tmp_path):
 def test_the_curve_of_discovery_on_both_sides_of_the_data():
     throws = np.repeat([0, 1, 2], [4, 2, 1])
     listed = np.mean([len(set(chosen)) for chosen in combinations(throws, 3)])
-    assert unseen.rarefied(np.array([4.0, 2, 1]), np.array([0.0, 3, 7])) == pytest.approx([0, listed, 3])
+    assert plots.rarefied(np.array([4.0, 2, 1]), np.array([0.0, 3, 7])) == pytest.approx([0, listed, 3])
     fit = dz.fit(dz.UnknownFaces([9, 4, 2, 1, 1, 1], unlabelled=True, predict=40), seed=1)
-    curves = unseen.new_faces(Subject(fit._outcome, lambda: draws_in(fit.idata), lambda: None), np.array([40.0]))
+    curves = plots.new_faces(PlotData(fit._record, lambda: draws_in(fit.idata), lambda: None), np.array([40.0]))
     assert abs(curves.mean() - fit.answers["new_faces"]["mean"]) < 4 * curves.std() / np.sqrt(len(curves))
 
 
@@ -69,8 +69,8 @@ def test_a_report_stands_alone_keeps_labels_as_text_and_reproduces_itself(run):
     assert set(LABELS) < set(page.texts)
     assert "script" not in dict(page.tags)
     (source,) = [value for _, attributes in page.tags for key, value in attributes.items() if key in ("src", "href")]
-    picture = ElementTree.fromstring(base64.b64decode(source.removeprefix("data:image/svg+xml;base64,")))
-    assert set(LABELS) < set(picture.itertext())
+    plot = ElementTree.fromstring(base64.b64decode(source.removeprefix("data:image/svg+xml;base64,")))
+    assert set(LABELS) < set(plot.itertext())
     assert "\n'=1+1," in Path("die.out").read_text()
     command, program = (next(text for text in page.texts if re.match(start, text)) for start in ("dicezoo ", "import "))
     assert run(*shlex.split(command)[1:]).json == done.json

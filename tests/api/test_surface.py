@@ -8,7 +8,7 @@ import typer
 
 import dicezoo as dz
 from dicezoo.cli.main import app
-from dicezoo.examples import examples
+from dicezoo.zoo import examples
 
 COMMANDS = typer.main.get_command(app).commands
 PINNED = set((Path(__file__).parent / "surface.txt").read_text().splitlines())

@@ -10,8 +10,7 @@ import pytest
 import xarray as xr
 
 import dicezoo as dz
-from dicezoo.examples import examples
-from dicezoo.zoo import ZOO
+from dicezoo.zoo import ZOO, examples
 
 EXAMPLES = {f"{problem.model_name}, {label}": problem for label, problem in examples()}
 RUNS = [

@@ -48,15 +48,15 @@ def test_the_right_model_passes():
 @pytest.mark.parametrize("prior", ["jeffreys", 3])
 def test_a_wrong_prior_fails(prior):
     counts = [7, 19, 21, 20, 25, 8]
-    outcome = dz.check(sampled(counts, prior=prior), dz.Counts(counts))
-    assert outcome.max_z > outcome.limit
-    assert outcome.passed is False
+    record = dz.check(sampled(counts, prior=prior), dz.Counts(counts))
+    assert record.max_z > record.limit
+    assert record.passed is False
 
 
 def test_the_overconfident_binomial_product_fails_on_its_spread():
-    outcome = dz.check(sampled(COUNTS, likelihood="binomial-product"), PROBLEM)
-    assert outcome.passed is False
-    assert "spread" in outcome.message
+    record = dz.check(sampled(COUNTS, likelihood="binomial-product"), PROBLEM)
+    assert record.passed is False
+    assert "spread" in record.message
 
 
 def test_different_dice_fail_as_related_ones():
@@ -74,16 +74,16 @@ def test_chains_stuck_at_the_right_mean_fail():
 
 
 def test_a_slow_chain_does_not_pass_by_its_wide_error(draws):
-    outcome = dz.check(np.repeat(draws[:, :20], 50, axis=1), PROBLEM)
-    assert outcome.max_z < outcome.limit
-    assert outcome.passed is False
-    assert "needs 400 effective draws" in outcome.message
+    record = dz.check(np.repeat(draws[:, :20], 50, axis=1), PROBLEM)
+    assert record.max_z < record.limit
+    assert record.passed is False
+    assert "needs 400 effective draws" in record.message
 
 
 def test_the_right_mean_and_sd_with_the_wrong_shape_fail(rng):
-    outcome = dz.check(rng.uniform(-(3**0.5), 3**0.5, size=(4, 1000)), stats.norm())
-    assert outcome.passed is False
-    assert "quantile" in outcome.message
+    record = dz.check(rng.uniform(-(3**0.5), 3**0.5, size=(4, 1000)), stats.norm())
+    assert record.passed is False
+    assert "quantile" in record.message
 
 
 @pytest.mark.parametrize("wild", [np.nan, np.inf, 5.0])
@@ -95,10 +95,10 @@ def test_one_wild_draw_fails(draws, wild):
 def test_one_wrong_entry_among_many_is_found_and_named(rng):
     values = rng.normal(size=(4, 1000, 10, 10))
     values[..., 3, 7] += 0.2
-    outcome = dz.check(values, stats.norm(np.zeros((10, 10))))
-    assert outcome.passed is False
-    assert "theta[3, 7]" in outcome.message
-    assert outcome.limit == pytest.approx(-special.ndtri(0.001 / 700 / 2))
+    record = dz.check(values, stats.norm(np.zeros((10, 10))))
+    assert record.passed is False
+    assert "theta[3, 7]" in record.message
+    assert record.limit == pytest.approx(-special.ndtri(0.001 / 700 / 2))
 
 
 def test_a_small_references_own_error_is_allowed_for(rng):
@@ -135,8 +135,8 @@ def test_labelled_draws_are_matched_by_label(draws):
 
 
 def test_no_reference_is_not_a_pass():
-    outcome = dz.check(np.zeros((1, 10, 5000)), dz.Counts([1] * 5000, likelihood="binomial-product"))
-    assert (outcome.passed, outcome.reference, bool(outcome)) == (None, None, False)
+    record = dz.check(np.zeros((1, 10, 5000)), dz.Counts([1] * 5000, likelihood="binomial-product"))
+    assert (record.passed, record.reference, bool(record)) == (None, None, False)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 from rich.cells import cell_len
 
 import dicezoo as dz
-from dicezoo.report.words import odds
+from dicezoo.report.number_formats import odds
 
 LABELS = ["<script>x</script>", "[bold]b[/bold]", "\x1b[31mred\nline", "赤い面"]
 

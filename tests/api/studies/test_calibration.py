@@ -7,14 +7,14 @@ import dicezoo as dz
 from dicezoo import zoo
 from dicezoo.compare import ranks
 from dicezoo.inference.nuts import compilation
-from dicezoo.studies.designs import WITHOUT_PRIOR, designs
+from dicezoo.zoo import calibration_designs
 
 
 def test_every_model_with_a_prior_has_a_design():
-    assert set(designs()) == set(zoo.ZOO) - {WITHOUT_PRIOR}
+    assert set(calibration_designs()) == set(zoo.ZOO) - {"shares-maxent"}
 
 
-@pytest.mark.parametrize("model", sorted(set(designs()) - {"binomial-product"}))
+@pytest.mark.parametrize("model", sorted(set(calibration_designs()) - {"binomial-product"}))
 def test_a_small_calibration_compiles_at_most_once(model, monkeypatch):
     original, calls = compilation._compile, []
     monkeypatch.setattr(compilation, "_compile", lambda *given: calls.append(1) or original(*given))

@@ -6,7 +6,8 @@ from scipy import special
 
 import dicezoo as dz
 from dicezoo.compare import loo
-from dicezoo.examples import DEFECTS, PAPER, WOLF
+from dicezoo.families.counts.examples import DEFECTS, WOLF
+from dicezoo.paper import PAPER_COUNTS
 
 DIE = [1, 2, 3, 4, 5, 6]
 
@@ -38,7 +39,7 @@ def test_weights_per_face_give_what_arviz_gives_per_throw(fits):
 
 
 @pytest.mark.parametrize(
-    "counts", [PAPER[0], WOLF, [166_670_000, 166_660_000, 166_650_000, 166_680_000, 166_665_000, 166_675_000]]
+    "counts", [PAPER_COUNTS[0], WOLF, [166_670_000, 166_660_000, 166_650_000, 166_680_000, 166_665_000, 166_675_000]]
 )
 def test_loo_is_the_closed_form_at_any_number_of_throws(counts):
     found = dz.compare([dz.Counts(counts), dz.Tilted(counts)], seed=1).summary()
@@ -103,8 +104,8 @@ def test_whole_data_sets_are_left_out_by_the_closed_form():
 
 
 def test_the_number_of_faces_is_compared_as_unseen_weighs_it():
-    found = dz.compare({size: dz.Partial(PAPER[0][:4], faces=size, total=100) for size in (5, 6, 9)}, seed=1)
-    direct = dz.fit(dz.UnknownFaces(PAPER[0][:4], stars=32, faces_prior={5: 1, 6: 1, 9: 1})).answers["K"]
+    found = dz.compare({size: dz.Partial(PAPER_COUNTS[0][:4], faces=size, total=100) for size in (5, 6, 9)}, seed=1)
+    direct = dz.fit(dz.UnknownFaces(PAPER_COUNTS[0][:4], stars=32, faces_prior={5: 1, 6: 1, 9: 1})).answers["K"]
     assert found.summary()["probability"][["5", "6", "9"]].tolist() == pytest.approx(direct["probabilities"])
 
 
@@ -152,9 +153,9 @@ def test_refusals(models, message):
 
 def test_a_failed_fit_fails_the_comparison():
     with pytest.warns(dz.FitWarning):
-        short = dz.fit(dz.Counts(PAPER[0]), engine="mcmc", draws=30, seed=1)
+        short = dz.fit(dz.Counts(PAPER_COUNTS[0]), engine="mcmc", draws=30, seed=1)
     with pytest.warns(dz.FitWarning, match="Its fit failed"):
-        assert not dz.compare([short, dz.Tilted(PAPER[0])]).ok
+        assert not dz.compare([short, dz.Tilted(PAPER_COUNTS[0])]).ok
 
 
 def test_a_large_log_likelihood_is_neither_held_nor_saved(tmp_path):

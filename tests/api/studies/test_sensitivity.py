@@ -2,19 +2,19 @@ import numpy as np
 import pytest
 
 import dicezoo as dz
-from dicezoo.examples import PAPER, examples
-from dicezoo.zoo import simulator_of
+from dicezoo.paper import PAPER_COUNTS
+from dicezoo.zoo import examples, simulator_of
 
 
 def test_counts_move_as_the_closed_forms_say():
-    found = dz.sensitivity(dz.Counts(PAPER[0]), redraws=100, seed=1).summary()
+    found = dz.sensitivity(dz.Counts(PAPER_COUNTS[0]), redraws=100, seed=1).summary()
     assert found.loc["prior jeffreys", ["entry", "mean"]].tolist() == ["theta[1]", pytest.approx(13.5 / 103)]
     assert found.loc["64 x the data", "sd_ratio"] == pytest.approx(np.sqrt(107 / 6407), rel=0.01)
     assert np.sqrt(np.mean(found[found["kind"] == "data"]["typical_shift"] ** 2)) == pytest.approx(1, abs=0.15)
 
 
 def test_it_tells_what_more_data_cannot_settle():
-    conclusion = dz.sensitivity(dz.Partial(PAPER[0][:4], faces=6, total=100), redraws=0, seed=1).conclusion
+    conclusion = dz.sensitivity(dz.Partial(PAPER_COUNTS[0][:4], faces=6, total=100), redraws=0, seed=1).conclusion
     assert "depends on the prior" in conclusion
     assert "cannot settle" in conclusion
 

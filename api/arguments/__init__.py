@@ -1,0 +1,1 @@
+"""This package turns command-line arguments into data. It knows no family."""

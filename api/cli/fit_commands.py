@@ -1,0 +1,138 @@
+"""What every command that fits a problem does with it."""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from dicezoo.arguments import options
+from dicezoo.arguments.reader import Reader, sources_among
+from dicezoo.cli import output
+from dicezoo.cli.option_groups import grouped, with_parameters
+from dicezoo.cli.output import FitOutputs
+from dicezoo.files.csv_output import as_csv
+from dicezoo.fitting import fitted, on_a_terminal
+from dicezoo.inference.settings import checked_settings
+from dicezoo.problems.base import Problem
+from dicezoo.report.many import describe
+from dicezoo.report.point import PointEstimate
+from dicezoo.runtime.atomic import replace_file
+from dicezoo.runtime.cache import cache_folder
+from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.studies.many import many
+from dicezoo.studies.workers import cluster
+
+MANY = "Many at once"
+MOST_FAILURES_SHOWN = 20
+
+By = Annotated[str | None, Option(metavar="COLUMN", help="Fit each group of this column.", rich_help_panel=MANY)]
+
+
+@dataclass(frozen=True)
+class Running:
+    engine: options.Engine = "auto"
+    seed: options.Seed = None
+    draws: options.Draws = 1000
+    chains: options.Chains = 4
+    prob: options.Prob = 0.9
+
+
+@dataclass(frozen=True)
+class Workers:
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes; one a core by default.", rich_help_panel=MANY)
+    ] = None
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster instead.", rich_help_panel=MANY)
+    ] = None
+
+
+def fit_command(
+    make: Callable[..., Problem | PointEstimate], writes: type[FitOutputs] = FitOutputs
+) -> Callable[..., None]:
+    """The command for a function that makes a problem from a `reader` and its own arguments."""
+
+    def command(
+        reader: Reader, running: Running, outputs: FitOutputs, pool: Workers, by: By = None, **own: Any
+    ) -> None:
+        sources = sources_among(own.values())
+        outputs.prepare(sources)
+        if by is not None:
+            _fit_groups(lambda: make(reader=reader, **own), reader, sources, by, running, pool, outputs)
+            return
+        if pool != Workers():
+            raise InputError("--workers and --scheduler share out the groups of --by. Give that, or leave them out.")
+        settings = checked_settings(running.seed, running.draws, running.chains, running.prob)
+        with collect_input_warnings() as cautions:
+            problem = make(reader=reader, **own)
+        if isinstance(problem, PointEstimate):
+            outputs.show_point(problem, cautions)
+            return
+        result = fitted(problem, running.engine, settings, on_a_terminal())
+        result._record = replace(result._record, warnings=(*cautions, *result.warnings))
+        outputs.show(result)
+
+    parameters = {**inspect.signature(make).parameters, **inspect.signature(command).parameters}
+    del parameters["own"]
+    parameters["outputs"] = parameters["outputs"].replace(annotation=writes)
+    ordered = sorted(parameters.values(), key=lambda parameter: parameter.name == "reader")
+    return grouped(with_parameters(wraps(make)(command), ordered))
+
+
+def _fit_groups(
+    make: Callable[[], Problem | PointEstimate],
+    reader: Reader,
+    sources: list[str],
+    by: str,
+    running: Running,
+    pool: Workers,
+    outputs: FitOutputs,
+) -> None:
+    def of_group(name: str) -> Problem:
+        reader.turn_to(name)
+        if isinstance(problem := make(), PointEstimate):
+            raise InputError("--by makes a posterior for each group. Leave out --point.")
+        return problem
+
+    outputs.require_only_csv("--by")
+    with collect_input_warnings() as cautions:
+        names = reader.split_by(by, sources)
+    if not names:
+        raise InputError(f"The column {by!r} has no groups. Give a file with rows below its header.")
+    path, shape = _checkpoint(), (running.draws, running.chains, running.prob)
+    try:
+        with cluster(pool.scheduler) as executor:
+            groups = {name: name for name in names}
+            found = many(groups, of_group, running.engine, running.seed, shape, pool.workers, executor, path)
+    except KeyboardInterrupt:
+        if path:
+            print("Interrupted. The same command goes on from here.", file=sys.stderr)
+        raise
+    if outputs.csv:
+        replace_file(outputs.csv, as_csv([by, *found.columns[1:]], (map(row.get, found.columns) for row in found.rows)))
+    failures = [f"{by} {name} failed: {reason}" for name, reason in found.failed.items()]
+    cautions += failures[:MOST_FAILURES_SHOWN]
+    document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions}
+    rows = [{name: row.get(name) for name in found.columns} for row in found.rows] if outputs.as_json else []
+    outputs.print(
+        lambda: document | {"rows": rows}, lambda: describe(found.rows, by, found.seed, running.prob), cautions
+    )
+    if path:
+        path.unlink(missing_ok=True)
+    if all("mean" not in row for row in found.rows):
+        raise InputError(f"No group could be fitted. {failures[0]}")
+    output.exit_unless(not failures)
+
+
+def _checkpoint() -> Path | None:
+    """One for each command in each folder."""
+    name = hashlib.sha256(repr((Path.cwd(), output.command_line.get())).encode()).hexdigest()[:32]
+    folder = cache_folder("runs")
+    return folder and folder / f"{name}.jsonl"

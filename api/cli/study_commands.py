@@ -1,0 +1,122 @@
+"""`dicezoo compare`, `sensitivity` and `calibrate`."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dicezoo.arguments import options, parsing
+from dicezoo.arguments.reader import Reader, sources_among
+from dicezoo.cli.fit_commands import Workers
+from dicezoo.cli.output import Outputs
+from dicezoo.families.counts.command import Reference, Sd, Values, as_groups, data_sets, tilted_die
+from dicezoo.files.saved import is_saved_fit
+from dicezoo.problems.base import Problem
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import RELATIONS
+from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.result import load
+from dicezoo.runtime.errors import FitWarning, InputError
+from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.studies import calibration, comparison
+from dicezoo.studies import sensitivity as sensitivities
+from dicezoo.studies.study import Study
+from dicezoo.studies.workers import cluster
+
+
+def compare(
+    reader: Reader,
+    outputs: Outputs,
+    sources: Annotated[list[str], Argument(metavar="FIT...|DATA...", help="Saved fits, or one or more data sets.")],
+    values: Values = None,
+    reference: Reference = None,
+    sd: Sd = 1.0,
+    prior: options.Prior = "uniform",
+    rolls: options.Rolls = None,
+    column: options.Columns = None,
+    group: options.Group = None,
+    faces: options.Faces = None,
+    unit: Annotated[str | None, Option(metavar="group", help="Leave out whole data sets, not throws.")] = None,
+    seed: options.Seed = None,
+) -> None:
+    """Which model do the data support?
+
+    One data set is compared as fair, tilted by each --values in turn, and free. Several are compared as the same
+    die, related dice and different ones. For any other models, give their saved fits.
+
+    Example: dicezoo compare 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
+    """
+    outputs.prepare(sources_among(sources))
+    of_one_die = {"--values": values, "--reference": reference, "--sd": sd != 1}
+    with collect_input_warnings() as cautions:
+        if any(is_saved_fit(source) or source.endswith(".nc") for source in sources):
+            of_data = {"--prior": prior != "uniform", "--rolls": rolls, "--column": column, "--faces": faces}
+            _refuse(of_one_die | of_data, "saved fits")
+            if data := [source for source in sources if not (parsing.is_file(source) or source.endswith(".nc"))]:
+                raise InputError(f"{data[0]} is no saved fit, and the others are. Fit it with --save, and give that.")
+            stems = [Path(source).stem for source in sources]
+            names = stems if len(set(stems)) == len(stems) else sources
+            models: dict[str, Any] = {name: load(source) for name, source in zip(names, sources, strict=True)}
+        else:
+            found = data_sets(reader, sources, rolls, column, group)
+            if len(found) > 1:
+                _refuse(of_one_die, "several data sets")
+                groups = as_groups(found, bool(rolls or group), faces, prior)
+                models = {relation: groups.changed(relation=relation) for relation in RELATIONS}
+            else:
+                _refuse({"--sd": sd != 1 and not values}, "a die without --values")
+                die = tilted_die(found[0][2], values or [], reference, sd, faces)
+                models = _nested(die, parsing.prior(prior))
+    _show(lambda: comparison.compare(models, unit=unit, seed=seed), cautions, outputs)
+
+
+def _nested(die: Tilted, prior: Any) -> dict[str, Problem]:
+    names = ["fair" if die.reference is None else "reference"]
+    names += [f"{size} tilt{'s' * (size > 1)}" for size in range(1, len(die.values) + 1)]
+    models = {name: die.changed(values=die.values[:size], tilts=None) for size, name in enumerate(names)}
+    return {**models, "free": Counts(die.counts, faces=die.faces, prior=prior)}
+
+
+def _refuse(given: dict[str, Any], subject: str) -> None:
+    if wrong := [flag for flag, is_given in given.items() if is_given]:
+        raise InputError(f"{wrong[0]} has no meaning for {subject}. Leave it out.")
+
+
+def sensitivity(
+    outputs: Outputs,
+    file: Annotated[str, Argument(metavar="FIT", help="A fit written by --save.")],
+    redraws: Annotated[int, Option(metavar="N", help="The number of new data sets.")] = 20,
+    seed: options.Seed = None,
+) -> None:
+    """How does a fit's answer move under other priors, new data and more data?
+
+    Example: dicezoo sensitivity fit.nc
+    """
+    outputs.prepare([file])
+    _show(lambda: sensitivities.sensitivity(load(file), redraws=redraws, seed=seed), [], outputs)
+
+
+def calibrate(
+    outputs: Outputs,
+    pool: Workers,
+    models: Annotated[list[str] | None, Argument(metavar="[MODEL]...", help="All with a prior by default.")] = None,
+    simulations: Annotated[int, Option(metavar="N", help="Simulations a model.")] = 200,
+    seed: options.Seed = None,
+) -> None:
+    """Are the posteriors right, on data simulated from each model's prior?
+
+    Example: dicezoo calibrate multinomial binomial-product --seed 1
+    """
+    outputs.prepare([])
+    with cluster(pool.scheduler) as executor:
+        how: dict[str, Any] = {"seed": seed, "workers": pool.workers, "executor": executor}
+        _show(lambda: calibration.calibrate(models, simulations=simulations, **how), [], outputs)
+
+
+def _show(work: Callable[[], Study], cautions: list[str], outputs: Outputs) -> None:
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        study = work()
+    study._document["warnings"][:0] = cautions
+    outputs.show(study)

@@ -1,0 +1,42 @@
+"""A Bayes factor and its dependence on the prior, in words."""
+
+import math
+from typing import Any
+
+from dicezoo.inference.evidence import STRONG
+from dicezoo.problems.priors import Prior
+from dicezoo.report.number_formats import fixed, odds, rounded
+from dicezoo.report.page import Table
+
+
+def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Prior, effect: str, null: str) -> str:
+    """`effect` and `null` name the two hypotheses, as "a loaded die" and "a fair die"."""
+    under = f"Under the {prior if isinstance(prior, str) else 'given'} prior the data favour"
+    if log_bf is None:
+        stated = "The prior is improper and has no Bayes factor, so this rests on the priors tabled below."
+    elif abs(log_bf) < math.log(1.05):
+        stated = f"{under} neither {effect} nor {null} (log Bayes factor {log_bf:z.2f})."
+    else:
+        winner, loser = (effect, null) if log_bf > 0 else (null, effect)
+        stated = f"{under} {winner} over {loser} by {odds(log_bf)} (log Bayes factor {log_bf:.2f})."
+    if weighed["verdict"] != "prior-dependent":
+        return stated
+    if weighed["best_log_bf"] < STRONG:
+        return (
+            f"{stated} But that may only mean that this prior suits the data badly: none of the priors tabled below "
+            f"finds strong evidence for {effect}."
+        )
+    return (
+        f"{stated} But a prior that expects departures of the size seen (concentration "
+        f"{rounded(weighed['best_concentration'])}) favours {effect} by {odds(weighed['best_log_bf'])}, "
+        "the most of those tried."
+    )
+
+
+def concentration_table(weighed: dict[str, Any], subject: str) -> Table:
+    title = f"{subject} (the higher the concentration, the smaller the departures expected):"
+    columns = {
+        "concentration": map(rounded, weighed["concentrations"]),
+        "log Bayes factor": fixed(weighed["log_bfs"], 2),
+    }
+    return Table.of(title, columns, len(weighed["log_bfs"]), labels=0)

@@ -1,0 +1,138 @@
+"""`dicezoo counts` and `dicezoo same`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dicezoo.arguments import options, parsing
+from dicezoo.arguments.options import assumed, question
+from dicezoo.arguments.reader import Reader, only
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.problems.inputs.tallies import in_face_order, warn_of_order_of_appearance
+
+GROUP_NAMES = {"group", "die", "sample", "data set", "dataset"}
+Values = Annotated[list[str] | None, assumed("G1,G2,...", "A way in which the die may be off; may be repeated.")]
+Reference = Annotated[str | None, assumed("Q1,Q2,...", "Weights of the untilted die; fair by default.")]
+Sd = Annotated[float, assumed("S", "The prior sd of each multiplier, for values scaled to an sd of 1.")]
+
+
+def counts(
+    reader: Reader,
+    data: Annotated[str, Argument(metavar="DATA", help=options.DATA_HELP)],
+    rolls: options.Rolls = None,
+    column: options.Column = None,
+    faces: options.Faces = None,
+    prior: options.Prior = "uniform",
+    likelihood: Annotated[
+        str, Option(metavar="NAME", help="multinomial, per-face or binomial-product.")
+    ] = "multinomial",
+    null: Annotated[str | None, question("P1,P2,...", "Weights of the die to test against; fair by default.")] = None,
+    tolerance: Annotated[float | None, question("E", "P(every face is within E of the null).")] = None,
+    between: Annotated[str | None, question("A,B", "P(A < theta < B) for each face.")] = None,
+    predict: Annotated[int | None, question("M", "The counts in the next M throws.")] = None,
+    values: Annotated[str | None, question("G1,G2,...", "The number each face carries; its label by default.")] = None,
+    sum_of: Annotated[int | None, question("L", "The law of the sum of the next L throws.")] = None,
+) -> Counts:
+    """How likely is each face, is the die loaded, and what comes next?
+
+    Example: dicezoo counts 13,17,17,21,19,13 --predict 100
+    """
+    problem = Counts(
+        reader.counts(data, rolls, column),
+        faces=parsing.faces(faces),
+        prior=(pseudo_counts := parsing.prior(prior)),
+        likelihood=likelihood,
+        null=(weights := parsing.vector(null, "--null")),
+        tolerance=tolerance,
+        between=parsing.vector(between, "--between"),
+        predict=predict,
+        values=(numbers := parsing.vector(values, "--values")),
+        sum_of=sum_of,
+    )
+    if rolls and faces is None:
+        warn_of_order_of_appearance(problem.faces, {"prior": pseudo_counts, "null": weights, "values": numbers})
+    return problem
+
+
+def same(
+    reader: Reader,
+    data: Annotated[list[str], Argument(metavar="DATA...", help=f"{options.DATA_HELP} Each column is a data set.")],
+    rolls: options.Rolls = None,
+    column: options.Columns = None,
+    group: options.Group = None,
+    faces: options.Faces = None,
+    prior: options.Prior = "uniform",
+    relation: Annotated[str, Option(metavar="NAME", help="Fit different, related or same dice.")] = "different",
+    kappa_prior: Annotated[str | None, Option(metavar="MEDIAN,SD", help="Log-normal prior of related dice.")] = None,
+) -> Groups:
+    """Do two or more data sets come from the same die?
+
+    Example: dicezoo same paper:1 paper:2
+    """
+    kappa = parsing.vector(kappa_prior, "--kappa-prior")
+    found = data_sets(reader, data, rolls, column, group)
+    return as_groups(found, bool(rolls or group), faces, prior).changed(relation=relation, kappa_prior=kappa)
+
+
+def data_sets(
+    reader: Reader, sources: list[str], rolls: bool | None, columns: list[str] | None, group: str | None
+) -> list[tuple[str, str, Any]]:
+    """Each one's file, name and counts. A file's first column names its data sets if it is called group."""
+    found = []
+    for source in sources:
+        sheet = reader.file(source) if group or not rolls else None
+        by = group or (sheet and sheet.rows and sheet.top[0].casefold() in GROUP_NAMES and sheet.top[0])
+        if sheet and by:
+            parts = sheet.groups(by, "--group").items()
+            sets = {name: only(reader.in_sheet(part, rolls, columns or []), source) for name, part in parts}
+            faces = dict.fromkeys(face for counts in sets.values() for face in counts if isinstance(counts, dict))
+            sets = {name: dict.fromkeys(faces, 0) | counts if faces else counts for name, counts in sets.items()}
+        else:
+            sets = reader.data_sets(source, rolls, columns or [])
+        found += [(source, name, counts) for name, counts in sets.items()]
+    return found
+
+
+def as_groups(found: list[tuple[str, str, Any]], may_lack_faces: bool, faces: str | None, prior: str) -> Groups:
+    sets, names, pseudo_counts = [counts for *_, counts in found], parsing.faces(faces), parsing.prior(prior)
+    if names is None and may_lack_faces and all(isinstance(counts, dict) for counts in sets):
+        names = in_face_order(face for counts in sets for face in counts)
+        warn_of_order_of_appearance(names, {"prior": pseudo_counts})
+    return Groups(sets, groups=_group_names([origin[:2] for origin in found]), faces=names, prior=pseudo_counts)
+
+
+def _group_names(origins: list[tuple[str, str]]) -> list[str] | None:
+    """The shortest that tell the data sets apart: by column, by file, or by both. Otherwise they are numbered."""
+    columns = [column for _, column in origins]
+    files = [Path(source).stem if parsing.is_file(source) else "" for source, _ in origins]
+    both = [":".join(filter(None, parts)) for parts in zip(files, columns, strict=True)]
+    return next((names for names in (columns, files, both) if all(names) and len(set(names)) == len(names)), None)
+
+
+def tilted(
+    reader: Reader,
+    data: Annotated[str, Argument(metavar="DATA", help=options.DATA_HELP)],
+    values: Values = None,
+    reference: Reference = None,
+    sd: Sd = 1.0,
+    rolls: options.Rolls = None,
+    column: options.Column = None,
+    faces: options.Faces = None,
+) -> Tilted:
+    """How far is the die off, in each of a few named ways?
+
+    Example: dicezoo tilted 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
+    """
+    return tilted_die(reader.counts(data, rolls, column), values or [], reference, sd, faces)
+
+
+def tilted_die(counts: Any, values: list[str], reference: str | None, sd: float, faces: str | None) -> Tilted:
+    rows = [parsing.range_or_vector(text, "--values") for text in values]
+    weights = parsing.vector(reference, "--reference")
+    return Tilted(counts, rows, reference=weights, sd=sd, faces=parsing.faces(faces))
+
+
+COMMANDS = (counts, same, tilted)

@@ -1,0 +1,59 @@
+"""This module lists the models of full counts for the zoo."""
+
+from typing import Any
+
+from dicezoo.compare.exact.counts import binomial_product, conjugate, related, tilted
+from dicezoo.compare.simulators.counts import (
+    BinomialProductSimulator,
+    GroupsSimulator,
+    MultinomialSimulator,
+    PerFaceSimulator,
+    TiltedSimulator,
+)
+from dicezoo.families.base import Entry, Family, Presentation
+from dicezoo.families.counts import (
+    counts_answers,
+    counts_report,
+    groups_answers,
+    groups_report,
+    plots,
+    tilted_answers,
+    tilted_report,
+)
+from dicezoo.families.counts.examples import calibration_designs, examples
+from dicezoo.inference.counts import related_theta
+from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.tilted import Tilted
+
+COUNTS = Presentation(
+    Counts,
+    counts_answers.answer,
+    counts_report.describe,
+    plots.counts,
+    "How likely is each face, and is the die loaded?",
+)
+TILTED = Presentation(
+    Tilted, tilted_answers.answer, tilted_report.describe, plots.tilted, "How far is the die off, and in which ways?"
+)
+GROUPS = Presentation(
+    Groups, groups_answers.answer, groups_report.describe, plots.groups, "Do the data sets come from the same die?"
+)
+
+MODELS: dict[str, Entry[Any]] = {
+    "multinomial": Entry(COUNTS, "counts.multinomial", MultinomialSimulator, exact=conjugate.dirichlet),
+    "per-face": Entry(COUNTS, "counts.per_face", PerFaceSimulator, exact=conjugate.per_face),
+    "binomial-product": Entry(
+        COUNTS,
+        "counts.binomial_product",
+        BinomialProductSimulator,
+        estimate=binomial_product.reference,
+        is_overconfident=True,
+    ),
+    "tilted": Entry(TILTED, "counts.tilted", TiltedSimulator, exact=tilted.untilted, estimate=tilted.reference),
+    "different": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.dirichlet),
+    "same": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.pooled),
+    "related": Entry(GROUPS, "counts.related", GroupsSimulator, estimate=related.reference, recover=related_theta),
+}
+
+FAMILY = Family(MODELS, examples, calibration_designs)

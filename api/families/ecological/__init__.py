@@ -1,0 +1,1 @@
+"""This family answers questions about the margins of many units."""

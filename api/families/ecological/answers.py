@@ -1,0 +1,43 @@
+"""The hard bounds, each unit's table, and whether the units differ enough to tell the groups apart."""
+
+import numpy as np
+
+from dicezoo.answers import Answers, summary_of
+from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.runtime.arrays import Floats
+
+# A group is not identified if the units alone leave its shares a larger standard error than this.
+VAGUE = 0.25
+UNITS_AT_ONCE = 200
+
+
+def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Answers:
+    least, most = problem.unit_bounds
+    tables, errors = posterior.marginals["unit_tables"], _errors(problem, float(posterior.marginals["spread"].mean))
+    assert isinstance(tables, Sample)
+    parts = [summary_of(part, settings) for part in np.array_split(tables.values, 1 + len(least) // UNITS_AT_ONCE, 1)]
+    units = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    free = ~problem.fixed["table"].all(axis=1)
+    vague = [label for label, is_vague in zip(problem.row_labels, free & (errors > VAGUE), strict=True) if is_vague]
+    answers = {
+        "mode": None,
+        "bounds": {"lower": least.sum(axis=0), "upper": most.sum(axis=0)},
+        "units": {"labels": problem.units, **units, "least": least, "most": most},
+        "unidentified": vague,
+    }
+    empty = [label for label, size in zip(problem.row_labels, problem.r.sum(axis=0), strict=True) if not size]
+    text = f"The units are too small or differ too little in their shares of {listed(vague)} to show how those act."
+    warnings = [f"{text} Their rows rest on the prior and the bounds."] * bool(vague)
+    warnings += [f"Nobody is in {listed(empty)}. Such shares mean nothing, and are given as 0."] * bool(empty)
+    return Answers(answers, warnings)
+
+
+def _errors(problem: Ecological, spread: float) -> Floats:
+    """Of each group's coefficient, in a regression of an even outcome's share on the groups' shares."""
+    rows = problem.r[problem.filled]
+    sizes = rows.sum(axis=1, keepdims=True)
+    design = rows / sizes / np.sqrt(1 / (4 * sizes) + spread**2 / 8)
+    return np.sqrt(np.diag(np.linalg.inv(design.T @ design + 1e-3 * np.eye(rows.shape[1]))))

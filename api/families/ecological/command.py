@@ -1,0 +1,48 @@
+"""`dicezoo ecological`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from dicezoo.arguments import parsing
+from dicezoo.arguments.options import assumed, known
+from dicezoo.arguments.reader import Reader
+from dicezoo.families.ecological.reading import units_in
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.ecological.populations import POPULATION
+from dicezoo.problems.inputs.grids import Grid
+from dicezoo.runtime.errors import InputError
+
+
+def ecological(
+    reader: Reader,
+    rows: Annotated[str, Argument(metavar="ROWS", help="A file with one line a unit, and one column a group.")],
+    columns: Annotated[str, Argument(metavar="COLUMNS", help="The same, with one column an outcome.")],
+    population: Annotated[str | None, known("COLUMN", "For shares: the column of each unit's size.")] = None,
+    abstain: Annotated[
+        bool, Option("--abstain", help="Count a gap between totals as abstentions.", rich_help_panel="What is known")
+    ] = False,
+    rescale: Annotated[str | None, known("rows|columns", "Or scale this side to the other's total.")] = None,
+    context: Annotated[float, assumed("0..1", "How far all groups lean to what is popular in a unit.")] = 0.4,
+    prior: Annotated[str | None, assumed("A|A1,A2,...", "Pseudo-counts of the pattern, for each outcome.")] = None,
+) -> Ecological:
+    """How did the groups behave, given only each unit's two sets of totals?
+
+    Example: dicezoo ecological parties.csv candidates.csv --units-csv stations.csv
+    """
+
+    def table(text: str, role: str) -> Grid:
+        if (sheet := reader.file(text)) is None:
+            raise InputError(f"{text!r} is no file. Give one with a header, and then one line a unit.")
+        return units_in(sheet, role, population)
+
+    tables = table(rows, "row"), table(columns, "column")
+    is_found = any(POPULATION in (one.columns or ()) for one in tables)
+    return Ecological(
+        *tables,
+        population=None if is_found else population,
+        abstain=abstain,
+        rescale=rescale,
+        context=context,
+        prior=None if prior is None else parsing.prior(prior),
+    )

@@ -1,0 +1,36 @@
+"""This module lists the models of ecological inference for the zoo."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.compare.exact import ecological
+from dicezoo.compare.simulators.ecological import EcologicalSimulator
+from dicezoo.families.base import Entry, Family, Presentation
+from dicezoo.families.ecological import answers, plots, report
+from dicezoo.families.ecological.examples import calibration_designs, examples
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.runtime.arrays import Floats
+
+ECOLOGICAL = Presentation(Ecological, answers.answer, report.describe, plots.ecological, "How did each group behave?")
+
+
+def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
+    """The recovery is imported only when it is needed, because it loads Numba."""
+    from dicezoo.inference.ecological import recover
+
+    return recover(problem, draws, rng)
+
+
+MODELS: dict[str, Entry[Any]] = {
+    "ecological": Entry(
+        ECOLOGICAL,
+        "ecological",
+        EcologicalSimulator,
+        estimate=lambda problem, rng: ecological.reference(problem, rng, _unit_tables),
+        recover=_unit_tables,
+        tune=400,
+    ),
+}
+
+FAMILY = Family(MODELS, examples, calibration_designs)

@@ -1,0 +1,1 @@
+"""This family answers questions about means and sums."""

@@ -1,0 +1,119 @@
+"""`dicezoo moments`."""
+
+from collections.abc import Callable, Iterable
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Any
+
+from typer import Option
+
+from dicezoo.arguments import options, parsing
+from dicezoo.arguments.options import assumed, known
+from dicezoo.arguments.reader import Reader
+from dicezoo.families.moments.answers import maxent_answers
+from dicezoo.families.moments.report import describe_maxent
+from dicezoo.files.numerals import as_number, is_number
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.report.point import PointEstimate
+from dicezoo.runtime.errors import InputError
+
+
+def moments(
+    reader: Reader,
+    values: Annotated[list[str], known("G1,G2,...", "The number on each face, or a range such as 1..5; one a mean.")],
+    mean: Annotated[list[str] | None, known("D", "The mean of the values; may be repeated with them.")] = None,
+    sd: Annotated[str | None, known("S", "The standard deviation that goes with one mean.")] = None,
+    sigma: Annotated[list[str] | None, known("S", "The sd of each mean's error, or of all. 0 by default.")] = None,
+    rounding: Annotated[list[str] | None, known("STEP", "The step to which each was rounded, as 0.1.")] = None,
+    throws: Annotated[str | None, known("N", "The throws behind the mean: 20, 10..50, 10,20 or 10=1,20=3.")] = None,
+    histogram: Annotated[str | None, known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
+    counts: Annotated[str | None, known("DATA", "The counts of other throws of the same die.")] = None,
+    data: Annotated[str | None, known("FILE", "A file whose columns --mean, --sd, --sigma and --throws name.")] = None,
+    faces: options.Faces = None,
+    weight: Annotated[float, assumed("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,
+    reference: Annotated[str | None, assumed("Q1,Q2,...", "Weights of the faces; equal by default.")] = None,
+    fusion: Annotated[str, assumed("NAME", "likelihood, or dirichlet for Dirichlet(W x MaxEnt).")] = "likelihood",
+    point: Annotated[bool, Option("--point", help="Give MaxEnt alone, with no posterior.")] = False,
+) -> Moments | Sums | PointEstimate:
+    """What does a mean say about the distribution behind it?
+
+    Example: dicezoo moments --values 1,2,3,4,5,6 --mean 4.5
+    """
+    cell = _cells_of(reader, data)
+    rows, means = [parsing.range_or_vector(text, "--values") for text in values], [_mean(cell(x)) for x in mean or []]
+    sigmas, steps = _numbers(map(cell, sigma or []), "--sigma"), _numbers(rounding or [], "--rounding")
+    shared: dict[str, Any] = {"weight": weight, "faces": parsing.faces(faces)}
+    shared["reference"] = parsing.vector(reference, "--reference")
+    shared["counts"] = None if counts is None else reader.counts(counts)
+    if len(means) != len(rows) and histogram is None:
+        raise InputError(f"There are {len(rows)} --values and {len(means)} --mean. Give one --mean for each.")
+    if throws is None and histogram is None:
+        shared |= {"sigma": sigmas or 0, "rounding": steps or 0, "fusion": fusion}
+        problem: Moments | Sums = Moments(
+            rows, means, sd=None if sd is None else parsing.number(cell(sd), "--sd"), **shared
+        )
+    else:
+        unusable = {"--sd": sd is not None, "--sigma": any(sigmas), "--fusion": fusion != "likelihood"}
+        _refuse_with_throws(unusable | {"a second mean": max(len(rows), len(means), len(steps)) > 1})
+        shared |= {
+            "histogram": None if histogram is None else reader.counts(histogram),
+            "rounding": next(iter(steps), None),
+        }
+        problem = Sums(rows[0], *means, throws=_throws(throws and cell(throws)), **shared)
+    return _maxent(problem) if point else problem
+
+
+def _cells_of(reader: Reader, data: str | None) -> Callable[[str], str]:
+    """From an option's text to its number, if it names a column of --data."""
+    sheet = None if data is None else reader.file(data)
+    if data is not None and (sheet is None or len(sheet.rows) != 2):
+        raise InputError(f"--data {data} must be a file of a header and one row, or of one row for each group of --by.")
+
+    def cell(text: str) -> str:
+        if sheet is None or not any(map(str.isalpha, text)) or is_number(text):
+            return text
+        (written,) = sheet.column(sheet.place_of(text, "the option"))
+        number = sheet.number(written, sheet.rows[1])
+        # The digits say how a mean was rounded.
+        return plain if as_number(plain := written.replace(",", ".")) == number else repr(number)
+
+    return cell
+
+
+def _mean(text: str) -> Decimal | float:
+    """A Decimal keeps the digits that say how the mean was rounded."""
+    number = parsing.number(text, "--mean")
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        return number
+
+
+def _numbers(texts: Iterable[str], what: str) -> list[float]:
+    return [parsing.number(item, what) for text in texts for item in text.split(",")]
+
+
+def _throws(text: str | None) -> Any:
+    if text is None:
+        raise InputError("--histogram needs the number of throws in each sum. Give it with --throws.")
+    return parsing.range_or_vector(text, "--throws")
+
+
+def _refuse_with_throws(given: dict[str, bool]) -> None:
+    if wrong := [name for name, is_given in given.items() if is_given]:
+        raise InputError(
+            f"--throws gives the exact likelihood of one mean, and cannot go with {wrong[0]}. "
+            "Leave that out, or leave out --throws and give each mean's standard error as --sigma."
+        )
+
+
+def _maxent(problem: Moments | Sums) -> PointEstimate:
+    if problem.maxent is None:
+        raise InputError("There is no MaxEnt: the means are impossible as given, or unknown. Leave out --point.")
+    cautions = ["MaxEnt takes no account of the counts."] * (problem.counts is not None)
+    answers = maxent_answers(problem.maxent) | {"labels": problem.faces}
+    table = ["face", "maxent"], list(zip(problem.faces, problem.maxent.theta.tolist(), strict=True))
+    return PointEstimate(describe_maxent(problem, problem.maxent), answers, cautions, table)
+
+
+COMMANDS = (moments,)

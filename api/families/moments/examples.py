@@ -1,0 +1,23 @@
+"""These example problems verify and calibrate the models of means and sums."""
+
+from dicezoo.paper import PAPER_COUNTS
+from dicezoo.problems.base import Problem
+from dicezoo.problems.moments.moments import Moments
+from dicezoo.problems.moments.sums import Sums
+
+DIE = range(1, 7)
+
+
+def examples() -> list[tuple[str, Problem]]:
+    return [
+        ("mean 4.5", Moments(DIE, 4.5)),
+        ("noisy, with counts", Moments(DIE, 4, sigma=0.1, counts=PAPER_COUNTS[0])),
+        ("rounded, with sd", Moments(DIE, 4.5, sd=1.3, rounding=0.1)),
+        ("paper's set 1", Moments(DIE, 4.5, weight=20, counts=PAPER_COUNTS[0], fusion="dirichlet")),
+        ("20 throws, flat", Sums(DIE, 4.5, throws=20, rounding=0, weight=0)),
+        ("pairs of throws", Sums([0, 1, 2], histogram={0: 9, 1: 25, 2: 31, "3+": 35}, throws=2)),
+    ]
+
+
+def calibration_designs() -> list[Problem]:
+    return [Sums(DIE, 4.5, throws=20, rounding=0)]

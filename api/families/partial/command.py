@@ -1,0 +1,83 @@
+"""`dicezoo partial`."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from dicezoo.arguments import options, parsing
+from dicezoo.arguments.reader import Reader, only
+from dicezoo.families.partial.reading import is_survey, survey_in
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.problems.partial.shares import ROUTES, Shares
+from dicezoo.runtime.errors import InputError
+
+DATA_HELP = "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of faces and counts; or a survey, a column a question."
+
+
+def partial(
+    reader: Reader,
+    data: Annotated[str, Argument(metavar="DATA", help=DATA_HELP)],
+    faces: options.Faces = None,
+    total: Annotated[int | None, Option(metavar="N", help="All the throws. Those beyond the counts are stars.")] = None,
+    star: options.Star = "above",
+    survey: Annotated[bool, Option("--survey", help="The file is a survey, though it may not look it.")] = False,
+    unknown: Annotated[list[str] | None, Option(metavar="WORD", help="A survey's own word for no answer.")] = None,
+    prior: options.Prior = "uniform",
+    event: Annotated[
+        list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
+    ] = None,
+) -> Partial:
+    """What do some of the counts, or answers of "don't know", say about every face?
+
+    Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
+    """
+    shared = {"prior": parsing.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
+    sheet = reader.file(data)
+    if sheet and (survey or unknown or is_survey(sheet)):
+        if faces is not None or total is not None:
+            raise InputError(f"{data} is a survey, which has its own faces and total. Leave out those flags.")
+        return Partial.from_survey(survey_in(sheet), unknown=unknown or (), **shared)
+    if survey or unknown:
+        raise InputError(f"--survey and --unknown are for a survey's file, and {data} is none. Leave them out.")
+    counts = only(reader.data_sets(data), data, "Keep one column of counts, or add --survey")
+    return Partial(counts, faces=parsing.faces(faces), total=total, star=star, **shared)
+
+
+def _event(text: str) -> Any:
+    if "=" not in text:
+        return text
+    conditions = [item.partition("=") for item in text.split(",")]
+    found = {question.strip(): answers for question, mark, answers in conditions if mark}
+    if len(found) < len(conditions):
+        raise InputError(f"--event is {text!r}. Name each question once, as in vote=yes,age=young|old.")
+    return found
+
+
+def shares(
+    reader: Reader,
+    data: Annotated[str, Argument(metavar="SHARES", help="A file, 45,35,20 or yes=0.6,no=0.4. With --stars, counts.")],
+    total: Annotated[
+        str | None, Option(metavar="N", help="The throws behind them: 500, 100..900 or 100=1,500=3.")
+    ] = None,
+    sigma: Annotated[float | None, Option(metavar="S", help="The sd of each share's error, as a share of 1.")] = None,
+    route: Annotated[str | None, Option(metavar="NAME", help=f"{', '.join(ROUTES)}.")] = None,
+    stars: Annotated[int | None, Option(metavar="N", help="Throws to spread evenly, as the paper does.")] = None,
+    star: options.Star = "above",
+    column: options.Column = None,
+    faces: options.Faces = None,
+    prior: options.Prior = "uniform",
+) -> Shares:
+    """How sure are percentages that came without their counts?
+
+    Example: dicezoo shares 45,35,21 --total 200..800
+    """
+    given = reader.numbers(data if parsing.names_a_file(data) else data.replace("%", ""), "The shares", "face", column)
+    totals = None if total is None else parsing.range_or_vector(total, "--total")
+    chosen: dict[str, Any] = {"total": totals, "sigma": sigma, "route": route, "prior": parsing.prior(prior)}
+    if stars is None:
+        return Shares(given, faces=parsing.faces(faces), **chosen)
+    counts = (given if isinstance(given, dict) else dict(enumerate(given, start=1))) | {"*": stars}
+    return Shares.from_stars(Partial(counts, faces=parsing.faces(faces), star=star), **chosen)
+
+
+COMMANDS = (partial, shares)

@@ -1,0 +1,75 @@
+"""What partial counts say of θ, of the throws themselves and of events; and what they say under no assumption."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.answers import Answers, summary_of, theta_draws
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.inference.modes import Mode, mode_at
+from dicezoo.inference.settings import Settings
+from dicezoo.maxent.sets import posterior_mode
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.partial.partial import Partial
+from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.runtime.errors import ConvergenceError
+
+
+def answer(problem: Partial, posterior: Posterior, settings: Settings) -> Answers:
+    theta, (mode, ridge) = theta_draws(posterior, settings), _mode(problem)
+    answers: dict[str, Any] = {"mode": mode.point, "mode_status": mode.status, "ridge_centre": ridge}
+    answers |= {"frequencies": None, "bounds": None}
+    if throws := problem.throws:
+        answers["frequencies"] = summary_of(_all_counts(problem, theta, settings.rng("frequencies")) / throws, settings)
+        most = problem.n + problem.sets.counts @ problem.sets.members
+        answers["bounds"] = {"lower": problem.n / throws, "upper": most / throws}
+    mean = posterior.marginals["theta"].mean
+    answers["events"] = {
+        name: event_answer(problem, problem.event(faces), theta, mean, mode.point, settings)
+        for name, faces in problem.events
+    }
+    return Answers(answers, _warnings(problem))
+
+
+def event_answer(
+    problem: Partial, inside: Mask, theta: Floats, mean: Any, mode: Any, settings: Settings
+) -> dict[str, Any]:
+    found = summary_of(theta @ inside, settings) | {"mean": mean @ inside.astype(float)}
+    members, counts, own = problem.sets.members, problem.sets.counts, problem.n @ inside
+    surely, perhaps = own + counts @ ~(members & ~inside).any(axis=1), own + counts @ (members & inside).any(axis=1)
+    bounds = np.array([surely, perhaps]) / problem.throws if problem.throws else None
+    return found | {"mode": None if mode is None else mode @ inside.astype(float), "bounds": bounds}
+
+
+def _mode(problem: Partial) -> tuple[Mode, Floats | None]:
+    """And the centre of a ridge of modes."""
+    powers = problem.alpha + problem.n - 1
+    if np.any(powers < 0):
+        return Mode("unbounded"), None
+    try:
+        point = posterior_mode(powers, problem.telling)
+    except ConvergenceError:
+        return Mode("not computed"), None
+    on_a_ridge = problem.telling.untold((powers == 0) & (point > 0)).any()
+    return (Mode("flat"), point) if on_a_ridge else (mode_at(point), None)
+
+
+def _all_counts(problem: Partial, theta: Floats, rng: np.random.Generator) -> Floats:
+    """For each θ, the records of each set are dealt among its faces."""
+    counts = np.tile(problem.n, (len(theta), 1))
+    for inside, records in zip(problem.sets.members, problem.sets.counts, strict=True):
+        shares = theta[:, inside] + 1e-300
+        counts[:, inside] += rng.multinomial(int(records), shares / shares.sum(axis=1, keepdims=True))
+    return counts
+
+
+def _warnings(problem: Partial) -> list[str]:
+    sets = problem.telling
+    untold = sets.untold((problem.n == 0) & sets.members.any(axis=0))
+    found = ["No record tells any faces apart, so this is the prior."] * (not problem.n.any() and not len(sets.counts))
+    if untold.any():
+        faces = listed(face for face, is_untold in zip(problem.faces, untold, strict=True) if is_untold)
+        found.append(
+            f"The faces {faces} are told apart by the prior alone. More data of this kind would not change that."
+        )
+    return found

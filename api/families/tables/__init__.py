@@ -1,0 +1,1 @@
+"""This family answers questions about a table's margins."""

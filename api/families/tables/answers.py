@@ -1,0 +1,58 @@
+"""What is known of a table beside its posterior: the hard bounds, and any concentration that was learned."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from dicezoo.answers import AT_ODDS, Answers
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.inference.settings import Settings
+from dicezoo.maxent.tables.gram import Gram
+from dicezoo.maxent.tables.network import sums_of
+from dicezoo.problems.tables.margin_data import SIGNED
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.point_estimates import SIGNED_POINTS, point_estimate
+from dicezoo.runtime.arrays import Floats
+
+
+def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Answers:
+    answers: dict[str, Any] = {"mode": None, "bounds": None}
+    if problem.prior in SIGNED:
+        answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
+        if problem.cells.learned:
+            answers["concentration"] = asdict(problem.cells.learned)
+    return Answers(answers, _odd_margins(problem, posterior.marginals["table"].mean) + _poles(problem))
+
+
+def point_answers(problem: Margins, method: str) -> Answers:
+    table = point_estimate(problem, method)
+    bounds = asdict(problem.signed_layout.bounds(problem.name)) if method in SIGNED_POINTS else None
+    answers = {"point": table, "labels": [problem.row_labels, problem.column_labels], "bounds": bounds}
+    return Answers(answers, _odd_margins(problem, table))
+
+
+def _poles(problem: Margins) -> list[str]:
+    """If the margins let the table fall into p blocks, the density has an integral only if the shapes of the cells
+    between them add to over p − 1. Those cells' leverages add to p − 1 at least, so shapes above them are safe."""
+    if problem.prior != "gamma" or not (small := problem.cells.shape < 1).any():
+        return []
+    network = problem.layout.network
+    tight = replace(network, totals=np.where(network.exact, network.totals, np.nan))
+    if np.all(Gram(tight, np.minimum(problem.cells.shape, 1)).resistances()[small] < 1):
+        return []
+    return [
+        f"With a concentration as low as {problem.cells.shape.min():.2g}, there may be no proper posterior if some "
+        "rows add to exactly the same as some columns. If they do, give a concentration of 1 or more, or sigma."
+    ]
+
+
+def _odd_margins(problem: Margins, table: Floats) -> list[str]:
+    misses = np.where(problem.noisy, np.abs(sums_of(table) - problem.totals), 0.0)
+    odd = misses > AT_ODDS * problem.errors
+    if not odd.any():
+        return []
+    return [
+        f"The table misses the total of {problem.name(odd)} by up to {np.max(misses[odd] / problem.errors[odd]):.3g} "
+        "sigmas: the totals are at odds with each other or with the prior."
+    ]

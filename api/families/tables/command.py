@@ -1,0 +1,111 @@
+"""`dicezoo margins`."""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
+from dicezoo.arguments import parsing
+from dicezoo.arguments.options import assumed, known
+from dicezoo.arguments.reader import Reader
+from dicezoo.families.tables.answers import point_answers
+from dicezoo.families.tables.report import describe_point
+from dicezoo.files.numerals import is_number, text_label
+from dicezoo.files.sheets import Row
+from dicezoo.files.tables import table_in
+from dicezoo.problems.inputs.grids import Grid, long_grid
+from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.point_estimates import POINTS, SIGNED_POINTS
+from dicezoo.report.point import PointEstimate
+from dicezoo.runtime.errors import InputError
+
+TOTALS = "A file, - for standard input, or numbers with commas (5,7 or a=5,b=7). NA is missing."
+POINT = f"One table, with no posterior: {', '.join(POINTS)}."
+
+
+def margins(
+    reader: Reader,
+    rows: Annotated[str, known("DATA", f"The row totals. {TOTALS}")],
+    columns: Annotated[str, known("DATA", "The column totals, likewise.")],
+    cells: Annotated[str | None, known("TABLE", "Known cells: a file with gaps, or a:x=3,b:y=0.", "--known")] = None,
+    sigma: Annotated[str, known("S|S1,S2", "The sd of each total's error, or of the rows' and the columns'.")] = "0",
+    rescale: Annotated[str | None, known("rows|columns", "Scale this side to the other's total.")] = None,
+    prior: Annotated[
+        str | None, assumed("NAME", "gamma (the default), entropy, poisson, gaussian, smooth or product.")
+    ] = None,
+    reference: Annotated[str | None, assumed("TABLE", "A like table: a file, wide or long, or '1,2;3,4'.")] = None,
+    mean: Annotated[str | None, assumed("MU|k|l", "Instead, each cell's mean, or its row or column number.")] = None,
+    sd: Annotated[str | None, assumed("S|TABLE", "Of Gaussian cells. 1 by default.")] = None,
+    concentration: Annotated[str | None, assumed("A|TABLE", "Of gamma cells. 1 by default; 100 is 10% sd.")] = None,
+    earlier: Annotated[
+        list[str] | None, assumed("TABLE", "Learn it from the table before the reference, or from two in order.")
+    ] = None,
+    weight: Annotated[float | None, assumed("W", "Of the entropy prior. 1 by default.")] = None,
+    point: Annotated[str | None, Option(metavar="NAME", help=POINT)] = None,
+) -> Margins | PointEstimate:
+    """What do its row and column sums say about a table?
+
+    Example: dicezoo margins --rows 10,20,30 --columns 5,10,15,30
+    """
+    across, down = reader.numbers(rows, "--rows", "row"), reader.numbers(columns, "--columns", "column")
+    table, sigmas = partial(_table, reader, (len(across), len(down))), sigma.split(",")
+
+    def spread(text: str | None, what: str) -> float | Grid | None:
+        is_one = text is not None and all(map(is_number, text.split("/")))
+        return parsing.number(text or "", what) if is_one else table(text, what)
+
+    before, errors = (
+        [table(text, "--earlier") for text in earlier or ()],
+        [parsing.number(x, "--sigma") for x in sigmas],
+    )
+    problem = Margins(
+        across,
+        down,
+        prior=prior or _prior_for(point),
+        reference=table(reference, "--reference"),
+        known=table(cells, "--known"),
+        mean=mean if mean in (None, "k", "l") else parsing.number(mean or "", "--mean"),
+        sd=spread(sd, "--sd"),
+        concentration=spread(concentration, "--concentration"),
+        earlier=before[0] if len(before) == 1 else before or None,
+        weight=weight,
+        sigma=errors[0] if len(errors) == 1 else errors,
+        rescale=rescale,
+    )
+    return problem if point is None else _point(problem, point)
+
+
+def _prior_for(point: str | None) -> str:
+    """Under the Gaussian prior, margins need not suit positive cells."""
+    return "gamma" if point is None or one_of(point, list(POINTS), "--point") in SIGNED_POINTS else "gaussian"
+
+
+def _table(reader: Reader, shape: tuple[int, int], text: str | None, what: str) -> Grid | None:
+    if text is None:
+        return None
+    if sheet := reader.file(text):
+        return table_in(sheet, shape)
+    if "=" not in text:
+        lines = [[cell.strip() for cell in line.split(",")] for line in text.split(";")]
+        if len(set(map(len, lines))) > 1 or (len(lines), len(lines[0])) != shape:
+            raise InputError(f"{what} is {text.strip()!r}. Give {shape[0]} rows of {shape[1]}, with ; between rows.")
+        return table_in(
+            reader.inline_sheet(text, what).with_rows([Row(*row) for row in enumerate(lines, start=1)]), shape
+        )
+    found = parsing.vector(text, what)
+    assert isinstance(found, dict)
+    if wrong := [name for name in map(str, found) if name.count(":") != 1]:
+        raise InputError(f"{what} names the cell {wrong[0]!r}. Give its row and its column, as in a:x=3.")
+    places = [[text_label(label.strip()) for label in str(name).split(":")] for name in found]
+    return long_grid([(row, column, value) for (row, column), value in zip(places, found.values(), strict=True)], what)
+
+
+def _point(problem: Margins, method: str) -> PointEstimate:
+    found = point_answers(problem, method)
+    lines = zip(problem.row_labels, found.values["point"].tolist(), strict=True)
+    table = ["row", *problem.column_labels], [[label, *line] for label, line in lines]
+    return PointEstimate(describe_point(problem, method, found.values), found.values, found.warnings, table)
+
+
+COMMANDS = (margins,)

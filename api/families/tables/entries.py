@@ -1,0 +1,45 @@
+"""This module lists the models of a table's margins for the zoo."""
+
+from typing import Any
+
+from dicezoo.compare.exact.tables import gaussian, poisson, positive, product, smooth
+from dicezoo.compare.simulators.tables.simulators import (
+    GaussianTableSimulator,
+    PositiveTableSimulator,
+    ProductTableSimulator,
+)
+from dicezoo.families.base import Entry, Family, Presentation
+from dicezoo.families.tables import answers, plots, report
+from dicezoo.families.tables.examples import calibration_designs, examples
+from dicezoo.problems.tables.margins import Margins
+
+MARGINS = Presentation(
+    Margins, answers.answer, report.describe, plots.margins, "What do the margins say about the table?"
+)
+
+MODELS: dict[str, Entry[Any]] = {
+    "margins-gamma": Entry(
+        MARGINS,
+        "tables.gamma",
+        PositiveTableSimulator,
+        gaussian.determined,
+        positive.reference,
+        uses_table_sampler=True,
+    ),
+    "margins-entropy": Entry(
+        MARGINS,
+        "tables.entropy",
+        PositiveTableSimulator,
+        gaussian.determined,
+        positive.reference,
+        uses_table_sampler=True,
+    ),
+    "margins-poisson": Entry(
+        MARGINS, "tables.poisson", PositiveTableSimulator, poisson.exact, poisson.reference, uses_table_sampler=True
+    ),
+    "margins-gaussian": Entry(MARGINS, "tables.gaussian", GaussianTableSimulator, exact=gaussian.independent),
+    "margins-smooth": Entry(MARGINS, "tables.smooth", GaussianTableSimulator, exact=smooth.posterior),
+    "margins-product": Entry(MARGINS, "tables.product", ProductTableSimulator, product.separable, product.reference),
+}
+
+FAMILY = Family(MODELS, examples, calibration_designs)

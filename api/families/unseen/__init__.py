@@ -1,0 +1,1 @@
+"""This family answers questions about an unknown number of categories."""

@@ -1,0 +1,61 @@
+"""`dicezoo unseen`."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from typer import Argument, Option
+
+from dicezoo.arguments import options, parsing
+from dicezoo.arguments.reader import Reader, only, refuse_named_throws
+from dicezoo.files.vectors import frequencies_in, holds_frequencies
+from dicezoo.problems.unseen.faces_priors import FORMS
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
+
+
+def unseen(
+    reader: Reader,
+    data: Annotated[str, Argument(metavar="DATA", help=options.DATA_HELP)],
+    rolls: options.Rolls = None,
+    frequencies: Annotated[
+        bool, Option("--frequencies", help="The data say how many were seen once, twice, ...")
+    ] = False,
+    column: options.Column = None,
+    stars: options.Stars = 0,
+    star: options.Star = "above",
+    unlabelled: Annotated[
+        bool, Option("--unlabelled", help="The faces have names, like species, not numbers.")
+    ] = False,
+    max_faces: Annotated[
+        int | None, Option(metavar="K", help="The most faces there can be. Generous by default.")
+    ] = None,
+    faces_prior: Annotated[str, Option(metavar="NAME", help=f"{FORMS}.")] = "uniform",
+    prior: Annotated[str, Option(metavar="A|learn|lognormal", help="How even the faces are.")] = "uniform",
+    predict: Annotated[int | None, options.question("M", "The new faces in the next M throws.")] = None,
+) -> UnknownFaces:
+    """How many faces are there, and how many new ones will come up?
+
+    Example: dicezoo unseen 5,3,2,1,1,1 --unlabelled --predict 20
+    """
+    sheet = None if rolls else reader.file(data)
+    if sheet and (frequencies or holds_frequencies(sheet)):
+        counts, frequencies = only(frequencies_in(sheet), data, "Give the times seen, and how many"), True
+    else:
+        # Counts of rare faces are small and alike, so only a column's name can suggest throws.
+        found = reader.data_sets(data, bool(rolls), [] if column is None else [column])
+        counts = only(found, data)
+        if rolls is None:
+            refuse_named_throws(next(iter(found)), data)
+    make: Callable[..., UnknownFaces] = UnknownFaces.from_frequencies if frequencies else UnknownFaces
+    return make(
+        counts,
+        stars=stars,
+        star=star,
+        unlabelled=unlabelled or None,
+        max_faces=max_faces,
+        faces_prior=parsing.vector(faces_prior, "--faces-prior") if "=" in faces_prior else faces_prior,
+        prior=parsing.prior(prior),
+        predict=predict,
+    )
+
+
+COMMANDS = (unseen,)

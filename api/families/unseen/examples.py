@@ -1,0 +1,22 @@
+"""These example problems verify and calibrate the models of an unknown number of categories."""
+
+from dicezoo.paper import PAPER_COUNTS
+from dicezoo.problems.base import Problem
+from dicezoo.problems.unseen.unknown_faces import UnknownFaces
+
+SPECIES = [21, 12, 9, 5, 5, 3, 2, 2, 1, 1, 1, 1]
+
+
+def examples() -> list[tuple[str, Problem]]:
+    return [
+        ("paper's stars", UnknownFaces(PAPER_COUNTS[0][:4], stars=32, max_faces=20)),
+        ("do not know", UnknownFaces(PAPER_COUNTS[0][:4], stars=32, star="unknown", max_faces=20)),
+        ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", predict=50)),
+        ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", prior="learn", predict=50)),
+        ("species", UnknownFaces(SPECIES, unlabelled=True, faces_prior="inverse", prior="lognormal", predict=50)),
+    ]
+
+
+def calibration_designs() -> list[Problem]:
+    sizes = dict.fromkeys(range(8, 41), 1)
+    return [UnknownFaces(SPECIES, unlabelled=True, faces_prior=sizes, prior=x) for x in (1, "learn", "lognormal")]

@@ -1,0 +1,65 @@
+"""The pictures of a comparison, a sensitivity study and a calibration."""
+
+from typing import Any
+
+import numpy as np
+
+from dicezoo.plots.figures import COLOURS, Panel, legend, short
+from dicezoo.plots.interval_plots import intervals
+
+ACROSS = 4
+
+
+def _gaps(rows: list[dict[str, Any]], key: str, error: str, title: str) -> list[Panel]:
+    rows = [row for row in rows if row[key] is not None and np.isfinite(row[key])]
+    if not rows:
+        return []
+    values, errors = (np.array([row[name] for row in rows]) for name in (key, error))
+    gaps = values - values.max()
+    series = {
+        "give or take two standard errors": {"mean": gaps, "lower": gaps - 2 * errors, "upper": gaps + 2 * errors}
+    }
+    labels = [f"{row['model']} ({gap:z,.1f})" for row, gap in zip(rows, gaps, strict=True)]
+    return [intervals(title, "nats from the best; further right is better", labels, series)]
+
+
+def comparison(document: dict[str, Any]) -> list[Panel]:
+    rows, title = document["rows"], f"Predicting a {document['unit']} left out (LOO)"
+    has_odds = any(row["probability"] is not None for row in rows)
+    evidence = _gaps(rows, "log_evidence", "evidence_error", "The log evidence") if has_odds else []
+    return _gaps(rows, "difference", "difference_error", title) + evidence
+
+
+def sensitivity(document: dict[str, Any]) -> list[Panel]:
+    """Of the entry that another prior moves furthest."""
+    rows = document["rows"]
+    chosen = max((row for row in rows if row["kind"] in ("given", "prior")), key=lambda row: abs(row["shift"]))
+    given = np.ravel(rows[0]["variable"]["mean"])
+    place = np.argmin(
+        np.abs(np.ravel(chosen["variable"]["mean"]) - chosen["mean"])
+        + np.abs(np.ravel(chosen["variable"]["sd"]) - chosen["sd"])
+    )
+    mean, sd = (np.array([np.ravel(row["variable"][key])[place] for row in rows]) for key in ("mean", "sd"))
+    series = {"posterior mean, give or take one sd": {"mean": mean, "lower": mean - sd, "upper": mean + sd}}
+    labels = [row["scenario"] for row in rows]
+    return [
+        intervals(f"How {short(chosen['entry'])} moves", short(chosen["entry"]), labels, series, None, given[place])
+    ]
+
+
+def calibration(document: dict[str, Any]) -> list[Panel]:
+    rows, levels = document["rows"], np.array(document["levels"])
+    down = -(-len(rows) // ACROSS)
+
+    def draw(part: Any) -> None:
+        grid = part.subplots(down, min(len(rows), ACROSS), squeeze=False, sharex=True, sharey=True)
+        for axes, row in zip(grid.flat, rows, strict=False):
+            worst, lower, upper = (row["ecdf"][key] - levels for key in ("worst", "lower", "upper"))
+            axes.fill_between(levels, lower, upper, color="0.88", gid="where a right model stays")
+            axes.plot(levels, worst, color=COLOURS[not row["calibrated"]], gid="the worst quantity")
+            axes.set_title(row["model"] + "\nflagged" * (not row["calibrated"]), fontsize=8)
+        for axes in grid.flat[len(rows) :]:
+            axes.set_axis_off()
+        legend(grid[0, 0])
+
+    return [Panel("The share of ranks below each level, less that level", 0.6 + 1.2 * down, draw)]

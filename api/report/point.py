@@ -1,0 +1,17 @@
+"""x"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dicezoo.report.page import Page
+
+
+@dataclass(frozen=True)
+class PointEstimate:
+    """One solution in place of a fit. `table` is its header and its rows."""
+
+    page: Page
+    answers: dict[str, Any]
+    warnings: list[str]
+    table: tuple[Sequence[object], Sequence[Sequence[object]]]

@@ -1,0 +1,34 @@
+"""Sampling the zoo's examples and setting them beside their references."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dicezoo.fitting import fitted, on_a_terminal
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Problem
+from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.zoo import ZOO, entry_for, examples
+
+
+def verify(models: Sequence[str], settings: Settings) -> Iterator[dict[str, Any]]:
+    """One row an example of each named model, or of every model."""
+    for name in [one_of(name, list(ZOO), "The model") for name in models] or ZOO:
+        for example, problem in examples():
+            if problem.model_name == name:
+                yield {"model": name, "example": example} | _compare(problem, settings)
+
+
+def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:
+    result = fitted(problem, "mcmc", settings, on_a_terminal())
+    reference = entry_for(problem).reference(problem, settings.rng("reference"))
+    variable, dims = next(iter(problem.dims.items()))
+    marginal, first, document = reference and reference.marginals[variable], result.summary().iloc[0], result.to_dict()
+    return {
+        "entry": problem.entry_name(variable, (0,) * len(dims)),
+        "mcmc": {"mean": first["mean"], "sd": first["sd"]},
+        "reference": {"mean": marginal.mean.flat[0], "sd": marginal.sd.flat[0]} if marginal else None,
+        "diagnostics": document["diagnostics"],
+        "check": document["check"],
+        "warnings": result.warnings,
+        "passed": result.ok and result.check.passed is True,
+    }
