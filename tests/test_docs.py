@@ -41,8 +41,10 @@ def test_the_readmes_main_command(run):
     assert "closed form passed" in done.prose
 
 
-def test_ci_runs_the_readmes_test_command():
-    assert (ROOT / ".ci/run").read_text().splitlines()[-1] + "\n" in dict.fromkeys(code for _, code in blocks(PAGES[0]))
+def test_ci_runs_the_readmes_test_command_and_then_the_slow_tests():
+    *_, quick, slow = filter(None, (ROOT / ".ci/run").read_text().splitlines())
+    assert ("sh", quick + "\n") in blocks(PAGES[0])
+    assert slow == "uv run pytest -m slow"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -47,6 +47,7 @@ def test_transposing_a_table_and_changing_its_units(seed, unit, prior, sigma):
     assert turned.swapaxes(0, 1) / unit == pytest.approx(posterior(table, reference, sd, sigma), abs=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(st.floats(1.2, 5.8), units, st.floats(-100, 100))
 def test_a_mean_in_other_units(mean, unit, origin):

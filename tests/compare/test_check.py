@@ -23,17 +23,20 @@ def sampled(counts, **options):
     return dz.fit(dz.Counts(counts, **options), engine="mcmc", seed=1).idata
 
 
+@pytest.mark.slow
 def test_at_most_one_percent_of_false_alarms_in_a_thousand_sets_of_exact_draws(rng):
     problem = dz.Counts(COUNTS[:3])
     alarms = sum(not dz.check(rng.dirichlet(COUNTS[:3] + 1, size=(4, 1000)), problem) for _ in range(1000))
     assert alarms <= 10
 
 
+@pytest.mark.slow
 def test_few_false_alarms_for_a_very_skewed_posterior(rng):
     problem = dz.Counts([0, 40], prior=0.01)
     assert sum(not dz.check(rng.dirichlet([0.01, 40.01], size=(4, 1000)), problem) for _ in range(200)) <= 2
 
 
+@pytest.mark.slow
 def test_few_false_alarms_for_correlated_draws(rng):
     def autoregressive():
         return signal.lfilter([0.8], [1, -0.6], rng.normal(size=(4, 1100)))[:, 100:]
@@ -107,13 +110,13 @@ def test_a_small_references_own_error_is_allowed_for(rng):
     assert not dz.check(rng.normal(0.5, size=(4, 2500)), rng.normal(size=500))
 
 
-def test_a_fit_against_scipys_dirichlet_and_one_law_for_every_entry(rng):
+def test_a_fit_against_scipys_dirichlet_and_one_distribution_for_every_entry(rng):
     assert dz.check(dz.fit(PROBLEM, seed=1), stats.dirichlet(COUNTS + 1))
     assert not dz.check(dz.fit(PROBLEM, seed=1), stats.dirichlet(2 * COUNTS + 2))
     assert dz.check(rng.normal(size=(4, 1000, 3)), stats.norm())
 
 
-def test_discrete_laws(rng):
+def test_discrete_distributions(rng):
     assert dz.check(rng.poisson(3, size=4000), stats.poisson(3))
     assert not dz.check(rng.poisson(3.3, size=4000), stats.poisson(3))
 

@@ -15,6 +15,8 @@ from dicezoo.inference.settings import Settings
 from dicezoo.maxent.entropy_prior import EntropyPrior
 from dicezoo.zoo import simulator_of
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = Settings(1, 2500, 4, 0.9)
 DIE = [1, 2, 3, 4, 5, 6]
 SPECIES = [9, 4, 2, 1, 1]

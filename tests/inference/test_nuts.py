@@ -65,6 +65,7 @@ def test_only_data_may_differ_between_models_that_share_compiled_code():
     assert normal() != normal(transform=pm.distributions.transforms.log)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [

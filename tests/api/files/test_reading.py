@@ -183,7 +183,7 @@ def test_refusals(read, content, options, message):
     ],
     ids=lambda value: repr(value)[:50],
 )
-def test_doubts_are_warnings(read, content, options, message):
+def test_warnings_are_warnings(read, content, options, message):
     done = read(content, *options)
     assert message in done.err
     assert message in done.json["warnings"][0]
@@ -245,5 +245,5 @@ def test_years_name_data_sets_and_rounded_percentages_may_miss_their_total(run):
     assert run("shares", "-", stdin="party,pct\nA,33\nB,33\nC,33\nTotal,100\n").code == 0
 
 
-def test_an_error_comes_with_the_doubts_that_may_explain_it(run):
+def test_an_error_comes_with_the_warnings_that_may_explain_it(run):
     assert "--skip 1" in run("same", "-", stdin="fruit,2023\nfig,5\npear,7\n").err

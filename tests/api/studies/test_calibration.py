@@ -14,6 +14,7 @@ def test_every_model_with_a_prior_has_a_design():
     assert set(calibration_designs()) == set(zoo.ZOO) - {"shares-maxent"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", sorted(set(calibration_designs()) - {"binomial-product"}))
 def test_a_small_calibration_compiles_at_most_once(model, monkeypatch):
     original, calls = compilation._compile, []
@@ -23,6 +24,7 @@ def test_a_small_calibration_compiles_at_most_once(model, monkeypatch):
     assert len(calls) <= 1
 
 
+@pytest.mark.slow
 def test_the_papers_product_is_shown_overconfident(run):
     done = run("calibrate", "binomial-product", "--seed", 1, "--workers", 1)
     assert done.code == 0

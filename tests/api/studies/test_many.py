@@ -24,6 +24,7 @@ def test_the_table_has_each_groups_own_answer_and_the_bad_groups_reason():
     assert "is -1" in table["warnings"][2]
 
 
+@pytest.mark.slow
 def test_no_result_depends_on_the_workers_or_the_order(monkeypatch):
     monkeypatch.setattr(workers, "PATIENCE", 0)
     alone = dz.fit_many(SAMPLED, seed=1, workers=1)
@@ -112,6 +113,7 @@ def test_a_bad_group_exits_with_3_and_is_named(run):
     assert "no columns called 'town'" in run("counts", "-", "--by", "town", stdin="site,x,y\na,3,1\n").err
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_a_dask_cluster_that_loses_a_worker(run, tmp_path):
     parent, mark = os.getpid(), tmp_path / "died"

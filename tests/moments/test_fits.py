@@ -25,6 +25,7 @@ def highest(log_density, size):
     return special.softmax(found.x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [
@@ -37,6 +38,7 @@ def test_thin_posteriors_sample_well(problem):
     assert fitted(problem).diagnostics.ess_min >= 1500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [
@@ -106,6 +108,7 @@ def test_a_posterior_on_a_face_is_that_of_the_smaller_die():
     )
 
 
+@pytest.mark.slow
 def test_the_dirichlet_fusion_is_conjugate():
     counts, reference = np.array([1, 0, 2, 3, 4, 5]), [1, 0, 1, 1, 1, 1]
     problem = dz.Moments(DIE, 4.5, counts=counts, weight=30, reference=reference, fusion="dirichlet")

@@ -86,6 +86,7 @@ def test_every_draw_of_every_unit_is_non_negative_and_meets_its_margins(seed, si
     assert np.abs(units.sum(axis=2) - found["table"]).max() < 10 * slack
 
 
+@pytest.mark.slow
 def test_units_that_are_alike_give_back_their_pattern():
     rng = np.random.default_rng(0)
     rows = rng.multinomial(3000, rng.dirichlet([2, 2], 80))

@@ -14,7 +14,7 @@ def kernel(theta, steps, throws, low, high):
     return logs[0], gradients[0]
 
 
-def whole_number_law(weights, steps, throws):
+def whole_number_distribution(weights, steps, throws):
     """The coefficients of the polynomial's power, as the digits of a whole number in a huge base."""
     bits = throws * sum(weights).bit_length() + 1
     power = sum(weight << bits * step for weight, step in zip(weights, steps, strict=True)) ** throws
@@ -28,7 +28,7 @@ def whole_number_law(weights, steps, throws):
 @pytest.mark.parametrize(("start", "end"), [(0, 0), (0.03, 0.3), (0.4, 0.6), (0.9, 1), (1, 1), (0, 1)])
 def test_chances_and_gradients_against_whole_numbers_even_in_the_tails(weights, steps, throws, start, end):
     total, most = sum(weights), throws * max(steps)
-    low, high, others = int(start * most), math.ceil(end * most), whole_number_law(weights, steps, throws - 1)
+    low, high, others = int(start * most), math.ceil(end * most), whole_number_distribution(weights, steps, throws - 1)
     by_last = [others(low - step, high - step) for step in steps]
     ways = sum(weight * rest for weight, rest in zip(weights, by_last, strict=True))
     log_chance, gradient = kernel(np.divide(weights, total), steps, throws, low, high)

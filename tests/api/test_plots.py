@@ -23,14 +23,14 @@ def marked(figure, name):
     return next(line for axes in figure.axes for line in axes.lines if line.get_gid() == name)
 
 
-def test_the_picture_holds_the_means_and_the_null(tmp_path):
+def test_the_plot_holds_the_means_and_the_null(tmp_path):
     figure = dz.fit(dz.Counts([1, 5, 3], null=[2, 1, 1])).plot(tmp_path / "die.png")
     assert marked(figure, "posterior mean and 90% interval").get_xdata() == pytest.approx(np.array([2, 6, 4]) / 12)
     assert marked(figure, "the null").get_xdata() == pytest.approx([0.5, 0.25, 0.25])
     assert (tmp_path / "die.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_hundred_long_labels_neither_overlap_nor_leave_the_picture(tmp_path):
+def test_a_hundred_long_labels_neither_overlap_nor_leave_the_plot(tmp_path):
     figure = dz.fit(dz.Counts({f"{'a long label ' * 9}{face}": face for face in range(100)})).plot(tmp_path / "a.png")
     figure.draw_without_rendering()
     labels = figure.axes[0].get_yticklabels()
@@ -99,7 +99,7 @@ def test_a_wrong_name_is_refused_before_the_fit(run):
     assert (done.code, done.out, "png, svg, pdf" in done.err) == (2, "", True)
 
 
-def test_the_readmes_picture_is_made_by_its_script(tmp_path, monkeypatch):
+def test_the_readmes_plot_is_made_by_its_script(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["wolf.py", str(tmp_path / "wolf.png")])
     runpy.run_path(str(Path(__file__).parents[2] / "examples/wolf.py"))
     # The header has the picture's size.

@@ -84,7 +84,7 @@ def test_the_realised_frequencies_and_their_bounds():
     assert event["bounds"] == pytest.approx(np.quantile(shares[:, [0, 1, 4]].sum(axis=1), [0, 1]))
 
 
-def test_an_event_that_is_a_set_has_its_beta_law():
+def test_an_event_that_is_a_set_has_its_beta_distribution():
     fit, distribution = (
         dz.fit(dz.Partial([13, 17, 17, 21], faces=6, total=100), draws=10_000, seed=1),
         stats.beta(34, 72),
@@ -127,6 +127,7 @@ def test_faces_that_only_the_prior_tells_apart(records, untold):
     assert (fit.answers["mode"] is None) == bool(untold)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [dz.Partial([10**8, 3], faces=5, total=10**9), dz.Partial({"1|2": 10**6, "2|3": 2 * 10**6, "3|4": 10**6, 1: 1})],

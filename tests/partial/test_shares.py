@@ -14,7 +14,7 @@ def cut_off(mean):
 
 
 @pytest.mark.parametrize(
-    ("options", "law"),
+    ("options", "distribution"),
     [
         ({"total": 40, "prior": 2}, lambda d: stats.beta(2 + 40 * d, 4 + 40 * (1 - d))),
         ({}, cut_off),

@@ -135,5 +135,6 @@ def test_warnings(run, words, warning):
     assert warning in run("margins", *words.split()).err
 
 
+@pytest.mark.slow
 def test_an_empty_column_of_the_product_is_not_taken_for_a_stuck_chain():
     assert dz.fit(dz.Margins([4, 7], [3, 0, 7], prior="product", sigma=(1, 0)), seed=1).check

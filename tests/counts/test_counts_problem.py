@@ -60,7 +60,7 @@ def test_a_categorical_keeps_its_unseen_faces_and_its_order():
     assert (problem.faces, problem.counts) == (("lo", "mid", "hi"), (1, 0, 2))
 
 
-def test_a_bare_null_on_faces_in_an_accidental_order_is_doubted():
+def test_a_bare_null_on_faces_in_an_accidental_order_is_warned_of():
     with pytest.warns(UserWarning, match="in the order 3, 1"):
         dz.Counts(pd.Series([1, 3, 3]).value_counts(), null=[1, 2])
     with pytest.warns(UserWarning, match="in the order T, H"):
@@ -71,7 +71,7 @@ def test_a_bare_null_on_faces_in_an_accidental_order_is_doubted():
 @pytest.mark.parametrize(
     "options", [{"null": {"H": 1, "T": 2}}, {"null": [1, 2], "faces": ["H", "T"]}, {"null": [1, 1]}]
 )
-def test_an_order_that_is_settled_or_cannot_matter_is_not_doubted(options):
+def test_an_order_that_is_settled_or_cannot_matter_is_not_warned_of(options):
     assert sum(dz.Counts.from_rolls(["T", "H", "T"], **options).counts) == 3
 
 

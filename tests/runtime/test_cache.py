@@ -40,6 +40,7 @@ def test_the_cache_is_shared_by_processes_and_rebuilt_if_damaged(tmp_path):
     assert [start().communicate()[0] for _ in range(2)] == ["42 0\n", "42 1\n"]
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_draws_from_empty_and_from_filled_caches(tmp_path):
     where = os.environ | {"DICEZOO_CACHE": str(tmp_path / "ours"), "PYTENSOR_FLAGS": f"base_compiledir={tmp_path}"}
     first, second = (subprocess.check_output([sys.executable, "-c", SEEDED_FIT], env=where) for _ in range(2))

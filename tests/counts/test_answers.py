@@ -45,6 +45,7 @@ def test_labbys_bias_is_real_and_tiny():
     assert 0.002 < found["within"]["gap_bound"] < 0.004
 
 
+@pytest.mark.slow
 def test_fair_dice_are_seldom_suspected():
     sets = np.random.default_rng(0).multinomial(5000, [1 / 6] * 6, size=200)
     assert sum(answers(counts)["loaded"]["verdict"] != "unsupported" for counts in sets) <= 8
@@ -65,7 +66,7 @@ def test_a_null_that_the_data_refute_and_a_prior_without_evidence():
     assert answers([5, 5], prior="haldane")["log_bf_loaded"] is None
 
 
-def test_within_and_between_against_the_beta_law_of_a_coin():
+def test_within_and_between_against_the_beta_distribution_of_a_coin():
     found, heads = answers([55, 45], tolerance=0.06, between=(0.5, 0.6)), stats.beta(56, 46)
     within = found["within"]
     assert abs(within["probability"] - (heads.cdf(0.56) - heads.cdf(0.44))) < 4 * within["standard_error"] < 0.011
@@ -145,6 +146,7 @@ def test_same_die_verdicts(sets, verdict):
     assert dz.fit(dz.Groups(sets)).answers["different"]["verdict"] == verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("faces", "sizes"), [(6, [5000] * 2), (100, [5000] * 2), (300, [200] * 2), (20, [10, 100_000])]
 )

@@ -76,7 +76,7 @@ def test_a_large_gaussian_table_needs_no_matrix_of_cells():
 
 
 @pytest.mark.parametrize("scale", [1, 1000])
-def test_the_hypergeometric_law_against_scipy(scale):
+def test_the_hypergeometric_distribution_against_scipy(scale):
     rows, columns = scale * np.array([10, 0, 20, 30]), scale * np.array([1, 14, 45])
     distribution = hypergeometric.posterior(dz.Margins(rows, columns, prior="poisson", mean="k")).marginals["table"]
     theirs, live = stats.hypergeom(rows.sum(), rows[rows > 0, None], columns), rows > 0
@@ -87,7 +87,7 @@ def test_the_hypergeometric_law_against_scipy(scale):
     assert (distribution.quantile(0.95)[1].tolist(), distribution.sd[1].tolist()) == ([0, 0, 0], [0, 0, 0])
 
 
-def test_enumeration_against_fishers_noncentral_law():
+def test_enumeration_against_fishers_noncentral_distribution():
     distribution = poisson.exact(dz.Margins([70, 50], [40, 80], prior="poisson", reference=[[6, 1], [2, 3]])).marginals[
         "table"
     ]
@@ -154,7 +154,7 @@ def test_noisy_missing_and_negative_against_weighted_prior_draws():
     assert_agree(positive.reference(problem, rng).marginals["table"], Sample(tables, weights / weights.sum()))
 
 
-def test_the_product_against_its_generative_story():
+def test_the_product_against_its_generative_model():
     problem, rng = dz.Margins([2, 8], [1, 4, 5], prior="product", sigma=2), np.random.default_rng(0)
     rows, columns = (x / x.sum(axis=1, keepdims=True) for x in (rng.normal(size=(10**6, size)) for size in (2, 3)))
     tables = 10 * rows[:, :, None] * columns[:, None]

@@ -32,7 +32,7 @@ def test_a_gaussian_reference_gives_least_squares():
 
 
 @pytest.mark.parametrize("mean", [0.01, 0.3, 0.499, 0.9])
-def test_a_flat_cell_has_the_mean_of_its_tilted_law(mean):
+def test_a_flat_cell_has_the_mean_of_its_tilted_distribution(mean):
     (rate,) = on_the_mean([[1]], [2 + 3 * mean], Flat(2, 5)).multipliers
     total, moment = (integrate.quad(lambda x, k=k: x**k * np.exp(-rate * (x - 2)), 2, 5)[0] for k in (0, 1))
     assert moment / total == pytest.approx(2 + 3 * mean)

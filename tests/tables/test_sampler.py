@@ -32,6 +32,7 @@ HARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", HARD.values(), ids=HARD)
 def test_hard_tables_mix_and_meet_their_margins_in_every_draw(problem):
     fit = dz.fit(problem, engine="mcmc", seed=1)
@@ -84,7 +85,7 @@ def test_pymc_picks_the_step_and_weighs_a_term_that_a_user_adds():
 
 
 @pytest.mark.parametrize("name", ["noisy and missing counts", "negative cells", "noisy entropy", "flat and noisy"])
-def test_the_model_has_the_density_that_its_story_gives(name):
+def test_the_model_has_the_density_that_its_model_gives(name):
     problem = HARD[name]
     tables = dz.fit(problem, engine="mcmc", seed=1, draws=300).idata["posterior"]["table"].to_numpy()[0, :5]
     cells, centre, model = np.abs(tables.reshape(5, -1)), problem.cells.centre, dz.model(problem)

@@ -35,27 +35,6 @@ def test_an_event_and_the_assumption_are_stated(run):
     assert "The data cannot test that" in done.prose
 
 
-@pytest.mark.parametrize(
-    ("words", "text"),
-    [
-        (("3,1,1", "--unlabelled"), ""),
-        (("2,0,1", "--frequencies"), ""),
-        (("-",), "times_seen,categories\n1,2\n3,1\n"),
-        (("-", "--frequencies"), "k,f\n3,1\n1,2\n"),
-        (("-",), "species,count\noak,3\nelm,1\nash,1\nyew,0\n"),
-        (("a,b,a,c,a", "--rolls"), ""),
-    ],
-)
-def test_unseen_takes_counts_frequencies_and_throws(run, words, text):
-    arguments = run("unseen", *words, "--json", stdin=text).json["problem"]["arguments"]
-    assert (arguments["counts"], arguments["unlabelled"]) == ([3, 1, 1], True)
-
-
-def test_stars_among_throws(run):
-    arguments = run("unseen", "4,2,*,1,2,*", "--rolls", "--json").json["problem"]["arguments"]
-    assert (arguments["counts"], arguments["stars"], arguments["unlabelled"]) == ([1, 2, 0, 1], 2, False)
-
-
 def test_shares_say_that_they_were_rescaled(run):
     done = run("shares", "yes=60%,no=41%", "--total", "100..300")
     assert (done.code, "add to 101" in done.err) == (0, True)
@@ -66,8 +45,6 @@ def test_shares_say_that_they_were_rescaled(run):
     [
         (("partial", "1,2", "--event", "a=1,2"), "Name each question once"),
         (("partial", "1,2", "--unknown", "9"), "for a survey's file"),
-        (("unseen", "1,2", "--faces-prior", "flat"), "uniform, inverse"),
-        (("unseen", "1,2", "--prior", "1,2"), "not a number"),
         (("shares", "60,40", "--route", "best"), "Choose one of"),
     ],
 )

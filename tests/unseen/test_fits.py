@@ -110,6 +110,7 @@ def test_new_faces_against_simulated_dice(options, throws):
     assert [new["lower"], new["upper"]] == pytest.approx(np.quantile(found, [0.05, 0.95]), abs=1)
 
 
+@pytest.mark.slow
 def test_log_normal_abundances_against_simulated_dice():
     """By rejection: dice from the prior that gave the same counts."""
     rng, kept = np.random.default_rng(0), []
@@ -134,6 +135,7 @@ def test_log_normal_abundances_against_simulated_dice():
     assert fit.answers["new_faces"]["mean"] == pytest.approx(new.mean(), abs=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [dz.UnknownFaces([10**6] * 4), dz.UnknownFaces([7]), dz.UnknownFaces(SPECIES, unlabelled=True, prior=0.1)],

@@ -64,6 +64,6 @@ def test_the_far_tail_keeps_its_digits():
     assert dz.sum_law(dz.Die(6), throws=300)[300] == pytest.approx(6.0**-300, rel=1e-10, abs=0)
 
 
-def test_a_law_too_long_to_list_is_refused():
+def test_a_distribution_too_long_to_list_is_refused():
     with pytest.raises(dz.InputError, match="round the values"):
         dz.sum_law(dz.Die(values=np.sqrt(np.arange(2, 300))), throws=50)

@@ -6,7 +6,7 @@ import pytest
 import dicezoo as dz
 from dicezoo.runtime.errors import InputWarning
 
-pytestmark = pytest.mark.filterwarnings("error::dicezoo.problems.doubts.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::dicezoo.runtime.errors.InputWarning")
 
 AGES = pd.DataFrame({"young": [900, 1200, 200, 100], "old": [100, 800, 300, 300]})
 VOTES = pd.DataFrame({"yes": [750, 1160, 220, 112], "no": [250, 840, 280, 288]})
@@ -28,7 +28,7 @@ def test_a_sorted_frame_is_matched_to_one_that_has_only_row_numbers():
     assert_read(dz.Ecological(shares(AGES).sort_values("old", ascending=False), shares(VOTES), population=SIZES))
 
 
-def test_a_sorted_frame_beside_bare_margins_is_doubted():
+def test_a_sorted_frame_beside_bare_margins_is_warned_of():
     with pytest.warns(InputWarning, match="order 3, 2, 0, 1"):
         dz.Margins(SIZES, AGES.sum(), reference=AGES.sort_values("young"))
     with pytest.warns(InputWarning, match="order 3, 2, 0, 1"):
@@ -58,7 +58,7 @@ def test_each_table_keeps_its_own_population():
     assert_read(dz.Ecological(ages, votes, abstain=True), votes=(VOTES / 2).assign(abstained=SIZES / 2))
 
 
-def test_whole_percentages_are_doubted_until_the_population_is_given():
+def test_whole_percentages_are_warned_of_until_the_population_is_given():
     tables = shares(AGES, 100).round(), shares(VOTES, 100).round()
     with pytest.warns(InputWarning, match="add to 100 in each unit"):
         dz.Ecological(*tables)
@@ -88,7 +88,7 @@ def test_the_units_numbers_are_no_category(ours, theirs, place):
     assert problem.units == (101, 102, 103, 104)
 
 
-def test_numbers_under_two_unknown_names_are_doubted():
+def test_numbers_under_two_unknown_names_are_warned_of():
     with pytest.warns(InputWarning, match="town and code hold the same numbers"):
         dz.Ecological(with_numbers(AGES, "town"), with_numbers(VOTES, "code"))
 

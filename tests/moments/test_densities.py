@@ -40,7 +40,7 @@ def pairs(theta):
     ],
     ids=["noisy", "rounded", "a mean of some throws", "a histogram"],
 )
-def test_the_density_is_the_generative_storys(problem, log_likelihood):
+def test_the_density_is_the_generative_models(problem, log_likelihood):
     model = pm.model.transform.conditioning.remove_value_transforms(dz.model(problem))
     log_density = model.compile_logp(mode="FAST_COMPILE")
     for theta in THETAS:
