@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dicezoo.compare.exact.marginals import Beta, Posterior
+from dicezoo.compare.exact.marginals import Beta, Known, Posterior
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import Groups
@@ -39,3 +39,10 @@ def per_face_posterior(prior: Prior, n: Floats) -> Beta:
     """The paper's Table 1, corrected: Beta(n + a, N − n + b)."""
     a, b = beta_parameters(prior, len(n))
     return Beta(a + n, b + (n.sum() - n))
+
+
+def only_die(theta: Floats) -> Posterior:
+    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
+        return {"theta": np.tile(theta, (*shape, 1))}
+
+    return Posterior("the only solution", {"theta": Known(theta)}, draw)

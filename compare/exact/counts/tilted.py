@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dicezoo.compare.exact.counts.conjugate import only_die
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
-from dicezoo.compare.exact.moments.moments import only_die
 from dicezoo.problems.counts.tilted import Tilted
 
 DEGREES_OF_FREEDOM = 5

@@ -2,25 +2,17 @@
 
 import numpy as np
 
-from dicezoo.compare.exact.counts.conjugate import dirichlet_posterior
+from dicezoo.compare.exact.counts.conjugate import dirichlet_posterior, only_die
 from dicezoo.compare.exact.importance import affordable_draws, weighted
-from dicezoo.compare.exact.marginals import Known, Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.simplex_importance import propose
 from dicezoo.problems.moments.moments import Moments
-from dicezoo.runtime.arrays import Floats
 
 
 def point(problem: Moments) -> Posterior | None:
     """Where the means leave only one distribution."""
     geometry = problem.geometry
     return None if geometry.dimension else only_die(geometry.on_all_faces(geometry.centre))
-
-
-def only_die(theta: Floats) -> Posterior:
-    def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
-        return {"theta": np.tile(theta, (*shape, 1))}
-
-    return Posterior("the only solution", {"theta": Known(theta)}, draw)
 
 
 def centred_on_maxent(problem: Moments) -> Posterior:
