@@ -11,6 +11,7 @@ from scipy import integrate, special, stats
 
 import dicezoo as dz
 from dicezoo.compare.exact.unseen.dirichlet import summed
+from dicezoo.compare.exact.unseen.poisson_lognormal import Quadrature
 from dicezoo.inference.unseen.dirichlet import given_odds
 from dicezoo.inference.unseen.lognormal import PoissonLogNormal
 
@@ -84,6 +85,8 @@ def test_log_normal_chances_against_a_fine_grid(mu, sigma):
     heights = stats.poisson.logpmf([[0], [1], [2], [40]], np.exp(logs)) + stats.norm.logpdf(logs, mu, sigma)
     expected = special.logsumexp(heights, axis=1) + np.log(logs[1] - logs[0])
     assert PoissonLogNormal.of(problem, mu, np.log(sigma)).log_chances == pytest.approx(expected, abs=1e-6)
+    reference = Quadrature.of(problem.distinct[0], np.array([mu], float), sigma)
+    assert reference.log_probabilities[0] == pytest.approx(expected, abs=1e-6)
     centre, floor = problem.mu_frame
     point = {"log_sigma": np.log(sigma), "mu_offset": (mu - centre) / np.sqrt(sigma**2 + floor)}
     model = dz.model(problem)

@@ -1,4 +1,4 @@
-"""The posterior of the number of faces under a Dirichlet prior: a sum over K, and quadrature over a learned α."""
+"""Compute the posterior of the number of faces by a sum over K, with quadrature over a learned α."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -115,7 +115,7 @@ def summed(problem: UnknownFaces) -> Posterior:
 
 
 def by_quadrature(problem: UnknownFaces, rng: np.random.Generator) -> Posterior | None:
-    """K's law is read from the grid. The rest are independent draws from it."""
+    """K's distribution is read from the grid. The rest are independent draws from it."""
     draws, joint = affordable_draws(len(problem.faces)), joint_of(problem)
     if draws is None:
         return None

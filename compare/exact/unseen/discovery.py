@@ -1,4 +1,4 @@
-"""New faces in the next throws, under a Dirichlet prior. A face is new if it has no count."""
+"""Predict the new faces in the next throws under a Dirichlet prior. A face is new if it has no count."""
 
 import numpy as np
 from scipy import special

@@ -1,13 +1,13 @@
-"""The reference for log-normal abundances: a grid over μ and σ, and independent draws from it."""
+"""Compute the reference for log-normal abundances on a grid over μ and σ."""
 
 import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.marginals import Posterior, Sample
-from dicezoo.inference.unseen.lognormal import PoissonLogNormal, recover
+from dicezoo.compare.exact.unseen.poisson_lognormal import Quadrature
 from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
-from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.arrays import Floats, Indices
 
 DRAWS = 10_000
 # The grid reaches to where the density is exp(−NEGLIGIBLE) of its highest.
@@ -21,18 +21,29 @@ def _mu_at(problem: UnknownFaces, offset: Floats, log_sigma: Floats) -> Floats:
     return np.asarray(centre + offset * np.sqrt(np.exp(2 * log_sigma) + floor))
 
 
+def _quadrature(problem: UnknownFaces, offsets: Floats, log_sigma: Floats) -> Quadrature:
+    return Quadrature.of(problem.distinct[0], _mu_at(problem, offsets, log_sigma), float(np.exp(log_sigma)))
+
+
+def _log_size_weights(problem: UnknownFaces, given: Quadrature) -> Floats:
+    """For each μ and each K, the prior of K times the probability that all its unlisted faces have a count of 0."""
+    unlisted = np.outer(given.log_probabilities[:, 0], problem.sizes - len(problem.faces))
+    return np.asarray(problem.log_prior + problem.log_namings + unlisted)
+
+
 def _grid(problem: UnknownFaces) -> tuple[Floats, Floats] | None:
     """The lines of μ's offset and of ln σ, and the log density where they cross."""
 
-    def height(offset: Floats, log_sigma: Floats) -> float:
-        given = PoissonLogNormal.of(problem, float(_mu_at(problem, offset, log_sigma)), float(log_sigma))
+    def heights(offsets: Floats, log_sigma: Floats) -> Floats:
+        given = _quadrature(problem, offsets, log_sigma)
         prior = np.log(np.exp(2 * log_sigma) + problem.mu_frame[1]) / 2 - (log_sigma / LOG_SIGMA_SD) ** 2 / 2
-        return float(prior + given.log_chances[given.places].sum() + np.logaddexp.reduce(given.size_logs))
+        unseen = special.logsumexp(_log_size_weights(problem, given), axis=1)
+        return np.asarray(prior + given.log_probabilities @ np.bincount(problem.distinct[1]) + unseen)
 
     box = np.array([[-15.0, 6], [-6, 3]])
     for lines in (21, 21, 21, 81):
         axes = np.linspace(box[:, 0], box[:, 1], lines).T
-        logs = np.array([[height(offset, log_sigma) for log_sigma in axes[1]] for offset in axes[0]])
+        logs = np.column_stack([heights(axes[0], log_sigma) for log_sigma in axes[1]])
         high, steps = np.argwhere(logs > logs.max() - NEGLIGIBLE), axes[:, 1] - axes[:, 0]
         box = axes[:, :1] + steps[:, None] * np.stack([high.min(axis=0) - 1, high.max(axis=0) + 1], axis=1)
     weights = special.softmax(logs)
@@ -54,7 +65,36 @@ def reference(problem: UnknownFaces, rng: np.random.Generator) -> Posterior | No
     if affordable_draws(len(problem.faces)) is None or (grid := _grid(problem)) is None:
         return None
     axes, weights = grid[0], special.softmax(grid[1])
-    places = np.array(np.unravel_index(rng.choice(weights.size, DRAWS, p=weights.ravel()), weights.shape))
-    offset, log_sigma = axes[:, :1] + (axes[:, 1:2] - axes[:, :1]) * (places + rng.uniform(-0.5, 0.5, places.shape))
-    draws = {"mu": _mu_at(problem, offset, log_sigma), "log_sigma": log_sigma}
-    return Posterior("quadrature", {name: Sample(x) for name, x in (draws | recover(problem, draws, rng)).items()})
+    times = rng.multinomial(DRAWS, weights.ravel()).reshape(weights.shape)
+    lines = [
+        _draw_faces(problem, axes[0, on_line > 0], log_sigma, on_line[on_line > 0], rng)
+        for log_sigma, on_line in zip(axes[1], times.T, strict=True)
+        if on_line.any()
+    ]
+    draws = {name: np.concatenate([line[name] for line in lines]) for name in lines[0]}
+    # Each draw stands for its whole cell of the grid, so it is spread over that cell.
+    jitter = (axes[:, 1:2] - axes[:, :1]) * rng.uniform(-0.5, 0.5, (2, DRAWS))
+    draws["log_sigma"] += jitter[1]
+    draws["mu"] = _mu_at(problem, draws.pop("offset") + jitter[0], draws["log_sigma"])
+    return Posterior("quadrature", {name: Sample(x) for name, x in draws.items()})
+
+
+def _draw_faces(
+    problem: UnknownFaces, offsets: Floats, log_sigma: Floats, times: Indices, rng: np.random.Generator
+) -> dict[str, Floats]:
+    """Draw K and the shares, the given number of times at each offset."""
+    given, rows = _quadrature(problem, offsets, log_sigma), problem.distinct[1]
+    chances = special.softmax(_log_size_weights(problem, given), axis=1)
+    sizes = np.concatenate([rng.choice(problem.sizes, size, p=p) for size, p in zip(times, chances, strict=True)])
+    cells = np.repeat(np.arange(len(offsets)), times)
+    at_nodes = rng.multinomial((sizes - len(rows)).astype(int), given.weights[cells, 0])
+    unseen = np.sum(at_nodes * np.exp(given.nodes[cells, 0]), axis=1)
+
+    # The distribution functions are laid end to end, so that one interpolation inverts them all.
+    starts = np.arange(given.log_probabilities.size).reshape(given.log_probabilities.shape)
+    below = starts[..., None] + np.cumsum(given.weights, axis=-1) - given.weights / 2
+    levels = starts[cells][:, rows] + rng.random((len(cells), len(rows)))
+    listed = np.exp(np.interp(levels, below.ravel(), given.nodes.ravel()))
+    total = listed.sum(axis=1) + unseen
+    grid = {"offset": offsets[cells], "log_sigma": np.full(len(cells), log_sigma)}
+    return grid | {"theta": listed / total[:, None], "unseen": unseen / total, "K": sizes}
