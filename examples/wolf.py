@@ -1,4 +1,4 @@
-"""Draws the README's picture: `uv run python examples/wolf.py docs/wolf.png`."""
+"""Draws the README's plot: `uv run python examples/wolf.py docs/wolf.png`."""
 
 import sys
 

@@ -21,7 +21,7 @@ def blocks(page):
 def test_examples(page, run):
     names = {}
     for language, code in blocks(page):
-        assert language in ("console", "pycon", "sh"), "an example in this language would not be run"
+        assert language in ("console", "pycon", "sh", "text"), "an example in this language would not be run"
         if language == "pycon":
             example, report = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), 0), []
             doctest.DocTestRunner(optionflags=FLAGS).run(example, out=report.append, clear_globs=False)
@@ -51,6 +51,12 @@ def test_ci_runs_the_readmes_test_command_and_then_the_slow_tests():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_architecture_names_only_files_that_exist():
+    paths = re.findall(r"`((?:[a-z_]+/)+(?:[a-z_]+\.(?:py|txt))?)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def test_the_notebook_runs_and_draws_each_problem():
