@@ -1,4 +1,4 @@
-"""What can be known about a distribution from incomplete data.
+"""dicezoo says what can be known about a distribution or a table from incomplete data.
 
 The names below are the public interface. Everything in the submodules, but for `maxent`, may change.
 """

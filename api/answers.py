@@ -1,4 +1,4 @@
-"""Answers that have no closed form come from draws."""
+"""Hold a family's answers, and summarise from draws those that have no closed form."""
 
 from dataclasses import dataclass
 from typing import Any

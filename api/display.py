@@ -1,4 +1,4 @@
-"""What a fit and a study share: text, pictures and a report."""
+"""Give fits and studies their shared ways of being shown: text, plots and an HTML report."""
 
 import os
 from abc import ABC, abstractmethod
@@ -24,7 +24,7 @@ class Displayable(ABC):
     def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes: ...
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """The pictures that answer the question. A path ending in png, svg or pdf saves them; else pyplot has them."""
+        """The plots that answer the question. A path ending in png, svg or pdf saves them; else pyplot has them."""
         kind = None if path is None else format_of(path)
         figure = figure_of(self._panels(), managed=path is None)
         if path is not None and kind is not None:

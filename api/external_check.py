@@ -1,4 +1,4 @@
-"""The check, for draws from anybody's model."""
+"""Provide `dz.check`, which applies the check to draws from any model or sampler."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Everything that a fit found, apart from its draws: what is printed, and what is saved beside them."""
+"""Keep everything that a fit found, apart from its draws, as plain data to print and to save."""
 
 import math
 from dataclasses import asdict, dataclass

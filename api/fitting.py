@@ -1,4 +1,4 @@
-"""The one driver: from a problem to a fit, by either engine."""
+"""Fit a problem with the exact engine or with MCMC. Every fit passes through this module."""
 
 import platform
 import sys

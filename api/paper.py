@@ -1,4 +1,4 @@
-"""The two simulated data sets of A. Mohammad-Djafari, "Yet Another Analysis of Dice Problems" (MaxEnt 2002)."""
+"""Provide the two data sets of A. Mohammad-Djafari, "Yet Another Analysis of Dice Problems" (MaxEnt 2002)."""
 
 from dicezoo.problems.inputs.numbers import whole
 

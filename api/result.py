@@ -1,4 +1,4 @@
-"""The one result type."""
+"""Define `Fit`, the one type of result, and open saved fits."""
 
 import os
 from collections.abc import Callable, Sequence

@@ -1,1 +1,1 @@
-"""References, and the check of draws against them."""
+"""This layer computes references, checks draws against them, and scores models against each other."""

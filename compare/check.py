@@ -1,4 +1,4 @@
-"""The check of draws against a reference.
+"""Check MCMC draws against a reference.
 
 Each entry is compared by seven statistics: its mean, its spread, and the share of draws below five
 of the reference's quantiles. Each is the average of a function of the draws, so each has a Monte

@@ -1,4 +1,4 @@
-"""Leave-one-out scores by ArviZ's Pareto smoothing, once for each class of alike observations."""
+"""Compute leave-one-out scores with ArviZ's Pareto smoothing, once for each class of equal observations."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""ArviZ's `log_likelihood` group, with one entry an observation. It is computed only when it is read."""
+"""Build ArviZ's `log_likelihood` group, which has one entry an observation and is computed only when read."""
 
 from functools import cached_property
 from math import prod

@@ -1,4 +1,4 @@
-"""ArviZ's groups of prior and predictive draws."""
+"""Build ArviZ's groups of prior and predictive draws."""
 
 from typing import Any
 

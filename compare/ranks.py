@@ -1,4 +1,4 @@
-"""Whether ranks are uniform, by a band around their whole distribution function.
+"""Test whether ranks are uniform, with a band around their whole distribution function.
 
 The band is that of Säilynoja, Bürkner and Vehtari (Statistics and Computing, 2022).
 """

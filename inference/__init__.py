@@ -1,1 +1,1 @@
-"""Sampling, modes and diagnostics."""
+"""This layer samples the models, diagnoses the draws, finds modes and estimates evidence."""

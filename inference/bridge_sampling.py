@@ -1,4 +1,4 @@
-"""The integral of a density from its draws, by bridge sampling (Meng and Wong, Statistica Sinica, 1996)."""
+"""Integrate a density from its draws by bridge sampling (Meng and Wong, Statistica Sinica, 1996)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

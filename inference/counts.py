@@ -1,4 +1,4 @@
-"""x"""
+"""Draw the dice that the related model integrates out, and find the mode of the product of binomials."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Draws in ArviZ's layout, made without importing ArviZ."""
+"""Arrange draws in ArviZ's layout without importing ArviZ."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""Whether Markov chains can be trusted, judged from their draws."""
+"""Judge from their draws whether Markov chains can be trusted."""
 
 import os
 from collections.abc import Iterable, Mapping

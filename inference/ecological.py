@@ -1,4 +1,4 @@
-"""Each unit's table, given the pattern and its margins.
+"""Draw each unit's table, given the shared pattern and the unit's margins.
 
 A unit's leanings scale whole columns, so its margins absorb them, and only the pattern's odds ratios count. Those
 are what the differences between units show. The odds inside units may be others, which no margins can reveal, so each

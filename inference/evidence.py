@@ -1,4 +1,4 @@
-"""The chance of the data under a model, with its standard error."""
+"""Hold a model's evidence (its marginal likelihood) with the standard error of that estimate."""
 
 import math
 from dataclasses import dataclass, replace

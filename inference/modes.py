@@ -1,4 +1,4 @@
-"""Posterior modes of θ, and why there is none when there is none."""
+"""Find the posterior mode of θ, or say why there is none."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ def mode_at(point: Floats) -> Mode:
 
 
 def dirichlet_mode(parameters: Floats) -> Mode:
-    """Of independent Dirichlet laws along the last axis."""
+    """Of independent Dirichlet distributions along the last axis."""
     excess = parameters - 1
     if np.any(excess < 0):
         return Mode("unbounded")

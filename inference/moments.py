@@ -1,4 +1,4 @@
-"""Posterior modes under the entropy prior."""
+"""Find posterior modes under the entropy prior."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from dicezoo.runtime.errors import ConvergenceError
 
 NOT_COMPUTED = Mode("not computed")
 STARTS = 5
-# The steepest slope of a peak that counts as found, per posterior sd.
+# The steepest slope of a mode that counts as found, per posterior sd.
 LEVEL = 1e-3
 
 
@@ -35,7 +35,7 @@ def moments_mode(problem: Moments) -> Mode:
 
 
 def sums_mode(problem: Sums, rng: np.random.Generator) -> Mode:
-    """The density may have several peaks, so this is the highest that a few climbs reach."""
+    """The density may have several modes, so this is the highest that a few climbs reach."""
     if problem.weight == 0 and problem.histogram is None and not problem.n[problem.q > 0].all():
         return NOT_COMPUTED
     from scipy.optimize import minimize

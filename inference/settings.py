@@ -1,4 +1,4 @@
-"""How a fit is run, and the random streams that its seed gives."""
+"""Hold the settings of a fit, and derive its random streams from its seed."""
 
 import zlib
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Entropy solvers on plain arrays. The names below are public; everything in the submodules may change."""
+"""This layer solves entropy problems on plain arrays. The names below are public, and the submodules are not."""
 
 from dicezoo.maxent.distribution import Solution, solve
 from dicezoo.maxent.linear_inverse import MeanSolution, on_the_mean

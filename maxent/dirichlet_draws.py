@@ -1,4 +1,4 @@
-"""Independent draws of shares."""
+"""Draw from Gamma and Dirichlet distributions, even when their parameters are tiny."""
 
 import numpy as np
 

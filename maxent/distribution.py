@@ -1,4 +1,4 @@
-"""The distribution of greatest entropy with given means."""
+"""Find the distribution of greatest entropy that has given means."""
 
 from dataclasses import dataclass
 from typing import Any

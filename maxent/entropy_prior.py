@@ -1,6 +1,6 @@
-"""The entropy prior, exp(−weight·KL(θ‖reference)) on the simplex: exact draws, and its normalising constant.
+"""Draw exactly from the entropy prior, exp(−weight·KL(θ‖reference)), and find its normalising constant.
 
-It is the law of independent log-concave cells, given that they add to one. All but the widest are drawn
+It is the distribution of independent log-concave cells, given that they add to one. All but the widest are drawn
 by rejection, that one takes what is left, and the vector is kept in proportion to its density there.
 """
 
@@ -55,7 +55,7 @@ class EntropyPrior:
     def of(cls, reference: Floats, weight: float) -> "EntropyPrior":
         geometry = geometry_of(Density(Means.none(len(reference)), reference, weight, 0 * reference))
         reference, centre, widest = geometry.density.reference, geometry.centre, int(geometry.centre.argmax())
-        # Any push gives the same law. This one makes the cells add to about one.
+        # Any push gives the same distribution. This one makes the cells add to about one.
         push = float(1 / centre[widest] - weight * (np.log(centre[widest] / reference[widest]) + 1))
         with np.errstate(all="ignore"):
             cells = _Cells(reference, weight, push, np.minimum(reference * np.exp(-1 - push / np.float64(weight)), 1))

@@ -1,4 +1,4 @@
-"""An exponential family of dice, in coordinates z whose prior is a standard normal."""
+"""Describe an exponential family of dice, in coordinates z whose prior is a standard normal."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Where a posterior under means lives: its face of the simplex, its middle, and its width there."""
+"""Find which faces given means leave possible, and estimate the posterior's location and scale on them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,7 +24,7 @@ class Geometry:
     Attributes:
         density: On those faces.
         rows: The ones, then the means less their data, in units of their own. The exact ones are independent.
-        centre: The peak of the density in the logs of θ and of the room left in each interval, so it is interior.
+        centre: The mode of the density in the logs of θ and of the room left in each interval, so it is interior.
         room: For each row, the shares of its interval that lie below and above the centre.
     """
 
@@ -46,12 +46,12 @@ class Geometry:
 
     @property
     def shapes(self) -> Floats:
-        """Of the Gamma laws that are as narrow as each probability would be without the rows."""
+        """Of the Gamma distributions that are as narrow as each probability would be without the rows."""
         return 1 + self.density.counts + self.density.weight * self.centre
 
     @property
     def widths(self) -> Floats:
-        """The sds of those laws."""
+        """The sds of those distributions."""
         return np.asarray(self.centre / np.sqrt(self.shapes))
 
     @property

@@ -1,4 +1,4 @@
-"""MaxEnt on the mean: the mean of the law, nearest to a reference, whose mean meets linear constraints."""
+"""Solve linear constraints by MaxEnt on the mean, which tilts a reference until its mean meets them."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""A short cut for exact means of very many faces, where Newton's curvature costs ten times its gradient.
+"""Meet exact means quickly on very many faces, where Newton's curvature costs ten times its gradient.
 
 The curvature is taken from a sample of the faces and corrected by BFGS. In any doubt it gives up.
 """

@@ -1,4 +1,4 @@
-"""Means of a distribution, as a linear system in its probabilities."""
+"""Express the means of a distribution as a linear system in its probabilities."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""The highest point of a posterior under the entropy prior, by the same dual as MaxEnt."""
+"""Find the highest point of a density on the simplex by solving for its Lagrange multipliers."""
 
 from dataclasses import dataclass, replace
 
@@ -54,7 +54,7 @@ def find_mode(system: System, cells: ModeCells) -> Descent:
     descent = minimise(system, cells, np.where(sums, system.operator.entries @ cells.powers, 0.0))
     if not descent.succeeded:
         raise ConvergenceError(
-            f"The search for the peak stopped at a relative residual of {descent.point.misses().max():.2g}. "
+            f"The search for the mode stopped at a relative residual of {descent.point.misses().max():.2g}. "
             "The means may be all but impossible, or at odds with the counts: give them a larger sigma."
         )
     return descent

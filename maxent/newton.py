@@ -1,4 +1,4 @@
-"""Newton's method on the convex dual, Σ ln E exp(−(Aᵀλ)·x) + λᵀd + Σ σ²λ²/2 + Σ within·|λ|.
+"""Minimise the convex dual, Σ ln E exp(−(Aᵀλ)·x) + λᵀd + Σ σ²λ²/2 + Σ within·|λ|, by Newton's method.
 
 On the boundary there is no finite minimum: the residual vanishes while every step still takes some
 cells most of the way to their bounds. Those cells are held there, and the rest are solved afresh.

@@ -1,4 +1,4 @@
-"""What Newton's method needs of a linear operator, whether or not its entries can be held."""
+"""Give Newton's method what it needs of a linear operator, whether or not the entries fit in memory."""
 
 from dataclasses import dataclass
 from functools import cached_property

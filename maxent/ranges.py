@@ -1,4 +1,4 @@
-"""What the exact and interval constraints allow, by linear programs."""
+"""Find by linear programming what exact and interval constraints allow, to explain why they failed."""
 
 import bisect
 from dataclasses import dataclass

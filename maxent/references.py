@@ -1,4 +1,4 @@
-"""The reference measures of MaxEnt on the mean. Tilting one by exp(−push·x) moves its mean.
+"""Define the reference measures of MaxEnt on the mean. Tilting one by exp(−push·x) moves its mean.
 
 An infinite push holds a cell at its bound. Where the tilted measure does not exist, the mean is NaN.
 """

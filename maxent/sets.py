@@ -1,4 +1,4 @@
-"""The density Π θ^powers · Π (θ summed over a set)^count on the simplex: its peak, and its shape there."""
+"""Find the mode of the density Π θ^powers · Π (θ summed over a set)^count, and its shape there."""
 
 from dataclasses import dataclass, replace
 
@@ -80,11 +80,11 @@ def _newton(theta: Floats, powers: Floats, sets: Sets) -> Floats:
         if scaled @ scaled < 1e-14 * powers.min() or np.all(np.abs(gradient) < 1e-14 * records * theta):
             return np.asarray(theta / theta.sum())
         theta = theta * (1 + step / max(1, -step.min() / 0.8))
-    raise ConvergenceError("The search for the peak did not settle. Give a prior further from zero.")
+    raise ConvergenceError("The search for the mode did not settle. Give a prior further from zero.")
 
 
 def approximate_geometry(parameters: Floats, sets: Sets) -> Geometry:
-    """A slice with the middle and the widths of Dirichlet(parameters) times the sets' likelihood."""
+    """A geometry with the middle and the widths of Dirichlet(parameters) times the sets' likelihood."""
     centre, size = posterior_mode(parameters, sets), len(parameters)
     widths = centre / np.sqrt(parameters)
     slopes = np.sqrt(sets.counts)[:, None] * (sets.members / (sets.members @ centre)[:, None] - 1)

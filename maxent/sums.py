@@ -1,4 +1,4 @@
-"""Records of sums of throws, and the means that say about as much. Those only guide the samplers."""
+"""Approximate records of sums of throws by means, in order to precondition the samplers."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +11,7 @@ from dicezoo.maxent.modes import Density
 from dicezoo.runtime.arrays import Floats, Indices
 
 MOST_ROUNDS = 60
-# A guide has settled when its centre moves by fewer sds than this.
+# The approximation has settled when its centre moves by fewer sds than this.
 SETTLED = 0.05
 # The Gaussian edges of a blurred interval take up this many sds of it.
 EDGE = 1.5
@@ -44,7 +44,7 @@ class Events:
 
 
 def approximate_geometry(events: Events, density: Density) -> Geometry:
-    """A slice with about the middle and the widths of the posterior. `density` has no means of its own."""
+    """A geometry with about the middle and the widths of the posterior. `density` has no means of its own."""
     step = _one_sum if len(events.records) == 1 else _histogram
     geometry = geometry_of(replace(density, means=_typical_sum(events)))
     theta = geometry.on_all_faces(geometry.centre)

@@ -1,4 +1,4 @@
-"""Checks on the solvers' arrays."""
+"""Check the arrays that the solvers are given."""
 
 from typing import Any
 

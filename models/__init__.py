@@ -1,1 +1,1 @@
-"""One file a model: `build(problem)` returns a plain PyMC model. Nothing here samples."""
+"""This layer has one file for each model. Its `build(problem)` returns a plain PyMC model and samples nothing."""

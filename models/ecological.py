@@ -1,4 +1,4 @@
-"""Units whose groups share a pattern of outcomes, each unit with leanings of its own.
+"""Model units whose groups share a pattern of outcomes, while each unit has leanings of its own.
 
 pattern[k]  ~ Dirichlet(alpha), for each group k
 spread      ~ HalfNormal(0.2)
@@ -6,9 +6,9 @@ own[u, k]   ∝ pattern[k] * (what the pattern expects in unit u / what it expec
 noise[u]    ~ Normal(0, spread), for each outcome
 columns[u]  ~ the sum over k of Multinomial(rows[u, k], own[u, k])
 
-The noise is integrated out to first order, and the sum is given Student's law with the multinomials' covariance.
-The context and the heavy tails fade away as the spread nears zero. The tables are drawn afterwards, in
-`inference/unit_tables.py`.
+The noise is integrated out to first order, and the sum is approximated by a Student-t distribution with the
+multinomials' covariance. The context and the heavy tails fade away as the spread nears zero.
+The tables are drawn afterwards, in `inference/ecological.py`.
 """
 
 from typing import Any

@@ -1,1 +1,1 @@
-"""Frozen, validated, labelled records of what was observed and assumed."""
+"""This layer holds frozen, validated and labelled records of what was observed and assumed."""

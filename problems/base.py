@@ -1,4 +1,4 @@
-"""What every problem provides."""
+"""Define what every problem provides."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields

@@ -1,4 +1,4 @@
-"""Dirichlet and Beta priors, by name or by number."""
+"""Read Dirichlet and Beta priors that are given by name or by number."""
 
 from collections.abc import Sequence
 from numbers import Real

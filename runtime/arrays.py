@@ -1,4 +1,4 @@
-"""x"""
+"""Name the array types that every layer uses."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""Writing a file so that it is either the old one or the new one, never half of each."""
+"""Write a file so that it is either the old one or the new one, and never half of each."""
 
 import os
 import secrets

@@ -1,4 +1,4 @@
-"""Where work is kept from one run to the next."""
+"""Choose the folder where compiled code and checkpoints are kept between runs."""
 
 import atexit
 import os

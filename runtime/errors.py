@@ -1,4 +1,4 @@
-"""The two ways in which a question can go unanswered."""
+"""Define the errors and the warnings that dicezoo raises."""
 
 
 class InputError(ValueError):

@@ -1,4 +1,4 @@
-"""Keeping Python's garbage collector from walking PyMC's and Numba's objects again and again."""
+"""Keep Python's garbage collector from walking PyMC's and Numba's objects again and again."""
 
 import gc
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Warnings about input that can be used, but may not mean what its author thinks."""
+"""Warn of input that may not mean what its author thinks, and collect those warnings."""
 
 import warnings
 from collections.abc import Iterator

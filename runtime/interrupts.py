@@ -1,4 +1,4 @@
-"""Holding Ctrl-C back for a moment."""
+"""Hold Ctrl-C back until a delicate step has ended."""
 
 import signal
 import threading

@@ -1,4 +1,4 @@
-"""Compiling hot loops. Importing this loads Numba, which takes a good part of a second."""
+"""Compile hot loops with Numba and keep them on disk. Importing this loads Numba, which is slow."""
 
 from collections.abc import Callable
 from contextlib import suppress

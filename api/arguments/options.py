@@ -1,4 +1,4 @@
-"""The options that commands share."""
+"""Declare the command-line options that several commands share."""
 
 from typing import Annotated, Any
 

@@ -1,4 +1,4 @@
-"""From the text of arguments to the values that the Python interface takes."""
+"""Turn the text of an argument into the value that the Python interface takes."""
 
 import math
 import os

@@ -1,4 +1,4 @@
-"""The one way from a DATA argument to data."""
+"""Read the data that an argument gives, whether it names a file or lists numbers."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -88,7 +88,7 @@ class Reader:
         self._group = group
 
     def data_sets(self, text: str, rolls: bool | None = False, columns: Sequence[str] = ()) -> dict[str, Any]:
-        """The counts in one DATA argument, by name. With `rolls` None, counts that look like throws are doubted."""
+        """The counts in one DATA argument, by name. With `rolls` None, counts that look like throws get a warning."""
         text = text.removeprefix(" ")
         if not parsing.names_a_file(text):
             found = self._inline(text, rolls, columns)

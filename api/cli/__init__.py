@@ -1,1 +1,1 @@
-"""The `dicezoo` command."""
+"""This package is the `dicezoo` program."""

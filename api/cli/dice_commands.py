@@ -1,4 +1,4 @@
-"""`dicezoo simulate` and `dicezoo sum`."""
+"""Define `dicezoo simulate` and `dicezoo sum`, which work on known dice and fit nothing."""
 
 from typing import Annotated
 
@@ -49,7 +49,7 @@ def sum_of_dice(
     prob: options.Prob = 0.9,
     as_json: Json = False,
 ) -> None:
-    """The law of the sum of known dice. Repeat --theta or --values for dice that are not alike.
+    """The distribution of the sum of known dice. Repeat --theta or --values for dice that are not alike.
 
     Example: dicezoo sum --values 1,2,2,3,3,4 --values 1,3,4,5,6,8
     """

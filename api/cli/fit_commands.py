@@ -1,4 +1,4 @@
-"""What every command that fits a problem does with it."""
+"""Wrap a family's command with the steps that every fit shares: options, fitting, `--by` and output."""
 
 import hashlib
 import inspect

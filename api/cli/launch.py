@@ -1,4 +1,4 @@
-"""The `dicezoo` program."""
+"""Start the `dicezoo` program."""
 
 import gc
 

@@ -1,4 +1,4 @@
-"""The command's entry point, and the commands that belong to no family."""
+"""Register every command, and turn errors into messages and exit codes."""
 
 import io
 import re

@@ -1,4 +1,4 @@
-"""Commands whose shared options come in groups."""
+"""Let a command take a whole group of shared options as one dataclass."""
 
 import inspect
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Where a result goes: to standard output and files, with warnings on standard error, and an exit code."""
+"""Send a result to standard output and to files, send warnings to standard error, and set the exit code."""
 
 import json
 import shlex

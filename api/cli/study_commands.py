@@ -1,4 +1,4 @@
-"""`dicezoo compare`, `sensitivity` and `calibrate`."""
+"""Define `dicezoo compare`, `dicezoo sensitivity` and `dicezoo calibrate`."""
 
 import warnings
 from collections.abc import Callable

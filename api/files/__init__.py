@@ -1,1 +1,1 @@
-"""Reading data, and writing and opening saved fits."""
+"""This package reads and writes file formats. It knows no family."""

@@ -1,4 +1,4 @@
-"""Tables as CSV."""
+"""Write a table as CSV."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""JSON as rows of cells: lists, objects, records, and the layouts that pandas writes."""
+"""Turn JSON into rows of cells. It takes lists, objects, records and the layouts that pandas writes."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""Numbers as people write them: with decimal commas, thousands separators and percent signs."""
+"""Read numbers as people write them, with decimal commas, thousands separators and percent signs."""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Which column holds the labels, and which are only remarks."""
+"""Decide which column of a sheet holds the labels, and which columns are only remarks."""
 
 import re
 from itertools import pairwise

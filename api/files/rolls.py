@@ -1,4 +1,4 @@
-"""Raw throws, counted as they are read."""
+"""Count raw throws while they are being read."""
 
 import csv
 import re

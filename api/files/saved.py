@@ -1,4 +1,4 @@
-"""A fit as one netCDF file: ArviZ's groups, and the rest as JSON in an attribute of the root."""
+"""Save a fit as one netCDF file and open it again. What ArviZ has no group for is JSON in an attribute."""
 
 import json
 import os

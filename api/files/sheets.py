@@ -1,4 +1,4 @@
-"""A file as rows of trimmed cells, and the numbers in them."""
+"""Hold a file as rows of trimmed cells, and read the numbers in them."""
 
 import csv
 import math

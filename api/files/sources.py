@@ -1,4 +1,4 @@
-"""Any file that we read, as CSV in UTF-8."""
+"""Open a file of any supported format and encoding, and convert it to CSV in UTF-8."""
 
 import codecs
 import csv

@@ -1,4 +1,4 @@
-"""Labels that differ only in letter case, spacing or a final stop, within a file and from one file to the next."""
+"""Merge labels that differ only in letter case, spacing or a final stop, within and between files."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

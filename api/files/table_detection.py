@@ -1,4 +1,4 @@
-"""Finding the table among what people put around it: titles, units, footnotes and empty columns."""
+"""Find the table among the titles, units, footnotes and empty columns around it."""
 
 import re
 from collections import Counter

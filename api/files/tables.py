@@ -1,4 +1,4 @@
-"""A table from a sheet: wide, with or without labels, or long."""
+"""Read a two-way table from a sheet, in wide or long form."""
 
 from dataclasses import replace
 

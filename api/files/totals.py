@@ -1,4 +1,4 @@
-"""A row or column of totals among the data: it is checked, and left out."""
+"""Find a row or a column of totals among the data, check it, and leave it out."""
 
 import re
 from contextlib import suppress

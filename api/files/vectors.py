@@ -1,4 +1,4 @@
-"""Counts, totals or shares from a sheet: a bare list, a row under its labels, or a table with one row a label."""
+"""Read counts, totals or shares from a sheet that holds a list, a row or a labelled column."""
 
 import re
 from collections.abc import Callable, Sequence

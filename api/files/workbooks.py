@@ -1,4 +1,4 @@
-"""One sheet of an xlsx workbook as rows of cells."""
+"""Turn one sheet of an xlsx workbook into rows of cells."""
 
 import io
 import warnings

@@ -1,1 +1,1 @@
-"""Pictures, one file a family. matplotlib is loaded only to draw."""
+"""This package holds the building blocks of plots. It knows no family, and loads matplotlib only to draw."""

@@ -1,4 +1,4 @@
-"""Panels, and the figures and files made of them."""
+"""Stack panels into a figure, and save the figure as an image."""
 
 import io
 import textwrap
@@ -50,7 +50,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class PlotData[P: Problem]:
-    """What a fit's pictures are drawn from. The draws and the closed form are made only if they are needed."""
+    """What a fit's plots are drawn from. The draws and the closed form are made only if they are needed."""
 
     fit: FitRecord[P]
     draws: Callable[[], dict[str, Floats]]
@@ -104,7 +104,7 @@ def figure_of(panels: Sequence[Panel], managed: bool = False) -> "Figure":
 def format_of(path: Any) -> str:
     kind = Path(path).suffix.removeprefix(".").casefold()
     if kind not in FORMATS:
-        raise InputError(f"The picture's name is {path}. End it in one of: {', '.join(FORMATS)}.")
+        raise InputError(f"The plot's name is {path}. End it in one of: {', '.join(FORMATS)}.")
     return kind
 
 
@@ -113,5 +113,5 @@ def image_of(figure: "Figure", kind: str) -> bytes:
     with _styled(), warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(image, format=kind, dpi=150, metadata={"Date": None, "Creator": None} if kind == "svg" else None)
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
-        warn_input("Some labels have letters that no font here has. An SVG picture leaves them to its viewer.")
+        warn_input("Some labels have letters that no font here has. An SVG plot leaves them to its viewer.")
     return image.getvalue()

@@ -1,4 +1,4 @@
-"""A table as a heat map."""
+"""Draw a table as a heat map."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Means with their intervals, one row a label."""
+"""Draw means with their intervals, in one row for each label."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The pictures of a die: each face's interval, and the MCMC draws over the exact curve."""
+"""Draw the panels that many families share: each probability, and MCMC draws over the exact curve."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The pictures of a comparison, a sensitivity study and a calibration."""
+"""Plot a comparison, a sensitivity study or a calibration."""
 
 from typing import Any
 

@@ -1,1 +1,1 @@
-"""Fits in words and tables."""
+"""This package holds the building blocks of text and HTML reports. It knows no family."""

@@ -1,4 +1,4 @@
-"""The table of `dicezoo calibrate`."""
+"""Write the report of `dicezoo calibrate`."""
 
 from typing import Any
 

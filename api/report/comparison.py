@@ -1,4 +1,4 @@
-"""A comparison of models, in words and as a table."""
+"""Write the report on a comparison of models."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""A report as one HTML page that needs no other file."""
+"""Write a report as one HTML page that needs no other file."""
 
 import base64
 import html
@@ -31,14 +31,14 @@ def document(
     run: Sequence[str],
     recipes: Sequence[str],
 ) -> bytes:
-    """Each picture is its title and its SVG. The page's paragraphs before its first table are the answer."""
+    """Each plot is its title and its SVG. The page's paragraphs before its first table are the answer."""
     assumed = [block for block in page.blocks if isinstance(block, str) and block.startswith("Assumed: ")]
     blocks = [block for block in page.blocks if block not in assumed]
     split = next((place for place, block in enumerate(blocks) if isinstance(block, Table)), len(blocks))
     sections = {
         "The answer": [*map(_block, blocks[:split]), *(f'<p class="caution">{html.escape(x)}</p>' for x in cautions)],
         "The assumptions": [tag("p", text[9].upper() + text[10:]) for text in assumed],
-        "Pictures": [_image(*plot) for plot in plots],
+        "Plots": [_image(*plot) for plot in plots],
         "In detail": list(map(_block, blocks[split:])),
         "The check and the diagnostics": [tag("p", text) for text in run],
         "To reproduce it": [tag("pre", text) for text in recipes],

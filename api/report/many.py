@@ -1,4 +1,4 @@
-"""The table of many groups."""
+"""Write the table of the groups that `--by` fitted."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Numbers as a reader wants them."""
+"""Format numbers, odds and probabilities for a reader."""
 
 import math
 from collections.abc import Iterable

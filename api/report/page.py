@@ -1,4 +1,4 @@
-"""Sentences and tables, and how they look in a terminal and in a notebook. Labels stay text in both."""
+"""Hold a report as paragraphs and tables, and render it for a terminal or a notebook."""
 
 import html
 import textwrap

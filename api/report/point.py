@@ -1,4 +1,4 @@
-"""x"""
+"""Hold a point estimate, which a command shows in place of a fit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

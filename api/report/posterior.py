@@ -1,4 +1,4 @@
-"""The parts of a report that any posterior has."""
+"""Write the parts of a report that every posterior has."""
 
 from collections.abc import Iterable
 from itertools import product

@@ -1,4 +1,4 @@
-"""How a fit was run and whether to trust it, around its family's report."""
+"""Describe how a fit was run, whether it can be trusted, and how to repeat it."""
 
 from typing import Any
 

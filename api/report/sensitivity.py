@@ -1,4 +1,4 @@
-"""How an answer moves, in words and as a table."""
+"""Write the report on how an answer moves under other priors and data."""
 
 from typing import Any
 

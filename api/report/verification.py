@@ -1,4 +1,4 @@
-"""The table of `dicezoo verify`."""
+"""Write the table of `dicezoo verify`."""
 
 from typing import Any
 

@@ -1,1 +1,1 @@
-"""Work that takes several fits: comparison, sensitivity and calibration."""
+"""This package holds the work that takes many fits: comparison, sensitivity, calibration and verification."""

@@ -1,4 +1,4 @@
-"""Simulation-based calibration (Talts, Betancourt, Simpson, Vehtari and Gelman, 2018).
+"""Test models by simulation-based calibration (Talts, Betancourt, Simpson, Vehtari and Gelman, 2018).
 
 A truth is drawn from the prior, data from the truth, and a posterior from the data by MCMC. If model and sampler are
 right, the truth's rank among the draws is uniform.

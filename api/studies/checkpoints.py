@@ -1,4 +1,4 @@
-"""The finished part of a long run, as one line of JSON a group, under a first line with the seed."""
+"""Keep the finished groups of a long run in a file. A first line has the seed, and each group is a JSON line."""
 
 import json
 import os

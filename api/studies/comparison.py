@@ -1,4 +1,4 @@
-"""Which of several models the same data support."""
+"""Find which of several models the same data support."""
 
 import math
 import warnings

@@ -1,4 +1,4 @@
-"""What a study is given: a fit, or a problem still to be fitted."""
+"""Let a study take either a fit or a problem that is still to be fitted."""
 
 from typing import Any
 

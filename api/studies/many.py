@@ -1,4 +1,4 @@
-"""One problem a group, and one table of them all."""
+"""Fit one problem for each group, and gather the results in one table."""
 
 import hashlib
 import json

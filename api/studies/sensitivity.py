@@ -1,4 +1,4 @@
-"""How an answer moves under other priors, under new data from the same source, and with more data."""
+"""Measure how an answer moves under other priors, under new data and with more data."""
 
 import warnings
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The result of work that takes several fits."""
+"""Define `Study`, the result of work that takes several fits."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""Sampling the zoo's examples and setting them beside their references."""
+"""Run `dicezoo verify`, which samples every example in the zoo and checks it against its reference."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

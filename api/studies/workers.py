@@ -1,4 +1,4 @@
-"""Running tasks here, in local processes, or on any executor."""
+"""Run tasks in this process, in local processes or on any executor."""
 
 import os
 import signal

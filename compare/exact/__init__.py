@@ -1,1 +1,1 @@
-"""Closed forms and other references, reached without PyMC or the models."""
+"""This package computes closed forms and other references, without PyMC, the models or the samplers."""

@@ -1,4 +1,4 @@
-"""Entries that are products of independent Beta variables."""
+"""Describe entries that are products of independent Beta variables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

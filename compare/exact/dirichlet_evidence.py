@@ -1,4 +1,4 @@
-"""Bayes factors of Dirichlet priors, for the sequence of throws.
+"""Compute the evidence and the Bayes factors of Dirichlet priors, for the sequence of throws.
 
 At 10¹⁰ throws each ln Γ is near 10¹¹, and their differences lose five decimals. Here Stirling's
 formula cancels the large terms on paper, and only a deviance and small remainders are computed.

@@ -1,4 +1,4 @@
-"""The reference for many units: importance sampling, with the likelihood written as plain linear algebra."""
+"""Compute the ecological reference by importance sampling, with the likelihood as plain linear algebra."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""What the importance-sampling references share."""
+"""Provide the parts that the importance-sampling references share."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ def weighted(variables: dict[str, Floats], log_weights: Floats) -> Posterior | N
 class ScaledDirichlet:
     """Normalised Gamma draws with the given shapes and with means in proportion to `centre`.
 
-    Unlike a Dirichlet law it can be narrow in some faces and wide in others around any centre.
+    Unlike a Dirichlet distribution it can be narrow in some faces and wide in others around any centre.
     """
 
     shapes: Floats

@@ -1,4 +1,4 @@
-"""The law of each entry of a variable, in closed form or as draws."""
+"""Describe the marginal distribution of each entry of a variable, in closed form or by draws."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,14 +25,14 @@ class Marginal(Protocol):
 
     @property
     def kurtosis(self) -> Floats:
-        """The fourth standardised moment: 3 for a normal law."""
+        """The fourth standardised moment: 3 for a normal distribution."""
 
     def quantile(self, level: float) -> Floats: ...
 
     def cdf(self, x: Floats | float) -> Floats: ...
 
     def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats | float:
-        """The standard error of this law's own value for the statistic's expectation."""
+        """The standard error of this distribution's own value for the statistic's expectation."""
 
 
 @dataclass(frozen=True)

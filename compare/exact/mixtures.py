@@ -1,4 +1,4 @@
-"""Entries whose laws are mixtures of Beta laws."""
+"""Describe entries that are discrete, or that are mixtures of Beta distributions."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Importance sampling on a slice of the simplex, by linear algebra alone.
+"""Propose points of the simplex that meet given means, for importance sampling.
 
 The faces and the means' errors are put in as many groups as there are rows. The shares inside each group
 are drawn, and the groups' totals are whatever then meets the rows.
@@ -12,12 +12,12 @@ from dicezoo.runtime.arrays import Floats, Indices
 
 # The errors that are drawn follow Student's t, whose tails cover those of any posterior here.
 DEGREES_OF_FREEDOM = 6
-# A Gamma law has a shorter left tail than the entropy prior gives a probability, so it is made wider.
+# A Gamma distribution has a shorter left tail than the entropy prior gives a probability, so it is made wider.
 SHARE_OF_WEIGHT = 0.7
 
 
 def propose(geometry: Geometry, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """θ on the slice's faces, and the log weight that makes it flat there. Those outside the simplex are dropped."""
+    """θ on the possible faces, and the log weight that makes it flat there. Those outside the simplex are dropped."""
     size, rows = len(geometry.centre), len(geometry.rows)
     matrix, soft = _turned(geometry), ~geometry.exact
     pivots, groups = _groups(np.hstack([matrix * geometry.widths, np.diag(soft)]), size)

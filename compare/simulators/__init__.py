@@ -1,1 +1,1 @@
-"""How each family's data arise: what comparison, prediction, sensitivity and calibration need to know."""
+"""Each family's generative model lives here. Comparison, prediction, sensitivity and calibration all use it."""

@@ -1,4 +1,4 @@
-"""What every family tells of how its data arise."""
+"""Define what every simulator provides: prior draws, new data, the pointwise likelihood and the evidence."""
 
 import importlib
 from abc import ABC, abstractmethod

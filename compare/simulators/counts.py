@@ -1,4 +1,4 @@
-"""The throws of one die."""
+"""Simulate the counts of one data set or of several."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""Many units. Their rows are taken as given, and their columns are the data."""
+"""Simulate the outcome totals of many units. Their group totals are taken as given."""
 
 from typing import Any
 
@@ -48,7 +48,7 @@ class EcologicalSimulator(Simulator[Ecological]):
         return {"pattern": dirichlet_draws(alpha, rng) + 1e-200, "spread": np.abs(rng.normal(0, SPREAD_SCALE, shape))}
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        """From the approximate law, so they are not whole, and a small one may be negative."""
+        """From the approximate distribution, so they are not whole, and a small one may be negative."""
         problem, spread = self.problem, np.asarray(draws["spread"])
         found = np.zeros((*spread.shape, *problem.c.shape))
         for place in np.ndindex(spread.shape):

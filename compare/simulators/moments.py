@@ -1,4 +1,4 @@
-"""What the stories of means and of sums share: the entropy prior, and perhaps some counts.
+"""Simulate means and sums of throws under the entropy prior.
 
 Where there are counts too, a mean is taken as known beforehand. The evidence is then that of the counts given the
 means, which can stand beside that of any other model of the counts.

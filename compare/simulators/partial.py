@@ -1,4 +1,4 @@
-"""Records of faces and of sets of faces."""
+"""Simulate partial counts, and shares without counts."""
 
 from typing import Any
 
@@ -108,7 +108,7 @@ class PartialSimulator(Simulator[Partial]):
 
 
 class SharesSimulator(Simulator[Shares]):
-    """The MaxEnt routes, in which the shares set the law of θ and are not drawn from it."""
+    """The MaxEnt routes, in which the shares set the distribution of θ and are not drawn from it."""
 
     def _no_likelihood(self) -> UndefinedError:
         return UndefinedError(

@@ -1,4 +1,4 @@
-"""What the stories with counts of throws share."""
+"""Provide the parts that all simulators of counted throws share."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""The throws of a die with an unknown number of faces."""
+"""Simulate the throws of a die with an unknown number of faces."""
 
 from functools import cache, lru_cache
 from typing import Any

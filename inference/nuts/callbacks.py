@@ -1,4 +1,4 @@
-"""A compiled graph as the C functions that nutpie calls.
+"""Turn a compiled graph into the C functions that nutpie calls.
 
 nutpie's own wrappers take twenty seconds or more to build and cannot be cached. These read every address
 and shape from one table of integers, so they serve data of any size and are kept on disk.

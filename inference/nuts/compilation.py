@@ -1,4 +1,4 @@
-"""A PyMC model made ready for nutpie. It is compiled once for each structure, whatever the size of its data."""
+"""Compile a PyMC model for nutpie, once for each structure and whatever the size of its data."""
 
 import contextlib
 import hashlib

@@ -1,4 +1,4 @@
-"""Rewriting a model's graph so that Numba compiles it sooner. The results are the same."""
+"""Rewrite a model's graph so that Numba compiles it sooner. The results are the same."""
 
 from itertools import accumulate, pairwise
 from typing import Any

@@ -1,4 +1,4 @@
-"""The integral of a PyMC model's density."""
+"""Estimate the integral of a PyMC model's density."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The one place where a PyMC model is sampled."""
+"""Sample a PyMC model with NUTS, and repeat the run more carefully if its diagnostics fail."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace

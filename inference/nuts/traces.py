@@ -1,4 +1,4 @@
-"""nutpie's raw results as arrays. Its own conversion takes as long as a small fit's sampling."""
+"""Turn nutpie's raw results into arrays. Its own conversion takes as long as sampling a small model."""
 
 from typing import Any
 

@@ -1,8 +1,8 @@
-"""A Markov chain on the tables that meet some margins.
+"""Run a Markov chain on the tables that meet given margins.
 
 Margins are the nodes of a graph, and cells its edges. A noisy margin has one more edge, its error, to a node
 called the ground, with which the missing margins are merged. Adding t around a cycle keeps every margin. Each
-sweep takes a new spanning tree, and draws t from its conditional law for the cycle of each edge outside it.
+sweep takes a new spanning tree, and draws t from its conditional distribution for the cycle of each edge outside it.
 Every cycle belongs to some tree, so structural zeros cannot cut the tables apart.
 """
 
@@ -79,7 +79,7 @@ class Cycles:
 
     def _exchange(self, x: Floats, sweeps: int, rng: np.random.Generator) -> None:
         size = len(self.centre)
-        # The guide decides, since a choice made by the current table would bias the chain.
+        # The preconditioner decides, since a choice made by the current table would bias the chain.
         if self.counted and (items := self.centre.sum()) < SPARSE * size:
             cell_at = self.network.table(np.arange(size, dtype=float), -1).astype(np.intp)
             places = np.array(np.nonzero(self.network.free))

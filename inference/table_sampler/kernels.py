@@ -1,4 +1,4 @@
-"""Moves that keep a table's margins. See `cycles.py`. Plain loops compile soonest.
+"""Compile the moves of `cycles.py`, which keep a table's margins. Plain loops compile soonest.
 
 Each edge has a row of `terms`. A cell x has the log density POWER·ln x − RATE·x − PULL·x ln x, less ln x! if it is
 a count. A margin's error has −PRECISION·x²/2, and is told by a PRECISION above zero.

@@ -1,4 +1,4 @@
-"""Running a table's step method.
+"""Run the step method for tables, with one thread for each chain.
 
 `pm.sample` would compile the model's density only to test the start, and keep every draw twice.
 """

@@ -1,4 +1,4 @@
-"""The chain of `cycles.py` as a PyMC step method. Once this is imported, `pm.sample` picks it for a table's cells."""
+"""Offer the chain of `cycles.py` as a PyMC step method, which `pm.sample` picks for a table."""
 
 from dataclasses import replace
 from typing import Any, ClassVar

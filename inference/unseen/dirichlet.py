@@ -1,4 +1,4 @@
-"""Draws of the number of faces, which the models sum out, and of θ with it."""
+"""Draw the number of faces, which the Dirichlet models sum out, and θ with it."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Faces with log-normal abundances and Poisson counts, given the mean μ and the sd σ of the logs."""
+"""Draw the number of faces and their abundances, given the mean μ and the sd σ of the log abundances."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ NODES, STEP = np.linspace(-14, 8, 147, retstep=True)
 
 @dataclass(frozen=True)
 class PoissonLogNormal:
-    """For each distinct count, from 0 up: its log chance, and the law of its log abundance on a grid.
+    """For each distinct count, from 0 up: its log chance, and the distribution of its log abundance on a grid.
 
     Attributes:
         places: The row of each listed face.

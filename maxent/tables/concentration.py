@@ -1,4 +1,4 @@
-"""How closely gamma cells keep to proportional fitting, learned from a pair of tables."""
+"""Learn from a pair of tables how closely gamma cells keep to proportional fitting."""
 
 from dataclasses import dataclass
 

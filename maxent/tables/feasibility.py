@@ -1,4 +1,4 @@
-"""What exact margins allow, with no prior: whether any table meets them, which cells are forced, and the bounds.
+"""Find whether any table meets exact margins, which cells they determine, and each cell's bounds.
 
 A table is a flow from the rows to the columns. Noisy and missing margins bind nothing, and make up the ground.
 """

@@ -1,4 +1,4 @@
-"""Maximum flows in real numbers, by Dinic's method. SciPy's takes only 32-bit integers."""
+"""Find maximum flows in real numbers by Dinic's method. SciPy's version takes only 32-bit integers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The covariance of a table's margins, A·diag(variance)·Aᵀ + diag(σ²), without forming A.
+"""Factor the covariance of a table's margins, A·diag(variance)·Aᵀ + diag(σ²), without forming A.
 
 Its block for the longer side is diagonal, so only a matrix the size of the shorter side is factored.
 """

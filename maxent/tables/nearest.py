@@ -1,4 +1,4 @@
-"""MaxEnt on the mean for a table, by Newton's method."""
+"""Find the table that meets the margins and is nearest to a reference, by Newton's method."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

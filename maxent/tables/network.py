@@ -1,4 +1,4 @@
-"""A table's free cells and its margins: a graph with one node a margin and one edge a cell."""
+"""Represent a table as a graph, with one node for each margin and one edge for each free cell."""
 
 from dataclasses import dataclass
 from functools import cached_property

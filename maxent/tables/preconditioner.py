@@ -1,4 +1,4 @@
-"""The law of a table's cells before the margins are known, and roughly where they lie after."""
+"""Estimate the location and scale of a table's cells given its margins, to precondition samplers."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -35,7 +35,7 @@ class _Gamma(Cells):
 
 
 class _Pushed(ModeCells):
-    """Under a further push of 1/mean, so that the peak is at that mean."""
+    """Under a further push of 1/mean, so that the mode is at that mean."""
 
     def __init__(self, pull: Floats, means: Floats) -> None:
         super().__init__(np.ones_like(pull), pull, means)
@@ -53,7 +53,7 @@ def gamma_preconditioner(network: Network, shape: Floats, rate: Floats) -> Preco
 
 
 def entropy_preconditioner(network: Network, pull: Floats, centre: Floats) -> Preconditioner:
-    """The peak of x times each cell's density, which is where a gamma cell has its mean."""
+    """The mode of x times each cell's density, which is where a gamma cell has its mean."""
     found = nearest(network, ModeCells(np.ones_like(pull), pull, centre), partial(_Pushed, pull))
     return Preconditioner(found.x, found.variance)
 

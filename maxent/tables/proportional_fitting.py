@@ -1,4 +1,4 @@
-"""Proportional fitting of a table to its margins."""
+"""Fit a table to its margins by iterative proportional fitting."""
 
 from collections.abc import Sequence
 from itertools import compress

@@ -1,4 +1,4 @@
-"""Proportional fitting by sweeps over rows and columns, with Anderson's acceleration.
+"""Scale rows and columns in turn, with Anderson's acceleration.
 
 Plain sweeps crawl when the reference nearly falls into blocks. Here each step is extrapolated from the
 last few, and kept only if it lowers the convex dual.

@@ -1,4 +1,4 @@
-"""The paper's Problem 1 as written. Every throw enters K binomials, so it is overconfident.
+"""Model the paper's Problem 1 as written. Every throw enters K binomials, so it is overconfident.
 
 theta     ~ Dirichlet(alpha)
 counts[k] ~ Binomial(N, theta[k])

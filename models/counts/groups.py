@@ -1,4 +1,4 @@
-"""Several data sets, from different dice or from the same one.
+"""Model several data sets that come from different dice or from the same one.
 
 theta[i]  ~ Dirichlet(alpha)             the same die has one theta for all i
 counts[i] ~ Multinomial(N[i], theta[i])

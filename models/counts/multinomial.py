@@ -1,4 +1,4 @@
-"""One die, each throw counted once.
+"""Model one die, counting each throw once.
 
 theta  ~ Dirichlet(alpha)
 counts ~ Multinomial(N, theta)

@@ -1,4 +1,4 @@
-"""Each face against the rest, on its own: the paper's Table 1. The probabilities need not add to one.
+"""Model each face against the rest, as in the paper's Table 1. The probabilities need not add to one.
 
 theta[k]  ~ Beta(a[k], b[k])
 counts[k] ~ Binomial(N, theta[k])

@@ -1,11 +1,11 @@
-"""Dice that scatter around a common centre: the larger kappa, the more alike they are.
+"""Model dice that scatter around a common centre. The larger kappa is, the more alike they are.
 
 mu        ~ Dirichlet(alpha)
 log_kappa ~ Normal(m, s)
 theta[i]  ~ Dirichlet(kappa * mu)
 counts[i] ~ Multinomial(N[i], theta[i])
 
-theta is integrated out, which removes its funnel with kappa, and drawn afterwards from its conditional law.
+theta is integrated out, which removes its funnel with kappa, and drawn afterwards from its conditional distribution.
 """
 
 import numpy as np

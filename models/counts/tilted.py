@@ -1,4 +1,4 @@
-"""A die tilted from its reference along some vectors of values.
+"""Model a die that is tilted from its reference along some vectors of values.
 
 multipliers ~ Normal(0, sd / the sd of its values)
 theta       = reference * exp(-multipliers . values), normalised

@@ -1,4 +1,4 @@
-"""The Dirichlet prior as the models use it, in coordinates that NUTS finds easy."""
+"""Add a Dirichlet prior, in coordinates that suit NUTS, and its observed counts to a model."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from dicezoo.runtime.arrays import Floats
 class StickBreaking(Transform):  # type: ignore[misc]
     """Coordinate k is the log odds of face k against all later faces.
 
-    Under any Dirichlet law these are independent, so a diagonal mass matrix fits. PyMC's own
+    Under any Dirichlet distribution these are independent, so a diagonal mass matrix fits. PyMC's own
     simplex transform couples them, and does not mix when some counts are huge and others small.
     """
 

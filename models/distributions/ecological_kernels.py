@@ -1,4 +1,4 @@
-"""The likelihood of `ecological.py`, with its gradient.
+"""Compute the likelihood of the ecological model, with its gradient.
 
 Units are taken a block at a time, along the last axis of every array, so that the innermost loops vectorise.
 """

@@ -1,4 +1,4 @@
-"""θ under the entropy prior, in the coordinates of `chart.py`."""
+"""Add θ to a model under the entropy prior, in the coordinates of `reparameterisation.py`."""
 
 from collections.abc import Callable
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""Numba functions of float arrays as PyTensor operations."""
+"""Wrap Numba functions of float arrays as PyTensor operations."""
 
 import inspect
 import zlib

@@ -1,4 +1,4 @@
-"""Coordinates u in which a posterior under means is about a standard normal, however thin it is.
+"""Choose coordinates u in which a posterior under means is about a standard normal.
 
 Each probability is a cell, and so is the error of each mean that is not exact. A cell stands at
 centre + width·e(t), where e rises with slope one at t = 0 and keeps the cell within its bounds:
@@ -6,7 +6,7 @@ centre + width·e(t), where e rises with slope one at t = 0 and keeps the cell w
     a probability:  e = (exp ψ(t) − 1) / spread,   ψ' = spread·exp(−asinh(spread·t/3)),   ψ(0) = 0
     an error:       e = share·E / (spread·(1 + below·E)) + (1 − share)·t,   E = exp(spread·t) − 1
 
-The first takes a normal t to about a Gamma law of shape 1/spread², in both tails; a plain exponential
+The first takes a normal t to about a Gamma distribution of shape 1/spread², in both tails; a plain exponential
 leaves t skewed, which costs effective draws. The second is a logistic for a rounding error and a line
 for a Gaussian one.
 
@@ -54,8 +54,8 @@ def _scaled(geometry: Geometry) -> tuple[Floats, Floats]:
 
 
 def log_volume(geometry: Geometry) -> float:
-    """The constant that the chart's log Jacobian leaves out. With it, an integral over u is one over θ, with a delta
-    function for each exact row."""
+    """The constant that the transform's log Jacobian leaves out. With it, an integral over u is one over θ, with a
+    delta function for each exact row."""
     widths, rows = _scaled(geometry)
     lengths = np.diag(np.linalg.qr(rows.T, mode="r"))
     return float(np.log(geometry.widths).sum() + np.log(np.abs(widths)).sum() - np.log(np.abs(lengths)).sum())

@@ -1,4 +1,4 @@
-"""The chart's map, its gradient and its inverse. See `chart.py`. Plain loops compile soonest."""
+"""Compile the map of `reparameterisation.py`, its gradient and its inverse."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""θ as a PyMC variable in the coordinates of `chart.py`."""
+"""Make θ a PyMC variable that is sampled in the coordinates of `reparameterisation.py`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -35,7 +35,7 @@ class ToTheta(Kernel):
 
 
 class SimplexTransform(Transform):  # type: ignore[misc]
-    """The chart is the variable's last parameters. Every u gives a θ that meets the exact means."""
+    """The transform is the variable's last parameters. Every u gives a θ that meets the exact means."""
 
     name = "slice"
     ndim_supp = 1
@@ -57,7 +57,7 @@ def _transform_parameters(inputs: tuple[Any, ...]) -> tuple[Any, ...]:
 def transformed_theta(
     geometry: Geometry, parameters: dict[str, Any], logp: Callable[..., Any], draw: Callable[..., Any], name: str
 ) -> Any:
-    """`parameters` are keyed by their shapes. `logp` and `draw` are given those, and then the chart."""
+    """`parameters` are keyed by their shapes. `logp` and `draw` are given those, and then the transform."""
     return pm.CustomDist(
         "theta",
         *parameters.values(),

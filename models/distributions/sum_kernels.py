@@ -1,4 +1,4 @@
-"""The chance that the sum of N throws lies in a range, and its gradient, without loss of digits in the tails.
+"""Compute the chance that a sum of N throws lies in a range, and its gradient, even in the tails.
 
 Few throws are convolved one by one. For many, the die is tilted so that the range is typical, and the
 chance is read from the few frequencies at which the N-th power of its characteristic function survives.
@@ -43,7 +43,7 @@ def _tilt(theta: Floats, steps: Floats, rate: float, tilted: Floats) -> tuple[fl
 
 @compiled
 def _rate_towards(theta: Floats, steps: Floats, throws: float, low: float, high: float, tilted: Floats) -> float:
-    """A tilt that brings the mean sum within an sd of the range. Newton's steps are damped as in the chart."""
+    """A tilt that brings the mean sum within an sd of the range. Newton's steps are damped as in the transform."""
     rate = 0.0
     for _ in range(500):
         _, mean, variance = _tilt(theta, steps, rate, tilted)
@@ -131,7 +131,7 @@ def _throw_once_more(distribution: Floats, size: int, theta: Floats, steps: Floa
 def _by_last_throw(
     others: Floats, theta: Floats, steps: Floats, throws: float, low: float, high: float, gradient: Floats
 ) -> float:
-    """The chance itself, from the law of the sum of all the other throws."""
+    """The chance itself, from the distribution of the sum of all the other throws."""
     chance = 0.0
     for face in range(len(theta)):
         gradient[face] = 0.0

@@ -1,4 +1,4 @@
-"""What the models of a table share: its dimensions, and the likelihood of noisy margins."""
+"""Provide what the models of a table share: its sums, and the likelihood of noisy margins."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ def observe_noisy_margins(problem: Margins, table: Any) -> None:
 
 
 def table_of_cells(problem: Margins, cells: Any) -> None:
-    """From a vector of the free cells. Its tag tells the step method of `inference/cycles.py` how they are joined."""
+    """From a vector of the free cells. Its tag tells the table sampler how they are joined."""
     layout, exact = problem.layout, problem.layout.network.exact
     cells.tag.network = layout.network
     table = pt.as_tensor(layout.held)[np.nonzero(layout.network.free)].set(cells * layout.network.sign)

@@ -1,4 +1,4 @@
-"""A table of real cells that meets its exact margins at every point, in coordinates that suit NUTS.
+"""Build a table of real cells that always meets its exact margins, in a form that suits NUTS.
 
 There is one coordinate for each cell and each margin's error, in units of its sd. They are projected on the
 plane where the margins hold, and the part that the projection drops is given a standard normal density of its

@@ -1,4 +1,4 @@
-"""The paper's second fusion: the means give the prior's centre, and the counts update it.
+"""Model the paper's second fusion, in which the means centre the prior and the counts update it.
 
 theta  ~ Dirichlet(weight * MaxEnt(means))
 counts ~ Multinomial(N, theta)

@@ -1,4 +1,4 @@
-"""A distribution known by its means, and perhaps by some counts.
+"""Model a distribution that is known by its means, and perhaps by some counts.
 
 theta         ~ exp(-weight * KL(theta || reference)) on the simplex
 exact means   = values . theta

@@ -1,4 +1,4 @@
-"""A die known by the mean of N throws, or by a histogram of such sums.
+"""Model a die that is known by the mean of N throws, or by a histogram of such sums.
 
 theta  ~ exp(-weight * KL(theta || reference)) on the simplex
 N      ~ the prior on throws, summed out

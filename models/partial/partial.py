@@ -1,10 +1,10 @@
-"""Counts of faces, and of records that say only "one of these faces".
+"""Model the counts of faces, and of records that say only "one of these faces".
 
 theta  ~ Dirichlet(alpha)
 counts ~ Multinomial(their total, theta)
 sets   : each record has the likelihood sum(theta[set]), as its vagueness has nothing to do with its face
 
-Many records of a set make the posterior thin, so theta takes the coordinates of `chart.py`.
+Many records of a set make the posterior thin, so theta takes the coordinates of `distributions/reparameterisation.py`.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""Shares d read as the counts of N throws, where N may be unknown. It is summed out.
+"""Model shares d as the counts of N throws. An unknown N is summed out.
 
 N     ~ its prior, on which the shares have no say
 theta ~ Dirichlet(alpha + N * d)

@@ -1,4 +1,4 @@
-"""MaxEnt on the mean: each share on its own, as a reference law tilted until its mean is the given share.
+"""Model each share on its own, as a reference distribution that is tilted to have the given mean.
 
 theta[k] ~ reference * exp(-multiplier[k] * theta[k])
 """

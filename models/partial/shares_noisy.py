@@ -1,4 +1,4 @@
-"""Shares measured with error.
+"""Model shares that were measured with error.
 
 theta  ~ exp(weight * H(theta)) on the simplex; the weight is 1, or N by the multiplicity of N throws
 shares ~ Normal(theta, sigma)

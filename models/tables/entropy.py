@@ -1,4 +1,4 @@
-"""A table of positive real cells under the entropy prior.
+"""Model a table of positive real cells under the entropy prior.
 
 cells         ~ exp(-weight * KL(cells || centre) / total), with KL = sum(x ln(x / centre) - x + centre)
 exact margins = the table's sums

@@ -1,4 +1,4 @@
-"""A table of positive real cells.
+"""Model a table of positive real cells under a gamma or a flat prior.
 
 cells         ~ Gamma(concentration, concentration / centre), or flat where there is no reference
 exact margins = the table's sums

@@ -1,4 +1,4 @@
-"""A table of independent Gaussian cells.
+"""Model a table of independent Gaussian cells.
 
 table         ~ Normal(mean, sd)
 exact margins = the table's sums

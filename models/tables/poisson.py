@@ -1,4 +1,4 @@
-"""A table of counts.
+"""Model a table of counts.
 
 cells         ~ Poisson(rates), with the rates of the reference, or equal ones
 exact margins = the table's sums

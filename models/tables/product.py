@@ -1,4 +1,4 @@
-"""A table that is the product of two normalised Gaussian vectors.
+"""Model a table as the product of two normalised Gaussian vectors.
 
 a, b    ~ Normal(0, 1), one a row and one a column
 table   = total * outer(a / sum(a), b / sum(b))

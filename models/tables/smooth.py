@@ -1,4 +1,4 @@
-"""A table that is a smooth field.
+"""Model a table as a smooth field.
 
 field, on the edge ~ Normal(0, 1)
 field, inside      ~ Normal(the mean of its four neighbours, 1), given all the other cells

@@ -1,4 +1,4 @@
-"""A die with an unknown number of faces, K, of which some are listed. K is summed out.
+"""Model a die with an unknown number of faces, K, of which some are listed. K is summed out.
 
 K           ~ its prior
 unseen | K  ~ Beta((K - listed) * alpha, listed * alpha), or exactly 0 if K = listed
@@ -6,7 +6,7 @@ shares      ~ Dirichlet(alpha) over the listed faces
 counts      ~ Multinomial(their total, shares)
 a throw is listed with the chance 1 - unseen, and a star above with the chance unseen
 
-NUTS cannot visit the atom at 0. There the odds are a dummy, with a law of their own that adds to one.
+NUTS cannot visit the atom at 0. There the odds are a dummy, with a distribution of their own that adds to one.
 """
 
 import numpy as np

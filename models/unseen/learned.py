@@ -1,4 +1,4 @@
-"""An unknown number of faces, K, whose unevenness is learned. K is summed out, and theta integrated out.
+"""Model an unknown number of faces, K, and learn how uneven they are. K and theta are integrated out.
 
 K         ~ its prior
 log_alpha ~ Normal(0, 1.5)

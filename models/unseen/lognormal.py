@@ -1,8 +1,8 @@
-"""An unknown number of faces, K, with log-normal abundances. K is summed out, and the abundances integrated out.
+"""Model an unknown number of faces, K, with log-normal abundances. Both are integrated out.
 
 K         ~ its prior
 log_sigma ~ Normal(0, 1)
-mu        ~ flat, which makes this the multinomial law of the abundances' shares
+mu        ~ flat, which makes this the multinomial distribution of the abundances' shares
 abundance ~ LogNormal(mu, sigma), for each of the K faces
 count     ~ Poisson(abundance)
 """
@@ -17,7 +17,7 @@ from pytensor.gradient import disconnected_grad
 from dicezoo.models.distributions.dirichlet import count_data
 from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
 
-# In sds of the integrand about its peak. Its left tail is the long one.
+# In sds of the integrand about its mode. Its left tail is the long one.
 NODES = np.linspace(-12, 7, 96)
 
 
@@ -39,7 +39,7 @@ def build(problem: UnknownFaces) -> pm.Model:
 
 
 def _log_chances(n: Any, mu: Any, sigma: Any) -> Any:
-    """Of each count, by the trapezoid rule about the peak of its integrand over the log abundance."""
+    """Of each count, by the trapezoid rule about the mode of its integrand over the log abundance."""
     start = pt.softplus(pt.maximum(mu + sigma**2 * n + 2 * pt.log(sigma), -30))
     mode = pt.log(start * (1 - pt.log1p(start) / (2 + start)) / sigma**2)
     for _ in range(3):

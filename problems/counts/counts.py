@@ -1,4 +1,4 @@
-"""Problems 1 and 2: the throws of one die, or how often each face came up."""
+"""Record how often each face of one die came up (the paper's Problems 1 and 2)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class Counts(Problem):
         between: (a, b) asks for P(a < θ < b) of each face.
         predict: Asks for the counts in that many more throws.
         values: The number that each face carries. The default is its label.
-        sum_of: Asks for the law of the sum of that many more throws.
+        sum_of: Asks for the distribution of the sum of that many more throws.
     """
 
     counts: tuple[int, ...]
@@ -99,8 +99,8 @@ class Counts(Problem):
             return
         if self.likelihood == "per-face":
             raise InputError(
-                "The per-face likelihood's probabilities do not add to one, so the numbers on the faces have no law. "
-                "Use the multinomial likelihood."
+                "The per-face likelihood's probabilities do not add to one, so the numbers on the faces have no "
+                "distribution. Use the multinomial likelihood."
             )
         if self.values is None:
             numbers_on(self.faces)

@@ -1,4 +1,4 @@
-"""A die whose probabilities are known."""
+"""Record a die whose probabilities are known."""
 
 from dataclasses import dataclass
 from numbers import Real

@@ -1,4 +1,4 @@
-"""Counts from two or more data sets, which may come from one die."""
+"""Record the counts of two or more data sets, which may come from one die."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Counts from a die that departs from its reference only in the ways that some vectors of values describe."""
+"""Record the counts of a die that departs from its reference only in a few named ways."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Many units, such as polling stations, each with the margins of a table of its own."""
+"""Record many units, such as polling stations, each with the margins of a table of its own."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

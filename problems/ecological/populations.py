@@ -1,4 +1,4 @@
-"""Turning a table of each unit's shares into counts, by its population."""
+"""Turn each unit's shares into counts, using its population."""
 
 from dataclasses import replace
 from numbers import Real

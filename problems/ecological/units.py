@@ -1,4 +1,4 @@
-"""Checks on the two tables of `Ecological`, each with one row a unit."""
+"""Check the two tables of `Ecological`, and match their units."""
 
 from dataclasses import replace
 from typing import Any

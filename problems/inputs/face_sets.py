@@ -1,4 +1,4 @@
-"""Records of "one of these faces", as people write them."""
+"""Read records of the form "one of these faces", as people write them."""
 
 import re
 from collections import Counter

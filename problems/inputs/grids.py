@@ -1,4 +1,4 @@
-"""Tables in any form: taking them apart, and lining them up with the margins by label."""
+"""Read a two-way table in any form, and line it up with the margins by label."""
 
 import math
 from collections.abc import Mapping, Sequence

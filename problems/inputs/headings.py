@@ -1,4 +1,4 @@
-"""Telling a column of numeric labels from a column of counts."""
+"""Tell from its heading and its numbers whether a column holds labels or counts."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Labelled vectors: taking them apart, and lining them up by label."""
+"""Split a labelled vector into labels and values, and line vectors up by label."""
 
 import math
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Checks on single numbers and choices."""
+"""Check single numbers and choices."""
 
 import math
 from collections.abc import Sequence

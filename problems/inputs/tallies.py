@@ -1,4 +1,4 @@
-"""Counts of faces, from raw throws or as given."""
+"""Count raw throws, and check counts that were given."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Sized

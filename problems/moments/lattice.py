@@ -1,4 +1,4 @@
-"""The sums that faces with given values can make."""
+"""Find the sums that faces with given values can make."""
 
 import math
 from dataclasses import dataclass

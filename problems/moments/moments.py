@@ -1,4 +1,4 @@
-"""Problems 5 and 6: a distribution known by one mean or several."""
+"""Record a distribution that is known by one mean or several (the paper's Problems 5 and 6)."""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The classes of a histogram of sums, and the prior on the number of throws."""
+"""Read the classes of a histogram of sums, and the prior on the number of throws."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""The mean of N throws, or a histogram of such sums, under their exact likelihood."""
+"""Record the mean of N throws, or a histogram of such sums."""
 
 import math
 from collections.abc import Iterable

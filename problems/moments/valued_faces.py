@@ -1,4 +1,4 @@
-"""What the problems with means share: faces that carry numbers, the entropy prior, and perhaps some counts."""
+"""Hold what `Moments` and `Sums` share: faces that carry numbers, the entropy prior and any counts."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

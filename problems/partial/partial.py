@@ -1,4 +1,4 @@
-"""Problem 3: some faces' counts, and records that say only "one of these faces"."""
+"""Record some faces' counts, and counts of "one of these faces" (the paper's Problem 3)."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

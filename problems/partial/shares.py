@@ -1,4 +1,4 @@
-"""Percentages without counts, by each of the paper's routes."""
+"""Record percentages that came without counts, and which of the paper's routes to take."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

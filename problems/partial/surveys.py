@@ -1,4 +1,4 @@
-"""A survey's answers as sets of the cells of its table."""
+"""Turn a survey's answers into sets of the cells of its table."""
 
 import itertools
 import math

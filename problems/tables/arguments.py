@@ -1,4 +1,4 @@
-"""Checks on the arguments of `Margins`."""
+"""Check the arguments of `Margins`, and match its tables to its margins."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace

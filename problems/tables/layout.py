@@ -1,4 +1,4 @@
-"""A table split into the cells that the data fix and those that they leave free."""
+"""Split a table into the cells that the data fix and those that they leave free."""
 
 from dataclasses import dataclass
 

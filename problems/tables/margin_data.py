@@ -1,4 +1,4 @@
-"""x"""
+"""Hold the checked fields of `Margins`, and derive its totals and layouts from them."""
 
 from dataclasses import dataclass
 from functools import cached_property

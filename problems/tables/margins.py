@@ -1,4 +1,4 @@
-"""A table known by its row and column sums."""
+"""Record a table that is known by its row and column sums (the paper's Problem 7)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The single tables that meet the margins, one for each assumption."""
+"""Compute single tables that meet the margins, one for each assumption."""
 
 from collections.abc import Callable
 from functools import partial

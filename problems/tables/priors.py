@@ -1,4 +1,4 @@
-"""What each prior of a table asks of the data, and the parameters of its cells."""
+"""Check that the data suit a table's prior, and work out the prior's parameters for each cell."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""Priors on the number of faces."""
+"""Define the priors on the number of faces."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""Problem 4: counts of the faces that were seen, when nobody knows how many there are."""
+"""Record the counts of the faces seen, when their number is unknown (the paper's Problem 4)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -102,5 +102,5 @@ def test_a_wrong_name_is_refused_before_the_fit(run):
 def test_the_readmes_plot_is_made_by_its_script(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["wolf.py", str(tmp_path / "wolf.png")])
     runpy.run_path(str(Path(__file__).parents[2] / "examples/wolf.py"))
-    # The header has the picture's size.
+    # The header has the plot's size.
     assert (tmp_path / "wolf.png").read_bytes()[:24] == (Path(__file__).parents[2] / "docs/wolf.png").read_bytes()[:24]

@@ -152,7 +152,7 @@ def test_the_entropy_priors_constant_in_the_normal_limit():
 
 @pytest.mark.parametrize("error", [{}, {"sigma": 1e-4}, {"rounding": 1e-3}])
 def test_a_mean_under_the_flat_prior_has_a_spline_for_its_density(error):
-    """Curry and Schoenberg (1966). With equal steps it is the law of a sum of uniform variables."""
+    """Curry and Schoenberg (1966). With equal steps it is the distribution of a sum of uniform variables."""
     found = evidence(dz.Moments([10, 20, 30, 40, 50, 60], 45, weight=0, **error))
     assert found.dimension == 1
     assert_near(found, stats.irwinhall(5, 10, 10).logpdf(45))

@@ -1,4 +1,4 @@
-"""The importance-sampling references against quadrature, and the Beta law against SciPy's."""
+"""The importance-sampling references against quadrature, and the Beta distribution against SciPy's."""
 
 import numpy as np
 import pytest

@@ -8,7 +8,7 @@ D = np.array([0.7, 0.25, 0.05])
 
 
 def cut_off(mean):
-    """The exponential law on [0, 1] with a mean under a half."""
+    """The exponential distribution on [0, 1] with a mean under a half."""
     rate = optimize.brentq(lambda r: stats.truncexpon.mean(r, scale=1 / r) - mean, 0.01, 100)
     return stats.truncexpon(rate, scale=1 / rate)
 

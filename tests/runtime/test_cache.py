@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numba
+import pytest
 
 from dicezoo.runtime import cache
 from dicezoo.runtime.jit import compiled

@@ -1,4 +1,4 @@
-"""A Bayes factor against a null, weighed across the concentration of the prior.
+"""Reach a verdict from a Bayes factor, after trying priors of many concentrations.
 
 A vague prior expects large effects. A tiny real effect in a huge sample then makes the Bayes factor
 favour the null (Lindley's paradox), so no verdict rests on one prior.

@@ -1,4 +1,4 @@
-"""A Bayes factor and its dependence on the prior, in words."""
+"""Put a Bayes factor, and its dependence on the prior, into words."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""`dicezoo counts` and `dicezoo same`."""
+"""Turn the arguments of `dicezoo counts`, `same` and `tilted` into problems."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,7 +34,7 @@ def counts(
     between: Annotated[str | None, question("A,B", "P(A < theta < B) for each face.")] = None,
     predict: Annotated[int | None, question("M", "The counts in the next M throws.")] = None,
     values: Annotated[str | None, question("G1,G2,...", "The number each face carries; its label by default.")] = None,
-    sum_of: Annotated[int | None, question("L", "The law of the sum of the next L throws.")] = None,
+    sum_of: Annotated[int | None, question("L", "The distribution of the sum of the next L throws.")] = None,
 ) -> Counts:
     """How likely is each face, is the die loaded, and what comes next?
 

@@ -1,4 +1,4 @@
-"""The paper's questions of one die. Closed forms are used wherever they exist, whatever the engine."""
+"""Answer the questions about one set of counts, from closed forms wherever they exist."""
 
 from dataclasses import asdict
 from typing import Any

@@ -1,4 +1,4 @@
-"""The report on one die."""
+"""Write the report on one set of counts."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Do the data sets come from the same die?"""
+"""Answer whether several data sets come from the same distribution."""
 
 from itertools import combinations
 from typing import Any

@@ -1,4 +1,4 @@
-"""The report on several data sets."""
+"""Write the report on several data sets."""
 
 import math
 

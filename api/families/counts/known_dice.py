@@ -1,4 +1,4 @@
-"""Throwing and adding dice whose probabilities are known."""
+"""Throw and add up dice whose probabilities are known."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -1,4 +1,4 @@
-"""x"""
+"""Plot the probability of each face, for one data set or several."""
 
 import numpy as np
 

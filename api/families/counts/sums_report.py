@@ -1,4 +1,4 @@
-"""The law of a sum, in words and as a table."""
+"""Describe the distribution of a sum of throws, in words and as a table."""
 
 from typing import Any
 

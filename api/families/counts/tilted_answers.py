@@ -1,4 +1,4 @@
-"""The likeliest tilted die, and how much of the counts it leaves unexplained."""
+"""Find the likeliest tilted die, and measure how much of the counts it leaves unexplained."""
 
 import numpy as np
 from scipy import special

@@ -1,4 +1,4 @@
-"""The report on a tilted die."""
+"""Write the report on a tilted die."""
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.tilted import Tilted

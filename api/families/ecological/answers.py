@@ -1,4 +1,4 @@
-"""The hard bounds, each unit's table, and whether the units differ enough to tell the groups apart."""
+"""Give the hard bounds and each unit's table, and warn when the units cannot tell the groups apart."""
 
 import numpy as np
 

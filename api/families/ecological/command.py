@@ -1,4 +1,4 @@
-"""`dicezoo ecological`."""
+"""Turn the arguments of `dicezoo ecological` into a problem."""
 
 from typing import Annotated
 

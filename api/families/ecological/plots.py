@@ -1,4 +1,4 @@
-"""x"""
+"""Plot how each group behaved, beside the hard bounds."""
 
 from itertools import compress, product
 from typing import Any

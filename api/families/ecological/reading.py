@@ -1,4 +1,4 @@
-"""x"""
+"""Read a sheet that has one line for each unit, or for each unit and category."""
 
 from itertools import combinations
 

@@ -1,4 +1,4 @@
-"""The report on a table inferred from many units."""
+"""Write the report on a table that was inferred from many units."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What is known of a distribution from its means: MaxEnt, the mode, and the means as the posterior sees them."""
+"""Give the MaxEnt distribution, the mode and the posterior of the means, and warn of data that do not fit."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`dicezoo moments`."""
+"""Turn the arguments of `dicezoo moments` into a problem, or into MaxEnt alone."""
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation

@@ -1,4 +1,4 @@
-"""x"""
+"""Plot the posterior beside the MaxEnt distribution."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The report on a distribution known by its means, or by sums of its throws."""
+"""Write the report on a distribution that is known by its means or by sums of throws."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`dicezoo partial`."""
+"""Turn the arguments of `dicezoo partial` and `dicezoo shares` into problems."""
 
 from typing import Annotated, Any
 

@@ -1,4 +1,4 @@
-"""What partial counts say of θ, of the throws themselves and of events; and what they say under no assumption."""
+"""Give the probabilities of events under partial counts, and the bounds that need no assumption."""
 
 from typing import Any
 

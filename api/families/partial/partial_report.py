@@ -1,4 +1,4 @@
-"""The report on partial counts."""
+"""Write the report on partial counts."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""x"""
+"""Plot each probability beside its bounds, or beside the share that was given."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""A survey from a sheet: one column a question, and perhaps one of counts."""
+"""Read a survey from a sheet that has one column for each question, and perhaps one of counts."""
 
 from typing import Any
 

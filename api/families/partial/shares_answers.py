@@ -1,4 +1,4 @@
-"""What goes with the law of some shares."""
+"""Give the mode and the entropy of shares that came without counts."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The report on shares without counts."""
+"""Write the report on shares that came without counts."""
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.moments.sum_classes import in_words

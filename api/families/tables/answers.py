@@ -1,4 +1,4 @@
-"""What is known of a table beside its posterior: the hard bounds, and any concentration that was learned."""
+"""Give a table's hard bounds and point estimates, and warn of margins that the prior does not suit."""
 
 from dataclasses import asdict, replace
 from typing import Any

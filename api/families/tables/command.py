@@ -1,4 +1,4 @@
-"""`dicezoo margins`."""
+"""Turn the arguments of `dicezoo margins` into a problem, or into a point estimate."""
 
 from functools import partial
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The pictures of a table: its estimate, and how uncertain that is."""
+"""Plot the estimated table and the uncertainty of each cell."""
 
 from typing import Any
 

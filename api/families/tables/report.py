@@ -1,4 +1,4 @@
-"""The report of a table recovered from its margins."""
+"""Write the report on a table that was recovered from its margins."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""How many faces are there, and how many new ones will come up? By sums over K, whatever the engine."""
+"""Estimate how many faces there are and how many new ones will come up, by summing over K."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`dicezoo unseen`."""
+"""Turn the arguments of `dicezoo unseen` into a problem."""
 
 from collections.abc import Callable
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The answers on an unknown number of faces with log-normal abundances, averaged over the draws."""
+"""Estimate the number of faces under log-normal abundances, by averaging over the draws."""
 
 import numpy as np
 

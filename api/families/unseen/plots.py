@@ -1,4 +1,4 @@
-"""The pictures of an unknown number of faces: its posterior, and the curve of discovery."""
+"""Plot the posterior of the number of faces, and the species accumulation curve."""
 
 from typing import Any
 

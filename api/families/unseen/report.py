@@ -1,4 +1,4 @@
-"""The report on a die with an unknown number of faces."""
+"""Write the report on an unknown number of faces."""
 
 from typing import Any
 

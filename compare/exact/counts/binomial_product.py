@@ -1,4 +1,4 @@
-"""The reference for the product of binomials, which has no closed form."""
+"""Compute the reference for the product of binomials, which has no closed form."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The posteriors that are Dirichlet or Beta laws."""
+"""Give the posteriors that are Dirichlet or Beta distributions."""
 
 import numpy as np
 

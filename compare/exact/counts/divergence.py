@@ -1,4 +1,4 @@
-"""Kullback-Leibler divergences between posteriors, in nats."""
+"""Compute Kullback-Leibler divergences between posteriors, in nats."""
 
 import numpy as np
 from scipy import special
@@ -29,7 +29,7 @@ def beta_kl(first: Beta, second: Beta) -> Floats:
 def paper_kl(first: Beta, second: Beta, pooled: Beta) -> Floats:
     """The paper's ∫ π₁π₂ ln(π₁π₂/π), or infinity where π₁π₂ has no integral.
 
-    With c = ∫ π₁π₂ and the Beta law ρ = π₁π₂/c it is c·(ln c + KL(ρ ‖ π)). Under a flat prior ρ is π.
+    With c = ∫ π₁π₂ and the Beta distribution ρ = π₁π₂/c it is c·(ln c + KL(ρ ‖ π)). Under a flat prior ρ is π.
     """
     one, two = _pairs(first), _pairs(second)
     integrable = (one + two > 1).all(axis=-1)

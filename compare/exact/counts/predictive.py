@@ -1,4 +1,4 @@
-"""The count of each face in the next throws."""
+"""Predict the count of each face in the next throws."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from scipy import special
 from dicezoo.compare.exact.marginals import Beta, Sample
 from dicezoo.runtime.arrays import Floats
 
-# A beta-binomial law spread over more counts than this is integrated, not summed.
+# A beta-binomial distribution spread over more counts than this is integrated, not summed.
 WIDEST_SUM = 200_000
 NEGLIGIBLE = 1e-14
 # So that a level met exactly is not missed by round-off.
@@ -34,7 +34,7 @@ def plug_in(theta: Floats, throws: int, tails: tuple[float, float]) -> Predictio
 
 
 def predictive(theta: Beta | Sample, throws: int, tails: tuple[float, float]) -> Prediction:
-    """The binomial law averaged over θ."""
+    """The binomial distribution averaged over θ."""
     if isinstance(theta, Beta):
         distinct, place = np.unique(np.stack([theta.a, theta.b], axis=-1), axis=0, return_inverse=True)
         ends = np.array([_beta_binomial_quantiles(a, b, throws, tails) for a, b in distinct])

@@ -1,4 +1,4 @@
-"""The reference for related dice: importance sampling of μ, over a grid of cells in ln κ."""
+"""Compute the reference for related dice by importance sampling of μ, over a grid in ln κ."""
 
 import numpy as np
 from scipy import special

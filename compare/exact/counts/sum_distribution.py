@@ -1,4 +1,4 @@
-"""The law of a sum of throws, when the faces carry any numbers."""
+"""Compute the distribution of a sum of throws, when the faces carry any numbers."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass

@@ -1,4 +1,4 @@
-"""The references for a tilted die: the reference die itself, or importance sampling about the mode."""
+"""Compute the reference for a tilted die by importance sampling about the mode."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The exact posterior of a die known by the sum of N throws, under a flat prior.
+"""Give the exact posterior of a die that is known by the sum of N throws, under a flat prior.
 
 All count vectors with that sum are then equally likely, and θ given one is Dirichlet(1 + counts).
 """

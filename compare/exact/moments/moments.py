@@ -1,4 +1,4 @@
-"""The references for a distribution known by its means."""
+"""Compute the references for a distribution that is known by its means."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The importance-sampling reference for sums of throws. Its likelihood shares nothing with the model's."""
+"""Compute the reference for sums of throws by importance sampling, with a likelihood of its own."""
 
 import numpy as np
 from scipy import special

@@ -1,4 +1,4 @@
-"""The references for records of sets: a tree of Dirichlet laws if the sets nest, else importance sampling."""
+"""Compute the reference for counts of sets: a Dirichlet tree if they nest, or else importance sampling."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The laws of shares, by each route."""
+"""Give the distribution of shares under each route."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -77,7 +77,7 @@ def tilted(problem: Shares) -> Posterior:
 
 
 def _flat(problem: Shares) -> Tilted:
-    """An exponential law cut off at 1, or its mirror image. Its rate is found by bisection."""
+    """An exponential distribution cut off at 1, or its mirror image. Its rate is found by bisection."""
     d = problem.d
     near, low, high = np.minimum(d, 1 - d), np.full(len(d), -12.0), np.full(len(d), 700.0)
     for _ in range(64):

@@ -1,4 +1,4 @@
-"""The normalised law of a table's independent cells, under the gamma, entropy and Poisson priors."""
+"""Give the normalised density of independent cells under the gamma, entropy and Poisson priors."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The log density of a table's independent margins under its prior, where that has a closed form.
+"""Compute the log density of a table's independent margins, where that has a closed form.
 
 Any set of independent margins gives the same value, since one set turns into another with a Jacobian of one.
 """

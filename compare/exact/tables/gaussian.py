@@ -1,4 +1,4 @@
-"""Gaussian cells given their margins: the closed forms."""
+"""Give the closed forms for Gaussian cells, given their margins."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Counts of equal rates given their margins: the multivariate hypergeometric law."""
+"""Give the multivariate hypergeometric distribution, which counts of equal rates follow."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Counts given their margins: by the hypergeometric law, by listing every table, or by importance sampling."""
+"""Compute the reference for Poisson cells by a closed form, by enumeration or by importance sampling."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,8 +1,9 @@
-"""Positive cells given their margins, by conditional Monte Carlo (Lindqvist and Taraldsen, Biometrika, 2005).
+"""Draw positive cells given their margins by conditional Monte Carlo (Lindqvist and Taraldsen, 2005).
 
 Independent gamma cells are drawn once, and their rates then moved by λ_row + λ_column until the margins are met.
-Margins are sufficient for λ, so these tables have the conditional law once each is weighted by π(λ)/det(∂margins/∂λ),
-for any π. Under the entropy prior the gamma cells are a proposal, and the weight has the two densities' ratio too.
+Margins are sufficient for λ, so these tables have the conditional distribution once each is weighted by
+π(λ)/det(∂margins/∂λ), for any π. Under the entropy prior the gamma cells are a proposal,
+and the weight has the two densities' ratio too.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The product of two normalised Gaussian vectors, given its margins.
+"""Compute the reference for the product of two normalised Gaussian vectors, given its margins.
 
 Given the sum s of a vector, its shares are Gaussian. So s is drawn from its posterior on a grid, and then the shares.
 """

@@ -1,4 +1,4 @@
-"""The smooth field given its margins: the closed form.
+"""Give the closed form for a smooth field, given its margins.
 
 The field is a linear map F of white noise. The edge is the noise itself. The inside is the edge's harmonic
 extension plus noise of precision P = I − (the mean of the inner neighbours), which the sine transform diagonalises.

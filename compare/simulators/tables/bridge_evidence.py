@@ -1,4 +1,4 @@
-"""The evidence of a table of positive cells, by bridge sampling in the cells that the exact margins leave free."""
+"""Estimate a positive table's evidence by bridge sampling in the cells that the margins leave free."""
 
 import importlib
 

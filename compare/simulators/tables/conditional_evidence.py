@@ -1,4 +1,4 @@
-"""The evidence of a table of positive cells, by the conditional Monte Carlo of `positive_table.py`.
+"""Estimate a positive table's evidence by the conditional Monte Carlo of its reference.
 
 Tilting the cells by λ multiplies the density of the margins by a known h(λ). So for any π, the evidence is the mean of
 π(λ)·(the prior over the untilted cells' density)/det(∂margins/∂λ), divided by the integral of π·h. Here π is Jeffreys'.

@@ -1,4 +1,4 @@
-"""Tables known by their margins. Known cells and structural zeros are taken as known beforehand."""
+"""Simulate tables and their margins. Known cells and structural zeros are taken as given."""
 
 from typing import Any
 
