@@ -36,12 +36,13 @@ def test_too_few_draws_are_a_failure():
 
 
 def test_a_wrong_model_is_a_failure_although_it_samples_well(monkeypatch):
-    monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], module="binomial_product"))
+    monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], module="counts.binomial_product"))
     with pytest.warns(dz.FitWarning, match="check against Dirichlet closed form failed.* 1,000 .* more draws"):
         fit = dz.fit(PROBLEM, engine="mcmc", seed=1)
     assert (fit.ok, fit.diagnostics.faults) == (False, [])
 
 
+@pytest.mark.slow
 def test_the_model_can_be_extended_and_sampled_by_pymc():
     with dz.model(PROBLEM) as model:
         pm.Deterministic("even", model["theta"][1::2].sum())

@@ -9,7 +9,7 @@ from dicezoo.runtime import cache
 from dicezoo.runtime.jit import compiled
 
 KERNEL = """
-from dicezoo.maxent.jit import compiled
+from dicezoo.runtime.jit import compiled
 
 @compiled
 def double(x):

@@ -183,7 +183,7 @@ def test_refusals(read, content, options, message):
     ],
     ids=lambda value: repr(value)[:50],
 )
-def test_warnings_are_warnings(read, content, options, message):
+def test_uncertain_readings_get_a_warning(read, content, options, message):
     done = read(content, *options)
     assert message in done.err
     assert message in done.json["warnings"][0]

@@ -6,6 +6,7 @@ import pytest
 import dicezoo as dz
 from dicezoo import zoo
 from dicezoo.compare import ranks
+from dicezoo.compare.simulators.counts import MultinomialSimulator
 from dicezoo.inference.nuts import compilation
 from dicezoo.zoo import calibration_designs
 
@@ -32,7 +33,7 @@ def test_the_papers_product_is_shown_overconfident(run):
 
 
 def test_a_model_with_the_wrong_prior_is_flagged(monkeypatch):
-    class Uneven(zoo.Multinomial):
+    class Uneven(MultinomialSimulator):
         def prior(self, shape, rng):
             return {"theta": rng.dirichlet([0.2] * 6, shape)}
 
