@@ -109,6 +109,7 @@ def test_arviz_scores_every_fit_that_has_observations(fit):
 @pytest.mark.parametrize(
     "problem", {p.model_name: p for p in EXAMPLES.values()}.values(), ids=lambda problem: problem.model_name
 )
+@pytest.mark.slow
 def test_every_model_has_a_report_with_plots_and_assumptions(problem, tmp_path):
     dz.fit(problem, seed=1).report(tmp_path / "fit.html")
     page = (tmp_path / "fit.html").read_text("utf-8")

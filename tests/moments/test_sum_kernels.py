@@ -26,6 +26,7 @@ def whole_number_distribution(weights, steps, throws):
 )
 @pytest.mark.parametrize("throws", [1, 12, 300])
 @pytest.mark.parametrize(("start", "end"), [(0, 0), (0.03, 0.3), (0.4, 0.6), (0.9, 1), (1, 1), (0, 1)])
+@pytest.mark.slow
 def test_chances_and_gradients_against_whole_numbers_even_in_the_tails(weights, steps, throws, start, end):
     total, most = sum(weights), throws * max(steps)
     low, high, others = int(start * most), math.ceil(end * most), whole_number_distribution(weights, steps, throws - 1)

@@ -123,7 +123,7 @@ def test_verify_takes_every_model_of_the_zoo(run, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "fault", [{"module": "binomial_product"}, {"exact": lambda problem: None}], ids=["wrong", "unchecked"]
+    "fault", [{"module": "counts.binomial_product"}, {"exact": lambda problem: None}], ids=["wrong", "unchecked"]
 )
 def test_verify_fails_a_model_that_is_not_shown_right(run, monkeypatch, fault):
     monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], **fault))
