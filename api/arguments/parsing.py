@@ -6,7 +6,9 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from dicezoo.files.numerals import as_number, is_number, text_label
+from dicezoo.problems.inputs.numerals import as_number
+from dicezoo.problems.inputs.numerals import is_number
+from dicezoo.problems.inputs.numerals import text_label
 from dicezoo.problems.inputs.labels import as_labels
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

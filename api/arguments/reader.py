@@ -10,14 +10,18 @@ from typing import Annotated, Any
 from typer import Option
 
 from dicezoo.arguments import parsing
-from dicezoo.files import rolls as raw
-from dicezoo.files.numerals import GAPS, is_number
-from dicezoo.files.sheets import Sheet, all_rows
+from dicezoo.problems.inputs import throws as raw
+from dicezoo.problems.inputs.numerals import GAPS
+from dicezoo.problems.inputs.numerals import is_number
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.files.sources import all_rows
 from dicezoo.files.sources import Source, source_of
-from dicezoo.files.spellings import Spellings
-from dicezoo.files.table_detection import split_on_spaces, tidied
-from dicezoo.files.totals import without_total_group
-from dicezoo.files.vectors import counts_in, numbers_in
+from dicezoo.problems.inputs.spellings import Spellings
+from dicezoo.problems.inputs.table_detection import split_on_spaces
+from dicezoo.problems.inputs.table_detection import tidied
+from dicezoo.problems.inputs.totals import without_total_group
+from dicezoo.problems.inputs.vectors import counts_in
+from dicezoo.problems.inputs.vectors import numbers_in
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.inputs.headings import THROW_NAMES
 from dicezoo.problems.inputs.labels import listed

@@ -8,7 +8,8 @@ from dicezoo.arguments import options, parsing
 from dicezoo.cli.output import Json, print_json
 from dicezoo.families.counts import known_dice
 from dicezoo.families.counts.sums_report import sum_blocks
-from dicezoo.files.numerals import as_number, is_number
+from dicezoo.problems.inputs.numerals import as_number
+from dicezoo.problems.inputs.numerals import is_number
 from dicezoo.inference.settings import checked_prob, tails_of
 from dicezoo.problems.counts.die import Die
 from dicezoo.report.number_formats import counted

@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 
-from dicezoo.files.numerals import is_number
+from dicezoo.problems.inputs.numerals import is_number
 
 
 def as_csv(header: Sequence[object], rows: Iterable[Iterable[object]]) -> bytes:

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from dicezoo.arguments import parsing
 from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
-from dicezoo.families.ecological.reading import units_in
+from dicezoo.problems.ecological.unit_tables import units_in
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.problems.ecological.populations import POPULATION
 from dicezoo.problems.inputs.grids import Grid

@@ -11,7 +11,8 @@ from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
 from dicezoo.families.moments.answers import maxent_answers
 from dicezoo.families.moments.report import describe_maxent
-from dicezoo.files.numerals import as_number, is_number
+from dicezoo.problems.inputs.numerals import as_number
+from dicezoo.problems.inputs.numerals import is_number
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.report.point import PointEstimate

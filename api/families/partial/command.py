@@ -6,7 +6,8 @@ from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.reader import Reader, only
-from dicezoo.families.partial.reading import is_survey, survey_in
+from dicezoo.problems.partial.survey_tables import is_survey
+from dicezoo.problems.partial.survey_tables import survey_in
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.partial.shares import ROUTES, Shares
 from dicezoo.runtime.errors import InputError

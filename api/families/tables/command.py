@@ -10,9 +10,10 @@ from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
 from dicezoo.families.tables.answers import point_answers
 from dicezoo.families.tables.report import describe_point
-from dicezoo.files.numerals import is_number, text_label
-from dicezoo.files.sheets import Row
-from dicezoo.files.tables import table_in
+from dicezoo.problems.inputs.numerals import is_number
+from dicezoo.problems.inputs.numerals import text_label
+from dicezoo.problems.inputs.sheets import Row
+from dicezoo.problems.inputs.tables import table_in
 from dicezoo.problems.inputs.grids import Grid, long_grid
 from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.problems.tables.margins import Margins

@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.reader import Reader, only, refuse_named_throws
-from dicezoo.files.vectors import frequencies_in, holds_frequencies
+from dicezoo.problems.inputs.vectors import frequencies_in
+from dicezoo.problems.inputs.vectors import holds_frequencies
 from dicezoo.problems.unseen.faces_priors import FORMS
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 

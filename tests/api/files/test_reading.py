@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dicezoo.files.sheets import Row, Sheet
+from dicezoo.problems.inputs.sheets import Row
+from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.files.sources import Source
-from dicezoo.files.vectors import numbers_in
+from dicezoo.problems.inputs.vectors import numbers_in
 
 COLOURS = (["red", "NA", "007"], [12, 0, 3])
 FRAME = pd.DataFrame({"face": [2, 4, 7], "count": [12, 0, 3]})

@@ -7,10 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
-from dicezoo.files.numerals import is_number, is_numeral, numbers_among
-from dicezoo.files.sheets import Sheet, rows_from
+from dicezoo.problems.inputs.numerals import is_number
+from dicezoo.problems.inputs.numerals import is_numeral
+from dicezoo.problems.inputs.numerals import numbers_among
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.files.sources import rows_from
 from dicezoo.files.sources import Source
-from dicezoo.files.table_detection import split_on_spaces, tidied
+from dicezoo.problems.inputs.table_detection import split_on_spaces
+from dicezoo.problems.inputs.table_detection import tidied
 from dicezoo.problems.base import Label
 from dicezoo.problems.inputs.headings import COUNT_NAMES, THROW_NAMES, count_up, names_labels
 from dicezoo.problems.inputs.labels import MAX_FACES, listed

@@ -8,16 +8,15 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
-from dicezoo.files.numerals import GAPS, readings
+from dicezoo.problems.inputs.numerals import GAPS
+from dicezoo.problems.inputs.numerals import readings
 from dicezoo.files.sources import Source
-from dicezoo.files.spellings import Spellings
+from dicezoo.problems.inputs.spellings import Spellings
 from dicezoo.problems.inputs.labels import MAX_FACES, listed
 from dicezoo.problems.inputs.numbers import whole
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
-MOST_LINES = 2_000_000
-MOST_CELLS = 10_000_000
 INDEX_NAMES = {"", "unnamed: 0", "...1", "index"}
 
 
@@ -27,28 +26,8 @@ class Row:
     cells: list[str]
 
 
-def rows_from(records: Any, source: Source, skip: int = 0) -> Iterator[Row]:
-    """Empty rows, and empty cells at the end of a row, are dropped."""
-    try:
-        for record in records:
-            cells = [cell.strip() for cell in record]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and records.line_num > skip:
-                yield Row(records.line_num, cells)
-    except csv.Error as error:
-        raise InputError(f"{source.at(records.line_num)}: {error}. Save it as plain CSV.") from None
 
 
-def all_rows(source: Source, skip: int) -> list[Row]:
-    lines = max(source.content.count(b"\n"), source.content.count(b"\r"))
-    cells = max(source.content.count(source.delimiter.encode()), source.content.count(b" "))
-    if lines > MOST_LINES or cells > min(MOST_CELLS, MAX_FACES * (lines + 1)):
-        raise InputError(
-            f"{source.name} has over {MOST_LINES:,} lines, {MOST_CELLS:,} cells, or {MAX_FACES:,} in a line. "
-            "Give fewer; or if they are raw throws, add --rolls."
-        )
-    return list(rows_from(source.records(), source, skip))
 
 
 @dataclass(frozen=True)

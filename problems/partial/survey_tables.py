@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.files.numerals import is_numeral
-from dicezoo.files.sheets import Sheet
-from dicezoo.files.totals import names_total, without_total
+from dicezoo.problems.inputs.numerals import is_numeral
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.totals import names_total
+from dicezoo.problems.inputs.totals import without_total
 from dicezoo.problems.inputs.face_sets import STAR
 from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
 from dicezoo.problems.partial.surveys import means_no_answer

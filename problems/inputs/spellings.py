@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from unicodedata import normalize
 
-from dicezoo.files.numerals import text_label
+from dicezoo.problems.inputs.numerals import text_label
 from dicezoo.problems.base import Label
 from dicezoo.problems.inputs.labels import as_labels, listed
 from dicezoo.runtime.errors import InputError

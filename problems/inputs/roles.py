@@ -3,8 +3,11 @@
 import re
 from itertools import pairwise
 
-from dicezoo.files.numerals import is_numeral, is_value, numbers_among
-from dicezoo.files.sheets import Row, Sheet
+from dicezoo.problems.inputs.numerals import is_numeral
+from dicezoo.problems.inputs.numerals import is_value
+from dicezoo.problems.inputs.numerals import numbers_among
+from dicezoo.problems.inputs.sheets import Row
+from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
 
 SHARE_NAMES = re.compile(r".*%.*|(percent(age)?|pct|share|prop(ortion)?|prob(ability)?|cumulative)s?\b.*")

@@ -6,11 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.files.numerals import is_numeral, is_value, looks_like_value, numbers_among
-from dicezoo.files.roles import holds_shares, labels_first
-from dicezoo.files.sheets import Row, Sheet
-from dicezoo.files.table_detection import split_on_spaces
-from dicezoo.files.totals import may_be_total, without_total
+from dicezoo.problems.inputs.numerals import is_numeral
+from dicezoo.problems.inputs.numerals import is_value
+from dicezoo.problems.inputs.numerals import looks_like_value
+from dicezoo.problems.inputs.numerals import numbers_among
+from dicezoo.problems.inputs.roles import holds_shares
+from dicezoo.problems.inputs.roles import labels_first
+from dicezoo.problems.inputs.sheets import Row
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.table_detection import split_on_spaces
+from dicezoo.problems.inputs.totals import may_be_total
+from dicezoo.problems.inputs.totals import without_total
 from dicezoo.problems.base import Label
 from dicezoo.problems.inputs.headings import COUNT_NAMES, count_up, names_labels, run_like_labels
 from dicezoo.problems.inputs.labels import listed

@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from dicezoo.files.numerals import is_numeral, looks_like_value
-from dicezoo.files.sheets import Row, Sheet
+from dicezoo.problems.inputs.numerals import is_numeral
+from dicezoo.problems.inputs.numerals import looks_like_value
+from dicezoo.problems.inputs.sheets import Row
+from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
 from dicezoo.runtime.input_warnings import warn_input
 

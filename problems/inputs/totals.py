@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from dicezoo.files.sheets import Sheet
+from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dicezoo.files.numerals import is_value
-from dicezoo.files.roles import is_text, labels_first
-from dicezoo.files.sheets import Row, Sheet
-from dicezoo.files.table_detection import split_on_spaces
-from dicezoo.files.totals import names_total, without_total
+from dicezoo.problems.inputs.numerals import is_value
+from dicezoo.problems.inputs.roles import is_text
+from dicezoo.problems.inputs.roles import labels_first
+from dicezoo.problems.inputs.sheets import Row
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.table_detection import split_on_spaces
+from dicezoo.problems.inputs.totals import names_total
+from dicezoo.problems.inputs.totals import without_total
 from dicezoo.problems.inputs.grids import LONG_HEADERS, Grid, long_grid
 from dicezoo.problems.inputs.headings import COUNT_NAMES
 from dicezoo.problems.inputs.labels import listed

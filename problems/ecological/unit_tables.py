@@ -2,11 +2,14 @@
 
 from itertools import combinations
 
-from dicezoo.files.numerals import is_value
-from dicezoo.files.roles import holds_shares, is_text, labels_first
-from dicezoo.files.sheets import Sheet
-from dicezoo.files.table_detection import split_on_spaces
-from dicezoo.files.tables import long_table, wide_table
+from dicezoo.problems.inputs.numerals import is_value
+from dicezoo.problems.inputs.roles import holds_shares
+from dicezoo.problems.inputs.roles import is_text
+from dicezoo.problems.inputs.roles import labels_first
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.table_detection import split_on_spaces
+from dicezoo.problems.inputs.tables import long_table
+from dicezoo.problems.inputs.tables import wide_table
 from dicezoo.problems.ecological.ecological import MOST_CATEGORIES
 from dicezoo.problems.ecological.populations import POPULATION
 from dicezoo.problems.inputs.grids import Grid
