@@ -7,6 +7,7 @@ from dicezoo import maxent
 from dicezoo.compare.check import Check
 from dicezoo.external_check import check
 from dicezoo.families.counts.known_dice import simulate, sum_law
+from dicezoo.files.opening import read
 from dicezoo.fitting import fit, model
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.counts.counts import Counts
@@ -59,6 +60,7 @@ __all__ = [
     "maxent",
     "model",
     "paper_rolls",
+    "read",
     "sensitivity",
     "simulate",
     "sum_law",

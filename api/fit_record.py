@@ -12,6 +12,7 @@ from dicezoo.compare.exact.marginals import Marginal
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
+from dicezoo.problems.inputs.provenance import Account
 
 SUMMARY = ("mean", "sd", "lower", "upper")
 BAYES_FACTORS = ("log_bf_loaded", "log_bf_different")
@@ -28,6 +29,7 @@ class FitRecord[P: Problem]:
     check: Check
     warnings: tuple[str, ...]
     versions: dict[str, str]
+    input: Account = ()
 
     @property
     def ok(self) -> bool:
@@ -37,6 +39,7 @@ class FitRecord[P: Problem]:
         """Plain data. It may hold infinities."""
         return {
             "problem": {"type": type(self.problem).__name__, "arguments": self.problem.arguments()},
+            "input": self.input,
             "model": self.problem.model_name,
             "engine": self.engine,
             **asdict(self.settings),
@@ -72,6 +75,7 @@ class FitRecord[P: Problem]:
             check=Check(**document["check"]),
             warnings=tuple(document["warnings"]),
             versions=document["versions"],
+            input=tuple(document.get("input", ())),
         )
 
 

@@ -20,6 +20,7 @@ from dicezoo.result import Fit
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
+from dicezoo.runtime.memory import memory_limit
 from dicezoo.zoo import entry_for
 
 if TYPE_CHECKING:
@@ -29,6 +30,9 @@ if TYPE_CHECKING:
 LIBRARIES = ("dicezoo", "numpy", "scipy", "xarray", "pymc", "pytensor", "nutpie", "numba", "arviz")
 # 4 GB of draws.
 MOST_NUMBERS = 500_000_000
+# While draws are summarised or saved, about this many copies of them exist. A sampler adds statistics to each draw.
+COPIES = 3
+SAMPLER_STATISTICS = 30
 
 
 def model(problem: Problem) -> "pm.Model":
@@ -96,7 +100,7 @@ def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
 
 
 def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, progress: bool) -> Fit:
-    _require_room(problem, settings)
+    _require_room(problem, settings, SAMPLER_STATISTICS)
     entry = entry_for(problem)
     draws, stats, diagnostics = sampled(problem, settings, progress)
     reported = {name: draws[name] for name in problem.dims}
@@ -144,7 +148,16 @@ def _record(
     cautions = (*_failures(diagnostics, check), *answers.warnings)
     versions = {"python": platform.python_version()} | {library: version(library) for library in LIBRARIES}
     return FitRecord(
-        problem, engine, settings, variables, plain(answers.values), diagnostics, check, cautions, versions
+        problem,
+        engine,
+        settings,
+        variables,
+        plain(answers.values),
+        diagnostics,
+        check,
+        cautions,
+        versions,
+        problem._input,
     )
 
 
@@ -155,10 +168,17 @@ def _failures(diagnostics: Diagnostics, check: Check) -> list[str]:
     return [*diagnostics.faults, check.message + advice * (not diagnostics.faults)]
 
 
-def _require_room(problem: Problem, settings: Settings) -> None:
+def _require_room(problem: Problem, settings: Settings, extra: int = 0) -> None:
     entries = sum(prod(len(problem.coords[dim]) for dim in dims) for dims in problem.dims.values())
     if settings.chains * settings.draws * entries > MOST_NUMBERS:
         raise InputError(
             f"{settings.chains} chains of {settings.draws:,} draws of {entries:,} entries are more than "
             f"{MOST_NUMBERS:,} numbers. Take fewer draws."
+        )
+    # A sampler that runs out of memory aborts the process, so this must be found out beforehand.
+    needed = settings.chains * settings.draws * (COPIES * entries + extra) * 8
+    if needed > (limit := memory_limit()):
+        raise InputError(
+            f"{settings.chains} chains of {settings.draws:,} draws need about {needed / 1e9:.1f} GB of memory, and "
+            f"this process may use {limit / 1e9:.1f} GB. Take fewer draws or chains."
         )

@@ -17,6 +17,7 @@ from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.report.html_document import document
+from dicezoo.report.input import input_in_words
 from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, recipe, run_in_words, with_run
 from dicezoo.runtime.errors import InputError
@@ -154,7 +155,13 @@ class Fit(Displayable):
         )
         recipes = [command] if command and not command.startswith("dicezoo show") else []
         return document(
-            presentation.question, presentation.describe(record), plots, cautions, run, recipes + recipe(record)
+            presentation.question,
+            presentation.describe(record),
+            plots,
+            cautions,
+            input_in_words(record.input),
+            run,
+            recipes + recipe(record),
         )
 
 

@@ -1,14 +1,18 @@
 """Define what every problem provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from functools import wraps
+from typing import Any, ClassVar, Self
 
 from numpy.typing import NDArray
 
+from dicezoo.problems.inputs.labels import Label
+from dicezoo.problems.inputs.provenance import Account, Log, current_log, using_log
 from dicezoo.runtime.arrays import Mask
 
-type Label = int | float | str
+DATA_ARGUMENTS = {"counts", "shares", "histogram", "mean", "rows", "columns", "reference", "known", "earlier"}
 
 
 @dataclass(frozen=True, init=False)
@@ -17,6 +21,9 @@ class Problem(ABC):
 
     So `type(problem)(**problem.arguments())` rebuilds it, which is how saved fits keep it.
     """
+
+    # What was read to make this problem. It is no field, so equal data from two sources make equal problems.
+    _input: ClassVar[Account] = ()
 
     @property
     @abstractmethod
@@ -66,8 +73,29 @@ class Problem(ABC):
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def changed(self, **arguments: Any) -> Self:
-        return type(self)(**self.arguments() | arguments)
+        """Return a copy with other arguments. Nothing in them is taken for a total or a header."""
+        with using_log(Log(objects_are_final=True)) as log:
+            problem = type(self)(**self.arguments() | arguments)
+        problem._freeze(_input=self._input if DATA_ARGUMENTS.isdisjoint(arguments) else log.account())
+        return problem
 
     def _freeze(self, **values: Any) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+
+def accounts_for_input[**P, R](make: Callable[P, R]) -> Callable[P, R]:
+    """Let a constructor's problem keep an account of what was read, unless a caller is keeping one already."""
+
+    @wraps(make)
+    def accounted(*given: P.args, **options: P.kwargs) -> R:
+        if current_log() is not None:
+            return make(*given, **options)
+        with using_log(Log()) as log:
+            result = make(*given, **options)
+        problem = given[0] if result is None else result
+        assert isinstance(problem, Problem)
+        problem._freeze(_input=log.account())
+        return result
+
+    return accounted

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Label
-from dicezoo.problems.inputs.labels import aligned, listed, split
+from dicezoo.problems.inputs.labels import Label, aligned, listed, split
 from dicezoo.problems.inputs.numbers import MAX_COUNT, non_negative
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError

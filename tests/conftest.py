@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import settings
 
-from dicezoo.cli.main import main
+from dicezoo.cli.advice import flags_advised
+from dicezoo.cli.main import flags_by_command, main
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -17,6 +18,8 @@ settings.load_profile("seeded")
 
 # The tests' two processes fill two cores, and BLAS's idle threads spin. Those processes inherit this.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+FLAGS = flags_by_command()
 
 
 def pytest_addoption(parser):
@@ -60,7 +63,10 @@ def run(capsys, monkeypatch, tmp_path):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
         with pytest.raises(SystemExit) as stop:
             main([str(word) for word in words])
-        return Done(stop.value.code, *capsys.readouterr())
+        done = Done(stop.value.code, *capsys.readouterr())
+        if done.err.startswith(("Error: ", "Warning: ")) and words[0] in FLAGS:
+            assert set(flags_advised(done.err)) <= FLAGS[words[0]], "a message advises a flag that the command lacks"
+        return done
 
     return run
 

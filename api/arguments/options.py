@@ -13,13 +13,16 @@ Draws = Annotated[int, Option(help="Draws a chain.", rich_help_panel=RUN)]
 Chains = Annotated[int, Option(help="The number of chains.", rich_help_panel=RUN)]
 Prob = Annotated[float, Option(help="The probability inside each equal-tailed interval.", rich_help_panel=RUN)]
 
-DATA_HELP = "A file, - for standard input, numbers with commas (3,1,4 or a=3,b=1), paper:1 or paper:2."
+DATA_HELP = "A file or FILE:COLUMN, - for standard input, numbers with commas (3,1,4 or a=3,b=1), paper:1 or paper:2."
 Rolls = Annotated[
     bool | None, Option("--rolls/--counts", help="The data are raw throws, or surely counts.", show_default=False)
 ]
-Column = Annotated[str | None, Option(metavar="NAME", help="The file's column to read.")]
+# It is a list so that a second one is refused, where a plain option would silently keep the last.
+Column = Annotated[list[str] | None, Option(metavar="NAME", help="The column to read, by its heading or its question.")]
 Columns = Annotated[list[str] | None, Option(metavar="NAME", help="A column to read; may be repeated.")]
 Group = Annotated[str | None, Option(metavar="COLUMN", help="The column that names the data sets.")]
+Trials = Annotated[str | None, Option(metavar="COLUMN", help="With one row a data set: its number of trials.")]
+Successes = Annotated[str | None, Option(metavar="COLUMN", help="How many of those trials succeeded.")]
 Faces = Annotated[
     str | None, Option(metavar="K|A,B,...", help="The number of faces or all their labels, unseen ones too.")
 ]

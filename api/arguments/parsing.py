@@ -4,12 +4,11 @@ import math
 import os
 import re
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
-from dicezoo.problems.inputs.numerals import as_number
-from dicezoo.problems.inputs.numerals import is_number
-from dicezoo.problems.inputs.numerals import text_label
 from dicezoo.problems.inputs.labels import as_labels
+from dicezoo.problems.inputs.numerals import as_number, is_number, text_label
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
@@ -62,6 +61,31 @@ def faces(text: str | None) -> Any:
 def is_file(source: str) -> bool:
     # os.path answers False where pathlib raises: for a list of numbers too long to be a file's name.
     return os.path.exists(os.path.expanduser(source))  # noqa: PTH110, PTH111
+
+
+def file_and_column(text: str) -> tuple[str, str]:
+    """Split FILE:COLUMN at the colon before which a file exists. Without one, the column is empty."""
+    text = text.removeprefix(" ")
+    if not is_file(text) and not is_ratio(text):
+        for colon in re.finditer(":", text):
+            path = text[: colon.start()]
+            if path == "-" or (is_file(path) and not _is_folder(path)) or re.fullmatch(r"[^,=]+\.[a-z]{2,7}", path):
+                return path, text[colon.end() :]
+    return text, ""
+
+
+def _is_folder(path: str) -> bool:
+    return Path(path).expanduser().is_dir()
+
+
+def is_data_file(text: str) -> bool:
+    """Whether it names standard input or a file that exists, with or without a column."""
+    path = file_and_column(text)[0]
+    return path == "-" or (is_file(path) and not is_number(path) and not _is_folder(path))
+
+
+def is_ratio(text: str) -> bool:
+    return bool(re.fullmatch(r"\s*[\d./]+(\s*:\s*[\d./]+)+\s*", text))
 
 
 def names_a_file(text: str) -> bool:

@@ -1,38 +1,39 @@
 """Read the data that an argument gives, whether it names a file or lists numbers."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from dicezoo.arguments import parsing
-from dicezoo.problems.inputs import throws as raw
-from dicezoo.problems.inputs.numerals import GAPS
-from dicezoo.problems.inputs.numerals import is_number
-from dicezoo.problems.inputs.sheets import Sheet
-from dicezoo.files.sources import all_rows
-from dicezoo.files.sources import Source, source_of
-from dicezoo.problems.inputs.spellings import Spellings
-from dicezoo.problems.inputs.table_detection import split_on_spaces
-from dicezoo.problems.inputs.table_detection import tidied
-from dicezoo.problems.inputs.totals import without_total_group
-from dicezoo.problems.inputs.vectors import counts_in
-from dicezoo.problems.inputs.vectors import numbers_in
+from dicezoo.files.cells import Source
+from dicezoo.files.opening import Opener
+from dicezoo.files.sources import FileOptions, source_of
 from dicezoo.paper import paper_rolls
 from dicezoo.problems.inputs.headings import THROW_NAMES
 from dicezoo.problems.inputs.labels import listed
-from dicezoo.problems.inputs.numbers import one_of, whole
+from dicezoo.problems.inputs.numerals import GAPS
+from dicezoo.problems.inputs.objects import without_labelled_totals
+from dicezoo.problems.inputs.provenance import COMMAND_LINE, Choices, Log, Notes, using_log
+from dicezoo.problems.inputs.roles import is_text
+from dicezoo.problems.inputs.sheets import Origin, Sheet
+from dicezoo.problems.inputs.spellings import Spellings
+from dicezoo.problems.inputs.table_detection import split_on_spaces
 from dicezoo.problems.inputs.tallies import in_face_order, tally
+from dicezoo.problems.inputs.throws import tallies_in
+from dicezoo.problems.inputs.totals import UnknownSums, without_total_groups
+from dicezoo.problems.inputs.vectors import Labelled, counts_in, numbers_in, only
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 
 # So many numbers, of which so few differ, are more likely throws than counts.
 SUSPECT_LENGTH = 10
 SUSPECT_SHARE = 0.6
+PRIOR_NAMES = {"uniform", "jeffreys", "perks", "haldane", "learn", "lognormal"}
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -43,115 +44,197 @@ def _option(metavar: str, text: str) -> Any:
 class Reader:
     encoding: Annotated[str | None, _option("NAME", "The code page of a file that is not Unicode, as cp1251.")] = None
     decimal: Annotated[str | None, _option(".|,", "The decimal mark, where the file leaves it open.")] = None
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None
-    skip: Annotated[int | None, _option("N", "Leave out just so many lines above the table.")] = None
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook, or the file in an archive.")] = None
+    skip: Annotated[int | None, _option("N", "Leave out exactly this many lines above the table.")] = None
+    header_rows: Annotated[int | None, _option("N", "The number of rows in the header, which may be 0.")] = None
+    keep: Annotated[
+        list[str] | None, _option("NAME", "Count this row or column, although it looks like a total or an identifier.")
+    ] = None
+    ignore: Annotated[list[str] | None, _option("NAME", "Leave out this row, column or answer. May be repeated.")] = (
+        None
+    )
     match_case: Annotated[
         bool, Option("--match-case", help="Red and red are two labels.", rich_help_panel="Reading files")
     ] = False
+    _sources: dict[str, Source] = field(default_factory=dict, init=False)
     _sheets: dict[str, Sheet] = field(default_factory=dict, init=False)
     _groups: dict[str, dict[str, Sheet]] = field(default_factory=dict, init=False)
     _faces: dict[str, list[Any]] = field(default_factory=dict, init=False)
     _group: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        self.spellings = Spellings(self.match_case)
-        if self.decimal is not None:
-            one_of(self.decimal, (".", ","), "--decimal")
-        if self.skip is not None:
-            whole(self.skip, "--skip")
+        options, choices = (
+            FileOptions(self.encoding, self.sheet, self.decimal),
+            Choices.of(self.keep or (), self.ignore or ()),
+        )
+        self._opener = Opener(options, self.skip, self.header_rows, choices, Spellings(self.match_case))
 
-    def _blank(self, path: str) -> Sheet:
-        return Sheet(source_of(path, self.encoding, self.sheet, self.decimal), [], self.decimal, self.spellings)
+    def _source(self, path: str) -> Source:
+        if path not in self._sources:
+            self._sources[path] = source_of(path, self._opener.file)
+        return self._sources[path]
 
     def _whole(self, path: str) -> Sheet:
         if path not in self._sheets:
-            blank = self._blank(path)
-            sheet = blank.with_rows(all_rows(blank.source, self.skip or 0))
-            self._sheets[path] = tidied(sheet) if self.skip is None else sheet
+            self._sheets[path] = self._opener.whole(self._source(path))
         return self._sheets[path]
 
-    def file(self, text: str) -> Sheet | None:
-        """If the argument names one. Of a file with the column of --by, it is the rows of the group in hand."""
-        path = text.removeprefix(" ")
+    def file(self, text: str, columns: Sequence[str] = ()) -> Sheet | None:
+        """Return the sheet that FILE or FILE:COLUMN names, if any. Under --by, it has the rows of the group in hand."""
+        path, suffix = parsing.file_and_column(text)
         if path in self._groups:
             if self._group not in self._groups[path]:
                 raise InputError(f"{path} has no rows of the group {self._group}. Add them, or remove the group.")
-            return self._groups[path][self._group]
-        return self._whole(path) if parsing.names_a_file(path) else None
+            return _with_columns(self._groups[path][self._group], suffix, columns)
+        return _with_columns(self._whole(path), suffix, columns) if parsing.names_a_file(path) else None
+
+    def share_out(self, columns: Sequence[str] | None, texts: Iterable[str | None]) -> dict[Any, list[str]]:
+        """For a command with several files, give each --column to those files that have it."""
+        sheets = {text: sheet for text in texts if text and (sheet := self.file(text)) and not sheet.chosen}
+        found = {
+            text: [x for x in columns or () if split_on_spaces(sheet).places_of(x)] for text, sheet in sheets.items()
+        }
+        if lacking := [name for name in columns or () if not any(name in own for own in found.values())]:
+            names = listed((name for sheet in sheets.values() for name in sheet.top), 20) or "none"
+            raise InputError(f"No file has the column {lacking[0]!r}. Give --column one of theirs: {names}.")
+        return defaultdict(list, found)
 
     def split_by(self, column: str, paths: Iterable[str]) -> list[str]:
-        """The groups in all the files that have that column. The other files serve every group."""
+        """Return the groups in all the files that have that column. The other files serve every group."""
         sheets = {path: split_on_spaces(self._whole(path)) for path in paths}
         if not sheets:
             raise InputError(f"--by {column} names a column, and no file was given. Give the data as a file.")
-        having = {path: x for path, x in sheets.items() if column.strip().casefold() in map(str.casefold, x.top)}
-        self._groups = {path: without_total_group(x.groups(column, "--by")) for path, x in (having or sheets).items()}
+        for path, sheet in ({path: x for path, x in sheets.items() if x.places_of(column)} or sheets).items():
+            self._groups[path] = without_total_groups(sheet.groups(column), sheet.notes)
+            sheet.record([sheet.top[sheet.place_of(column)]], ())
         return list(dict.fromkeys(name for groups in self._groups.values() for name in groups))
 
     def turn_to(self, group: str) -> None:
         self._group = group
 
     def data_sets(self, text: str, rolls: bool | None = False, columns: Sequence[str] = ()) -> dict[str, Any]:
-        """The counts in one DATA argument, by name. With `rolls` None, counts that look like throws get a warning."""
-        text = text.removeprefix(" ")
-        if not parsing.names_a_file(text):
-            found = self._inline(text, rolls, columns)
-        elif rolls and text not in self._groups:
-            found = raw.tallies_in(*raw.opened(self._blank(text), self.skip, columns), columns)
+        """Return the counts in one argument, by name. With `rolls` None, counts that look like throws get a warning."""
+        path, suffix = parsing.file_and_column(text)
+        if not parsing.names_a_file(path):
+            found = self._inline(path, rolls, columns)
+        elif rolls and path not in self._groups:
+            head, rest = self._opener.head(self._source(path), bool(columns or suffix))
+            return dict(tallies_in(_with_columns(head, suffix, columns), rest))
         else:
-            found = self.in_sheet(self.file(text) or self._whole(text), rolls, columns)
+            sheet = self.file(text, columns)
+            assert sheet is not None
+            if rolls or (rolls is None and holds_answers(sheet)):
+                return dict(tallies_in(sheet))
+            found = counts_in(sheet)
         for name, data in found.items() if rolls is None else ():
-            _warn_if_throws(name, data, text)
+            _warn_if_throws(name, data, path)
         return found
-
-    def in_sheet(self, sheet: Sheet, rolls: bool | None, columns: Sequence[str]) -> dict[str, Any]:
-        return raw.tallies_in(sheet, (), columns) if rolls else counts_in(sheet, columns)
 
     def _inline(self, text: str, rolls: bool | None, columns: Sequence[str]) -> dict[str, Any]:
         if columns:
             raise InputError(f"--column {columns[0]} chooses from a file, and the data {text!r} is none. Leave it out.")
         if match := re.fullmatch(r"paper:(\d{1,9})", text):
-            return {text: tally(paper_rolls(int(match[1])))}
+            Notes(text).record((), range(len(throws := paper_rolls(int(match[1])))))
+            return {text: tally(throws)}
         if rolls and "=" in text:
             raise InputError(f"The data {text!r} are labelled counts. Leave out --rolls.")
         if rolls:
-            return raw.tallies_in(*raw.opened(self.inline_sheet(text, "The data"), 0, ()), ())
+            source = Source(Origin(COMMAND_LINE, "row"), text.encode(errors="replace"))
+            return dict(
+                tallies_in(
+                    *Opener(skip=0, choices=self._opener.choices, spellings=self._opener.spellings).head(source, False)
+                )
+            )
         return {"": self._vector(text, "The data", "face", ())}
 
-    def inline_sheet(self, text: str, what: str) -> Sheet:
-        return Sheet(Source(what, text.encode(errors="replace"), unit="row"), [], ".", self.spellings)
+    def inline_sheet(self, what: str) -> Sheet:
+        return Sheet(Origin(what, "row"), [], Notes(what, self._opener.choices), ".", self._opener.spellings)
 
-    def _vector(self, text: str, what: str, role: str, gaps: Iterable[str]) -> Any:
-        found = parsing.vector(text, what, set(gaps))
+    def _vector(self, text: str, what: str, role: str, gaps: Iterable[str], sums: UnknownSums = "weigh") -> Any:
+        found, notes = parsing.vector(text, what, set(gaps)), Notes(COMMAND_LINE, self._opener.choices)
+        notes.record((), ())
         if not isinstance(found, dict):
             return found
-        return dict(zip(self.spellings.of_distinct(role, list(map(str, found)), what), found.values(), strict=True))
+        labels = self._opener.spellings.of_distinct(role, list(map(str, found)), what)
+        labelled = Labelled(zip(labels, found.values(), strict=True), notes)
+        return without_labelled_totals(labelled, notes, bool(gaps) and role == "face", sums)
 
-    def counts(self, text: str, rolls: bool | None = False, column: str | None = None) -> Any:
-        """A group has the faces of the whole file."""
-        columns = [] if column is None else [column]
-        found = only(self.data_sets(text, rolls, columns), text)
-        if text not in self._groups or not isinstance(found, dict):
+    def counts(self, text: str, rolls: bool | None = False, columns: Sequence[str] | None = None) -> Any:
+        """Return one data set. A group of --by has the faces of the whole file."""
+        path, suffix = parsing.file_and_column(text)
+        found = only(self.data_sets(text, rolls, single(columns)), path)
+        if path not in self._groups or not isinstance(found, dict):
             return found
         if text not in self._faces:
             faces: list[Any] = []
-            for part in self._groups[text].values():
-                with collect_input_warnings(), suppress(InputError):
-                    faces += next((x for x in self.in_sheet(part, rolls, columns).values() if isinstance(x, dict)), ())
+            for part in self._groups[path].values():
+                with collect_input_warnings(), using_log(Log(True, True)), suppress(InputError):
+                    sheet = _with_columns(part, suffix, columns or ())
+                    read = tallies_in if rolls or (rolls is None and holds_answers(sheet)) else counts_in
+                    faces += next((x for x in read(sheet).values() if isinstance(x, dict)), ())
             self._faces[text] = in_face_order(faces) if rolls else list(dict.fromkeys(faces))
         return dict.fromkeys(self._faces[text], 0) | found
 
-    def numbers(self, text: str, what: str, role: str, column: str | None = None) -> Any:
-        """A vector of totals or shares."""
-        if sheet := self.file(text):
-            return only(numbers_in(sheet, role, [] if column is None else [column]), text)
-        return self._vector(text, what, role, GAPS)
+    def numbers(self, text: str, what: str, role: str = "face", columns: Sequence[str] | None = None) -> Any:
+        """Return one vector of shares or totals, in which a number may be missing."""
+        sums: UnknownSums = "weigh" if role == "face" else "keep"
+        if sheet := self.file(text, single(columns)):
+            return only(numbers_in(sheet, role, sums), sheet.name)
+        if columns:
+            raise InputError(f"--column {columns[0]} chooses from a file, and the data {text!r} is none. Leave it out.")
+        return self._vector(text, what, role, GAPS, sums)
+
+    def weights(self, text: str | None, what: str) -> Any:
+        """Return one number for each face, from FILE, FILE:COLUMN, a list with commas, or a ratio such as 9:3:3:1."""
+        if text is None:
+            return None
+        if _is_meant_as_file(text):
+            return self.numbers(text, what)
+        return parsing.vector(text.replace(":", ",") if parsing.is_ratio(text) else text, what)
+
+    def values(self, text: str) -> Any:
+        """Return the number on each face, which may also be a range such as 1..6."""
+        return (
+            self.numbers(text, "--values", "value")
+            if _is_meant_as_file(text)
+            else parsing.range_or_vector(text, "--values")
+        )
+
+    def prior(self, text: str) -> Any:
+        is_vector = parsing.is_ratio(text) or (text not in PRIOR_NAMES and _is_meant_as_file(text))
+        return self.weights(text, "--prior") if is_vector else parsing.prior(text)
+
+    def warn_of_unused_choices(self) -> None:
+        choices = self._opener.choices
+        if unused := sorted(choices.ignore - choices.found):
+            warn_input(f"--ignore {listed(unused)} matches no row, column or answer. Correct its spelling.")
 
 
-def only(found: dict[str, Any], source: str, remedy: str = "Choose one with --column, or keep one") -> Any:
-    if len(found) != 1:
-        raise InputError(f"{source} has the columns {listed(found)}. {remedy}.")
-    return next(iter(found.values()))
+def _is_meant_as_file(text: str) -> bool:
+    return parsing.is_data_file(text) or bool(re.fullmatch(r"[^,=]+\.[a-z]{2,7}", parsing.file_and_column(text)[0]))
+
+
+def _with_columns(sheet: Sheet, suffix: str, columns: Sequence[str]) -> Sheet:
+    """FILE:a,b names two columns, unless one is called a,b."""
+    if suffix and columns:
+        raise InputError(f"{sheet.name}:{suffix} names a column, and so does --column. Leave one of them out.")
+    is_one = not sheet.rows or "," not in suffix or sheet.places_of(suffix)
+    return sheet.ready(columns if not suffix else [suffix] if is_one else suffix.split(","))
+
+
+def single(columns: Sequence[str] | None) -> Sequence[str]:
+    if columns and len(set(columns)) > 1:
+        raise InputError(
+            f"--column is given for {listed(columns)}, and this command reads one column. "
+            "Give it once, or compare several columns with dicezoo same."
+        )
+    return (columns or ())[:1]
+
+
+def holds_answers(sheet: Sheet) -> bool:
+    """Whether the chosen columns hold words that recur, which can only be raw answers."""
+    columns = [sheet.column(place) for name in sheet.chosen for place in sheet.places_of(name)]
+    return bool(columns) and all(is_text(cells) and len(set(cells)) < len(cells) for cells in columns)
 
 
 def refuse_named_throws(column: str, source: str) -> None:
@@ -171,18 +254,8 @@ def _warn_if_throws(name: str, data: Any, text: str) -> None:
 
 
 def sources_among(values: Iterable[Any]) -> list[str]:
-    """The arguments that name files that exist, or standard input."""
-    texts = [
-        x.removeprefix(" ")
-        for value in values
-        for x in (value if isinstance(value, list) else [value])
-        if isinstance(x, str)
-    ]
-    found = [
-        text
-        for text in texts
-        if text == "-" or (parsing.is_file(text) and not is_number(text) and not Path(text).expanduser().is_dir())
-    ]
-    if found.count("-") > 1:
-        raise InputError("Standard input (-) is given more than once. Give files for the others.")
-    return found
+    """Return the files that exist among the arguments, and standard input."""
+    texts = [x for value in values for x in (value if isinstance(value, list) else [value]) if isinstance(x, str)]
+    if [text.strip() for text in texts].count("-") > 1:
+        raise InputError("Standard input (-) is given more than once. Give files for the others, or -:COLUMN for each.")
+    return list(dict.fromkeys(parsing.file_and_column(text)[0] for text in texts if parsing.is_data_file(text)))

@@ -5,13 +5,12 @@ from typing import Annotated
 from typer import Option
 
 from dicezoo.arguments import options, parsing
-from dicezoo.cli.output import Json, print_json
+from dicezoo.cli.output import Json, print_json, write_out
 from dicezoo.families.counts import known_dice
 from dicezoo.families.counts.sums_report import sum_blocks
-from dicezoo.problems.inputs.numerals import as_number
-from dicezoo.problems.inputs.numerals import is_number
 from dicezoo.inference.settings import checked_prob, tails_of
 from dicezoo.problems.counts.die import Die
+from dicezoo.problems.inputs.numerals import as_number, is_number
 from dicezoo.report.number_formats import counted
 from dicezoo.report.page import Page, as_text
 from dicezoo.runtime.errors import InputError
@@ -40,7 +39,8 @@ def simulate(
     """
     thrown = known_dice.simulate(_die(theta, values), throws, seed=seed)
     for start in range(0, len(thrown), LINES_AT_ONCE):
-        print("\n".join(map(str, thrown[start : start + LINES_AT_ONCE].tolist())))
+        if not write_out("\n".join(map(str, thrown[start : start + LINES_AT_ONCE].tolist()))):
+            return
 
 
 def sum_of_dice(
@@ -61,7 +61,7 @@ def sum_of_dice(
     if as_json:
         print_json({"answers": {"sum": distribution}})
     else:
-        print(
+        write_out(
             as_text(Page(f"The sum of {counted(number * throws, 'throw')}", sum_blocks(distribution, "The sum", prob)))
         )
 

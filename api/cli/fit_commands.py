@@ -3,7 +3,8 @@
 import hashlib
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
@@ -14,12 +15,15 @@ from typer import Option
 from dicezoo.arguments import options
 from dicezoo.arguments.reader import Reader, sources_among
 from dicezoo.cli import output
+from dicezoo.cli.advice import for_this_command
 from dicezoo.cli.option_groups import grouped, with_parameters
 from dicezoo.cli.output import FitOutputs
 from dicezoo.files.csv_output import as_csv
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import checked_settings
 from dicezoo.problems.base import Problem
+from dicezoo.problems.inputs.provenance import Log, using_log
+from dicezoo.report.input import with_input
 from dicezoo.report.many import describe
 from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.atomic import replace_file
@@ -54,6 +58,15 @@ class Workers:
     ] = None
 
 
+@contextmanager
+def reading_arguments(reader: Reader) -> Iterator[tuple[list[str], Log]]:
+    """Collect the warnings and the account of what is read. The warnings are there once the block has ended."""
+    with collect_input_warnings() as cautions, using_log(Log(on_command_line=True, objects_are_final=True)) as log:
+        yield cautions, log
+        reader.warn_of_unused_choices()
+    cautions[:] = map(for_this_command, cautions)
+
+
 def fit_command(
     make: Callable[..., Problem | PointEstimate], writes: type[FitOutputs] = FitOutputs
 ) -> Callable[..., None]:
@@ -70,11 +83,12 @@ def fit_command(
         if pool != Workers():
             raise InputError("--workers and --scheduler share out the groups of --by. Give that, or leave them out.")
         settings = checked_settings(running.seed, running.draws, running.chains, running.prob)
-        with collect_input_warnings() as cautions:
+        with reading_arguments(reader) as (cautions, log):
             problem = make(reader=reader, **own)
         if isinstance(problem, PointEstimate):
-            outputs.show_point(problem, cautions)
+            outputs.show_point(problem, cautions, log.account())
             return
+        problem._freeze(_input=log.account())
         result = fitted(problem, running.engine, settings, on_a_terminal())
         result._record = replace(result._record, warnings=(*cautions, *result.warnings))
         outputs.show(result)
@@ -97,12 +111,14 @@ def _fit_groups(
 ) -> None:
     def of_group(name: str) -> Problem:
         reader.turn_to(name)
-        if isinstance(problem := make(), PointEstimate):
+        with using_log(log):
+            problem = make()
+        if isinstance(problem, PointEstimate):
             raise InputError("--by makes a posterior for each group. Leave out --point.")
         return problem
 
     outputs.require_only_csv("--by")
-    with collect_input_warnings() as cautions:
+    with collect_input_warnings() as cautions, using_log(Log(on_command_line=True, objects_are_final=True)) as log:
         names = reader.split_by(by, sources)
     if not names:
         raise InputError(f"The column {by!r} has no groups. Give a file with rows below its header.")
@@ -117,12 +133,17 @@ def _fit_groups(
         raise
     if outputs.csv:
         replace_file(outputs.csv, as_csv([by, *found.columns[1:]], (map(row.get, found.columns) for row in found.rows)))
+    with collect_input_warnings() as unused:
+        reader.warn_of_unused_choices()
+    cautions += unused
     failures = [f"{by} {name} failed: {reason}" for name, reason in found.failed.items()]
     cautions += failures[:MOST_FAILURES_SHOWN]
-    document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions}
+    document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions, "input": log.account()}
     rows = [{name: row.get(name) for name in found.columns} for row in found.rows] if outputs.as_json else []
     outputs.print(
-        lambda: document | {"rows": rows}, lambda: describe(found.rows, by, found.seed, running.prob), cautions
+        lambda: document | {"rows": rows},
+        lambda: with_input(describe(found.rows, by, found.seed, running.prob), log.account()),
+        cautions,
     )
     if path:
         path.unlink(missing_ok=True)

@@ -4,13 +4,15 @@ import io
 import re
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib.metadata import version as installed_version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from dicezoo.arguments import options
 from dicezoo.cli import dice_commands, output, study_commands
+from dicezoo.cli.advice import for_this_command, foreign_flags
 from dicezoo.cli.fit_commands import fit_command
 from dicezoo.cli.option_groups import grouped
 from dicezoo.families.counts import command as counts
@@ -25,6 +27,9 @@ from dicezoo.report.verification import describe
 from dicezoo.result import load
 from dicezoo.runtime.errors import ConvergenceError, InputError
 from dicezoo.studies import verification
+
+ONE_SOURCE = {"--by", "--group", "--sheet", "--rows", "--columns", "--known", "--reference", "--trials", "--successes"}
+OUT_OF_MEMORY = "This run needs more memory than it was given. Take fewer draws or chains, or give smaller data."
 
 app = typer.Typer(
     add_completion=False,
@@ -88,7 +93,7 @@ def verify(
     if as_json:
         output.print_json({"seed": settings.seed, "ok": passed, "rows": rows})
     else:
-        print(as_text(describe(rows, settings.seed)))
+        output.write_out(as_text(describe(rows, settings.seed)))
     output.exit_unless(passed)
 
 
@@ -101,15 +106,41 @@ def _prepared(word: str, before: str) -> str:
     return f" {word}" if re.match(r"-[\d.].*,", word) else word
 
 
+@cache
+def _program() -> Any:
+    return typer.main.get_command(app)
+
+
+def flags_by_command() -> dict[str, set[str]]:
+    commands = _program().commands.items()
+    return {name: {flag for x in command.params for flag in x.opts + x.secondary_opts} for name, command in commands}
+
+
+def _refuse_repeated_sources(words: list[str]) -> None:
+    """The last of a repeated option would silently win, which for these would drop data."""
+    given: dict[str, str] = {}
+    for word, following in zip(words, [*words[1:], ""], strict=False):
+        flag, mark, value = word.partition("=")
+        value = value if mark else following
+        if flag in ONE_SOURCE and given.setdefault(flag, value) != value:
+            raise InputError(f"{flag} is given twice, as {given[flag]!r} and {value!r}. Give it once.")
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     given = sys.argv[1:] if argv is None else argv
     words = [_prepared(word, before) for before, word in zip(["", *given], given, strict=False)]
     output.command_line.set(words)
+    flags = flags_by_command()
+    foreign_flags.set(frozenset().union(*flags.values()) - flags.get(next(iter(words), ""), set()))
     try:
-        app(words, prog_name="dicezoo")
+        _refuse_repeated_sources(words)
+        _program()(words, prog_name="dicezoo")
+    except MemoryError:
+        print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+        sys.exit(output.BAD_INPUT)
     except (InputError, ConvergenceError) as error:
         output.warn(getattr(error, "__notes__", ()))
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        print(f"Error: {printable(for_this_command(str(error)))}", file=sys.stderr)
         sys.exit(output.BAD_INPUT if isinstance(error, InputError) else output.FAILED_FIT)

@@ -1,10 +1,11 @@
 """Send a result to standard output and to files, send warnings to standard error, and set the exit code."""
 
 import json
+import os
 import shlex
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass, replace
 from itertools import product
@@ -15,11 +16,14 @@ import numpy as np
 import typer
 
 from dicezoo.arguments import parsing
+from dicezoo.cli.advice import for_this_command
 from dicezoo.compare.check import NOT_NEEDED
 from dicezoo.files.csv_output import as_csv
 from dicezoo.fit_record import plain
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.plots.figures import format_of
+from dicezoo.problems.inputs.provenance import Account
+from dicezoo.report.input import with_input
 from dicezoo.report.page import Page, as_text, printable
 from dicezoo.report.point import PointEstimate
 from dicezoo.result import Fit
@@ -95,18 +99,25 @@ class Outputs:
         if self.as_json:
             print_json(document())
         else:
-            print(as_text(page()), flush=True)
+            write_out(as_text(page()))
         warn(cautions)
 
-    def show_point(self, point: PointEstimate, cautions: Sequence[str]) -> None:
+    def show_point(self, point: PointEstimate, cautions: Sequence[str], account: Account) -> None:
         """The JSON has a fit's keys, with nothing under those of a posterior."""
         self.require_only_csv("--point")
         check, cautions = replace(NOT_NEEDED, message="There is no posterior to check."), [*cautions, *point.warnings]
         nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(check)}
-        document = {"engine": "exact", "ok": True, "answers": point.answers, **nothing, "warnings": cautions}
+        document = {
+            "engine": "exact",
+            "ok": True,
+            "input": account,
+            "answers": point.answers,
+            **nothing,
+            "warnings": cautions,
+        }
         if self.csv:
             replace_file(self.csv, as_csv(*point.table))
-        self.print(lambda: document, lambda: point.page, cautions)
+        self.print(lambda: document, lambda: with_input(point.page, account), cautions)
 
 
 @dataclass(frozen=True)
@@ -139,13 +150,25 @@ def _as_csv(rows: list[dict[str, Any]]) -> bytes:
     return as_csv(names, (map(row.get, names) for row in rows))
 
 
+def write_out(text: str) -> bool:
+    """Print to standard output. If its reader has gone, as `head` does, carry on quietly and return False."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        # Python flushes the stream once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return False
+    return True
+
+
 def warn(cautions: Sequence[str]) -> None:
     for warning in cautions:
-        print(f"Warning: {printable(warning)}", file=sys.stderr)
+        with suppress(BrokenPipeError):
+            print(f"Warning: {printable(for_this_command(warning))}", file=sys.stderr)
 
 
 def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(plain(document, strict=True), allow_nan=False), flush=True)
+    write_out(json.dumps(plain(document, strict=True), allow_nan=False))
 
 
 def exit_unless(ok: bool) -> None:

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.reader import Reader, sources_among
-from dicezoo.cli.fit_commands import Workers
+from dicezoo.cli.fit_commands import Workers, reading_arguments
 from dicezoo.cli.output import Outputs
 from dicezoo.families.counts.command import Reference, Sd, Values, as_groups, data_sets, tilted_die
 from dicezoo.files.saved import is_saved_fit
@@ -17,9 +17,10 @@ from dicezoo.problems.base import Problem
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import RELATIONS
 from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.problems.counts.trials import outcome_columns
+from dicezoo.problems.inputs.provenance import Account
 from dicezoo.result import load
 from dicezoo.runtime.errors import FitWarning, InputError
-from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies import calibration, comparison
 from dicezoo.studies import sensitivity as sensitivities
 from dicezoo.studies.study import Study
@@ -38,6 +39,8 @@ def compare(
     column: options.Columns = None,
     group: options.Group = None,
     faces: options.Faces = None,
+    trials: options.Trials = None,
+    successes: options.Successes = None,
     unit: Annotated[str | None, Option(metavar="group", help="Leave out whole data sets, not throws.")] = None,
     seed: options.Seed = None,
 ) -> None:
@@ -50,9 +53,15 @@ def compare(
     """
     outputs.prepare(sources_among(sources))
     of_one_die = {"--values": values, "--reference": reference, "--sd": sd != 1}
-    with collect_input_warnings() as cautions:
+    with reading_arguments(reader) as (cautions, log):
         if any(is_saved_fit(source) or source.endswith(".nc") for source in sources):
-            of_data = {"--prior": prior != "uniform", "--rolls": rolls, "--column": column, "--faces": faces}
+            of_data = {
+                "--prior": prior != "uniform",
+                "--rolls": rolls,
+                "--column": column,
+                "--faces": faces,
+                "--trials": trials,
+            }
             _refuse(of_one_die | of_data, "saved fits")
             if data := [source for source in sources if not (parsing.is_file(source) or source.endswith(".nc"))]:
                 raise InputError(f"{data[0]} is no saved fit, and the others are. Fit it with --save, and give that.")
@@ -60,16 +69,21 @@ def compare(
             names = stems if len(set(stems)) == len(stems) else sources
             models: dict[str, Any] = {name: load(source) for name, source in zip(names, sources, strict=True)}
         else:
-            found = data_sets(reader, sources, rolls, column, group)
+            found = data_sets(reader, sources, rolls, column, group, outcome_columns(trials, successes), faces is None)
             if len(found) > 1:
                 _refuse(of_one_die, "several data sets")
-                groups = as_groups(found, bool(rolls or group), faces, prior)
+                groups = as_groups(reader, found, bool(rolls or group), faces, prior)
                 models = {relation: groups.changed(relation=relation) for relation in RELATIONS}
             else:
                 _refuse({"--sd": sd != 1 and not values}, "a die without --values")
-                die = tilted_die(found[0][2], values or [], reference, sd, faces)
-                models = _nested(die, parsing.prior(prior))
-    _show(lambda: comparison.compare(models, unit=unit, seed=seed), cautions, outputs)
+                die = tilted_die(reader, found[0][2], values or [], reference, sd, faces)
+                models = _nested(die, reader.prior(prior))
+    _show(
+        lambda: comparison.compare(models, unit=unit, seed=seed),
+        cautions,
+        outputs,
+        log.account() if log.readings else (),
+    )
 
 
 def _nested(die: Tilted, prior: Any) -> dict[str, Problem]:
@@ -115,8 +129,10 @@ def calibrate(
         _show(lambda: calibration.calibrate(models, simulations=simulations, **how), [], outputs)
 
 
-def _show(work: Callable[[], Study], cautions: list[str], outputs: Outputs) -> None:
+def _show(work: Callable[[], Study], cautions: list[str], outputs: Outputs, account: Account = ()) -> None:
     with warnings.catch_warnings(action="ignore", category=FitWarning):
         study = work()
     study._document["warnings"][:0] = cautions
+    if account:
+        study._document["input"] = account
     outputs.show(study)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.base import Problem
+from dicezoo.problems.inputs.provenance import already_interpreted
 from dicezoo.runtime.atomic import replace_file
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
@@ -46,9 +47,10 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
         kind = document["problem"]["type"]
         if kind not in types:
             raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
-        # The arguments were lined up with the faces when the problem was first made.
-        with collect_input_warnings():
+        # The arguments were interpreted when the problem was first made, perhaps by other rules than today's.
+        with collect_input_warnings(), already_interpreted():
             problem = types[kind](**document["problem"]["arguments"])
+        problem._freeze(_input=tuple(document.get("input", ())))
         return FitRecord.from_document(document, problem), tree
     except InputError:
         raise

@@ -28,6 +28,7 @@ def document(
     page: Page,
     plots: Sequence[tuple[str, bytes]],
     cautions: Sequence[str],
+    read: Sequence[str],
     run: Sequence[str],
     recipes: Sequence[str],
 ) -> bytes:
@@ -37,6 +38,7 @@ def document(
     split = next((place for place, block in enumerate(blocks) if isinstance(block, Table)), len(blocks))
     sections = {
         "The answer": [*map(_block, blocks[:split]), *(f'<p class="caution">{html.escape(x)}</p>' for x in cautions)],
+        "What was read": [tag("p", text) for text in read],
         "The assumptions": [tag("p", text[9].upper() + text[10:]) for text in assumed],
         "Plots": [_image(*plot) for plot in plots],
         "In detail": list(map(_block, blocks[split:])),

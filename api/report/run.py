@@ -3,6 +3,7 @@
 from typing import Any
 
 from dicezoo.fit_record import FitRecord
+from dicezoo.report.input import input_in_words
 from dicezoo.report.page import Page
 
 FAILED = "DO NOT TRUST THESE NUMBERS: the sampler failed its diagnostics or its check."
@@ -11,7 +12,9 @@ LONGEST_RECIPE = 20_000
 
 def with_run(page: Page, fit: FitRecord[Any], warnings: bool) -> Page:
     cautions = [f"Warning: {warning}" for warning in fit.warnings if warnings]
-    return Page(page.title, [*[FAILED] * (not fit.ok), *page.blocks, run_in_words(fit), *cautions])
+    return Page(
+        page.title, [*[FAILED] * (not fit.ok), *page.blocks, *input_in_words(fit.input), run_in_words(fit), *cautions]
+    )
 
 
 def run_in_words(fit: FitRecord[Any]) -> str:

@@ -70,6 +70,8 @@ def compare(
         "seed": settings.seed,
         "unit": next((x.unit for x in observations.values()), None),
     }
+    readings = [reading for simulator in simulators.values() for reading in simulator.problem._input]
+    document["input"] = [reading for place, reading in enumerate(readings) if reading not in readings[:place]]
     return _study(document, rows, why_not, failed, notes)
 
 

@@ -46,7 +46,7 @@ def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = N
     ]
     document = {"study": "sensitivity", "seed": settings.seed, "variable": simulator.headline, "ok": not failed}
     conclusion = " ".join([report.conclusion([row for row in rows if row["ok"]]), *notes]).strip()
-    document |= {"conclusion": conclusion, "rows": rows, "warnings": failed}
+    document |= {"conclusion": conclusion, "rows": rows, "warnings": failed, "input": base._record.input}
     if failed:
         warnings.warn(" ".join(failed), FitWarning, stacklevel=2)
     return Study(document, report.describe(document))

@@ -8,6 +8,7 @@ from dicezoo.fit_record import plain
 from dicezoo.plots import studies
 from dicezoo.plots.figures import Panel
 from dicezoo.report import html_document as html
+from dicezoo.report.input import input_in_words
 from dicezoo.report.page import Page
 
 if TYPE_CHECKING:
@@ -57,7 +58,14 @@ class Study(Displayable):
         return document
 
     def _page(self, warnings: bool = True) -> Page:
-        return Page(self._body.title, [*self._body.blocks, *(f"Warning: {text}" for text in self.warnings if warnings)])
+        return Page(
+            self._body.title,
+            [*self._body.blocks, *self._input_in_words, *(f"Warning: {text}" for text in self.warnings if warnings)],
+        )
+
+    @property
+    def _input_in_words(self) -> list[str]:
+        return input_in_words(self._document.get("input", ()))
 
     def _rows(self) -> list[dict[str, Any]]:
         rows = plain(self._document["rows"])
@@ -68,4 +76,6 @@ class Study(Displayable):
 
     def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
         question = KINDS[self._document["study"]][0]
-        return html.document(question, self._body, plots, self.warnings, [], [command] if command else [])
+        return html.document(
+            question, self._body, plots, self.warnings, self._input_in_words, [], [command] if command else []
+        )

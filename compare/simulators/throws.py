@@ -11,8 +11,7 @@ from dicezoo.compare.exact.dirichlet_evidence import log_sequence
 from dicezoo.compare.simulators.base import Draws, Observations, Shape, UndefinedError
 from dicezoo.inference.evidence import Evidence
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.problems.base import Label
-from dicezoo.problems.inputs.labels import name_of
+from dicezoo.problems.inputs.labels import Label, name_of
 from dicezoo.runtime.arrays import Floats
 
 DIRICHLET_PRIORS: list[dict[str, Any]] = [{"prior": prior} for prior in ("perks", "jeffreys", "uniform", 10.0)]

@@ -7,10 +7,22 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import aligned, aligned_weights, as_faces, as_shares, numbered, numbers_on, split
-from dicezoo.problems.inputs.tallies import aligned_counts, declared_faces, tally, warn_of_order_of_appearance
+from dicezoo.problems.inputs.foreign_tables import from_foreign
+from dicezoo.problems.inputs.labels import (
+    Label,
+    aligned,
+    aligned_weights,
+    as_faces,
+    as_shares,
+    numbered,
+    numbers_on,
+    split,
+)
+from dicezoo.problems.inputs.objects import read_counts, read_numbers, read_throws
+from dicezoo.problems.inputs.provenance import already_interpreted
+from dicezoo.problems.inputs.tallies import aligned_counts, declared_faces, warn_of_order_of_appearance
 from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
@@ -25,7 +37,7 @@ class Counts(Problem):
     Vectors with labels (dicts, Series) are matched to the faces by label, others by position.
 
     Args:
-        counts: A list, array, dict or pandas Series of whole numbers.
+        counts: Whole numbers, as a list, an array, a dict, a Series, or a table of labels and counts.
         faces: All the faces' labels, or their number. Faces absent from labelled counts were never seen.
         prior: "uniform", "jeffreys", "perks", "haldane", one pseudo-count for all faces, or one a face.
             With the per-face likelihood, also the pair (a, b) of a Beta prior.
@@ -49,6 +61,7 @@ class Counts(Problem):
     values: tuple[float, ...] | None
     sum_of: int | None
 
+    @accounts_for_input
     def __init__(
         self,
         counts: Any,
@@ -63,14 +76,16 @@ class Counts(Problem):
         values: Any = None,
         sum_of: int | None = None,
     ) -> None:
+        faces = None if faces is None else as_faces(faces)
+        counts = read_counts(counts, "The counts", faces)
         labels, given = split(counts, "The data")
-        names = (labels or numbered(len(given))) if faces is None else as_faces(faces)
+        names = (labels or numbered(len(given))) if faces is None else faces
         self._freeze(
             counts=aligned_counts(given if labels is None else counts, names, "The data", absent_is_zero=True),
             faces=names,
             likelihood=numbers.one_of(likelihood, LIKELIHOODS, "The likelihood"),
             prior=as_prior(prior, names, pair_allowed=likelihood == "per-face"),
-            null=None if null is None else aligned_weights(null, names, "The null"),
+            null=None if null is None else aligned_weights(read_numbers(null, "The null", names), names, "The null"),
             tolerance=None if tolerance is None else numbers.fraction(tolerance, "The tolerance"),
             between=None if between is None else numbers.interval(between, "between"),
             predict=None if predict is None else numbers.whole(predict, "The number of throws to predict"),
@@ -81,10 +96,13 @@ class Counts(Problem):
         self._require_summable()
 
     @classmethod
+    @accounts_for_input
     def from_rolls(cls, rolls: Iterable[Any], **options: Any) -> Self:
         """From raw throws. A face that never came up exists only if `faces` names it."""
-        problem = cls(tally(rolls), **options)
-        if options.get("faces") is None and declared_faces(rolls) is None:
+        counts = read_throws(rolls, "The throws")
+        with already_interpreted():
+            problem = cls(counts, **options)
+        if options.get("faces") is None and declared_faces(from_foreign(rolls)) is None:
             warn_of_order_of_appearance(problem.faces, options)
         return problem
 

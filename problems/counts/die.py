@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from dicezoo.problems.base import Label
-from dicezoo.problems.inputs.labels import aligned, aligned_weights, as_faces, numbered, split
+from dicezoo.problems.inputs.labels import Label, aligned, aligned_weights, as_faces, numbered, split
 from dicezoo.problems.inputs.numbers import finite
 from dicezoo.runtime.errors import InputError
 

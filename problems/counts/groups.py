@@ -1,21 +1,26 @@
 """Record the counts of two or more data sets, which may come from one die."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.counts.data_sets import data_sets_in, named_sets, read_data_sets
+from dicezoo.problems.counts.trials import outcome_columns
 from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.headings import names_labels, run_like_labels
-from dicezoo.problems.inputs.labels import as_faces, as_labels, as_list, numbered, split
-from dicezoo.problems.inputs.tallies import aligned_counts, in_face_order, tally, warn_of_order_of_appearance
+from dicezoo.problems.inputs.foreign_tables import from_foreign
+from dicezoo.problems.inputs.frames import is_frame, sheet_of
+from dicezoo.problems.inputs.labels import Label, as_faces, numbered, split
+from dicezoo.problems.inputs.objects import read_throws
+from dicezoo.problems.inputs.provenance import already_interpreted
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.tallies import aligned_counts, in_face_order, warn_of_order_of_appearance
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
-from dicezoo.runtime.input_warnings import warn_input
 
 RELATIONS = ("different", "related", "same")
 
@@ -27,12 +32,14 @@ class Groups(Problem):
     Args:
         counts: A dict of data sets, a DataFrame with one column a data set, or a list (or 2-D array) of them.
             Each data set is what `Counts` takes.
-        groups: Names for data sets that have none.
+        groups: Names for data sets that have none, or the column of a table that names them.
         faces: All the faces' labels, or their number. Faces absent from labelled counts were never seen.
         prior: As for `Counts`: the prior of each die, or of the centre μ of related dice.
         relation: The posterior to fit: "different" dice, "related" ones, or the "same" die.
             The Bayes factor and the divergences do not depend on it.
         kappa_prior: For related dice, the median of κ and the sd of ln κ. The default is (10 K, 2).
+        trials: For a table with one row a data set, the column that has its number of trials.
+        successes: The column that says how many of those succeeded. The faces are then success and failure.
     """
 
     counts: tuple[tuple[int, ...], ...]
@@ -42,6 +49,7 @@ class Groups(Problem):
     relation: str
     kappa_prior: tuple[float, float] | None
 
+    @accounts_for_input
     def __init__(
         self,
         counts: Any,
@@ -51,11 +59,12 @@ class Groups(Problem):
         prior: Any = "uniform",
         relation: str = "different",
         kappa_prior: Iterable[float] | None = None,
+        trials: str | None = None,
+        successes: str | None = None,
     ) -> None:
-        if hasattr(counts, "columns"):
-            _require_no_label_column(counts)
-        sets = _named_sets(counts, groups)
-        names = _shared_faces(sets) if faces is None else as_faces(faces)
+        faces = None if faces is None else as_faces(faces)
+        sets = read_data_sets(counts, groups, faces, outcome_columns(trials, successes))
+        names = _shared_faces(sets) if faces is None else faces
         self._freeze(
             counts=tuple(
                 aligned_counts(data, names, f"Data set {group}", absent_is_zero=faces is not None)
@@ -70,13 +79,19 @@ class Groups(Problem):
         self._require_proper_posteriors()
 
     @classmethod
+    @accounts_for_input
     def from_rolls(cls, rolls: Any, **options: Any) -> Self:
         """From the raw throws of each data set. The faces are all those seen in any, unless `faces` names them."""
-        tallies = {group: tally(throws) for group, throws in _named_sets(rolls, options.pop("groups", None)).items()}
+        groups, table = options.pop("groups", None), from_foreign(rolls)
+        if isinstance(table, Sheet) or (is_frame(table) and isinstance(groups, str)):
+            tallies = named_sets(data_sets_in(sheet_of(rolls, "The throws"), groups, rolls=True), None)
+        else:
+            tallies = {name: read_throws(one, f"Data set {name}") for name, one in named_sets(table, groups).items()}
         if options.get("faces") is None:
             options["faces"] = in_face_order(face for counts in tallies.values() for face in counts)
             warn_of_order_of_appearance(options["faces"], options)
-        return cls(tallies, **options)
+        with already_interpreted():
+            return cls(tallies, **options)
 
     def _require_proper_posteriors(self) -> None:
         if self.relation == "related" and not self.alpha.all():
@@ -115,34 +130,6 @@ class Groups(Problem):
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
         return {"counts": (("group", "face"), np.array(self.counts))}
-
-
-def _named_sets(data: Any, groups: Iterable[Any] | None) -> dict[Label, Any]:
-    if hasattr(data, "items"):
-        if groups is not None:
-            raise InputError("The data sets already have names. Leave out groups.")
-        groups, sets = data.keys(), [values for _, values in data.items()]
-    else:
-        sets = list(data) if getattr(data, "ndim", 1) == 2 else as_list(data, "The data")
-    if len(sets) < 2:
-        raise InputError(f"Comparing needs two or more data sets, and this has {len(sets)}. Add another.")
-    names = numbered(len(sets)) if groups is None else as_labels(groups)
-    if len(names) != len(sets):
-        raise InputError(f"groups has {len(names)} names for {len(sets)} data sets. Give one name each.")
-    return {name: list(one) if isinstance(one, Iterator) else one for name, one in zip(names, sets, strict=True)}
-
-
-def _require_no_label_column(frame: Any) -> None:
-    """`pd.read_csv` leaves the faces in a column, where they would be taken for a data set."""
-    if list(frame.index) != list(range(len(frame))) or not len(frame.columns):
-        return
-    name, first = frame.columns[0], frame.iloc[:, 0].tolist()
-    if names_labels(name) or any(isinstance(cell, str) for cell in first):
-        raise InputError(f"The column {name!r} holds labels, not counts. Use .set_index({name!r}), or rename it.")
-    if frame.iloc[:, 0].notna().all() and run_like_labels(first):
-        warn_input(
-            f"The column {name!r} was read as a data set, but looks like labels. If so, use .set_index({name!r})."
-        )
 
 
 def _shared_faces(sets: dict[Label, Any]) -> tuple[Label, ...]:

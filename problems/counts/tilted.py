@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.exponential_family import ExponentialFamily
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.labels import (
+    Label,
     aligned,
     aligned_weights,
     as_faces,
@@ -21,6 +22,7 @@ from dicezoo.problems.inputs.labels import (
     numbered,
     split,
 )
+from dicezoo.problems.inputs.objects import read_counts, read_numbers
 from dicezoo.problems.inputs.tallies import aligned_counts
 from dicezoo.problems.moments.valued_faces import Rows, carried, rows_of
 from dicezoo.runtime.arrays import Floats, Mask
@@ -49,6 +51,7 @@ class Tilted(Problem):
     sd: float
     tilts: tuple[Label, ...]
 
+    @accounts_for_input
     def __init__(
         self,
         counts: Any,
@@ -59,15 +62,19 @@ class Tilted(Problem):
         faces: int | Iterable[Any] | None = None,
         tilts: Iterable[Any] | None = None,
     ) -> None:
+        faces = None if faces is None else as_faces(faces)
+        counts = read_counts(counts, "The counts", faces)
         labels, given = split(counts, "The data")
-        names = (labels or numbered(len(given))) if faces is None else as_faces(faces)
+        names = (labels or numbered(len(given))) if faces is None else faces
         own, rows = rows_of(values)
         rows = [] if len(rows) == 1 and isinstance(rows[0], list) and not rows[0] else rows
         self._freeze(
             counts=aligned_counts(given if labels is None else counts, names, "The data", absent_is_zero=True),
             values=tuple(aligned(row, names, "values", carried) for row in rows),
             faces=names,
-            reference=None if reference is None else aligned_weights(reference, names, "The reference"),
+            reference=None
+            if reference is None
+            else aligned_weights(read_numbers(reference, "The reference", names), names, "The reference"),
             sd=numbers.positive(sd, "The sd"),
             tilts=(own or numbered(len(rows))) if tilts is None else as_labels(tilts),
         )

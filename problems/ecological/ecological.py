@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.ecological import units as by_unit
 from dicezoo.problems.ecological.populations import with_population
+from dicezoo.problems.ecological.unit_tables import MOST_CATEGORIES, read_units
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.grids import Labels, Rows, as_rows
-from dicezoo.problems.inputs.labels import aligned, as_labels, numbered
+from dicezoo.problems.inputs.labels import Label, aligned, as_labels, numbered
+from dicezoo.problems.inputs.objects import named
 from dicezoo.problems.priors import as_prior, dirichlet_parameters
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
-MOST_CATEGORIES = 30
 MOST_UNIT_CELLS = 2_000_000
 # The spread is the sd of a unit's own leaning to a column, in log odds. Its prior is half-normal, of this scale.
 SPREAD_SCALE = 0.2
@@ -66,6 +67,7 @@ class Ecological(Problem):
     context: float
     prior: tuple[float, ...] | None
 
+    @accounts_for_input
     def __init__(
         self,
         rows: Any,
@@ -84,11 +86,20 @@ class Ecological(Problem):
             raise InputError("Both abstain and rescale are given, and they mend the same thing. Leave one out.")
         if numbers.non_negative(context, "The context") > 1:
             raise InputError(f"The context is {context}. Give a number from 0 to 1.")
-        grids = by_unit.matched(rows, columns)
+        column, keep = population if isinstance(population, str) else None, [*named(row_labels), *named(column_labels)]
+        tables, notes = zip(
+            *(
+                read_units(*side, column, keep)
+                for side in zip((rows, columns), by_unit.SIDES, ("row", "column"), strict=True)
+            ),
+            strict=True,
+        )
+        grids = by_unit.matched(tables[0], tables[1], [hasattr(table, "iloc") for table in (rows, columns)])
+        by_unit.require_two_tables(*grids)
         names = grids[0].rows or numbered(len(grids[0].values)) if units is None else as_labels(units)
         sides = list(map(by_unit.checked, grids, by_unit.SIDES, (names, names), (row_labels, column_labels)))
         first, second = with_population(
-            sides, population, all(x is not None for x in (units, row_labels, column_labels))
+            sides, population, all(x is not None for x in (units, row_labels, column_labels)), list(notes)
         )
         first, second = by_unit.agreeing(first, second, rescale, abstain)
         self._freeze(rows=as_rows(first.values), columns=as_rows(second.values), units=names, context=float(context))

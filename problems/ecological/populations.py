@@ -6,21 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.problems.ecological.unit_tables import POPULATION
 from dicezoo.problems.ecological.units import SEVERAL, SIDES, only_categories
 from dicezoo.problems.inputs.grids import Grid
 from dicezoo.problems.inputs.labels import aligned, as_labels, is_shuffled, without_row_numbers
 from dicezoo.problems.inputs.numbers import non_negative
+from dicezoo.problems.inputs.provenance import Notes
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
-POPULATION = "population"
 OTHER = "other"
 # Rounded shares may miss their whole by this share of it.
 SLACK = 0.0301
 
 
-def with_population(sides: list[Grid], population: Any, as_they_stand: bool) -> list[Grid]:
+def with_population(sides: list[Grid], population: Any, as_they_stand: bool, notes: list[Notes]) -> list[Grid]:
     """`population` is a number, a vector, or the name of a column. A table without that column takes the other's.
 
     Tables that are taken `as_they_stand`, as a saved fit's must be, are counts whatever they look like.
@@ -31,8 +32,8 @@ def with_population(sides: list[Grid], population: Any, as_they_stand: bool) -> 
                 "No unit has over one person, but the tables were read as counts. For shares, give the population."
             )
         return sides
-    name = (population if isinstance(population, str) else POPULATION).casefold()
-    (rows, of_rows), (columns, of_columns) = (_without_column(grid, name) for grid in sides)
+    names = {POPULATION, population.casefold()} if isinstance(population, str) else {POPULATION}
+    (rows, of_rows), (columns, of_columns) = (_without_column(grid, names) for grid in sides)
     units = rows.rows or ()
     if isinstance(population, Real):
         of_rows = of_columns = np.full(len(units), non_negative(population, "The population"))
@@ -42,18 +43,19 @@ def with_population(sides: list[Grid], population: Any, as_they_stand: bool) -> 
     elif population is not None and of_rows is None and of_columns is None:
         raise InputError(f"Neither table has a column {population!r}. Name the column of each unit's population.")
     sizes = of_columns if of_rows is None else of_rows, of_rows if of_columns is None else of_columns
-    return list(map(_as_counts, only_categories(rows, columns), sizes, SIDES))
+    return list(map(_as_counts, only_categories(rows, columns, notes), sizes, SIDES))
 
 
-def _without_column(grid: Grid, name: str) -> tuple[Grid, Floats | None]:
+def _without_column(grid: Grid, names: set[str]) -> tuple[Grid, Floats | None]:
     for place, label in enumerate(grid.columns or ()):
-        if str(label).casefold() == name:
+        if str(label).casefold() in names:
             return grid.without_column(place), grid.values[:, place]
     return grid, None
 
 
 def _as_counts(grid: Grid, sizes: Floats | None, what: str) -> Grid:
     sums = grid.values.sum(axis=1)
+    _require_no_excess(grid, sizes, what)
     if sizes is None:
         _require_counts(grid.values, what)
         return grid
@@ -75,6 +77,29 @@ def _as_counts(grid: Grid, sizes: Floats | None, what: str) -> Grid:
         f"{what} add to under {whole} in some units, and were read as shares of the population that leave some out."
     )
     return replace(grid, values=grid.values * (sizes / np.maximum(sums, whole))[:, None])
+
+
+def _require_no_excess(grid: Grid, sizes: Floats | None, what: str) -> None:
+    """Shares that exceed their whole in some unit must not pass for percentages, nor percentages for counts."""
+    sums, is_whole = grid.values.sum(axis=1), not np.any(grid.values % 1)
+    if not sums.any():
+        return
+    typical = float(np.median(sums[sums > 0]))
+    are_fractions = not is_whole and (grid.values.max() <= 1 or typical <= 1 + SLACK)
+    # Units of about 100 people have counts that look like percentages.
+    is_populous = sizes is not None and not np.allclose(sums, sizes, rtol=0.5)
+    are_percentages = (
+        (is_populous or not is_whole) and grid.values.max() <= 100 and np.all(np.abs(sums[sums > 0] - 100) < 30)
+    )
+    if sizes is None and abs(typical - 100) > 100 * SLACK:
+        are_percentages = False
+    whole = 1 if are_fractions else 100
+    if (are_fractions or are_percentages) and (over := sums > whole * (1 + SLACK)).any():
+        unit = (grid.rows or ())[int(over.argmax())]
+        raise InputError(
+            f"{what} look like shares, but add to {sums[over][0]:.4g} in unit {unit}, which is more than {whole}. "
+            "Groups must not overlap, as race and Hispanic origin do in a census. Correct the shares, or give counts."
+        )
 
 
 def _add_to(sums: Floats, whole: int) -> bool:

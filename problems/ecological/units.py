@@ -5,34 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.inputs.grids import Grid, Labels, as_grid, long_grid
-from dicezoo.problems.inputs.headings import names_labels, names_units
-from dicezoo.problems.inputs.labels import as_labels, is_shuffled, listed, name_of, numbered
+from dicezoo.problems.inputs.grids import Grid, Labels
+from dicezoo.problems.inputs.headings import names_units
+from dicezoo.problems.inputs.labels import as_labels, is_shuffled, listed, matches, name_of, numbered
+from dicezoo.problems.inputs.provenance import Notes, option
+from dicezoo.problems.inputs.totals import without_totals
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
 SIDES = "The rows", "The columns"
 ABSTAINED = "abstained"
-TOTALS = {"total", "sum", "all"}
 # Fewer units than this may agree in something by chance.
 SEVERAL = 4
-
-
-def _grid(data: Any, what: str) -> Grid:
-    if getattr(data, "ndim", 2) == 1 and getattr(getattr(data, "index", None), "nlevels", 1) == 1:
-        data = data.to_frame(1 if data.name is None else data.name) if hasattr(data, "iloc") else data[:, None]
-    if hasattr(data, "iloc") and data.ndim == 2:
-        is_text = [any(isinstance(cell, str) for cell in data.iloc[:, at]) for at in range(min(data.shape[1], 2))]
-        if data.shape[1] == 3 and is_text[1]:
-            return long_grid(list(data.itertuples(index=False)), what)
-        if (
-            data.index.name is None
-            and data.index.dtype.kind == "i"
-            and is_text
-            and (is_text[0] or names_labels(data.columns[0]))
-        ):
-            data = data.set_index(data.columns[0])
-    return as_grid(data, what, getattr(data, "shape", (0, 0)))
 
 
 def _absent_as_zero(grid: Grid) -> Grid:
@@ -40,37 +24,34 @@ def _absent_as_zero(grid: Grid) -> Grid:
     return grid if grid.named is None else Grid(np.where(grid.named, grid.values, 0), grid.rows, grid.columns)
 
 
-def _without_total(grid: Grid) -> Grid:
-    """A last row that says that it is the total, and is."""
-    if not grid.rows or str(grid.rows[-1]).casefold() not in TOTALS:
-        return grid
-    is_total = np.allclose(2 * grid.values[-1], np.nansum(grid.values, axis=0))
-    return Grid(grid.values[:-1], grid.rows[:-1], grid.columns) if is_total else grid
-
-
-def only_categories(rows: Grid, columns: Grid) -> list[Grid]:
+def only_categories(rows: Grid, columns: Grid, notes: list[Notes]) -> list[Grid]:
     """Without a column that both tables have, such as a year or a second id, or one that adds up the others."""
     theirs = {str(x).casefold(): (x, cells) for x, cells in zip(columns.columns or (), columns.values.T, strict=True)}
     for label, cells in zip(rows.columns or (), rows.values.T, strict=True):
         twin, twins_cells = theirs.get(str(label).casefold(), (label, np.empty(0)))
         is_shared = np.count_nonzero(cells) >= SEVERAL and np.array_equal(cells, twins_cells)
-        if is_shared and min(rows.values.shape[1], columns.values.shape[1]) > 2:
-            warn_input(f"The column {label} is the same in both tables, and was left out. To keep it, rename one.")
+        if is_shared and min(rows.values.shape[1], columns.values.shape[1]) > 2 and not notes[0].choices.keeps(label):
+            warning = f"The column {label} is the same in both tables, and was left out. To keep it, give "
+            for own in notes:
+                own.leave_out(f"the column {label!r}", f"{warning}{option('keep', label)}.")
             rows = rows.without_column((rows.columns or ()).index(label))
             columns = columns.without_column((columns.columns or ()).index(twin))
             del theirs[str(label).casefold()]
-    return list(map(_without_sum, (rows, columns), SIDES))
+    return list(map(_without_total_column, (rows, columns), notes))
 
 
-def _without_sum(grid: Grid, what: str) -> Grid:
-    for place, (label, cells) in enumerate(zip(grid.columns or (), grid.values.T, strict=True)):
-        is_named = str(label).casefold() in TOTALS
-        is_sum = grid.values.shape[1] > 2 and np.allclose(2 * cells, grid.values.sum(axis=1), rtol=1e-9)
-        if is_sum and (is_named or len(set(cells)) >= SEVERAL):
-            if not is_named:
-                warn_input(f"{what} have a column {label} that is the sum of the others, and was left out.")
-            return grid.without_column(place)
-    return grid
+def _without_total_column(grid: Grid, notes: Notes) -> Grid:
+    """A sum may show only now that the columns of identifiers and populations are gone."""
+    names = list(map(str, grid.columns or ()))
+    return grid.taking(without_totals(names, grid.values.T, notes, "column"), 1) if names else grid
+
+
+def require_two_tables(rows: Grid, columns: Grid) -> None:
+    if rows.columns and rows.columns == columns.columns and np.array_equal(rows.values, columns.values, equal_nan=True):
+        raise InputError(
+            f"The rows and the columns are the same table, with the columns {listed(rows.columns)}. Give one table of "
+            "the groups and another of the outcomes. If one file has both, choose from it, as in FILE:a,b FILE:x,y."
+        )
 
 
 def _numbering(grid: Grid, place: int) -> set[str]:
@@ -108,14 +89,13 @@ def _with_unit_numbers(rows: Grid, columns: Grid) -> tuple[Grid, Grid]:
     return rows, columns
 
 
-def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
-    """With the columns' units in the rows' order."""
-    first, second = (_without_total(_absent_as_zero(grid)) for grid in map(_grid, (rows, columns), SIDES))
-    first, second = _with_unit_numbers(first, second)
+def matched(first: Grid, second: Grid, are_frames: list[bool]) -> tuple[Grid, Grid]:
+    """Put the second table's units in the first one's order."""
+    first, second = _with_unit_numbers(_absent_as_zero(first), _absent_as_zero(second))
     # A DataFrame that was sorted has the row numbers of one that was not.
-    if hasattr(rows, "iloc") and not first.rows and is_shuffled(second.rows or ()):
+    if are_frames[0] and not first.rows and is_shuffled(second.rows or ()):
         first = replace(first, rows=tuple(range(len(first.values))))
-    if hasattr(columns, "iloc") and not second.rows and is_shuffled(first.rows or ()):
+    if are_frames[1] and not second.rows and is_shuffled(first.rows or ()):
         second = replace(second, rows=tuple(range(len(second.values))))
     if not (first.rows and second.rows):
         if len(first.values) != len(second.values):
@@ -124,8 +104,9 @@ def matched(rows: Any, columns: Any) -> tuple[Grid, Grid]:
             )
         units = first.rows or second.rows
         return replace(first, rows=units), replace(second, rows=units)
-    places = {name_of(unit): place for place, unit in enumerate(second.rows)}
-    order = [places.pop(name_of(unit), -1) for unit in first.rows]
+    order = [-1 if place is None else place for place in matches(second.rows, first.rows)[0]]
+    taken = set(order)
+    places = {unit: place for place, unit in enumerate(second.rows) if place not in taken}
     lacking = [
         unit for unit, place, own in zip(first.rows, order, first.values, strict=True) if place < 0 and np.nansum(own)
     ]

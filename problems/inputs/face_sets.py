@@ -6,9 +6,19 @@ from collections.abc import Iterable, Sequence, Set
 from numbers import Real
 from typing import Any
 
-from dicezoo.problems.base import Label
 from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import MAX_FACES, as_faces, as_label, as_labels, as_list, listed, name_of, numbered
+from dicezoo.problems.inputs.labels import (
+    MAX_FACES,
+    Label,
+    as_faces,
+    as_label,
+    as_labels,
+    as_list,
+    listed,
+    matches,
+    name_of,
+    numbered,
+)
 from dicezoo.problems.inputs.tallies import in_face_order
 from dicezoo.runtime.errors import InputError
 
@@ -67,6 +77,9 @@ def faces_of(records: Iterable[Faces], faces: Any) -> Faces:
 
 
 def places_of(chosen: Faces, places: dict[str, int], what: str) -> tuple[int, ...]:
-    if strangers := [face for face in chosen if name_of(face) not in places]:
+    if all(name_of(face) in places for face in chosen):
+        return tuple(sorted(places[name_of(face)] for face in chosen))
+    found = matches(list(places), chosen)[0]
+    if strangers := [face for face, place in zip(chosen, found, strict=True) if place is None]:
         raise InputError(f"{what} has {listed(strangers)}, but the faces are {listed(places)}. Use those labels.")
-    return tuple(sorted(places[name_of(face)] for face in chosen))
+    return tuple(sorted(place for place in found if place is not None))

@@ -1,14 +1,13 @@
-"""Read a two-way table in any form, and line it up with the margins by label."""
+"""Hold a two-way table, and line it up with the margins by label."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Label
-from dicezoo.problems.inputs.labels import as_label, as_labels, is_missing, is_shuffled, listed, name_of
+from dicezoo.problems.inputs.labels import Label, as_label, as_labels, is_missing, is_shuffled, listed, matches, name_of
 from dicezoo.problems.inputs.numbers import finite
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
@@ -23,69 +22,55 @@ LONG_HEADERS = {("row", "column"), ("row", "col"), ("origin", "destination"), ("
 
 @dataclass(frozen=True)
 class Grid:
-    """A cell that was not given is NaN. A long table `named` its cells one by one, and may lack whole rows."""
+    """A table's numbers and labels. A cell that was not given is NaN.
+
+    Attributes:
+        named: The cells that a long table lists. It may lack whole rows.
+        blank: The cells that a wide file left empty, as opposed to writing NA.
+        axes: What the source calls its rows and its columns.
+    """
 
     values: Floats
     rows: Labels | None = None
     columns: Labels | None = None
     named: Mask | None = None
+    blank: Mask | None = None
+    axes: tuple[str, str] | None = None
 
     @property
     def long(self) -> bool:
         return self.named is not None
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.values), self.values.shape[1]
+
+    @property
+    def omitted(self) -> Mask:
+        """These cells were left out or left empty."""
+        return (
+            ~self.named if self.named is not None else np.zeros(self.shape, bool) if self.blank is None else self.blank
+        )
+
+    def taking(self, places: Sequence[int], axis: int) -> "Grid":
+        if len(places) == self.shape[axis]:
+            return self
+        labels = [self.rows, self.columns]
+        labels[axis] = (own := labels[axis]) and as_labels(own[place] for place in places)
+        named, blank = (None if x is None else x.take(places, axis) for x in (self.named, self.blank))
+        return Grid(self.values.take(places, axis), labels[0], labels[1], named, blank, self.axes)
+
     def without_column(self, place: int) -> "Grid":
-        labels = self.columns and self.columns[:place] + self.columns[place + 1 :]
-        return Grid(np.delete(self.values, place, axis=1), self.rows, labels)
+        return self.taking([other for other in range(self.shape[1]) if other != place], 1)
 
-
-def as_grid(data: Any, what: str, shape: tuple[int, int]) -> Grid:
-    """`shape` is that of the margins. It tells a wide table of three columns from a long one."""
-    if isinstance(data, Grid):
-        return data
-    if hasattr(data, "to_pandas") and getattr(data, "ndim", 0) == 2:
-        data = data.to_pandas()
-    if hasattr(data, "iloc") and data.ndim == 2:
-        return _of_frame(data, what, shape)
-    if hasattr(data, "items"):
-        return long_grid(_records(data, what), what)
-    return Grid(_numbers(data.toarray() if hasattr(data, "toarray") else data, what))
-
-
-def _records(data: Any, what: str) -> list[tuple[Any, Any, Any]]:
-    found = []
-    for key, value in data.items():
-        if isinstance(value, Mapping):
-            found += [(key, column, cell) for column, cell in value.items()]
-        elif isinstance(key, tuple) and len(key) == 2:
-            found.append((*key, value))
-        else:
-            raise InputError(f"{what} has the key {key!r}. Give keys of (row, column), or a dict for each row.")
-    return found
-
-
-def _of_frame(frame: Any, what: str, shape: tuple[int, int]) -> Grid:
-    if frame.index.nlevels == 2 and frame.shape[1] == 1:
-        return as_grid(frame.iloc[:, 0], what, shape)
-    unnamed = frame.index.name is None and frame.index.dtype.kind == "i"
-    is_text = [any(isinstance(cell, str) for cell in frame.iloc[:, place]) for place in range(min(frame.shape[1], 2))]
-    could_be_wide = len(frame) == shape[0] and shape[1] in (2, 3 - any(is_text)) and not any(is_text[1:])
-    if unnamed and frame.shape[1] == 3 and (names_long_form(frame.columns) or not could_be_wide):
-        return long_grid(list(frame.itertuples(index=False)), what)
-    if unnamed and frame.shape[1] > shape[1] + 1 and all(is_text):
-        raise InputError(f"{what} has the columns {listed(frame.columns)}. Keep three: row, column and value.")
-    if unnamed and frame.shape[1] and (is_text[0] or frame.shape[1] == shape[1] + 1):
-        frame = frame.set_index(frame.columns[0])
-    return Grid(_numbers(frame.to_numpy(), what), _labels_of(frame.index), _labels_of(frame.columns))
+    def transposed(self) -> "Grid":
+        named, blank = (None if x is None else x.T for x in (self.named, self.blank))
+        return Grid(self.values.T, self.columns, self.rows, named, blank, self.axes and self.axes[::-1])
 
 
 def names_long_form(header: Sequence[object]) -> bool:
-    return tuple(str(name).casefold() for name in header[:2]) in LONG_HEADERS
-
-
-def _labels_of(index: Any) -> Labels | None:
-    is_default = type(index).__name__ == "RangeIndex" and index.name is None and list(index[:2]) in ([0], [0, 1])
-    return None if is_default else as_labels(index)
+    names = {str(name).casefold() for name in header}
+    return len(names) <= 5 and any(names.issuperset(pair) for pair in LONG_HEADERS)
 
 
 def long_grid(records: Sequence[tuple[Any, Any, Any]], what: str) -> Grid:
@@ -107,7 +92,7 @@ def number_or_nan(value: object, what: str) -> float:
     return number
 
 
-def _numbers(data: Any, what: str) -> Floats:
+def as_numbers(data: Any, what: str) -> Floats:
     try:
         cells = np.asarray(data)
     except ValueError:
@@ -138,8 +123,8 @@ def lined_up(grid: Grid, rows: Labels, columns: Labels, what: str) -> Floats:
 
 def _places(grid: Grid, own: Labels, wanted: Labels, across: Labels, what: str) -> list[int]:
     """−1 for a label that a long table lacks."""
-    found = {name_of(label): place for place, label in enumerate(own)}
-    places = [found.pop(name_of(label), -1) for label in wanted]
+    matched, found = matches(own, wanted)
+    places = [-1 if place is None else place for place in matched]
     absent = [label for label, place in zip(wanted, places, strict=True) if place < 0 and not grid.long]
     if faults := [f"has {listed(found)}"] * bool(found) + [f"lacks {listed(absent)}"] * bool(absent):
         is_turned = set(map(name_of, own)) <= set(map(name_of, across))

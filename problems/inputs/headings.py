@@ -1,4 +1,4 @@
-"""Tell from its heading and its numbers whether a column holds labels or counts."""
+"""Tell from its heading and its numbers what a column holds."""
 
 import re
 from collections.abc import Sequence
@@ -6,20 +6,56 @@ from itertools import pairwise
 
 _LABEL_NAME = re.compile(
     r"|faces?|label|name|category|value|side|pips|outcome|year|"
-    r"stars|rating|score|grade|digit|var1|unit|station|precinct|booth|index|unnamed: 0|(.*[ _.-])?id"
+    r"stars|rating|score|grade|digit|var1|unit|station|precinct|booth|index|unnamed: 0"
+)
+_IDENTIFIER = re.compile(
+    r"(.* )?(id|uuid|guid|identifier|code|fips|accession)|id .*|(tax|geo|case|user|resp|respondent|response|row|p)id|"
+    r"(.* )?(otu|asv|taxon|aphia|tsn)( (no|number|key))?|(taxa|feature)"
+)
+_SERIAL_NUMBER = re.compile(r"faces?|sides?|pips|(.* )?serial( .*)?")
+_ABOUT_THE_RESPONSE = re.compile(
+    r"(.* )?(timestamp|time stamp|ip address|e ?mail( address)?|(first|last|full|user) ?name)|name|date|time|datetime|"
+    r"(start|end|recorded|created|modified|submitted|submission|completion|interview)( (date|time|at|on))+|"
+    r"date (created|modified|submitted|started)|duration( in seconds)?|(respondent|participant|subject)( (no|number))?|"
+    r"(.* )?(respondent|response|case|user|participant|subject|person|record|collector|session) ?(id|no|number)|p?id"
 )
 # Counts are seldom in order by chance over this many rows.
 LONG_RUN = 8
+
 COUNT_NAMES = {"count", "counts", "n", "frequency", "freq", "anzahl"}
 THROW_NAMES = {"roll", "rolls", "throw", "throws", "toss", "tosses", "flip", "draw"}
 
 
+def in_words(name: object) -> str:
+    """Spell RespondentID, respondent_id and "#Respondent ID" alike."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", str(name))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
 def names_labels(name: object) -> bool:
-    return bool(_LABEL_NAME.fullmatch(str(name).casefold()))
+    return bool(_LABEL_NAME.fullmatch(str(name).casefold())) or names_identifiers(name)
+
+
+def names_identifiers(name: object) -> bool:
+    return bool(_IDENTIFIER.fullmatch(in_words(name)))
+
+
+def names_serial_numbers(name: object) -> bool:
+    return bool(_SERIAL_NUMBER.fullmatch(in_words(name)))
+
+
+def names_response_metadata(name: object) -> bool:
+    """Whether a survey's column says who answered or when, and not what the answer was."""
+    return bool(_ABOUT_THE_RESPONSE.fullmatch(in_words(name)))
 
 
 def names_units(name: object) -> bool:
     return bool(re.fullmatch(r"(.*[ _.-])?(unit|station|precinct|booth|ward|district)", str(name).casefold()))
+
+
+def names_period(cell: str) -> bool:
+    """Whether it is a year, a span of years, a month or a day."""
+    return bool(re.fullmatch(r"(1[89]|20)\d\d(\.0|\*+|[-/\u2013]((19|20)?\d\d)([-/]\d\d)?)?", cell))
 
 
 def count_up(numbers: Sequence[float]) -> bool:

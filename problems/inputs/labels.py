@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.base import Label
+from dicezoo.problems.inputs.footnotes import unmarked_label
+from dicezoo.problems.inputs.foreign_tables import from_foreign
 from dicezoo.problems.inputs.numbers import MAX_COUNT, non_negative, whole
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
+
+type Label = int | float | str
 
 MAX_FACES = 1_000_000
 
@@ -63,6 +66,7 @@ def as_faces(faces: int | Iterable[object]) -> tuple[Label, ...]:
 
 
 def as_list(data: Any, what: str) -> list[Any]:
+    data = from_foreign(data)
     if getattr(data, "ndim", 1) != 1:
         raise InputError(f"{what} has the shape {data.shape}. Give one row or column of it.")
     if isinstance(data, str | bytes | Set) or not isinstance(data, Iterable):
@@ -92,10 +96,26 @@ def is_shuffled(labels: Sequence[Label]) -> bool:
     return set(labels) == set(range(len(labels))) and list(labels) != sorted(labels)
 
 
+def matches(labels: Sequence[Label], wanted: Sequence[Label]) -> tuple[list[int | None], list[str]]:
+    """Return where each wanted label stands among `labels`, and the labels that are left over.
+
+    Labels that find no equal are matched without their footnote marks, if that leaves only one choice.
+    """
+    found = {name_of(label): place for place, label in enumerate(labels)}
+    places = [found.pop(name_of(label), None) for label in wanted]
+    if found:
+        absent = {at: unmarked_label(name_of(wanted[at])) for at, place in enumerate(places) if place is None}
+        stems = {unmarked_label(name): name for name in found}
+        times = Counter([*absent.values(), *map(unmarked_label, found)])
+        for at, stem in absent.items():
+            if stem in stems and times[stem] == 2:
+                places[at] = found.pop(stems[stem])
+    return places, list(found)
+
+
 def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partial: bool = False) -> list[int | None]:
     """Where each face stands among `labels`. Only a `partial` vector may lack some."""
-    found = {name_of(label): index for index, label in enumerate(labels)}
-    places = [found.pop(name_of(face), None) for face in faces]
+    places, found = matches(labels, faces)
     absent = [] if partial else [face for face, place in zip(faces, places, strict=True) if place is None]
     faults = [f"has {listed(found)}"] * bool(found) + [f"lacks {listed(absent)}"] * bool(absent)
     if faults:

@@ -4,10 +4,17 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from dicezoo.problems.base import Label
+from dicezoo.problems.inputs.footnotes import unmarked_number
+from dicezoo.problems.inputs.labels import Label
 
 GAPS = {"", "na", "n/a", "#n/a", "nan", "none", "null", "?", "*", "."}
 
+# Statistical tables write a dash for nothing.
+NILS = {"-", "\u2013", "\u2014"}
+
+_DATE = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)"
+_TIMESTAMP = re.compile(rf"{_DATE}(,?[ T]\d\d?:\d\d.{{0,30}})?|\d\d?:\d\d:\d\d.{{0,16}}")
+_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#\S+@[A-Z]+\d+")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 _INTEGER = re.compile(r"[+-]?\d{1,30}", re.ASCII)
 # Full-width digits and marks, the minus sign, and the curly apostrophe.
@@ -56,13 +63,22 @@ def is_numeral(text: str) -> bool:
 
 
 def is_value(text: str) -> bool:
-    """A number, or a gap where one should be."""
-    return is_numeral(text) or text.casefold() in GAPS
+    """A number, with or without a footnote mark, or a gap where one should be."""
+    return is_numeral(text) or text.casefold() in GAPS or text in NILS or is_numeral(unmarked_number(text))
+
+
+def is_timestamp(text: str) -> bool:
+    return bool(_TIMESTAMP.fullmatch(text))
+
+
+def is_error(text: str) -> bool:
+    """Whether a spreadsheet wrote it for a formula that failed. From a workbook it ends in its cell, as in #REF!@A2."""
+    return text[:1] == "#" and bool(_ERROR.fullmatch(text))
 
 
 def looks_like_value(text: str) -> bool:
     """Even if it is none that we read, so that a row with <5 or #REF! is not taken for a header."""
-    return is_value(text) or is_number(text) or bool(re.fullmatch(r"[\W\d]*\d[\W\d]*|#[A-Z/0]+[!?]", text))
+    return is_value(text) or is_number(text) or is_error(text) or bool(re.fullmatch(r"[\W\d]*\d[\W\d]*", text))
 
 
 def text_label(text: str) -> Label:

@@ -3,18 +3,23 @@
 import re
 from itertools import pairwise
 
-from dicezoo.problems.inputs.numerals import is_numeral
-from dicezoo.problems.inputs.numerals import is_value
-from dicezoo.problems.inputs.numerals import numbers_among
-from dicezoo.problems.inputs.sheets import Row
-from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
+from dicezoo.problems.inputs.numerals import is_numeral, is_value, numbers_among
+from dicezoo.problems.inputs.sheets import Row, Sheet
 
 SHARE_NAMES = re.compile(r".*%.*|(percent(age)?|pct|share|prop(ortion)?|prob(ability)?|cumulative)s?\b.*")
 
 
 def holds_shares(sheet: Sheet, place: int) -> bool:
-    return bool(SHARE_NAMES.fullmatch(sheet.top[place].casefold())) or "%" in sheet.column(place)[0]
+    name, cells = sheet.description(sheet.top[place]).casefold(), sheet.column(place)
+    is_rate = re.fullmatch(r"(.*[ _])?(rate|ratio|ctr|cvr)", name) and not all(map(str.isdigit, cells))
+    return bool(SHARE_NAMES.fullmatch(name) or is_rate) or (cells[0].endswith("%") and is_numeral(cells[0]))
+
+
+def holds_no_data(sheet: Sheet, place: int) -> bool:
+    """Whether a column is empty, or is a census's margin of error or annotation."""
+    is_remark = re.match(r"(?i)margin of error|annotation of|.*!!margin of error", sheet.description(sheet.top[place]))
+    return not sheet.notes.choices.keeps(sheet.top[place]) and (bool(is_remark) or not any(sheet.column(place)))
 
 
 def is_text(cells: list[str]) -> bool:
@@ -24,6 +29,9 @@ def is_text(cells: list[str]) -> bool:
 def labels_first(sheet: Sheet) -> Sheet:
     """Of a sheet with a header: without row numbers or columns of remarks, and with any labels in front."""
     sheet = sheet.padded()
+    if sheet.labelled:
+        remarks = [at for at in range(1, len(sheet.top)) if is_text(sheet.column(at))]
+        return sheet.without_columns(remarks if len(remarks) < len(sheet.top) - 1 else [])
     names, columns = [name.casefold() for name in sheet.top], [sheet.column(at) for at in range(len(sheet.top))]
     others = [at for at, name in enumerate(names) if name not in COUNT_NAMES and (at or not sheet.has_index)]
     texts, unique = [at for at in others if is_text(columns[at])], {at for at in others if _is_unique(columns[at])}
@@ -38,7 +46,10 @@ def labels_first(sheet: Sheet) -> Sheet:
         return sheet.with_rows([Row(sheet.rows[0].line, ["label", *sheet.top[1:]]), *sheet.rows[1:]])
     label = next(iter(choices + [at for at in texts if at in unique] + last + named), 0)
     kept = [at for at in range(sheet.has_index, len(names)) if at != label and at not in texts]
-    return sheet.keeping([label, *kept]) if kept else sheet
+    if not kept:
+        return sheet
+    sheet.leave_out_columns(sheet.top[at] for at in texts if at != label)
+    return sheet.keeping([label, *kept])
 
 
 def _labels_beside_index(sheet: Sheet) -> bool:

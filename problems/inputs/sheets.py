@@ -1,22 +1,24 @@
-"""Hold a file as rows of trimmed cells, and read the numbers in them."""
+"""Hold a file or a DataFrame as rows of trimmed cells, and read the numbers in them."""
 
-import csv
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import NoReturn, Self
 
-from dicezoo.problems.inputs.numerals import GAPS
-from dicezoo.problems.inputs.numerals import readings
-from dicezoo.files.sources import Source
-from dicezoo.problems.inputs.spellings import Spellings
-from dicezoo.problems.inputs.labels import MAX_FACES, listed
+from dicezoo.problems.inputs.footnotes import unmarked_label, unmarked_number
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.numbers import whole
+from dicezoo.problems.inputs.numerals import GAPS, NILS, is_error, is_value, readings
+from dicezoo.problems.inputs.provenance import Notes
+from dicezoo.problems.inputs.spellings import Spellings
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
+# A workbook's reader puts these marks, with an address, in place of cells that have no usable value.
+NO_STORED_VALUE = "#FORMULA!"
+MERGED_NUMBER = "#MERGED!"
 INDEX_NAMES = {"", "unnamed: 0", "...1", "index"}
 
 
@@ -26,23 +28,58 @@ class Row:
     cells: list[str]
 
 
-
-
-
-
 @dataclass(frozen=True)
-class Sheet:
-    """`decimal` is the mark that the user gave. A sheet that is `headed` is known to open with its columns' names."""
+class Origin:
+    """Where cells came from. `unit` is what a row is called there.
 
-    source: Source
+    A `nested` source was an object of objects. One that `is_typed` knows its header and its missing values.
+    """
+
+    name: str
+    unit: str = "line"
+    delimiter: str = ","
+    nested: bool = False
+    is_typed: bool = False
+
+    def at(self, line: int) -> str:
+        return f"{self.name}, {self.unit} {line}"
+
+
+@dataclass(frozen=True, repr=False)
+class Sheet:
+    """A grid of cells, whose meaning the problem that is given it decides. `dz.read` returns one.
+
+    Attributes:
+        decimal: The decimal mark, if the user gave it.
+        headed: Whether the first row names the columns, or None if the cells must show that.
+        labelled: Whether the first column is known to hold labels.
+        chosen: The columns that the user chose.
+        aliases: Other names of a column, such as the question under its code.
+        value_labels: For a column with declared categories, the label of each code, in order.
+        cut_short: The lines that end before their first delimiter.
+        blank_rows: How many rows of data hold only missing values. They are not among the rows.
+    """
+
+    origin: Origin
     rows: list[Row]
+    notes: Notes
     decimal: str | None = None
     spellings: Spellings = field(default_factory=Spellings)
-    headed: bool = False
+    headed: bool | None = None
+    labelled: bool = False
+    chosen: tuple[str, ...] = ()
+    aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    cut_short: frozenset[int] = frozenset()
+    blank_rows: int = 0
+
+    def __repr__(self) -> str:
+        first = listed(self.top) if self.rows else "nothing"
+        return f"<The cells of {self.name}: {len(self.rows):,} rows, of which the first has {first}>"
 
     @property
     def name(self) -> str:
-        return self.source.name
+        return self.origin.name
 
     @property
     def top(self) -> list[str]:
@@ -51,7 +88,7 @@ class Sheet:
         return self.rows[0].cells
 
     def at(self, row: Row) -> str:
-        return self.source.at(row.line)
+        return self.origin.at(row.line)
 
     def with_rows(self, rows: list[Row]) -> Self:
         return replace(self, rows=rows)
@@ -67,16 +104,77 @@ class Sheet:
         width = max((len(row.cells) for row in self.rows), default=0)
         return self.with_rows([Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in self.rows])
 
-    def place_of(self, name: str, flag: str = "--column") -> int:
-        matches = [place for place, cell in enumerate(self.top) if cell == name] or [
-            place for place, cell in enumerate(self.top) if cell.casefold() == name.strip().casefold()
-        ]
-        if len(matches) != 1:
+    def places_of(self, name: str) -> list[int]:
+        """Find a column by its heading, or else by another of its names."""
+        top, key = self.top, _plain(name)
+        return (
+            [place for place, cell in enumerate(top) if cell == name]
+            or [place for place, cell in enumerate(top) if _plain(cell) == key]
+            or [place for place, cell in enumerate(top) if key in map(_plain, self.aliases.get(cell, ()))]
+            or [place for place, cell in enumerate(top) if _plain(unmarked_label(cell)) == key]
+        )
+
+    def place_of(self, name: str) -> int:
+        if len(places := self.places_of(name)) != 1:
+            names = [self.top[place] for place in places] or self.top
             raise InputError(
-                f"{self.name} has {len(matches) or 'no'} columns called {name!r}. {self.source.unit.title()} "
-                f"{self.rows[0].line} names: {listed(self.top, 20)}. Give {flag} a name that stands there once."
+                f"{self.name} has {len(places) or 'no'} columns called {name!r}. {self.origin.unit.title()} "
+                f"{self.rows[0].line} names: {listed(names, 20)}. Give a name that stands there once."
             )
-        return matches[0]
+        return places[0]
+
+    def description(self, name: str) -> str:
+        """Return the longer name of a column that has one."""
+        return next(iter(self.aliases.get(name, ())), "") or name
+
+    def ready(self, chosen: Sequence[str] = (), keep: Iterable[object] = ()) -> Self:
+        """Start one reading of the sheet. Ignored columns go, and a failed formula in the others is refused."""
+        sheet = replace(self, notes=self.notes.fork(keep), chosen=(*self.chosen, *chosen))
+        if "_evident_mark" in vars(self):
+            vars(sheet)["_evident_mark"] = self._evident_mark
+        if not self.rows:
+            return sheet
+        ignores = sheet.notes.choices.ignores
+        unused = {at for at, name in enumerate(self.top) if any(map(ignores, (name, *self.aliases.get(name, ()))))}
+        # In a single row of labels, or in a first row of data, the name is that of a category.
+        unused = unused if len(self.rows) > 2 and (self.headed or not any(map(is_value, self.top[1:]))) else set()
+        unused -= set() if self.headed or len(self.top) > 1 else {0}
+        used = {0, *(place for name in sheet.chosen for place in self.places_of(name))} if sheet.chosen else None
+        for place, cell in (
+            (at, x) for row in self.rows for at, x in enumerate(row.cells) if x[:1] == "#" and "@" in x
+        ):
+            if is_error(cell) and place not in unused:
+                if used is None or place in used:
+                    self.refuse_error(cell)
+                unused.add(place)
+        return sheet.without_columns(unused)
+
+    def refuse_error(self, cell: str) -> NoReturn:
+        error, _, address = cell.partition("@")
+        where = f"{self.name}, cell {address}" if address else self.name
+        if error == NO_STORED_VALUE:
+            raise InputError(
+                f"{where} has a formula with no stored value. Open the workbook in a spreadsheet program and save it "
+                "again, or type the value."
+            )
+        if error == MERGED_NUMBER:
+            raise InputError(f"{where} is one number merged over several cells. Unmerge them, and give each its own.")
+        raise InputError(f"{where} holds the error {error}. Correct the formula, or type the value.")
+
+    def without_columns(self, places: Collection[int]) -> Self:
+        if not places:
+            return self
+        top = self.padded().top
+        self.leave_out_columns([top[place] for place in sorted(places)])
+        return self.keeping([place for place in range(len(top)) if place not in places])
+
+    def leave_out_columns(self, names: Iterable[str]) -> None:
+        for name in filter(None, names):
+            self.notes.leave_out(f"the column {name!r}")
+
+    def record(self, columns: Iterable[str], rows: Sequence[Row]) -> None:
+        """Enter this reading in the account of what was read."""
+        self.notes.record(columns, [row.line for row in rows])
 
     @property
     def has_index(self) -> bool:
@@ -93,9 +191,9 @@ class Sheet:
         for row in self.rows:
             if len(row.cells) > len(self.top):
                 raise InputError(
-                    f"{self.at(row)} has {len(row.cells)} cells ({listed(row.cells)}), and {self.source.unit} "
+                    f"{self.at(row)} has {len(row.cells)} cells ({listed(row.cells)}), and {self.origin.unit} "
                     f"{self.rows[0].line} has {len(self.top)}. Quote cells that hold commas, or give --decimal , for "
-                    "decimal commas, --skip for lines above the table, or --rolls for raw throws."
+                    "decimal commas, or --skip for lines above the table. For raw throws, add --rolls."
                 )
 
     @cached_property
@@ -106,7 +204,8 @@ class Sheet:
         return marks.pop() if len(marks) == 1 else None
 
     def _read(self, cell: str, row: Row, is_count: bool) -> float | None:
-        found = readings(cell)
+        if not (found := readings(cell)) and (found := readings(cell := unmarked_number(cell))):
+            self.notes.leave_out("footnote marks on numbers")
         if self.decimal:
             return found.get(self.decimal)
         if len(set(found.values())) < 2:
@@ -121,7 +220,7 @@ class Sheet:
 
     def _likely_mark(self, cell: str, row: Row, is_count: bool) -> str | None:
         """Commas between cells go with a decimal point. A count is whole, but 1.000 may be 1."""
-        delimiter, as_thousands = self.source.delimiter, "." if "," in cell else ","
+        delimiter, as_thousands = self.origin.delimiter, "." if "," in cell else ","
         if delimiter == ",":
             return None if is_count and "." in cell else "."
         if not is_count:
@@ -136,6 +235,9 @@ class Sheet:
 
     def number(self, cell: str, row: Row) -> float:
         """NaN for a gap."""
+        if cell in NILS:
+            warn_input(f"{self.name}: a dash was read as 0. If it means that the number is unknown, write NA.")
+            return 0.0
         number = math.nan if cell.casefold() in GAPS else self._read(cell, row, is_count=False)
         if number is None or math.isinf(number):
             raise InputError(
@@ -144,28 +246,37 @@ class Sheet:
         return float(number)
 
     def count(self, cell: str, row: Row) -> int:
+        if len(cell) < 16 and cell.isascii() and cell.isdigit():
+            return int(cell)
         what = f"{self.at(row)}: a count"
         if cell.endswith("%"):
             raise InputError(f"{what} is {cell!r}. Give the counts themselves, or use dicezoo shares for percentages.")
         number = self._read(cell, row, is_count=True)
         if number is None:
             raise InputError(
-                f"{what} is {cell!r}. Write a whole number; or give --skip for lines above the table, "
-                "or --rolls for raw throws."
+                f"{what} is {cell!r}. Write a whole number, or give --skip for lines above the table. "
+                "For raw throws, add --rolls."
             )
         return whole(number, what)
 
-    def groups(self, column: str, flag: str) -> dict[str, Self]:
+    def groups(self, column: str) -> dict[str, Self]:
         """The rows of each value of that column, under the header and without the column."""
-        sheet = self.without_index() if self.place_of(column, flag) else self
-        place, found = sheet.place_of(column, flag), dict[str, list[Row]]()
+        sheet = self.without_index() if self.place_of(column) else self
+        place, found = sheet.place_of(column), dict[str, list[Row]]()
         names = self.spellings.of_repeated(f"group {column}", sheet.column(place), self.name)
         header, *rows = (Row(row.line, row.cells[:place] + row.cells[place + 1 :] or [""]) for row in sheet.rows)
         for name, row in zip(sheet.column(place), rows, strict=True):
             if not name:
                 raise InputError(f"{self.at(row)} has no {column}. Name its group, or remove it.")
             found.setdefault(str(names[name]), [header]).append(row)
-        parts = {name: replace(self, rows=rows, headed=True) for name, rows in found.items()}
+        parts = {
+            name: replace(self, rows=rows, headed=True, labelled=self.labelled and place > 0, blank_rows=0)
+            for name, rows in found.items()
+        }
         for part in parts.values():
             vars(part)["_evident_mark"] = self._evident_mark
         return parts
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.casefold().split())

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from unicodedata import normalize
 
+from dicezoo.problems.inputs.footnotes import unmarked_label
+from dicezoo.problems.inputs.labels import Label, as_labels, listed
 from dicezoo.problems.inputs.numerals import text_label
-from dicezoo.problems.base import Label
-from dicezoo.problems.inputs.labels import as_labels, listed
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
@@ -18,6 +18,11 @@ class Spellings:
 
     match_case: bool = False
     first: dict[tuple[str, str], str] = field(default_factory=dict)
+    # These were strings in a Python object, and stay so although they look like numbers.
+    texts: frozenset[str] = frozenset()
+
+    def _label(self, text: str) -> Label:
+        return text if text in self.texts else text_label(text)
 
     def _key(self, text: str) -> str:
         return text if self.match_case else " ".join(normalize("NFKC", text).casefold().rstrip(".").split()) or text
@@ -27,7 +32,7 @@ class Spellings:
         times = Counter(map(self._key, texts))
         names = [x if times[self._key(x)] > 1 else self.first.setdefault((role, self._key(x)), x) for x in texts]
         try:
-            return as_labels(map(text_label, names))
+            return as_labels(map(self._label, names))
         except InputError as error:
             hint = " If the file has several groups, give --by." * ("more than once" in str(error))
             raise InputError(f"{source}: {error}{hint}") from None
@@ -35,9 +40,11 @@ class Spellings:
     def of_repeated(self, role: str, texts: Iterable[str], source: str) -> dict[str, Label]:
         """For a column in which labels recur."""
         found = {text: self.first.setdefault((role, self._key(text)), text) for text in dict.fromkeys(texts)}
+        names = set(found.values())
+        found = {x: stem if (stem := unmarked_label(name, False)) in names else name for x, name in found.items()}
         times = Counter(found.values())
         if alike := [text for text, name in found.items() if times[name] > 1]:
             warn_input(
                 f"{source}: {listed(map(repr, alike))} were taken as the same. If they are not, add --match-case."
             )
-        return {text: text_label(name) for text, name in found.items()}
+        return {text: self._label(name) for text, name in found.items()}

@@ -4,26 +4,28 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from dicezoo.problems.inputs.numerals import is_numeral
-from dicezoo.problems.inputs.numerals import looks_like_value
-from dicezoo.problems.inputs.sheets import Row
-from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.footnotes import opens_footnote
+from dicezoo.problems.inputs.header_rows import Evidence, header_depth, with_one_header
 from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
+from dicezoo.problems.inputs.numerals import is_error, is_numeral, looks_like_value
+from dicezoo.problems.inputs.sheets import Row, Sheet
 from dicezoo.runtime.input_warnings import warn_input
 
 MOST_TITLE_ROWS = 20
 
 
-def tidied(sheet: Sheet, is_whole: bool = True) -> Sheet:
+def tidied(sheet: Sheet, is_whole: bool = True, header_rows: int | None = None) -> Sheet:
     """`is_whole` is false for the first rows of a file, whose columns must stay in their places."""
-    if not sheet.rows or (sheet.source.unit != "line" and sheet.top in (["item"], ["label", "amount"])):
+    if not sheet.rows or (sheet.origin.unit != "line" and sheet.top in (["item"], ["label", "amount"])):
         return replace(sheet, headed=bool(sheet.rows))
     if is_whole:
         sheet = _without_empty_columns(sheet)
-    sheet = _without_titles(sheet)
+    sheet = sheet if sheet.headed else _without_titles(sheet)
     if is_whole:
-        sheet = _without_empty_columns(sheet.with_rows(_without_footnotes(sheet.rows)))
-    return _with_corner(sheet.with_rows(_without_units(sheet.rows)))
+        sheet = _without_empty_columns(without_footnotes(sheet))
+    if header_rows is None:
+        sheet = _without_units(sheet)
+    return _with_corner(with_one_header(sheet, header_rows))
 
 
 def _width(rows: list[Row]) -> int:
@@ -50,7 +52,11 @@ def _without_titles(sheet: Sheet) -> Sheet:
     rows, width = sheet.rows, _width(sheet.rows)
     start = _after_a_gap(rows, width)
     while start < min(len(rows) - 1, MOST_TITLE_ROWS) and _is_title(rows[start], rows[start + 1], width):
+        if _opens_header(rows[start : start + 250]):
+            break
         start += 1
+    if start:
+        sheet.notes.leave_out(f"{start} line{'s' * (start > 1)} above the table")
     doubtful = [row for row in rows[:start] if row.cells[0][:1] != "#" and _could_be_data(row, rows[start], width)]
     if doubtful:
         warn_input(
@@ -58,6 +64,15 @@ def _without_titles(sheet: Sheet) -> Sheet:
             f"--skip {rows[start].line - 1} confirms that, and --skip 0 keeps it."
         )
     return sheet.with_rows(rows[start:])
+
+
+def _opens_header(rows: list[Row]) -> bool:
+    """Whether a row that could be a title is the first of several rows of headings."""
+    first, second = rows[0].cells, rows[1].cells
+    spans_columns = len(first) > 1 and len(set(second[1:])) < len(second) - 1
+    if first[0].startswith("#") or rows[1].line > rows[0].line + 1 or (len(first) == 1 and second[0]):
+        return False
+    return header_depth(rows)[1] >= (Evidence.LIKELY if spans_columns or not second[0] else Evidence.SURE)
 
 
 def _after_a_gap(rows: list[Row], width: int) -> int:
@@ -75,13 +90,19 @@ def _after_a_gap(rows: list[Row], width: int) -> int:
 
 
 def _is_data(row: Row) -> bool:
+    if any(map(is_error, row.cells)):
+        return True
     words = " ".join(row.cells).split()
     return (len(words) <= 2 and is_numeral(words[-1])) or all(len(word) == 1 for word in words)
 
 
 def _is_title(row: Row, below: Row, width: int) -> bool:
     filled = [cell for cell in row.cells if cell]
-    if filled[0].startswith("#") and (len(row.cells) != width or _is_header(below) or filled[0].count(":")):
+    if (
+        filled[0].startswith("#")
+        and not is_error(filled[0])
+        and (len(row.cells) != width or _is_header(below) or filled[0].count(":"))
+    ):
         return True
     if width > 1 and len(row.cells) == 1:
         return not all(map(is_numeral, filled[0].split())) and not _is_data(row)
@@ -101,23 +122,34 @@ def _could_be_data(row: Row, first: Row, width: int) -> bool:
     return not _is_header(first) or (len(row.cells) > 1 and not _is_header(row))
 
 
-def _without_footnotes(rows: list[Row]) -> list[Row]:
-    end, width = len(rows), _width(rows)
-    while end > 2 and not _is_data(rows[end - 1]) and (len(rows[end - 1].cells) == 1 or _is_header(rows[end - 1])):
-        text, is_apart = rows[end - 1].cells[0], rows[end - 1].line > rows[end - 2].line + 1
-        is_marked = re.match(r"(?i)(sources?|notes?|quelle)\b.*:|[#*]+ ?[^\W\d].* ", text)
-        if not (is_marked or (is_apart and width > 1 and len(rows[end - 1].cells) == 1 and text.count(" ") > 1)):
+def without_footnotes(sheet: Sheet) -> Sheet:
+    rows = sheet.rows
+    end, width = len(rows), _width(rows) if rows else 0
+    for place in range(len(rows) - 1, max(len(rows) - MOST_TITLE_ROWS, 1), -1):
+        row, text = rows[place], rows[place].cells[0]
+        is_alone = not any(row.cells[1:])
+        if not text or _is_data(row) or not (is_alone or _is_header(row)):
             break
-        end -= 1
-    return rows[:end]
+        is_marked = re.match(r"(?i)(sources?|notes?|quelle)\b.*:|[#*]+ ?[^\W\d].* ", text)
+        is_apart = row.line > rows[place - 1].line + 1 and text.count(" ") > 1
+        if is_marked or (width > 1 and is_alone and (is_apart or opens_footnote(text))):
+            end = place
+        elif not (width > 1 and is_alone and text.count(" ") > 1):
+            break
+    if end < len(rows):
+        sheet.notes.leave_out(f"{len(rows) - end} line{'s' * (len(rows) - end > 1)} of notes below the table")
+    return sheet.with_rows(rows[:end])
 
 
-def _without_units(rows: list[Row]) -> list[Row]:
+def _without_units(sheet: Sheet) -> Sheet:
     def is_unit(cell: str) -> bool:
         return bool(re.fullmatch(r"|[-\u2013]|[(\[]\D*[)\]]", cell))
 
-    has_units = len(rows) > 2 and _is_header(rows[0]) and all(map(is_unit, rows[1].cells))
-    return [rows[0], *rows[2:]] if has_units else rows
+    rows = sheet.rows
+    if len(rows) > 2 and _is_header(rows[0]) and all(map(is_unit, rows[1].cells)):
+        sheet.notes.leave_out("a row of units")
+        return sheet.with_rows([rows[0], *rows[2:]])
+    return sheet
 
 
 def _with_corner(sheet: Sheet) -> Sheet:
@@ -134,7 +166,7 @@ def _with_corner(sheet: Sheet) -> Sheet:
 
 def split_on_spaces(sheet: Sheet) -> Sheet:
     """Plain text. A label may have spaces, as may a column of numbers such as 1 203."""
-    if sheet.source.unit != "line" or any(len(row.cells) > 1 for row in sheet.rows):
+    if sheet.origin.unit != "line" or any(len(row.cells) > 1 for row in sheet.rows):
         return sheet
     lines = [re.split(r"[ \t]+", row.cells[0]) for row in sheet.rows]
     trailing = [
@@ -148,4 +180,4 @@ def split_on_spaces(sheet: Sheet) -> Sheet:
     for row, words, count in zip(sheet.rows, lines, trailing, strict=True):
         label = words[:-size] if 0 < count < len(words) else words[:1]
         found.append(Row(row.line, [" ".join(label), *words[len(label) :]]))
-    return tidied(sheet.with_rows(found))
+    return tidied(replace(sheet, rows=found, cut_short=frozenset(row.line for row in found if len(row.cells) == 1)))

@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
-from dicezoo.problems.base import Label
+import numpy as np
+
 from dicezoo.problems.inputs.labels import (
     MAX_FACES,
+    Label,
     aligned,
     as_label,
     as_labels,
@@ -26,7 +28,7 @@ def tally(rolls: Iterable[Any]) -> dict[Label, int]:
     if hasattr(rolls, "keys") and not hasattr(rolls, "ndim"):
         raise InputError("The throws are a dict. Give a list of faces, or pass counts to the constructor itself.")
     try:
-        seen = Counter(as_list(rolls, "The list of throws"))
+        seen = _counted(rolls)
     except TypeError:
         raise InputError("The list of throws holds lists. Give one face a throw.") from None
     missing = sum(times for face, times in seen.items() if is_missing(face))
@@ -34,8 +36,17 @@ def tally(rolls: Iterable[Any]) -> dict[Label, int]:
         raise InputError(f"{missing} of the throws are missing (None or NaN). Drop them, or give them a label.")
     by_name: Counter[str] = Counter()
     for face, times in seen.items():
-        by_name[name_of(face)] += times
+        by_name[name_of(face)] += int(times)
     return {face: by_name[name_of(face)] for face in declared_faces(rolls) or in_face_order(seen)}
+
+
+def _counted(rolls: Any) -> dict[Any, int]:
+    """Arrays and Series are counted by their own libraries, which is many times quicker."""
+    if getattr(rolls, "ndim", 0) == 1 and hasattr(rolls, "iloc") and rolls.dtype != object:
+        return dict(rolls.value_counts(dropna=False, sort=False).items())
+    if isinstance(rolls, np.ndarray) and rolls.ndim == 1 and rolls.dtype.kind in "iuf":
+        return dict(zip(*(x.tolist() for x in np.unique(rolls, return_counts=True)), strict=True))
+    return Counter(as_list(rolls, "The list of throws"))
 
 
 def declared_faces(rolls: object) -> tuple[Label, ...] | None:

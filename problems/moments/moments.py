@@ -14,9 +14,9 @@ from dicezoo.maxent.distribution import Solution, nearest
 from dicezoo.maxent.geometry import Geometry, geometry_of
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
-from dicezoo.problems.base import Label
+from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import as_list, positions, split
+from dicezoo.problems.inputs.labels import Label, as_list, positions, split
 from dicezoo.problems.moments.valued_faces import Rows, ValuedFaces, bounded_number, rows_of
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
@@ -49,6 +49,7 @@ class Moments(ValuedFaces):
     rounding: tuple[float, ...]
     fusion: str
 
+    @accounts_for_input
     def __init__(
         self,
         values: Any,

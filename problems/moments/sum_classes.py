@@ -7,9 +7,8 @@ from itertools import pairwise
 from numbers import Number
 from typing import Any
 
-from dicezoo.problems.base import Label
 from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import as_label, as_labels, split
+from dicezoo.problems.inputs.labels import Label, as_label, as_labels, split
 from dicezoo.runtime.errors import InputError
 
 type Throws = tuple[tuple[int, float], ...]

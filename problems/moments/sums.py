@@ -16,8 +16,10 @@ from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import in_full
 from dicezoo.maxent.sums import Events, approximate_geometry
-from dicezoo.problems.base import Label
+from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.labels import Label
+from dicezoo.problems.inputs.objects import read_counts
 from dicezoo.problems.moments.lattice import Lattice
 from dicezoo.problems.moments.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
 from dicezoo.problems.moments.valued_faces import ValuedFaces, bounded_number
@@ -52,6 +54,7 @@ class Sums(ValuedFaces):
     rounding: float | None
     histogram: Histogram | None
 
+    @accounts_for_input
     def __init__(
         self,
         values: Any,
@@ -73,7 +76,7 @@ class Sums(ValuedFaces):
             values=self._line_up([values], faces, weight, reference, counts)[0],
             mean=None if mean is None else bounded_number(mean, "The mean"),
             throws=as_throws(throws),
-            histogram=None if histogram is None else as_histogram(histogram),
+            histogram=None if histogram is None else as_histogram(read_counts(histogram, "The histogram")),
             rounding=None
             if rounding is None
             else numbers.non_negative(bounded_number(rounding, "rounding"), "The rounding"),

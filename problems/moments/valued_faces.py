@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.modes import Density
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs import numbers
+from dicezoo.problems.inputs.foreign_tables import from_foreign
 from dicezoo.problems.inputs.labels import (
+    Label,
     aligned,
     aligned_weights,
     as_faces,
@@ -23,6 +25,7 @@ from dicezoo.problems.inputs.labels import (
     split,
     without_row_numbers,
 )
+from dicezoo.problems.inputs.objects import read_counts, read_numbers
 from dicezoo.problems.inputs.tallies import aligned_counts
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
@@ -43,8 +46,11 @@ class ValuedFaces(Problem):
 
     def _line_up(self, rows: Sequence[Any], faces: Any, weight: Any, reference: Any, counts: Any) -> Rows:
         """Sets the fields above, and returns the rows of values in the faces' order."""
+        faces = None if faces is None else as_faces(faces)
+        named = faces or split(rows[0], "values")[0]
+        counts, reference = read_counts(counts, "The counts", named), read_numbers(reference, "The reference", named)
         reference, counts, *rows = map(without_row_numbers, (reference, counts, *rows))
-        names = _faces_of(rows, counts, reference) if faces is None else as_faces(faces)
+        names = _faces_of(rows, counts, reference) if faces is None else faces
         if len(names) < 2:
             raise InputError(f"There is {listed(names) or 'no face'} and no other face. Give two values or more.")
         if numbers.non_negative(weight, "The weight") > MOST_WEIGHT:
@@ -87,7 +93,7 @@ class ValuedFaces(Problem):
 
 def rows_of(values: Any) -> tuple[tuple[Label, ...] | None, list[Any]]:
     """The vectors' names, if they have any, and the vectors."""
-    values = without_row_numbers(values)
+    values = without_row_numbers(from_foreign(values))
     if hasattr(values, "columns"):
         values = dict(values.items())
     names, items = (None, list(values)) if getattr(values, "ndim", 1) == 2 else split(values, "values")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +12,14 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.sets import Sets, approximate_geometry
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.face_sets import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
-from dicezoo.problems.inputs.labels import listed, name_of, without_row_numbers
-from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, means_no_answer, read_survey
+from dicezoo.problems.inputs.labels import Label, as_faces, listed, name_of, without_row_numbers
+from dicezoo.problems.inputs.no_answer import means_no_answer
+from dicezoo.problems.inputs.objects import named, read_counts
+from dicezoo.problems.inputs.provenance import already_interpreted
+from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, read_survey
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
@@ -45,6 +49,7 @@ class Partial(Problem):
     events: tuple[tuple[str, Faces], ...]
     questions: Questions
 
+    @accounts_for_input
     def __init__(
         self,
         counts: Any,
@@ -56,7 +61,13 @@ class Partial(Problem):
         events: Any = (),
         questions: Any = (),
     ) -> None:
-        records, stars = records_and_stars(without_row_numbers(counts))
+        faces = faces if faces is None or isinstance(faces, Real) else as_faces(faces)
+        records, stars = records_and_stars(without_row_numbers(read_counts(counts, "The counts", faces)))
+        kept = [
+            *named(faces),
+            *(x for _, event in _named(events) if not isinstance(event, Mapping) for x in faces_in(event)),
+        ]
+        unanswered = _take_unanswered(records, kept)
         names = faces_of(records, faces)
         if len(names) < 2:
             raise InputError(f"There is {listed(names) or 'no face'} and no other. Name them all with faces (--faces).")
@@ -64,40 +75,40 @@ class Partial(Problem):
         by_place: Counter[tuple[int, ...]] = Counter()
         for record, count in records.items():
             by_place[places_of(record, self._places, "The counts")] += count
-        by_place.update(self._starred(by_place, stars, total, numbers.one_of(star, STARS, "The star")))
+        by_place.update(self._starred(by_place, stars, total, numbers.one_of(star, STARS, "The star"), unanswered))
+        by_place[tuple(range(len(names)))] += unanswered
         # Every face is listed, so that the stored counts leave none out.
         singles = [((face,), by_place.pop((place,), 0)) for place, face in enumerate(names)]
         self._freeze(
             counts=(*singles, *((tuple(names[i] for i in places), n) for places, n in by_place.items() if n)),
             events=tuple((str(name), self._faces_in(event)) for name, event in _named(events)),
         )
-        if vague := [face for face in names if means_no_answer(face)]:
-            warn_input(
-                f"{listed(vague)} was taken as a face. If it means any face, write it as * with the star unknown."
-            )
         if not self.alpha.all():
             raise InputError(f"The prior is {prior!r}, which has zeros. Give one above zero, such as jeffreys.")
         if len(by_place) * len(names) > MOST_MEMBERS:
             raise InputError(f"There are {len(by_place):,} sets of {len(names):,} faces. Merge faces or sets.")
 
     @classmethod
+    @accounts_for_input
     def from_survey(cls, table: Any, *, count: str | None = None, unknown: Any = (), **options: Any) -> Self:
         """One column a question. The faces are the cells of their table, labelled as "yes,no".
 
         Args:
-            table: A DataFrame or a dict of columns. An answer may be a set, as "yes|maybe".
+            table: A DataFrame, a dict of columns, or what `read` returns. An answer may be a set, as "yes|maybe".
+                Columns of identifiers and times are left out.
             count: The column that says how many gave each row: by default one called count, else 1 a row.
             unknown: Answers that mean "do not know", beyond blanks, NA, "missing", "don't know" and the like.
             options: `prior` and `events`.
         """
-        questions, records = read_survey(table, count, unknown)
+        questions, records = read_survey(table, count, unknown, [x for _, x in _named(options.get("events", ()))])
         cells = cells_of(answers for _, answers in questions)
-        return cls({(cell,): 0 for cell in cells} | records, faces=cells, questions=questions, **options)
+        with already_interpreted():
+            return cls({(cell,): 0 for cell in cells} | records, faces=cells, questions=questions, **options)
 
     def _starred(
-        self, records: Counter[tuple[int, ...]], stars: int, total: int | None, star: str
+        self, records: Counter[tuple[int, ...]], stars: int, total: int | None, star: str, unanswered: int
     ) -> dict[tuple[int, ...], int]:
-        everything, counted = range(len(self.faces)), records.total() + stars
+        everything, counted = range(len(self.faces)), records.total() + stars + unanswered
         rest = tuple(sorted(set(everything) - {place for places in records for place in places}))
         if total is None and rest and not stars and all(len(places) == 1 for places in records):
             raise InputError(
@@ -173,6 +184,18 @@ class Partial(Problem):
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
         return {"counts": (("face",), self.n.astype(np.int64)), "sets": (("set",), self.sets.counts.astype(np.int64))}
+
+
+def _take_unanswered(records: Counter[Faces], kept: list[Any]) -> int:
+    """Remove the records of "don't know", which could be any face, and return their number."""
+    vague = [record for record in records if len(record) == 1 and means_no_answer(record[0]) and record[0] not in kept]
+    if not vague:
+        return 0
+    warn_input(
+        f"{listed(repr(face) for (face,) in vague)} was read as no answer, which could stand for any face. "
+        "If it is a face of its own, name all the faces with faces (--faces)."
+    )
+    return sum(map(records.pop, vague))
 
 
 def _named(events: Any) -> Iterable[tuple[Any, Any]]:

@@ -9,9 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import aligned, as_faces, numbered, split
+from dicezoo.problems.inputs.labels import Label, aligned, as_faces, numbered, split
+from dicezoo.problems.inputs.objects import read_numbers
+from dicezoo.problems.inputs.provenance import already_interpreted
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sum_classes import Throws, as_throws
 from dicezoo.problems.partial.partial import Partial
@@ -52,6 +54,7 @@ class Shares(Problem):
     route: str
     prior: Prior
 
+    @accounts_for_input
     def __init__(
         self,
         shares: Any,
@@ -62,8 +65,10 @@ class Shares(Problem):
         prior: Any = "uniform",
         faces: int | Iterable[Any] | None = None,
     ) -> None:
+        faces = None if faces is None else as_faces(faces)
+        shares = read_numbers(shares, "The shares", faces)
         labels, values = split(shares, "The shares")
-        names = as_faces(faces) if faces is not None else labels or numbered(len(values))
+        names = faces if faces is not None else labels or numbered(len(values))
         if len(names) < 2:
             raise InputError(f"There are {len(names)} shares. Give two or more, the rest among them.")
         given = {name for name, value in (("total", total), ("sigma", sigma)) if value is not None}
@@ -80,6 +85,7 @@ class Shares(Problem):
         self._require_suited(given)
 
     @classmethod
+    @accounts_for_input
     def from_stars(cls, partial: Partial, **options: Any) -> Self:
         """The paper's shares: each record of a set is spread evenly. A route that needs a total gets the throws."""
         if not isinstance(partial, Partial) or not partial.throws:
@@ -88,7 +94,8 @@ class Shares(Problem):
         shares = (partial.n + sets.counts @ sets.shares(np.ones(len(partial.faces)))) / partial.throws
         if "total" in ROUTES.get(options.get("route") or ("noisy" if options.get("sigma") else "counts"), ()):
             options["total"] = options.get("total") or int(partial.throws)
-        return cls(dict(zip(partial.faces, shares.tolist(), strict=True)), **options)
+        with already_interpreted():
+            return cls(dict(zip(partial.faces, shares.tolist(), strict=True)), **options)
 
     def _require_whole(self) -> None:
         """Each share may be off by half of the finest digit that any shows, and their sum by 5% at most."""
@@ -134,7 +141,10 @@ class Shares(Problem):
     def as_moments(self) -> Moments:
         """The noisy routes are Problem 6, with one mean a face."""
         weight = self.totals[0][0] if self.route == "multiplicity" else 1.0
-        return Moments(np.eye(len(self.d)), self.d, sigma=self.sigma, weight=weight, faces=list(map(str, self.faces)))
+        with already_interpreted():
+            return Moments(
+                np.eye(len(self.d)), self.d, sigma=self.sigma, weight=weight, faces=list(map(str, self.faces))
+            )
 
     @property
     def fixed(self) -> dict[str, Mask]:

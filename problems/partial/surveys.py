@@ -2,69 +2,108 @@
 
 import itertools
 import math
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from dicezoo.problems.base import Label
-from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.face_sets import Faces, faces_in
-from dicezoo.problems.inputs.headings import COUNT_NAMES
-from dicezoo.problems.inputs.labels import is_missing, listed, name_of
-from dicezoo.problems.inputs.tallies import declared_faces, in_face_order
+from dicezoo.problems.inputs.frames import sheet_of
+from dicezoo.problems.inputs.labels import listed, matches, name_of
+from dicezoo.problems.inputs.no_answer import PLAIN, likely_codes, means_no_answer, plainly
+from dicezoo.problems.inputs.numerals import text_label
+from dicezoo.problems.inputs.provenance import option
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.tallies import in_face_order
+from dicezoo.problems.partial.survey_tables import survey_in
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 type Questions = tuple[tuple[str, tuple[str, ...]], ...]
 
-NO_ANSWER = {"", "*", "?", "dk", "do not know", "dont know", "missing", "n/a", "na", "nan", "no answer", "unknown"}
 MOST_CELLS = 1_000
 
 
-def read_survey(table: Any, count: str | None, unknown: Any) -> tuple[Questions, Counter[Faces]]:
-    if not hasattr(table, "items") or getattr(table, "ndim", 2) != 2:
-        raise InputError(f"The survey is a {type(table).__name__}. Give a DataFrame, or a dict of columns.")
-    columns = {str(name): list(cells) for name, cells in table.items()}
-    count = count or next((name for name in columns if name.casefold() in COUNT_NAMES), None)
-    if count is not None and count not in columns:
-        raise InputError(f"The survey has no column {count!r}. Choose count from: {listed(columns)}.")
-    counts = None if count is None else columns.pop(count)
-    if len({len(cells) for cells in (*columns.values(), *([] if counts is None else [counts]))}) != 1 or not columns:
-        raise InputError(f"The survey has the questions {listed(columns) or '(none)'}. Give columns of one length.")
-    words = unknown if isinstance(unknown, Iterable) and not isinstance(unknown, str) else [unknown]
-    markers = NO_ANSWER | {_plainly(word) for word in words}
-    rows: Counter[tuple[tuple[str, ...], ...]] = Counter()
-    for place, row in enumerate(zip(*columns.values(), strict=True)):
-        answers = tuple(() if _plainly(cell) in markers else tuple(map(name_of, faces_in(cell))) for cell in row)
-        rows[answers] += 1 if counts is None else numbers.whole(counts[place], f"The count in row {place + 1}")
-    declared = {str(name): declared_faces(cells) or () for name, cells in table.items()}
-    questions = _questions({name: [a for a in declared[name] if _plainly(a) not in markers] for name in columns}, rows)
+def read_survey(table: Any, count: str | None, unknown: Any, events: Iterable[Any]) -> tuple[Questions, Counter[Faces]]:
+    """Return the questions with their answers, and how many people gave each set of cells."""
+    conditions = [(str(q), written) for event in events if isinstance(event, Mapping) for q, written in event.items()]
+    wanted = [x for event in events if not isinstance(event, Mapping) for x in faces_in(event)]
+    wanted += [answer for _, written in conditions for answer in faces_in(written)]
+    sheet = sheet_of(table, "The survey", keep=wanted)
+    columns, counts = survey_in(sheet, count, [question for question, _ in conditions], not isinstance(table, Sheet))
+    labels = {name: sheet.value_labels.get(sheet.top[sheet.place_of(name)], {}) for name in columns}
+    seen = {name: dict.fromkeys([*labels[name].values(), *cells]) for name, cells in columns.items()}
+    codes = _unknown_codes(unknown, seen, labels, sheet.name)
+    meanings = {name: _meanings(cells, codes, sheet, name) for name, cells in seen.items()}
+    questions = tuple((name, _answers(meaning, bool(labels[name]))) for name, meaning in meanings.items())
+    _require_size(questions)
+    rows = Counter(zip(*columns.values(), strict=True)) if counts is None else Counter[tuple[str, ...]]()
+    for row, times in zip(zip(*columns.values(), strict=True), counts or (), strict=False):
+        rows[row] += times
     records: Counter[Faces] = Counter()
-    for answers, times in rows.items():
-        records[cells_of(given or all_ for given, (_, all_) in zip(answers, questions, strict=True))] += times
+    for row, times in rows.items():
+        records[cells_of(meanings[name][x] or all_ for x, (name, all_) in zip(row, questions, strict=True))] += times
     return questions, records
 
 
-def means_no_answer(cell: object) -> bool:
-    return _plainly(cell) in NO_ANSWER
+def _answer(cell: object) -> str:
+    """88, 88.0 and "88.0" are one answer."""
+    return name_of(text_label(cell) if isinstance(cell, str) else cell)
 
 
-def _plainly(cell: object) -> str:
-    return "" if is_missing(cell) or cell == "" else re.sub("['\u2019]", "", name_of(cell)).replace("_", " ").casefold()
+def _key(cell: object) -> str:
+    return plainly(text_label(cell.strip()) if isinstance(cell, str) and cell.strip() else cell)
 
 
-def _questions(declared: dict[str, list[Label]], rows: Iterable[tuple[tuple[str, ...], ...]]) -> Questions:
-    questions = tuple(
-        (name, tuple(map(str, answers or in_face_order(answer for row in rows for answer in row[place]))))
-        for place, (name, answers) in enumerate(declared.items())
-    )
+def _unknown_codes(
+    unknown: Any, seen: Mapping[str, Collection[str]], labels: Mapping[str, Mapping[str, str]], source: str
+) -> set[str]:
+    """A word with commas is a list of codes, unless it is an answer. A code stands for its value label too."""
+    words = list(unknown) if isinstance(unknown, Iterable) and not isinstance(unknown, str) else [unknown]
+    present = {_key(cell) for cells in seen.values() for cell in cells}
+    words = [x for word in words for x in (str(word).split(",") if _key(word) not in present else [word])]
+    codes = {_key(word): {_key(word)} for word in words}
+    for code, label in (pair for own in labels.values() for pair in own.items()):
+        codes.get(_key(code), set()).add(_key(label))
+    if unused := [word for word in words if present.isdisjoint(codes[_key(word)]) and _key(word) not in PLAIN]:
+        warn_input(
+            f"{source}: nobody gave the answer {listed(unused)}, which was named as unknown. The answers are "
+            f"{listed(sorted(present - {''}), 12)}. Correct the code, if it was meant to be one of those."
+        )
+    return set().union(*codes.values())
+
+
+def _meanings(cells: Iterable[str], codes: set[str], sheet: Sheet, question: str) -> dict[str, tuple[str, ...]]:
+    """Map each cell to the answers that it allows. An empty tuple allows them all."""
+    found: dict[str, tuple[str, ...]] = {}
+    for cell in cells:
+        is_vague = means_no_answer(cell) and (not cell or not sheet.notes.choices.keeps(cell))
+        found[cell] = () if is_vague or _key(cell) in codes else tuple(map(_answer, faces_in(cell)))
+        if is_vague and _key(cell) not in codes and plainly(cell) not in PLAIN:
+            warn_input(
+                f"{sheet.name}: {cell!r} was read as no answer, which could stand for any of the others. "
+                f"If it is an answer of its own, give {option('keep', cell)}."
+            )
+    answers = {answer for allowed in found.values() for answer in allowed}
+    if odd := [code for code in likely_codes(sorted(answers)) if not sheet.notes.choices.keeps(code)]:
+        warn_input(
+            f"{sheet.name}: {listed(odd)} was counted as an answer to {question}. "
+            f"If it is a code for no answer, give it as unknown (--unknown={','.join(odd)})."
+        )
+    return found
+
+
+def _answers(meanings: dict[str, tuple[str, ...]], are_declared: bool) -> tuple[str, ...]:
+    answers = dict.fromkeys(answer for allowed in meanings.values() for answer in allowed)
+    return tuple(answers if are_declared else map(str, in_face_order(answers)))
+
+
+def _require_size(questions: Questions) -> None:
     if not 2 <= (cells := math.prod(len(answers) for _, answers in questions)) <= MOST_CELLS:
         sizes = listed(f"{name} {len(answers)}" for name, answers in questions)
         raise InputError(
-            f"The survey's table has {cells:,} cells (the answers number: {sizes}). Give from 2 to {MOST_CELLS:,}: "
-            "leave out columns such as names, and those that nobody answered."
+            f"The survey's table has {cells:,} cells (the answers number: {sizes}). Give from 2 to {MOST_CELLS:,}, "
+            "by keeping only the questions that you need (--column)."
         )
-    return questions
 
 
 def cells_of(answers: Iterable[Iterable[str]]) -> Faces:
@@ -77,10 +116,11 @@ def cells_where(questions: Questions, conditions: Mapping[Any, Any]) -> Faces:
     for question, written in conditions.items():
         if str(question) not in chosen:
             raise InputError(f"{question!r} is not a question. Choose from: {listed(chosen) or 'none; give faces'}.")
-        answers = tuple(map(name_of, faces_in(written)))
-        if strangers := [answer for answer in answers if answer not in chosen[str(question)]]:
+        answers, known = tuple(map(_answer, faces_in(written))), chosen[str(question)]
+        places = matches(known, answers)[0]
+        if strangers := [answer for answer, place in zip(answers, places, strict=True) if place is None]:
             raise InputError(
                 f"{listed(strangers)} is no answer to {question}. Choose from: {listed(chosen[str(question)])}."
             )
-        chosen[str(question)] = answers
+        chosen[str(question)] = tuple(known[place] for place in places if place is not None)
     return cells_of(chosen.values())

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.grids import Grid, Labels, Rows, as_grid, as_rows, lined_up, number_or_nan
+from dicezoo.problems.inputs.foreign_tables import from_foreign
+from dicezoo.problems.inputs.grids import Grid, Labels, Rows, as_rows, lined_up, number_or_nan
 from dicezoo.problems.inputs.labels import (
     as_labels,
     as_list,
@@ -19,6 +20,10 @@ from dicezoo.problems.inputs.labels import (
     split,
     without_row_numbers,
 )
+from dicezoo.problems.inputs.objects import named
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.inputs.tables import read_table
+from dicezoo.problems.tables.reading import SIDES, axis_names, oriented, read_margins
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
@@ -35,41 +40,72 @@ class Frame:
     columns: tuple[float | None, ...]
     row_labels: Labels
     column_labels: Labels
+    row_names: frozenset[str]
+    column_names: frozenset[str]
+    gaps: str | None
     reference: Rows | None = None
 
     @classmethod
-    def of(cls, rows: Any, columns: Any, row_labels: Any, column_labels: Any, reference: Any) -> "Frame":
-        sides = [
-            split(without_row_numbers(x), f"The {noun} totals") for x, noun in ((rows, "row"), (columns, "column"))
-        ]
+    def of(
+        cls, rows: Any, columns: Any, row_labels: Any, column_labels: Any, reference: Any, gaps: str | None
+    ) -> "Frame":
+        totals = read_margins(rows, columns)
+        sides = [split(without_row_numbers(x), f"The {noun} totals") for x, noun in zip(totals, SIDES, strict=True)]
+        names = axis_names(*totals)
         shape = len(sides[0][1]), len(sides[1][1])
         if min(shape) < 1 or shape[0] * shape[1] > MOST_CELLS:
             raise InputError(f"The table has {shape[0]:,} by {shape[1]:,} cells. Give from 1 to {MOST_CELLS:,}.")
-        grid = Grid(np.empty((0, 0))) if reference is None else as_grid(reference, "The reference", shape)
+        grid, given = Grid(np.empty((0, 0))), (sides[0][0] or named(row_labels), sides[1][0] or named(column_labels))
+        if reference is not None:
+            grid = read_table(reference, "The reference", shape, [*given[0], *given[1]])
+            grid = oriented(grid, names, (tuple(given[0]), tuple(given[1])), shape, "The reference")
         across, down = (
             _side("row", *sides[0], row_labels, grid.rows, grid.long),
             _side("column", *sides[1], column_labels, grid.columns, grid.long),
         )
         if all(total is None for total in across[1] + down[1]):
             raise InputError("Every total is missing. Give at least one.")
-        frame = cls(across[1], down[1], across[0], down[0])
-        return frame if reference is None else replace(frame, reference=frame.whole_table(grid, "The reference"))
+        frame = cls(across[1], down[1], across[0], down[0], *names, gaps)
+        return frame if reference is None else replace(frame, reference=frame._with_gaps(grid, "The reference"))
+
+    def _grid(self, data: Any, what: str) -> Grid:
+        shape, labels = (len(self.rows), len(self.columns)), (self.row_labels, self.column_labels)
+        grid = read_table(data, what, shape, [*self.row_labels, *self.column_labels])
+        return oriented(grid, (self.row_names, self.column_names), labels, shape, what)
 
     def _table(self, data: Any, what: str) -> Floats:
-        grid = as_grid(data, what, (len(self.rows), len(self.columns)))
-        return lined_up(grid, self.row_labels, self.column_labels, what)
+        return lined_up(self._grid(data, what), self.row_labels, self.column_labels, what)
 
     def _cell(self, where: Any) -> str:
         row, column = np.argwhere(where)[0]
         return f"{self.row_labels[row]}, {self.column_labels[column]}"
 
     def whole_table(self, data: Any, what: str) -> Rows:
-        values = self._table(data, what)
-        if (gaps := np.isnan(values)).any():
+        return self._with_gaps(self._grid(data, what), what)
+
+    def _with_gaps(self, grid: Grid, what: str) -> Rows:
+        """A cell that is NA is unknown, and stays None. One that is left out or empty is zero, as in a sparse table."""
+        values = lined_up(grid, self.row_labels, self.column_labels, what)
+        gaps = np.isnan(values)
+        if self.gaps is not None or not gaps.any():
+            return as_rows(np.nan_to_num(values) if self.gaps == "zero" else values)
+        written = replace(grid, values=np.where(grid.omitted, np.nan, 0.0))
+        zeros = np.isnan(lined_up(written, self.row_labels, self.column_labels, what))
+        # Tables of flows write NA for staying in place, which cannot happen.
+        diagonal = np.equal.outer(*(np.array(list(map(str, x))) for x in (self.row_labels, self.column_labels)))
+        if diagonal.sum() > 2 and gaps[diagonal].all():
+            zeros |= diagonal
+        if zeros.any():
             warn_input(
-                f"{what} lacks {gaps.sum():,} of its cells, the first at {self._cell(gaps)}. They were taken as zero."
+                f"{what} lacks {zeros.sum():,} of its cells, the first at {self._cell(zeros)}. They were taken as "
+                "zero, so they cannot be filled. If they are only unknown, give gaps='unknown' (--gaps unknown)."
             )
-        return as_rows(np.nan_to_num(values))
+        if (unknown := gaps & ~zeros).any():
+            warn_input(
+                f"{what} has NA in {unknown.sum():,} of its cells, the first at {self._cell(unknown)}. They were taken "
+                "as unknown. If they cannot be filled, write 0, or give gaps='zero' (--gaps zero)."
+            )
+        return as_rows(np.where(zeros, 0.0, values))
 
     def known(self, data: Any) -> Rows | None:
         return None if data is None else as_rows(self._table(data, "The table of known cells"))
@@ -97,15 +133,19 @@ def _is_several(data: Any) -> bool:
     first = data[0] if isinstance(data, list | tuple) and data else None
     if isinstance(first, list | tuple):
         return bool(first) and isinstance(first[0], Iterable) and not isinstance(first[0], str)
-    return isinstance(first, Grid | dict) or getattr(first, "ndim", 0) == 2 or hasattr(first, "unstack")
+    return (
+        isinstance(first, Grid | Sheet | dict)
+        or getattr(from_foreign(first), "ndim", 0) == 2
+        or hasattr(first, "unstack")
+    )
 
 
 def _side(
-    noun: str, own: Labels | None, values: Sequence[Any], named: Any, of_reference: Labels | None, long: bool
+    noun: str, own: Labels | None, values: Sequence[Any], given: Any, of_reference: Labels | None, long: bool
 ) -> tuple[Labels, tuple[float | None, ...]]:
-    if named is not None and own is not None:
+    if given is not None and own is not None:
         raise InputError(f"The {noun} totals have labels of their own ({listed(own)}). Leave out {noun}_labels.")
-    labels = own if named is None else as_labels(as_list(named, f"{noun}_labels"))
+    labels = own if given is None else as_labels(as_list(given, f"{noun}_labels"))
     if labels is None and of_reference is not None:
         labels = _adopted(noun, of_reference, len(values), long)
     labels = numbered(len(values)) if labels is None else labels

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.tables.feasibility import Naming
+from dicezoo.maxent.tables.imputation import with_gaps_filled
 from dicezoo.maxent.tables.proportional_fitting import agreeing, naming
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.grids import Labels, Rows
+from dicezoo.problems.inputs.labels import Label
 from dicezoo.problems.tables import arguments
 from dicezoo.problems.tables.layout import Layout
 from dicezoo.runtime.arrays import Floats, Mask
@@ -37,6 +39,7 @@ class MarginData(Problem):
     weight: float | None
     sigma: tuple[float, float]
     rescale: str | None
+    gaps: str | None
 
     @property
     def model_name(self) -> str:
@@ -98,7 +101,7 @@ class MarginData(Problem):
         if isinstance(self.mean, str):
             return np.asarray(np.indices(self.shape, float)["kl".index(self.mean)] + 1)
         given = self.mean if self.reference is None else self.reference
-        return None if given is None else self.each_cell(given)
+        return None if given is None else with_gaps_filled(self.each_cell(given))
 
     def each_cell(self, given: float | Rows | None, default: float = np.nan) -> Floats:
         return np.broadcast_to(np.array(default if given is None else given, float), self.shape)

@@ -6,6 +6,7 @@ from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.tables import arguments
 from dicezoo.problems.tables.margin_data import MarginData
@@ -45,8 +46,11 @@ class Margins(MarginData):
         weight: The entropy prior is exp(−weight·KL(shares, the reference's)). The default is 1.
         sigma: The sd of each total's error, or a pair for the rows and the columns.
         rescale: "rows" or "columns": the side to scale to the other's total.
+        gaps: What a cell with no number means in the reference and the earlier tables: "unknown" or "zero". By
+            default NA and NaN are unknown, while cells that are left out, empty, or the whole diagonal are zero.
     """
 
+    @accounts_for_input
     def __init__(
         self,
         rows: Any,
@@ -64,8 +68,10 @@ class Margins(MarginData):
         rescale: str | None = None,
         row_labels: Iterable[Any] | None = None,
         column_labels: Iterable[Any] | None = None,
+        gaps: str | None = None,
     ) -> None:
-        frame = arguments.Frame.of(rows, columns, row_labels, column_labels, reference)
+        gaps = None if gaps is None else numbers.one_of(gaps, ("unknown", "zero"), "The meaning of gaps")
+        frame = arguments.Frame.of(rows, columns, row_labels, column_labels, reference, gaps)
         sigmas = (sigma, sigma) if isinstance(sigma, Real) else numbers.pair(sigma, "sigma", "for rows and for columns")
         self._freeze(
             rows=frame.rows,
@@ -74,6 +80,7 @@ class Margins(MarginData):
             column_labels=frame.column_labels,
             prior=numbers.one_of(prior, list(PRIORS), "The prior"),
             reference=frame.reference,
+            gaps=gaps,
             known=frame.known(known),
             mean=arguments.cell_mean(mean),
             sd=frame.spread(sd, "sd", least=0.0),

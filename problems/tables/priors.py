@@ -54,10 +54,17 @@ def cell_prior(problem: MarginData) -> CellPrior:
     learned = None
     if problem.earlier is not None:
         before, after = map(problem.each_cell, problem.earlier)
-        learned = learn(before, after, np.isnan(problem.each_cell(problem.known)))
+        learned = learn(
+            np.nan_to_num(before),
+            np.nan_to_num(after),
+            np.isnan(problem.each_cell(problem.known)) & ~np.isnan(before + after),
+        )
     given = problem.each_cell(problem.concentration, 1)[network.free]
     centre = _fitted(problem, centre, learned.value if learned else given.mean())
     shape = learned.shapes(centre) if learned else given
+    if problem.reference is not None:
+        # A cell that the reference does not know is only a guess, however closely the others keep to it.
+        shape = np.where(np.isnan(problem.each_cell(problem.reference))[network.free], np.minimum(shape, 1), shape)
     if problem.means is None and np.all(shape == 1):
         return flat
     return replace(flat, centre=centre, shape=shape, rate=shape / centre, learned=learned)

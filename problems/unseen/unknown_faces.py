@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from dicezoo.problems.base import Label, Problem
+from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.face_sets import STARS, records_and_stars
+from dicezoo.problems.inputs.foreign_tables import from_foreign
+from dicezoo.problems.inputs.frames import is_table, sheet_of
 from dicezoo.problems.inputs.labels import (
     MAX_FACES,
+    Label,
     aligned,
     as_faces,
     as_labels,
@@ -21,7 +24,11 @@ from dicezoo.problems.inputs.labels import (
     numbered,
     without_row_numbers,
 )
+from dicezoo.problems.inputs.objects import heading_of, read_counts
+from dicezoo.problems.inputs.provenance import already_interpreted
+from dicezoo.problems.inputs.vectors import only
 from dicezoo.problems.unseen.faces_priors import FacesPrior, as_faces_prior, log_prior, mean_of
+from dicezoo.problems.unseen.reading import are_identifiers, frequencies_in
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.errors import InputError
 
@@ -43,7 +50,7 @@ class UnknownFaces(Problem):
         stars: Throws whose face was not recorded.
         star: "above" is a face beyond those counted. "unknown" is any face, and says nothing.
         unlabelled: Whether the faces have names, like species, and not the numbers 1 to K. By default they
-            do if a label is anything but such a number.
+            do if a label is anything but such a number, or if the numbers look like identifiers.
         max_faces: The largest K. By default 1,000, or 20 times the smallest or the prior's mean.
         faces_prior: "uniform", "inverse" (1/K), "geometric:MEAN", "poisson:MEAN", or a dict of weights by K.
         prior: α of each face in a Dirichlet prior: a number, "uniform", "jeffreys", or "learn". Or "lognormal",
@@ -62,6 +69,7 @@ class UnknownFaces(Problem):
     prior: float | str
     predict: int | None
 
+    @accounts_for_input
     def __init__(
         self,
         counts: Any,
@@ -75,8 +83,10 @@ class UnknownFaces(Problem):
         predict: int | None = None,
         faces: Iterable[Any] | None = None,
     ) -> None:
-        if faces is not None:
-            names = as_faces(faces)
+        names = None if faces is None else as_faces(faces)
+        counts = read_counts(counts, "The counts", names)
+        heading = heading_of(counts)
+        if names is not None:
             counts = dict(zip(names, aligned(counts, names, "The counts", numbers.whole, absent=0), strict=True))
         records, starred = records_and_stars(without_row_numbers(counts))
         if sets := ["|".join(map(str, record)) for record in records if len(record) > 1]:
@@ -88,14 +98,20 @@ class UnknownFaces(Problem):
             prior=_as_prior(prior),
             predict=None if predict is None else numbers.whole(predict, "The throws to predict", 1, MOST_PREDICTED),
         )
-        self._keep({record[0]: count for record, count in records.items()}, unlabelled)
+        self._keep({record[0]: count for record, count in records.items()}, unlabelled, heading)
         self._limit(max_faces)
         if self.prior == "lognormal" and self.above:
             raise InputError(f"The lognormal prior cannot use {self.stars} stars above. Give a number, or learn.")
 
     @classmethod
+    @accounts_for_input
     def from_frequencies(cls, frequencies: Any, **options: Any) -> Self:
         """How many faces were seen once, twice, …: as a list, or a dict by the number of times."""
+        if is_table(from_foreign(frequencies)):
+            sheet = sheet_of(frequencies, "The frequencies")
+            frequencies = only(frequencies_in(sheet), sheet.name)
+        else:
+            frequencies = read_counts(frequencies, "The frequencies")
         records, stars = records_and_stars(frequencies)
         what = "A number of times seen"
         times = [numbers.whole(record[0] if len(record) == 1 else record, what, least=1) for record in records]
@@ -104,9 +120,10 @@ class UnknownFaces(Problem):
                 f"The frequencies have a star, or over {MAX_FACES:,} faces. Give how many were seen once, …"
             )
         options["unlabelled"] = True
-        return cls(np.sort(np.repeat(times, list(records.values())))[::-1], **options)
+        with already_interpreted():
+            return cls(np.sort(np.repeat(times, list(records.values())))[::-1], **options)
 
-    def _keep(self, counts: dict[Label, int], unlabelled: bool | None) -> None:
+    def _keep(self, counts: dict[Label, int], unlabelled: bool | None, heading: str) -> None:
         seen = {face: count for face, count in counts.items() if count}
         if not seen:
             raise InputError("No face was seen, so the data say nothing of their number. Give at least one count.")
@@ -114,6 +131,8 @@ class UnknownFaces(Problem):
         if unlabelled is not None and not unlabelled and len(numbers_) < len(counts):
             raise InputError(f"The faces {listed(counts)} are not all numbers from 1. Take them as unlabelled.")
         named = bool(unlabelled) or len(numbers_) < len(counts)
+        if not named and unlabelled is None:
+            named = are_identifiers(counts, heading)
         # A zero after the last face seen shows that it exists only if the stars lie beyond it.
         faces = as_labels(seen) if named else numbered(max(face for face in numbers_ if self.above or face in seen))
         self._freeze(

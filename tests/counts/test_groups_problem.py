@@ -29,7 +29,6 @@ def test_throws_share_every_face_seen():
     ("data", "options", "message"),
     [
         ([[1, 2]], {}, "two or more"),
-        (pd.DataFrame({"face": [1, 2], "a": [5, 6], "b": [7, 8]}), {}, r"set_index\('face'\)"),
         ([1, 2], {}, "Data set 1 is 1"),
         ([[1, 2], [1, 2, 3]], {}, "Data set 2 has 3 values for 2 faces"),
         ([{"a": 1, "b": 2}, {"a": 1, "B": 2}], {}, "has B and lacks b"),

@@ -67,7 +67,7 @@ def test_whole_percentages_are_warned_of_until_the_population_is_given():
 
 @pytest.mark.parametrize("extra", [{"year": 2020}, {"code": [101, 102, 103, 104]}, {"voters": SIZES}])
 def test_a_column_of_both_tables_is_no_category(extra):
-    with pytest.warns(InputWarning, match="the same in both tables"):
+    with pytest.warns(InputWarning, match="the same in both tables|the sum of the others"):
         assert_read(dz.Ecological(AGES.assign(**extra), VOTES.assign(**extra).rename(columns=str.title)))
 
 
@@ -89,15 +89,15 @@ def test_the_units_numbers_are_no_category(ours, theirs, place):
 
 
 def test_numbers_under_two_unknown_names_are_warned_of():
-    with pytest.warns(InputWarning, match="town and code hold the same numbers"):
-        dz.Ecological(with_numbers(AGES, "town"), with_numbers(VOTES, "code"))
+    with pytest.warns(InputWarning, match="town and number hold the same numbers"):
+        dz.Ecological(with_numbers(AGES, "town"), with_numbers(VOTES, "number"))
 
 
 def test_totals_are_no_category_and_no_unit():
     ages = AGES.assign(Total=SIZES).set_axis(list("abcd"))
     ages.loc["Total"] = ages.sum()
     assert_read(dz.Ecological(ages, VOTES))
-    with pytest.warns(InputWarning, match="voters that is the sum of the others"):
+    with pytest.warns(InputWarning, match="'voters' is the sum of the others"):
         assert_read(dz.Ecological(AGES, VOTES.assign(voters=SIZES)))
 
 

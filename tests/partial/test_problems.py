@@ -96,9 +96,10 @@ def test_a_survey_keeps_the_answers_that_nobody_gave():
     assert dz.Partial.from_survey(table, unknown=99).faces == ("3", "2", "1")
 
 
-def test_a_face_called_dont_know_is_warned_of():
-    with pytest.warns(InputWarning, match="dk was taken as a face"):
-        dz.Partial({"yes": 4, "no": 3, "dk": 3})
+def test_a_face_called_dont_know_is_no_answer_unless_the_faces_name_it():
+    with pytest.warns(InputWarning, match="'dk' was read as no answer"):
+        assert dz.Partial({"yes": 4, "no": 3, "dk": 3}) == dz.Partial({"yes": 4, "no": 3, "*": 3}, star="unknown")
+    assert dz.Partial({"yes": 4, "no": 3, "dk": 3}, faces=["yes", "no", "dk"]).n.tolist() == [4, 3, 3]
 
 
 def test_single_precision_is_no_rounding():

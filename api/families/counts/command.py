@@ -7,13 +7,15 @@ from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, question
-from dicezoo.arguments.reader import Reader, only
+from dicezoo.arguments.reader import Reader, holds_answers
 from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.counts.data_sets import as_successes, data_sets_in, named_sets, names_data_sets
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.problems.counts.trials import outcome_columns, trial_columns_of
 from dicezoo.problems.inputs.tallies import in_face_order, warn_of_order_of_appearance
+from dicezoo.runtime.errors import InputError
 
-GROUP_NAMES = {"group", "die", "sample", "data set", "dataset"}
 Values = Annotated[list[str] | None, assumed("G1,G2,...", "A way in which the die may be off; may be repeated.")]
 Reference = Annotated[str | None, assumed("Q1,Q2,...", "Weights of the untilted die; fair by default.")]
 Sd = Annotated[float, assumed("S", "The prior sd of each multiplier, for values scaled to an sd of 1.")]
@@ -29,7 +31,9 @@ def counts(
     likelihood: Annotated[
         str, Option(metavar="NAME", help="multinomial, per-face or binomial-product.")
     ] = "multinomial",
-    null: Annotated[str | None, question("P1,P2,...", "Weights of the die to test against; fair by default.")] = None,
+    null: Annotated[
+        str | None, question("WEIGHTS", "The die to test against, as 9:3:3:1 or FILE:COLUMN. It is fair by default.")
+    ] = None,
     tolerance: Annotated[float | None, question("E", "P(every face is within E of the null).")] = None,
     between: Annotated[str | None, question("A,B", "P(A < theta < B) for each face.")] = None,
     predict: Annotated[int | None, question("M", "The counts in the next M throws.")] = None,
@@ -43,13 +47,13 @@ def counts(
     problem = Counts(
         reader.counts(data, rolls, column),
         faces=parsing.faces(faces),
-        prior=(pseudo_counts := parsing.prior(prior)),
+        prior=(pseudo_counts := reader.prior(prior)),
         likelihood=likelihood,
-        null=(weights := parsing.vector(null, "--null")),
+        null=(weights := reader.weights(null, "--null")),
         tolerance=tolerance,
         between=parsing.vector(between, "--between"),
         predict=predict,
-        values=(numbers := parsing.vector(values, "--values")),
+        values=(numbers := reader.weights(values, "--values")),
         sum_of=sum_of,
     )
     if rolls and faces is None:
@@ -67,41 +71,54 @@ def same(
     prior: options.Prior = "uniform",
     relation: Annotated[str, Option(metavar="NAME", help="Fit different, related or same dice.")] = "different",
     kappa_prior: Annotated[str | None, Option(metavar="MEDIAN,SD", help="Log-normal prior of related dice.")] = None,
+    trials: options.Trials = None,
+    successes: options.Successes = None,
 ) -> Groups:
     """Do two or more data sets come from the same die?
 
     Example: dicezoo same paper:1 paper:2
     """
     kappa = parsing.vector(kappa_prior, "--kappa-prior")
-    found = data_sets(reader, data, rolls, column, group)
-    return as_groups(found, bool(rolls or group), faces, prior).changed(relation=relation, kappa_prior=kappa)
+    found = data_sets(reader, data, rolls, column, group, outcome_columns(trials, successes), faces is None)
+    return as_groups(reader, found, bool(rolls or group), faces, prior).changed(relation=relation, kappa_prior=kappa)
 
 
 def data_sets(
-    reader: Reader, sources: list[str], rolls: bool | None, columns: list[str] | None, group: str | None
+    reader: Reader,
+    sources: list[str],
+    rolls: bool | None,
+    columns: list[str] | None,
+    group: str | None,
+    outcomes: tuple[str, str] | None,
+    may_be_trials: bool,
 ) -> list[tuple[str, str, Any]]:
-    """Each one's file, name and counts. A file's first column names its data sets if it is called group."""
+    """Return each data set's file, name and counts."""
     found = []
     for source in sources:
-        sheet = reader.file(source) if group or not rolls else None
-        by = group or (sheet and sheet.rows and sheet.top[0].casefold() in GROUP_NAMES and sheet.top[0])
-        if sheet and by:
-            parts = sheet.groups(by, "--group").items()
-            sets = {name: only(reader.in_sheet(part, rolls, columns or []), source) for name, part in parts}
-            faces = dict.fromkeys(face for counts in sets.values() for face in counts if isinstance(counts, dict))
-            sets = {name: dict.fromkeys(faces, 0) | counts if faces else counts for name, counts in sets.items()}
+        sheet = reader.file(source, columns or ()) if group or outcomes or not rolls else None
+        if outcomes and (sheet is None or rolls):
+            raise InputError(
+                f"--trials and --successes name columns of counts, and {source} has none. Give a file of them."
+            )
+        pair = outcomes or (trial_columns_of(sheet) if sheet and may_be_trials and not rolls else None)
+        if sheet and (pair or group or names_data_sets(sheet)):
+            sets = data_sets_in(sheet, group, bool(rolls) or (rolls is None and holds_answers(sheet)), pair, False)
         else:
             sets = reader.data_sets(source, rolls, columns or [])
-        found += [(source, name, counts) for name, counts in sets.items()]
+        found += [(parsing.file_and_column(source)[0], name, counts) for name, counts in sets.items()]
     return found
 
 
-def as_groups(found: list[tuple[str, str, Any]], may_lack_faces: bool, faces: str | None, prior: str) -> Groups:
-    sets, names, pseudo_counts = [counts for *_, counts in found], parsing.faces(faces), parsing.prior(prior)
-    if names is None and may_lack_faces and all(isinstance(counts, dict) for counts in sets):
-        names = in_face_order(face for counts in sets for face in counts)
+def as_groups(
+    reader: Reader, found: list[tuple[str, str, Any]], may_lack_faces: bool, faces: str | None, prior: str
+) -> Groups:
+    named = named_sets([counts for *_, counts in found], _group_names([origin[:2] for origin in found]))
+    names, pseudo_counts = parsing.faces(faces), reader.prior(prior)
+    sets = as_successes(named) if names is None else named
+    if names is None and may_lack_faces and all(isinstance(counts, dict) for counts in sets.values()):
+        names = in_face_order(face for counts in sets.values() for face in counts)
         warn_of_order_of_appearance(names, {"prior": pseudo_counts})
-    return Groups(sets, groups=_group_names([origin[:2] for origin in found]), faces=names, prior=pseudo_counts)
+    return Groups(sets, faces=names, prior=pseudo_counts)
 
 
 def _group_names(origins: list[tuple[str, str]]) -> list[str] | None:
@@ -126,12 +143,14 @@ def tilted(
 
     Example: dicezoo tilted 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
     """
-    return tilted_die(reader.counts(data, rolls, column), values or [], reference, sd, faces)
+    return tilted_die(reader, reader.counts(data, rolls, column), values or [], reference, sd, faces)
 
 
-def tilted_die(counts: Any, values: list[str], reference: str | None, sd: float, faces: str | None) -> Tilted:
-    rows = [parsing.range_or_vector(text, "--values") for text in values]
-    weights = parsing.vector(reference, "--reference")
+def tilted_die(
+    reader: Reader, counts: Any, values: list[str], reference: str | None, sd: float, faces: str | None
+) -> Tilted:
+    rows = list(map(reader.values, values))
+    weights = reader.weights(reference, "--reference")
     return Tilted(counts, rows, reference=weights, sd=sd, faces=parsing.faces(faces))
 
 

@@ -13,8 +13,8 @@ from dicezoo.compare.exact.marginals import Beta, Posterior
 from dicezoo.families.counts.bayes_factors import weigh
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.base import Label
 from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.inputs.labels import Label
 from dicezoo.runtime.arrays import Floats
 
 # The number of pairs grows as the square of this.

@@ -4,20 +4,22 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from dicezoo.arguments import parsing
+from dicezoo.arguments import options
 from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
-from dicezoo.problems.ecological.unit_tables import units_in
 from dicezoo.problems.ecological.ecological import Ecological
-from dicezoo.problems.ecological.populations import POPULATION
-from dicezoo.problems.inputs.grids import Grid
+from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.runtime.errors import InputError
 
 
 def ecological(
     reader: Reader,
-    rows: Annotated[str, Argument(metavar="ROWS", help="A file with one line a unit, and one column a group.")],
+    rows: Annotated[
+        str,
+        Argument(metavar="ROWS", help="A file with one line a unit, and one column a group. FILE:a,b chooses columns."),
+    ],
     columns: Annotated[str, Argument(metavar="COLUMNS", help="The same, with one column an outcome.")],
+    column: options.Columns = None,
     population: Annotated[str | None, known("COLUMN", "For shares: the column of each unit's size.")] = None,
     abstain: Annotated[
         bool, Option("--abstain", help="Count a gap between totals as abstentions.", rich_help_panel="What is known")
@@ -30,19 +32,19 @@ def ecological(
 
     Example: dicezoo ecological parties.csv candidates.csv --units-csv stations.csv
     """
+    chosen = reader.share_out(column, [rows, columns])
 
-    def table(text: str, role: str) -> Grid:
-        if (sheet := reader.file(text)) is None:
+    def table(text: str) -> Sheet:
+        if (sheet := reader.file(text, chosen[text])) is None:
             raise InputError(f"{text!r} is no file. Give one with a header, and then one line a unit.")
-        return units_in(sheet, role, population)
+        return sheet
 
-    tables = table(rows, "row"), table(columns, "column")
-    is_found = any(POPULATION in (one.columns or ()) for one in tables)
     return Ecological(
-        *tables,
-        population=None if is_found else population,
+        table(rows),
+        table(columns),
+        population=population,
         abstain=abstain,
         rescale=rescale,
         context=context,
-        prior=None if prior is None else parsing.prior(prior),
+        prior=None if prior is None else reader.prior(prior),
     )

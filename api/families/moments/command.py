@@ -8,11 +8,10 @@ from typer import Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, known
-from dicezoo.arguments.reader import Reader
+from dicezoo.arguments.reader import Reader, single
 from dicezoo.families.moments.answers import maxent_answers
 from dicezoo.families.moments.report import describe_maxent
-from dicezoo.problems.inputs.numerals import as_number
-from dicezoo.problems.inputs.numerals import is_number
+from dicezoo.problems.inputs.numerals import as_number, is_number
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.report.point import PointEstimate
@@ -30,6 +29,7 @@ def moments(
     histogram: Annotated[str | None, known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
     counts: Annotated[str | None, known("DATA", "The counts of other throws of the same die.")] = None,
     data: Annotated[str | None, known("FILE", "A file whose columns --mean, --sd, --sigma and --throws name.")] = None,
+    column: options.Column = None,
     faces: options.Faces = None,
     weight: Annotated[float, assumed("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,
     reference: Annotated[str | None, assumed("Q1,Q2,...", "Weights of the faces; equal by default.")] = None,
@@ -40,12 +40,12 @@ def moments(
 
     Example: dicezoo moments --values 1,2,3,4,5,6 --mean 4.5
     """
-    cell = _cells_of(reader, data)
-    rows, means = [parsing.range_or_vector(text, "--values") for text in values], [_mean(cell(x)) for x in mean or []]
+    cell, chosen = _cells_of(reader, data), reader.share_out(single(column), [counts, histogram])
+    rows, means = list(map(reader.values, values)), [_mean(cell(x)) for x in mean or []]
     sigmas, steps = _numbers(map(cell, sigma or []), "--sigma"), _numbers(rounding or [], "--rounding")
     shared: dict[str, Any] = {"weight": weight, "faces": parsing.faces(faces)}
-    shared["reference"] = parsing.vector(reference, "--reference")
-    shared["counts"] = None if counts is None else reader.counts(counts)
+    shared["reference"] = reader.weights(reference, "--reference")
+    shared["counts"] = None if counts is None else reader.counts(counts, False, chosen[counts])
     if len(means) != len(rows) and histogram is None:
         raise InputError(f"There are {len(rows)} --values and {len(means)} --mean. Give one --mean for each.")
     if throws is None and histogram is None:
@@ -57,7 +57,7 @@ def moments(
         unusable = {"--sd": sd is not None, "--sigma": any(sigmas), "--fusion": fusion != "likelihood"}
         _refuse_with_throws(unusable | {"a second mean": max(len(rows), len(means), len(steps)) > 1})
         shared |= {
-            "histogram": None if histogram is None else reader.counts(histogram),
+            "histogram": None if histogram is None else reader.counts(histogram, False, chosen[histogram]),
             "rounding": next(iter(steps), None),
         }
         problem = Sums(rows[0], *means, throws=_throws(throws and cell(throws)), **shared)
@@ -73,7 +73,8 @@ def _cells_of(reader: Reader, data: str | None) -> Callable[[str], str]:
     def cell(text: str) -> str:
         if sheet is None or not any(map(str.isalpha, text)) or is_number(text):
             return text
-        (written,) = sheet.column(sheet.place_of(text, "the option"))
+        (written,) = sheet.column(place := sheet.place_of(text))
+        sheet.record([sheet.top[place]], sheet.rows[1:])
         number = sheet.number(written, sheet.rows[1])
         # The digits say how a mean was rounded.
         return plain if as_number(plain := written.replace(",", ".")) == number else repr(number)

@@ -5,11 +5,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
-from dicezoo.arguments.reader import Reader, only
-from dicezoo.problems.partial.survey_tables import is_survey
-from dicezoo.problems.partial.survey_tables import survey_in
+from dicezoo.arguments.reader import Reader
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.partial.shares import ROUTES, Shares
+from dicezoo.problems.partial.survey_tables import is_survey
 from dicezoo.runtime.errors import InputError
 
 DATA_HELP = "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of faces and counts; or a survey, a column a question."
@@ -18,11 +17,14 @@ DATA_HELP = "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of faces and co
 def partial(
     reader: Reader,
     data: Annotated[str, Argument(metavar="DATA", help=DATA_HELP)],
+    column: options.Columns = None,
     faces: options.Faces = None,
     total: Annotated[int | None, Option(metavar="N", help="All the throws. Those beyond the counts are stars.")] = None,
     star: options.Star = "above",
     survey: Annotated[bool, Option("--survey", help="The file is a survey, though it may not look it.")] = False,
-    unknown: Annotated[list[str] | None, Option(metavar="WORD", help="A survey's own word for no answer.")] = None,
+    unknown: Annotated[
+        list[str] | None, Option(metavar="CODES", help="A survey's own codes for no answer, as 88,99.")
+    ] = None,
     prior: options.Prior = "uniform",
     event: Annotated[
         list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
@@ -32,15 +34,15 @@ def partial(
 
     Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
     """
-    shared = {"prior": parsing.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
-    sheet = reader.file(data)
+    shared = {"prior": reader.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
+    sheet = reader.file(data, column or ())
     if sheet and (survey or unknown or is_survey(sheet)):
         if faces is not None or total is not None:
             raise InputError(f"{data} is a survey, which has its own faces and total. Leave out those flags.")
-        return Partial.from_survey(survey_in(sheet), unknown=unknown or (), **shared)
+        return Partial.from_survey(sheet, unknown=unknown or (), **shared)
     if survey or unknown:
         raise InputError(f"--survey and --unknown are for a survey's file, and {data} is none. Leave them out.")
-    counts = only(reader.data_sets(data), data, "Keep one column of counts, or add --survey")
+    counts = reader.counts(data, False, column)
     return Partial(counts, faces=parsing.faces(faces), total=total, star=star, **shared)
 
 
@@ -72,9 +74,9 @@ def shares(
 
     Example: dicezoo shares 45,35,21 --total 200..800
     """
-    given = reader.numbers(data if parsing.names_a_file(data) else data.replace("%", ""), "The shares", "face", column)
+    given = reader.numbers(data if reader.file(data) else data.replace("%", ""), "The shares", "face", column)
     totals = None if total is None else parsing.range_or_vector(total, "--total")
-    chosen: dict[str, Any] = {"total": totals, "sigma": sigma, "route": route, "prior": parsing.prior(prior)}
+    chosen: dict[str, Any] = {"total": totals, "sigma": sigma, "route": route, "prior": reader.prior(prior)}
     if stars is None:
         return Shares(given, faces=parsing.faces(faces), **chosen)
     counts = (given if isinstance(given, dict) else dict(enumerate(given, start=1))) | {"*": stars}

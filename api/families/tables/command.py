@@ -1,27 +1,26 @@
 """Turn the arguments of `dicezoo margins` into a problem, or into a point estimate."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-from dicezoo.arguments import parsing
+from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, known
-from dicezoo.arguments.reader import Reader
+from dicezoo.arguments.reader import Reader, single
 from dicezoo.families.tables.answers import point_answers
 from dicezoo.families.tables.report import describe_point
-from dicezoo.problems.inputs.numerals import is_number
-from dicezoo.problems.inputs.numerals import text_label
-from dicezoo.problems.inputs.sheets import Row
-from dicezoo.problems.inputs.tables import table_in
 from dicezoo.problems.inputs.grids import Grid, long_grid
 from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.problems.inputs.numerals import is_number, text_label
+from dicezoo.problems.inputs.sheets import Row, Sheet
+from dicezoo.problems.inputs.tables import table_in
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.point_estimates import POINTS, SIGNED_POINTS
 from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.errors import InputError
 
-TOTALS = "A file, - for standard input, or numbers with commas (5,7 or a=5,b=7). NA is missing."
+TOTALS = "A file or FILE:COLUMN, - for standard input, or numbers with commas (5,7 or a=5,b=7). NA is missing."
 POINT = f"One table, with no posterior: {', '.join(POINTS)}."
 
 
@@ -43,16 +42,23 @@ def margins(
         list[str] | None, assumed("TABLE", "Learn it from the table before the reference, or from two in order.")
     ] = None,
     weight: Annotated[float | None, assumed("W", "Of the entropy prior. 1 by default.")] = None,
+    gaps: Annotated[
+        str | None,
+        assumed("unknown|zero", "What NA or an empty cell of the reference means. By default NA is unknown."),
+    ] = None,
+    column: options.Column = None,
     point: Annotated[str | None, Option(metavar="NAME", help=POINT)] = None,
 ) -> Margins | PointEstimate:
     """What do its row and column sums say about a table?
 
     Example: dicezoo margins --rows 10,20,30 --columns 5,10,15,30
     """
-    across, down = reader.numbers(rows, "--rows", "row"), reader.numbers(columns, "--columns", "column")
-    table, sigmas = partial(_table, reader, (len(across), len(down))), sigma.split(",")
+    chosen = reader.share_out(single(column), [rows, columns, reference, cells, *(earlier or ())])
+    across = reader.numbers(rows, "--rows", "row", chosen[rows])
+    down = reader.numbers(columns, "--columns", "column", chosen[columns])
+    table, sigmas = partial(_table, reader, (len(across), len(down)), chosen), sigma.split(",")
 
-    def spread(text: str | None, what: str) -> float | Grid | None:
+    def spread(text: str | None, what: str) -> float | Grid | Sheet | None:
         is_one = text is not None and all(map(is_number, text.split("/")))
         return parsing.number(text or "", what) if is_one else table(text, what)
 
@@ -73,6 +79,7 @@ def margins(
         weight=weight,
         sigma=errors[0] if len(errors) == 1 else errors,
         rescale=rescale,
+        gaps=gaps,
     )
     return problem if point is None else _point(problem, point)
 
@@ -82,18 +89,18 @@ def _prior_for(point: str | None) -> str:
     return "gamma" if point is None or one_of(point, list(POINTS), "--point") in SIGNED_POINTS else "gaussian"
 
 
-def _table(reader: Reader, shape: tuple[int, int], text: str | None, what: str) -> Grid | None:
+def _table(
+    reader: Reader, shape: tuple[int, int], chosen: dict[Any, list[str]], text: str | None, what: str
+) -> Grid | Sheet | None:
     if text is None:
         return None
-    if sheet := reader.file(text):
-        return table_in(sheet, shape)
+    if sheet := reader.file(text, chosen[text]):
+        return sheet
     if "=" not in text:
         lines = [[cell.strip() for cell in line.split(",")] for line in text.split(";")]
         if len(set(map(len, lines))) > 1 or (len(lines), len(lines[0])) != shape:
             raise InputError(f"{what} is {text.strip()!r}. Give {shape[0]} rows of {shape[1]}, with ; between rows.")
-        return table_in(
-            reader.inline_sheet(text, what).with_rows([Row(*row) for row in enumerate(lines, start=1)]), shape
-        )
+        return table_in(reader.inline_sheet(what).with_rows([Row(*row) for row in enumerate(lines, start=1)]), shape)
     found = parsing.vector(text, what)
     assert isinstance(found, dict)
     if wrong := [name for name in map(str, found) if name.count(":") != 1]:

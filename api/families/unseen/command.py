@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
-from dicezoo.arguments.reader import Reader, only, refuse_named_throws
-from dicezoo.problems.inputs.vectors import frequencies_in
-from dicezoo.problems.inputs.vectors import holds_frequencies
+from dicezoo.arguments.reader import Reader, holds_answers, refuse_named_throws, single
+from dicezoo.problems.inputs.vectors import only
 from dicezoo.problems.unseen.faces_priors import FORMS
+from dicezoo.problems.unseen.reading import frequencies_in, holds_frequencies
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 
@@ -24,8 +24,11 @@ def unseen(
     stars: options.Stars = 0,
     star: options.Star = "above",
     unlabelled: Annotated[
-        bool, Option("--unlabelled", help="The faces have names, like species, not numbers.")
-    ] = False,
+        bool | None,
+        Option(
+            "--unlabelled/--numbered", help="The labels are names, like species, or serial numbers.", show_default=False
+        ),
+    ] = None,
     max_faces: Annotated[
         int | None, Option(metavar="K", help="The most faces there can be. Generous by default.")
     ] = None,
@@ -37,12 +40,14 @@ def unseen(
 
     Example: dicezoo unseen 5,3,2,1,1,1 --unlabelled --predict 20
     """
-    sheet = None if rolls else reader.file(data)
+    sheet = None if rolls else reader.file(data, single(column))
     if sheet and (frequencies or holds_frequencies(sheet)):
-        counts, frequencies = only(frequencies_in(sheet), data, "Give the times seen, and how many"), True
+        counts, frequencies = only(frequencies_in(sheet), data), True
     else:
         # Counts of rare faces are small and alike, so only a column's name can suggest throws.
-        found = reader.data_sets(data, bool(rolls), [] if column is None else [column])
+        found = reader.data_sets(
+            data, bool(rolls or (rolls is None and sheet and holds_answers(sheet))), single(column)
+        )
         counts = only(found, data)
         if rolls is None:
             refuse_named_throws(next(iter(found)), data)
@@ -51,7 +56,7 @@ def unseen(
         counts,
         stars=stars,
         star=star,
-        unlabelled=unlabelled or None,
+        unlabelled=unlabelled,
         max_faces=max_faces,
         faces_prior=parsing.vector(faces_prior, "--faces-prior") if "=" in faces_prior else faces_prior,
         prior=parsing.prior(prior),

@@ -1,5 +1,6 @@
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -16,12 +17,16 @@ SET_1 = "13,17,17,21,19,13"
 MAIN = "from dicezoo.cli.main import main; main()"
 
 
+def without_source(document):
+    return document | {"input": None}
+
+
 def test_every_flag_reaches_the_problem(run):
     flags = "--null 1/4,3/4 --prior 2,3 --tolerance 0.1 --between 0,0.5 --predict 7 --values -1,1 --sum-of 2"
     done = run("counts", "a=3,b=4", *flags.split(), "--seed", 5, "--prob", 0.5, "--draws", 20, "--chains", 2, "--json")
     options = {"null": [0.25, 0.75], "prior": [2, 3], "tolerance": 0.1, "between": (0, 0.5), "values": [-1, 1]}
     problem = dz.Counts({"a": 3, "b": 4}, predict=7, sum_of=2, **options)
-    assert done.json == dz.fit(problem, seed=5, prob=0.5, draws=20, chains=2).to_dict()
+    assert without_source(done.json) == without_source(dz.fit(problem, seed=5, prob=0.5, draws=20, chains=2).to_dict())
     assert (done.code, done.err) == (0, "")
 
 
@@ -29,12 +34,13 @@ def test_every_flag_of_same_reaches_the_problem(run):
     flags = "--relation related --kappa-prior 50,1 --prior jeffreys --faces a,b,c,d,e,f --seed 5 --json"
     sets = [[13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]]
     problem = dz.Groups(sets, faces=list("abcdef"), prior="jeffreys", relation="related", kappa_prior=(50, 1))
-    assert run("same", SET_1, "7,19,21,20,25,8", *flags.split()).json == dz.fit(problem, seed=5).to_dict()
+    done = run("same", SET_1, "7,19,21,20,25,8", *flags.split())
+    assert without_source(done.json) == without_source(dz.fit(problem, seed=5).to_dict())
 
 
 def test_the_papers_data_in_three_forms(run):
     forms = [(SET_1,), ("paper:1",), ("paper:1", "--rolls"), (",".join(map(str, dz.paper_rolls(1))), "--rolls")]
-    assert len({run("counts", *form, "--seed", 1).out for form in forms}) == 1
+    assert len({re.sub("Read .*", "", run("counts", *form, "--seed", 1).out) for form in forms}) == 1
 
 
 def test_a_list_longer_than_any_file_name(run):

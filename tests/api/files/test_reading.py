@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dicezoo.problems.inputs.sheets import Row
-from dicezoo.problems.inputs.sheets import Sheet
-from dicezoo.files.sources import Source
+from dicezoo.problems.inputs.provenance import Notes
+from dicezoo.problems.inputs.sheets import Origin, Row, Sheet
 from dicezoo.problems.inputs.vectors import numbers_in
 
 COLOURS = (["red", "NA", "007"], [12, 0, 3])
@@ -145,7 +144,7 @@ def test_forms(read, content, options, expected):
         ('{"a": 1, "a": 2}', (), "the key 'a' more than once"),
         ('{"a": 1, "b": 2,}', (), "not valid JSON"),
         (b"PK\x03\x04 and no more", (), "no xlsx workbook"),
-        (b"\xd0\xcf\x11\xe0", (), "Save it as CSV, JSON or xlsx"),
+        (b"\xd0\xcf\x11\xe0", (), "no xls workbook"),
         ("a,1\nb,2\n", ("--encoding", "klingon"), "unknown"),
         ("1\n" * 2_000_001, (), "add --rolls"),
         ("face,count\na,1\nb\n", (), "line 3: a count is ''"),
@@ -172,15 +171,15 @@ def test_refusals(read, content, options, message):
         ("red,\nb,3\nc,4\n", (), "line 1 (red) was taken for a title"),
         ("a,1\nb,2\nc,4\nAlle,7\n", (), "'Alle' is the sum of the others"),
         ("face,count\ngrün,1\nb,2\n".encode("cp1252"), (), "read as Western European text: 'grün,1'"),
-        ("party,2023\nA,1500\nB,2500\n", (), "--skip 1"),
+        ("party,2023\nred,1900\nblue,2100\n", (), "read as data. If it is a header, give --header-rows 1"),
         ("size,a\n9,1\n7,5\n5,2\n", ("--column", "a"), "'size' was not taken as the labels"),
         ("1\n2\nNA\n3\n", ("--rolls",), "'NA' counted as a face"),
         ("".join(f"{row},3,4\n" for row in range(9)), ("--rolls",), "looks like row numbers"),
-        ("fruit,2023\nfig,5\npear,7\n", (), "--skip 1"),
+        ("fruit,2023\nfig,5\npear,7\n", (), "read as a header. If it is data, give --header-rows 0"),
         ("dose,ill\n2,5\n4,1\n6,7\n", ("--column", "ill"), "'dose' was not taken as the labels"),
         ("T\nH\nT\n", ("--rolls", "--null", "1,2"), "in the order T, H"),
         ("red\nRed\nblue\nred\n", ("--rolls",), "'red', 'Red' were taken as the same"),
-        ("id,side\n1,b\n2,\n3,a\n", ("--rolls", "--column", "side"), "1 empty cells"),
+        ("id,side\n1,b\n2,\n3,a\n", ("--rolls", "--column", "side"), "1 empty cell of"),
     ],
     ids=lambda value: repr(value)[:50],
 )
@@ -209,7 +208,7 @@ def test_a_workbook(run):
 def test_any_style_of_numbers_gives_the_same_values(cents, style):
     cells = [f"{x / 100:,.2f}".translate(str.maketrans(",.", style)) for x in cents]
     rows = [Row(place, [f"label {place}", cell]) for place, cell in enumerate(cells)]
-    found = numbers_in(Sheet(Source("file", b"", ";"), rows), "row")[""]
+    found = numbers_in(Sheet(Origin("file", delimiter=";"), rows, Notes("file")), "row")[""]
     assert list(found.values()) == [x / 100 for x in cents]
 
 
@@ -247,4 +246,4 @@ def test_years_name_data_sets_and_rounded_percentages_may_miss_their_total(run):
 
 
 def test_an_error_comes_with_the_warnings_that_may_explain_it(run):
-    assert "--skip 1" in run("same", "-", stdin="fruit,2023\nfig,5\npear,7\n").err
+    assert "--header-rows 0" in run("same", "-", stdin="fruit,2023\nfig,5\npear,7\n").err

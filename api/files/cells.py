@@ -1,0 +1,101 @@
+"""Hold the cells of a file of any format as CSV in UTF-8, which takes little memory, and list them as rows."""
+
+import csv
+import io
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from typing import Any
+
+from dicezoo.problems.inputs.labels import MAX_FACES
+from dicezoo.problems.inputs.sheets import Origin, Row
+from dicezoo.runtime.errors import InputError
+
+MOST_BYTES = 300_000_000
+MOST_LINES = 2_000_000
+MOST_CELLS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's cells, with whatever its format says about them. The other fields are those of `Sheet`."""
+
+    origin: Origin
+    content: bytes
+    aliases: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+    def records(self, start: int = 0) -> Any:
+        """Return a CSV reader that begins at the given byte."""
+        stream = io.BytesIO(self.content)
+        stream.seek(start)
+        return csv.reader(io.TextIOWrapper(stream, "utf-8"), delimiter=self.origin.delimiter, skipinitialspace=True)
+
+
+@dataclass
+class Rows:
+    """The rows of a source without empty rows, or empty cells at the end of a row. It notes what `Sheet` needs."""
+
+    source: Source
+    skip: int = 0
+    cut_short: set[int] = field(default_factory=set)
+    blank_rows: int = 0
+
+    def __iter__(self) -> Iterator[Row]:
+        records, origin = self.source.records(), self.source.origin
+        try:
+            for record in records:
+                cells = [cell.strip() for cell in record]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if records.line_num <= self.skip:
+                    continue
+                if cells:
+                    if len(record) == 1 and origin.unit == "line":
+                        self.cut_short.add(records.line_num)
+                    yield Row(records.line_num, cells)
+                elif origin.is_typed or (record == [""] and b'\n""' in self.source.content[:100_000]):
+                    # pandas writes a missing value of a single column as two quotes.
+                    self.blank_rows += 1
+        except csv.Error as error:
+            raise InputError(f"{origin.at(records.line_num)}: {error}. Save it as plain CSV.") from None
+
+
+def require_few_enough_cells(source: Source) -> None:
+    content = source.content
+    lines = max(content.count(b"\n"), content.count(b"\r"))
+    delimiters = content.count(source.origin.delimiter.encode())
+    cells = delimiters if delimiters >= lines else max(delimiters, content.count(b" "))
+    if lines > MOST_LINES or cells > min(MOST_CELLS, MAX_FACES * (lines + 1)):
+        raise InputError(
+            f"{source.origin.name} has over {MOST_LINES:,} lines, {MOST_CELLS:,} cells, or {MAX_FACES:,} in a line. "
+            "Give fewer. If they are raw throws, add --rolls."
+        )
+
+
+def too_large(name: str) -> InputError:
+    return InputError(f"{name} has over {MOST_BYTES // 10**6} MB when unpacked. Give counts, or fewer columns.")
+
+
+def as_csv_bytes(rows: Iterable[Iterable[object]], name: str) -> bytes:
+    stream = io.BytesIO()
+    text = io.TextIOWrapper(stream, "utf-8", errors="replace", newline="")
+    writer = csv.writer(text)
+    for row in rows:
+        writer.writerow(map(as_text, row))
+        if stream.tell() > MOST_BYTES:
+            raise too_large(name)
+    content = text.detach().getvalue()
+    return content if content.isascii() else unicodedata.normalize("NFC", content.decode()).encode()
+
+
+def as_text(value: object) -> str:
+    """Write a typed cell as a person would see it, on one line."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, str):
+        return " ".join(value.splitlines())
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
+    return str(int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value)

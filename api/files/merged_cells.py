@@ -1,0 +1,72 @@
+"""Spread the value of each merged range of a workbook over the cells that it covers."""
+
+import re
+from typing import Any
+
+from dicezoo.problems.inputs.sheets import MERGED_NUMBER
+
+# The first row and column of a range, and its last, from 0.
+type Range = tuple[tuple[int, int], tuple[int, int]]
+
+
+def address(row: int, column: int) -> str:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
+
+
+def unmerged(rows: list[list[Any]], ranges: list[Range]) -> list[list[Any]]:
+    """A label or a heading applies to all that it spans. A count cannot, so it is marked for refusal."""
+    own = (
+        [(row, column) for row, cells in enumerate(rows) for column, cell in enumerate(cells) if _is_filled(cell)]
+        if ranges
+        else []
+    )
+    if not own:
+        return rows
+    width, in_row = max(map(len, rows)), dict[int, list[int]]()
+    for row, column in own:
+        in_row.setdefault(row, []).append(column)
+    rows = [cells + [None] * (width - len(cells)) for cells in rows]
+    # Rows and columns that hold nothing of their own are merged only for their looks.
+    used_columns, first_row = {column for _, column in own}, min((x for x in in_row if len(in_row[x]) > 1), default=0)
+    for (top, left), (bottom, right) in ranges:
+        if left not in in_row.get(top, ()):
+            continue
+        down = [row for row in range(top, min(bottom + 1, len(rows))) if row in in_row]
+        across = [column for column in range(left, min(right + 1, width)) if column in used_columns]
+        is_title = len(in_row[top]) == 1 and left == min(used_columns)
+        if len(down) * len(across) == 1 or (is_title and len(down) == 1):
+            continue
+        value = rows[top][left]
+        is_label = (
+            len(across) == 1
+            and not any(_is_number(cell) for cell in rows[top][:left])
+            and _heads_rows(rows, down, left)
+        )
+        if _is_number(value) and not (is_label or (len(down) == 1 and top <= first_row + 1 and _is_year(value))):
+            value = f"{MERGED_NUMBER}@{address(top, left)}"
+        for row in down:
+            for column in across:
+                rows[row][column] = value
+    return rows
+
+
+def _is_filled(cell: Any) -> bool:
+    return cell is not None and cell != ""
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def _is_year(cell: float) -> bool:
+    return bool(re.fullmatch(r"(1[89]|20)\d\d", f"{cell:g}"))
+
+
+def _heads_rows(rows: list[list[Any]], down: list[int], column: int) -> bool:
+    """Whether it is the first cell of its rows, with more of the table to its right."""
+    return not any(map(_is_filled, rows[down[0]][:column])) and all(
+        any(map(_is_filled, rows[x][column + 1 :])) for x in down
+    )

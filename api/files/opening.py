@@ -1,0 +1,114 @@
+"""Open a file as a sheet of cells, for the command line and for `dz.read`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from dicezoo.files import json_rows
+from dicezoo.files.cells import Rows, Source, as_csv_bytes, require_few_enough_cells
+from dicezoo.files.counting import RowsAfter, in_short_lines
+from dicezoo.files.sources import FileOptions, source_of
+from dicezoo.problems.inputs.foreign_tables import from_foreign
+from dicezoo.problems.inputs.frames import raw_sheet_of, source_name
+from dicezoo.problems.inputs.header_rows import with_one_header
+from dicezoo.problems.inputs.numbers import one_of, whole
+from dicezoo.problems.inputs.provenance import Choices, Notes
+from dicezoo.problems.inputs.sheets import Origin, Sheet
+from dicezoo.problems.inputs.spellings import Spellings
+from dicezoo.problems.inputs.table_detection import tidied
+from dicezoo.runtime.errors import InputError
+
+# The layout of a file of raw throws is told from so many rows.
+HEAD = 200
+
+
+@dataclass(frozen=True)
+class Opener:
+    """This holds the user's reading options, and what the files of one problem share."""
+
+    file: FileOptions = field(default_factory=FileOptions)
+    skip: int | None = None
+    header_rows: int | None = None
+    choices: Choices = field(default_factory=Choices)
+    spellings: Spellings = field(default_factory=Spellings)
+
+    def __post_init__(self) -> None:
+        if self.file.decimal is not None:
+            one_of(self.file.decimal, (".", ","), "The decimal mark (--decimal)")
+        if self.skip is not None:
+            whole(self.skip, "The number of lines to skip (--skip)")
+        if self.header_rows is not None:
+            whole(self.header_rows, "The number of header rows (--header-rows)", most=20)
+
+    def whole(self, source: Source) -> Sheet:
+        require_few_enough_cells(source)
+        return self._sheet(source, None)[0]
+
+    def head(self, source: Source, has_columns: bool) -> tuple[Sheet, RowsAfter | None]:
+        """Return the first rows of a file of raw throws, and the rest if there are more."""
+        source = source if has_columns else in_short_lines(source)
+        sheet, last = self._sheet(source, HEAD)
+        return sheet, None if last is None else RowsAfter(source, last)
+
+    def _sheet(self, source: Source, most: int | None) -> tuple[Sheet, int | None]:
+        origin, listing = source.origin, Rows(source, self.skip or 0)
+        rows, notes = list(islice(listing, most)), Notes(origin.name, self.choices)
+        last = rows[-1].line if len(rows) == most else None
+        sheet = Sheet(origin, rows, notes, "." if origin.is_typed else self.file.decimal, self.spellings)
+        sheet = replace(sheet, aliases=source.aliases, value_labels=source.value_labels)
+        sheet = replace(sheet, cut_short=frozenset(listing.cut_short), blank_rows=listing.blank_rows)
+        if self.skip:
+            notes.leave_out(f"{self.skip} line{'s' * (self.skip > 1)} above the table")
+        if origin.is_typed or self.skip is not None:
+            return with_one_header(replace(sheet, headed=origin.is_typed or None), self.header_rows), last
+        return tidied(sheet, last is None, self.header_rows), last
+
+
+def read(
+    data: Any,
+    *,
+    column: str | Iterable[str] = (),
+    keep: Any = (),
+    ignore: Any = (),
+    header_rows: int | None = None,
+    skip: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Sheet:
+    """Open a file as the command line does, or say how to read a table. Any problem takes the result as its data.
+
+    Args:
+        data: The path of a file in any supported format, or a DataFrame, a Series or a dict.
+        column: The column or columns to use, each by its heading or by the question under it.
+        keep: Labels or headings to count, although they look like totals, identifiers or "don't know".
+        ignore: Labels or headings to leave out.
+        header_rows: The number of rows that the header has. By default it is detected.
+        skip: The number of a file's lines to leave out above the table. By default titles are detected.
+        sheet: The sheet of a workbook, or the file in an archive.
+        encoding: The code page of a file that is not Unicode, such as "cp1251".
+        decimal: The decimal mark, "." or ",", where the file leaves it open.
+    """
+    choices = Choices.of(_several(keep), _several(ignore))
+    opener = Opener(FileOptions(encoding, sheet, decimal), skip, header_rows, choices)
+    if isinstance(data, str | os.PathLike):
+        found = opener.whole(source_of(os.fspath(data), opener.file))
+    elif any(value is not None for value in (skip, sheet, encoding, decimal)):
+        raise InputError(
+            f"skip, sheet, encoding and decimal are for a file, not a {type(data).__name__}. Leave them out."
+        )
+    elif isinstance(data, Mapping) and not all(
+        isinstance(x, Iterable) and not isinstance(x, Mapping) for x in data.values()
+    ):
+        name, document = source_name(data, "The data"), {str(key): value for key, value in data.items()}
+        origin = Origin(name, "row", nested=json_rows.is_nested(document))
+        found = opener.whole(Source(origin, as_csv_bytes(json_rows.rows_in(document, name), name)))
+    else:
+        found = raw_sheet_of(data, "The data", choices, header_rows)
+    return found.ready([str(name) for name in _several(column)])
+
+
+def _several(given: Any) -> list[Any]:
+    return list(from_foreign(given)) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -1,0 +1,29 @@
+"""Say in words what was read: each source, its columns, its rows and whatever was left out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.report.number_formats import counted
+from dicezoo.report.page import Page
+
+MOST_SOURCES = 6
+
+
+def input_in_words(account: Sequence[dict[str, Any]]) -> list[str]:
+    """Return one paragraph, or none for a fit that was saved without an account."""
+    more = [f"The JSON lists {len(account) - MOST_SOURCES} more sources."] * (len(account) > MOST_SOURCES)
+    return [" ".join([*map(_sentences, account[:MOST_SOURCES]), *more])] * bool(account)
+
+
+def with_input(page: Page, account: Sequence[dict[str, Any]]) -> Page:
+    return Page(page.title, [*page.blocks, *input_in_words(account)])
+
+
+def _sentences(reading: dict[str, Any]) -> str:
+    source, columns = reading["source"], reading["columns"]
+    source = source.replace("The ", "the ", 1) if source.startswith("The ") and source.endswith(")") else source
+    rows = "the data" if reading["rows"] is None else counted(reading["rows"], "row")
+    used = f", using the column{'s' * (len(columns) > 1)} {listed(map(repr, columns))}" * bool(columns)
+    left_out = f" Left out: {listed(reading['left_out'])}." * bool(reading["left_out"])
+    return f"Read {rows} from {source}{used}.{left_out}"
