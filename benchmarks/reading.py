@@ -1,4 +1,4 @@
-"""Counting raw throws in a file, as a whole process, beside pandas."""
+"""Counting raw throws in a file, as a whole process, beside pandas. Each figure is the least of five runs."""
 
 import sys
 import tempfile
@@ -9,19 +9,24 @@ import numpy as np
 from processes import DICEZOO, measured
 
 PANDAS = "import sys, pandas; print(pandas.read_csv(sys.argv[1])['roll'].value_counts())"
+WORDS = ["strongly agree", "agree", "neutral", "disagree", "strongly disagree", "no opinion"]
+FILES = {
+    "1 million digits": (1, "roll", lambda row, face: face + 1),
+    "10 million digits": (10, "roll", lambda row, face: face + 1),
+    "10 million words": (10, "roll", lambda row, face: WORDS[face]),
+    "10 million digits with row numbers": (10, "id,roll", lambda row, face: f"{row},{face + 1}"),
+}
 
 if __name__ == "__main__":
-    print("| throws | seconds | over pandas' | peak GB | pandas' |\n|---:|---:|---:|---:|---:|")
+    print("| throws | seconds | over pandas' | peak GB | pandas' |\n|---|---:|---:|---:|---:|")
     rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "throws.csv"
-        for millions in (1, 10):
+        for name, (millions, header, line) in FILES.items():
             with file.open("w") as text:
-                text.write("roll\n")
-                text.writelines(
-                    "".join(f"{x}\n" for x in rng.integers(1, 7, 10**5).tolist()) for _ in range(10 * millions)
-                )
-            ours, theirs = measured(DICEZOO, "counts", file, "--rolls"), measured(sys.executable, "-c", PANDAS, file)
-            print(
-                f"| {millions} million | {ours[0]:.1f} | {ours[0] / theirs[0]:.1f} | {ours[1]:.2f} | {theirs[1]:.2f} |"
-            )
+                text.write(f"{header}\n")
+                for start in range(0, millions * 10**6, 10**5):
+                    text.writelines(f"{line(*x)}\n" for x in enumerate(rng.integers(6, size=10**5).tolist(), start))
+            commands = (DICEZOO, "counts", file, "--rolls"), (sys.executable, "-c", PANDAS, file)
+            ours, theirs = np.min([[measured(*command) for command in commands] for _ in range(5)], axis=0)
+            print(f"| {name} | {ours[0]:.1f} | {ours[0] / theirs[0]:.2f} | {ours[1]:.2f} | {theirs[1]:.2f} |")

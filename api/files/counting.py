@@ -110,7 +110,7 @@ class RowsAfter:
         options = {
             "read_options": arrow_csv.ReadOptions(column_names=names, use_threads=False),
             "parse_options": arrow_csv.ParseOptions(
-                origin.delimiter, newlines_in_values=b'"' in content, ignore_empty_lines=not origin.is_typed
+                delimiter=origin.delimiter, newlines_in_values=b'"' in content, ignore_empty_lines=not origin.is_typed
             ),
             "convert_options": arrow_csv.ConvertOptions(include_columns=list(types), column_types=types),
         }

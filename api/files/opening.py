@@ -93,7 +93,11 @@ def read(
     """
     choices = Choices.of(_several(keep), _several(ignore))
     opener = Opener(FileOptions(encoding, sheet, decimal), skip, header_rows, choices)
-    if isinstance(data, str | os.PathLike):
+    if isinstance(data, Sheet) and all(value is None for value in (header_rows, skip, sheet, encoding, decimal)):
+        both = data.notes.choices
+        choices = Choices(both.keep | choices.keep, both.ignore | choices.ignore)
+        found = replace(data, notes=replace(data.notes, choices=choices))
+    elif isinstance(data, str | os.PathLike):
         found = opener.whole(source_of(os.fspath(data), opener.file))
     elif any(value is not None for value in (skip, sheet, encoding, decimal)):
         raise InputError(

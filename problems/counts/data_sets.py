@@ -61,7 +61,8 @@ def read_data_sets(data: Any, groups: Any, faces: Any, outcomes: tuple[str, str]
     if outcomes or is_column or isinstance(table, Sheet) or (is_frame(table) and _has_label_column(table)):
         sheet = sheet_of(data, "The counts", named(faces))
         sets = data_sets_in(sheet, groups if is_column else None, False, outcomes, faces is None)
-        return named_sets(sets if groups is None or is_column else list(sets.values()), None if is_column else groups)
+        found = named_sets(sets if groups is None or is_column else list(sets.values()), None if is_column else groups)
+        return found if faces is not None else as_successes(found)
     if is_frame(table):
         _warn_of_labels_in_first_column(table)
     found = named_sets(gaps_as_zeros(table, "The counts"), groups)

@@ -174,12 +174,14 @@ def _long_columns(sheet: Sheet) -> tuple[int, int, int] | None:
     if not numbers:
         return None
     value = next((place for place in numbers if names[place] in COUNT_NAMES | {"value"}), numbers[-1])
-    if pair is None and value >= 2 and value - 1 in words and (value - 2 or not sheet.has_index):
+    is_counted = names[value] in COUNT_NAMES and len(set(columns[value - 1])) < len(columns[0])
+    if pair is None and value >= 2 and (value - 1 in words or is_counted) and (value - 2 or not sheet.has_index):
         pair = value - 2, value - 1
     if pair is None and len(names) == 4 and sheet.has_index and names[3] in COUNT_NAMES:
         pair = 1, 2
-    if pair is None and value == 0 and len(words) == 2 == len(names) - 1:
-        pair = words[0], words[1]
+    if pair is None and len(names) == 3 and (names[value] in COUNT_NAMES or (value == 0 and len(words) == 2)):
+        first, second = (place for place in range(3) if place != value)
+        pair = (first, second) if len(words) == 2 or len(set(columns[first])) < len(columns[first]) else None
     if pair is None and len(words) == 2 and len(set(columns[words[0]])) < len(columns[0]) > len(set(columns[words[1]])):
         if len(numbers) > 1 and names[value] not in COUNT_NAMES:
             values = [sheet.top[place] for place in numbers]

@@ -229,10 +229,11 @@ class _Vectors:
 def _has_periods_as_headings(sheet: Sheet) -> bool:
     """Whether the first row has years over its columns, as in mode,2019, and not counts that look like years."""
     top = sheet.top
-    periods = top[not is_numeral(top[0]) :]
+    words = [name for name in top[1:] if not looks_like_value(name)]
+    periods = [name for name in top[not is_numeral(top[0]) :] if name not in words]
     if len(sheet.rows) < 2 or not periods or not all(map(names_period, periods)) or len(top) < 2:
         return False
-    if not all(map(is_numeral, periods)):
+    if words or not all(map(is_numeral, periods)):
         return True
     if len(periods) > 1:
         return len(set(periods)) > 1 and not all(map(names_period, sheet.column(len(top) - 1)))

@@ -55,6 +55,18 @@ def test_files_of_every_released_format_open_whole(file):
         xr.testing.assert_equal(fit.idata[name], group)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_saved_fit_is_not_read_again_by_todays_rules():
+    def problem(name):
+        return dz.load(RELEASED[0].with_name(f"format1-{name}.nc")).problem
+
+    assert problem("counts-total").faces == ("a", "b", "Total")
+    assert (problem("groups-total").groups[-1], problem("groups-total").faces[-1]) == ("All", "All")
+    assert problem("partial-total").faces == ("Yes", "No", "Don't know/Refused", "Total")
+    assert len(problem("unseen-serial").faces) == 96
+    assert problem("margins-reference").reference[1] == (4, 20, 0)
+
+
 def test_there_are_released_files_to_open():
     assert {type(dz.load(file).problem) for file in RELEASED} == set(PROBLEM_TYPES.values())
 
