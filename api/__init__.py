@@ -3,34 +3,37 @@
 The names below are the public interface. Everything in the submodules, but for `maxent`, may change.
 """
 
-from dicezoo import maxent
-from dicezoo.compare.check import Check
-from dicezoo.external_check import check
-from dicezoo.families.counts.known_dice import simulate, sum_law
-from dicezoo.files.opening import read
-from dicezoo.fitting import fit, model
-from dicezoo.paper import paper_rolls
-from dicezoo.problems.counts.counts import Counts
-from dicezoo.problems.counts.die import Die
-from dicezoo.problems.counts.groups import Groups
-from dicezoo.problems.counts.tilted import Tilted
-from dicezoo.problems.ecological.ecological import Ecological
-from dicezoo.problems.moments.moments import Moments
-from dicezoo.problems.moments.sums import Sums
-from dicezoo.problems.partial.partial import Partial
-from dicezoo.problems.partial.shares import Shares
-from dicezoo.problems.tables.margins import Margins
-from dicezoo.problems.unseen.unknown_faces import UnknownFaces
-from dicezoo.result import Fit, load
-from dicezoo.runtime.cache import give_pytensor_a_folder
-from dicezoo.runtime.errors import FitWarning, InputError
-from dicezoo.studies.calibration import calibrate
+from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
-# The function takes the place of the subpackage as an attribute. `from dicezoo.compare import …` still works.
-from dicezoo.studies.comparison import compare
-from dicezoo.studies.many import fit_many
-from dicezoo.studies.sensitivity import sensitivity
-from dicezoo.studies.study import Study
+with infrequent_garbage_collection():
+    from dicezoo import maxent
+    from dicezoo.compare.check import Check
+    from dicezoo.external_check import check
+    from dicezoo.families.counts.known_dice import simulate, sum_law
+    from dicezoo.files.opening import read
+    from dicezoo.fitting import fit, model
+    from dicezoo.paper import paper_rolls
+    from dicezoo.problems.counts.counts import Counts
+    from dicezoo.problems.counts.die import Die
+    from dicezoo.problems.counts.groups import Groups
+    from dicezoo.problems.counts.tilted import Tilted
+    from dicezoo.problems.ecological.ecological import Ecological
+    from dicezoo.problems.moments.moments import Moments
+    from dicezoo.problems.moments.sums import Sums
+    from dicezoo.problems.partial.partial import Partial
+    from dicezoo.problems.partial.shares import Shares
+    from dicezoo.problems.tables.margins import Margins
+    from dicezoo.problems.unseen.unknown_faces import UnknownFaces
+    from dicezoo.result import Fit, load
+    from dicezoo.runtime.cache import give_pytensor_a_folder
+    from dicezoo.runtime.errors import FitWarning, InputError
+    from dicezoo.studies.calibration import calibrate
+
+    # The function takes the place of the subpackage as an attribute. `from dicezoo.compare import …` still works.
+    from dicezoo.studies.comparison import compare
+    from dicezoo.studies.many import fit_many
+    from dicezoo.studies.sensitivity import sensitivity
+    from dicezoo.studies.study import Study
 
 give_pytensor_a_folder()
 

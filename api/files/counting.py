@@ -1,11 +1,16 @@
 """Count the cells of a long file of raw throws without holding its rows."""
 
 import csv
+import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
+from typing import Any
+
+import numpy as np
 
 from dicezoo.files.cells import Source
 from dicezoo.problems.inputs.labels import MAX_FACES, listed
@@ -13,6 +18,8 @@ from dicezoo.runtime.errors import InputError
 
 LONGEST_LINE = 20_000
 BATCH = 50_000
+BLOCK = 2**18
+MOST_THREADS = 4
 # For fewer bytes than this, loading Arrow takes longer than counting in Python.
 WORTH_ARROW = 1_000_000
 
@@ -45,7 +52,7 @@ class RowsAfter:
         return ends[-1].end() if len(ends) == self.line else len(self.source.content)
 
     def every_cell(self) -> tuple[Counter[str], int]:
-        if found := self._by_arrow([0], 1):
+        if found := self._single_characters() or self._by_arrow([0], 1):
             return found[0], found[0].total()
         cells, rows = Counter[str](), 0
         for batch in self._batches(self.source.records(self._start), BATCH // 1000):
@@ -62,6 +69,8 @@ class RowsAfter:
     def columns(self, places: Sequence[int], width: int) -> list[Counter[str]]:
         origin = self.source.origin
         is_spaced = width > 1 and origin.unit == "line" and origin.delimiter.encode() not in self.source.content
+        if width == 1 and (found := self._single_characters()):
+            return found * len(places)
         if not is_spaced and (found := self._by_arrow(places, width)):
             return found
         records, found = self.source.records(self._start), [Counter[str]() for _ in places]
@@ -95,6 +104,24 @@ class RowsAfter:
                 f"{self.source.origin.name} has over {MAX_FACES:,} different throws. Choose their column with --column."
             )
 
+    def _single_characters(self) -> list[Counter[str]] | None:
+        """Count lines that each hold one letter or digit, as a die's or a coin's do, straight from their bytes."""
+        start, content = self._start, self.source.content
+        ending = b"\r\n" if content[start + 1 : start + 2] == b"\r" else b"\n"
+        size = 1 + len(ending)
+        if len(content) - start < WORTH_ARROW or (len(content) - start) % size:
+            return None
+        lines, times = np.frombuffer(content, np.uint8, offset=start).reshape(-1, size), np.zeros(256, np.int64)
+        for first in range(0, len(lines), BLOCK):
+            block = lines[first : first + BLOCK]
+            if not all((block[:, place] == byte).all() for place, byte in enumerate(ending, start=1)):
+                return None
+            times += np.bincount(block[:, 0], minlength=256)
+        symbols = sorted((bytes([code]) for code in np.flatnonzero(times)), key=lambda x: content.find(x, start))
+        if not all(map(bytes.isalnum, symbols)):
+            return None
+        return [Counter({symbol.decode(): int(times[symbol[0]]) for symbol in symbols})]
+
     def _by_arrow(self, places: Sequence[int], width: int) -> list[Counter[str]] | None:
         """Return None for anything but a regular table, which the slower reader then reads or refuses."""
         content, origin, start = self.source.content, self.source.origin, self._start
@@ -103,24 +130,39 @@ class RowsAfter:
         if len(content) - start < WORTH_ARROW or origin.delimiter == " " or has_spaced_quotes:
             return None
         import pyarrow
-        from pyarrow import csv as arrow_csv
 
-        names = [str(place) for place in range(width)]
-        types = dict.fromkeys((names[place] for place in places), pyarrow.string())
-        options = {
-            "read_options": arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            "parse_options": arrow_csv.ParseOptions(
-                delimiter=origin.delimiter, newlines_in_values=b'"' in content, ignore_empty_lines=not origin.is_typed
-            ),
-            "convert_options": arrow_csv.ConvertOptions(include_columns=list(types), column_types=types),
-        }
-        found = [Counter[str]() for _ in places]
+        # Without quotes every line end is the end of a row, so the parts can be counted side by side.
+        parts = 1 if content.find(b'"', start) >= 0 else min(os.cpu_count() or 1, MOST_THREADS)
+        cuts = [content.find(b"\n", start + (len(content) - start) * part // parts) + 1 for part in range(1, parts)]
+        ends = sorted({start, *filter(None, cuts), len(content)})
+        buffers = [pyarrow.py_buffer(content)[first:last] for first, last in pairwise(ends)]
         try:
-            for batch in arrow_csv.open_csv(pyarrow.BufferReader(pyarrow.py_buffer(content)[start:]), **options):
-                for cells, place in zip(found, places, strict=True):
-                    counted = batch.column(names[place]).value_counts()
-                    cells.update(dict(zip(counted.field(0).to_pylist(), counted.field(1).to_pylist(), strict=True)))
-                    self._require_few(cells)
+            with ThreadPoolExecutor(parts) as pool:
+                counted = list(pool.map(lambda part: self._in_buffer(part, places, width, parts == 1), buffers))
         except pyarrow.ArrowInvalid:
             return None
+        return [sum(column, Counter()) for column in zip(*counted, strict=True)]
+
+    def _in_buffer(self, buffer: Any, places: Sequence[int], width: int, has_quotes: bool) -> list[Counter[str]]:
+        import pyarrow
+        from pyarrow import csv as arrow_csv
+
+        origin, names = self.source.origin, [str(place) for place in range(width)]
+        types = dict.fromkeys((names[place] for place in places), pyarrow.dictionary(pyarrow.int32(), pyarrow.string()))
+        batches = arrow_csv.open_csv(
+            pyarrow.BufferReader(buffer),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=BLOCK),
+            arrow_csv.ParseOptions(
+                delimiter=origin.delimiter, newlines_in_values=has_quotes, ignore_empty_lines=not origin.is_typed
+            ),
+            arrow_csv.ConvertOptions(include_columns=list(types), column_types=types, check_utf8=False),
+        )
+        found = [Counter[str]() for _ in places]
+        for batch in batches:
+            for cells, place in zip(found, places, strict=True):
+                column = batch.column(names[place])
+                codes = np.frombuffer(column.indices.buffers()[1], np.int32, len(column), 4 * column.offset)
+                times = np.bincount(codes, minlength=len(column.dictionary)).tolist()
+                cells.update(dict(zip(column.dictionary.to_pylist(), times, strict=True)))
+                self._require_few(cells)
         return found

@@ -56,7 +56,7 @@ def _as_western(content: bytes, place: int, tried: str | None, name: str) -> str
 
 def delimiter_of(sample: str, decimal: str | None) -> str:
     """Return the delimiter that appears in the most lines."""
-    lines = [line for line in re.sub(r'"[^"]*"', '"', sample).splitlines() if line.strip() and line[0] != "#"]
+    lines = [line for line in re.sub(r'"[^"]*"', '"', sample).splitlines()[:2000] if line.strip() and line[0] != "#"]
     marks = "\t;" if decimal == "," else "\t;,"
     found = {mark: sum(mark in line for line in lines) for mark in marks}
     if sum(bool(re.match(r'" +\S', line)) for line in lines) > max(found.values()):

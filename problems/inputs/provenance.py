@@ -37,11 +37,20 @@ class Log:
             all_left_out |= dict.fromkeys(left_out)
             all_lines.append(lines)
         found = tuple(
-            {"source": source, "columns": list(columns), "rows": _count(lines) or None, "left_out": list(left_out)}
+            {
+                "source": source,
+                "columns": list(columns),
+                "rows": _count(lines) or None,
+                "left_out": [item for item in left_out if item not in map(the_column, columns)],
+            }
             for source, (columns, lines, left_out) in sources.items()
         )
         direct = COMMAND_LINE if self.on_command_line else "the arguments"
         return found or ({"source": direct, "columns": [], "rows": None, "left_out": []},)
+
+
+def the_column(name: str) -> str:
+    return f"the column {name!r}"
 
 
 def _count(lines: list[Collection[int]]) -> int:

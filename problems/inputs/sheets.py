@@ -11,7 +11,7 @@ from dicezoo.problems.inputs.footnotes import unmarked_label, unmarked_number
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.numbers import whole
 from dicezoo.problems.inputs.numerals import GAPS, NILS, is_error, is_value, readings
-from dicezoo.problems.inputs.provenance import Notes
+from dicezoo.problems.inputs.provenance import Notes, the_column
 from dicezoo.problems.inputs.spellings import Spellings
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
@@ -170,7 +170,7 @@ class Sheet:
 
     def leave_out_columns(self, names: Iterable[str]) -> None:
         for name in filter(None, names):
-            self.notes.leave_out(f"the column {name!r}")
+            self.notes.leave_out(the_column(name))
 
     def record(self, columns: Iterable[str], rows: Sequence[Row]) -> None:
         """Enter this reading in the account of what was read."""

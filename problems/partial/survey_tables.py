@@ -16,7 +16,7 @@ from dicezoo.problems.inputs.headings import (
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.no_answer import means_no_answer
 from dicezoo.problems.inputs.numerals import is_error, is_numeral, is_timestamp, is_value
-from dicezoo.problems.inputs.provenance import option
+from dicezoo.problems.inputs.provenance import option, the_column
 from dicezoo.problems.inputs.roles import holds_shares, is_text
 from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.problems.inputs.total_names import TotalName, total_name
@@ -121,7 +121,7 @@ def _questions(sheet: Sheet, counted: int | None, asked: Collection[int], keeps_
         name = sheet.top[at]
         warning = f"{sheet.name}: the column {name!r} was left out, because it {why}. "
         warning += f"If it is a question, give {option('keep', name)}."
-        sheet.notes.leave_out(f"the column {name!r}", warning * (not is_sure))
+        sheet.notes.leave_out(the_column(name), warning * (not is_sure))
     return [at for at in places if at not in reasons] or places
 
 

@@ -196,10 +196,12 @@ def test_merged_cells(run, write):
         "id,roll\n" + '1,"two\nlines"\n2,c\n' * 300,
         "id,roll\n" + "1,a\n2,b\n" * 300 + "3\n",
         "1\n2\n2\n" * 300,
+        "1\n12\n2\n" * 300,
+        "flip\r\n" + "T\r\n" * 300 + "H\r\nA\r\n" * 300,
     ],
-    ids=["one column", "quotes", "line breaks", "a short row", "no header"],
+    ids=["one column", "quotes", "line breaks", "a short row", "digits", "no header", "letters"],
 )
-def test_arrow_counts_a_long_file_as_python_does(run, monkeypatch, text):
+def test_the_quick_ways_count_a_long_file_as_the_plain_one_does(run, monkeypatch, text):
     Path("throws.csv.gz").write_bytes(gzip.compress(text.encode()))
     slow = run("counts", "throws.csv.gz", "--rolls", "--json", "--seed", 1)
     monkeypatch.setattr(counting, "WORTH_ARROW", 0)
