@@ -118,8 +118,9 @@ def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str,
     entry = entry_for(problem)
     if entry.uses_table_sampler:
         from dicezoo.inference.table_sampler import sampler as table_sampler
+        from dicezoo.inference.table_sampler.step_method import cycles_of
 
-        return table_sampler.sample(entry.build(problem), problem, settings, judge, progress)
+        return table_sampler.sample(cycles_of(entry.build(problem)["cells"]), problem, settings, judge, progress)
     with infrequent_garbage_collection():
         from dicezoo.inference.nuts import sampler as nuts
 

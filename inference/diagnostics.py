@@ -7,12 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dicezoo.inference.screening import screened
 from dicezoo.runtime.arrays import Floats, Mask
 
 # Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) advise these two limits.
 MIN_ESS = 400
 MAX_RHAT = 1.01
 PART = 400_000
+# Of very many entries, so many with the lowest screened ESS are diagnosed, and as many with the highest R-hat.
+WORST = 25
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,18 @@ class Diagnostics:
 
 def diagnose(variables: Iterable[Floats], divergences: int) -> Diagnostics:
     """Each variable has the shape (chain, draw, ...)."""
-    parts = [part for values in variables for part in _in_parts(by_entry(values))]
+    parts = [part for values in variables for part in _in_parts(_worst_entries(by_entry(values)))]
     with ThreadPoolExecutor(min(len(parts), os.cpu_count() or 1)) as pool:
         sizes, rhats = zip(*pool.map(lambda part: (worst_ess(part).min(), _rhat(part).max()), parts), strict=True)
     return Diagnostics(float(min(sizes)), float(max(rhats)), divergences)
+
+
+def _worst_entries(draws: Floats) -> Floats:
+    if draws.shape[-1] <= 4 * WORST or draws.shape[1] < 100:
+        return draws
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        sizes, rhats = (np.concatenate(x) for x in zip(*pool.map(screened, _in_parts(draws)), strict=True))
+    return draws[..., np.union1d(sizes.argsort()[:WORST], rhats.argsort()[-WORST:])]
 
 
 def _in_parts(draws: Floats) -> list[Floats]:

@@ -70,12 +70,16 @@ class Problem(ABC):
         return f"{variable}[{', '.join(labels)}]" if labels else variable
 
     def arguments(self) -> dict[str, Any]:
+        """Return the arguments that rebuild it, with any `assumptions` that were chosen for it."""
+        return self._fields()
+
+    def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def changed(self, **arguments: Any) -> Self:
         """Return a copy with other arguments. Nothing in them is taken for a total or a header."""
         with using_log(Log(objects_are_final=True)) as log:
-            problem = type(self)(**self.arguments() | arguments)
+            problem = type(self)(**self._fields() | arguments)
         problem._freeze(_input=self._input if DATA_ARGUMENTS.isdisjoint(arguments) else log.account())
         return problem
 

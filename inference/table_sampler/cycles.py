@@ -20,6 +20,9 @@ from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 LEAST_SWEEPS = 8
+# Gamma cells are mostly drawn afresh in each sweep, so they need fewer.
+LEAST_GAMMA_SWEEPS = 3
+TUNE = 100
 # Small tables can afford more: a draw makes at least this many moves.
 LEAST_MOVES = 1000
 # With fewer items a cell than this, most cycles are blocked by a zero, and items are exchanged as well.
@@ -54,7 +57,9 @@ class Cycles:
 
     @property
     def usual_sweeps(self) -> int:
-        return max(LEAST_SWEEPS, LEAST_MOVES // (len(self.terms) + 10))
+        powers, rates, pulls = self.terms[: len(self.centre), : kernels.PRECISION].T
+        is_gamma = not self.counted and rates.any() and not pulls.any() and powers.min() >= 0
+        return max(LEAST_GAMMA_SWEEPS if is_gamma else LEAST_SWEEPS, LEAST_MOVES // (len(self.terms) + 10))
 
     def scattered(self, rng: np.random.Generator) -> Floats:
         """A start about as far from the middle as a draw, so that chains that stick disagree."""

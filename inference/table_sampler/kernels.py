@@ -14,6 +14,8 @@ from dicezoo.runtime.jit import compiled
 POWER, RATE, PULL, PRECISION, STIFFNESS = range(5)
 # A slice's window, in sds.
 WINDOW = 6.0
+# A cell with this share of its cycle's stiffness is proposed from its own distribution.
+DOMINANT = 0.8
 SMALLEST = 1e-300
 
 
@@ -123,6 +125,28 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
                     x[cycle[place] >> 1] += (1 - 2 * (cycle[place] & 1)) * step
             continue
 
+        own = cycle[0] >> 1
+        if (
+            terms[own, STIFFNESS] > DOMINANT * stiffness
+            and least_power >= 0
+            and not counted
+            and terms[own, PULL] == terms[own, PRECISION] == 0
+        ):
+            # The other cells hardly resist, so a new value from this cell's own gamma is nearly always accepted.
+            shape = terms[own, POWER] + 1
+            own_rate = math.sqrt(shape * terms[own, STIFFNESS])
+            trial[0] = (rng.standard_exponential() if shape == 1 else rng.standard_gamma(shape)) / own_rate
+            step = trial[0] - x[own]
+            gain = (own_rate - terms[own, RATE]) * step if trial[0] >= SMALLEST else -np.inf
+            for place in range(1, length):
+                edge = cycle[place] >> 1
+                trial[place] = x[edge] + (1 - 2 * (cycle[place] & 1)) * step
+                power, pull, precision = terms[edge, POWER], terms[edge, PULL], terms[edge, PRECISION]
+                gain += _gain(trial[place], x[edge], power, terms[edge, RATE], pull, precision, False)
+            if gain >= 0 or gain > -rng.standard_exponential():
+                for place in range(length):
+                    x[cycle[place] >> 1] = trial[place]
+            continue
         # Slice sampling (Neal, 2003): in t, or in the log odds of down to up where a cell's density has a pole at 0.
         polar = least_power < 0
         window = WINDOW / (1 + least_power) if polar else WINDOW / math.sqrt(stiffness) + 3 * counted

@@ -1,23 +1,23 @@
 """Run the step method for tables, with one thread for each chain.
 
-`pm.sample` would compile the model's density only to test the start, and keep every draw twice.
+`pm.sample` would compile the model's density only to test the start, and keep every draw twice. Where the posterior is
+a mixture over the concentration, each chain samples every part in turn, and its draws are then shuffled.
 """
 
-import copy
 import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
-import pymc as pm
 import xarray as xr
 from rich.console import Console
 from rich.progress import Progress
 
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics
 from dicezoo.inference.settings import Settings
-from dicezoo.inference.table_sampler.step_method import CycleStep
+from dicezoo.inference.table_sampler.cycles import TUNE, Cycles
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
@@ -30,40 +30,86 @@ MOST_MOVES = 3e9
 type Judge = Callable[[dict[str, Floats], int], Diagnostics]
 
 
+@dataclass(frozen=True)
+class _Part:
+    """One part of the mixture, and the run of each chain's draws that it fills."""
+
+    cycles: Cycles
+    draws: slice
+    factor: float
+
+
 def sample(
-    model: pm.Model, problem: Margins, settings: Settings, judge: Judge, progress: bool
+    cycles: Cycles, problem: Margins, settings: Settings, judge: Judge, progress: bool
 ) -> tuple[dict[str, Floats], xr.Dataset, Diagnostics]:
-    """A run that fails its diagnostics is replaced by one with more sweeps between the draws."""
-    step, seeds = CycleStep([model["cells"]], model=model), settings.rng("cycles")
+    """`cycles` has the model's own prior. A run that fails its diagnostics is replaced by one with more sweeps."""
+    seeds, sweeps = settings.rng("cycles"), cycles.usual_sweeps
+    parts = _parts(cycles, problem, settings)
     tables, size = np.empty((settings.chains, settings.draws, *problem.shape)), settings.chains * settings.draws
     for run in range(MOST_RUNS):
-        step.sweeps *= MORE_SWEEPS if run else 1
-        _fill(tables, step, problem.layout.table, seeds.spawn(settings.chains), progress)
-        diagnostics = judge({"table": tables}, 0)
+        sweeps *= MORE_SWEEPS if run else 1
+        _fill(tables, parts, sweeps, problem.layout.table, seeds.spawn(settings.chains), progress)
+        diagnostics = judge({"table": _standardised(tables, parts)}, 0)
         # With very few draws asked for, no care could meet the diagnostics.
-        if not diagnostics.faults or size < 2 * MIN_ESS or tables.size * MORE_SWEEPS * step.sweeps > MOST_MOVES:
+        if not diagnostics.faults or size < 2 * MIN_ESS or tables.size * MORE_SWEEPS * sweeps > MOST_MOVES:
             break
-    diverging = ("chain", "draw"), np.zeros(tables.shape[:2], bool)
-    stats = xr.Dataset({"diverging": diverging}, attrs={"tune": step.default_tune_steps, "sweeps": step.sweeps})
-    return {"table": tables}, stats, diagnostics
+    stats = {"diverging": (("chain", "draw"), np.zeros(tables.shape[:2], bool))}
+    if (estimated := problem.estimated_concentration) is not None and len(parts) > 1:
+        values = np.concatenate([np.full(len(tables[0, part.draws]), estimated.value * part.factor) for part in parts])
+        orders = [seeds.permutation(settings.draws) for _ in tables]
+        for chain, order in zip(tables, orders, strict=True):
+            chain[:] = chain[order]
+        stats["concentration"] = ("chain", "draw"), values[orders]
+    return {"table": tables}, xr.Dataset(stats, attrs={"tune": TUNE, "sweeps": sweeps}), diagnostics
+
+
+def _parts(cycles: Cycles, problem: Margins, settings: Settings) -> list[_Part]:
+    mixture = problem.cell_mixture
+    if len(mixture) == 1:
+        return [_Part(cycles, slice(None), 1.0)]
+    # Narrow and wide parts alternate, so that the two halves of a chain are alike.
+    order = sorted(range(len(mixture)), key=lambda place: (min(place, len(mixture) - 1 - place), place))
+    ends = np.linspace(0, settings.draws, len(mixture) + 1).round().astype(int).tolist()
+    return [
+        _Part(Cycles.of(cycles.network, mixture[place][1]), slice(first, last), mixture[place][0])
+        for place, first, last in zip(order, ends, ends[1:], strict=False)
+    ]
+
+
+def _standardised(tables: Floats, parts: list[_Part]) -> Floats:
+    """Put the parts on one scale, so that the diagnostics judge the chains given the concentration."""
+    if len(parts) == 1:
+        return tables
+    found = np.empty_like(tables)
+    for part in parts:
+        own = tables[:, part.draws] - tables[:, part.draws].mean(axis=(0, 1))
+        sd = np.sqrt(np.einsum("cd...,cd...->...", own, own) / (own.shape[0] * own.shape[1]))
+        np.divide(own, np.where(sd > 0, sd, 1), out=found[:, part.draws])
+    return found
 
 
 def _fill(
-    tables: Floats, step: CycleStep, table: Callable[[Floats], Floats], rngs: list[np.random.Generator], progress: bool
+    tables: Floats,
+    parts: list[_Part],
+    sweeps: int,
+    table: Callable[[Floats], Floats],
+    rngs: list[np.random.Generator],
+    progress: bool,
 ) -> None:
-    stop, tune = threading.Event(), step.default_tune_steps
+    stop, tune = threading.Event(), max(TUNE // len(parts), 10)
     bar = Progress(console=Console(stderr=True), transient=True, disable=not progress)
-    task = bar.add_task("Sampling", total=len(tables) * (tune + tables.shape[1]))
+    task = bar.add_task("Sampling", total=len(tables) * (tune * len(parts) + tables.shape[1]))
 
     def run_chain(chain: Floats, rng: np.random.Generator) -> None:
-        own, point = copy.copy(step), {"cells": step.cycles.centre}
-        own.setup_chain(rng, tune, len(chain))
-        for draw in range(-tune, len(chain)):
-            if stop.is_set():
-                return
-            point = own.step(point)[0]
-            chain[max(draw, 0)] = table(point["cells"])
-            bar.advance(task)
+        for part in parts:
+            own, cells = chain[part.draws], part.cycles.scattered(rng)
+            for draw in range(-tune, len(own)):
+                if stop.is_set():
+                    return
+                cells = part.cycles.advanced(cells, sweeps, rng)
+                if draw >= 0:
+                    own[draw] = table(cells)
+                bar.advance(task)
 
     with bar, ThreadPoolExecutor(os.cpu_count()) as pool:
         try:

@@ -9,7 +9,7 @@ from pymc.step_methods import STEP_METHODS
 from pymc.step_methods.compound import BlockedStep, Competence
 from pytensor.graph.traversal import ancestors
 
-from dicezoo.inference.table_sampler.cycles import Cycles
+from dicezoo.inference.table_sampler.cycles import TUNE, Cycles
 from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
@@ -36,7 +36,7 @@ class CycleStep(BlockedStep):  # type: ignore[misc]
     """Terms that a user has added to the model are weighed by a Metropolis test of the whole step."""
 
     name = "cycles"
-    default_tune_steps = 100
+    default_tune_steps = TUNE
     stats_dtypes_shapes: ClassVar[dict[str, Any]] = {"accepted": (bool, [])}
 
     def __init__(self, vars: Any, *, model: Any = None, rng: Any = None, sweeps: int | None = None, **_: Any) -> None:

@@ -1,4 +1,4 @@
-"""Learn from a pair of tables how closely gamma cells keep to proportional fitting."""
+"""Estimate how closely gamma cells keep to proportional fitting, from a pair of tables or from the margins alone."""
 
 from dataclasses import dataclass
 
@@ -15,17 +15,57 @@ from dicezoo.runtime.errors import InputError
 LEAST_FREEDOM = 4
 FREEDOM_FOR_POWER = 20
 LEAST, MOST = 0.05, 1e10
+# On real tables, the error left after proportional fitting was 0.16 to 1.0 times the distance that the fitting moved
+# the reference. That range is taken as the 90% interval of a log-normal distribution.
+ERROR_OVER_MOVE = (0.16, 1.0)
+# Larger cells change relatively less: almost as much less as counts do, for which this power would be 1.
+USUAL_POWER = 0.8
+# Margins that barely moved do not show that the cells stayed, so the move is at least this share of the table.
+LEAST_MOVE = 0.02
+# One change of a table is not quite like the next. This is the sd of that difference, in the log concentration.
+DRIFT = 0.5
+# The distribution of the concentration is represented by this many equally likely values.
+NODES = 10
 
 
 @dataclass(frozen=True)
 class Concentration:
-    """A cell's gamma shape is value × (its centre / the mean centre)^power."""
+    """A cell's gamma shape is value × (its centre / the mean centre)^power, and at least `least`.
+
+    `value` is the median of a log-normal distribution, whose logarithm has the standard deviation `sd`.
+    """
 
     value: float
     power: float = 0.0
+    sd: float = 0.0
+    least: float = LEAST
 
-    def shapes(self, centre: Floats) -> Floats:
-        return np.maximum(self.value * (centre / centre.mean()) ** self.power, LEAST)
+    def shapes(self, centre: Floats, factor: float = 1.0) -> Floats:
+        return np.maximum(factor * self.value * (centre / centre.mean()) ** self.power, self.least)
+
+    @property
+    def factors(self) -> Floats:
+        """These multiples of `value` are equally likely, and their logarithms have the sd `sd`."""
+        if not self.sd:
+            return np.ones(1)
+        nodes = special.ndtri((np.arange(NODES) + 0.5) / NODES)
+        return np.asarray(np.exp(self.sd * nodes / nodes.std()))
+
+
+def move_of(before: Floats, fitted: Floats) -> float:
+    """Return the summed change of the cells as a share of the table, once the reference has the same size."""
+    return float(np.abs(fitted - before * fitted.sum() / before.sum()).sum() / fitted.sum())
+
+
+def from_move(network: Network, fitted: Floats, move: float) -> Concentration:
+    """Choose the concentration under which the expected error of the fitted table is a usual share of the move."""
+    variances = fitted**2 / (fitted / fitted.mean()) ** USUAL_POWER
+    # The margins take up a part of each cell's variance, and most of that of a large diagonal.
+    left = variances * np.clip(1 - variances * Gram(network, variances).resistances(), 0, 1)
+    error_at_one = np.sqrt(2 / np.pi * left).sum() / fitted.sum()
+    low, high = np.log(ERROR_OVER_MOVE)
+    value = (error_at_one / max(move, LEAST_MOVE) / np.exp((low + high) / 2)) ** 2
+    return Concentration(float(np.clip(value, 1e-6, MOST)), USUAL_POWER, float((high - low) / special.ndtri(0.95)), 1.0)
 
 
 def learn(before: Floats, after: Floats, unknown: Mask) -> Concentration:
@@ -59,7 +99,9 @@ def learn(before: Floats, after: Floats, unknown: Mask) -> Concentration:
     bounds = [(np.log(LEAST), np.log(MOST)), (0.0, float(freedom >= FREEDOM_FOR_POWER))]
     start = [np.clip(-np.log(2 * misfit.mean()), *bounds[0]), bounds[1][1] / 2]
     best = optimize.minimize(cost, start, method="Powell", bounds=bounds, options={"ftol": 1e-9}).x
-    return Concentration(float(np.exp(best[0])), float(best[1]))
+    # The logarithm of a variance that is estimated from so many degrees of freedom has this mean and variance.
+    bias, variance = special.digamma(freedom / 2) - np.log(freedom / 2), special.polygamma(1, freedom / 2)
+    return Concentration(float(np.exp(best[0] + bias)), float(best[1]), float(np.sqrt(variance + DRIFT**2)))
 
 
 def _log_density_at_mean(shapes: Floats) -> Floats:

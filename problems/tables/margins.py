@@ -1,17 +1,18 @@
 """Record a table that is known by its row and column sums (the paper's Problem 7)."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.tables import arguments
 from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.problems.tables.point_estimates import point_estimate
-from dicezoo.problems.tables.priors import CellPrior, cell_prior, require_suited
+from dicezoo.problems.tables.priors import CellPrior, cell_prior, estimated_concentration, require_suited
 from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
@@ -41,13 +42,15 @@ class Margins(MarginData):
         known: The cells that are known, structural zeros among them.
         mean: In place of a reference: one number for every cell, or "k" or "l" for its row's or column's number.
         sd: Of Gaussian cells: one number, or a table. The default is 1.
-        concentration: The shape of gamma cells, one number or a table. The default is 1; 100 is ±10%.
+        concentration: The shape of gamma cells, one number or a table. 100 is ±10%. By default it is 1 or,
+            with a reference, is estimated from how far the margins move that.
         earlier: To learn the concentration from: the table that came before the reference, or a pair in order of time.
         weight: The entropy prior is exp(−weight·KL(shares, the reference's)). The default is 1.
         sigma: The sd of each total's error, or a pair for the rows and the columns.
         rescale: "rows" or "columns": the side to scale to the other's total.
         gaps: What a cell with no number means in the reference and the earlier tables: "unknown" or "zero". By
             default NA and NaN are unknown, while cells that are left out, empty, or the whole diagonal are zero.
+        assumptions: What dicezoo estimated when the problem was first made. A saved fit passes it back.
     """
 
     @accounts_for_input
@@ -69,6 +72,7 @@ class Margins(MarginData):
         row_labels: Iterable[Any] | None = None,
         column_labels: Iterable[Any] | None = None,
         gaps: str | None = None,
+        assumptions: Mapping[str, float] | None = None,
     ) -> None:
         gaps = None if gaps is None else numbers.one_of(gaps, ("unknown", "zero"), "The meaning of gaps")
         frame = arguments.Frame.of(rows, columns, row_labels, column_labels, reference, gaps)
@@ -90,6 +94,8 @@ class Margins(MarginData):
             sigma=tuple(arguments.within(value, "sigma", 0.0) for value in sigmas),
             rescale=None if rescale is None else numbers.one_of(rescale, ("rows", "columns"), "The side to rescale"),
         )
+        if assumptions is not None:
+            vars(self)["estimated_concentration"] = Concentration(**assumptions)
         self._require_used()
         require_suited(self)
 
@@ -114,7 +120,27 @@ class Margins(MarginData):
         rows, columns = pd.Index(self.row_labels, name="row"), pd.Index(self.column_labels, name="column")
         return pd.DataFrame(point_estimate(self, method), rows, columns)
 
+    def arguments(self) -> dict[str, Any]:
+        estimated = self.estimated_concentration
+        return super().arguments() | {"assumptions": estimated and asdict(estimated)}
+
+    @cached_property
+    def estimated_concentration(self) -> Concentration | None:
+        """It is estimated only when it is needed, because a point estimate has no use for it."""
+        return estimated_concentration(self)
+
     @cached_property
     def cells(self) -> CellPrior:
-        """Under the gamma, entropy and Poisson priors."""
-        return cell_prior(self)
+        """This is the gamma, entropy or Poisson prior. An estimated concentration is at its median."""
+        return cell_prior(self, self.estimated_concentration)
+
+    @cached_property
+    def cell_mixture(self) -> list[tuple[float, CellPrior]]:
+        """The posterior is the even mixture of those under these priors. Each comes with its concentration's factor.
+
+        The prior's centre is fitted to the margins, so they would favour an ever higher concentration if they were
+        allowed to weigh the parts.
+        """
+        if (estimated := self.estimated_concentration) is None or not estimated.sd:
+            return [(1.0, self.cells)]
+        return [(factor, cell_prior(self, estimated, factor)) for factor in estimated.factors.tolist()]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dicezoo.maxent.tables.concentration import Concentration, learn
+from dicezoo.maxent.tables.concentration import Concentration, from_move, learn, move_of
 from dicezoo.maxent.tables.network import Network
 from dicezoo.maxent.tables.preconditioner import (
     Preconditioner,
@@ -31,7 +31,6 @@ class CellPrior:
     rate: Floats
     pull: Floats
     counted: bool = False
-    learned: Concentration | None = None
 
     def preconditioner(self, network: Network) -> Preconditioner:
         if self.counted:
@@ -41,7 +40,8 @@ class CellPrior:
         return gamma_preconditioner(network, self.shape, self.rate)
 
 
-def cell_prior(problem: MarginData) -> CellPrior:
+def cell_prior(problem: MarginData, concentration: Concentration | None, factor: float = 1.0) -> CellPrior:
+    """An estimated `concentration` is taken at `factor` times its median."""
     network = problem.layout.network
     centre = sizes_before(problem, network)
     flat = CellPrior(centre, np.ones_like(centre), np.zeros_like(centre), np.zeros_like(centre))
@@ -51,23 +51,40 @@ def cell_prior(problem: MarginData) -> CellPrior:
         centre = _fitted(problem, centre, 1.0)
         weight = 1.0 if problem.weight is None else problem.weight
         return replace(flat, centre=centre, pull=np.full_like(centre, weight / centre.sum()))
-    learned = None
-    if problem.earlier is not None:
-        before, after = map(problem.each_cell, problem.earlier)
-        learned = learn(
-            np.nan_to_num(before),
-            np.nan_to_num(after),
-            np.isnan(problem.each_cell(problem.known)) & ~np.isnan(before + after),
-        )
     given = problem.each_cell(problem.concentration, 1)[network.free]
-    centre = _fitted(problem, centre, learned.value if learned else given.mean())
-    shape = learned.shapes(centre) if learned else given
+    centre = _fitted(problem, centre, concentration.value if concentration and problem.earlier else given.mean())
+    shape = concentration.shapes(centre, factor) if concentration else given
     if problem.reference is not None:
+        reference = problem.each_cell(problem.reference)[network.free]
+        if concentration and problem.earlier is None and not np.any(np.nan_to_num(reference) % 1):
+            # A reference of whole numbers is no surer than counts are, which matters if it is a small sample.
+            shape = np.fmin(shape, np.abs(reference))
         # A cell that the reference does not know is only a guess, however closely the others keep to it.
-        shape = np.where(np.isnan(problem.each_cell(problem.reference))[network.free], np.minimum(shape, 1), shape)
+        shape = np.where(np.isnan(reference), np.minimum(shape, 1), shape)
     if problem.means is None and np.all(shape == 1):
         return flat
-    return replace(flat, centre=centre, shape=shape, rate=shape / centre, learned=learned)
+    return replace(flat, centre=centre, shape=shape, rate=shape / centre)
+
+
+def estimated_concentration(problem: MarginData) -> Concentration | None:
+    """Return the concentration of a gamma prior that has a reference, unless the user gave one."""
+    if problem.prior != "gamma" or problem.reference is None or problem.concentration is not None:
+        return None
+    if not (network := problem.layout.network).free.any():
+        return None
+    if problem.earlier is not None:
+        before, after = map(problem.each_cell, problem.earlier)
+        unknown = np.isnan(problem.each_cell(problem.known)) & ~np.isnan(before + after)
+        return learn(np.nan_to_num(before), np.nan_to_num(after), unknown)
+    exact = replace(network, sigma=np.where(network.noisy, 1e-6 * _average_cell(network), network.sigma))
+    return from_move(exact, *fitted_and_move(problem))
+
+
+def fitted_and_move(problem: MarginData) -> tuple[Floats, float]:
+    """Return the reference's free cells after proportional fitting, and how far that moved them."""
+    before = sizes_before(problem, problem.layout.network)
+    fitted = _fitted(problem, before, 1.0)
+    return fitted, move_of(before, fitted)
 
 
 def sizes_before(problem: MarginData, network: Network) -> Floats:

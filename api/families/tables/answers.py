@@ -4,15 +4,18 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from dicezoo.answers import AT_ODDS, Answers
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.settings import Settings
+from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import sums_of
 from dicezoo.problems.tables.margin_data import SIGNED
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.point_estimates import SIGNED_POINTS, point_estimate
+from dicezoo.problems.tables.priors import fitted_and_move
 from dicezoo.runtime.arrays import Floats
 
 
@@ -20,9 +23,17 @@ def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Answer
     answers: dict[str, Any] = {"mode": None, "bounds": None}
     if problem.prior in SIGNED:
         answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
-        if problem.cells.learned:
-            answers["concentration"] = asdict(problem.cells.learned)
+        if (estimated := problem.estimated_concentration) is not None:
+            answers["concentration"] = _concentration(problem, estimated, settings)
     return Answers(answers, _odd_margins(problem, posterior.marginals["table"].mean) + _poles(problem))
+
+
+def _concentration(problem: Margins, estimated: Concentration, settings: Settings) -> dict[str, Any]:
+    lower, upper = estimated.value * np.exp(estimated.sd * special.ndtri(settings.tails))
+    found = {"value": estimated.value, "power": estimated.power, "lower": lower, "upper": upper}
+    if problem.earlier is not None:
+        return found | {"source": "earlier", "move": None}
+    return found | {"source": "margins", "move": fitted_and_move(problem)[1]}
 
 
 def point_answers(problem: Margins, method: str) -> Answers:

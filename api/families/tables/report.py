@@ -86,13 +86,24 @@ def _prior(fit: FitRecord[Margins]) -> str:
     return f"Cells are {kind} around {centre or 0}, with {sd}. The width of the intervals comes from that sd."
 
 
-def _gamma_prior(problem: Margins, centre: str | None, learned: dict[str, float] | None) -> str:
+def _gamma_prior(problem: Margins, centre: str | None, estimated: dict[str, Any] | None) -> str:
     around = f"Cells are gamma around {centre or 'an even table'}"
-    if learned:
-        return (
-            f"{around}, with a concentration of {rounded(learned['value'])} times "
-            f"(cell / average cell)^{learned['power']:.2f}, learned from the earlier tables."
+    if estimated:
+        said = (
+            f"{around}, with a concentration of {rounded(estimated['value'])} times "
+            f"(cell / average cell)^{estimated['power']:.2f}"
         )
+        if estimated.get("source") == "margins":
+            said += (
+                f". That was estimated from how far the margins moved the reference, which is by {estimated['move']:.1%} "
+                "of its total. An earlier table (--earlier) is a better guide, and --concentration sets it."
+            )
+        else:
+            said += ", learned from the earlier tables."
+        if estimated.get("lower", 0) >= estimated.get("upper", 0):
+            return said
+        ends = f"{rounded(estimated['lower'])} to {rounded(estimated['upper'])}"
+        return f"{said} The intervals average over its uncertainty ({ends})."
     if isinstance(problem.concentration, tuple):
         return f"{around}, with a concentration for each."
     if problem.concentration not in (None, 1):

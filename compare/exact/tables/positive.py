@@ -16,6 +16,7 @@ from scipy import special
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 DRAWS = 24_000
@@ -79,10 +80,10 @@ class TiltedCells:
     rates: Floats
 
     @classmethod
-    def of(cls, problem: Margins, draws: int, rng: np.random.Generator) -> "TiltedCells | None":
+    def of(cls, problem: Margins, prior: CellPrior, draws: int, rng: np.random.Generator) -> "TiltedCells | None":
         network, used = problem.layout.network, ~problem.layout.network.implied
         preconditioner, margins = (
-            problem.cells.preconditioner(network),
+            prior.preconditioner(network),
             _Margins(network.entries.toarray()[used], network.sigma[used] ** 2),
         )
         shape, start = (
@@ -102,11 +103,22 @@ def _batches(size: int) -> list[slice]:
 
 
 def reference(problem: Margins, rng: np.random.Generator, most_margins: int = MOST_MARGINS) -> Posterior | None:
-    network, prior = problem.layout.network, problem.cells
-    used = ~network.implied
-    if used.sum() > most_margins or affordable_draws(problem.layout.held.size) is None:
+    """Each part of a mixture over the concentration is weighted on its own, so no normalising constant is needed."""
+    if (~problem.layout.network.implied).sum() > most_margins or affordable_draws(problem.layout.held.size) is None:
         return None
-    if (tilted := TiltedCells.of(problem, DRAWS, rng)) is None:
+    mixture = problem.cell_mixture
+    parts = [_weighted_cells(problem, prior, DRAWS // len(mixture), rng) for _, prior in mixture]
+    if len(found := [part for part in parts if part is not None]) < len(parts):
+        return None
+    cells, logs = (np.concatenate(x) for x in zip(*found, strict=True))
+    return weighted({"table": problem.layout.table(cells)}, logs)
+
+
+def _weighted_cells(
+    problem: Margins, prior: CellPrior, draws: int, rng: np.random.Generator
+) -> tuple[Floats, Floats] | None:
+    network, used = problem.layout.network, ~problem.layout.network.implied
+    if (tilted := TiltedCells.of(problem, prior, draws, rng)) is None:
         return None
     margins, cells, expected = tilted.margins, tilted.cells, tilted.expected
     information, logs = margins.log_det(tilted.shape / tilted.rates**2), -margins.log_det(cells / tilted.rates)
@@ -115,4 +127,4 @@ def reference(problem: Margins, rng: np.random.Generator, most_margins: int = MO
         logs += cells @ (tilted.start - tilt @ margins.matrix) - np.log(cells) @ (tilted.shape - 1)
         logs -= (cells * np.log(cells / prior.centre) - cells) @ prior.pull
     evenest = min((logs + power * information for power in POWERS), key=lambda x: np.sum(special.softmax(x) ** 2))
-    return weighted({"table": problem.layout.table(cells)}, evenest)
+    return cells, special.log_softmax(evenest)

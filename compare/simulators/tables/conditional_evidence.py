@@ -25,7 +25,7 @@ DEGREES_OF_FREEDOM = 30
 def estimate(problem: Margins, distribution: CellDistribution, rng: np.random.Generator) -> Evidence | None:
     if np.count_nonzero(~problem.layout.network.implied) > MOST_MARGINS or problem.cells.shape.min() < LEAST_SHAPE:
         return None
-    if (tilted := TiltedCells.of(problem, DRAWS, rng)) is None:
+    if (tilted := TiltedCells.of(problem, problem.cells, DRAWS, rng)) is None:
         return None
     margins, cells, shape, noisy = tilted.margins, tilted.cells, tilted.shape, tilted.margins.noise > 0
     untilted = (
