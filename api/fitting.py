@@ -3,6 +3,7 @@
 import platform
 import sys
 import warnings
+from dataclasses import asdict
 from functools import partial
 from importlib.metadata import version
 from math import prod
@@ -10,12 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.compare.check import FALSE_ALARMS, NOT_NEEDED, Check, check_draws
 from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.compare.goodness_of_fit import goodness_of_fit
 from dicezoo.fit_record import FitRecord, plain, summarise
 from dicezoo.inference.datatree import labelled_tree
 from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.report.number_formats import rounded
 from dicezoo.result import Fit
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning, InputError
@@ -141,25 +144,37 @@ def _record(
     check: Check,
 ) -> FitRecord[Any]:
     """The variables are the engine's own. The answers come from the `best` posterior: the closed form, if any."""
-    answers = entry_for(problem).presentation.answer(problem, best, settings)
+    entry = entry_for(problem)
+    answers = entry.presentation.answer(problem, best, settings)
+    tested = goodness_of_fit(entry.simulator(problem), best, settings.rng("goodness of fit"))
+    misfit = [f"{tested.message} {entry.presentation.if_misfit}"] * (tested.fits is False)
     variables = {
         name: summarise(posterior.marginals[name], [list(problem.coords[dim]) for dim in dims], settings)
         for name, dims in problem.dims.items()
     }
-    cautions = (*_failures(diagnostics, check), *answers.warnings)
+    cautions = (*_failures(diagnostics, check), *misfit, *_heavy_prior(problem), *answers.warnings)
     versions = {"python": platform.python_version()} | {library: version(library) for library in LIBRARIES}
     return FitRecord(
         problem,
         engine,
         settings,
         variables,
-        plain(answers.values),
+        plain(answers.values | {"goodness_of_fit": asdict(tested)}),
         diagnostics,
         check,
         cautions,
         versions,
         problem._input,
     )
+
+
+def _heavy_prior(problem: Problem) -> list[str]:
+    heavy = [(what, prior, data) for what, (prior, data) in problem.prior_against_data.items() if 0 < data < prior]
+    return [
+        f"The prior outweighs {what}: it counts as {rounded(prior)} observations, against {rounded(data)} in the data. "
+        "Much of the answer comes from the prior, so choose it with care, or choose a lighter one."
+        for what, prior, data in heavy[:1]
+    ]
 
 
 def _failures(diagnostics: Diagnostics, check: Check) -> list[str]:

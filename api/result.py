@@ -19,7 +19,7 @@ from dicezoo.problems.partial.partial import Partial
 from dicezoo.report.html_document import document
 from dicezoo.report.input import input_in_words
 from dicezoo.report.page import Page
-from dicezoo.report.run import FAILED, recipe, run_in_words, with_run
+from dicezoo.report.run import FAILED, fit_in_words, recipe, run_in_words, with_run
 from dicezoo.runtime.errors import InputError
 from dicezoo.zoo import PROBLEM_TYPES, entry_for, simulator_of
 
@@ -150,7 +150,7 @@ class Fit(Displayable):
         versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
         unsampled = " No sampler ran, so there is nothing to check." * (self.engine == "exact")
         run, cautions = (
-            [run_in_words(record) + unsampled, f"With {versions}."],
+            [run_in_words(record) + unsampled, *fit_in_words(record), f"With {versions}."],
             [FAILED] * (not self.ok) + self.warnings,
         )
         recipes = [command] if command and not command.startswith("dicezoo show") else []

@@ -101,12 +101,27 @@ def _step(length: int, wanted: int) -> int:
     return math.ceil(length / math.ceil(length / wanted))
 
 
+def _under_other_contexts(patterns: Floats, contexts: Floats, sd: float, rng: np.random.Generator) -> Floats:
+    """Return the patterns that would have been inferred under contexts drawn around the fitted ones.
+
+    To first order a context c multiplies the groups' apparent log odds ratios by 1 + c, and the data fix that product.
+    """
+    powers = np.exp(sd / (1 + contexts) * rng.standard_normal(len(contexts)))[:, None, None]
+    common = patterns.mean(axis=1, keepdims=True)
+    found = common * (patterns / common) ** powers
+    return np.asarray(np.maximum(found / found.sum(axis=-1, keepdims=True), 1e-30))
+
+
 def recover(problem: Ecological, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
     """The draws have the shape (chain, draw, ...). The units' tables are those of every so many draws."""
     (chains, length), shape = draws["spread"].shape, draws["pattern"].shape[2:]
-    gaps = DISCREPANCY * unlikeness(draws["spread"]).ravel()
+    unlike = unlikeness(draws["spread"]).ravel()
+    gaps = DISCREPANCY * unlike
     odds = np.maximum(draws["pattern"].reshape(-1, *shape), 1e-30)
-    odds *= np.exp(gaps[:, None, None] * rng.standard_normal(odds.shape))
+    if context_sd := problem.allowances["context_sd"]:
+        odds = _under_other_contexts(odds, problem.context * unlike, context_sd, rng)
+    discrepancies = np.maximum(gaps, problem.allowances["least_discrepancy"])
+    odds *= np.exp(discrepancies[:, None, None] * rng.standard_normal(odds.shape))
     odds /= odds.sum(axis=-1, keepdims=True)
     wanted = max(min(KEPT_DRAWS, KEPT_NUMBERS // (len(problem.units) * odds[0].size)), FEWEST_KEPT)
     is_kept = np.tile(np.arange(length) % _step(length, max(len(odds) // wanted, 1)) == 0, chains)

@@ -65,6 +65,11 @@ class Problem(ABC):
         """The variables that may rightly take one value in nearly every draw."""
         return frozenset()
 
+    @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        """For the data or each part of them: how many observations the prior is worth, and how many there are."""
+        return {}
+
     def entry_name(self, variable: str, index: tuple[int, ...]) -> str:
         labels = [str(self.coords[dim][place]) for dim, place in zip(self.dims[variable], index, strict=True)]
         return f"{variable}[{', '.join(labels)}]" if labels else variable

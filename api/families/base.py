@@ -23,13 +23,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Presentation[P: Problem]:
-    """How the fits of one type of problem are answered, reported and plotted. `question` heads the HTML report."""
+    """How the fits of one type of problem are answered, reported and plotted. `question` heads the HTML report.
+
+    `if_misfit` is the advice that follows a failed test of the model's fit.
+    """
 
     problem: type[P]
     answer: Callable[[P, Posterior, Settings], Answers]
     describe: Callable[[FitRecord[P]], Page]
     plot: Callable[[PlotData[P]], list[Panel]]
     question: str
+    if_misfit: str = "Its intervals may be too narrow. Try a weaker prior, or a model with more freedom."
 
 
 @dataclass(frozen=True)

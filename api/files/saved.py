@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 # Raise this when a reader of today's files would misread the new ones, and convert older documents in `read`.
-FORMAT = 1
+FORMAT = 2
 VERSION_KEY = "dicezoo_format"
 DOCUMENT_KEY = "dicezoo_fit"
 # A log likelihood of more bytes is left out, as an opened fit derives it again.
@@ -45,6 +45,8 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
             raise InputError(f"{path} has format {version}, and this release reads up to {FORMAT}. Upgrade dicezoo.")
         document = json.loads(tree.attrs.pop(DOCUMENT_KEY))
         kind = document["problem"]["type"]
+        if version == 1:
+            _name_old_defaults(document)
         if kind not in types:
             raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
         # The arguments were interpreted when the problem was first made, perhaps by other rules than today's.
@@ -56,6 +58,19 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
         raise
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged, or from a later release ({error!r}). Upgrade, or fit again.") from error
+
+
+def _name_old_defaults(document: dict[str, Any]) -> None:
+    """Format 1 stored None for a table's default concentration, which has changed. It named its other defaults."""
+    arguments = document["problem"]["arguments"]
+    is_gamma = document["problem"]["type"] == "Margins" and arguments["prior"] == "gamma"
+    if not is_gamma or arguments["reference"] is None or arguments["concentration"] is not None:
+        return
+    if arguments["earlier"] is None:
+        arguments["concentration"] = 1.0
+    elif learned := document["answers"].get("concentration"):
+        # It was used as if it were certain.
+        arguments["assumptions"] = {"value": learned["value"], "power": learned["power"], "sd": 0.0}
 
 
 def is_saved_fit(path: str) -> bool:

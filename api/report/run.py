@@ -13,8 +13,21 @@ LONGEST_RECIPE = 20_000
 def with_run(page: Page, fit: FitRecord[Any], warnings: bool) -> Page:
     cautions = [f"Warning: {warning}" for warning in fit.warnings if warnings]
     return Page(
-        page.title, [*[FAILED] * (not fit.ok), *page.blocks, *input_in_words(fit.input), run_in_words(fit), *cautions]
+        page.title,
+        [
+            *[FAILED] * (not fit.ok),
+            *page.blocks,
+            *fit_in_words(fit),
+            *input_in_words(fit.input),
+            run_in_words(fit),
+            *cautions,
+        ],
     )
+
+
+def fit_in_words(fit: FitRecord[Any]) -> list[str]:
+    """A fit from before models were tested in this way has no such sentence."""
+    return [fit.answers["goodness_of_fit"]["message"]] if "goodness_of_fit" in fit.answers else []
 
 
 def run_in_words(fit: FitRecord[Any]) -> str:

@@ -16,6 +16,8 @@ from dicezoo.runtime.errors import InputError
 
 # Each variable has the same leading axes, or none.
 type Draws = dict[str, Floats]
+# For each feature of the data: how far the real data stray under each draw, and how far simulated data do.
+type Discrepancies = dict[str, tuple[Floats, Floats]]
 type Shape = tuple[int, ...]
 MOST_ATTEMPTS = 100
 
@@ -81,6 +83,14 @@ class Simulator[P: Problem](ABC):
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> P:
         """The problem with new data from one value of its variables. They may be data that it refuses."""
 
+    def require_testable(self) -> None:
+        """Raise an `UndefinedError` with the reason, as a clause, if no data are left to test the model with."""
+        raise UndefinedError("the model can match any data of this kind")
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        """Each feature is named so as to complete "the data have ... than the model allows"."""
+        raise NotImplementedError
+
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, P]:
         truth = self.prior((), rng)
         return truth, self.redrawn(truth, rng)
@@ -114,6 +124,11 @@ def integral_of(module: str, problem: Problem, settings: Settings) -> Evidence:
     from dicezoo.inference.nuts.marginal_likelihood import integral
 
     return integral(importlib.import_module(f"dicezoo.models.{module}").build(problem), settings, problem.fixed)
+
+
+def normal_discrepancies(misses: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """`misses` has the standardised error of each measurement, in one row a draw."""
+    return np.sum(misses**2, axis=1), rng.chisquare(misses.shape[1], len(misses))
 
 
 def normal_observations(

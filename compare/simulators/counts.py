@@ -8,7 +8,15 @@ from scipy import special
 
 from dicezoo.compare.exact.dirichlet_evidence import log_sequence
 from dicezoo.compare.simulators import throws
-from dicezoo.compare.simulators.base import Draws, Observations, Shape, Simulator, UndefinedError, integral_of
+from dicezoo.compare.simulators.base import (
+    Discrepancies,
+    Draws,
+    Observations,
+    Shape,
+    Simulator,
+    UndefinedError,
+    integral_of,
+)
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
@@ -23,6 +31,10 @@ class _OneDieSimulator[P: Counts | Tilted](Simulator[P]):
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         return {"counts": throws.thrown(self.problem.n.sum(), draws["theta"], rng)}
 
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        chances, n = draws["theta"] / draws["theta"].sum(axis=-1, keepdims=True), self.problem.n
+        return {throws.COUNTS_STRAY: throws.deviances(n, throws.thrown(n.sum(), chances, rng), chances)}
+
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> P:
         return self.changed(counts=throws.thrown(self.problem.n.sum(), truth["theta"], rng))
 
@@ -33,6 +45,9 @@ class _OneDieSimulator[P: Counts | Tilted](Simulator[P]):
 class MultinomialSimulator(_OneDieSimulator[Counts]):
     def observations(self) -> Observations:
         return throws.throws_of(self.problem.faces, self.problem.n, self.problem.alpha)
+
+    def require_testable(self) -> None:
+        throws.require_informative(self.problem.alpha, self.problem.n)
 
     def evidence(self, settings: Settings) -> Evidence:
         return throws.dirichlet_evidence(self.problem.alpha, self.problem.n)
@@ -99,6 +114,10 @@ class PerFaceSimulator(BinomialProductSimulator):
 class TiltedSimulator(_OneDieSimulator[Tilted]):
     def observations(self) -> Observations:
         return throws.throws_of(self.problem.faces, self.problem.n)
+
+    def require_testable(self) -> None:
+        if not self.problem.n.any():
+            raise UndefinedError("there are no counts")
 
     def evidence(self, settings: Settings) -> Evidence:
         if not self.problem.values:
@@ -175,6 +194,14 @@ class GroupsSimulator(Simulator[Groups]):
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         return {"counts": throws.thrown(self.problem.n.sum(axis=1), self._dice(draws), rng)}
+
+    def require_testable(self) -> None:
+        if self.problem.relation == "different":
+            throws.require_informative(self.problem.alpha, self.problem.n)
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        new = self.replicate(draws, rng)["counts"]
+        return {throws.COUNTS_STRAY: throws.deviances(self.problem.n, new, self._dice(draws))}
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Groups:
         return self.changed(**self.replicate(truth, rng))

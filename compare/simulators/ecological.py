@@ -5,7 +5,15 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare.exact.ecological import distribution_of_columns, log_likelihood
-from dicezoo.compare.simulators.base import Draws, Observations, Shape, Simulator, UndefinedError, integral_of
+from dicezoo.compare.simulators.base import (
+    Discrepancies,
+    Draws,
+    Observations,
+    Shape,
+    Simulator,
+    UndefinedError,
+    integral_of,
+)
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
@@ -13,6 +21,14 @@ from dicezoo.problems.ecological.ecological import SPREAD_SCALE, Ecological, deg
 from dicezoo.runtime.arrays import Floats
 
 NUMBERS_AT_ONCE = 200_000
+TESTED_DRAWS = 200
+
+
+def _errors(scale: Floats, tails: float, rng: np.random.Generator) -> Floats:
+    """Draw each unit's departure from its expected outcome totals. They add to zero."""
+    errors = (np.linalg.cholesky(scale[:, :-1, :-1]) @ rng.standard_normal((len(scale), scale.shape[1] - 1, 1)))[..., 0]
+    errors *= np.sqrt(tails / rng.chisquare(tails, (len(scale), 1)))
+    return np.column_stack([errors, -errors.sum(axis=1)])
 
 
 class EcologicalSimulator(Simulator[Ecological]):
@@ -53,11 +69,31 @@ class EcologicalSimulator(Simulator[Ecological]):
         found = np.zeros((*spread.shape, *problem.c.shape))
         for place in np.ndindex(spread.shape):
             centre, scale = distribution_of_columns(problem, draws["pattern"][place], np.asarray(spread[place]))
-            tails, noise = degrees_of_freedom(spread[place]), rng.standard_normal((len(centre), centre.shape[1] - 1, 1))
-            errors = (np.linalg.cholesky(scale[:, :-1, :-1]) @ noise)[..., 0]
-            errors *= np.sqrt(tails / rng.chisquare(tails, (len(centre), 1)))
-            found[place][problem.filled] = centre + np.column_stack([errors, -errors.sum(axis=1)])
+            found[place][problem.filled] = centre + _errors(scale, degrees_of_freedom(spread[place]), rng)
         return {"columns": found}
+
+    def require_testable(self) -> None:
+        if self.problem.filled.sum() < 2 * (len(self.problem.row_labels) + 1):
+            raise UndefinedError("there are too few units for so many groups")
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        """A curve in the residuals shows that a group behaves differently where it is large."""
+        problem, found = self.problem, []
+        rows, real = problem.r[problem.filled], problem.c[problem.filled]
+        shares = rows / rows.sum(axis=1, keepdims=True)
+        curves = shares**2 - shares @ np.linalg.lstsq(shares, shares**2)[0]
+        curves /= np.maximum(np.linalg.norm(curves, axis=0), 1e-9)
+        for pattern, spread in zip(draws["pattern"][:TESTED_DRAWS], draws["spread"], strict=False):
+            centre, scale = distribution_of_columns(problem, pattern, np.asarray(spread))
+            errors = np.array([real - centre, _errors(scale, degrees_of_freedom(spread), rng)])
+            # Clipping keeps a few odd units, which the heavy tails allow for, from passing for a trend.
+            z = np.clip(errors / np.sqrt(np.diagonal(scale, axis1=1, axis2=2)), -4, 4)
+            found.append([np.abs(curves.T @ z).max(axis=(1, 2)), np.abs(z).mean(axis=(1, 2))])
+        trend, scatter = np.transpose(found, (1, 2, 0))
+        return {
+            "outcomes that curve more with the groups' shares": (trend[0], trend[1]),
+            "units further from the shared pattern": (scatter[0], scatter[1]),
+        }
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Ecological:
         return self.changed(columns=np.maximum(self.replicate(truth, rng)["columns"], 0), rescale="columns")

@@ -14,12 +14,14 @@ import numpy as np
 from dicezoo.compare.exact.moments.weighted_sums import class_chances
 from dicezoo.compare.simulators import throws
 from dicezoo.compare.simulators.base import (
+    Discrepancies,
     Draws,
     Observations,
     Shape,
     Simulator,
     UndefinedError,
     integral_of,
+    normal_discrepancies,
     normal_observations,
 )
 from dicezoo.inference.evidence import Evidence
@@ -58,6 +60,19 @@ class ValuedFacesSimulator[P: Moments | Sums](Simulator[P]):
         return (
             {} if self.problem.counts is None else {"counts": throws.thrown(self.problem.n.sum(), draws["theta"], rng)}
         )
+
+    def _count_discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        if not self.problem.n.any():
+            return {}
+        new, values = self._new_counts(draws, rng)["counts"], np.atleast_2d(self.problem.values)
+        # The means constrain the counts in only a few directions, where the deviance of many faces would hide a miss.
+        centred = values[0] - draws["theta"] @ values[0][:, None]
+        sd = np.sqrt(np.maximum(self.problem.n.sum() * np.sum(draws["theta"] * centred**2, axis=1), 1e-300))
+        real, simulated = (np.abs(np.sum(counts * centred, axis=1)) / sd for counts in (self.problem.n, new))
+        return {
+            throws.COUNTS_STRAY: throws.deviances(self.problem.n, new, draws["theta"]),
+            "counts whose average is further from the given mean": (real, simulated),
+        }
 
     def _more_counts(self, times: int) -> dict[str, Any]:
         return {} if self.problem.counts is None else {"counts": times * self.problem.n}
@@ -127,6 +142,17 @@ class MomentsSimulator(ValuedFacesSimulator[Moments]):
         seen = measured(draws["theta"] @ means.values.T, means.mean, means.sigma, 2 * means.within, rng)
         found = {"noisy_means": seen[..., means.sigma > 0], "rounded_means": seen[..., means.within > 0]}
         return {name: x for name, x in found.items() if x.size} | self._new_counts(draws, rng)
+
+    def require_testable(self) -> None:
+        if not (self.problem.n.any() or self.problem.means.sigma.any()):
+            raise UndefinedError("every draw meets the means, and there are no other data")
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        found, noisy = self._count_discrepancies(draws, rng), self.problem.means.only(self.problem.means.sigma > 0)
+        if len(noisy.mean):
+            misses = draws["theta"] @ (noisy.values - noisy.mean[:, None]).T / noisy.sigma
+            found["means further from the fitted ones"] = normal_discrepancies(misses, rng)
+        return found
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Moments:
         problem, values, size = self.problem, np.array(self.problem.values), len(self.problem.mean)
@@ -211,6 +237,18 @@ class SumsSimulator(ValuedFacesSimulator[Sums]):
             mean = throws.thrown(number, theta, rng) @ np.array(problem.values) / number
             found = {"mean": measured(mean, np.array(problem.mean), np.zeros(()), np.array(problem.rounding), rng)}
         return found | self._new_counts(draws, rng)
+
+    def require_testable(self) -> None:
+        if self.problem.histogram is None and not self.problem.n.any():
+            raise UndefinedError("some distribution can give any one mean")
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        found, events = self._count_discrepancies(draws, rng), self.problem.events
+        if self.problem.histogram is not None:
+            chances = np.maximum(class_chances(events, draws["theta"]), 0)
+            new = throws.thrown(events.records.sum(), chances, rng)
+            found["a histogram further from the fitted shape"] = throws.deviances(events.records, new, chances)
+        return found
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Sums:
         found: dict[str, Any] = self.replicate(truth, rng)

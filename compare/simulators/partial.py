@@ -91,6 +91,9 @@ class PartialSimulator(Simulator[Partial]):
         counts = throws.thrown(self.problem.throws, chances, rng)
         return {"counts": counts[..., : len(plain)], "sets": counts[..., len(plain) :]}
 
+    def require_testable(self) -> None:
+        raise UndefinedError("the data cannot show why a record is vague, and the model can match any counts")
+
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Partial:
         return self._with_counts(*self.replicate(truth, rng).values())
 

@@ -14,6 +14,7 @@ from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.inputs.labels import Label, name_of
 from dicezoo.runtime.arrays import Floats
 
+COUNTS_STRAY = "counts further from the fitted probabilities"
 DIRICHLET_PRIORS: list[dict[str, Any]] = [{"prior": prior} for prior in ("perks", "jeffreys", "uniform", 10.0)]
 
 
@@ -67,3 +68,19 @@ def dirichlet_prior(alpha: Floats, shape: Shape, rng: np.random.Generator) -> Fl
 
 def thrown(throws: ArrayLike, chances: Floats, rng: np.random.Generator) -> Any:
     return rng.multinomial(np.asarray(throws).astype(np.int64), chances / chances.sum(axis=-1, keepdims=True))
+
+
+def deviances(real: Floats, new: Floats, chances: Floats) -> tuple[Floats, Floats]:
+    """Return the deviance of the real and of the simulated counts, for each draw along the first axis."""
+
+    def deviance(counts: Floats) -> Floats:
+        expected = np.maximum(counts.sum(axis=-1, keepdims=True) * chances, 1e-300)
+        return np.asarray(2 * special.kl_div(counts, expected).reshape(len(chances), -1).sum(axis=1))
+
+    return deviance(real), deviance(new.astype(float))
+
+
+def require_informative(alpha: Floats, n: Floats) -> None:
+    """Free probabilities can match any counts, so only a prior that says something about them can be tested."""
+    if not n.any() or alpha.max() <= 1:
+        raise UndefinedError("the model can match any counts" if n.any() else "there are no counts")

@@ -8,7 +8,7 @@ from scipy import special
 
 from dicezoo.compare.exact.unseen import dirichlet, lognormal
 from dicezoo.compare.simulators import throws
-from dicezoo.compare.simulators.base import Draws, Observations, Shape, Simulator, UndefinedError
+from dicezoo.compare.simulators.base import Discrepancies, Draws, Observations, Shape, Simulator, UndefinedError
 from dicezoo.compare.simulators.partial import rest_label
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
@@ -17,6 +17,10 @@ from dicezoo.problems.inputs.labels import name_of
 from dicezoo.problems.unseen.faces_priors import log_prior
 from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
+
+# The test of fit simulates this many dice at least, and more until they have so many faces in all.
+FEWEST_DICE = 250
+MOST_FACES = 2_000_000
 
 
 class UnseenSimulator(Simulator[UnknownFaces]):
@@ -86,6 +90,29 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         chances = np.concatenate([draws["theta"], draws["unseen"][..., None]], axis=-1)
         return {"counts": throws.thrown(self.problem.throws, chances, rng)[..., :-1]}
 
+    def require_testable(self) -> None:
+        if self.problem.n.sum() < 2 or (self.problem.above and len(self.problem.faces) < 2):
+            raise UndefinedError("there are too few counts")
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        """Each simulated data set comes from a new die, with the drawn number of faces and unevenness."""
+        problem, found = self.problem, []
+        sizes = np.full(len(draws["K"]), len(problem.faces)) if problem.above else draws["K"].astype(int)
+        for place, size in enumerate(sizes[: max(FEWEST_DICE, MOST_FACES // int(sizes.mean()))]):
+            if problem.prior == "lognormal":
+                die = special.softmax(np.exp(draws["log_sigma"][place]) * rng.standard_normal(size))
+            else:
+                alpha = np.exp(draws["log_alpha"][place]) if problem.prior == "learn" else problem.prior
+                die = dirichlet_draws(np.full(size, alpha), rng)
+            found.append(_shape_of(throws.thrown(problem.n.sum(), die, rng)))
+        (real_rare, real_uneven), (rare, uneven) = _shape_of(problem.n), np.transpose(found)
+        return {
+            "more faces that were seen only once": (np.array(real_rare), rare),
+            "fewer faces that were seen only once": (-np.array(real_rare), -rare),
+            "more uneven counts": (np.array(real_uneven), uneven),
+            "more even counts": (-np.array(real_uneven), -uneven),
+        }
+
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, UnknownFaces]:
         sizes = _all_sizes(self.problem)
         die, behind = self._die(sizes, special.softmax(log_prior(self.problem.faces_prior, sizes)), rng)
@@ -114,6 +141,11 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         shapes: list[dict[str, Any]] = [{"prior": prior} for prior in (0.1, 0.5, 1.0, 10.0, "learn", "lognormal")]
         wider = [{"max_faces": 4 * self.problem.max_faces}] * isinstance(self.problem.faces_prior, str)
         return [*shapes, {"faces_prior": "uniform"}, {"faces_prior": "inverse"}, *wider]
+
+
+def _shape_of(counts: Floats) -> tuple[float, float]:
+    """Return the number of faces seen once, and Simpson's index."""
+    return float(np.sum(counts == 1)), float(np.sum((counts / counts.sum()) ** 2))
 
 
 def _all_sizes(problem: UnknownFaces) -> Floats:

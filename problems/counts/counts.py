@@ -141,6 +141,13 @@ class Counts(Problem):
         return [self.faces[place] for place in np.flatnonzero((self.null_shares == 0) & (self.n > 0))]
 
     @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        weight = self.alpha.sum()
+        if self.likelihood == "per-face":
+            weight = np.max(np.add(*beta_parameters(self.prior, len(self.faces))))
+        return {"the data": (weight, self.n.sum())}
+
+    @property
     def model_name(self) -> str:
         return self.likelihood
 

@@ -114,6 +114,12 @@ class Groups(Problem):
         return float(np.log(median)), sd
 
     @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        if self.relation != "different":
+            return {"the data": (self.alpha.sum(), self.n.sum())}
+        return {f"data set {name}": (self.alpha.sum(), n.sum()) for name, n in zip(self.groups, self.n, strict=True)}
+
+    @property
     def model_name(self) -> str:
         return self.relation
 

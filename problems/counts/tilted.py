@@ -113,6 +113,11 @@ class Tilted(Problem):
         return {"theta": (self.q == 0) | (not self.values)}
 
     @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        """One throw has an information of 1 about a multiplier of standardised values."""
+        return {"the data": (self.sd**-2, self.n.sum())} if self.values else {}
+
+    @property
     def model_name(self) -> str:
         return "tilted"
 

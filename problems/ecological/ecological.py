@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,10 @@ ALIKE = 0.04
 # units and those that the differences between units show. With the defaults, these were chosen on 12 elections.
 TAILS = 7.0
 DISCREPANCY = 0.3
+CONTEXT = 0.4
+# Margins can rule out neither another context nor a pure neighbourhood effect, however alike the units are. So the
+# default context has an sd, which puts no context at all at its 5% quantile, and the discrepancy has a floor.
+ALLOWANCES = {"context_sd": 0.25, "least_discrepancy": DISCREPANCY / 2}
 # Of the variance of a count, for its being whole.
 ROUNDING = 1 / 12
 
@@ -52,11 +56,13 @@ class Ecological(Problem):
         population: For shares: the units' size, each one's, or the column of those. One called population is found.
         abstain: Where a unit's two totals differ, add the category "abstained" to the smaller side.
         rescale: Or scale that side, "rows" or "columns", to the other's total.
-        context: How far every group leans to what is popular in its unit, from 0 (not at all) to 1.
+        context: How far every group leans to what is popular in its unit, from 0 (not at all) to 1. By default
+            it is 0.4, and the intervals allow for its uncertainty. A number that you give is taken as certain.
         prior: The pseudo-count of each cell of the pattern: a name, one, or one a column. By default it is
             ½ + 1¼ × (the column's total over the average column's).
         units: Labels for tables that have none, like `row_labels` and `column_labels`. With all three, and
             no population, every column is a category and every number a count.
+        assumptions: The allowances that came with the default context. A saved fit passes them back.
     """
 
     rows: Rows
@@ -66,6 +72,7 @@ class Ecological(Problem):
     column_labels: Labels
     context: float
     prior: tuple[float, ...] | None
+    assumptions: tuple[tuple[str, float], ...] | None
 
     @accounts_for_input
     def __init__(
@@ -76,14 +83,18 @@ class Ecological(Problem):
         population: Any = None,
         abstain: bool = False,
         rescale: str | None = None,
-        context: float = 0.4,
+        context: float | None = None,
         prior: Any = None,
         units: Iterable[Any] | None = None,
         row_labels: Iterable[Any] | None = None,
         column_labels: Iterable[Any] | None = None,
+        assumptions: Any = None,
     ) -> None:
         if rescale is not None and numbers.one_of(rescale, ("rows", "columns"), "The side to rescale") and abstain:
             raise InputError("Both abstain and rescale are given, and they mend the same thing. Leave one out.")
+        if context is None:
+            context, assumptions = CONTEXT, assumptions or ALLOWANCES
+        self._freeze(assumptions=assumptions and tuple((name, float(dict(assumptions)[name])) for name in ALLOWANCES))
         if numbers.non_negative(context, "The context") > 1:
             raise InputError(f"The context is {context}. Give a number from 0 to 1.")
         column, keep = population if isinstance(population, str) else None, [*named(row_labels), *named(column_labels)]
@@ -109,6 +120,13 @@ class Ecological(Problem):
         if isinstance(prior, Real | str):
             given = dirichlet_parameters(as_prior(prior, self.column_labels), len(self.column_labels))
         self._freeze(prior=None if prior is None else aligned(given, self.column_labels, "The prior", _pseudo_count))
+
+    def changed(self, **arguments: Any) -> Self:
+        return super().changed(**{"assumptions": None} | arguments if "context" in arguments else arguments)
+
+    @property
+    def allowances(self) -> dict[str, float]:
+        return dict(self.assumptions or dict.fromkeys(ALLOWANCES, 0.0))
 
     def _require_size(self) -> None:
         shape = len(self.row_labels), len(self.column_labels)
@@ -152,6 +170,11 @@ class Ecological(Problem):
     def fixed(self) -> dict[str, Mask]:
         least, most = (ends.sum(axis=0) for ends in self.unit_bounds)
         return dict.fromkeys(("table", "shares"), most - least <= 1e-9 * most)
+
+    @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        sizes = zip(self.row_labels, self.r.sum(axis=0), strict=True)
+        return {f"the data on {group}": (self.alpha.sum(), size) for group, size in sizes}
 
     @property
     def model_name(self) -> str:

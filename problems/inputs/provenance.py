@@ -139,6 +139,14 @@ class Notes:
         if warning:
             warn_input(warning)
 
+    def set_aside(self, columns: Iterable[str]) -> None:
+        """Note that columns of the latest reading were not used after all."""
+        names = list(columns)
+        self.left_out.extend(map(the_column, names))
+        if (log := _log.get()) is not None:
+            source, used, lines, left_out = log.readings.pop()
+            log.readings.append((source, tuple(name for name in used if name not in names), lines, left_out))
+
     def record(self, columns: Iterable[str], lines: Collection[int]) -> None:
         if (log := _log.get()) is not None:
             log.readings.append((self.source, tuple(columns), lines, self.left_out))

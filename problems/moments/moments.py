@@ -163,6 +163,16 @@ class Moments(ValuedFaces):
         return {"theta": self.geometry.fixed}
 
     @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        """A noisy mean is worth as many throws as would give it that standard error."""
+        means = self.means
+        if self.fusion == "likelihood" and not means.sigma.all():
+            return {"the counts": (self.weight + len(self.faces), self.n.sum())}
+        variances = (means.values - (means.values @ self.q)[:, None]) ** 2 @ self.q
+        worth = np.max(variances / means.sigma**2) if self.fusion == "likelihood" else 0.0
+        return {"the data": (self.weight + len(self.faces) * (self.fusion == "likelihood"), self.n.sum() + worth)}
+
+    @property
     def model_name(self) -> str:
         return "maxent-prior" if self.fusion == "dirichlet" else "moments"
 

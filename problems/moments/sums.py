@@ -198,6 +198,11 @@ class Sums(ValuedFaces):
         return {"theta": self.q == 0}
 
     @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        thrown = self.throws[-1][0] * self.events.records.sum() + self.n.sum()
+        return {"the data": (self.weight + len(self.faces), thrown)}
+
+    @property
     def model_name(self) -> str:
         return "sums"
 

@@ -19,7 +19,7 @@ from dicezoo.problems.inputs.labels import Label, as_faces, listed, name_of, wit
 from dicezoo.problems.inputs.no_answer import means_no_answer
 from dicezoo.problems.inputs.objects import named, read_counts
 from dicezoo.problems.inputs.provenance import already_interpreted
-from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, read_survey
+from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, default_prior, read_survey
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
@@ -98,10 +98,13 @@ class Partial(Problem):
                 Columns of identifiers and times are left out.
             count: The column that says how many gave each row: by default one called count, else 1 a row.
             unknown: Answers that mean "do not know", beyond blanks, NA, "missing", "don't know" and the like.
-            options: `prior` and `events`.
+            options: `prior` and `events`. The default prior is uniform for up to 8 cells. For more, it has the weight
+                of 2 people in all, so that more questions do not move the answer to one.
         """
         questions, records = read_survey(table, count, unknown, [x for _, x in _named(options.get("events", ()))])
         cells = cells_of(answers for _, answers in questions)
+        if options.get("prior") is None:
+            options["prior"] = default_prior(len(cells))
         with already_interpreted():
             return cls({(cell,): 0 for cell in cells} | records, faces=cells, questions=questions, **options)
 
@@ -167,6 +170,10 @@ class Partial(Problem):
     @cached_property
     def geometry(self) -> Geometry:
         return approximate_geometry(self.alpha + self.n, self.telling)
+
+    @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        return {"the data": (self.alpha.sum(), self.n.sum() + self.telling.counts.sum())}
 
     @property
     def model_name(self) -> str:

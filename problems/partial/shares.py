@@ -153,6 +153,10 @@ class Shares(Problem):
         return {}
 
     @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        return {"the data": (self.alpha.sum(), float(np.dot(*self.totals)))} if self.route == "counts" else {}
+
+    @property
     def model_name(self) -> str:
         return {"counts": "shares", "noisy": "shares-noisy", "multiplicity": "shares-noisy"}.get(
             self.route, "shares-maxent"

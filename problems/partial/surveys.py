@@ -21,6 +21,14 @@ from dicezoo.runtime.input_warnings import warn_input
 type Questions = tuple[tuple[str, tuple[str, ...]], ...]
 
 MOST_CELLS = 1_000
+# Up to so many cells, each has one pseudo-count. More share the weight that a yes-or-no question would have alone.
+UNIFORM_CELLS = 8
+PRIOR_WEIGHT = 2.0
+PEOPLE_A_CELL = 10
+
+
+def default_prior(cells: int) -> str | float:
+    return "uniform" if cells <= UNIFORM_CELLS else PRIOR_WEIGHT / cells
 
 
 def read_survey(table: Any, count: str | None, unknown: Any, events: Iterable[Any]) -> tuple[Questions, Counter[Faces]]:
@@ -35,6 +43,16 @@ def read_survey(table: Any, count: str | None, unknown: Any, events: Iterable[An
     codes = _unknown_codes(unknown, seen, labels, sheet.name)
     meanings = {name: _meanings(cells, codes, sheet, name) for name, cells in seen.items()}
     questions = tuple((name, _answers(meaning, bool(labels[name]))) for name, meaning in meanings.items())
+    asked, people = {question for question, _ in conditions}, sum(counts or [len(next(iter(columns.values())))])
+    is_about_some = set() < asked < columns.keys() and all(isinstance(event, Mapping) for event in events)
+    if is_about_some and _is_too_large(questions, meanings, people):
+        sheet.notes.set_aside(sheet.top[sheet.place_of(name)] for name in columns if name not in asked)
+        warn_input(
+            f"{sheet.name}: the table of all {len(columns)} questions is too large for these data, so the answer uses "
+            f"only {listed(name for name in columns if name in asked)}. To add others, choose a few with --column."
+        )
+        columns = {name: cells for name, cells in columns.items() if name in asked}
+        questions = tuple(question for question in questions if question[0] in asked)
     _require_size(questions)
     rows = Counter(zip(*columns.values(), strict=True)) if counts is None else Counter[tuple[str, ...]]()
     for row, times in zip(zip(*columns.values(), strict=True), counts or (), strict=False):
@@ -43,6 +61,13 @@ def read_survey(table: Any, count: str | None, unknown: Any, events: Iterable[An
     for row, times in rows.items():
         records[cells_of(meanings[name][x] or all_ for x, (name, all_) in zip(row, questions, strict=True))] += times
     return questions, records
+
+
+def _is_too_large(questions: Questions, meanings: Mapping[str, Mapping[str, tuple[str, ...]]], people: int) -> bool:
+    """Other questions can only help to fill in missing answers, and they cannot where most of their cells are empty."""
+    cells = math.prod(len(answers) for _, answers in questions)
+    has_gaps = any(len(allowed) != 1 for meaning in meanings.values() for allowed in meaning.values())
+    return cells > MOST_CELLS or (has_gaps and cells > max(UNIFORM_CELLS, people / PEOPLE_A_CELL))
 
 
 def _answer(cell: object) -> str:
@@ -102,7 +127,7 @@ def _require_size(questions: Questions) -> None:
         sizes = listed(f"{name} {len(answers)}" for name, answers in questions)
         raise InputError(
             f"The survey's table has {cells:,} cells (the answers number: {sizes}). Give from 2 to {MOST_CELLS:,}, "
-            "by keeping only the questions that you need (--column)."
+            "by asking about an event (--event) or keeping only the questions that you need (--column)."
         )
 
 

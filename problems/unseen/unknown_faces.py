@@ -207,6 +207,10 @@ class UnknownFaces(Problem):
         return frozenset({"K", "unseen", *["theta"] * (len(self.faces) == 1)})
 
     @property
+    def prior_against_data(self) -> dict[str, tuple[float, float]]:
+        return {} if isinstance(self.prior, str) else {"the data": (self.prior * self.fewest, self.throws)}
+
+    @property
     def model_name(self) -> str:
         return {"learn": "unseen-learned", "lognormal": "unseen-lognormal"}.get(str(self.prior), "unseen")
 

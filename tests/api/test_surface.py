@@ -12,6 +12,8 @@ from dicezoo.zoo import examples
 
 COMMANDS = typer.main.get_command(app).commands
 PINNED = set((Path(__file__).parent / "surface.txt").read_text().splitlines())
+# These defaults are now None, which is told from a named value. The attribute keeps the released value.
+NOW_NONE = {"dz.Ecological(context=0.4)"}
 METHODS = ("changed", "from_rolls", "from_survey", "from_stars", "from_frequencies", "point")
 
 
@@ -65,7 +67,7 @@ def json_keys():
 
 @pytest.mark.parametrize(("start", "found"), [("dz.", python_surface), ("dicezoo ", flags), ("json ", json_keys)])
 def test_the_surface_is_as_pinned(start, found):
-    assert set(found()) == {line for line in PINNED if line.startswith(start)}
+    assert set(found()) == {line for line in PINNED - NOW_NONE if line.startswith(start)}
 
 
 @pytest.mark.parametrize("name", COMMANDS)

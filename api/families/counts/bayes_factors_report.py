@@ -3,10 +3,27 @@
 import math
 from typing import Any
 
-from dicezoo.inference.evidence import STRONG
+import numpy as np
+
+from dicezoo.inference.evidence import MODERATE, STRONG
 from dicezoo.problems.priors import Prior
 from dicezoo.report.number_formats import fixed, odds, rounded
 from dicezoo.report.page import Table
+from dicezoo.runtime.arrays import Floats
+
+# This is the usual least expected count for a test of a table.
+FEW_EXPECTED = 5
+
+
+def verdict_in_report(weighed: dict[str, Any], expected: Floats) -> str:
+    """Weak evidence must not read as evidence of no effect. `expected` has the counts expected under the null."""
+    verdict: str = weighed["verdict"]
+    if verdict in ("supported", "prior-dependent"):
+        return verdict
+    # One common face does not make up for the rest, as when an event is rare.
+    if np.sort(expected)[:-1].mean() < FEW_EXPECTED and weighed["best_log_bf"] < MODERATE:
+        return "too few"
+    return "undecided" if weighed["best_log_bf"] >= MODERATE else verdict
 
 
 def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Prior, effect: str, null: str) -> str:
@@ -19,9 +36,10 @@ def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Pri
     else:
         winner, loser = (effect, null) if log_bf > 0 else (null, effect)
         stated = f"{under} {winner} over {loser} by {odds(log_bf)} (log Bayes factor {log_bf:.2f})."
-    if weighed["verdict"] != "prior-dependent":
+    is_contested = log_bf is not None and log_bf < 0 and weighed["best_log_bf"] >= MODERATE
+    if weighed["verdict"] != "prior-dependent" and not is_contested:
         return stated
-    if weighed["best_log_bf"] < STRONG:
+    if weighed["best_log_bf"] < STRONG and not is_contested:
         return (
             f"{stated} But that may only mean that this prior suits the data badly: none of the priors tabled below "
             f"finds strong evidence for {effect}."

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences
+from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences, verdict_in_report
 from dicezoo.families.counts.sums_report import sum_blocks
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.counts import Counts
@@ -21,7 +21,14 @@ VERDICTS = {
         "The die shows signs of being loaded, but the verdict depends on the prior.",
         "The die shows signs of departing from the null, but the verdict depends on the prior.",
     ),
-    "unsupported": ("Nothing shows that the die is loaded.", "Nothing shows that the die departs from the null."),
+    "unsupported": (
+        "The evidence leans toward a fair die, which does not rule out a small bias.",
+        "The evidence leans toward the null, which does not rule out a small departure from it.",
+    ),
+    "too few": (
+        "There are too few observations to tell whether the die is loaded.",
+        "There are too few observations to tell whether the die follows the null.",
+    ),
     "undecided": (
         "These data cannot tell whether the die is loaded.",
         "These data cannot tell whether the die follows the null.",
@@ -56,7 +63,7 @@ def _null_name(problem: Counts) -> str:
 
 def _loaded(fit: FitRecord[Counts]) -> str:
     problem, weighed = fit.problem, fit.answers["loaded"]
-    verdict = VERDICTS[weighed["verdict"]][not _is_fair(problem)]
+    verdict = VERDICTS[verdict_in_report(weighed, problem.n.sum() * problem.null_shares)][not _is_fair(problem)]
     if faces := problem.seen_against_null:
         return f"{verdict} The null is impossible: it rules out face {listed(faces)}, which came up."
     log_bf = fit.answers["log_bf_loaded"]

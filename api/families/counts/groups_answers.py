@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.answers import Answers
+from dicezoo.answers import DRAWS, Answers
 from dicezoo.compare.exact import dirichlet_evidence
 from dicezoo.compare.exact.counts import divergence
 from dicezoo.compare.exact.counts.conjugate import per_face_posterior
@@ -14,6 +14,7 @@ from dicezoo.families.counts.bayes_factors import weigh
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.trials import OUTCOMES
 from dicezoo.problems.inputs.labels import Label
 from dicezoo.runtime.arrays import Floats
 
@@ -30,7 +31,7 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Answers
         mode = dirichlet_mode(theta.a)
         answers = {"mode": mode.point, "mode_status": mode.status}
     paired = len(problem.groups) if len(problem.groups) <= MOST_GROUPS_TO_PAIR else 0
-    answers |= _different(problem)
+    answers |= _different(problem) | {"difference": _largest_difference(problem, settings)}
     data_sets = list(zip(problem.groups, problem.n, strict=True))[:paired]
     answers["pairs"] = [_pair(problem, dict(pair)) for pair in combinations(data_sets, 2)]
     return Answers(answers, _warnings(problem, posterior))
@@ -43,6 +44,32 @@ def _different(problem: Groups) -> dict[str, Any]:
         log_bf, dirichlet_evidence.approximate_log_bf_related(n), len(problem.faces), n.sum(), point_null=False
     )
     return {"log_bf_different": log_bf, "different": weighed}
+
+
+def _largest_difference(problem: Groups, settings: Settings) -> dict[str, Any]:
+    """Find the face and the two data sets that differ most surely. Whatever the relation, the dice are free here."""
+    parameters = problem.alpha + problem.n
+    faces = Beta.of_dirichlet(parameters)
+    mean, variance, places = faces.mean, faces.sd**2, np.arange(len(problem.faces))
+    high, low = mean.argmax(axis=0), mean.argmin(axis=0)
+    low = np.where(low == high, (high + 1) % len(mean), low)
+    z = (mean[high, places] - mean[low, places]) / np.sqrt(variance[high, places] + variance[low, places] + 1e-300)
+    # Two faces differ equally, and the ratio means more for the rarer. A success is what an A/B test asks about.
+    rarer = 0 if problem.faces[0] == OUTCOMES[0] else int(problem.n.sum(axis=0).argmin())
+    face, rng = rarer if len(places) == 2 else int(z.argmax()), settings.rng("difference")
+    pair = [int(high[face]), int(low[face])]
+    first, second = rng.beta(faces.a[pair, face], faces.b[pair, face], (DRAWS, 2)).T
+    lower, upper = np.quantile(first - second, settings.tails)
+    ratio = np.quantile(first / np.maximum(second, 1e-300), [0.5, *settings.tails])
+    return {
+        "face": problem.faces[face],
+        "groups": [problem.groups[place] for place in pair],
+        "shares": mean[pair, face],
+        "mean": mean[pair[0], face] - mean[pair[1], face],
+        "lower": lower,
+        "upper": upper,
+        "ratio": dict(zip(("median", "lower", "upper"), ratio, strict=True)),
+    }
 
 
 def _pair(problem: Groups, pair: dict[Label, Floats]) -> dict[str, Any]:

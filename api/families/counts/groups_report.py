@@ -4,19 +4,22 @@ import math
 
 import numpy as np
 
-from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences
+from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences, verdict_in_report
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.groups import Groups
-from dicezoo.report.number_formats import counted, percent, rounded
+from dicezoo.report.number_formats import counted, decimals_for, fixed, percent, rounded
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
+from dicezoo.runtime.arrays import Floats
 
 VERDICTS = {
     "supported": "The dice are different.",
     "prior-dependent": "Whether the dice differ depends on the prior.",
-    "unsupported": "Nothing shows that the dice differ.",
+    "unsupported": "The evidence leans toward one die, which does not rule out a small difference.",
+    "too few": "There are too few observations to tell whether the dice differ.",
     "undecided": "These data cannot tell whether the dice differ.",
 }
+ENDS = ("mean", "lower", "upper")
 RELATED = "The approximate evidence for dice that scatter around one centre, against the same die"
 TITLES = {
     "different": "The probability of each face, if the dice are different:",
@@ -31,7 +34,7 @@ def describe(fit: FitRecord[Groups]) -> Page:
     evidence = evidence_sentences(log_bf, weighed, problem.prior, "different dice", "the same die")
     counts = problem.n.sum(axis=0) if problem.relation == "same" else problem.n.ravel()
     blocks: list[str | Table] = [
-        f"{VERDICTS[weighed['verdict']]} {evidence}",
+        " ".join([*_difference(fit), VERDICTS[verdict_in_report(weighed, _expected(problem))], evidence]),
         *_likeness(fit),
         variable_table(fit, "theta", TITLES[problem.relation], {"count": (f"{n:,.0f}" for n in counts)}, {}),
         *mode_note(fit),
@@ -41,6 +44,32 @@ def describe(fit: FitRecord[Groups]) -> Page:
     blocks += [concentration_table(weighed, RELATED), *_divergences(fit)]
     title = f"{counted(problem.n.sum(), 'throw')} in {len(problem.groups)} data sets, with {len(problem.faces)} faces"
     return Page(title, [*blocks, _assumptions(problem)])
+
+
+def _expected(problem: Groups) -> Floats:
+    """Return the counts that the two largest data sets would have if they came from one die."""
+    sizes, totals = np.sort(problem.n.sum(axis=1)), problem.n.sum(axis=0)
+    return np.asarray(sizes[-2] * totals / max(totals.sum(), 1))
+
+
+def _difference(fit: FitRecord[Groups]) -> list[str]:
+    if (found := fit.answers.get("difference")) is None:
+        return []
+    decimals = decimals_for(100 * (found["upper"] - found["lower"]), least=1)
+    first, second, mean, lower, upper = fixed(100 * np.array([*found["shares"], *map(found.get, ENDS)]), decimals)
+    ratio, level = found["ratio"], percent(fit.settings.prob)
+    opening = (
+        "The share"
+        if len(fit.problem.faces) == len(fit.problem.groups) == 2
+        else "Where the data sets differ most clearly, the share"
+    )
+    face = found["face"] if isinstance(found["face"], str) else f"face {found['face']}"
+    names = [name if isinstance(name, str) else f"data set {name}" for name in found["groups"]]
+    return [
+        f"{opening} of {face} is {first}% in {names[0]} and {second}% in {names[1]}. The difference is {mean} "
+        f"percentage points ({level} interval {lower} to {upper}), and the ratio is {ratio['median']:.3g} "
+        f"({ratio['lower']:.3g} to {ratio['upper']:.3g})."
+    ]
 
 
 def _likeness(fit: FitRecord[Groups]) -> list[str]:

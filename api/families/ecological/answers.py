@@ -27,6 +27,7 @@ def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Ans
         "bounds": {"lower": least.sum(axis=0), "upper": most.sum(axis=0)},
         "units": {"labels": problem.units, **units, "least": least, "most": most},
         "unidentified": vague,
+        "neighbourhood": problem.r.T @ (problem.c / np.maximum(problem.c.sum(axis=1, keepdims=True), 1e-300)),
     }
     empty = [label for label, size in zip(problem.row_labels, problem.r.sum(axis=0), strict=True) if not size]
     text = f"The units are too small or differ too little in their shares of {listed(vague)} to show how those act."

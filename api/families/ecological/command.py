@@ -25,7 +25,9 @@ def ecological(
         bool, Option("--abstain", help="Count a gap between totals as abstentions.", rich_help_panel="What is known")
     ] = False,
     rescale: Annotated[str | None, known("rows|columns", "Or scale this side to the other's total.")] = None,
-    context: Annotated[float, assumed("0..1", "How far all groups lean to what is popular in a unit.")] = 0.4,
+    context: Annotated[
+        float | None, assumed("0..1", "How far all groups lean to what is popular in a unit. About 0.4 by default.")
+    ] = None,
     prior: Annotated[str | None, assumed("A|A1,A2,...", "Pseudo-counts of the pattern, for each outcome.")] = None,
 ) -> Ecological:
     """How did the groups behave, given only each unit's two sets of totals?

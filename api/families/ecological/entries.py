@@ -12,7 +12,10 @@ from dicezoo.families.ecological.examples import calibration_designs, examples
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.runtime.arrays import Floats
 
-ECOLOGICAL = Presentation(Ecological, answers.answer, report.describe, plots.ecological, "How did each group behave?")
+MISFIT = "A group may behave differently from unit to unit, so the estimates may be biased. The hard bounds still hold."
+ECOLOGICAL = Presentation(
+    Ecological, answers.answer, report.describe, plots.ecological, "How did each group behave?", MISFIT
+)
 
 
 def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:

@@ -1,12 +1,19 @@
 """Write the report on a table that was inferred from many units."""
 
+from typing import Any
+
 import numpy as np
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.ecological.ecological import Ecological, unlikeness
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.report.number_formats import counted, decimals_for, fixed, percent
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
+from dicezoo.runtime.arrays import Floats
+
+# A share whose hard bounds are further apart than this is set by the assumptions.
+LOOSE = 0.6
 
 
 def describe(fit: FitRecord[Ecological]) -> Page:
@@ -19,8 +26,15 @@ def describe(fit: FitRecord[Ecological]) -> Page:
     last["share of its row"] = (
         f"{mean:.0%} ({100 * lower:.0f} to {upper:.0%})" if size else "-" for size, mean, lower, upper in ends
     )
+    if "neighbourhood" in fit.answers:
+        alike = zip(sizes, np.ravel(fit.answers["neighbourhood"]), strict=True)
+        last["if neighbourhood"] = (f"{cell / size:.0%}" if size else "-" for size, cell in alike)
     title = "The total table, with the least and the most that each cell can be:"
-    blocks: list[str | Table] = [_freedom(fit), variable_table(fit, "table", title, {}, last, decimals)]
+    blocks: list[str | Table] = [
+        _freedom(fit),
+        *_two_explanations(fit),
+        variable_table(fit, "table", title, {}, last, decimals),
+    ]
     shape = f"{counted(len(problem.row_labels), 'group')} and {counted(len(problem.column_labels), 'outcome')}"
     return Page(
         f"A table of {shape}, from the margins of {counted(len(problem.units), 'unit')}", [*blocks, _assumed(fit)]
@@ -36,16 +50,51 @@ def _freedom(fit: FitRecord[Ecological]) -> str:
     return (
         f"The {percent(fit.settings.prob)} intervals span {spanned:.0%} of what the margins alone allow. The rest "
         "is ruled out only by assuming that a group behaves alike in all units, wherever it is large or small. "
-        "Margins cannot prove that."
+        f"Margins cannot prove that.{_least_bounded(fit)}"
     )
+
+
+def _shares(fit: FitRecord[Ecological], table: Any) -> Floats:
+    return np.asarray(table / np.maximum(fit.problem.r.sum(axis=0), 1e-300)[:, None])
+
+
+def _least_bounded(fit: FitRecord[Ecological]) -> str:
+    least, most = (_shares(fit, fit.answers["bounds"][end]) for end in ("lower", "upper"))
+    widths, problem = (most - least).max(axis=1), fit.problem
+    loose = [place for place in np.argsort(-problem.r.sum(axis=0)) if widths[place] > LOOSE]
+    if not loose:
+        return ""
+    row, column = loose[0], int((most - least)[loose[0]].argmax())
+    return (
+        f" The estimates for {listed(problem.row_labels[place] for place in loose)} rest almost wholly on that "
+        f"assumption. Without it, the share of {problem.row_labels[row]} with {problem.column_labels[column]} could be "
+        f"anything from {least[row, column]:.0%} to {most[row, column]:.0%}."
+    )
+
+
+def _two_explanations(fit: FitRecord[Ecological]) -> list[str]:
+    problem = fit.problem
+    if "neighbourhood" not in fit.answers or problem.fixed["table"].all():
+        return []
+    ours, theirs = np.array(fit.variables["shares"]["mean"]), _shares(fit, fit.answers["neighbourhood"])
+    gaps = np.abs(np.subtract(fit.variables["table"]["mean"], fit.answers["neighbourhood"])) + np.abs(ours - theirs)
+    row, column = np.unravel_index(gaps.argmax(), gaps.shape)
+    return [
+        f"The same margins have two explanations. If a person's group decides the outcome, as this model assumes, "
+        f"{ours[row, column]:.0%} of {problem.row_labels[row]} have {problem.column_labels[column]}. If the place "
+        f"decides it, so that all the groups in a unit behave alike, {theirs[row, column]:.0%} do. That is the "
+        "neighbourhood model, which the last column shows. The intervals need not cover it, and only knowledge from "
+        "outside these data can choose between the two."
+    ]
 
 
 def _assumed(fit: FitRecord[Ecological]) -> str:
     spread = fit.variables["spread"]["mean"]
+    allowance = "The intervals allow for other contexts. " if fit.problem.assumptions else "That is taken as certain. "
     lean = fit.problem.context * unlikeness(spread)
     return (
         f"Assumed: each group has one pattern of outcomes in all units. Every group in a unit leans the same way: "
         f"by chance (sd {spread:.2f} in log odds, as learned), and to what is popular there "
-        f"(by the power {lean:.2f}: the context, less as units are more alike). "
+        f"(by the power {lean:.2f}: the context, less as units are more alike). {allowance}"
         "Each unit's own table is in answers['units'], or fit with --units-csv."
     )

@@ -25,7 +25,10 @@ def partial(
     unknown: Annotated[
         list[str] | None, Option(metavar="CODES", help="A survey's own codes for no answer, as 88,99.")
     ] = None,
-    prior: options.Prior = "uniform",
+    prior: Annotated[
+        str | None,
+        Option(metavar="NAME|A|A1,A2,...", help="As for counts. A large survey has a lighter one by default."),
+    ] = None,
     event: Annotated[
         list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
     ] = None,
@@ -34,7 +37,8 @@ def partial(
 
     Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
     """
-    shared = {"prior": reader.prior(prior), "events": {text.strip(): _event(text) for text in event or []}}
+    shared: dict[str, Any] = {"events": {text.strip(): _event(text) for text in event or []}}
+    shared |= {} if prior is None else {"prior": reader.prior(prior)}
     sheet = reader.file(data, column or ())
     if sheet and (survey or unknown or is_survey(sheet)):
         if faces is not None or total is not None:

@@ -25,7 +25,10 @@ def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Answer
         answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
         if (estimated := problem.estimated_concentration) is not None:
             answers["concentration"] = _concentration(problem, estimated, settings)
-    return Answers(answers, _odd_margins(problem, posterior.marginals["table"].mean) + _poles(problem))
+    return Answers(
+        answers,
+        _odd_margins(problem, posterior.marginals["table"].mean) + _poles(problem) + _heavy_prior(problem, posterior),
+    )
 
 
 def _concentration(problem: Margins, estimated: Concentration, settings: Settings) -> dict[str, Any]:
@@ -41,6 +44,19 @@ def point_answers(problem: Margins, method: str) -> Answers:
     bounds = asdict(problem.signed_layout.bounds(problem.name)) if method in SIGNED_POINTS else None
     answers = {"point": table, "labels": [problem.row_labels, problem.column_labels], "bounds": bounds}
     return Answers(answers, _odd_margins(problem, table))
+
+
+def _heavy_prior(problem: Margins, posterior: Posterior) -> list[str]:
+    """Exact margins always leave the cells to the prior, which the report says. Noisy ones can lose to it too."""
+    if not problem.noisy.all():
+        return []
+    variances = sums_of(posterior.marginals["table"].sd ** 2)
+    if np.median(variances / problem.errors**2) > 0.5:
+        return []
+    return [
+        "The prior outweighs the data: it leaves the totals less uncertain than their errors do, so they hardly move "
+        "the table. Choose the prior with care, or choose a wider one."
+    ]
 
 
 def _poles(problem: Margins) -> list[str]:

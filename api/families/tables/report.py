@@ -95,7 +95,7 @@ def _gamma_prior(problem: Margins, centre: str | None, estimated: dict[str, Any]
         )
         if estimated.get("source") == "margins":
             said += (
-                f". That was estimated from how far the margins moved the reference, which is by {estimated['move']:.1%} "
+                f". That was estimated from how far the margins moved the reference: by {estimated['move']:.1%} "
                 "of its total. An earlier table (--earlier) is a better guide, and --concentration sets it."
             )
         else:

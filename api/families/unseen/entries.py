@@ -12,7 +12,11 @@ from dicezoo.inference.unseen.dirichlet import given_alpha, given_odds
 from dicezoo.inference.unseen.lognormal import recover
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
-UNSEEN = Presentation(UnknownFaces, answers.answer, report.describe, plots.unseen, "How many faces are there?")
+MISFIT = (
+    "Do not trust its K or its new faces, and do not use it as an estimate of species richness. Chao1 is a lower bound "
+    "that needs no model, and real abundances often suit the prior lognormal best."
+)
+UNSEEN = Presentation(UnknownFaces, answers.answer, report.describe, plots.unseen, "How many faces are there?", MISFIT)
 LOGNORMAL = replace(UNSEEN, answer=lognormal_answers.answer)
 
 MODELS: dict[str, Entry[Any]] = {

@@ -7,7 +7,16 @@ import numpy as np
 from dicezoo.compare.exact.tables import evidence as table_evidence
 from dicezoo.compare.exact.tables import smooth
 from dicezoo.compare.exact.tables.cell_distributions import CellDistribution
-from dicezoo.compare.simulators.base import Draws, Observations, Shape, Simulator, UndefinedError, normal_observations
+from dicezoo.compare.simulators.base import (
+    Discrepancies,
+    Draws,
+    Observations,
+    Shape,
+    Simulator,
+    UndefinedError,
+    normal_discrepancies,
+    normal_observations,
+)
 from dicezoo.compare.simulators.tables import bridge_evidence, conditional_evidence
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
@@ -39,6 +48,15 @@ class _TableSimulator(Simulator[Margins]):
             f"column {label}" for label in problem.column_labels
         ]
         return {name: total for name, total in zip(names, problem.totals.tolist(), strict=True) if not np.isnan(total)}
+
+    def require_testable(self) -> None:
+        if not self.problem.noisy.any():
+            raise UndefinedError("every draw meets the margins, and there are no other data")
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        problem, noisy = self.problem, self.problem.noisy
+        misses = (sums_of(draws["table"]) - problem.totals)[:, noisy] / problem.errors[noisy]
+        return {"totals further from the fitted table's": normal_discrepancies(misses, rng)}
 
     def _errors(self, shape: Shape, rng: np.random.Generator) -> Floats:
         return self.problem.errors * rng.standard_normal(shape)
