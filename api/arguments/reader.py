@@ -19,7 +19,7 @@ from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.numerals import GAPS
 from dicezoo.problems.inputs.objects import without_labelled_totals
 from dicezoo.problems.inputs.provenance import COMMAND_LINE, Choices, Log, Notes, using_log
-from dicezoo.problems.inputs.roles import is_text
+from dicezoo.problems.inputs.roles import holds_answers
 from dicezoo.problems.inputs.sheets import Origin, Sheet
 from dicezoo.problems.inputs.spellings import Spellings
 from dicezoo.problems.inputs.table_detection import split_on_spaces
@@ -229,12 +229,6 @@ def single(columns: Sequence[str] | None) -> Sequence[str]:
             "Give it once, or compare several columns with dicezoo same."
         )
     return (columns or ())[:1]
-
-
-def holds_answers(sheet: Sheet) -> bool:
-    """Whether the chosen columns hold words that recur, which can only be raw answers."""
-    columns = [sheet.column(place) for name in sheet.chosen for place in sheet.places_of(name)]
-    return bool(columns) and all(is_text(cells) and len(set(cells)) < len(cells) for cells in columns)
 
 
 def refuse_named_throws(column: str, source: str) -> None:

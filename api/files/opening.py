@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from dicezoo.files import json_rows
@@ -13,12 +13,14 @@ from dicezoo.files.sources import FileOptions, source_of
 from dicezoo.problems.inputs.foreign_tables import from_foreign
 from dicezoo.problems.inputs.frames import raw_sheet_of, source_name
 from dicezoo.problems.inputs.header_rows import with_one_header
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.numbers import one_of, whole
 from dicezoo.problems.inputs.provenance import Choices, Notes
 from dicezoo.problems.inputs.sheets import Origin, Sheet
 from dicezoo.problems.inputs.spellings import Spellings
 from dicezoo.problems.inputs.table_detection import tidied
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 # The layout of a file of raw throws is told from so many rows.
 HEAD = 200
@@ -98,6 +100,9 @@ def read(
         choices = Choices(both.keep | choices.keep, both.ignore | choices.ignore)
         found = replace(data, notes=replace(data.notes, choices=choices))
     elif isinstance(data, str | os.PathLike):
+        path, _, suffix = os.fspath(data).rpartition(":")
+        if os.path.isfile(path) and not os.path.exists(data):  # noqa: PTH110, PTH113
+            raise InputError(f"There is no file {os.fspath(data)}. Write dz.read({path!r}, column={suffix!r}).")
         found = opener.whole(source_of(os.fspath(data), opener.file))
     elif any(value is not None for value in (skip, sheet, encoding, decimal)):
         raise InputError(
@@ -111,6 +116,10 @@ def read(
         found = opener.whole(Source(origin, as_csv_bytes(json_rows.rows_in(document, name), name)))
     else:
         found = raw_sheet_of(data, "The data", choices, header_rows)
+    if choices.keep or choices.ignore:
+        names = chain(chain.from_iterable(row.cells for row in found.rows), *found.aliases.values())
+        if unknown := Choices.of(_several(keep), _several(ignore)).missing_from(set(names)):
+            warn_input(f"{found.name} has no row, column or answer called {listed(unknown)}. Correct the spelling.")
     return found.ready([str(name) for name in _several(column)])
 
 

@@ -9,7 +9,7 @@ from dicezoo.problems.counts.trials import as_outcomes, successes_in, trial_colu
 from dicezoo.problems.inputs.foreign_tables import from_foreign
 from dicezoo.problems.inputs.frames import has_row_numbers, has_text, is_frame, sheet_of
 from dicezoo.problems.inputs.grids import Grid
-from dicezoo.problems.inputs.headings import names_labels, run_like_labels
+from dicezoo.problems.inputs.headings import look_like_labels, names_labels
 from dicezoo.problems.inputs.labels import Label, as_labels, as_list, name_of, numbered, split
 from dicezoo.problems.inputs.objects import gaps_as_zeros, named, notes_on, numbers_or_none, with_entries
 from dicezoo.problems.inputs.provenance import Notes, objects_are_final
@@ -100,7 +100,7 @@ def _has_label_column(frame: Any) -> bool:
 def _warn_of_labels_in_first_column(frame: Any) -> None:
     if list(frame.index) == list(range(len(frame))) and len(frame.columns):
         name, first = frame.columns[0], frame.iloc[:, 0]
-        if first.notna().all() and run_like_labels(first.tolist()):
+        if first.notna().all() and look_like_labels(first.tolist(), frame.iloc[:, 1:].stack().dropna().tolist()):
             warn_input(
                 f"The column {name!r} was read as a data set, but looks like labels. If so, use .set_index({name!r})."
             )

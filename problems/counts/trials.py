@@ -35,6 +35,7 @@ _SUCCESSES = re.compile(
     _AROUND.format(
         "success|successe|conversion|converted|click|clicked|purchase|order|sale|buyer|sign ?up|signed up|open|opened|"
         "event|response|responder|responded|cured|recovered|death|died|hit|win|won|goal|made|accepted|admitted|passed|"
+        "bought|purchased|paid|subscribed|registered|completed|installed|churned|retained|"
         "defect|defective|positive|head|install|subscriber|subscription|numerator|yes|case|k|x|y"
     )
 )
@@ -82,7 +83,8 @@ def trials_among(columns: Mapping[str, Floats]) -> tuple[str, str] | None:
             "If they are separate categories, name the faces with faces (--faces)."
         )
     for trials, successes in pairs if len(columns) == 2 else ():
-        is_outcome = len(words[successes]) > 1 and _SUCCESSES.fullmatch(words[successes])
+        is_part = _SIZES.fullmatch(words[trials]) and not _OTHER_OUTCOMES.fullmatch(words[successes])
+        is_outcome = is_part or (len(words[successes]) > 1 and _SUCCESSES.fullmatch(words[successes]))
         if is_outcome and not _OTHER_OUTCOMES.fullmatch(words[trials]) and not _SUCCESSES.fullmatch(words[trials]):
             warn_input(
                 f"{trials!r} and {successes!r} were read as separate counts. "

@@ -20,7 +20,18 @@ MOST_HEADER_ROWS = 3
 SAMPLE = 200
 _IMPORT_ID = re.compile(r"""\{ ?["']ImportId["'] ?: ?["']([^"']*)""")
 _SURVEY_MONKEY = {"response", "open-ended response"}
-_UNITS = COUNT_NAMES | {"number", "persons", "people", "estimate", "total", "value", "percent", "votes", "households"}
+_UNITS = COUNT_NAMES | {
+    "number",
+    "persons",
+    "people",
+    "estimate",
+    "total",
+    "value",
+    "percent",
+    "%",
+    "votes",
+    "households",
+}
 _WITHHELD = re.compile(r".{1,2}|\(.\)|suppressed|confidential|withheld|missing|unknown|no data|not [a-z]+( [a-z]+)?")
 
 
@@ -68,8 +79,8 @@ def _evidence(top: list[str], cells: list[str], body: list[Row]) -> Evidence:
     unnamed = [name for name, cell, column in zip(top, cells, columns, strict=True) if column and not cell]
     is_likely = (
         _describe_numbers(over_numbers)
-        or any(map(_is_question, cells, columns))
-        or (any(map(names_response_metadata, unnamed)) and len(body) > 4 and "" in top)
+        or any(map(_is_question, top, cells, columns))
+        or (any(map(names_response_metadata, unnamed)) and len(body) > 2 and "" in top)
     )
     return Evidence.LIKELY if is_likely else Evidence.NONE
 
@@ -88,10 +99,11 @@ def _describe_numbers(cells: list[str]) -> bool:
     return bool(texts & _UNITS) or is_phrase or len(words) > 1 or (len(texts) > 1 and len(cells) > len(texts))
 
 
-def _is_question(cell: str, answers: list[str]) -> bool:
+def _is_question(heading: str, cell: str, answers: list[str]) -> bool:
     if not answers or len(set(answers)) > 0.7 * len(answers):
         return False
-    is_long = cell.count(" ") >= 5 and len(cell) > 2 * max(map(len, answers))
+    is_coded = bool(re.fullmatch(r"[A-Za-z]{1,3}_?\d\w*", heading))
+    is_long = cell.count(" ") >= (3 if is_coded else 5) and len(cell) > 2 * max(map(len, answers))
     return is_long or ("?" in cell and " " in cell and not any("?" in answer for answer in answers))
 
 

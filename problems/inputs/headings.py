@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median
 
 _LABEL_NAME = re.compile(
     r"|faces?|label|name|category|value|side|pips|outcome|year|"
@@ -10,7 +11,7 @@ _LABEL_NAME = re.compile(
 )
 _IDENTIFIER = re.compile(
     r"(.* )?(id|uuid|guid|identifier|code|fips|accession)|id .*|(tax|geo|case|user|resp|respondent|response|row|p)id|"
-    r"(.* )?(otu|asv|taxon|aphia|tsn)( (no|number|key))?|(taxa|feature)"
+    r"(.* )?(otu|asv|taxon|aphia|tsn)( (no|number|key))?|(taxa|feature|ncbi|gbif|itis|worms)"
 )
 _SERIAL_NUMBER = re.compile(r"faces?|sides?|pips|(.* )?serial( .*)?")
 _ABOUT_THE_RESPONSE = re.compile(
@@ -18,6 +19,10 @@ _ABOUT_THE_RESPONSE = re.compile(
     r"(start|end|recorded|created|modified|submitted|submission|completion|interview)( (date|time|at|on))+|"
     r"date (created|modified|submitted|started)|duration( in seconds)?|(respondent|participant|subject)( (no|number))?|"
     r"(.* )?(respondent|response|case|user|participant|subject|person|record|collector|session) ?(id|no|number)|p?id"
+)
+_ONE_RESPONSE = re.compile(
+    r"(.* )?(timestamp|time stamp|ip address|(respondent|response|participant)( ?(id|no|number))?)|"
+    r"(start|end|recorded|submitted|submission) (date|time|at)"
 )
 # Counts are seldom in order by chance over this many rows.
 LONG_RUN = 8
@@ -49,6 +54,11 @@ def names_response_metadata(name: object) -> bool:
     return bool(_ABOUT_THE_RESPONSE.fullmatch(in_words(name)))
 
 
+def names_one_response(name: object) -> bool:
+    """Whether such a column shows that each row is one person's answers."""
+    return in_words(name) != "response" and bool(_ONE_RESPONSE.fullmatch(in_words(name)))
+
+
 def names_units(name: object) -> bool:
     return bool(re.fullmatch(r"(.*[ _.-])?(unit|station|precinct|booth|ward|district)", str(name).casefold()))
 
@@ -67,3 +77,9 @@ def count_up(numbers: Sequence[float]) -> bool:
 def run_like_labels(numbers: Sequence[float]) -> bool:
     steps = [after - before for before, after in pairwise(numbers)]
     return len(steps) >= 2 and (min(steps) > 0 or max(steps) < 0) and (len(set(steps)) == 1 or len(numbers) >= LONG_RUN)
+
+
+def look_like_labels(numbers: Sequence[float], beside: Sequence[float]) -> bool:
+    """Whether a column's numbers run in order, or dwarf those beside them as identifiers do."""
+    are_large = len(set(numbers)) == len(numbers) > 2 and median(numbers) > 100 * max(median(beside or [0]), 1)
+    return are_large or run_like_labels(numbers)

@@ -11,12 +11,13 @@ _PHRASE = (
     r"(i )?(do not|dont|does not|doesnt) (know|remember|recall)|(i )?(cant|cannot|can not) (say|tell|choose)|"
     r"dk|dkna|dkref|na|n\.a\.|ref|refused?( to (answer|say))?|refusal|declined?( to (answer|say|state))?|"
     r"(i )?(would )?(prefer|rather) not( to)? (say|answer|disclose)|not sure|unsure|"
-    r"no (answer|response|reply|data)|non-?response|not (answered|stated|reported|asked|applicable|ascertained|known)|"
+    r"no (answer|response|reply|data|opinion)|non-?response|"
+    r"not (answered|stated|reported|asked|applicable|ascertained|known)|"
     r"unanswered|skip(ped)?( on web)?|missing( data| value)?|unknown|blank|null|"
     r"wei(ß|ss) nicht|keine angabe|ne sait pas|nsp|sans r[ée]ponse|no sabe|no contesta|ns|nc"
 )
-# On their own, these short ones may be a state, a party or a referee.
-ONLY_IN_A_LIST = {"ns", "nc", "ref", "blank"}
+# On their own, these short ones may be a state, a party, a referee or the middle of a scale.
+ONLY_IN_A_LIST = {"ns", "nc", "ref", "blank", "no opinion"}
 
 
 def plainly(cell: object) -> str:

@@ -11,6 +11,7 @@ from dicezoo.problems.inputs.frames import has_row_numbers, is_table, raw_sheet_
 from dicezoo.problems.inputs.header_rows import SAMPLE
 from dicezoo.problems.inputs.labels import is_missing
 from dicezoo.problems.inputs.provenance import Choices, Notes, objects_are_final
+from dicezoo.problems.inputs.roles import holds_answers
 from dicezoo.problems.inputs.tallies import tally
 from dicezoo.problems.inputs.throws import tallies_in
 from dicezoo.problems.inputs.totals import UnknownSums, without_totals
@@ -22,7 +23,7 @@ def read_counts(data: Any, what: str, faces: Any = None) -> Any:
     """Return one vector of counts, without any total. A label that `faces` names is never taken for a total."""
     if is_table(converted := from_foreign(data)):
         sheet = sheet_of(data, what, named(faces))
-        return only(counts_in(sheet), sheet.name)
+        return only(tallies_in(sheet), sheet.name) if holds_answers(sheet) else only(counts_in(sheet), sheet.name)
     return _read_vector(gaps_as_zeros(converted, what), notes_on(data, what, faces), False, "weigh")
 
 

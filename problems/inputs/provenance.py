@@ -108,6 +108,9 @@ class Choices:
     def keeps(self, name: object) -> bool:
         return bool(self.keep) and _key(name) in self.keep
 
+    def missing_from(self, names: Iterable[object]) -> list[str]:
+        return sorted((self.keep | self.ignore) - set(map(_key, names)))
+
     def ignores(self, name: object) -> bool:
         if self.ignore and (key := _key(name)) in self.ignore:
             self.found.add(key)

@@ -3,9 +3,10 @@
 import re
 from itertools import pairwise
 
-from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels
+from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels, names_one_response
 from dicezoo.problems.inputs.numerals import is_numeral, is_value, numbers_among
 from dicezoo.problems.inputs.sheets import Row, Sheet
+from dicezoo.problems.inputs.totals import continues_series
 
 SHARE_NAMES = re.compile(r".*%.*|(percent(age)?|pct|share|prop(ortion)?|prob(ability)?|cumulative)s?\b.*")
 
@@ -24,6 +25,21 @@ def holds_no_data(sheet: Sheet, place: int) -> bool:
 
 def is_text(cells: list[str]) -> bool:
     return not any(map(is_numeral, cells)) and not all(map(is_value, cells))
+
+
+def holds_answers(sheet: Sheet) -> bool:
+    """Whether the chosen columns hold raw answers: words that recur, or numbers beside each respondent's identifier."""
+    places = [place for name in sheet.chosen for place in sheet.places_of(name)]
+    are_people = bool(places) and any(map(names_one_response, sheet.top))
+    return bool(places) and all(
+        not _is_unique(cells := sheet.column(place)) and (is_text(cells) or _is_coded(sheet, place, are_people))
+        for place in places
+    )
+
+
+def _is_coded(sheet: Sheet, place: int, are_people: bool) -> bool:
+    name = sheet.top[place]
+    return bool(sheet.value_labels.get(name)) or (are_people and name.casefold() not in COUNT_NAMES)
 
 
 def labels_first(sheet: Sheet) -> Sheet:
@@ -56,6 +72,7 @@ def _labels_beside_index(sheet: Sheet) -> bool:
     """Otherwise the index itself may be the faces."""
     numbers = numbers_among(sheet.column(1))
     is_even = len(numbers) > 2 and len({after - before for before, after in pairwise(numbers)}) == 1
+    is_even = is_even and not continues_series(sheet.top[1], sheet.top[2:])
     return any(name.casefold() in COUNT_NAMES for name in sheet.top[2:]) or (is_even and len(sheet.top) == 3)
 
 

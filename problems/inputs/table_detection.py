@@ -128,6 +128,9 @@ def without_footnotes(sheet: Sheet) -> Sheet:
     for place in range(len(rows) - 1, max(len(rows) - MOST_TITLE_ROWS, 1), -1):
         row, text = rows[place], rows[place].cells[0]
         is_alone = not any(row.cells[1:])
+        if _is_caption(row, rows[place - 1]):
+            end = place
+            continue
         if not text or _is_data(row) or not (is_alone or _is_header(row)):
             break
         is_marked = re.match(r"(?i)(sources?|notes?|quelle)\b.*:|[#*]+ ?[^\W\d].* ", text)
@@ -139,6 +142,14 @@ def without_footnotes(sheet: Sheet) -> Sheet:
     if end < len(rows):
         sheet.notes.leave_out(f"{len(rows) - end} line{'s' * (len(rows) - end > 1)} of notes below the table")
     return sheet.with_rows(rows[:end])
+
+
+def _is_caption(row: Row, above: Row) -> bool:
+    """A caption may hold a number, as in "Source: ONS,2021", or in "Year,2021" after an empty line."""
+    if re.match(r"(?i)(sources?|notes?|quelle) ?:", row.cells[0]):
+        return True
+    is_key = re.fullmatch(r"(?i)(sources?|notes?|year|date|(last )?updated|published|copyright):?", row.cells[0])
+    return bool(is_key) and row.line > above.line + 1
 
 
 def _without_units(sheet: Sheet) -> Sheet:
@@ -156,6 +167,8 @@ def _with_corner(sheet: Sheet) -> Sheet:
     """R's write.table leaves out the name of the first column."""
     body, firsts = sheet.rows[1:], sheet.column(0)
     if not body or not _is_header(sheet.rows[0]) or {len(row.cells) for row in body} != {len(sheet.top) + 1}:
+        return sheet
+    if not firsts[0]:
         return sheet
     if firsts != [str(place + 1) for place in range(len(body))] and (
         all(map(is_numeral, firsts)) or (len(sheet.top) == 1 and not _is_usual_name(sheet.top[0]))

@@ -147,11 +147,17 @@ def _labelled(cells: Counter[str], head: Sheet, name: str) -> Labelled:
     # A declared category exists even if nobody chose it, and the order of the categories is theirs.
     is_declared = set(declared) >= set(cells)
     faces = list(dict.fromkeys(label_of[x] for x in declared)) if is_declared else in_face_order(found)
+    codes = {label: code for code, label in head.value_labels.get(name, {}).items()}
+    if not is_declared and codes and all(is_number(codes.get(cell, cell)) for cell in [*codes, *cells]):
+        # A scale may have labels only at its ends.
+        faces = list(
+            dict.fromkeys(label_of[x] for x in sorted([*codes, *cells], key=lambda x: float(codes.get(x) or x)))
+        )
     for face in filter(head.notes.choices.ignores, list(faces)):
         head.notes.leave_out(f"the {found.pop(face, 0):,} answers {face!r}")
         faces.remove(face)
     words = [label for label in found if isinstance(label, str) and not re.search(r"\d$", label)]
-    if 0 < len(words) < len(found) / 2:
+    if 0 < len(words) < len(found) / 2 and not codes:
         warn_input(
             f"{head.name}: {listed(map(repr, words))} counted as a face among numbers. If it means missing, give "
             f"{option('ignore', words[0])}."

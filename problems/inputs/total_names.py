@@ -22,12 +22,13 @@ _PEOPLE = r"respondents|responses|answers|answering|persons|people|population|ad
 _PATTERNS = {
     TotalName.SURE: r"(grand )?totals?|sum|(gesamt)?summe|gesamt|insgesamt|total[et]|totaal|suma|total g[ée]n[ée]ral|"
     r"razem|ogółem|yhteensä|celkem|összesen|toplam|итого|всего|合计|总计|合計|總計|総数|합계",
-    TotalName.SUBTOTAL: r"(.* )?sub[- ]?totals?( .*)?|net[: ].*|.* net|zwischensumme|sous[- ]total.*|小計|小计",
+    TotalName.SUBTOTAL: r"(.* )?sub[- ]?totals?( .*)?|net[: ].*|.* net|zwischensumme|sous[- ]total.*|小計|小计|"
+    r"(top|bottom)[- ]?(\d|two|three)[- ]?(box(es)?)?|[tb]\db",
     TotalName.LIKELY: rf"((un)?weighted )?(base|n)(: .*| all .*| \(.*| ?=.*| size)?|sample size|"
     r"(row|col(umn)?) ?(total|sum)s?|"
     rf"(total|all)( number of| valid)? ({_PEOPLE}|ages)|both sexes",
     TotalName.POSSIBLE: rf"|all( .*)?|overall|(total|sum|gesamt).*|.*\btotal|{_PEOPLE}|every(one|body)|both|combined|"
-    r"margins?|nation(al|wide)|whole .*|alle|zusammen|tous|ensemble|todos|tutti|ambos sexos|計|계|전체",
+    r"answered|valid|margins?|nation(al|wide)|whole .*|alle|zusammen|tous|ensemble|todos|tutti|ambos sexos|計|계|전체",
 }
 _ANY = re.compile("|".join(f"(?P<{kind.name}>{pattern})" for kind, pattern in _PATTERNS.items()))
 

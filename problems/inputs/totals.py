@@ -4,6 +4,7 @@ A name such as Total is enough, if the numbers agree with it. Under any other na
 others may do so by chance. The larger its numbers and the more columns agree, the less likely that is.
 """
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -13,6 +14,7 @@ from typing import Literal
 import numpy as np
 
 from dicezoo.problems.inputs.headings import names_labels
+from dicezoo.problems.inputs.no_answer import means_no_answer
 from dicezoo.problems.inputs.numerals import is_value
 from dicezoo.problems.inputs.provenance import Notes, option
 from dicezoo.problems.inputs.sheets import Sheet
@@ -23,9 +25,16 @@ from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 
 # An entry with an unknown name is a total if the odds against a coincidence exceed these. Totals usually stand last,
 # while the first of a list that is sorted by size is often near half of it.
-ODDS_IF_LAST, ODDS_IF_FIRST, ODDS_IF_INSIDE = 30, 300, 3000
+ODDS_IF_LAST, ODDS_IF_FIRST, ODDS_IF_INSIDE = 100, 300, 3000
 # A coincidence among smaller numbers is too common to mention.
 WORTH_A_WARNING = 10
+# Rounded figures may miss their total by this share of it.
+NEAR = 0.005
+LONGEST_RUN = 200
+# In a longer list, some entry is bound to equal the sum of its neighbours.
+MOST_SEARCHED = 2000
+# A set of faces is a record of its own, although it may equal the sum of its members' counts.
+_A_SET = re.compile(r".*\|.*|\*|(frozenset)?\(.*,.*\)")
 
 # What to do with a sum under an unknown name. The caller may know, as from the other margin of a table.
 type UnknownSums = Literal["weigh", "keep", "drop"]
@@ -57,12 +66,15 @@ def without_totals(
     for place in sorted(ignored):
         kinds.pop(place, None)
         notes.leave_out(f"the {noun} {names[place]!r}")
+    search.drop_headings()
     search.drop_subtotals()
     for place in sorted(kinds.keys() - search.dropped, key=lambda place: -kinds[place]):
         search.judge_named(place, ignored)
     search.dropped.update(ignored)
     if unknown_sums != "keep":
         search.judge_unnamed(unknown_sums == "drop")
+        search.judge_unnamed_subtotals()
+        search.judge_near_sums()
     return search.rest(set())
 
 
@@ -118,13 +130,22 @@ class _Search:
         warning = reason and f"{self.at(place)}: {name!r} {reason}, and was left out. {remedy}"
         self.notes.leave_out(f"the total {self.noun} {name!r}", warning)
 
+    def drop_headings(self) -> None:
+        """A census ends a name with a colon if the entries below it are its parts, which may have parts in turn."""
+        headings = [place for place, name in enumerate(self.names) if name.endswith(":") and place not in self.kinds]
+        for place in reversed(headings if len(headings) < len(self.names) / 2 else []):
+            below = [other for other in self.rest(set()) if other > place][:LONGEST_RUN]
+            is_sum = any(self._adds_up(place, below[:size]) for size in range(2, len(below) + 1))
+            if is_sum and not self.notes.choices.keeps(self.names[place]):
+                self._drop(place)
+
     def drop_subtotals(self) -> None:
         """A subtotal is the sum of a run of entries that starts or ends beside it."""
         stops = sorted(place for place, kind in self.kinds.items() if kind > TotalName.POSSIBLE or self._is_part(place))
         for before, place, after in zip([-1, *stops], stops, [*stops[1:], len(self.names)], strict=False):
             runs = [range(place - 1, before, -1), range(place + 1, after)]
             if self.kinds[place] == TotalName.SUBTOTAL:
-                runs = [run[:size] for run in runs for size in range(1, min(len(run), 200) + 1)]
+                runs = [run[:size] for run in runs for size in range(1, min(len(run), LONGEST_RUN) + 1)]
             else:
                 runs = [run for run in runs if 1 < len(run) < len(self.names) - len(stops) and len(stops) > 1]
             if any(self._adds_up(place, list(run), 1) for run in runs):
@@ -142,9 +163,19 @@ class _Search:
                 self._drop(place)
             elif self._is_at_an_end(place) or self._odds(place, others) > ODDS_IF_INSIDE:
                 is_plain = self.names[place].casefold() == "all" and place == self.rest(set())[-1]
+                if is_plain and {"none", "some"} <= {self.names[other].casefold() for other in others}:
+                    return
                 self._drop(place, "is the sum of the others" * (not is_plain))
+        elif self._totals_those_above(place):
+            self._drop(place, "is the sum of the entries above it")
         elif kind > TotalName.POSSIBLE and choices[2]:
             self._judge_mismatch(place, choices[2])
+
+    def _totals_those_above(self, place: int) -> bool:
+        """Missing answers often follow the total of the valid ones."""
+        above = [other for other in self.rest(set()) if other < place and other not in self.kinds]
+        is_named = self.kinds[place] > TotalName.POSSIBLE or self._is_part(place)
+        return self._adds_up(place, above) and (is_named or self._odds(place, above) > WORTH_A_WARNING)
 
     def _judge_mismatch(self, place: int, parts: list[int]) -> None:
         name, own, rest = self.names[place], self.values[place], self.values[parts]
@@ -178,7 +209,7 @@ class _Search:
         gaps = np.abs(2 * values - values.sum(axis=0)) > _slack(values, False)
         for place in (kept[at] for at in np.flatnonzero(~gaps.any(axis=1))[::-1] if len(kept) > 2):
             name, others = self.names[place], self.rest({place})
-            if self.notes.choices.keeps(name) or (odds := self._odds(place, others)) == 1:
+            if self._is_category(place) or (odds := self._odds(place, others)) == 1:
                 continue
             needed = ODDS_IF_LAST if place == kept[-1] else ODDS_IF_FIRST if place == kept[0] else ODDS_IF_INSIDE
             in_series = continues_series(name, [self.names[other] for other in others[:50]])
@@ -187,11 +218,53 @@ class _Search:
             elif odds > needed or (
                 not in_series and place in (kept[0], kept[-1]) and self.values[place].sum() >= WORTH_A_WARNING
             ):
-                warn_input(
-                    f"{self.at(place)}: {name!r} is the sum of the others. That may be chance, so it was counted. "
-                    f"If it is a total, give {option('ignore', name)}."
-                )
+                self._count_with_warning(place, "is the sum of the others")
             return
+
+    def judge_unnamed_subtotals(self) -> None:
+        """Find entries such as a region among its districts. Only large numbers can show that they are no accident."""
+        kept = self.rest(set())
+        sizes = np.nansum(self.values[kept], axis=1)
+        if not 3 < len(kept) <= MOST_SEARCHED or sizes.min() < 0:
+            return
+        edges, places = np.concatenate([[0], np.cumsum(sizes)]), np.arange(len(kept))
+        starts = np.searchsorted(edges, edges[:-1] - sizes * (1 + 1e-9))
+        stops = np.searchsorted(edges, edges[1:] + sizes * (1 + 1e-9), "right") - 1
+        odds = {}
+        for at in places[(places - starts > 1) | (stops - places > 2)]:
+            place, runs = kept[at], (kept[starts[at] : at], kept[at + 1 : stops[at]])
+            for run in (run for run in runs if len(run) < len(kept) - 1 and self._adds_up(place, run)):
+                if not (self._is_category(place) or continues_series(self.names[place], [self.names[x] for x in run])):
+                    odds[place] = self._odds(place, run) / len(run) / len(kept)
+        likely = [place for place in odds if odds[place] > ODDS_IF_LAST]
+        # One subtotal makes the others likely.
+        judge = self._drop if math.prod(odds[place] for place in likely) > ODDS_IF_INSIDE else self._count_with_warning
+        for place in likely:
+            judge(place, "is the sum of the entries beside it")
+
+    def judge_near_sums(self) -> None:
+        kept = self.rest(set())
+        for place in (kept[0], kept[-1]) if len(kept) > 2 else ():
+            own, others = np.nan_to_num(self.values[place]), self.rest({place})
+            is_named, gaps = place in self.kinds, np.abs(np.nansum(self.values[others], axis=0) - own)
+            is_near = gaps.sum() > 1e-9 * own.sum() > 0 and np.all(gaps <= NEAR * (4 if is_named else 1) * own)
+            if not is_near or self._is_category(place):
+                continue
+            if is_named:
+                self._drop(place, "is nearly the sum of the others")
+            elif len(kept) > 3 and not continues_series(self.names[place], [self.names[x] for x in others[:50]]):
+                self._count_with_warning(place, "is nearly the sum of the others")
+            return
+
+    def _is_category(self, place: int) -> bool:
+        name = self.names[place]
+        return self.notes.choices.keeps(name) or bool(_A_SET.fullmatch(name) or (name and means_no_answer(name)))
+
+    def _count_with_warning(self, place: int, reason: str) -> None:
+        warn_input(
+            f"{self.at(place)}: {self.names[place]!r} {reason}. That may be chance, so it was counted. "
+            f"If it is a total, give {option('ignore', self.names[place])}."
+        )
 
     def _odds(self, place: int, parts: Sequence[int]) -> float:
         """Count the values that the entry could have had, in steps as fine as the numbers show."""

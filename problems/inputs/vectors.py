@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.inputs.headings import COUNT_NAMES, count_up, names_labels, names_period, run_like_labels
+from dicezoo.problems.inputs.headings import COUNT_NAMES, count_up, look_like_labels, names_labels, names_period
 from dicezoo.problems.inputs.labels import Label, listed
 from dicezoo.problems.inputs.numerals import NILS, is_numeral, is_value, looks_like_value, numbers_among, readings
 from dicezoo.problems.inputs.provenance import Notes, option
@@ -42,9 +42,7 @@ def numbers_in(sheet: Sheet, role: str, unknown_sums: UnknownSums = "weigh") -> 
 
 def only[T](found: dict[str, T], source: str) -> T:
     if len(found) != 1:
-        raise InputError(
-            f"{source} has the columns {listed(found)}. Choose one with {option('column', next(iter(found), 'NAME'))}."
-        )
+        raise InputError(f"{source} has the columns {listed(found)}. Choose one with {option('column', 'NAME')}.")
     return next(iter(found.values()))
 
 
@@ -136,7 +134,7 @@ class _Vectors:
         sheet = arranged if set(names) <= set(arranged.top[1:]) else sheet.padded()
         chosen, body = [sheet.place_of(name) for name in names], sheet.rows[1:]
         labelled = 0 not in chosen and self._has_labels(sheet)
-        if not labelled and len(sheet.top) > 1 and 0 not in chosen and run_like_labels(numbers_among(sheet.column(0))):
+        if not labelled and len(sheet.top) > 1 and 0 not in chosen and _could_be_labels(sheet):
             warn_input(
                 f"{sheet.name}: the column {sheet.top[0]!r} was not taken as the labels. If it is, rename it to label."
             )
@@ -224,6 +222,11 @@ class _Vectors:
             value = columns[0][unnamed[0]]
             raise InputError(f"{sheet.at(rows[unnamed[0]])}: {value:.15g} has no label. Name it, or remove it.")
         return kept, sheet.spellings.of_distinct(self.role, [labels[place] for place in kept], sheet.name)
+
+
+def _could_be_labels(sheet: Sheet) -> bool:
+    others = [number for place in range(1, len(sheet.top)) for number in numbers_among(sheet.column(place))]
+    return look_like_labels(numbers_among(sheet.column(0)), others)
 
 
 def _has_periods_as_headings(sheet: Sheet) -> bool:

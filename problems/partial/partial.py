@@ -15,10 +15,12 @@ from dicezoo.maxent.sets import Sets, approximate_geometry
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.face_sets import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
+from dicezoo.problems.inputs.frames import is_table, sheet_of
 from dicezoo.problems.inputs.labels import Label, as_faces, listed, name_of, without_row_numbers
 from dicezoo.problems.inputs.no_answer import means_no_answer
 from dicezoo.problems.inputs.objects import named, read_counts
 from dicezoo.problems.inputs.provenance import already_interpreted
+from dicezoo.problems.partial.survey_tables import is_survey
 from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, default_prior, read_survey
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.runtime.arrays import Floats, Mask
@@ -62,7 +64,7 @@ class Partial(Problem):
         questions: Any = (),
     ) -> None:
         faces = faces if faces is None or isinstance(faces, Real) else as_faces(faces)
-        records, stars = records_and_stars(without_row_numbers(read_counts(counts, "The counts", faces)))
+        records, stars = records_and_stars(without_row_numbers(_read(counts, faces)))
         kept = [
             *named(faces),
             *(x for _, event in _named(events) if not isinstance(event, Mapping) for x in faces_in(event)),
@@ -210,3 +212,12 @@ def _named(events: Any) -> Iterable[tuple[Any, Any]]:
         return dict(events).items()
     except (TypeError, ValueError):
         raise InputError(f"The events are {events!r}. Give each a name, as in {{'high': [5, 6]}}.") from None
+
+
+def _read(counts: Any, faces: Any) -> Any:
+    try:
+        return read_counts(counts, "The counts", faces)
+    except InputError as error:
+        if is_table(counts) and is_survey(sheet_of(counts, "The counts")):
+            raise InputError("The counts look like a survey, with one column a question. Use from_survey.") from error
+        raise

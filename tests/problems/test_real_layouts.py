@@ -197,6 +197,7 @@ def test_pandas_axes_are_matched_by_name():
         assert np.array_equal(dz.Margins(*totals, reference=reference).reference, SEED)
 
 
+@pytest.mark.filterwarnings("ignore::dicezoo.runtime.errors.InputWarning")
 def test_na_in_a_reference_is_unknown_unless_the_user_says_zero(read):
     text = "age,1,2,3\n1,4,NA,2\n2,8,6,4\n3,2,1.5,1\n"
     unknown, zero = margins(read, text), margins(read, text, "--gaps zero", gaps="zero")
@@ -279,3 +280,39 @@ def test_polars_and_arrow_tables(convert):
 def test_polars_and_arrow_columns(column):
     assert dz.Counts(column([3, 1, 4])) == dz.Counts([3, 1, 4])
     assert dz.Counts.from_rolls(column(["b", "a", "b"])) == dz.Counts({"b": 2, "a": 1})
+
+
+@pytest.mark.parametrize("first", ["ResponseId", "Timestamp"])
+def test_ratings_beside_respondents_are_tallied(read, first):
+    text = f"{first},Q2\n" + "".join(f"R_{row},{(5, 5, 4, 1)[row % 4]}\n" for row in range(12))
+    found = read("counts a.csv:Q2", lambda x: dz.Counts(dz.read(x, column="Q2")), text)
+    assert (found.arguments["faces"], found.arguments["counts"]) == ([1, 4, 5], [3, 3, 6])
+
+
+def test_a_short_question_under_its_code_is_no_answer(read):
+    text = "Q1,Q2\nYour age in years,Rate our new logo\n" + "".join(
+        f"{'yo'[x % 2]}ld,{'AAB'[x % 3]}\n" for x in range(12)
+    )
+    assert read("counts a.csv:Q2", lambda x: dz.Counts(dz.read(x, column="Q2")), text).arguments["counts"] == [8, 4]
+
+
+def test_numbers_that_may_be_identifiers_get_a_warning(read):
+    text = "{},S1,S2\n9606,5,2\n562,3,7\n1280,1,0\n"
+    assert read("same a.csv", dz.Groups, text.format("ncbi")).arguments["counts"] == [[5, 3, 1], [2, 7, 0]]
+    assert "labels" in read("same a.csv", dz.Groups, text.format("organism")).messages
+
+
+def test_an_index_does_not_cost_a_data_set(read):
+    assert read("same a.csv", dz.Groups, ",S1,S2\n0,1,2\n1,3,7\n2,5,0\n").arguments["counts"] == [[1, 3, 5], [2, 7, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "counts"),
+    [
+        ("mode,2019,,2020,\n,n,%,n,%\ncar,30,75,10,50\nbus,10,25,10,50\n", "2019 n", [30, 10]),
+        ("Respondent ID,How good?,\n,Price,Service\n1,good,bad\n2,good,fine\n3,bad,bad\n", "Service", [2, 1]),
+    ],
+)
+def test_the_last_heading_may_span_columns(read, text, column, counts):
+    found = read(["counts", "a.csv", "--column", column], lambda x: dz.Counts(dz.read(x, column=column)), text)
+    assert found.arguments["counts"] == counts

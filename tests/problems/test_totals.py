@@ -31,6 +31,27 @@ def table(rows):
         ("red,1 | green,2 | blue,3", [1, 2, 3], ""),
         ("1,213 | 2,97 | 3,310", [213, 97, 310], "may be chance"),
         ("Yes,50 | No,30 | Maybe,20", [50, 30, 20], "'Yes' is the sum of the others. That may be chance"),
+        ("Yes,45 | No,30 | Total,75 | Missing,90", [45, 30, 90], "sum of the entries above it"),
+        ("Yes,47 | No,30 | Answered,77 | Skipped,9", [47, 30, 9], "sum of the entries above it"),
+        ("Great,31 | Good,22 | Top 2 box,53 | Poor,12", [31, 22, 12], ""),
+        ("Total:,95 | Car:,70 | Alone,50 | Pool:,20 | Two,14 | Three,6 | Bus,16 | Walk,9", [50, 14, 6, 16, 9], ""),
+        (
+            "North,90421 | Ayr,40417 | Wick,50004 | South,70007 | Rye,30002 | Deal,40005",
+            [40417, 50004, 30002, 40005],
+            "beside",
+        ),
+        (
+            "Ayr,4041 | Wick,5000 | Rye,300 | All regions,9340",
+            [4041, 5000, 300],
+            "nearly the sum of the others, and was",
+        ),
+        (
+            "Ayr,4041 | Wick,5000 | Rye,300 | Utopia,9340",
+            [4041, 5000, 300, 9340],
+            "nearly the sum of the others. That may",
+        ),
+        ("red,23 | green,18 | blue,41", [23, 18, 41], "may be chance"),
+        ("Yes,417 | No,586 | Refused,1003", [417, 586, 1003], ""),
         ("the,90 | sum,3 | all,7 | total,2 | of,40", [90, 3, 7, 2, 40], ""),
     ],
 )
@@ -47,6 +68,27 @@ def test_a_crosstab_loses_both_its_margins(read, name):
     found = read("same a.csv", dz.Groups, text)
     assert found.arguments["counts"] == [[31, 15, 5], [18, 20, 12]]
     assert sorted(found.left_out) == [f"the total column {name!r}", f"the total row {name!r}"]
+
+
+@pytest.mark.parametrize("footer", ["Source: ONS,2021", "\nSource: ONS,2021", "\nYear,2021"])
+def test_a_footer_with_a_number_is_no_category(tmp_path, footer):
+    (tmp_path / "a.csv").write_text(table("Yes,40 | No,60 | Total,100") + footer)
+    assert dz.Counts(dz.read(tmp_path / "a.csv")).counts == (40, 60)
+
+
+def test_all_is_a_category_on_a_scale_from_none():
+    with pytest.warns(InputWarning, match="may be chance"):
+        assert dz.Counts({"None": 12, "Some": 19, "All": 31}).counts == (12, 19, 31)
+
+
+def test_a_set_of_faces_is_never_a_total():
+    assert dz.Partial({"a": 417, "b": 586, "*": 1003}, star="unknown").throws == 2006
+    assert dz.Partial({"a": 417, "b": 586, "c": 0, ("a", "b"): 1003}).throws == 2006
+
+
+def test_a_choice_that_matches_nothing_is_named():
+    with pytest.warns(InputWarning, match="no row, column or answer called totl"):
+        dz.read({"a": 1, "b": 2}, ignore=["b", "totl"])
 
 
 def test_pandas_crosstab_with_margins():

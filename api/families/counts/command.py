@@ -7,12 +7,13 @@ from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, question
-from dicezoo.arguments.reader import Reader, holds_answers
+from dicezoo.arguments.reader import Reader
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.data_sets import as_successes, data_sets_in, named_sets, names_data_sets
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.counts.tilted import Tilted
 from dicezoo.problems.counts.trials import outcome_columns, trial_columns_of
+from dicezoo.problems.inputs.roles import holds_answers
 from dicezoo.problems.inputs.tallies import in_face_order, warn_of_order_of_appearance
 from dicezoo.runtime.errors import InputError
 

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
-from dicezoo.arguments.reader import Reader, holds_answers, refuse_named_throws, single
+from dicezoo.arguments.reader import Reader, refuse_named_throws, single
+from dicezoo.problems.inputs.roles import holds_answers
 from dicezoo.problems.inputs.vectors import only
 from dicezoo.problems.unseen.faces_priors import FORMS
 from dicezoo.problems.unseen.reading import frequencies_in, holds_frequencies

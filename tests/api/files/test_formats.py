@@ -207,3 +207,11 @@ def test_the_quick_ways_count_a_long_file_as_the_plain_one_does(run, monkeypatch
     monkeypatch.setattr(counting, "WORTH_ARROW", 0)
     assert run("counts", "throws.csv.gz", "--rolls", "--json", "--seed", 1) == slow
     assert sum(counts(slow).values()) in (600, 900)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_scale_with_labels_at_its_ends_keeps_its_order(tmp_path):
+    frame, labels = pd.DataFrame({"q": [5.0, 2, 3, 4, 5, 1, 2]}), {"q": {1: "Bad", 5: "Good"}}
+    pyreadstat.write_sav(frame, tmp_path / "a.sav", variable_value_labels=labels)
+    found = dz.Counts(dz.read(tmp_path / "a.sav", column="q"))
+    assert (found.faces, found.counts) == (("Bad", "2", "3", "4", "Good"), (1, 2, 1, 1, 2))
