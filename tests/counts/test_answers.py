@@ -27,15 +27,25 @@ def answers(counts, **options):
         (WHITE, "uniform", "supported", "The die is loaded."),
         (WHITE, "haldane", "supported", "The die is loaded."),
         (LABBY, "uniform", "prior-dependent", "The die shows signs of being loaded"),
-        ([13, 17, 17, 21, 19, 13], "uniform", "unsupported", "Nothing shows that the die is loaded."),
-        ([10**10] * 6, "uniform", "unsupported", "Nothing shows"),
-        ([1, 0, 1], "uniform", "undecided", "These data cannot tell"),
+        ([13, 17, 17, 21, 19, 13], "uniform", "unsupported", "The evidence leans toward a fair die"),
+        ([10**10] * 6, "uniform", "unsupported", "The evidence leans"),
+        ([1, 0, 1], "uniform", "undecided", "There are too few observations"),
     ],
 )
 def test_verdicts(counts, prior, verdict, opening):
     fit = dz.fit(dz.Counts(counts, prior=prior))
     assert fit.answers["loaded"]["verdict"] == verdict
     assert str(fit).split("\n\n")[1].startswith(opening)
+
+
+def test_a_rare_event_leads_with_the_size_of_the_difference():
+    fit = dz.fit(dz.Groups([[1, 5000], [10, 5000]]), seed=1)
+    found, opening = fit.answers["difference"], " ".join(str(fit).split("\n\n")[1].split())
+    high, low = stats.beta(11, 5001), stats.beta(2, 5001)
+    below = [low.expect(lambda x, end=end: high.cdf(x + found[end]), ub=0.01) for end in ("lower", "upper")]
+    assert (found["mean"], below) == (pytest.approx(high.mean() - low.mean()), pytest.approx([0.05, 0.95], abs=0.012))
+    assert opening.startswith("The share of face 1 is 0.22% in data set 2 and 0.04% in data set 1.")
+    assert "leans toward one die" not in opening
 
 
 def test_labbys_bias_is_real_and_tiny():

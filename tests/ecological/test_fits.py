@@ -95,7 +95,8 @@ def test_units_that_are_alike_give_back_their_pattern():
     table = fit.summary()
     assert (fit.ok, fit.warnings) == (True, [])
     assert np.all(np.abs(table["mean"] - tables.sum(axis=0).ravel()) < 3 * table["sd"])
-    assert fit.summary("shares")["sd"].max() < 0.02
+    assert fit.summary("shares")["sd"].max() < 0.06
+    assert dz.fit(fit.problem.changed(context=0.4), seed=1).summary("shares")["sd"].max() < 0.02
     thinned = fit.idata["thinned"]["unit_tables"].sum("unit")
     assert np.allclose(thinned, fit.idata["posterior"]["table"].sel(draw=thinned["draw"]))
 

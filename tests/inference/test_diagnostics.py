@@ -1,7 +1,9 @@
+import arviz as az
 import numpy as np
 import pytest
 
 from dicezoo.inference.diagnostics import diagnose
+from dicezoo.inference.screening import screened
 
 
 @pytest.fixture
@@ -38,3 +40,16 @@ def test_nan(draws):
 
 def test_divergences(draws):
     assert "diverged 3 times" in faults(draws, 3)
+
+
+def test_the_screen_of_many_entries_agrees_with_arviz():
+    rng = np.random.default_rng(0)
+    memory = np.linspace(0, 0.95, 12)
+    draws = rng.standard_normal((4, 1000, 12))
+    for step in range(1, 1000):
+        draws[:, step] += memory * draws[:, step - 1]
+    draws[0, :, 3] += 0.8
+    ess, rhat = screened(draws)
+    entries = np.moveaxis(draws, 2, 0)
+    assert rhat == pytest.approx([az.rhat(x) for x in entries], abs=2e-3)
+    assert ess == pytest.approx([min(az.ess(x), az.ess(x, method="tail", prob=(0.05, 0.95))) for x in entries], rel=0.1)

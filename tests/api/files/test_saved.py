@@ -36,7 +36,7 @@ def test_labels_infinities_the_seed_and_the_versions_survive(fit, path):
     assert (again.answers, again.seed, again.problem) == (fit.answers, 2**70, fit.problem)
     assert again.idata["posterior"]["face"].to_numpy().tolist() == ["007", "grün", "NA"]
     assert again.to_dict()["versions"].keys() >= {"dicezoo", "pymc", "nutpie", "arviz", "numpy"}
-    assert xr.load_datatree(path).attrs["dicezoo_format"] == 1
+    assert xr.load_datatree(path).attrs["dicezoo_format"] == 2
 
 
 def test_an_opened_fit_can_be_saved_over_its_own_file(fit, path):
@@ -65,6 +65,29 @@ def test_a_saved_fit_is_not_read_again_by_todays_rules():
     assert problem("partial-total").faces == ("Yes", "No", "Don't know/Refused", "Total")
     assert len(problem("unseen-serial").faces) == 96
     assert problem("margins-reference").reference[1] == (4, 20, 0)
+
+
+def test_format_1_keeps_the_defaults_of_its_release():
+    table, survey, units = (
+        dz.load(RELEASED[0].with_name(f"format1-{name}.nc"))
+        for name in ("margins-reference", "partial-survey", "ecological-default")
+    )
+    assert (table.problem.concentration, len(table.problem.cell_mixture)) == (1, 1)
+    assert dz.check(table, table.problem).passed
+    assert survey.problem.prior == "uniform"
+    assert (units.problem.context, units.problem.assumptions) == (0.4, None)
+
+
+def test_format_1_keeps_a_learned_concentration_as_certain(tmp_path):
+    tree = xr.load_datatree(RELEASED[0].with_name("format1-margins-reference.nc"))
+    document = json.loads(tree.attrs["dicezoo_fit"])
+    arguments = document["problem"]["arguments"]
+    arguments["earlier"] = [(np.array(arguments["reference"]) ** 0.9).tolist(), arguments["reference"]]
+    document["answers"]["concentration"] = {"value": 40.0, "power": 0.0}
+    tree.attrs["dicezoo_fit"] = json.dumps(document)
+    tree.to_netcdf(tmp_path / "fit.nc")
+    [(_, cells)] = dz.load(tmp_path / "fit.nc").problem.cell_mixture
+    assert set(cells.shape) == {40.0}
 
 
 def test_there_are_released_files_to_open():
