@@ -49,7 +49,7 @@ def sample(
     for run in range(MOST_RUNS):
         sweeps *= MORE_SWEEPS if run else 1
         _fill(tables, parts, sweeps, problem.layout.table, seeds.spawn(settings.chains), progress)
-        diagnostics = judge({"table": _standardised(tables, parts)}, 0)
+        diagnostics = judge({"table": _ranked(tables, parts)}, 0)
         # With very few draws asked for, no care could meet the diagnostics.
         if not diagnostics.faults or size < 2 * MIN_ESS or tables.size * MORE_SWEEPS * sweeps > MOST_MOVES:
             break
@@ -76,16 +76,22 @@ def _parts(cycles: Cycles, problem: Margins, settings: Settings) -> list[_Part]:
     ]
 
 
-def _standardised(tables: Floats, parts: list[_Part]) -> Floats:
-    """Put the parts on one scale, so that the diagnostics judge the chains given the concentration."""
+def _ranked(tables: Floats, parts: list[_Part]) -> Floats:
+    """Replace each draw by its quantile in its part, so that the diagnostics judge chains given the concentration."""
     if len(parts) == 1:
         return tables
-    found = np.empty_like(tables)
-    for part in parts:
-        own = tables[:, part.draws] - tables[:, part.draws].mean(axis=(0, 1))
-        sd = np.sqrt(np.einsum("cd...,cd...->...", own, own) / (own.shape[0] * own.shape[1]))
-        np.divide(own, np.where(sd > 0, sd, 1), out=found[:, part.draws])
-    return found
+    found = np.empty(tables.shape, np.float32)
+
+    def rank(part: _Part) -> None:
+        own = tables[:, part.draws]
+        cells = np.ascontiguousarray(own.reshape(-1, tables[0, 0].size).T)
+        levels = np.empty(cells.shape, np.float32)
+        np.put_along_axis(levels, cells.argsort(axis=1), (np.arange(cells.shape[1]) + 0.5) / cells.shape[1], axis=1)
+        found[:, part.draws] = levels.T.reshape(own.shape)
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(rank, parts))
+    return found  # type: ignore[return-value]
 
 
 def _fill(

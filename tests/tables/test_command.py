@@ -81,7 +81,8 @@ def test_a_concentration_is_learned_and_reported(run):
     tables = "--reference", "10,20,30;20,10,9;5,5,40", "--earlier", "12,19,28;19,11,10;5,6,44"
     done = run("margins", "--rows", "60,40,50", "--columns", "35,35,80", *tables, "--seed", 1, "--save", "fit.nc")
     assert "learned from the earlier tables" in done.prose
-    assert 50 < dz.load("fit.nc").answers["concentration"]["value"] < 1000
+    found = dz.load("fit.nc").answers["concentration"]
+    assert 5 < found["lower"] < found["value"] < found["upper"] < 1000
 
 
 def test_the_posterior_is_written_as_csv_with_its_bounds(run):

@@ -112,4 +112,4 @@ def test_learning_allows_for_what_the_margins_absorb():
     """A 3×3 table shows only 4 of its 9 cells' noise."""
     rng = np.random.default_rng(2)
     found = [learn(np.ones((3, 3)), rng.gamma(100, size=(3, 3)), np.ones((3, 3), bool)).value for _ in range(100)]
-    assert np.mean(1 / np.array(found)) == pytest.approx(0.01, rel=0.25)
+    assert np.exp(np.mean(np.log(found))) == pytest.approx(100, rel=0.25)
