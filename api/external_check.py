@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.check import NO_REFERENCE, Check, EntryName, by_position, check_draws
-from dicezoo.compare.exact.marginals import Beta, Marginal, Posterior, Sample
+from dicezoo.checking import against_density, given_concentration
+from dicezoo.compare.check import Check, check_draws
+from dicezoo.compare.exact.marginals import Beta, Posterior, Sample
 from dicezoo.inference.diagnostics import MIN_ESS
-from dicezoo.inference.settings import checked_seed
+from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.labels import listed, name_of, positions
 from dicezoo.result import Fit
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
+from dicezoo.sampling import judged
 from dicezoo.zoo import entry_for
 
 
@@ -27,24 +29,56 @@ def check(draws: Any, reference: Any, *, variable: str | None = None, seed: int 
         reference: A problem, whose posterior is the reference; a frozen `scipy.stats` distribution of
             each entry, or a Dirichlet; or an array of independent draws, of the shape (draw, ...).
         variable: The variable to take from a DataTree: by default the problem's first, or theta. It is compared
-            with the problem's variable of that name or, if there is none, with its first.
+            with the problem's variable of that name or, if there is none, with its first. Variables that the
+            model integrates out are drawn first, and then all of them are compared.
         seed: For references that are simulated.
 
     Returns:
         A `Check`, which is true only if it passed.
     """
-    variable = variable or (next(iter(reference.dims)) if isinstance(reference, Problem) else "theta")
-    values = _pick(draws.idata if isinstance(draws, Fit) else draws, variable)
-    entry_name: EntryName = by_position
+    draws = draws.idata if isinstance(draws, Fit) else draws
     if isinstance(reference, Problem):
-        variable = variable if variable in reference.dims else next(iter(reference.dims))
-        values, entry_name = _in_order_of(values, reference, variable), reference.entry_name
-        posterior = entry_for(reference).reference(reference, np.random.default_rng(checked_seed(seed)))
+        return _against_problem(draws, reference, variable, Settings(checked_seed(seed)))
+    values = _pick(draws, variable := variable or "theta")
+    posterior = _given_reference(reference, variable, np.shape(values)[2:])
+    return check_draws({variable: _as_chains(values, posterior.marginals[variable].mean.shape)}, posterior)
+
+
+def _against_problem(draws: Any, problem: Problem, variable: str | None, settings: Settings) -> Check:
+    group = draws["posterior"] if "posterior" in getattr(draws, "children", ()) else draws
+    names, first, entry = set(getattr(group, "data_vars", ())), next(iter(problem.dims)), entry_for(problem)
+    # Only the PyMC model of a table has a variable called cells.
+    problem = problem.as_modelled if "cells" in names else problem
+
+    def chains(values: Any, name: str) -> Floats:
+        shape = tuple(len(problem.coords[dim]) for dim in problem.dims[name])
+        return _as_chains(_in_order_of(values, problem, name), shape)
+
+    found = {name: chains(_pick(group, name), name) for name in problem.dims if name in names and name != first}
+    if entry.recover and names and first not in names and variable in (None, *problem.dims):
+        found |= _recovered(group, problem, found, settings)
+        wanted = [variable] if variable else list(problem.dims)
     else:
-        posterior = _given_reference(reference, variable, np.shape(values)[2:])
-    if posterior is None:
-        return NO_REFERENCE
-    return check_draws({variable: _as_chains(values, posterior.marginals[variable])}, posterior, entry_name)
+        wanted = [variable if variable in problem.dims else first]
+        found[wanted[0]] = chains(_pick(group, variable or first), wanted[0])
+    if reference := entry.reference(problem, np.random.default_rng(settings.seed)):
+        return check_draws({name: found[name] for name in wanted}, reference, problem.entry_name)
+    if entry.redraw and (lacking := [name for name in problem.dims if name not in found]):
+        raise InputError(f"At this size the check needs all the variables, and lacks {listed(lacking)}. Give the fit.")
+    stats = draws["sample_stats"] if "sample_stats" in getattr(draws, "children", ()) else ()
+    ess = judged(problem, settings, found).ess_min or 0
+    return against_density(problem, found | given_concentration(stats), ess, settings.rng("density"))
+
+
+def _recovered(group: Any, problem: Problem, found: dict[str, Floats], settings: Settings) -> dict[str, Floats]:
+    """Draw the variables that the model integrates out, given those that it samples."""
+    recover, given = entry_for(problem).recover, {str(name): _pick(group, name).to_numpy() for name in group.data_vars}
+    assert recover is not None
+    try:
+        drawn = recover(problem, given | found, settings.rng("recover"))
+    except KeyError as error:
+        raise InputError(f"The draws have no {error}. Sample dz.model(problem), or name a variable.") from None
+    return {name: x for name, x in drawn.items() if name in problem.dims}
 
 
 def _pick(draws: Any, variable: str) -> Any:
@@ -84,8 +118,8 @@ def _as_numbers(values: Any, what: str) -> Floats:
         ) from None
 
 
-def _as_chains(values: Any, marginal: Marginal) -> Floats:
-    array, shape = _as_numbers(values, "The draws"), marginal.mean.shape
+def _as_chains(values: Any, shape: tuple[int, ...]) -> Floats:
+    array = _as_numbers(values, "The draws")
     chains = array[None] if array.ndim == len(shape) + 1 else array
     if chains.ndim < 2 or chains.shape[2:] != shape or chains.shape[1] < 4 or not chains.size:
         wanted = ", ".join(["chain", "draw", *map(str, shape)])

@@ -1,7 +1,7 @@
 """Keep everything that a fit found, apart from its draws, as plain data to print and to save."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from itertools import product
 from typing import Any
 
@@ -30,6 +30,7 @@ class FitRecord[P: Problem]:
     warnings: tuple[str, ...]
     versions: dict[str, str]
     input: Account = ()
+    extended: bool = False
 
     @property
     def ok(self) -> bool:
@@ -41,6 +42,7 @@ class FitRecord[P: Problem]:
             "problem": {"type": type(self.problem).__name__, "arguments": self.problem.arguments()},
             "input": self.input,
             "model": self.problem.model_name,
+            "extended": self.extended,
             "engine": self.engine,
             **asdict(self.settings),
             "ok": self.ok,
@@ -68,7 +70,9 @@ class FitRecord[P: Problem]:
         return cls(
             problem=problem,
             engine=document["engine"],
-            settings=Settings(document["seed"], document["draws"], document["chains"], document["prob"]),
+            settings=Settings(
+                **{field.name: document[field.name] for field in fields(Settings) if field.name in document}
+            ),
             variables=document["variables"],
             answers=document["answers"],
             diagnostics=Diagnostics(**document["diagnostics"]),
@@ -76,6 +80,7 @@ class FitRecord[P: Problem]:
             warnings=tuple(document["warnings"]),
             versions=document["versions"],
             input=tuple(document.get("input", ())),
+            extended=document.get("extended", False),
         )
 
 

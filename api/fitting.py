@@ -3,27 +3,27 @@
 import platform
 import sys
 import warnings
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from importlib.metadata import version
 from math import prod
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.compare.check import FALSE_ALARMS, NOT_NEEDED, Check, check_draws
+from dicezoo.checking import check_fit
+from dicezoo.compare.check import EXTENDED, FALSE_ALARMS, NOT_NEEDED, Check
 from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.compare.goodness_of_fit import goodness_of_fit
 from dicezoo.fit_record import FitRecord, plain, summarise
-from dicezoo.inference.datatree import labelled_tree
-from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
+from dicezoo.inference.datatree import labelled_by, labelled_tree
+from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.report.number_formats import rounded
 from dicezoo.result import Fit
-from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning, InputError
-from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 from dicezoo.runtime.memory import memory_limit
+from dicezoo.sampling import Sampled, sampled
 from dicezoo.zoo import entry_for
 
 if TYPE_CHECKING:
@@ -52,6 +52,8 @@ def fit(
     chains: int = 4,
     prob: float = 0.9,
     progress: bool | None = None,
+    sampler: str = "auto",
+    model: "pm.Model | None" = None,
 ) -> Fit:
     """The posterior of a problem, and the answers to its questions.
 
@@ -62,20 +64,32 @@ def fit(
         draws: Draws a chain.
         prob: The probability inside each equal-tailed interval.
         progress: Whether to show progress while sampling. The default is to show it on a terminal.
+        sampler: "pymc" or "numpyro" samples the model through `pm.sample`. "auto" is dicezoo's own faster route.
+        model: What `dz.model(problem)` returned, with your own terms added. The fit has diagnostics but no check.
 
     Warns:
         FitWarning: If the diagnostics or the check fail. The fit is still returned, with `ok` false.
     """
-    settings = checked_settings(seed, draws, chains, prob)
-    result = fitted(problem, engine, settings, on_a_terminal() if progress is None else progress)
+    settings = checked_settings(seed, draws, chains, prob, sampler)
+    result = fitted(problem, engine, settings, on_a_terminal() if progress is None else progress, model)
     if not result.ok:
         warnings.warn(" ".join(_failures(result.diagnostics, result.check)), FitWarning, stacklevel=2)
     return result
 
 
-def fitted(problem: Problem, engine: str, settings: Settings, progress: bool) -> Fit:
+def fitted(problem: Problem, engine: str, settings: Settings, progress: bool, model: "pm.Model | None" = None) -> Fit:
     """`fit`, with no warning."""
     engine, exact = one_of(engine, ENGINES, "The engine"), entry_for(problem).exact(problem)
+    if settings.sampler != "auto" or model is not None:
+        if engine == "exact":
+            raise InputError(
+                "The engine 'exact' samples nothing. Leave it out, or leave out the sampler and the model."
+            )
+        engine = "mcmc"
+    if model is not None:
+        if problem.is_settled:
+            raise InputError("The data leave this problem nothing to sample. Sample your own terms with pm.sample.")
+        return _extended_fit(problem, model, settings, progress)
     if engine == "exact" and not exact:
         raise InputError(
             f"The {problem.model_name} model has no exact posterior for these data. Use the engine 'auto' or 'mcmc'."
@@ -90,8 +104,8 @@ def on_a_terminal() -> bool:
 
 
 def _exact_fit(problem: Problem, posterior: Posterior, settings: Settings) -> Fit:
-    record = _record(problem, "exact", settings, posterior, posterior, Diagnostics(), NOT_NEEDED)
-    return Fit(record, partial(_exact_draws, problem, settings))
+    record = _record(problem, "exact", settings, posterior, Diagnostics(), NOT_NEEDED)
+    return Fit(_answered(record, posterior), partial(_exact_draws, problem, settings))
 
 
 def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
@@ -104,68 +118,52 @@ def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
 
 def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, progress: bool) -> Fit:
     _require_room(problem, settings, SAMPLER_STATISTICS)
-    entry = entry_for(problem)
-    draws, stats, diagnostics = sampled(problem, settings, progress)
-    reported = {name: draws[name] for name in problem.dims}
-    check = check_draws(reported, exact or entry.reference(problem, settings.rng("reference")), problem.entry_name)
-    posterior = Posterior("MCMC", {name: Sample.of_chains(values) for name, values in draws.items()})
-    record = _record(problem, "mcmc", settings, posterior, exact or posterior, diagnostics, check)
-    return Fit(record, labelled_tree(problem, draws, stats))
+    run = sampled(problem, settings, progress)
+    check, posterior = check_fit(problem, run, exact, settings), _posterior(run)
+    record = _record(problem, "mcmc", settings, posterior, run.diagnostics, check)
+    record = _answered(record, exact or posterior)
+    notes = [run.stats.attrs["note"]] if "note" in run.stats.attrs else []
+    return Fit(replace(record, warnings=(*record.warnings, *notes)), labelled_tree(problem, run.draws, run.stats))
 
 
-def sampled(problem: Any, settings: Settings, progress: bool) -> tuple[dict[str, Floats], "xr.Dataset", Diagnostics]:
-    def judge(draws: dict[str, Floats], divergences: int) -> Diagnostics:
-        judged = {name: untied(x, settings.rng("ties")) if name in problem.atoms else x for name, x in draws.items()}
-        return diagnose(moving(judged, problem.fixed), divergences)
+def _extended_fit(problem: Problem, model: "pm.Model", settings: Settings, progress: bool) -> Fit:
+    """The zoo's answers come from closed forms that know nothing of the added terms, so there are none."""
+    _require_room(problem, settings, SAMPLER_STATISTICS)
+    run = sampled(problem, settings, progress, model)
+    record = _record(problem, "mcmc", settings, _posterior(run), run.diagnostics, EXTENDED)
+    tree = labelled_tree(problem, run.draws, run.stats)
+    tree["posterior"] = tree["posterior"].to_dataset().merge(added := labelled_by(model, run.added))
+    summaries = {
+        str(name): summarise(Sample.of_chains(x.to_numpy()), [x[dim].values.tolist() for dim in x.dims[2:]], settings)
+        for name, x in added.items()
+    }
+    return Fit(replace(record, variables=record.variables | summaries, extended=True), tree)
 
-    entry = entry_for(problem)
-    if entry.uses_table_sampler:
-        from dicezoo.inference.table_sampler import sampler as table_sampler
-        from dicezoo.inference.table_sampler.step_method import cycles_of
 
-        return table_sampler.sample(cycles_of(entry.build(problem)["cells"]), problem, settings, judge, progress)
-    with infrequent_garbage_collection():
-        from dicezoo.inference.nuts import sampler as nuts
-
-    run, found = nuts.sample(built := entry.build(problem), settings, problem.fixed, progress, entry.tune)
-    draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
-    thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
-    is_judged = {variable.name for variable in built.free_RVs} == draws.keys() and not problem.atoms
-    return draws | thinned, run.stats, found if is_judged else judge(draws, run.divergences)
+def _posterior(run: Sampled) -> Posterior:
+    return Posterior("MCMC", {name: Sample.of_chains(values) for name, values in run.draws.items()})
 
 
 def _record(
-    problem: Problem,
-    engine: str,
-    settings: Settings,
-    posterior: Posterior,
-    best: Posterior,
-    diagnostics: Diagnostics,
-    check: Check,
+    problem: Problem, engine: str, settings: Settings, posterior: Posterior, diagnostics: Diagnostics, check: Check
 ) -> FitRecord[Any]:
-    """The variables are the engine's own. The answers come from the `best` posterior: the closed form, if any."""
-    entry = entry_for(problem)
-    answers = entry.presentation.answer(problem, best, settings)
-    tested = goodness_of_fit(entry.simulator(problem), best, settings.rng("goodness of fit"))
-    misfit = [f"{tested.message} {entry.presentation.if_misfit}"] * (tested.fits is False)
     variables = {
         name: summarise(posterior.marginals[name], [list(problem.coords[dim]) for dim in dims], settings)
         for name, dims in problem.dims.items()
     }
-    cautions = (*_failures(diagnostics, check), *misfit, *_heavy_prior(problem), *answers.warnings)
     versions = {"python": platform.python_version()} | {library: version(library) for library in LIBRARIES}
-    return FitRecord(
-        problem,
-        engine,
-        settings,
-        variables,
-        plain(answers.values | {"goodness_of_fit": asdict(tested)}),
-        diagnostics,
-        check,
-        cautions,
-        versions,
-        problem._input,
-    )
+    failures = tuple(_failures(diagnostics, check))
+    return FitRecord(problem, engine, settings, variables, {}, diagnostics, check, failures, versions, problem._input)
+
+
+def _answered(record: FitRecord[Any], best: Posterior) -> FitRecord[Any]:
+    """The variables are the engine's own. The answers come from the `best` posterior: the closed form, if any."""
+    problem, settings, entry = record.problem, record.settings, entry_for(record.problem)
+    answers = entry.presentation.answer(problem, best, settings)
+    tested = goodness_of_fit(entry.simulator(problem), best, settings.rng("goodness of fit"))
+    misfit = [f"{tested.message} {entry.presentation.if_misfit}"] * (tested.fits is False)
+    cautions = (*record.warnings, *misfit, *_heavy_prior(problem), *answers.warnings)
+    return replace(record, answers=plain(answers.values | {"goodness_of_fit": asdict(tested)}), warnings=cautions)
 
 
 def _heavy_prior(problem: Problem) -> list[str]:

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dicezoo.compare.check import Check
 from dicezoo.display import Displayable
+from dicezoo.families import extended
+from dicezoo.families.base import Presentation
 from dicezoo.families.partial.partial_answers import event_answer
 from dicezoo.files import saved
 from dicezoo.fit_record import FitRecord, plain
@@ -80,7 +83,7 @@ class Fit(Displayable):
 
         if callable(self._draws):
             self._draws = self._draws()
-        if not self._is_complete and "log_likelihood" not in self._draws.children:
+        if not (self._is_complete or self._record.extended) and "log_likelihood" not in self._draws.children:
             group = pointwise.log_likelihood(simulator_of(self.problem), self._draws)
             if group is not None:
                 self._draws["log_likelihood"] = group
@@ -91,6 +94,7 @@ class Fit(Displayable):
         """Adds `posterior_predictive`, `prior` and `prior_predictive` to `idata`, where they exist. Returns it."""
         from dicezoo.compare.predictive import predictive_groups
 
+        self._require_own_model("pm.sample_posterior_predictive(fit.idata, model=model)")
         for name, group in predictive_groups(simulator_of(self.problem), self.idata, self._record.settings).items():
             self.idata[name] = group
         return self.idata
@@ -99,10 +103,14 @@ class Fit(Displayable):
         """The mean, sd, variance and interval of each entry of a variable (by default the first, such as theta)."""
         import pandas as pd
 
-        names = list(self.problem.dims)
+        names = list(self._record.variables)
         name = names[0] if variable is None else one_of(variable, names, "The variable")
-        dims = self.problem.dims[name]
-        levels = [pd.Index(self.problem.coords[dim], name=dim) for dim in dims] or [pd.Index([name])]
+        if name in self.problem.dims:
+            levels = [pd.Index(self.problem.coords[dim], name=dim) for dim in self.problem.dims[name]]
+        else:
+            draws = self.idata["posterior"].dataset[name]
+            levels = [draws.indexes[dim] for dim in draws.dims[2:]]
+        levels = levels or [pd.Index([name])]
         columns = {key: np.ravel(x) for key, x in self._record.variables[name].items() if key != "labels"}
         return pd.DataFrame(columns, index=levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels))
 
@@ -118,7 +126,7 @@ class Fit(Displayable):
                 f"This is a fit of {type(problem).__name__}. Events need a Partial, which takes counts too."
             )
         theta = self.idata["posterior"]["theta"].to_numpy().reshape(-1, len(problem.faces))
-        mean, mode = record.variables["theta"]["mean"], record.answers["mode"]
+        mean, mode = record.variables["theta"]["mean"], record.answers.get("mode")
         found: dict[str, Any] = plain(event_answer(problem, problem.event(event), theta, mean, mode, record.settings))
         return found
 
@@ -131,8 +139,19 @@ class Fit(Displayable):
         """Write one netCDF file, which `load` and ArviZ open. If this fails, an existing file stays whole."""
         saved.write(path, self._record, self.idata)
 
+    def _require_own_model(self, instead: str) -> None:
+        if self._record.extended:
+            raise InputError(f"This fit is of an extended model, whose terms dicezoo does not know. Use {instead}.")
+
+    @property
+    def _presentation(self) -> Presentation[Any]:
+        own = entry_for(self.problem).presentation
+        if self._record.extended:
+            return replace(own, describe=extended.describe, plot=extended.plot, question=extended.QUESTION)
+        return own
+
     def _page(self, warnings: bool = True) -> Page:
-        return with_run(entry_for(self.problem).presentation.describe(self._record), self._record, warnings)
+        return with_run(self._presentation.describe(self._record), self._record, warnings)
 
     def _rows(self) -> list[dict[str, Any]]:
         return self._record.rows()
@@ -141,12 +160,12 @@ class Fit(Displayable):
         from dicezoo.compare.pointwise import draws_in
 
         entry = entry_for(self.problem)
-        return entry.presentation.plot(
+        return self._presentation.plot(
             PlotData(self._record, lambda: draws_in(self.idata), lambda: entry.exact(self.problem))
         )
 
     def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
-        record, presentation = self._record, entry_for(self.problem).presentation
+        record, presentation = self._record, self._presentation
         versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
         unsampled = " No sampler ran, so there is nothing to check." * (self.engine == "exact")
         run, cautions = (

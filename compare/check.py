@@ -30,8 +30,8 @@ class Check:
     """The outcome of checking draws against a reference.
 
     Attributes:
-        passed: True, False, or None where there is no reference.
-        reference: How the reference was reached.
+        passed: True, False, or None if the posterior is exact or the model is the user's own.
+        reference: How the reference was reached, or "an independent density" where none was affordable.
         max_z: The largest difference, in units of Monte Carlo error.
         limit: The largest `max_z` that passes. It grows with the number of entries.
         message: The outcome as a sentence.
@@ -51,7 +51,7 @@ class Check:
         return self.message
 
 
-NO_REFERENCE = Check(None, None, None, None, "No reference is affordable here, so the draws were not checked.")
+EXTENDED = Check(None, None, None, None, "The model was extended, so the zoo's reference no longer applies to it.")
 NOT_NEEDED = Check(None, None, None, None, "The posterior is exact, so there is nothing to check.")
 
 
@@ -69,10 +69,8 @@ def by_position(variable: str, index: tuple[int, ...]) -> str:
     return f"{variable}[{', '.join(map(str, index))}]" if index else variable
 
 
-def check_draws(draws: Mapping[str, Floats], reference: Posterior | None, entry_name: EntryName = by_position) -> Check:
+def check_draws(draws: Mapping[str, Floats], reference: Posterior, entry_name: EntryName = by_position) -> Check:
     """Each variable's draws have the shape (chain, draw, ...)."""
-    if reference is None:
-        return NO_REFERENCE
     comparisons = (2 + len(LEVELS)) * sum(values[0, 0].size for values in draws.values())
     limit = float(-special.ndtri(FALSE_ALARMS / comparisons / 2))
     if not all(np.isfinite(values).all() for values in draws.values()):

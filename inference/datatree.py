@@ -6,6 +6,7 @@ from dicezoo.problems.base import Problem
 from dicezoo.runtime.arrays import Floats
 
 if TYPE_CHECKING:
+    import pymc as pm
     import xarray as xr
 
 
@@ -32,6 +33,18 @@ def labelled_draws(problem: Problem, draws: dict[str, Floats], dims: dict[str, t
     import xarray as xr
 
     return _labelled(problem, xr.Dataset({name: (("chain", "draw", *dims[name]), x) for name, x in draws.items()}))
+
+
+def labelled_by(model: "pm.Model", draws: dict[str, Floats]) -> "xr.Dataset":
+    """Label draws by a model's own dimensions, or else by numbered ones as ArviZ does."""
+    import xarray as xr
+
+    def dims(name: str) -> list[str]:
+        given = model.named_vars_to_dims.get(name) or [None] * (draws[name].ndim - 2)
+        return ["chain", "draw", *(dim or f"{name}_dim_{axis}" for axis, dim in enumerate(given))]
+
+    found = xr.Dataset({name: (dims(name), x) for name, x in draws.items()})
+    return found.assign_coords({dim: list(model.coords.get(dim) or range(size)) for dim, size in found.sizes.items()})
 
 
 def _labelled(problem: Problem, dataset: "xr.Dataset") -> "xr.Dataset":

@@ -26,6 +26,11 @@ class Diagnostics:
     rhat_max: float | None = None
     divergences: int | None = None
 
+    def worse(self, other: "Diagnostics") -> "Diagnostics":
+        """Combine the diagnostics of two sets of variables from one run."""
+        ess, rhat = min(self.ess_min or 0, other.ess_min or 0), max(self.rhat_max or 1, other.rhat_max or 1)
+        return Diagnostics(ess, rhat, self.divergences)
+
     @property
     def faults(self) -> list[str]:
         found = []

@@ -9,6 +9,7 @@ import numpy as np
 from dicezoo.problems.inputs import numbers
 
 ENGINES = ("auto", "exact", "mcmc")
+SAMPLERS = ("auto", "pymc", "numpyro")
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Settings:
     draws: int = 1000
     chains: int = 4
     prob: float = 0.9
+    sampler: str = "auto"
 
     @property
     def tails(self) -> tuple[float, float]:
@@ -27,12 +29,13 @@ class Settings:
         return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
 
 
-def checked_settings(seed: int | None, draws: int, chains: int, prob: float) -> Settings:
+def checked_settings(seed: int | None, draws: int, chains: int, prob: float, sampler: str = "auto") -> Settings:
     return Settings(
         seed=checked_seed(seed),
         draws=numbers.whole(draws, "The number of draws", least=10, most=10_000_000),
         chains=numbers.whole(chains, "The number of chains", least=1, most=1_000),
         prob=checked_prob(prob),
+        sampler=numbers.one_of(sampler, SAMPLERS, "The sampler"),
     )
 
 

@@ -22,6 +22,7 @@ from dicezoo.models.distributions import ecological_kernels
 from dicezoo.models.distributions.dirichlet import StickBreaking
 from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.problems.ecological.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
+from dicezoo.runtime.arrays import Floats
 
 
 class LogLikelihood(Kernel):
@@ -39,20 +40,49 @@ def build(problem: Ecological) -> pm.Model:
         alpha = pm.Data("alpha", np.tile(problem.alpha, (len(problem.row_labels), 1)), dims=("row", "column"))
         pattern = pm.Dirichlet("pattern", alpha, dims=("row", "column"), default_transform=StickBreaking())
         spread = pm.HalfNormal("spread", SPREAD_SCALE)
-        given = (
-            pm.Data("context", np.array(problem.context)),
-            pm.Data("overall", problem.r.sum(axis=0) / problem.r.sum(), dims="row"),
-            pm.Data("filled", np.array(float(problem.filled.sum()))),
-            pm.Data("rows", problem.r, dims=("unit", "row")),
-        )
+        rows = pm.Data("rows", problem.r, dims=("unit", "row"))
+        context = pm.Data("context", np.array(problem.context))
         observed = pm.Data("column_totals", problem.c, dims=("unit", "column"))
-        how = {"logp": _logp, "signature": "(r,c),(),(),(r),(),(u,r)->(u,c)", "dims": ("unit", "column")}
-        pm.CustomDist("columns", pattern, spread, *given, observed=observed, **how)
+        how = {"logp": _logp, "random": _draw, "signature": "(r,c),(),(),(u,r)->(u,c)", "dims": ("unit", "column")}
+        pm.CustomDist("columns", pattern, spread, context, rows, observed=observed, **how)
     return model
 
 
-def _logp(columns: Any, pattern: Any, spread: Any, context: Any, overall: Any, filled: Any, rows: Any) -> Any:
+def _logp(columns: Any, pattern: Any, spread: Any, context: Any, rows: Any) -> Any:
+    overall, filled = rows.sum(axis=0) / rows.sum(), (rows.sum(axis=1) > 0).sum()
     tails, free = degrees_of_freedom(spread), columns.shape[1] - 1
     scalars = pt.stack([context * unlikeness(spread), spread, tails, pt.constant(ROUNDING, dtype="float64")])
     constant = pt.gammaln((tails + free) / 2) - pt.gammaln(tails / 2) - free * pt.log(np.pi * tails) / 2
     return LogLikelihood()(pattern, scalars, overall, rows, columns)[1][3] + constant * filled
+
+
+def _draw(
+    pattern: Floats, spread: Floats, context: Floats, rows: Floats, rng: np.random.Generator, size: Any
+) -> Floats:
+    """The totals follow the Student-t approximation, so they are not whole and may be negative."""
+    shape, rows = tuple(size or spread.shape), rows.reshape(rows.shape[-2:])
+    patterns, spreads = np.broadcast_to(pattern, (*shape, *pattern.shape[-2:])), np.broadcast_to(spread, shape)
+    found, filled = np.zeros((*shape, len(rows), pattern.shape[-1])), rows.any(axis=1)
+    for at in np.ndindex(shape):
+        found[at][filled] = _draw_units(
+            np.maximum(patterns[at], 1e-200), spreads[at], context.item(), rows[filled], rng
+        )
+    return found
+
+
+def _draw_units(pattern: Floats, spread: Floats, context: float, rows: Floats, rng: np.random.Generator) -> Floats:
+    local = rows @ pattern
+    popularity = local / local.sum(axis=1, keepdims=True) / (local.sum(axis=0) / local.sum())
+    own = pattern * popularity[:, None] ** (context * unlikeness(spread))
+    own /= own.sum(axis=2, keepdims=True)
+    means = rows[:, :, None] * own
+
+    def balanced(x: Floats) -> Floats:
+        """Sum over the groups, after taking from each what would change its total."""
+        return np.asarray(np.sum(x - own * x.sum(axis=2, keepdims=True), axis=1))
+
+    leanings, rounding = rng.standard_normal((2, *local.shape))
+    errors = balanced(np.sqrt(means) * rng.standard_normal(means.shape) + spread * means * leanings[:, None])
+    errors += np.sqrt(ROUNDING) * (rounding - rounding.mean(axis=1, keepdims=True))
+    tails = degrees_of_freedom(spread)
+    return np.asarray(means.sum(axis=1) + errors * np.sqrt(tails / rng.chisquare(tails, (len(rows), 1))))

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import wraps
+from itertools import product
 from typing import Any, ClassVar, Self
 
 from numpy.typing import NDArray
@@ -70,9 +71,18 @@ class Problem(ABC):
         """For the data or each part of them: how many observations the prior is worth, and how many there are."""
         return {}
 
+    @property
+    def as_modelled(self) -> Self:
+        """The problem whose posterior is that of this one's PyMC model."""
+        return self
+
     def entry_name(self, variable: str, index: tuple[int, ...]) -> str:
         labels = [str(self.coords[dim][place]) for dim, place in zip(self.dims[variable], index, strict=True)]
         return f"{variable}[{', '.join(labels)}]" if labels else variable
+
+    def entry_names(self, variable: str) -> list[str]:
+        shape = [range(len(self.coords[dim])) for dim in self.dims[variable]]
+        return [self.entry_name(variable, index) for index in product(*shape)]
 
     def arguments(self) -> dict[str, Any]:
         """Return the arguments that rebuild it, with any `assumptions` that were chosen for it."""

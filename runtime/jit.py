@@ -2,43 +2,20 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from typing import Any, cast
 
 import numba
-from numba.core.caching import FunctionCache
 
-from dicezoo.runtime.cache import cache_folder
-
-machine_code_folder = cache(lambda: cache_folder("compiled"))
-
-
-class _SturdyCache(FunctionCache):  # type: ignore[misc]
-    """A damaged entry is compiled again, and a full disk only loses the entry. Numba's writes are atomic."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # Unpickling can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, result)
+from dicezoo.runtime.cache import machine_code_folder
 
 
 def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
-    """In our cache folder, where Numba's own switch would write beside the source."""
-    if (folder := machine_code_folder()) is None:
-        return
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        with suppress(RuntimeError):
-            compiler._cache = _SturdyCache(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    """Numba's own switch would write beside the source. If its internals have changed, nothing is kept."""
+    if (folder := machine_code_folder()) is not None:
+        with suppress(RuntimeError, ImportError, AttributeError, TypeError):
+            from dicezoo.runtime.numba_cache import attach_cache
+
+            attach_cache(compiler, function, folder)
 
 
 def compiled[F: Callable[..., Any]](function: F) -> F:

@@ -8,6 +8,9 @@ RUN = "Running"
 QUESTIONS = "Questions"
 
 Engine = Annotated[str, Option(metavar="auto|exact|mcmc", help="auto is exact where it can be.", rich_help_panel=RUN)]
+Sampler = Annotated[
+    str, Option(metavar="auto|pymc|numpyro", help="Sample through pm.sample with this NUTS.", rich_help_panel=RUN)
+]
 Seed = Annotated[int | None, Option(help="The same seed gives the same draws.", rich_help_panel=RUN)]
 Draws = Annotated[int, Option(help="Draws a chain.", rich_help_panel=RUN)]
 Chains = Annotated[int, Option(help="The number of chains.", rich_help_panel=RUN)]

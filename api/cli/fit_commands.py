@@ -46,6 +46,7 @@ class Running:
     draws: options.Draws = 1000
     chains: options.Chains = 4
     prob: options.Prob = 0.9
+    sampler: options.Sampler = "auto"
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def fit_command(
             return
         if pool != Workers():
             raise InputError("--workers and --scheduler share out the groups of --by. Give that, or leave them out.")
-        settings = checked_settings(running.seed, running.draws, running.chains, running.prob)
+        settings = checked_settings(running.seed, running.draws, running.chains, running.prob, running.sampler)
         with reading_arguments(reader) as (cautions, log):
             problem = make(reader=reader, **own)
         if isinstance(problem, PointEstimate):
@@ -122,7 +123,7 @@ def _fit_groups(
         names = reader.split_by(by, sources)
     if not names:
         raise InputError(f"The column {by!r} has no groups. Give a file with rows below its header.")
-    path, shape = _checkpoint(), (running.draws, running.chains, running.prob)
+    path, shape = _checkpoint(), (running.draws, running.chains, running.prob, running.sampler)
     try:
         with cluster(pool.scheduler) as executor:
             groups = {name: name for name in names}

@@ -81,19 +81,20 @@ def verify(
     seed: options.Seed = None,
     draws: options.Draws = 1000,
     chains: options.Chains = 4,
+    sampler: options.Sampler = "auto",
     as_json: output.Json = False,
 ) -> None:
     """Sample every model in the zoo, and check it against its reference.
 
     Example: dicezoo verify --seed 1
     """
-    settings = checked_settings(seed, draws, chains, prob=0.9)
-    rows = list(verification.verify(models or [], settings))
+    settings = checked_settings(seed, draws, chains, 0.9, sampler)
+    rows, skipped = verification.verify(models or [], settings)
     passed = all(row["passed"] for row in rows)
     if as_json:
-        output.print_json({"seed": settings.seed, "ok": passed, "rows": rows})
+        output.print_json({"seed": settings.seed, "sampler": sampler, "ok": passed, "rows": rows, "skipped": skipped})
     else:
-        output.write_out(as_text(describe(rows, settings.seed)))
+        output.write_out(as_text(describe(rows, skipped, settings)))
     output.exit_unless(passed)
 
 

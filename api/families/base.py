@@ -9,8 +9,10 @@ import numpy as np
 
 from dicezoo.answers import Answers
 from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.moves import Draws, Moves
 from dicezoo.compare.simulators.base import Simulator
 from dicezoo.fit_record import FitRecord
+from dicezoo.inference.precision import double_precision
 from dicezoo.inference.settings import Settings
 from dicezoo.plots.figures import Panel, PlotData
 from dicezoo.problems.base import Problem
@@ -45,7 +47,10 @@ class Entry[P: Problem]:
         simulator: Its generative model, which gives prior draws, new data and the evidence.
         exact: Returns the closed-form posterior, which is then the reference too, or None if the problem has none.
         estimate: Otherwise returns a reference by an independent method, or None where that costs too much.
+        moves: Where there is no reference, proposes moves from the draws under an independently written density.
+        redraw: For that check, draws the variables that follow from the sampled ones, by independent code.
         recover: Draws the reported variables that the model integrates out.
+        log_density: For a table, the independent density that its PyMC density is compared with.
         uses_table_sampler: Whether the table sampler samples it, in place of NUTS.
         tune: The number of tuning steps in the first run of NUTS.
         has_prior: Whether it has a prior to simulate from. Without one it cannot be calibrated.
@@ -57,17 +62,21 @@ class Entry[P: Problem]:
     simulator: Callable[[P], Simulator[P]]
     exact: Callable[[P], Posterior | None] = lambda problem: None
     estimate: Callable[[P, np.random.Generator], Posterior | None] | None = None
+    moves: Callable[[P, Draws, Draws, np.random.Generator], Moves] | None = None
+    redraw: Callable[[P, Draws, np.random.Generator], Draws] | None = None
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
+    log_density: Callable[[P, Floats], Floats] | None = None
     uses_table_sampler: bool = False
     tune: int = 1000
     has_prior: bool = True
     is_overconfident: bool = False
 
     def build(self, problem: P) -> "pm.Model":
-        if self.uses_table_sampler:
-            # Importing the step method registers it with `pm.sample`.
-            importlib.import_module("dicezoo.inference.table_sampler.step_method")
-        return importlib.import_module(f"dicezoo.models.{self.module}").build(problem)
+        with double_precision():
+            if self.uses_table_sampler:
+                # Importing the step method registers it with `pm.sample`.
+                importlib.import_module("dicezoo.inference.table_sampler.step_method")
+            return importlib.import_module(f"dicezoo.models.{self.module}").build(problem)
 
     def reference(self, problem: P, rng: np.random.Generator) -> Posterior | None:
         return self.exact(problem) or (self.estimate(problem, rng) if self.estimate else None)

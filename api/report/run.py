@@ -34,9 +34,11 @@ def run_in_words(fit: FitRecord[Any]) -> str:
     settings, found = fit.settings, fit.diagnostics
     if fit.engine == "exact":
         return f"Exact posterior (seed {settings.seed})."
+    sampler = "" if settings.sampler == "auto" else f" with {settings.sampler}"
     return (
-        f"MCMC, {settings.chains} x {settings.draws:,} draws (seed {settings.seed}): effective sample size at least "
-        f"{found.ess_min:,.0f}, R-hat at most {found.rhat_max:.3f}, {found.divergences} divergences. {fit.check}"
+        f"MCMC{sampler}, {settings.chains} x {settings.draws:,} draws (seed {settings.seed}): "
+        f"effective sample size at least {found.ess_min:,.0f}, R-hat at most {found.rhat_max:.3f}, "
+        f"{found.divergences} divergences. {fit.check}"
     )
 
 
@@ -45,5 +47,8 @@ def recipe(fit: FitRecord[Any]) -> list[str]:
     settings, problem = fit.settings, fit.problem
     given = "".join(f"    {name}={value!r},\n" for name, value in problem.arguments().items() if value is not None)
     how = f"engine={fit.engine!r}, seed={settings.seed}, draws={settings.draws}, chains={settings.chains}"
+    how += f", sampler={settings.sampler!r}" * (settings.sampler != "auto")
     text = f"import dicezoo as dz\n\nproblem = dz.{type(problem).__name__}(\n{given})\n"
-    return [f"{text}fit = dz.fit(problem, {how}, prob={settings.prob})"] * (len(text) < LONGEST_RECIPE)
+    return [f"{text}fit = dz.fit(problem, {how}, prob={settings.prob})"] * (
+        len(text) < LONGEST_RECIPE and not fit.extended
+    )

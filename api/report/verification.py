@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from dicezoo.inference.settings import Settings
 from dicezoo.report.page import Page, Table
 
 HEADER = (
@@ -18,12 +19,15 @@ HEADER = (
 )
 
 
-def describe(rows: list[dict[str, Any]], seed: int) -> Page:
+def describe(rows: list[dict[str, Any]], skipped: list[str], settings: Settings) -> Page:
     passed = sum(row["passed"] for row in rows)
     title = "The mean and sd are those of the first entry; the other columns are the worst over all entries."
     failures = [f"{row['model']}, {row['example']}: {' '.join(row['warnings'])}" for row in rows if not row["passed"]]
     table = Table(title, HEADER, [_cells(row) for row in rows], labels=3)
-    return Page(f"MCMC against reference (seed {seed})", [table, *failures, f"{passed} of {len(rows)} passed."])
+    sampler = "MCMC" if settings.sampler == "auto" else f"MCMC with {settings.sampler}"
+    left_out = [f"That sampler cannot run these models, which were left out: {', '.join(skipped)}."] * bool(skipped)
+    blocks: list[str | Table] = [table, *failures, *left_out, f"{passed} of {len(rows)} passed."]
+    return Page(f"{sampler} against reference (seed {settings.seed})", blocks)
 
 
 def _cells(row: dict[str, Any]) -> list[str]:

@@ -15,7 +15,6 @@ import numpy as np
 
 from dicezoo.compare import ranks
 from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError, accepted
-from dicezoo.fitting import sampled
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.labels import as_list
@@ -24,6 +23,7 @@ from dicezoo.report import calibration as report
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning
 from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.sampling import sampled
 from dicezoo.studies.study import Study
 from dicezoo.studies.workers import finished, with_progress
 from dicezoo.zoo import ZOO, calibration_designs, simulator_of
@@ -99,7 +99,8 @@ def _simulate(task: tuple[Problem, Settings]) -> Simulation:
         truth, problem = accepted(simulator_of(design).simulate, rng)
     if problem.is_settled:
         return Simulation({}, False)
-    draws, _, diagnostics = sampled(problem, settings, False)
+    run = sampled(problem, settings, False)
+    draws, diagnostics = run.draws, run.diagnostics
     kept = {name: x[0, THINNING - 1 :: THINNING] for name, x in draws.items() if name in truth}
     true, drawn = (_quantities(simulator_of(problem), {name: x[name] for name in truth}) for x in (truth, kept))
     found = {name: int(ranks.rank_among(true[name], drawn[name], rng)) for name in true}

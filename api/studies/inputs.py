@@ -11,6 +11,8 @@ from dicezoo.zoo import simulator_of
 
 
 def simulator_in(model: Fit | Problem) -> Simulator[Any]:
+    if isinstance(model, Fit):
+        model._require_own_model("pm.compute_log_likelihood and ArviZ")
     return simulator_of(model.problem if isinstance(model, Fit) else model)
 
 

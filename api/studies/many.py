@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from concurrent.futures import Executor
 from dataclasses import astuple, dataclass, replace
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from dicezoo.fit_record import BAYES_FACTORS, SUMMARY
@@ -16,6 +15,7 @@ from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.problems.base import Problem
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.runtime.cache import source_digest
 from dicezoo.runtime.errors import ConvergenceError, FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.checkpoints import checkpoint_at
@@ -54,6 +54,7 @@ def fit_many(
     draws: int = 1000,
     chains: int = 4,
     prob: float = 0.9,
+    sampler: str = "auto",
     workers: int | None = None,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -64,7 +65,7 @@ def fit_many(
         groups: A dict, a pandas groupby or a list: of problems, or of whatever `make` takes.
         make: Makes a group's problem. If it fails, that group has one row, which says why.
         workers: The number of local processes; by default, of cores. No result depends on it.
-        executor: Any `concurrent.futures` executor, in place of those.
+        executor: Any `concurrent.futures` executor or a Dask client, in place of those.
         checkpoint: A file that keeps each group as it ends. A run with the same file skips those.
 
     Warns:
@@ -72,7 +73,7 @@ def fit_many(
     """
     import pandas as pd
 
-    found = many(groups, make, engine, seed, (draws, chains, prob), workers, executor, checkpoint)
+    found = many(groups, make, engine, seed, (draws, chains, prob, sampler), workers, executor, checkpoint)
     if failed := found.failed:
         warnings.warn(f"These groups failed: {listed(failed)}. See their warnings.", FitWarning, stacklevel=2)
     table = pd.DataFrame(found.rows, columns=found.columns)
@@ -85,13 +86,13 @@ def many(
     make: Callable[[Any], Problem] | None,
     engine: str,
     seed: int | None,
-    shape: tuple[int, int, float],
+    shape: tuple[int, int, float, str],
     workers: int | None,
     executor: Executor | None,
     path: str | os.PathLike[str] | None,
 ) -> Many:
     engine, settings = one_of(engine, ENGINES, "The engine"), checked_settings(seed, *shape)
-    keyed, release, results = _keyed(groups), version("dicezoo"), list[tuple[Any, list[str], Rows]]()
+    keyed, release, results = _keyed(groups), source_digest(), list[tuple[Any, list[str], Rows]]()
     with checkpoint_at(path, seed) as kept:
 
         def tasks() -> Iterator[tuple[tuple[Rows, str], Task]]:

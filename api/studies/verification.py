@@ -1,6 +1,6 @@
 """Run `dicezoo verify`, which samples every example in the zoo and checks it against its reference."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from dicezoo.fitting import fitted, on_a_terminal
@@ -10,12 +10,24 @@ from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.zoo import ZOO, entry_for, examples
 
 
-def verify(models: Sequence[str], settings: Settings) -> Iterator[dict[str, Any]]:
-    """One row an example of each named model, or of every model."""
+def verify(models: Sequence[str], settings: Settings) -> tuple[list[dict[str, Any]], list[str]]:
+    """Return a row for each example of the named models, or of all, and the models that the sampler cannot run."""
+    rows, skipped = [], []
     for name in [one_of(name, list(ZOO), "The model") for name in models] or ZOO:
         for example, problem in examples():
-            if problem.model_name == name:
-                yield {"model": name, "example": example} | _compare(problem, settings)
+            if problem.model_name != name:
+                continue
+            if not models and settings.sampler == "numpyro" and _needs_own_kernels(problem):
+                skipped.append(name)
+            else:
+                rows.append({"model": name, "example": example} | _compare(problem, settings))
+    return rows, list(dict.fromkeys(skipped))
+
+
+def _needs_own_kernels(problem: Problem) -> bool:
+    from dicezoo.inference.nuts.pymc_runs import needs_own_kernels
+
+    return needs_own_kernels(entry_for(problem).build(problem))
 
 
 def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:

@@ -29,8 +29,10 @@ def finished[K, T, R](
     work: Callable[[T], R], tasks: Iterable[tuple[K, T]], workers: int | None, executor: Executor | None
 ) -> Finished[K, R]:
     """Each key with its task's result or error, as they end."""
+    if executor is not None and hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
     if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"The executor is {executor!r}. Give one of concurrent.futures, or Dask's get_executor().")
+        raise InputError(f"The executor is {executor!r}. Give one of concurrent.futures, or a Dask client.")
     workers, waiting = None if workers is None else whole(workers, "The number of workers", 1, 1024), iter(tasks)
     if executor is not None:
         for key, _, result in _on(executor, work, waiting, workers or FOREIGN_WORKERS):

@@ -20,6 +20,11 @@ def affordable_draws(entries: int) -> int | None:
     return draws if draws >= 5 * MIN_EFFECTIVE else None
 
 
+def direct_draws(entries: int) -> int:
+    """A reference that needs no weights is always affordable, because it needs fewer draws than a fit holds."""
+    return affordable_draws(entries) or MIN_EFFECTIVE
+
+
 def weighted(variables: dict[str, Floats], log_weights: Floats) -> Posterior | None:
     """None if the weights are too uneven to be a reference."""
     if len(log_weights) < MIN_EFFECTIVE:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.precision import double_precision
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.arrays import Floats
@@ -123,7 +124,8 @@ def integral_of(module: str, problem: Problem, settings: Settings) -> Evidence:
     """Of the density of a file of `models/`, as it stands."""
     from dicezoo.inference.nuts.marginal_likelihood import integral
 
-    return integral(importlib.import_module(f"dicezoo.models.{module}").build(problem), settings, problem.fixed)
+    with double_precision():
+        return integral(importlib.import_module(f"dicezoo.models.{module}").build(problem), settings, problem.fixed)
 
 
 def normal_discrepancies(misses: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:

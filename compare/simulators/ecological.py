@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.exact.ecological import distribution_of_columns, log_likelihood
+from dicezoo.compare.exact.ecological.posterior import distribution_of_columns, log_likelihood
 from dicezoo.compare.simulators.base import (
     Discrepancies,
     Draws,

@@ -22,7 +22,8 @@ from numpy.typing import NDArray
 
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.atomic import write_atomically
-from dicezoo.runtime.jit import keep_on_disk, machine_code_folder
+from dicezoo.runtime.cache import machine_code_folder
+from dicezoo.runtime.jit import keep_on_disk
 
 type Shape = tuple[int, ...]
 

@@ -6,10 +6,8 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from itertools import islice
 from math import prod
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,6 +28,8 @@ from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 GRAPHS_KEPT = 32
+# A compiled density depends on these, beyond its graph's structure and dicezoo's own source.
+LIBRARIES = pm.__version__, pytensor.__version__, np.__version__, scipy.__version__
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def _graph_with_data(model: pm.Model) -> _Graph:
 
 
 def _compile(model: pm.Model, structure: object) -> _Graph:
-    key, data = hashlib.sha256(repr((_release(), structure)).encode()).hexdigest()[:32], _data_of(model)
+    key, data = hashlib.sha256(repr((LIBRARIES, structure)).encode()).hexdigest()[:32], _data_of(model)
     # With fast math, code just compiled and code read from disk round differently, and a seed gives other draws.
     with pytensor.config.change_flags(numba__fastmath=False):
         callback = as_callback(key, model.value_vars + data, len(model.value_vars), lambda: _for_numba(model, data))
@@ -120,16 +120,6 @@ def _compile(model: pm.Model, structure: object) -> _Graph:
     with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
         start = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=True)
     return _Graph(data, callback, start)
-
-
-@cache
-def _release() -> tuple[object, ...]:
-    """All that a compiled density depends on, beyond its graph's structure."""
-    root = Path(__file__).parents[2]
-    layers = "runtime", "maxent", "problems", "models", "inference"
-    files = sorted(file for layer in layers for file in root.glob(f"{layer}/**/*.py"))
-    sources = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-    return sources, pm.__version__, pytensor.__version__, np.__version__, scipy.__version__, pytensor.config.floatX
 
 
 def _for_numba(model: pm.Model, data: list[Any]) -> Any:

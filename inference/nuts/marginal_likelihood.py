@@ -16,6 +16,6 @@ from dicezoo.runtime.arrays import Mask
 def integral(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask]) -> Evidence:
     """It samples afresh, since a fit keeps its variables and not the sampler's coordinates."""
     run, _ = sampler.sample(model, settings, fixed)
-    found = bridge(run.points, run.target.log_density, settings.rng("bridge"))
+    found = bridge(run.points, run.log_density, settings.rng("bridge"))
     divergences = Diagnostics(divergences=run.divergences)
     return replace(found, faults=(*found.faults, *divergences.faults))

@@ -73,10 +73,16 @@ class Cycles:
         cells *= np.exp(Gram(network, cells).solve(network.data - network.entries @ cells) @ network.entries)
         return rounded(self.network, cells, rng) if self.counted else cells
 
+    def with_errors(self, cells: Floats) -> Floats:
+        """Return the value of every edge: the cells, and then the errors of the noisy margins."""
+        network = self.network
+        if not network.noisy.any():
+            return cells.astype(float)
+        return np.append(cells, (network.entries @ cells - network.data)[network.noisy]).astype(float)
+
     def advanced(self, cells: Floats, sweeps: int, rng: np.random.Generator) -> Floats:
         """The step is reversible."""
-        network, arcs = self.network, self.arcs
-        x = np.append(cells, (network.entries @ cells - network.data)[network.noisy]).astype(float)
+        x, arcs = self.with_errors(cells), self.arcs
         self._exchange(x, sweeps, rng)
         kernels.advance(x, arcs.first, arcs.order, arcs.heads, self.terms, self.counted, sweeps, rng)
         self._exchange(x, sweeps, rng)

@@ -77,6 +77,33 @@ def _gain(new: float, old: float, power: float, rate: float, pull: float, precis
 
 
 @compiled
+def total_gain(new: Floats, old: Floats, terms: Floats, counted: bool) -> float:
+    total = 0.0
+    for edge in range(len(new)):
+        if new[edge] < 0 and terms[edge, PRECISION] == 0:
+            return -np.inf
+        power, rate, pull, precision = terms[edge, POWER], terms[edge, RATE], terms[edge, PULL], terms[edge, PRECISION]
+        total += _gain(new[edge], old[edge], power, rate, pull, precision, counted)
+    return total
+
+
+@compiled
+def close_cycle(edge: int, heads: Indices, tree: Indices, cycle: Indices) -> int:
+    """Fills `cycle` with the arcs of the cycle that an edge makes with the tree, and returns their number."""
+    ahead, behind = heads[2 * edge], heads[2 * edge + 1]
+    cycle[0], length = 2 * edge, 1
+    while ahead != behind:
+        if tree[1, ahead] >= tree[1, behind]:
+            cycle[length] = tree[0, ahead] ^ 1
+            ahead = heads[cycle[length]]
+        else:
+            cycle[length] = tree[0, behind]
+            behind = heads[cycle[length] ^ 1]
+        length += 1
+    return length
+
+
+@compiled
 def _exponential_step(down: float, up: float, rate: float, chance: float) -> float:
     """A draw from exp(−rate·t) between −down and up."""
     if abs(rate) * (down + up) < 1e-9:
@@ -94,18 +121,9 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
     backwards = rng.random() < 0.5
     for turn in range(len(x)):
         edge = len(x) - 1 - turn if backwards else turn
-        ahead, behind = heads[2 * edge], heads[2 * edge + 1]
-        if tree[0, ahead] == 2 * edge or tree[0, behind] == 2 * edge + 1:
+        if tree[0, heads[2 * edge]] == 2 * edge or tree[0, heads[2 * edge + 1]] == 2 * edge + 1:
             continue
-        cycle[0], length = 2 * edge, 1
-        while ahead != behind:
-            if tree[1, ahead] >= tree[1, behind]:
-                cycle[length] = tree[0, ahead] ^ 1
-                ahead = heads[cycle[length]]
-            else:
-                cycle[length] = tree[0, behind]
-                behind = heads[cycle[length] ^ 1]
-            length += 1
+        length = close_cycle(edge, heads, tree, cycle)
 
         # A step t adds to the even arcs' edges and takes from the odd ones', so −down ≤ t ≤ up.
         down, up, rate, stiffness, least_power, curved = np.inf, np.inf, 0.0, 0.0, 0.0, counted

@@ -11,14 +11,18 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+import pymc as pm
 import xarray as xr
 from rich.console import Console
 from rich.progress import Progress
 
 from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics
+from dicezoo.inference.nuts.pymc_runs import plain_sample
 from dicezoo.inference.settings import Settings
 from dicezoo.inference.table_sampler.cycles import TUNE, Cycles
+from dicezoo.inference.table_sampler.step_method import CycleStep
 from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 MOST_RUNS = 3
@@ -34,21 +38,25 @@ type Judge = Callable[[dict[str, Floats], int], Diagnostics]
 class _Part:
     """One part of the mixture, and the run of each chain's draws that it fills."""
 
+    prior: CellPrior
     cycles: Cycles
     draws: slice
     factor: float
 
 
 def sample(
-    cycles: Cycles, problem: Margins, settings: Settings, judge: Judge, progress: bool
+    model: pm.Model, problem: Margins, settings: Settings, judge: Judge, progress: bool
 ) -> tuple[dict[str, Floats], xr.Dataset, Diagnostics]:
-    """`cycles` has the model's own prior. A run that fails its diagnostics is replaced by one with more sweeps."""
-    seeds, sweeps = settings.rng("cycles"), cycles.usual_sweeps
-    parts = _parts(cycles, problem, settings)
+    """A run that fails its diagnostics is replaced by one with more sweeps."""
+    seeds, parts = settings.rng("cycles"), _parts(problem, settings)
+    sweeps = max(part.cycles.usual_sweeps for part in parts)
     tables, size = np.empty((settings.chains, settings.draws, *problem.shape)), settings.chains * settings.draws
     for run in range(MOST_RUNS):
         sweeps *= MORE_SWEEPS if run else 1
-        _fill(tables, parts, sweeps, problem.layout.table, seeds.spawn(settings.chains), progress)
+        if settings.sampler == "pymc":
+            _fill_by_pymc(tables, parts, sweeps, model, seeds, progress)
+        else:
+            _fill(tables, parts, sweeps, problem.layout.table, seeds.spawn(settings.chains), progress)
         diagnostics = judge({"table": _ranked(tables, parts)}, 0)
         # With very few draws asked for, no care could meet the diagnostics.
         if not diagnostics.faults or size < 2 * MIN_ESS or tables.size * MORE_SWEEPS * sweeps > MOST_MOVES:
@@ -63,15 +71,13 @@ def sample(
     return {"table": tables}, xr.Dataset(stats, attrs={"tune": TUNE, "sweeps": sweeps}), diagnostics
 
 
-def _parts(cycles: Cycles, problem: Margins, settings: Settings) -> list[_Part]:
-    mixture = problem.cell_mixture
-    if len(mixture) == 1:
-        return [_Part(cycles, slice(None), 1.0)]
+def _parts(problem: Margins, settings: Settings) -> list[_Part]:
+    mixture, network = problem.cell_mixture, problem.layout.network
     # Narrow and wide parts alternate, so that the two halves of a chain are alike.
     order = sorted(range(len(mixture)), key=lambda place: (min(place, len(mixture) - 1 - place), place))
     ends = np.linspace(0, settings.draws, len(mixture) + 1).round().astype(int).tolist()
     return [
-        _Part(Cycles.of(cycles.network, mixture[place][1]), slice(first, last), mixture[place][0])
+        _Part(mixture[place][1], Cycles.of(network, mixture[place][1]), slice(first, last), mixture[place][0])
         for place, first, last in zip(order, ends, ends[1:], strict=False)
     ]
 
@@ -92,6 +98,17 @@ def _ranked(tables: Floats, parts: list[_Part]) -> Floats:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(rank, parts))
     return found  # type: ignore[return-value]
+
+
+def _fill_by_pymc(
+    tables: Floats, parts: list[_Part], sweeps: int, model: pm.Model, seeds: np.random.Generator, progress: bool
+) -> None:
+    for part in parts:
+        if len(parts) > 1:
+            pm.set_data({"concentration": part.prior.shape, "rate": part.prior.rate}, model=model)
+        step, own = CycleStep([model["cells"]], model=model, sweeps=sweeps), tables[:, part.draws]
+        how = {"chains": len(own), "tune": max(TUNE // len(parts), 10), "step": step}
+        own[:] = plain_sample(model, own.shape[1], seeds, progress, **how)["posterior"]["table"]
 
 
 def _fill(

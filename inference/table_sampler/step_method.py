@@ -1,39 +1,26 @@
 """Offer the chain of `cycles.py` as a PyMC step method, which `pm.sample` picks for a table."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 import pymc as pm
+import pytensor
+import pytensor.tensor as pt
 from pymc.step_methods import STEP_METHODS
 from pymc.step_methods.compound import BlockedStep, Competence
 from pytensor.graph.traversal import ancestors
 
+from dicezoo.inference.table_sampler.added_terms import WithAddedTerms
 from dicezoo.inference.table_sampler.cycles import TUNE, Cycles
-from dicezoo.problems.tables.priors import CellPrior
+from dicezoo.models.distributions.table_cells import Cells, TableData
 from dicezoo.runtime.arrays import Floats
-
-# The terms of the log density that the moves themselves respect.
-BUILT_IN = ("cells", "exact_margins", "margins")
-
-
-def cycles_of(cells: Any) -> Cycles:
-    """The prior is read from the model's own variable."""
-    network, op = cells.tag.network, cells.owner.op
-    ones = np.ones(len(network.sign))
-    parameters = [ones * parameter.eval(mode="FAST_COMPILE") for parameter in op.dist_params(cells.owner)]
-    prior = CellPrior(ones, ones, 0 * ones, 0 * ones)
-    if isinstance(op, pm.Gamma):
-        prior = replace(prior, shape=parameters[0], rate=1 / parameters[1])
-    elif isinstance(op, pm.Poisson):
-        prior = replace(prior, centre=parameters[0], counted=True)
-    elif not isinstance(op, pm.HalfFlat):
-        prior = replace(prior, centre=parameters[0], pull=parameters[1])
-    return Cycles.of(network, prior)
+from dicezoo.runtime.errors import InputError
 
 
 class CycleStep(BlockedStep):  # type: ignore[misc]
-    """Terms that a user has added to the model are weighed by a Metropolis test of the whole step."""
+    """It reads the model's data at the start of each chain. Terms that a user has added to the model count too."""
 
     name = "cycles"
     default_tune_steps = TUNE
@@ -42,29 +29,55 @@ class CycleStep(BlockedStep):  # type: ignore[misc]
     def __init__(self, vars: Any, *, model: Any = None, rng: Any = None, sweeps: int | None = None, **_: Any) -> None:
         model = pm.modelcontext(model)
         (cells,) = (model.values_to_rvs.get(variable, variable) for variable in np.atleast_1d(vars))
-        self.vars, self.rng, self.cycles = [model.rvs_to_values[cells]], np.random.default_rng(rng), cycles_of(cells)
-        self.sweeps = sweeps or self.cycles.usual_sweeps
-        terms = [term for term in model.basic_RVs + model.potentials if term.name not in BUILT_IN]
+        self.vars, self.rng, self.sweeps = [model.rvs_to_values[cells]], np.random.default_rng(rng), sweeps
+        self._kind, parameters = cells.owner.op, list(cells.owner.op.dist_params(cells.owner))
+        if not set(model.basic_RVs).isdisjoint(ancestors(parameters)):
+            raise InputError("The table's prior or totals depend on a random variable. Give them as numbers.")
+        # With no noisy totals the name "margins" is free, and a term of that name is the user's.
+        is_noisy = "noisy" in model.named_vars and model.named_vars.get("margins") in model.observed_RVs
+        observed = model.rvs_to_values[model["margins"]] if is_noisy else np.nan
+        self._read = pytensor.function([], [pt.as_tensor(observed), *parameters], mode="FAST_COMPILE")
+        built_in = {"cells", "exact_margins", *["margins"] * is_noisy}
+        terms = [term for term in model.basic_RVs + model.potentials if term.name not in built_in]
         added = [term for term in terms if cells in ancestors([term])]
-        self._added = model.compile_logp(added) if added else None
-        self._is_new = True
+        how = {"inputs": model.value_vars, "on_unused_input": "ignore"}
+        self._added = model.compile_fn(model.logp(added), **how) if added else None
+        self._restart(True)
+
+    def _restart(self, is_new: bool) -> None:
+        observed, *parameters = self._read()
+        data = TableData(*parameters)
+        totals = data.totals.copy()
+        totals[data.sigma > 0] = observed
+        self._cycles = Cycles.of(replace(data, totals=totals).network(), self._kind.prior(data.first, data.second))
+        self._extended: WithAddedTerms | None = None
+        self._is_new = is_new
 
     def setup_chain(self, rng: Any, tune: int, draws: int) -> None:
         super().setup_chain(rng, tune, draws)
-        self._is_new = tune > 0
+        self._restart(tune > 0)
+
+    def _added_at(self, point: dict[str, Floats], cells: Floats) -> float:
+        assert self._added is not None
+        return float(self._added(point | {self.vars[0].name: cells.astype(self.vars[0].dtype)}))
 
     def step(self, point: dict[str, Floats]) -> tuple[dict[str, Floats], list[dict[str, bool]]]:
-        name = self.vars[0].name
-        cells = self.cycles.scattered(self.rng) if self._is_new and self._added is None else point[name]
-        moved = point | {name: self.cycles.advanced(cells, self.sweeps, self.rng).astype(self.vars[0].dtype)}
-        self._is_new = False
-        accepted = self._added is None or bool(self._added(moved) - self._added(point) > -self.rng.exponential())
-        return moved if accepted else point, [{"accepted": accepted}]
+        cells, sweeps, accepted = point[self.vars[0].name], self.sweeps or self._cycles.usual_sweeps, True
+        if self._is_new:
+            start, self._is_new = self._cycles.scattered(self.rng), False
+            cells = start if self._added is None or np.isfinite(self._added_at(point, start)) else cells
+        if self._added is None:
+            cells = self._cycles.advanced(cells, sweeps, self.rng)
+        else:
+            added = partial(self._added_at, point)
+            self._extended = self._extended or WithAddedTerms.of(self._cycles, added, cells)
+            cells, accepted = self._extended.advanced(cells, added, sweeps, self.rng)
+        return point | {self.vars[0].name: cells.astype(self.vars[0].dtype)}, [{"accepted": accepted}]
 
     @staticmethod
     def competence(var: Any, has_grad: bool) -> Any:
         # One above the best of PyMC's own, since none of those can move along exact margins.
-        return Competence.IDEAL + 1 if hasattr(var.tag, "network") else Competence.INCOMPATIBLE
+        return Competence.IDEAL + 1 if isinstance(var.owner.op, Cells) else Competence.INCOMPATIBLE
 
 
 STEP_METHODS.append(CycleStep)

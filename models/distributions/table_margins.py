@@ -6,6 +6,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from dicezoo.models.distributions.table_cells import Cells
 from dicezoo.problems.tables.margins import Margins
 
 # The share of a margin's cells by which round-off may miss it.
@@ -20,21 +21,38 @@ def indices(name: str, places: Any) -> Any:
     return pm.Data(name, np.asarray(places, float)).astype("int64")
 
 
+def _noisy_margins(problem: Margins) -> tuple[Any, Any, Any]:
+    """Return their places among the margins, their totals and their sds."""
+    sigma = pm.Data("sigma", problem.errors[problem.noisy], dims="margin")
+    totals = pm.Data("totals", problem.totals[problem.noisy], dims="margin")
+    return indices("noisy", np.flatnonzero(problem.noisy)), totals, sigma
+
+
+def _observe(table: Any, places: Any, totals: Any, sigma: Any) -> None:
+    pm.Normal("margins", sums_of(table)[places], sigma, observed=totals, dims="margin")
+
+
 def observe_noisy_margins(problem: Margins, table: Any) -> None:
     if problem.noisy.any():
-        expected = sums_of(table)[indices("noisy", np.flatnonzero(problem.noisy))]
-        sigma = pm.Data("sigma", problem.errors[problem.noisy], dims="margin")
-        totals = pm.Data("totals", problem.totals[problem.noisy], dims="margin")
-        pm.Normal("margins", expected, sigma, observed=totals, dims="margin")
+        _observe(table, *_noisy_margins(problem))
 
 
-def table_of_cells(problem: Margins, cells: Any) -> None:
-    """From a vector of the free cells. Its tag tells the table sampler how they are joined."""
-    layout, exact = problem.layout, problem.layout.network.exact
-    cells.tag.network = layout.network
-    table = pt.as_tensor(layout.held)[np.nonzero(layout.network.free)].set(cells * layout.network.sign)
-    table = pm.Deterministic("table", table, dims=("row", "column"))
-    misses = abs(sums_of(table) - np.nan_to_num(problem.totals))
-    allowed = 0.5 if problem.prior == "poisson" else EXACT * sums_of(abs(table))
-    pm.Potential("exact_margins", pt.switch(pt.all((misses <= allowed) | ~exact), 0.0, -np.inf))
-    observe_noisy_margins(problem, table)
+def table_of_cells(problem: Margins, prior: Cells, first: Any, second: Any) -> None:
+    """Add the vector of free cells under that prior and its two parameters, their table, and its margins."""
+    layout, is_exact = problem.layout, problem.layout.network.exact
+    signs = pm.Data("signs", layout.network.signs, dims=("row", "column"))
+    held = pm.Data("held", layout.held, dims=("row", "column"))
+    exact, exact_totals = indices("exact", np.flatnonzero(is_exact)), pm.Data("exact_totals", problem.totals[is_exact])
+    totals, sigma = pt.full(len(is_exact), np.nan, dtype="float64")[exact].set(exact_totals), pt.zeros(len(is_exact))
+    if noisy := problem.noisy.any() and _noisy_margins(problem):
+        totals, sigma = totals[noisy[0]].set(noisy[1]), sigma[noisy[0]].set(noisy[2])
+    _, cells = prior(
+        first, second, signs, held, totals, sigma, rng=pt.random.shared_rng(seed=None), return_next_rng=True
+    )
+    cells = pm.modelcontext(None).register_rv(cells, "cells", default_transform=None)
+    free = pt.nonzero(signs)
+    table = pm.Deterministic("table", held[free].set(cells * signs[free]), dims=("row", "column"))
+    allowed = 0.5 if problem.prior == "poisson" else EXACT * sums_of(abs(table))[exact]
+    pm.Potential("exact_margins", pt.switch(pt.all(abs(sums_of(table)[exact] - exact_totals) <= allowed), 0.0, -np.inf))
+    if noisy:
+        _observe(table, *noisy)

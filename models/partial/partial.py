@@ -28,8 +28,15 @@ def build(problem: Partial) -> pm.Model:
         members = pm.Data("members", problem.sets.members.astype(float), dims=("set", "face"))
         records = pm.Data("records", problem.sets.counts, dims="set")
         chances = (members * theta).sum(axis=-1)
-        pm.CustomDist("sets", chances, logp=lambda times, p: times * pt.log(p), observed=records, dims="set")
+        typical = pm.Data("typical_chances", problem.sets.members @ problem.geometry.centre, dims="set")
+        how = {"logp": lambda times, chance, _: times * pt.log(chance), "random": _draw_records, "dims": "set"}
+        pm.CustomDist("sets", chances, records / typical, observed=records, **how)
     return model
+
+
+def _draw_records(chance: Floats, rate: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    """The model does not say how often a set is reported, so new data report it as readily as these did."""
+    return np.asarray(rng.poisson(chance * rate, size), float)
 
 
 def _prior_logp(theta: Any, alpha: Any, *transform: Any) -> Any:

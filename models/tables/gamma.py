@@ -5,21 +5,19 @@ exact margins = the table's sums
 noisy margins ~ Normal(the table's sums, sigma)
 
 The centre is the reference, fitted in proportion to the margins. A cell that is negative there is minus a gamma.
+Where the concentration is estimated, this model has its median, and `dz.fit` averages over its uncertainty.
 """
 
 import pymc as pm
 
+from dicezoo.models.distributions.table_cells import FlatCells, GammaCells
 from dicezoo.models.distributions.table_margins import table_of_cells
 from dicezoo.problems.tables.margins import Margins
 
 
 def build(problem: Margins) -> pm.Model:
     prior = problem.cells
-    start = {"initval": prior.preconditioner(problem.layout.network).centre, "default_transform": None}
     with pm.Model(coords=problem.coords) as model:
-        if prior.rate.any():
-            cells = pm.Gamma("cells", prior.shape, prior.rate, **start)
-        else:
-            cells = pm.HalfFlat("cells", shape=len(prior.rate), **start)
-        table_of_cells(problem, cells)
+        cells = GammaCells() if prior.rate.any() else FlatCells()
+        table_of_cells(problem, cells, pm.Data("concentration", prior.shape), pm.Data("rate", prior.rate))
     return model

@@ -7,11 +7,11 @@ noisy margins ~ Normal(the table's sums, sigma)
 
 import pymc as pm
 
-from dicezoo.models.distributions.table_projection import standardised_table
+from dicezoo.models.distributions.table_projection import projected_table
 from dicezoo.problems.tables.margins import Margins
 
 
 def build(problem: Margins) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        pm.Potential("gaussian_prior", -(standardised_table(problem) ** 2).sum() / 2)
+        projected_table(problem, {}, lambda field: -(field**2).sum() / 2, lambda noise: noise, "GaussianTable")
     return model

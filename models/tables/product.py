@@ -10,6 +10,7 @@ A side whose margins are exact has known shares.
 
 from typing import Any
 
+import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
@@ -33,8 +34,19 @@ def _shares(side: str, given: Floats, sigma: float) -> Any:
     if not sigma:
         return pm.Data(f"{side}_shares", given, dims=side)
     centre = pm.Data(f"{side}_centre", given + (1 - given.sum()) / len(given), dims=side)
-    steps = pm.Flat(f"{side}_steps", dims=side)
-    shares = centre + pm.Data(f"{side}_scale", min(sigma, 1.0)) * (steps - steps.mean())
-    # The steps' mean moves no share, and gets a normal density of its own.
-    pm.Potential(f"{side}_prior", -steps.size * (pt.log((shares**2).sum()) + steps.mean() ** 2) / 2)
-    return shares
+    scale = pm.Data(f"{side}_scale", np.array(min(sigma, 1.0)))
+    how = {"logp": _log_density, "random": _draw, "support_point": lambda variable, size, centre, _: 0 * centre}
+    steps = pm.CustomDist(f"{side}_steps", centre, scale, signature="(k),()->(k)", dims=side, **how)
+    return centre + scale * (steps - steps.mean())
+
+
+def _log_density(steps: Any, centre: Any, scale: Any) -> Any:
+    """The steps' mean moves no share, and gets a normal density of its own."""
+    shares = centre + scale * (steps - steps.mean())
+    return -steps.size * (pt.log((shares**2).sum()) + steps.mean() ** 2) / 2
+
+
+def _draw(centre: Floats, scale: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    vector, noise = rng.standard_normal((2, *(size or ()), centre.shape[-1]))
+    steps = (vector / vector.sum(axis=-1, keepdims=True) - centre) / scale.item()
+    return np.asarray(steps + noise.mean(axis=-1, keepdims=True))

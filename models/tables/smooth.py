@@ -10,11 +10,14 @@ Given the edge, the inside has the precision P = I − (the mean of the inner ne
 −rᵀP⁻¹r/2, where r is each inner cell less the mean of its neighbours. Sine waves diagonalise P.
 """
 
+from typing import Any
+
 import numpy as np
 import pymc as pm
 
-from dicezoo.models.distributions.table_projection import standardised_table
+from dicezoo.models.distributions.table_projection import projected_table
 from dicezoo.problems.tables.margins import Margins
+from dicezoo.runtime.arrays import Floats
 
 
 def build(problem: Margins) -> pm.Model:
@@ -22,10 +25,28 @@ def build(problem: Margins) -> pm.Model:
     down, across = (np.sin(np.outer(np.arange(len(x)) + 1, x)) * np.sqrt(2 / (len(x) + 1)) for x in angles)
     eigenvalues = 1 - np.add.outer(*map(np.cos, angles)) / 2
     with pm.Model(coords=problem.coords) as model:
-        field = standardised_table(problem)
-        inside = field[1:-1, 1:-1]
-        rough = inside - (field[:-2, 1:-1] + field[2:, 1:-1] + field[1:-1, :-2] + field[1:-1, 2:]) / 4
-        waves = pm.Data("down", down) @ rough @ pm.Data("across", across)
-        edge = (field**2).sum() - (inside**2).sum()
-        pm.Potential("smooth_prior", -(edge + (waves**2 / pm.Data("eigenvalues", eigenvalues)).sum()) / 2)
+        waves = {
+            "(i,i)": pm.Data("down", down),
+            "(j,j)": pm.Data("across", across),
+            "(i,j)": pm.Data("eigenvalues", eigenvalues),
+        }
+        projected_table(problem, waves, _log_density, _from_noise, "SmoothTable")
     return model
+
+
+def _neighbours(field: Any) -> Any:
+    return (field[..., :-2, 1:-1] + field[..., 2:, 1:-1] + field[..., 1:-1, :-2] + field[..., 1:-1, 2:]) / 4
+
+
+def _log_density(field: Any, down: Any, across: Any, eigenvalues: Any) -> Any:
+    inside = field[1:-1, 1:-1]
+    waves = down @ (inside - _neighbours(field)) @ across
+    return -((field**2).sum() - (inside**2).sum() + (waves**2 / eigenvalues).sum()) / 2
+
+
+def _from_noise(noise: Floats, down: Floats, across: Floats, eigenvalues: Floats) -> Floats:
+    field = noise.copy()
+    field[..., 1:-1, 1:-1] = 0
+    waves = down @ _neighbours(field) @ across / eigenvalues + noise[..., 1:-1, 1:-1] / np.sqrt(eigenvalues)
+    field[..., 1:-1, 1:-1] = down @ waves @ across
+    return field

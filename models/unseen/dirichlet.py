@@ -9,32 +9,54 @@ a throw is listed with the chance 1 - unseen, and a star above with the chance u
 NUTS cannot visit the atom at 0. There the odds are a dummy, with a distribution of their own that adds to one.
 """
 
+from typing import Any
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from scipy import special
 
+from dicezoo.maxent.dirichlet_draws import log_gamma_draws
 from dicezoo.models.distributions.dirichlet import count_data, dirichlet
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
 
-def terms(problem: UnknownFaces) -> tuple[Floats, Floats]:
-    """Each K adds exp(constant) · unseen^power · (1 − unseen)^(a power that they share) to the density."""
+def _others_and_constants(problem: UnknownFaces) -> tuple[Floats, Floats]:
+    """For each K: the pseudo-count of the unlisted faces, and the log weight. The atom's lacks its dummy's constant."""
     alpha, listed = float(problem.prior), len(problem.faces)
     others = np.maximum(problem.sizes - listed, 1) * alpha
-    normalisers = special.betaln(others, listed * alpha + problem.n.sum() * (problem.sizes == listed))
-    return problem.log_prior + problem.log_namings - normalisers, others + problem.above
+    normalisers = np.where(problem.sizes > listed, special.betaln(others, listed * alpha), 0)
+    return others, problem.log_prior + problem.log_namings - normalisers
+
+
+def terms(problem: UnknownFaces) -> tuple[Floats, Floats]:
+    """Each K adds exp(constant) · unseen^power · (1 − unseen)^(a power that they share) to the density."""
+    (others, constants), listed = _others_and_constants(problem), len(problem.faces)
+    dummy = special.betaln(problem.prior, listed * float(problem.prior) + problem.n.sum())
+    return constants - dummy * (problem.sizes == listed), others + problem.above
 
 
 def build(problem: UnknownFaces) -> pm.Model:
-    alpha, (constants, powers) = np.full(len(problem.faces), problem.prior), terms(problem)
+    alpha, (others, constants) = np.full(len(problem.faces), problem.prior), _others_and_constants(problem)
     with pm.Model(coords=problem.coords) as model:
         shares = dirichlet("shares", alpha, dims=("face",)) if len(alpha) > 1 else pt.ones(1)
         n = count_data(problem)
-        pm.Multinomial("counts", n.sum().astype("int64"), shares, observed=n, dims="face")
-        listed = pm.Data("listed_power", np.array(alpha.sum() + problem.n.sum()))
-        odds = pm.Flat("unseen_log_odds")
-        by_size = pm.Data("constants", constants) - pm.Data("powers", powers) * pt.softplus(-odds)
-        pm.Potential("any_K", pt.logsumexp(by_size) - listed * pt.softplus(odds))
+        counts = pm.Multinomial("counts", n.sum().astype("int64"), shares, observed=n, dims="face")
+        listed, powers = pm.Data("listed_weight", np.array(alpha.sum())), pm.Data("other_weights", others)
+        # The density is flat and the Potential shapes it. The draws are the prior's.
+        how = {"logp": lambda odds, *_: 0 * odds, "random": _draw_odds, "support_point": lambda *_: pt.zeros(())}
+        prior = pm.Data("log_prior", problem.log_prior)
+        odds = pm.CustomDist("unseen_log_odds", prior, powers, listed, signature="(k),(k),()->()", **how)
+        power, is_atom = listed + counts.sum(), pm.Data("is_atom", (problem.sizes == len(alpha)).astype(float))
+        dummy = pt.gammaln(powers[0]) + pt.gammaln(power) - pt.gammaln(powers[0] + power)
+        stars = pm.Data("stars", np.array(float(problem.above)))
+        by_size = pm.Data("constants", constants) - dummy * is_atom - (powers + stars) * pt.softplus(-odds)
+        pm.Potential("any_K", pt.logsumexp(by_size) - power * pt.softplus(odds))
     return model
+
+
+def _draw_odds(log_prior: Floats, others: Floats, listed: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    chosen = rng.choice(others.ravel(), size, p=special.softmax(log_prior.ravel()))
+    logs = log_gamma_draws(np.array(np.broadcast_arrays(chosen, listed.item())), rng)
+    return np.asarray(logs[0] - logs[1])

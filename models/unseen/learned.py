@@ -19,13 +19,15 @@ from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, UnknownFaces
 def build(problem: UnknownFaces) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
         alpha = pt.exp(pm.Normal("log_alpha", 0, LOG_ALPHA_SD))
-        sizes, throws = pm.Data("sizes", problem.sizes), pm.Data("throws", np.array(problem.throws))
-        by_size = pm.Data("log_weights", problem.log_prior + problem.log_namings) - _log_rising(sizes * alpha, throws)
+        n = count_data(problem)
+        even = alpha * pt.ones_like(n)
+        listed = pm.DirichletMultinomial("counts", n.sum().astype("int64"), even, observed=n, dims="face").sum()
+        sizes, stars = pm.Data("sizes", problem.sizes), pm.Data("stars", np.array(float(problem.above)))
+        by_size = pm.Data("log_weights", problem.log_prior + problem.log_namings)
+        by_size -= _log_rising(sizes * alpha, listed + stars)
         if problem.above:
-            others = pm.Data("others", problem.sizes - len(problem.faces))
-            by_size += _log_rising(others * alpha, pm.Data("stars", np.array(float(problem.above))))
-        pm.Potential("any_K", pt.logsumexp(by_size))
-        pm.CustomDist("counts", alpha, logp=lambda n, a: _log_rising(a, n), observed=count_data(problem), dims="face")
+            by_size += _log_rising((sizes - n.size) * alpha, stars)
+        pm.Potential("any_K", pt.logsumexp(by_size) + _log_rising(even.sum(), listed))
     return model
 
 

@@ -16,6 +16,7 @@ from pytensor.gradient import disconnected_grad
 
 from dicezoo.models.distributions.dirichlet import count_data
 from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
+from dicezoo.runtime.arrays import Floats
 
 # In sds of the integrand about its mode. Its left tail is the long one.
 NODES = np.linspace(-12, 7, 96)
@@ -30,12 +31,29 @@ def build(problem: UnknownFaces) -> pm.Model:
         width = pt.sqrt(sigma**2 + frame[1])
         mu = pm.Deterministic("mu", frame[0] + width * pm.Flat("mu_offset"))
         pm.Potential("flat_mu", pt.log(width))
-        logs = _log_chances(pm.Data("distinct_counts", values), mu, sigma)
+        known = pm.Data("distinct_counts", values), pm.Data("places", places)
+        how = {"logp": lambda n, *given: _log_chances_of(n, *given)[1], "random": _draw, "dims": "face"}
+        signature = "(),(),(d),(k)->(k)"
+        counts = pm.CustomDist("counts", mu, sigma, *known, signature=signature, observed=count_data(problem), **how)
         weights = pm.Data("log_weights", problem.log_prior + problem.log_namings)
-        pm.Potential("any_K", pt.logsumexp(weights + pm.Data("others", problem.sizes - len(problem.faces)) * logs[0]))
-        own = logs[pm.Data("places", places)]
-        pm.CustomDist("counts", own, logp=lambda n, own: own, observed=count_data(problem), dims="face")
+        others = pm.Data("others", problem.sizes - len(problem.faces))
+        pm.Potential("any_K", pt.logsumexp(weights + others * _log_chances_of(counts, mu, sigma, *known)[0]))
     return model
+
+
+def _log_chances_of(n: Any, mu: Any, sigma: Any, distinct: Any, places: Any) -> tuple[Any, Any]:
+    """Return the log chance of a count of 0, and that of all the counts.
+
+    Each distinct count is integrated once. Only the counts that were changed after the model was built are added.
+    """
+    (changed,) = pt.nonzero(pt.neq(n, distinct[places]))
+    logs = _log_chances(pt.concatenate([distinct, n[changed]]), mu, sigma)
+    return logs[0], logs[places[changed].set(distinct.size + pt.arange(changed.size))].sum()
+
+
+def _draw(mu: Floats, sigma: Floats, distinct: Floats, places: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    abundances = rng.lognormal(mu[..., None], sigma[..., None], (*(size or ()), places.shape[-1]))
+    return np.asarray(rng.poisson(abundances), float)
 
 
 def _log_chances(n: Any, mu: Any, sigma: Any) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import accounts_for_input
@@ -128,6 +128,11 @@ class Margins(MarginData):
     def estimated_concentration(self) -> Concentration | None:
         """It is estimated only when it is needed, because a point estimate has no use for it."""
         return estimated_concentration(self)
+
+    @property
+    def as_modelled(self) -> Self:
+        estimated = self.estimated_concentration
+        return self if estimated is None else self.changed(assumptions=asdict(estimated) | {"sd": 0.0})
 
     @cached_property
     def cells(self) -> CellPrior:

@@ -5,11 +5,13 @@ import pickle
 from pathlib import Path
 
 import arviz as az
+import numpy as np
 import pymc as pm
 import pytest
 import xarray as xr
 
 import dicezoo as dz
+from dicezoo.checking import against_density
 from dicezoo.zoo import ZOO, examples
 
 EXAMPLES = {f"{problem.model_name}, {label}": problem for label, problem in examples()}
@@ -49,6 +51,22 @@ def test_draws_pass_the_check(fit):
     assert fit.ok
     assert fit.check.passed is (True if fit.engine == "mcmc" else None)
     assert dz.check(fit.idata, fit.problem)
+
+
+def test_draws_pass_the_check_that_large_fits_get(fit):
+    if ZOO[fit.problem.model_name].moves:
+        draws = {name: x.to_numpy() for name, x in fit.idata["posterior"].data_vars.items()}
+        assert (found := against_density(fit.problem, draws, np.inf, np.random.default_rng(1))).passed, found
+
+
+def test_no_model_can_be_left_unchecked():
+    withheld = {name for name, entry in ZOO.items() if entry.estimate and not entry.moves}
+    assert withheld == {"unseen-learned", "margins-product"}
+    for problem in (
+        dz.UnknownFaces([1, 2] * 1500, prior="learn", max_faces=3100),
+        dz.Margins([2] * 50, [2] * 50, sigma=1, prior="product"),
+    ):
+        assert ZOO[problem.model_name].reference(problem, np.random.default_rng(0))
 
 
 def test_arviz_reads_the_draws(fit):

@@ -137,9 +137,9 @@ def test_labelled_draws_are_matched_by_label(draws):
         dz.check(array.assign_coords(side=list("abcdef")), PROBLEM)
 
 
-def test_no_reference_is_not_a_pass():
-    record = dz.check(np.zeros((1, 10, 5000)), dz.Counts([1] * 5000, likelihood="binomial-product"))
-    assert (record.passed, record.reference, bool(record)) == (None, None, False)
+def test_draws_too_many_for_a_reference_are_still_checked():
+    record = dz.check(np.zeros((1, 10, 2100)), dz.Counts([1] * 2100, likelihood="binomial-product"))
+    assert (record.passed, record.reference, bool(record)) == (False, "an independent density", False)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import dicezoo as dz
-from dicezoo.compare.exact import ecological as reference
+from dicezoo.compare.exact.ecological import posterior as reference
 from dicezoo.families.ecological.examples import STATIONS
 from dicezoo.inference import ecological
 from dicezoo.inference.nuts import compilation

@@ -52,4 +52,6 @@ def test_the_screen_of_many_entries_agrees_with_arviz():
     ess, rhat = screened(draws)
     entries = np.moveaxis(draws, 2, 0)
     assert rhat == pytest.approx([float(az.rhat(x)) for x in entries], abs=2e-3)
-    assert ess == pytest.approx([float(min(az.ess(x), az.ess(x, method="tail", prob=(0.05, 0.95)))) for x in entries], rel=0.1)
+    assert ess == pytest.approx(
+        [float(min(az.ess(x), az.ess(x, method="tail", prob=(0.05, 0.95)))) for x in entries], rel=0.1
+    )

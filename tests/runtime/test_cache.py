@@ -1,11 +1,14 @@
+import gc
 import os
 import subprocess
 import sys
+import time
 
 import numba
 import pytest
 
 from dicezoo.runtime import cache
+from dicezoo.runtime.garbage_collection import INFREQUENT, infrequent_garbage_collection
 from dicezoo.runtime.jit import compiled
 
 KERNEL = """
@@ -64,3 +67,44 @@ def test_a_home_that_cannot_be_written(tmp_path, monkeypatch):
     cache.give_pytensor_a_folder()
     assert cache.cache_folder("compiled") is None
     assert os.access(os.environ["PYTENSOR_FLAGS"].removeprefix("base_compiledir="), os.W_OK)
+
+
+def test_the_cache_is_private_and_forgets_unused_code(tmp_path, monkeypatch):
+    monkeypatch.setenv("DICEZOO_CACHE", str(tmp_path))
+    for name, days in ("recent", 3), ("old", 40):
+        (folder := tmp_path / "compiled" / name).mkdir(parents=True)
+        os.utime(folder, (time.time() - days * 24 * 3600,) * 2)
+    own = cache.machine_code_folder.__wrapped__()
+    assert {folder.name for folder in own.parent.iterdir()} == {"recent", own.name}
+    assert own.parent.stat().st_mode & 0o777 == 0o700
+
+
+def test_a_failed_write_does_not_bring_back_old_code(tmp_path):
+    full_disk = (
+        "from numba.core.caching import IndexDataCacheFile as Files\n"
+        "def fail(*_): raise OSError(28, 'No space left')\n"
+        "Files._save_data = fail\n"
+    )
+    where, source = os.environ | {"DICEZOO_CACHE": str(tmp_path / "cache")}, tmp_path / "kernel.py"
+
+    def result(before=""):
+        code = f"{before}import runpy; runpy.run_path({str(source)!r})"
+        return subprocess.check_output([sys.executable, "-c", code], env=where, text=True).split()[0]
+
+    source.write_text(KERNEL)
+    assert result() == "42"
+    source.write_text(KERNEL.replace("2 * x", "30 * x"))
+    assert (result(full_disk), result()) == ("630", "630")
+
+
+def test_overlapping_threads_restore_the_collectors_thresholds(monkeypatch):
+    monkeypatch.setattr("dicezoo.runtime.garbage_collection._found", [])
+    gc.set_threshold(*(usual := (777, 11, 11)))
+    first, second = infrequent_garbage_collection(), infrequent_garbage_collection()
+    for call in first.__enter__, second.__enter__:
+        call()
+    for block in first, second:
+        block.__exit__(None, None, None)
+    found = gc.get_threshold()
+    gc.set_threshold(*INFREQUENT)
+    assert found == usual

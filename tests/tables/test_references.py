@@ -129,7 +129,13 @@ def flat_tables(problem, rng, size=400_000):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"concentration": 4}, {"reference": [[1, 5, 2], [3, 1, 1]], "concentration": 1}, {"prior": "entropy", "weight": 12}]
+    "options",
+    [
+        {},
+        {"concentration": 4},
+        {"reference": [[1, 5, 2], [3, 1, 1]], "concentration": 1},
+        {"prior": "entropy", "weight": 12},
+    ],
 )
 def test_positive_tables_against_rejection(options):
     problem, rng = dz.Margins([7, 13], [3, 8, 9], **options), np.random.default_rng(0)

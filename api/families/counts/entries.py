@@ -48,12 +48,29 @@ MODELS: dict[str, Entry[Any]] = {
         "counts.binomial_product",
         BinomialProductSimulator,
         estimate=binomial_product.reference,
+        moves=binomial_product.moves,
         is_overconfident=True,
     ),
-    "tilted": Entry(TILTED, "counts.tilted", TiltedSimulator, exact=tilted.untilted, estimate=tilted.reference),
+    "tilted": Entry(
+        TILTED,
+        "counts.tilted",
+        TiltedSimulator,
+        exact=tilted.untilted,
+        estimate=tilted.reference,
+        moves=tilted.moves,
+        redraw=tilted.redraw,
+    ),
     "different": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.dirichlet),
     "same": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.pooled),
-    "related": Entry(GROUPS, "counts.related", GroupsSimulator, estimate=related.reference, recover=related_theta),
+    "related": Entry(
+        GROUPS,
+        "counts.related",
+        GroupsSimulator,
+        estimate=related.reference,
+        moves=related.moves,
+        redraw=related.redraw,
+        recover=related_theta,
+    ),
 }
 
 FAMILY = Family(MODELS, examples, calibration_designs)

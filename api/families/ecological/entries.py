@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.exact import ecological
+from dicezoo.compare.exact.ecological import posterior
 from dicezoo.compare.simulators.ecological import EcologicalSimulator
 from dicezoo.families.base import Entry, Family, Presentation
 from dicezoo.families.ecological import answers, plots, report
@@ -30,7 +30,9 @@ MODELS: dict[str, Entry[Any]] = {
         ECOLOGICAL,
         "ecological",
         EcologicalSimulator,
-        estimate=lambda problem, rng: ecological.reference(problem, rng, _unit_tables),
+        estimate=posterior.reference,
+        moves=posterior.moves,
+        redraw=posterior.redraw,
         recover=_unit_tables,
         tune=400,
     ),

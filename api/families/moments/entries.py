@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dicezoo.compare.exact.moments import flat_sums, moments, weighted_sums
+from dicezoo.compare.exact.moments import flat_sums, moments, sum_moves, weighted_sums
 from dicezoo.compare.simulators.moments import MaxEntPriorSimulator, MomentsSimulator, SumsSimulator
 from dicezoo.families.base import Entry, Family, Presentation
 from dicezoo.families.moments import plots
@@ -18,9 +18,23 @@ MOMENTS = Presentation(
 SUMS = Presentation(Sums, answer_sums, describe_sums, plots.moments, "What die is behind the sums?")
 
 MODELS: dict[str, Entry[Any]] = {
-    "moments": Entry(MOMENTS, "moments.moments", MomentsSimulator, exact=moments.point, estimate=moments.reference),
+    "moments": Entry(
+        MOMENTS,
+        "moments.moments",
+        MomentsSimulator,
+        exact=moments.point,
+        estimate=moments.reference,
+        moves=moments.moves,
+    ),
     "maxent-prior": Entry(MOMENTS, "moments.maxent_prior", MaxEntPriorSimulator, exact=moments.centred_on_maxent),
-    "sums": Entry(SUMS, "moments.sums", SumsSimulator, exact=flat_sums.posterior, estimate=weighted_sums.reference),
+    "sums": Entry(
+        SUMS,
+        "moments.sums",
+        SumsSimulator,
+        exact=flat_sums.posterior,
+        estimate=weighted_sums.reference,
+        moves=sum_moves.moves,
+    ),
 }
 
 FAMILY = Family(MODELS, examples, calibration_designs)

@@ -25,9 +25,18 @@ PARTIAL = Presentation(
 SHARES = Presentation(Shares, shares_answers.answer, shares_report.describe, plots.shares, "How sure are these shares?")
 
 MODELS: dict[str, Entry[Any]] = {
-    "partial": Entry(PARTIAL, "partial.partial", PartialSimulator, exact=partial.nested, estimate=partial.overlapping),
+    "partial": Entry(
+        PARTIAL,
+        "partial.partial",
+        PartialSimulator,
+        exact=partial.nested,
+        estimate=partial.overlapping,
+        moves=partial.moves,
+    ),
     "shares": Entry(SHARES, "partial.shares", CountedSharesSimulator, exact=shares.as_counts),
-    "shares-noisy": Entry(SHARES, "partial.shares_noisy", NoisySharesSimulator, estimate=shares.noisy),
+    "shares-noisy": Entry(
+        SHARES, "partial.shares_noisy", NoisySharesSimulator, estimate=shares.noisy, moves=shares.noisy_moves
+    ),
     "shares-maxent": Entry(SHARES, "partial.shares_maxent", SharesSimulator, exact=shares.tilted, has_prior=False),
 }
 

@@ -1,8 +1,9 @@
 """This module lists the models of a table's margins for the zoo."""
 
+from dataclasses import replace
 from typing import Any
 
-from dicezoo.compare.exact.tables import gaussian, poisson, positive, product, smooth
+from dicezoo.compare.exact.tables import cycle_moves, gaussian, poisson, positive, product, smooth
 from dicezoo.compare.simulators.tables.simulators import (
     GaussianTableSimulator,
     PositiveTableSimulator,
@@ -17,26 +18,21 @@ MARGINS = Presentation(
     Margins, answers.answer, report.describe, plots.margins, "What do the margins say about the table?"
 )
 
+_CELLS = Entry(
+    MARGINS,
+    "tables.gamma",
+    PositiveTableSimulator,
+    gaussian.determined,
+    positive.reference,
+    cycle_moves.moves,
+    log_density=cycle_moves.log_density,
+    uses_table_sampler=True,
+)
+
 MODELS: dict[str, Entry[Any]] = {
-    "margins-gamma": Entry(
-        MARGINS,
-        "tables.gamma",
-        PositiveTableSimulator,
-        gaussian.determined,
-        positive.reference,
-        uses_table_sampler=True,
-    ),
-    "margins-entropy": Entry(
-        MARGINS,
-        "tables.entropy",
-        PositiveTableSimulator,
-        gaussian.determined,
-        positive.reference,
-        uses_table_sampler=True,
-    ),
-    "margins-poisson": Entry(
-        MARGINS, "tables.poisson", PositiveTableSimulator, poisson.exact, poisson.reference, uses_table_sampler=True
-    ),
+    "margins-gamma": _CELLS,
+    "margins-entropy": replace(_CELLS, module="tables.entropy"),
+    "margins-poisson": replace(_CELLS, module="tables.poisson", exact=poisson.exact, estimate=poisson.reference),
     "margins-gaussian": Entry(MARGINS, "tables.gaussian", GaussianTableSimulator, exact=gaussian.independent),
     "margins-smooth": Entry(MARGINS, "tables.smooth", GaussianTableSimulator, exact=smooth.posterior),
     "margins-product": Entry(MARGINS, "tables.product", ProductTableSimulator, product.separable, product.reference),

@@ -25,7 +25,13 @@ MODELS: dict[str, Entry[Any]] = {
         UNSEEN, "unseen.learned", UnseenSimulator, estimate=dirichlet.by_quadrature, recover=given_alpha
     ),
     "unseen-lognormal": Entry(
-        LOGNORMAL, "unseen.lognormal", UnseenSimulator, estimate=lognormal.reference, recover=recover
+        LOGNORMAL,
+        "unseen.lognormal",
+        UnseenSimulator,
+        estimate=lognormal.reference,
+        moves=lognormal.moves,
+        redraw=lognormal.redraw,
+        recover=recover,
     ),
 }
 

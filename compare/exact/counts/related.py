@@ -6,6 +6,7 @@ from scipy import special
 from dicezoo.compare.exact.dirichlet_evidence import log_evidence_against
 from dicezoo.compare.exact.importance import ScaledDirichlet, affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.moves import Draws, Moves, log_shares, on_the_simplex
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.runtime.arrays import Floats
@@ -30,6 +31,21 @@ def reference(problem: Groups, rng: np.random.Generator) -> Posterior | None:
     log_weights = _log_density(problem, log_kappa, log_mu) - log_proposal - np.log(chance[cells])
     theta = dirichlet_draws(_pull(log_kappa, log_mu) + problem.n, rng)
     return weighted({"theta": theta, "mu": np.exp(log_mu), "log_kappa": log_kappa}, log_weights)
+
+
+def moves(problem: Groups, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
+    def log_density(points: Floats) -> Floats:
+        log_mu = log_shares(points[:, :-1])
+        return np.asarray(_log_density(problem, points[:, -1], log_mu) - log_mu.sum(axis=1))
+
+    points = (np.column_stack([draws["mu"], draws["log_kappa"]]) for draws in (tested, pilot))
+    total, names = np.append(np.ones(len(problem.faces)), 0)[None], [*problem.entry_names("mu"), "log_kappa"]
+    return on_the_simplex(next(points), next(points), log_density, total, [True], names, rng, tries=5)
+
+
+def redraw(problem: Groups, tested: Draws, rng: np.random.Generator) -> Draws:
+    log_mu = np.log(np.maximum(tested["mu"], 1e-300))
+    return {"theta": dirichlet_draws(_pull(tested["log_kappa"], log_mu) + problem.n, rng)}
 
 
 def _locate_kappa(problem: Groups, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -70,7 +86,7 @@ def _log_density(problem: Groups, log_kappa: Floats, log_mu: Floats) -> Floats:
     pooled = problem.alpha + problem.n.sum(axis=0)
     likelihood = [
         log_evidence_against(pull, problem.n, pooled / pooled.sum()).sum(axis=-1)
-        for pull in np.array_split(_pull(log_kappa, log_mu), BATCHES)
+        for pull in np.array_split(_pull(log_kappa, log_mu), min(BATCHES, len(log_mu)))
     ]
     return np.concatenate(likelihood) + log_mu @ problem.alpha - ((log_kappa - mean) / sd) ** 2 / 2
 

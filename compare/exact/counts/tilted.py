@@ -5,7 +5,9 @@ import numpy as np
 from dicezoo.compare.exact.counts.conjugate import only_die
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.moves import Draws, Moves, along, whitening_directions
 from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.runtime.arrays import Floats
 
 DEGREES_OF_FREEDOM = 5
 
@@ -27,3 +29,17 @@ def reference(problem: Tilted, rng: np.random.Generator) -> Posterior | None:
     z = mode + steps / np.sqrt(np.maximum(sizes, 1)) @ axes.T
     variables = {"theta": np.exp(family.log_theta(z)), "multipliers": z * family.units}
     return weighted(variables, family.log_posterior(z, problem.n) - log_proposal)
+
+
+def moves(problem: Tilted, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
+    family, names = problem.family, problem.entry_names("multipliers")
+
+    def log_density(z: Floats) -> Floats:
+        return family.log_posterior(z, problem.n)
+
+    directions = whitening_directions(pilot["multipliers"] / family.units)
+    return along(directions, tested["multipliers"] / family.units, log_density, names, 10, rng)
+
+
+def redraw(problem: Tilted, tested: Draws, rng: np.random.Generator) -> Draws:
+    return {"theta": np.exp(problem.family.log_theta(tested["multipliers"] / problem.family.units))}

@@ -1,12 +1,12 @@
 """Compute the ecological reference by importance sampling, with the likelihood as plain linear algebra."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import special
 
+from dicezoo.compare.exact.ecological.unit_tables import NUMBERS_AT_ONCE, tables_given
 from dicezoo.compare.exact.importance import weighted
 from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.moves import Draws, Moves, along, log_shares, whitening_directions
 from dicezoo.problems.ecological.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
 from dicezoo.runtime.arrays import Floats
 
@@ -15,6 +15,8 @@ ROUNDS = 4
 MOST_PARAMETERS = 9
 MOST_UNIT_CELLS = 600
 DEGREES_OF_FREEDOM = 6
+TRIES = 5
+REDRAWS = 150
 
 
 def distribution_of_columns(problem: Ecological, pattern: Floats, spread: Floats) -> tuple[Floats, Floats]:
@@ -48,17 +50,14 @@ def _variables(problem: Ecological, points: Floats) -> tuple[Floats, Floats]:
 
 def _log_posterior(problem: Ecological, points: Floats) -> Floats:
     pattern, spread = _variables(problem, points)
-    parts = zip(*(np.array_split(x, 1 + len(points) // 1000) for x in (pattern, spread)), strict=True)
+    batches = min(1 + len(problem.units) * pattern.size // NUMBERS_AT_ONCE, len(points))
+    parts = zip(*(np.array_split(x, batches) for x in (pattern, spread)), strict=True)
     logs = np.concatenate([log_likelihood(problem, *part).sum(axis=-1) for part in parts])
     logs += (np.log(pattern) @ problem.alpha).sum(axis=-1) - (spread / SPREAD_SCALE) ** 2 / 2
     return np.where(points[:, -1] > 0, logs, -np.inf)
 
 
-def reference(
-    problem: Ecological,
-    rng: np.random.Generator,
-    recover: Callable[[Ecological, dict[str, Floats], np.random.Generator], dict[str, Floats]],
-) -> Posterior | None:
+def reference(problem: Ecological, rng: np.random.Generator) -> Posterior | None:
     """The proposal is Student's t, moved from the prior to the posterior by tempered weights."""
     from scipy import stats
 
@@ -75,6 +74,20 @@ def reference(
         weights = next(weights for weights in tempered if np.sum(weights**2) < 25 / draws)
         centre, shape = weights @ points, np.cov(points.T, aweights=weights)
     pattern, spread = _variables(problem, points[np.isfinite(logs)])
-    tables = recover(problem, {"pattern": pattern[None], "spread": spread[None]}, rng)
-    found = {"table": tables["table"][0], "shares": tables["shares"][0], "pattern": pattern, "spread": spread}
+    found = tables_given(problem, pattern, spread, rng) | {"pattern": pattern, "spread": spread}
     return weighted(found, logs[np.isfinite(logs)])
+
+
+def moves(problem: Ecological, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
+    def points(draws: Draws) -> Floats:
+        logs = log_shares(draws["pattern"])
+        return np.column_stack([(logs[..., :-1] - logs[..., -1:]).reshape(len(logs), -1), draws["spread"]])
+
+    shape = len(problem.row_labels), len(problem.column_labels) - 1
+    names = [*(problem.entry_name("pattern", place) for place in np.ndindex(shape)), "spread"]
+    directions = whitening_directions(points(pilot))
+    return along(directions, points(tested), lambda x: _log_posterior(problem, x), names, TRIES, rng)
+
+
+def redraw(problem: Ecological, tested: Draws, rng: np.random.Generator) -> Draws:
+    return tables_given(problem, tested["pattern"][:REDRAWS], tested["spread"][:REDRAWS], rng)

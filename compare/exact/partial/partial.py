@@ -7,6 +7,7 @@ from dicezoo.compare.exact.counts.conjugate import dirichlet_posterior
 from dicezoo.compare.exact.dirichlet_evidence import log_sequence
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.compare.exact.moves import Draws, Moves, log_shares, on_the_simplex
 from dicezoo.compare.exact.simplex_importance import propose
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.partial.partial import Partial
@@ -83,3 +84,14 @@ def overlapping(problem: Partial, rng: np.random.Generator) -> Posterior | None:
     theta = theta[keep]
     log_density = np.log(theta) @ (problem.alpha + problem.n - 1) + np.log(theta @ sets.members.T) @ sets.counts
     return weighted({"theta": theta}, log_volume[keep] + log_density)
+
+
+def moves(problem: Partial, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
+    sets, geometry, names = problem.telling, problem.geometry, problem.entry_names("theta")
+
+    def log_density(theta: Floats) -> Floats:
+        return np.asarray(
+            log_shares(theta) @ (problem.alpha + problem.n - 1) + np.log(theta @ sets.members.T) @ sets.counts
+        )
+
+    return on_the_simplex(tested["theta"], pilot["theta"], log_density, geometry.rows, geometry.exact, names, rng)

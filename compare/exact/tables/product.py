@@ -6,7 +6,7 @@ Given the sum s of a vector, its shares are Gaussian. So s is drawn from its pos
 import numpy as np
 from scipy import special
 
-from dicezoo.compare.exact.importance import affordable_draws
+from dicezoo.compare.exact.importance import direct_draws
 from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.compare.exact.tables.gaussian import only_table
 from dicezoo.problems.tables.margins import Margins
@@ -21,10 +21,8 @@ def separable(problem: Margins) -> Posterior | None:
     return None if any(problem.sigma) else only_table(point_estimate(problem, "separable"))
 
 
-def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
-    draws, total = affordable_draws(len(problem.rows) * len(problem.columns)), product_total(problem)
-    if draws is None:
-        return None
+def reference(problem: Margins, rng: np.random.Generator) -> Posterior:
+    draws, total = direct_draws(len(problem.rows) * len(problem.columns)), product_total(problem)
     sides = zip(np.split(problem.totals, [len(problem.rows)]), problem.sigma, strict=True)
     rows, columns = (_shares(totals / total, sigma / abs(total), draws, rng) for totals, sigma in sides)
     return Posterior("quadrature", {"table": Sample(total * rows[:, :, None] * columns[:, None, :])})

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from dicezoo.compare.exact.importance import affordable_draws
+from dicezoo.compare.exact.importance import direct_draws
 from dicezoo.compare.exact.marginals import Beta, Marginal, Posterior, Sample
 from dicezoo.compare.exact.mixtures import BetaMixture, Discrete, SharesOfTotals
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
@@ -114,11 +114,9 @@ def summed(problem: UnknownFaces) -> Posterior:
     return Posterior("sum over K", marginals, draw)
 
 
-def by_quadrature(problem: UnknownFaces, rng: np.random.Generator) -> Posterior | None:
+def by_quadrature(problem: UnknownFaces, rng: np.random.Generator) -> Posterior:
     """K's distribution is read from the grid. The rest are independent draws from it."""
-    draws, joint = affordable_draws(len(problem.faces)), joint_of(problem)
-    if draws is None:
-        return None
+    draws, joint = direct_draws(len(problem.faces)), joint_of(problem)
     sizes, alpha = joint.draw((draws,), rng)
     found = _draw_given_size(problem, sizes, alpha, rng) | {
         "log_alpha": np.log(alpha) + joint.step * rng.uniform(-0.5, 0.5, draws)

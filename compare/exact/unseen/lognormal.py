@@ -5,11 +5,13 @@ from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws
 from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.compare.exact.moves import Draws, Moves, along, whitening_directions
 from dicezoo.compare.exact.unseen.poisson_lognormal import Quadrature
 from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats, Indices
 
 DRAWS = 10_000
+REDRAWS = 200
 # The grid reaches to where the density is exp(−NEGLIGIBLE) of its highest.
 NEGLIGIBLE = 12.0
 # It is too coarse if every other line of it gives a total further off than this.
@@ -31,19 +33,20 @@ def _log_size_weights(problem: UnknownFaces, given: Quadrature) -> Floats:
     return np.asarray(problem.log_prior + problem.log_namings + unlisted)
 
 
+def _log_density(problem: UnknownFaces, offsets: Floats, log_sigma: Floats) -> Floats:
+    """At several offsets of μ, and one ln σ."""
+    given = _quadrature(problem, offsets, log_sigma)
+    prior = np.log(np.exp(2 * log_sigma) + problem.mu_frame[1]) / 2 - (log_sigma / LOG_SIGMA_SD) ** 2 / 2
+    unseen = special.logsumexp(_log_size_weights(problem, given), axis=1)
+    return np.asarray(prior + given.log_probabilities @ np.bincount(problem.distinct[1]) + unseen)
+
+
 def _grid(problem: UnknownFaces) -> tuple[Floats, Floats] | None:
     """The lines of μ's offset and of ln σ, and the log density where they cross."""
-
-    def heights(offsets: Floats, log_sigma: Floats) -> Floats:
-        given = _quadrature(problem, offsets, log_sigma)
-        prior = np.log(np.exp(2 * log_sigma) + problem.mu_frame[1]) / 2 - (log_sigma / LOG_SIGMA_SD) ** 2 / 2
-        unseen = special.logsumexp(_log_size_weights(problem, given), axis=1)
-        return np.asarray(prior + given.log_probabilities @ np.bincount(problem.distinct[1]) + unseen)
-
     box = np.array([[-15.0, 6], [-6, 3]])
     for lines in (21, 21, 21, 81):
         axes = np.linspace(box[:, 0], box[:, 1], lines).T
-        logs = np.column_stack([heights(axes[0], log_sigma) for log_sigma in axes[1]])
+        logs = np.column_stack([_log_density(problem, axes[0], log_sigma) for log_sigma in axes[1]])
         high, steps = np.argwhere(logs > logs.max() - NEGLIGIBLE), axes[:, 1] - axes[:, 0]
         box = axes[:, :1] + steps[:, None] * np.stack([high.min(axis=0) - 1, high.max(axis=0) + 1], axis=1)
     weights = special.softmax(logs)
@@ -77,6 +80,26 @@ def reference(problem: UnknownFaces, rng: np.random.Generator) -> Posterior | No
     draws["log_sigma"] += jitter[1]
     draws["mu"] = _mu_at(problem, draws.pop("offset") + jitter[0], draws["log_sigma"])
     return Posterior("quadrature", {name: Sample(x) for name, x in draws.items()})
+
+
+def _points(problem: UnknownFaces, draws: Draws) -> Floats:
+    centre, floor = problem.mu_frame
+    return np.column_stack(
+        [(draws["mu"] - centre) / np.sqrt(np.exp(2 * draws["log_sigma"]) + floor), draws["log_sigma"]]
+    )
+
+
+def moves(problem: UnknownFaces, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
+    def log_density(points: Floats) -> Floats:
+        return np.concatenate([_log_density(problem, point[:1], point[1]) for point in points])
+
+    directions = whitening_directions(_points(problem, pilot))
+    return along(directions, _points(problem, tested)[::2], log_density, ["mu", "log_sigma"], 2, rng)
+
+
+def redraw(problem: UnknownFaces, tested: Draws, rng: np.random.Generator) -> Draws:
+    found = [_draw_faces(problem, x[:1], x[1], np.ones(1, int), rng) for x in _points(problem, tested)[:REDRAWS]]
+    return {name: np.concatenate([one[name] for one in found]) for name in ("theta", "unseen", "K")}
 
 
 def _draw_faces(

@@ -19,10 +19,9 @@ def estimate(problem: Margins, distribution: CellDistribution, settings: Setting
     from scipy import linalg
 
     from dicezoo.inference.table_sampler import sampler
-    from dicezoo.inference.table_sampler.step_method import cycles_of
 
     model = importlib.import_module(f"dicezoo.models.tables.{problem.prior}").build(problem)
-    tables = sampler.sample(cycles_of(model["cells"]), problem, settings, lambda *_: Diagnostics(), False)[0]["table"]
+    tables = sampler.sample(model, problem, settings, lambda *_: Diagnostics(), False)[0]["table"]
     network, rng, counted = problem.layout.network, settings.rng("bridge"), problem.prior == "poisson"
     closed = network.exact & ~network.implied
     matrix, cells = network.entries[closed].toarray(), tables[..., network.free]

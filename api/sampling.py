@@ -1,0 +1,81 @@
+"""Sample a problem's model with the sampler that suits it, and recover the variables that it integrates out."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dicezoo.inference.diagnostics import Diagnostics, diagnose, moving, untied
+from dicezoo.inference.precision import double_precision
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.base import Problem
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.errors import InputError
+from dicezoo.zoo import entry_for
+
+if TYPE_CHECKING:
+    import pymc as pm
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """`draws` has the problem's variables, and `added` those that a user added to its model."""
+
+    draws: dict[str, Floats]
+    stats: "xr.Dataset"
+    diagnostics: Diagnostics
+    added: dict[str, Floats] = field(default_factory=dict)
+
+
+def judged(problem: Problem, settings: Settings, draws: dict[str, Floats], divergences: int = 0) -> Diagnostics:
+    ranked = {name: untied(x, settings.rng("ties")) if name in problem.atoms else x for name, x in draws.items()}
+    return diagnose(moving(ranked, problem.fixed), divergences)
+
+
+def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Model | None" = None) -> Sampled:
+    with double_precision():
+        from dicezoo.inference.nuts import pymc_runs
+        from dicezoo.inference.nuts import sampler as nuts
+
+        entry = entry_for(problem)
+        own = entry.build(problem)
+        model = own if extended is None else _checked_extension(extended, own)
+        if settings.sampler == "numpyro":
+            pymc_runs.require_numpyro(model)
+        if entry.uses_table_sampler and extended is None:
+            from dicezoo.inference.table_sampler import sampler as table_sampler
+
+            return Sampled(
+                *table_sampler.sample(own, problem, settings, lambda *x: judged(problem, settings, *x), progress)
+            )
+        # The fast path leaves out PyMC's checks of parameters, and its cache cannot tell two users' functions apart.
+        how = replace(settings, sampler="pymc") if extended is not None and settings.sampler == "auto" else settings
+        run, found = nuts.sample(model, how, problem.fixed, progress, entry.tune)
+    draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
+    thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
+    if {variable.name for variable in model.free_RVs} != draws.keys() or problem.atoms:
+        reported = judged(problem, settings, draws, run.divergences)
+        found = reported if extended is None else reported.worse(found)
+    added = {name: x for name, x in run.draws.items() if name not in own.named_vars and name not in draws}
+    return Sampled(draws | thinned, run.stats, found, added)
+
+
+def _checked_extension(model: Any, own: "pm.Model") -> "pm.Model":
+    """A model that was built for other data would be reported under this problem's labels and counts."""
+    if not isinstance(model, type(own)):
+        raise InputError(
+            f"The model is a {type(model).__name__}. Give what dz.model(problem) returned, with your terms."
+        )
+    free = {variable.name for variable in model.free_RVs}
+    if lacking := [variable.name for variable in own.free_RVs if variable.name not in free]:
+        raise InputError(f"The model does not sample {lacking[0]!r}. Extend dz.model(problem), and keep its variables.")
+    theirs = {variable.name: variable.get_value() for variable in model.data_vars}
+    for variable in own.data_vars:
+        ours, given = variable.get_value(), theirs.get(variable.name)
+        if given is None or given.shape != ours.shape or not np.allclose(given, ours, rtol=1e-9, atol=0):
+            raise InputError(
+                f"The model's data {variable.name!r} are not this problem's. Make a problem from the new data, "
+                "and extend dz.model of that problem."
+            )
+    return model

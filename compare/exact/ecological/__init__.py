@@ -1,0 +1,1 @@
+"""These are the references for the ecological model."""

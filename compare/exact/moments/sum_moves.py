@@ -1,0 +1,75 @@
+"""Give the density check a likelihood for sums of throws that holds far into the tails.
+
+The die is first tilted so that the range of sums is typical. For few throws the chance then comes from a Fourier
+transform, and for many from the normal distribution, which makes it the saddlepoint approximation.
+"""
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.moments.moments import entropy_prior_moves
+from dicezoo.compare.exact.moves import Draws, Moves
+from dicezoo.maxent.sums import Events
+from dicezoo.problems.moments.sums import Sums
+from dicezoo.runtime.arrays import Floats
+
+# A sum with more values than this is not transformed, unless it has few throws.
+MOST_VALUES = 1000
+FEW_THROWS = 50
+TILTING_STEPS = 40
+
+
+def moves(problem: Sums, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
+    events = problem.events
+    seen = events.records > 0
+
+    def log_likelihood(theta: Floats) -> Floats:
+        return np.asarray(log_class_chances(events, np.maximum(theta, 1e-300))[:, seen] @ events.records[seen])
+
+    tries = int(np.clip(100 // len(events.throws), 1, 10))
+    return entropy_prior_moves(problem, problem.geometry, log_likelihood, tested, pilot, rng, tries)
+
+
+def log_class_chances(events: Events, theta: Floats) -> Floats:
+    logs = np.full((len(theta), len(events.records)), -np.inf)
+    for place, throws, prior, low, high in zip(events.classes, events.throws, events.prior, *events.ends, strict=True):
+        if low <= high and events.records[place]:
+            own = np.log(prior) + _log_chance(theta, events.steps, int(throws), int(low), int(high))
+            logs[:, place] = np.logaddexp(logs[:, place], own)
+    return logs
+
+
+def _log_chance(theta: Floats, steps: np.ndarray, throws: int, low: int, high: int) -> Floats:
+    from scipy import fft
+
+    rate, die, log_total = _tilted(theta, steps, (low - 0.25) / throws, (high + 0.25) / throws)
+    values = throws * int(steps.max()) + 1
+    if values <= MOST_VALUES or throws <= FEW_THROWS:
+        size = fft.next_fast_len(values, real=True)
+        chances = fft.irfft(fft.rfft(die @ (steps[:, None] == np.arange(steps.max() + 1)), size) ** throws, size)
+        logs = np.log(np.maximum(chances[:, low : high + 1], 1e-300)) - rate[:, None] * np.arange(low, high + 1)
+        return np.asarray(throws * log_total + special.logsumexp(logs, axis=1))
+    mean = die @ steps
+    sd = np.sqrt(throws * np.sum(die * (steps - mean[:, None]) ** 2, axis=1))
+    # The integral of exp(−rate·s) against a normal density, which is read from the tail where it keeps its digits.
+    ends = (np.array([[low - 0.5], [high + 0.5]]) - throws * mean) / sd + rate * sd
+    inner, outer = special.log_ndtr(np.where(ends.sum(axis=0) > 0, -ends, ends[::-1]))
+    inside = inner + np.log(-np.expm1(outer - inner))
+    lattice = np.log(np.where(np.abs(rate) > 1e-8, rate / 2 / np.sinh(rate / 2 + 1e-300), 1))
+    return np.asarray(throws * (log_total - rate * mean) + (rate * sd) ** 2 / 2 + inside + lattice)
+
+
+def _tilted(theta: Floats, steps: np.ndarray, least: float, most: float) -> tuple[Floats, Floats, Floats]:
+    """Return the rate that brings each die's mean into the range, the tilted die, and its log normaliser."""
+    rate, target = np.zeros(len(theta)), np.clip(theta @ steps, least, most)
+    for _ in range(TILTING_STEPS):
+        logs = np.log(theta) + rate[:, None] * steps
+        weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+        die = weights / weights.sum(axis=1, keepdims=True)
+        mean = die @ steps
+        change = (target - mean) / (np.sum(die * (steps - mean[:, None]) ** 2, axis=1) + 1e-300)
+        if not np.any(np.abs(change) * steps.max() > 1e-7):
+            break
+        rate += np.sign(change) * np.log1p(np.abs(change) * steps.max()) / steps.max()
+    logs = np.log(theta) + rate[:, None] * steps
+    return rate, special.softmax(logs, axis=1), special.logsumexp(logs, axis=1)

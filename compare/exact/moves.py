@@ -1,0 +1,110 @@
+"""Take one Metropolis step from each draw, under a density that is written independently of the model.
+
+If the draws follow that density, each draw and its successor are exchangeable. Any quantity that changes sign when
+the two are swapped is then symmetric about zero, which is what `compare/density_check.py` tests.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dicezoo.runtime.arrays import Floats
+
+# Each variable has one row for each draw.
+type Draws = dict[str, Floats]
+
+# The sd of a step, in conditional sds. It is about the best for one dimension.
+STEP = 2.4
+MOST_DIRECTIONS = 400
+BATCH = 100
+# A draw may miss an exact constraint by this share of the constraint's terms.
+SLACK = 1e-7
+
+
+@dataclass(frozen=True)
+class Moves:
+    """These are proposals from each draw (a row) along each direction (a column).
+
+    Attributes:
+        steps: The size of each step, in units of its own sd.
+        gains: The change of the log density. It is −inf if the step was not tried, and NaN if the draw is impossible.
+        name_of: Names the entry that a direction mainly moves.
+    """
+
+    steps: Floats
+    gains: Floats
+    name_of: Callable[[int], str]
+
+
+def along(
+    directions: Floats,
+    points: Floats,
+    log_density: Callable[[Floats], Floats],
+    names: Sequence[str],
+    tries: int,
+    rng: np.random.Generator,
+) -> Moves:
+    """Try so many of the directions from each point. Each direction is a row, about one conditional sd long."""
+    chosen = np.sort(rng.permutation(len(directions))[:MOST_DIRECTIONS])
+    steps = rng.standard_normal((len(points), len(chosen)))
+    gains, rows = np.full(steps.shape, -np.inf), np.arange(len(points))
+
+    def in_batches(x: Floats) -> Floats:
+        return np.concatenate([log_density(x[first : first + BATCH]) for first in range(0, len(x), BATCH)])
+
+    with np.errstate(all="ignore"):
+        here = in_batches(points)
+        for tried in rng.random(steps.shape).argsort(axis=1).T[:tries]:
+            there = in_batches(points + STEP * steps[rows, tried, None] * directions[chosen[tried]])
+            gains[rows, tried] = np.where(np.isnan(there), -np.inf, there - here)
+    gains[~np.isfinite(here)] = np.nan
+    return Moves(steps, gains, lambda place: names[chosen[place]])
+
+
+def whitening_directions(pilot: Floats) -> Floats:
+    """Use the Cholesky factor of the covariance, or only the sds where the draws are too few to estimate it."""
+    sd = np.maximum(pilot.std(axis=0), 1e-12)
+    if 5 * len(sd) > len(pilot):
+        return np.diag(sd)
+    standard = (pilot - pilot.mean(axis=0)) / sd
+    return np.asarray(np.linalg.cholesky(standard.T @ standard / len(pilot) + 1e-9 * np.eye(len(sd))).T * sd)
+
+
+def on_the_simplex(
+    tested: Floats,
+    pilot: Floats,
+    log_density: Callable[[Floats], Floats],
+    rows: Floats,
+    is_exact: Sequence[bool] | np.ndarray,
+    names: Sequence[str],
+    rng: np.random.Generator,
+    tries: int = 20,
+) -> Moves:
+    """Move one entry at a time, while a few others, the pivots, keep each of the linear functions in `rows`.
+
+    The posterior is thin across a row that is not exact, so such a row gets one direction of its own.
+    """
+    from scipy import linalg
+
+    sd = np.maximum(pilot.std(axis=0), 1e-150)
+    _, triangle, order = linalg.qr(rows * sd, mode="economic", pivoting=True)
+    pivots, others = order[: len(triangle)], rng.permutation(order[len(triangle) :])[:MOST_DIRECTIONS]
+    soft, inverse = np.flatnonzero(~np.asarray(is_exact)), np.linalg.pinv(rows[:, pivots], rcond=1e-13)
+    directions = np.zeros((len(others) + len(soft), len(sd)))
+    directions[np.arange(len(others)), others] = 1
+    directions[:, pivots] = np.hstack([-inverse @ rows[:, others], inverse[:, soft]]).T
+    with np.errstate(over="ignore"):
+        precision = np.sum((directions / sd) ** 2, axis=1)
+    precision[len(others) :] += np.maximum((pilot @ rows[soft].T).var(axis=0), 1e-300) ** -1
+    # Where the rows depend on one another, a direction may fail to keep the exact ones.
+    exact = np.delete(rows, soft, axis=0)
+    keeps = np.all(np.abs(directions @ exact.T) <= 1e-10 * (np.abs(directions) @ np.abs(exact.T)), axis=1)
+    moved = [names[place] for place in (*others, *pivots[np.abs(inverse[:, soft]).argmax(axis=0)])]
+    return along(directions * (keeps / np.sqrt(precision))[:, None], tested, log_density, moved, tries, rng)
+
+
+def log_shares(theta: Floats) -> Floats:
+    """Under a tiny prior a share may underflow to zero. A negative share, or a total other than 1, gives NaN."""
+    is_possible = (theta >= 0).all(axis=-1, keepdims=True) & (np.abs(theta.sum(axis=-1, keepdims=True) - 1) < SLACK)
+    return np.where(is_possible, np.log(np.maximum(theta, 1e-300)), np.nan)

@@ -1,0 +1,89 @@
+"""A deliberate fault in any model's density, sampler or recovery must make `verify` fail."""
+
+from dataclasses import replace
+
+import numpy as np
+import pymc as pm
+import pytest
+
+from dicezoo.families.base import Entry
+from dicezoo.inference.table_sampler import kernels
+from dicezoo.inference.table_sampler.cycles import Cycles
+from dicezoo.zoo import ZOO, examples
+
+pytestmark = pytest.mark.slow
+
+# A constant of each model's density, and the factor that spoils it. Data do not change the compiled code.
+FAULTS = {
+    "multinomial": ("alpha", 4),
+    "per-face": ("a", 3),
+    "binomial-product": ("alpha", 5),
+    "tilted": ("rows", 1.3),
+    "different": ("alpha", 4),
+    "same": ("alpha", 6),
+    "related": ("s", 0.5),
+    "partial": ("records", 0.7),
+    "shares": ("parameters", 1.5),
+    "shares-noisy": ("sigma", 1.5),
+    "shares-maxent": ("multipliers", 1.3),
+    "unseen": ("listed_weight", 2),
+    "unseen-learned": ("sizes", 1.3),
+    "unseen-lognormal": ("others", 1.5),
+    "moments": ("weight", 4),
+    "maxent-prior": ("alpha", 20),
+    "sums": ("given_mean", 0.9),
+    "margins-gamma": ("rate", 1.1),
+    "margins-entropy": ("pull", 1.1),
+    "margins-poisson": ("rates", np.linspace(1, 1.1, 100) ** 9),
+    "margins-gaussian": ("sd", 1.2),
+    "margins-smooth": ("eigenvalues", 2),
+    "margins-product": ("sigma", 1.3),
+    "ecological": ("alpha", 3),
+}
+
+
+def verify(run, name):
+    done = run("verify", name, "--seed", 1, "--json")
+    assert (done.code, done.json["ok"]) == (3, False)
+    assert any(row["check"]["passed"] is False for row in done.json["rows"])
+
+
+@pytest.mark.parametrize("name", ZOO)
+def test_a_fault_in_the_density(run, monkeypatch, name):
+    build, (constant, factor) = Entry.build, FAULTS[name]
+
+    def faulty(entry, problem):
+        model = build(entry, problem)
+        right = model[constant].get_value()
+        pm.set_data({constant: right * np.resize(factor, right.shape)}, model=model)
+        return model
+
+    monkeypatch.setattr(Entry, "build", faulty)
+    verify(run, name)
+
+
+@pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.uses_table_sampler])
+def test_a_fault_in_the_table_sampler(run, monkeypatch, name):
+    right = Cycles.of
+
+    def faulty(network, prior):
+        cycles = right(network, prior)
+        cycles.terms[0, kernels.RATE] += 0.5 * cycles.terms[0, kernels.STIFFNESS] ** 0.5
+        return cycles
+
+    monkeypatch.setattr(Cycles, "of", faulty)
+    verify(run, name)
+
+
+@pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.recover])
+def test_two_labels_swapped_in_the_recovery(run, monkeypatch, name):
+    right, first = ZOO[name].recover, next(iter(next(x for _, x in examples() if x.model_name == name).dims))
+
+    def faulty(problem, draws, rng):
+        if name == "ecological":
+            return right(problem, draws | {"pattern": draws["pattern"][:, :, ::-1]}, rng)
+        found = right(problem, draws, rng)
+        return found | {first: found[first][:, :, ::-1]}
+
+    monkeypatch.setitem(ZOO, name, replace(ZOO[name], recover=faulty))
+    verify(run, name)
