@@ -19,20 +19,24 @@ def yearly(file: Path) -> dict[int, pd.DataFrame]:
 
 
 def tasks(folder: Path) -> Iterator[tuple[str, pd.DataFrame, dict]]:
-    """The concentration is learned from the two tables before, where there are two."""
+    """Each table is fitted by default, and also with an earlier table where there is one."""
     for country in ("Korea", "Italy"):
         tables = yearly(folder / f"{country.lower()}_migration.csv")
         years = list(tables)
         for earlier, before, year in zip([None, *years], years, years[1:], strict=False):
-            note = "" if earlier else ", nothing to learn from"
-            yield f"{country} {year}{note}", tables[year], {"reference": tables[before], "earlier": tables.get(earlier)}
+            yield f"{country}, by default", tables[year], {"reference": tables[before]}
+            if earlier:
+                yield (
+                    f"{country}, with `--earlier`",
+                    tables[year],
+                    {"reference": tables[before], "earlier": tables[earlier]},
+                )
     us = {year: pd.read_csv(folder / f"us_use_{year}.csv", index_col=0) for year in (2012, 2017, 2022)}
-    yield "US 2017, nothing to learn from", us[2017], {"reference": us[2012]}
-    yield "US 2017, learned from 2017 and 2022", us[2017], {"reference": us[2012], "earlier": (us[2017], us[2022])}
-    yield "US 2022", us[2022], {"reference": us[2017], "earlier": us[2012]}
+    yield from (("US, by default", us[year], {"reference": us[year - 5]}) for year in (2017, 2022))
+    yield "US, with `--earlier`", us[2022], {"reference": us[2017], "earlier": us[2012]}
 
 
-def line(name: str, truth: pd.DataFrame, options: dict) -> str:
+def scores(name: str, truth: pd.DataFrame, options: dict) -> dict:
     """Cells that are zero in both tables are no test of an interval, and are left out."""
     problem = dz.Margins(truth.sum(axis=1), truth.sum(axis=0), **options)
     fit, true = dz.fit(problem, seed=1, progress=False), truth.to_numpy().ravel()
@@ -40,14 +44,19 @@ def line(name: str, truth: pd.DataFrame, options: dict) -> str:
     errors = [50 * np.abs(np.ravel(table) - true).sum() / true.sum() for table in (problem.point(), cells["mean"])]
     covered = np.mean(((cells["lower"] <= true) & (true <= cells["upper"]))[tested])
     width = (cells["upper"] - cells["lower"]).sum() / true.sum()
-    return f"| {name} | {errors[0]:.2f} | {errors[1]:.2f} | {covered:.0%} | {width:.0%} |{'' if fit.ok else ' FAILED'}"
+    assert fit.ok, fit.warnings
+    return {"name": name, "fitting": errors[0], "posterior": errors[1], "covered": covered, "width": width}
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="The folder that holds tables/.")
-    print(
-        "| table | error of proportional fitting | of the posterior mean | covered | width |\n|---|---:|---:|---:|---:|"
-    )
-    for task in tasks(parser.parse_args().data / "tables"):
-        print(line(*task), flush=True)
+    found = pd.DataFrame(scores(*task) for task in tasks(parser.parse_args().data / "tables"))
+    print("| tables | number | error of proportional fitting | of the posterior mean | covered | at worst | width |")
+    print("|---|---:|---:|---:|---:|---:|---:|")
+    for name, own in found.groupby("name"):
+        mean = own.mean(numeric_only=True)
+        print(
+            f"| {name} | {len(own)} | {mean['fitting']:.2f} | {mean['posterior']:.2f} | {mean['covered']:.0%} | "
+            f"{own['covered'].min():.0%} | {mean['width']:.0%} |"
+        )

@@ -151,10 +151,19 @@ class Sample:
 
     def quantile(self, level: float) -> Floats:
         if self.weights is None:
-            return np.asarray(np.quantile(self.values, level, axis=0))
+            place = level * (len(self.values) - 1)
+            below, above = (self._in_order[:, int(end(place))] for end in (np.floor, np.ceil))
+            return np.asarray((below + (above - below) * (place % 1)).reshape(self.values.shape[1:]))
         values, below = self._sorted
         places = np.minimum(np.sum(below < level * below[:, -1:], axis=1), below.shape[1] - 1)
         return np.asarray(values[np.arange(len(values)), places].reshape(self.values.shape[1:]))
+
+    @cached_property
+    def _in_order(self) -> Floats:
+        """One row an entry. For many entries, one sort is quicker than a partition for each quantile."""
+        values = self.values.reshape(len(self.values), -1).T.copy()
+        values.sort(axis=1)
+        return values
 
     @cached_property
     def _sorted(self) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.arrays import Floats, Indices
 
 # Each variable has one row for each draw.
 type Draws = dict[str, Floats]
@@ -39,15 +39,41 @@ class Moves:
 
 def along(
     directions: Floats,
-    points: Floats,
+    tested: Floats,
+    pilot: Floats,
     log_density: Callable[[Floats], Floats],
     names: Sequence[str],
     tries: int,
     rng: np.random.Generator,
 ) -> Moves:
-    """Try so many of the directions from each point. Each direction is a row, about one conditional sd long."""
+    """Try so many of the directions from each tested point. Each direction is a row, about one conditional sd long.
+
+    Few moves are affordable, so a drift that is spread over many directions could hide. The pilot's own drift is
+    therefore one more direction, which every tested point tries.
+    """
     chosen = np.sort(rng.permutation(len(directions))[:MOST_DIRECTIONS])
-    steps = rng.standard_normal((len(points), len(chosen)))
+    directions, labels = directions[chosen], [*(names[place] for place in chosen), "several entries together"]
+
+    def some_of_them(points: Floats) -> Indices:
+        return rng.random((len(points), len(chosen))).argsort(axis=1).T[:tries]
+
+    pilot = pilot[:: max(len(pilot) // len(tested), 1)]
+    steps, gains = _tried(directions, pilot, some_of_them(pilot), log_density, rng)
+    drift = np.sum(steps * np.exp(np.minimum(np.nan_to_num(gains, nan=-np.inf), 0)), axis=0)
+    directions = np.vstack([directions, drift @ directions / (np.linalg.norm(drift) + 1e-300)])
+    tried = np.vstack([some_of_them(tested), np.full(len(tested), len(chosen))])
+    return Moves(*_tried(directions, tested, tried, log_density, rng), labels.__getitem__)
+
+
+def _tried(
+    directions: Floats,
+    points: Floats,
+    tried: Indices,
+    log_density: Callable[[Floats], Floats],
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Return the steps and the gains. Each row of `tried` names one direction for each point."""
+    steps = rng.standard_normal((len(points), len(directions)))
     gains, rows = np.full(steps.shape, -np.inf), np.arange(len(points))
 
     def in_batches(x: Floats) -> Floats:
@@ -55,11 +81,11 @@ def along(
 
     with np.errstate(all="ignore"):
         here = in_batches(points)
-        for tried in rng.random(steps.shape).argsort(axis=1).T[:tries]:
-            there = in_batches(points + STEP * steps[rows, tried, None] * directions[chosen[tried]])
-            gains[rows, tried] = np.where(np.isnan(there), -np.inf, there - here)
+        for places in tried:
+            there = in_batches(points + STEP * steps[rows, places, None] * directions[places])
+            gains[rows, places] = np.where(np.isnan(there), -np.inf, there - here)
     gains[~np.isfinite(here)] = np.nan
-    return Moves(steps, gains, lambda place: names[chosen[place]])
+    return steps, gains
 
 
 def whitening_directions(pilot: Floats) -> Floats:
@@ -79,7 +105,7 @@ def on_the_simplex(
     is_exact: Sequence[bool] | np.ndarray,
     names: Sequence[str],
     rng: np.random.Generator,
-    tries: int = 20,
+    tries: int = 10,
 ) -> Moves:
     """Move one entry at a time, while a few others, the pivots, keep each of the linear functions in `rows`.
 
@@ -101,7 +127,7 @@ def on_the_simplex(
     exact = np.delete(rows, soft, axis=0)
     keeps = np.all(np.abs(directions @ exact.T) <= 1e-10 * (np.abs(directions) @ np.abs(exact.T)), axis=1)
     moved = [names[place] for place in (*others, *pivots[np.abs(inverse[:, soft]).argmax(axis=0)])]
-    return along(directions * (keeps / np.sqrt(precision))[:, None], tested, log_density, moved, tries, rng)
+    return along(directions * (keeps / np.sqrt(precision))[:, None], tested, pilot, log_density, moved, tries, rng)
 
 
 def log_shares(theta: Floats) -> Floats:

@@ -21,12 +21,19 @@ from dicezoo.runtime.arrays import Floats
 
 LEAST_SWEEPS = 8
 # Gamma cells are mostly drawn afresh in each sweep, so they need fewer.
-LEAST_GAMMA_SWEEPS = 3
+LEAST_GAMMA_SWEEPS = 4
+# In a large table, a gamma cell is light if the margins take up less than this share of its variance.
+LIGHT = 0.004
 TUNE = 100
 # Small tables can afford more: a draw makes at least this many moves.
 LEAST_MOVES = 1000
 # With fewer items a cell than this, most cycles are blocked by a zero, and items are exchanged as well.
 SPARSE = 3
+
+
+def _is_gamma(powers: Floats, rates: Floats, pulls: Floats, counted: bool) -> bool:
+    """Whether every cell has a proper gamma prior with no pole."""
+    return bool(not counted and rates.any() and not pulls.any() and powers.min() >= 0)
 
 
 @dataclass(frozen=True)
@@ -51,14 +58,19 @@ class Cycles:
         )
         log_centre = np.log(prior.centre)
         rate = -log_centre if prior.counted else prior.rate - prior.pull * (log_centre + 1)
-        of_cells = np.column_stack([prior.shape - 1, rate, prior.pull, 0 * rate, 1 / preconditioner.variance])
-        terms = np.vstack([of_cells, np.outer(network.sigma[noisy] ** -2.0, [0, 0, 0, 1, 1])])
+        is_light = np.zeros(len(rate), bool)
+        if len(rate) >= LEAST_MOVES and _is_gamma(prior.shape - 1, rate, prior.pull, prior.counted):
+            is_light = preconditioner.variance * Gram(network, preconditioner.variance).resistances() < LIGHT
+        normal = 1 / preconditioner.variance, preconditioner.centre
+        of_cells = np.column_stack([prior.shape - 1, rate, prior.pull, 0 * rate, *normal, is_light])
+        terms = np.vstack([of_cells, np.outer(network.sigma[noisy] ** -2.0, [0, 0, 0, 1, 1, 0, 0])])
+        terms[len(rate) :, kernels.CENTRE] = (network.entries @ preconditioner.centre - network.data)[noisy]
         return cls(network, preconditioner.centre, Arcs.of(tails, heads, ground + 1), terms, prior.counted)
 
     @property
     def usual_sweeps(self) -> int:
         powers, rates, pulls = self.terms[: len(self.centre), : kernels.PRECISION].T
-        is_gamma = not self.counted and rates.any() and not pulls.any() and powers.min() >= 0
+        is_gamma = _is_gamma(powers, rates, pulls, self.counted)
         return max(LEAST_GAMMA_SWEEPS if is_gamma else LEAST_SWEEPS, LEAST_MOVES // (len(self.terms) + 10))
 
     def scattered(self, rng: np.random.Generator) -> Floats:

@@ -1,7 +1,9 @@
 """Compile the moves of `cycles.py`, which keep a table's margins. Plain loops compile soonest.
 
 Each edge has a row of `terms`. A cell x has the log density POWER·ln x − RATE·x − PULL·x ln x, less ln x! if it is
-a count. A margin's error has −PRECISION·x²/2, and is told by a PRECISION above zero.
+a count. A margin's error has −PRECISION·x²/2, and is told by a PRECISION above zero. STIFFNESS and CENTRE are the
+precision and the mean of a normal distribution that resembles the edge's own. A light edge is one that barely affects
+the others, so most sweeps pass it by.
 """
 
 import math
@@ -11,11 +13,14 @@ import numpy as np
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.jit import compiled
 
-POWER, RATE, PULL, PRECISION, STIFFNESS = range(5)
+POWER, RATE, PULL, PRECISION, STIFFNESS, CENTRE, IS_LIGHT = range(7)
 # A slice's window, in sds.
 WINDOW = 6.0
 # A cell with this share of its cycle's stiffness is proposed from its own distribution.
 DOMINANT = 0.8
+# Gamma cells with shapes of at least this, on average, are close enough to normal to be proposed as such.
+NEARLY_NORMAL = 30.0
+FULL_SWEEP_EVERY = 4
 SMALLEST = 1e-300
 
 
@@ -72,7 +77,10 @@ def _gain(new: float, old: float, power: float, rate: float, pull: float, precis
     if not new >= SMALLEST:
         return -np.inf
     if power != 0:
-        gain += power * math.log(new / old)
+        change = (new - old) / old
+        # Most cells of a cycle hardly change, and this series is then as exact as the logarithm and much quicker.
+        series = change * (1 - change * (1 / 2 - change * (1 / 3 - change * (1 / 4 - change * (1 / 5 - change / 6)))))
+        gain += power * (series if abs(change) < 0.003 else math.log(new / old))
     return gain - pull * (new * math.log(new) - old * math.log(old)) if pull != 0 else gain
 
 
@@ -114,19 +122,22 @@ def _exponential_step(down: float, up: float, rate: float, chance: float) -> flo
 
 @compiled
 def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
-    x: Floats, heads: Indices, terms: Floats, counted: bool, tree: Indices, rng: np.random.Generator
+    x: Floats, heads: Indices, terms: Floats, counted: bool, tree: Indices, is_full: bool, rng: np.random.Generator
 ) -> None:
     """Moves once around the cycle that each other edge makes with the tree: forwards or backwards, so reversibly."""
     cycle, trial = np.empty(tree.shape[1] + 1, np.intp), np.empty(tree.shape[1] + 1)
     backwards = rng.random() < 0.5
     for turn in range(len(x)):
         edge = len(x) - 1 - turn if backwards else turn
+        if terms[edge, IS_LIGHT] and not is_full:
+            continue
         if tree[0, heads[2 * edge]] == 2 * edge or tree[0, heads[2 * edge + 1]] == 2 * edge + 1:
             continue
         length = close_cycle(edge, heads, tree, cycle)
 
         # A step t adds to the even arcs' edges and takes from the odd ones', so −down ≤ t ≤ up.
         down, up, rate, stiffness, least_power, curved = np.inf, np.inf, 0.0, 0.0, 0.0, counted
+        offset, skewed, is_gamma = 0.0, 0.0, not counted
         for place in range(length):
             edge, against = cycle[place] >> 1, cycle[place] & 1
             room = np.inf if terms[edge, PRECISION] > 0 else x[edge]
@@ -134,6 +145,9 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
             rate += (1 - 2 * against) * terms[edge, RATE]
             stiffness, least_power = stiffness + terms[edge, STIFFNESS], min(least_power, terms[edge, POWER])
             curved |= (terms[edge, POWER] != 0) | (terms[edge, PULL] != 0) | (terms[edge, PRECISION] != 0)
+            is_gamma &= terms[edge, PULL] == 0
+            offset += (2 * against - 1) * terms[edge, STIFFNESS] * (x[edge] - terms[edge, CENTRE])
+            skewed += terms[edge, STIFFNESS] * ((terms[edge, POWER] < NEARLY_NORMAL) & (terms[edge, PRECISION] == 0))
         if down + up == 0:
             continue
         if not curved:
@@ -143,24 +157,26 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
                     x[cycle[place] >> 1] += (1 - 2 * (cycle[place] & 1)) * step
             continue
 
-        own = cycle[0] >> 1
-        if (
-            terms[own, STIFFNESS] > DOMINANT * stiffness
-            and least_power >= 0
-            and not counted
-            and terms[own, PULL] == terms[own, PRECISION] == 0
-        ):
-            # The other cells hardly resist, so a new value from this cell's own gamma is nearly always accepted.
-            shape = terms[own, POWER] + 1
-            own_rate = math.sqrt(shape * terms[own, STIFFNESS])
-            trial[0] = (rng.standard_exponential() if shape == 1 else rng.standard_gamma(shape)) / own_rate
-            step = trial[0] - x[own]
-            gain = (own_rate - terms[own, RATE]) * step if trial[0] >= SMALLEST else -np.inf
-            for place in range(1, length):
+        own, is_gamma = cycle[0] >> 1, is_gamma and least_power >= 0
+        is_dominant = terms[own, STIFFNESS] > DOMINANT * stiffness and terms[own, PRECISION] == 0
+        # The slice move still comes now and then, because a normal proposal is poor in a gamma's tail.
+        if is_gamma and (is_dominant or (skewed < 0.05 * stiffness and rng.random() < 0.9)):
+            if is_dominant:
+                # The other cells hardly resist, so a new value from this cell's own gamma is nearly always accepted.
+                shape = terms[own, POWER] + 1
+                own_rate = shape / terms[own, CENTRE]
+                trial[0] = (rng.standard_exponential() if shape == 1 else rng.standard_gamma(shape)) / own_rate
+                step, first = trial[0] - x[own], 1
+                gain = (own_rate - terms[own, RATE]) * step if trial[0] >= SMALLEST else -np.inf
+            else:
+                noise = rng.standard_normal()
+                step, first = (offset + noise * math.sqrt(stiffness)) / stiffness, 0
+                gain = (noise**2 - offset**2 / stiffness) / 2
+            for place in range(first, length):
                 edge = cycle[place] >> 1
                 trial[place] = x[edge] + (1 - 2 * (cycle[place] & 1)) * step
-                power, pull, precision = terms[edge, POWER], terms[edge, PULL], terms[edge, PRECISION]
-                gain += _gain(trial[place], x[edge], power, terms[edge, RATE], pull, precision, False)
+                power, precision = terms[edge, POWER], terms[edge, PRECISION]
+                gain += _gain(trial[place], x[edge], power, terms[edge, RATE], 0.0, precision, False)
             if gain >= 0 or gain > -rng.standard_exponential():
                 for place in range(length):
                     x[cycle[place] >> 1] = trial[place]
@@ -244,7 +260,10 @@ def advance(
     tree = np.empty((2, len(first) - 1), np.intp)
     # A tree costs the square of the nodes, which in a long thin table is far more than a sweep.
     lifetime = min(sweeps, 1 + tree.shape[1] ** 2 // (100 * len(x)))
+    # A random phase keeps the sequence of sweeps reversible.
+    phase = int(rng.random() * FULL_SWEEP_EVERY)
     for _ in range(0, sweeps, lifetime):
         grow_tree(first, order, heads, terms, counted and rng.random() < 0.1, rng, tree)
         for _ in range(lifetime):
-            sweep(x, heads, terms, counted, tree, rng)
+            phase += 1
+            sweep(x, heads, terms, counted, tree, phase % FULL_SWEEP_EVERY == 0, rng)

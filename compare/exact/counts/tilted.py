@@ -37,8 +37,8 @@ def moves(problem: Tilted, tested: Draws, pilot: Draws, rng: np.random.Generator
     def log_density(z: Floats) -> Floats:
         return family.log_posterior(z, problem.n)
 
-    directions = whitening_directions(pilot["multipliers"] / family.units)
-    return along(directions, tested["multipliers"] / family.units, log_density, names, 10, rng)
+    points, first = (draws["multipliers"] / family.units for draws in (tested, pilot))
+    return along(whitening_directions(first), points, first, log_density, names, 5, rng)
 
 
 def redraw(problem: Tilted, tested: Draws, rng: np.random.Generator) -> Draws:

@@ -15,7 +15,7 @@ ROUNDS = 4
 MOST_PARAMETERS = 9
 MOST_UNIT_CELLS = 600
 DEGREES_OF_FREEDOM = 6
-TRIES = 5
+TRIES = 4
 REDRAWS = 150
 
 
@@ -86,7 +86,7 @@ def moves(problem: Ecological, tested: Draws, pilot: Draws, rng: np.random.Gener
     shape = len(problem.row_labels), len(problem.column_labels) - 1
     names = [*(problem.entry_name("pattern", place) for place in np.ndindex(shape)), "spread"]
     directions = whitening_directions(points(pilot))
-    return along(directions, points(tested), lambda x: _log_posterior(problem, x), names, TRIES, rng)
+    return along(directions, points(tested), points(pilot), lambda x: _log_posterior(problem, x), names, TRIES, rng)
 
 
 def redraw(problem: Ecological, tested: Draws, rng: np.random.Generator) -> Draws:

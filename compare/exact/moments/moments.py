@@ -60,7 +60,7 @@ def entropy_prior_moves(
     tested: Draws,
     pilot: Draws,
     rng: np.random.Generator,
-    tries: int = 20,
+    tries: int = 10,
 ) -> Moves:
     """The geometry says which faces are possible and which directions to try. It has no part in the density."""
     faces = geometry.faces

@@ -93,8 +93,8 @@ def moves(problem: UnknownFaces, tested: Draws, pilot: Draws, rng: np.random.Gen
     def log_density(points: Floats) -> Floats:
         return np.concatenate([_log_density(problem, point[:1], point[1]) for point in points])
 
-    directions = whitening_directions(_points(problem, pilot))
-    return along(directions, _points(problem, tested)[::2], log_density, ["mu", "log_sigma"], 2, rng)
+    points, first = _points(problem, tested)[::3], _points(problem, pilot)
+    return along(whitening_directions(first), points, first, log_density, ["mu", "log_sigma"], 1, rng)
 
 
 def redraw(problem: UnknownFaces, tested: Draws, rng: np.random.Generator) -> Draws:

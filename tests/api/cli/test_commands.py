@@ -11,6 +11,7 @@ import pytest
 
 import dicezoo as dz
 from dicezoo import zoo
+from dicezoo.compare.exact.counts import binomial_product
 from dicezoo.inference.nuts import sampler
 
 SET_1 = "13,17,17,21,19,13"
@@ -129,9 +130,10 @@ def test_verify_takes_every_model_of_the_zoo(run, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "fault", [{"module": "counts.binomial_product"}, {"exact": lambda problem: None}], ids=["wrong", "unchecked"]
+    "check", [{}, {"exact": lambda problem: None, "moves": binomial_product.moves}], ids=["reference", "density"]
 )
-def test_verify_fails_a_model_that_is_not_shown_right(run, monkeypatch, fault):
+def test_verify_fails_a_model_that_is_not_shown_right(run, monkeypatch, check):
+    fault = check or {"module": "counts.binomial_product"}
     monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], **fault))
     done = run("verify", "multinomial", "--seed", 1)
     assert done.code == 3

@@ -1,0 +1,75 @@
+"""How often the check against a density fails right draws, and wrong ones. Prints a table of docs/validation.md."""
+
+import argparse
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import dicezoo as dz
+from dicezoo.checking import against_density
+
+type Verdicts = Iterator[tuple[str, bool | None]]
+
+
+def small(seed: int) -> Verdicts:
+    """These have a closed form, so the density check is called directly."""
+    problem = dz.Partial({1: 40, 2: 2, 3: 0, "4|5": 30, "4|5|6": 9}, prior=0.5)
+    draws = {"theta": dz.fit(problem, seed=seed).idata["posterior"]["theta"].to_numpy()}
+    yield (
+        "right: exact draws, partial counts",
+        against_density(problem, draws, np.inf, np.random.default_rng(seed)).passed,
+    )
+
+
+def with_stuck_chain(fit: dz.Fit) -> object:
+    draws = fit.idata["posterior"].to_dataset().copy(deep=True)
+    for values in draws.data_vars.values():
+        values[0] = values[0, 0]
+    return draws
+
+
+def table(seed: int) -> Verdicts:
+    rng = np.random.default_rng(seed)
+    before = rng.lognormal(3, 1.5, (70, 70))
+    after = before * np.outer(*rng.lognormal(0, 0.2, (2, 70)))
+    problem = dz.Margins(after.sum(axis=1), after.sum(axis=0), reference=before, concentration=20)
+    fit = dz.fit(problem, seed=seed)
+    yield "right: a 70 × 70 table", fit.check.passed
+    if seed % 3 == 0:
+        yield "wrong: that table, a concentration of 22 for 20", dz.check(fit, problem.changed(concentration=22)).passed
+        yield (
+            "wrong: that table, transposed",
+            dz.check(fit.idata["posterior"]["table"].values.swapaxes(2, 3), problem).passed,
+        )
+        yield "wrong: that table, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
+
+
+def district(folder: Path, seed: int) -> Verdicts:
+    problem = dz.Ecological(*(pd.read_csv(folder / f"{name}.csv", index_col=0) for name in ("rows", "columns")))
+    fit = dz.fit(problem, seed=seed)
+    yield "right: a real district", fit.check.passed
+    yield "wrong: that district, the uniform prior for the default", dz.check(fit, problem.changed(prior=1)).passed
+    turned = fit.idata["posterior"].to_dataset().copy(deep=True)
+    size = min(turned["table"].shape[2:])
+    turned["table"].values[..., :size, :size] = turned["table"].values[..., :size, :size].swapaxes(2, 3).copy()
+    yield "wrong: that district, its table's square part transposed", dz.check(turned, problem).passed
+    yield "wrong: that district, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, help="The folder that holds elections/.")
+    folders = sorted(path for path in (parser.parse_args().data / "elections").iterdir() if path.is_dir())
+    warnings.simplefilter("ignore")
+    runs = [*map(small, range(1000)), *map(table, range(30)), *map(district, folders, range(len(folders)))]
+    sets, failed = Counter[str](), Counter[str]()
+    for name, passed in (verdict for run in runs for verdict in run):
+        sets[name] += 1
+        failed[name] += not passed
+    print("| draws | sets | failed |\n|---|---:|---:|")
+    for name in sorted(sets, key=lambda name: name[:5]):
+        print(f"| {name} | {sets[name]:,} | {failed[name]} |")
