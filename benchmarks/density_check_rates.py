@@ -38,7 +38,7 @@ def table(seed: int) -> Verdicts:
     after = before * np.outer(*rng.lognormal(0, 0.2, (2, 70)))
     problem = dz.Margins(after.sum(axis=1), after.sum(axis=0), reference=before, concentration=20)
     fit = dz.fit(problem, seed=seed)
-    yield "right: a 70 × 70 table", fit.check.passed
+    yield "right: a 70 by 70 table", fit.check.passed
     if seed % 3 == 0:
         yield "wrong: that table, a concentration of 22 for 20", dz.check(fit, problem.changed(concentration=22)).passed
         yield (

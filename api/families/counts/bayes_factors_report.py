@@ -23,7 +23,7 @@ def verdict_in_report(weighed: dict[str, Any], expected: Floats) -> str:
     # One common face does not make up for the rest, as when an event is rare.
     if np.sort(expected)[:-1].mean() < FEW_EXPECTED and weighed["best_log_bf"] < MODERATE:
         return "too few"
-    return "undecided" if weighed["best_log_bf"] >= MODERATE else verdict
+    return "contested" if weighed["best_log_bf"] >= MODERATE else verdict
 
 
 def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Prior, effect: str, null: str) -> str:

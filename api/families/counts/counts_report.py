@@ -25,6 +25,10 @@ VERDICTS = {
         "The evidence leans toward a fair die, which does not rule out a small bias.",
         "The evidence leans toward the null, which does not rule out a small departure from it.",
     ),
+    "contested": (
+        "Whether the die is loaded depends on the prior.",
+        "Whether the die follows the null depends on the prior.",
+    ),
     "too few": (
         "There are too few observations to tell whether the die is loaded.",
         "There are too few observations to tell whether the die follows the null.",

@@ -16,6 +16,7 @@ VERDICTS = {
     "supported": "The dice are different.",
     "prior-dependent": "Whether the dice differ depends on the prior.",
     "unsupported": "The evidence leans toward one die, which does not rule out a small difference.",
+    "contested": "Whether the dice differ depends on the prior.",
     "too few": "There are too few observations to tell whether the dice differ.",
     "undecided": "These data cannot tell whether the dice differ.",
 }

@@ -67,8 +67,8 @@ def _least_bounded(fit: FitRecord[Ecological]) -> str:
     row, column = loose[0], int((most - least)[loose[0]].argmax())
     return (
         f" The estimates for {listed(problem.row_labels[place] for place in loose)} rest almost wholly on that "
-        f"assumption. Without it, the share of {problem.row_labels[row]} with {problem.column_labels[column]} could be "
-        f"anything from {least[row, column]:.0%} to {most[row, column]:.0%}."
+        f"assumption. Without it, the share of {problem.row_labels[row]!r} with {problem.column_labels[column]!r} "
+        f"could be anything from {least[row, column]:.0%} to {most[row, column]:.0%}."
     )
 
 
@@ -77,12 +77,13 @@ def _two_explanations(fit: FitRecord[Ecological]) -> list[str]:
     if "neighbourhood" not in fit.answers or problem.fixed["table"].all():
         return []
     ours, theirs = np.array(fit.variables["shares"]["mean"]), _shares(fit, fit.answers["neighbourhood"])
-    gaps = np.abs(np.subtract(fit.variables["table"]["mean"], fit.answers["neighbourhood"])) + np.abs(ours - theirs)
+    # The example is a wide gap in a group that is not tiny.
+    gaps = np.abs(ours - theirs) * np.sqrt(problem.r.sum(axis=0))[:, None]
     row, column = np.unravel_index(gaps.argmax(), gaps.shape)
     return [
         f"The same margins have two explanations. If a person's group decides the outcome, as this model assumes, "
-        f"{ours[row, column]:.0%} of {problem.row_labels[row]} have {problem.column_labels[column]}. If the place "
-        f"decides it, so that all the groups in a unit behave alike, {theirs[row, column]:.0%} do. That is the "
+        f"{ours[row, column]:.0%} of {problem.row_labels[row]!r} have {problem.column_labels[column]!r}. If the "
+        f"place decides it, so that all the groups in a unit behave alike, {theirs[row, column]:.0%} do. That is the "
         "neighbourhood model, which the last column shows. The intervals need not cover it, and only knowledge from "
         "outside these data can choose between the two."
     ]

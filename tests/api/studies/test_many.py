@@ -129,7 +129,7 @@ def test_a_dask_cluster_that_loses_a_worker(run, tmp_path):
     how = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path, "silence_logs": 50}
     with LocalCluster(n_workers=2, threads_per_worker=1, **how) as cluster, cluster.get_client() as client:
         groups = COINS | {"coin 4": KillsItsFirstWorker([4, 10])}
-        found = dz.fit_many(groups, seed=1, executor=client.get_executor(pure=False))
+        found = dz.fit_many(groups, seed=1, executor=client)
         assert found["ok"].all(), set(found["warnings"])
         assert mark.exists()
         pd.testing.assert_frame_equal(found, dz.fit_many(COINS, seed=1, workers=1))
