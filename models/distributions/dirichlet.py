@@ -33,7 +33,7 @@ class StickBreaking(Transform):  # type: ignore[misc]
 
 
 def _log_shares(log_odds: Any) -> Any:
-    edge = pt.zeros_like(log_odds[..., :1])
+    edge = pt.zeros((*(log_odds.shape[axis] for axis in range(log_odds.ndim - 1)), 1), log_odds.dtype)
     taken = pt.concatenate([-pt.softplus(-log_odds), edge], axis=-1)
     left = pt.concatenate([edge, pt.cumsum(-pt.softplus(log_odds), axis=-1)], axis=-1)
     return taken + left

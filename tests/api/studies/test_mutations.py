@@ -31,7 +31,7 @@ FAULTS = {
     "unseen-lognormal": ("others", 1.5),
     "moments": ("weight", 4),
     "maxent-prior": ("alpha", 20),
-    "sums": ("given_mean", 0.9),
+    "sums": ("lows", 0.9),
     "margins-gamma": ("rate", 1.1),
     "margins-entropy": ("pull", 1.1),
     "margins-poisson": ("rates", np.linspace(1, 1.1, 100) ** 9),
