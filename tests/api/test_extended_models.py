@@ -18,6 +18,7 @@ def table_of(fit):
     return fit.idata["posterior"]["table"]
 
 
+@pytest.mark.slow
 def test_an_informative_term_mixes_whatever_its_name(tmp_path):
     problem = dz.Margins([400, 600], [550, 450])
     with dz.model(problem) as model:

@@ -59,6 +59,7 @@ def test_draws_pass_the_check_that_large_fits_get(fit):
         assert (found := against_density(fit.problem, draws, np.inf, np.random.default_rng(1))).passed, found
 
 
+@pytest.mark.slow
 def test_no_model_can_be_left_unchecked():
     withheld = {name for name, entry in ZOO.items() if entry.estimate and not entry.moves}
     assert withheld == {"unseen-learned", "margins-product"}

@@ -137,6 +137,7 @@ def test_labelled_draws_are_matched_by_label(draws):
         dz.check(array.assign_coords(side=list("abcdef")), PROBLEM)
 
 
+@pytest.mark.slow
 def test_draws_too_many_for_a_reference_are_still_checked():
     record = dz.check(np.zeros((1, 10, 2100)), dz.Counts([1] * 2100, likelihood="binomial-product"))
     assert (record.passed, record.reference, bool(record)) == (False, "an independent density", False)

@@ -34,6 +34,7 @@ MISFITS = {
 
 
 @pytest.mark.parametrize("make", MISFITS.values(), ids=MISFITS)
+@pytest.mark.slow
 def test_a_misfit_is_a_warning_and_no_failure(make):
     fit = dz.fit(make())
     assert (fit.answers["goodness_of_fit"]["fits"], fit.ok) == (False, True)
@@ -50,6 +51,7 @@ def test_a_misfit_is_a_warning_and_no_failure(make):
     ],
     ids=lambda design: design.model_name,
 )
+@pytest.mark.slow
 def test_data_from_the_model_seldom_raise_an_alarm(design):
     rng, verdicts = np.random.default_rng(0), []
     while len(verdicts) < 60:

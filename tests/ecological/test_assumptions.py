@@ -26,6 +26,7 @@ def test_huge_units_do_not_rule_out_a_neighbourhood_effect():
     assert said in {f"{share:.0%}" for share in (truth / truth.sum(axis=1, keepdims=True)).ravel()}
 
 
+@pytest.mark.slow
 def test_the_intervals_hold_the_truth_when_there_is_no_context():
     rng, rows = units(1000)
     odds = PATTERN * np.exp(0.2 * rng.standard_normal((len(rows), 1, 2)))
@@ -40,6 +41,7 @@ def test_a_named_context_is_taken_as_certain():
     assert max(default.changed(context=0.4).allowances.values()) == 0
 
 
+@pytest.mark.slow
 def test_a_group_that_is_small_everywhere_is_said_to_rest_on_the_assumption():
     rng = np.random.default_rng(0)
     rows = rng.multinomial(1000, rng.dirichlet([30, 3], 40))

@@ -9,7 +9,7 @@ from scipy import stats
 import dicezoo as dz
 from dicezoo.zoo import ZOO, calibration_designs, examples, simulator_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:The effect of Potentials")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The effect of Potentials")]
 
 QUICKLY = {"compile_kwargs": {"mode": "FAST_COMPILE"}}
 EXAMPLES = {problem.model_name: problem for _, problem in reversed(examples())}
@@ -140,13 +140,11 @@ def test_a_copy_of_a_table_is_sampled_with_its_new_totals():
     assert dz.check(tables_of(model), dz.Margins([30, 25, 5], [20, 20, 10, 10]))
 
 
-@pytest.mark.slow
 def test_a_table_follows_newly_observed_margins():
     model = pm.observe(dz.model(dz.Margins([30, 70], [50, 50], sigma=2)), {"margins": np.array([80.0, 20, 50, 50])})
     assert dz.check(tables_of(model), dz.Margins([80, 20], [50, 50], sigma=2))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["related", "unseen", "unseen-learned", "unseen-lognormal", "ecological", "margins-gamma"]
 )

@@ -79,6 +79,7 @@ def test_the_cache_is_private_and_forgets_unused_code(tmp_path, monkeypatch):
     assert own.parent.stat().st_mode & 0o777 == 0o700
 
 
+@pytest.mark.slow
 def test_a_failed_write_does_not_bring_back_old_code(tmp_path):
     full_disk = (
         "from numba.core.caching import IndexDataCacheFile as Files\n"

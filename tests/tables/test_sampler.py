@@ -77,6 +77,7 @@ def test_a_seed_gives_the_same_tables():
     assert first.equals(second)
 
 
+@pytest.mark.slow
 def test_pymc_picks_the_step_and_weighs_a_term_that_a_user_adds():
     with dz.model(dz.Margins([10, 10], [10, 10])) as model:
         pm.Normal("survey", model["table"][0, 0], 2, observed=3)
