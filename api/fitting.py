@@ -22,6 +22,7 @@ from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.report.number_formats import rounded
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
+from dicezoo.runtime.input_warnings import warn_input
 from dicezoo.runtime.memory import memory_limit
 from dicezoo.sampling import Sampled, sampled
 from dicezoo.zoo import entry_for
@@ -40,7 +41,15 @@ SAMPLER_STATISTICS = 30
 
 def model(problem: Problem) -> "pm.Model":
     """The problem's plain PyMC model, to read, extend or sample yourself."""
-    return entry_for(problem).build(problem)
+    built = entry_for(problem).build(problem)
+    import pytensor
+
+    if pytensor.config.floatX != "float64":
+        warn_input(
+            f"PyTensor's floatX is {pytensor.config.floatX}, and this model needs float64. dz.fit sees to that. "
+            "Before you call pm.sample yourself, set pytensor.config.floatX = 'float64'."
+        )
+    return built
 
 
 def fit(
