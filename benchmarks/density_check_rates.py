@@ -40,24 +40,27 @@ def table(seed: int) -> Verdicts:
     fit = dz.fit(problem, seed=seed)
     yield "right: a 70 by 70 table", fit.check.passed
     if seed % 3 == 0:
-        yield "wrong: that table, a concentration of 22 for 20", dz.check(fit, problem.changed(concentration=22)).passed
         yield (
-            "wrong: that table, transposed",
+            "wrong: such a table, a concentration of 22 for 20",
+            dz.check(fit, problem.changed(concentration=22)).passed,
+        )
+        yield (
+            "wrong: such a table, transposed",
             dz.check(fit.idata["posterior"]["table"].values.swapaxes(2, 3), problem).passed,
         )
-        yield "wrong: that table, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
+        yield "wrong: such a table, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
 
 
 def district(folder: Path, seed: int) -> Verdicts:
     problem = dz.Ecological(*(pd.read_csv(folder / f"{name}.csv", index_col=0) for name in ("rows", "columns")))
     fit = dz.fit(problem, seed=seed)
     yield "right: a real district", fit.check.passed
-    yield "wrong: that district, the uniform prior for the default", dz.check(fit, problem.changed(prior=1)).passed
+    yield "wrong: a real district, the uniform prior for the default", dz.check(fit, problem.changed(prior=1)).passed
     turned = fit.idata["posterior"].to_dataset().copy(deep=True)
     size = min(turned["table"].shape[2:])
     turned["table"].values[..., :size, :size] = turned["table"].values[..., :size, :size].swapaxes(2, 3).copy()
-    yield "wrong: that district, its table's square part transposed", dz.check(turned, problem).passed
-    yield "wrong: that district, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
+    yield "wrong: a real district, its table's square part transposed", dz.check(turned, problem).passed
+    yield "wrong: a real district, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
 
 
 if __name__ == "__main__":
