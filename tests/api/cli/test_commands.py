@@ -130,7 +130,9 @@ def test_verify_takes_every_model_of_the_zoo(run, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "check", [{}, {"exact": lambda problem: None, "moves": binomial_product.moves}], ids=["reference", "density"]
+    "check",
+    [{}, {"exact": lambda problem: None, "moves": lambda x, *rest: binomial_product.moves(x.changed(prior=9), *rest)}],
+    ids=["reference", "density"],
 )
 def test_verify_fails_a_model_that_is_not_shown_right(run, monkeypatch, check):
     fault = check or {"module": "counts.binomial_product"}
