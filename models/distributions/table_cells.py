@@ -118,7 +118,7 @@ class EntropyCells(Cells):
         strength, found = (first * second).ravel(), np.full(first.size, np.nan)
         while len(at := np.flatnonzero(np.isnan(found))):
             a = strength[at]
-            low, high = np.maximum(1 - 2 / np.sqrt(a), 0), 1 + 2 / np.sqrt(a) + 1 / (a * np.log(np.e + 1 / a))
+            low, high = np.maximum(1 - 2 / np.sqrt(a), 0), 1 + 2 / np.sqrt(a) + 1 / (a * np.log(3 + 1 / a))
             rise, fall = -a * np.log(np.maximum(low, 1e-300)), a * np.log(high)
             left, right = (np.exp(-a * special.kl_div(end, 1)) for end in (low, high))
             ends = np.cumsum([left / rise, high - low, right / fall], axis=0)
