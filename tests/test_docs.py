@@ -4,12 +4,15 @@ import doctest
 import json
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SLOW_PAGES = {"comparing.md", "many.md", "pymc.md", "validation.md"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -17,11 +20,18 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.name in SLOW_PAGES)) for page in PAGES if blocks(page)],
+    ids=lambda page: page.name,
+)
 def test_examples(page, run):
     names = {}
     for language, code in blocks(page):
-        assert language in ("console", "pycon", "sh", "text"), "an example in this language would not be run"
+        assert language in ("console", "pycon", "python", "sh", "text"), "such an example would not be run"
+        if language == "python":
+            Path("test_example.py").write_text(code)
+            subprocess.run([sys.executable, "-m", "pytest", "-q", "test_example.py"], check=True)
         if language == "pycon":
             example, report = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), 0), []
             doctest.DocTestRunner(optionflags=FLAGS).run(example, out=report.append, clear_globs=False)

@@ -25,6 +25,7 @@ def exact_theta(problem, seed=0):
     return dz.fit(problem, seed=seed).idata["posterior"]["theta"].to_numpy()
 
 
+@pytest.mark.slow
 def test_exact_draws_pass():
     assert all(check(COUNTS, table=exact_tables(seed)) for seed in range(3))
     assert all(check(SETS, theta=exact_theta(SETS, seed)) for seed in range(30))
