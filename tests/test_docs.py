@@ -12,7 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW_PAGES = {"comparing.md", "many.md", "pymc.md", "validation.md"}
+QUICK_PAGES = {"README.md", "files.md", "fits.md"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -22,7 +22,7 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "page",
-    [pytest.param(page, marks=[pytest.mark.slow] * (page.name in SLOW_PAGES)) for page in PAGES if blocks(page)],
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.name not in QUICK_PAGES)) for page in PAGES if blocks(page)],
     ids=lambda page: page.name,
 )
 def test_examples(page, run):

@@ -53,6 +53,7 @@ def test_draws_pass_the_check(fit):
     assert dz.check(fit.idata, fit.problem)
 
 
+@pytest.mark.slow
 def test_draws_pass_the_check_that_large_fits_get(fit):
     if ZOO[fit.problem.model_name].moves:
         draws = {name: x.to_numpy() for name, x in fit.idata["posterior"].data_vars.items()}
@@ -117,6 +118,7 @@ def test_predictive_draws_are_shaped_like_the_data(fit):
 
 
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter", "ignore:The point-wise LOO is the same")
+@pytest.mark.slow
 def test_arviz_scores_every_fit_that_has_observations(fit):
     if "log_likelihood" in fit.idata.children:
         some = {"draw": slice(100), fit.idata["log_likelihood"].attrs["unit"]: slice(30)}
