@@ -84,8 +84,23 @@ def test_a_misfit_keeps_the_exit_code(run):
         lambda times: dz.Shares([50, 30, 10, 10], total=2 * times),
         lambda times: dz.UnknownFaces([2 * times, times, times], unlabelled=True, prior=20),
         lambda times: dz.Moments(FACES, 3.5, counts=[times] * 6, fusion="dirichlet", weight=50),
+        lambda times: dz.Margins([50, 50], [50, 50], sigma=20 / times, prior="gaussian", mean=25),
     ],
 )
 def test_a_prior_that_outweighs_the_data_is_named(make):
     said = [any("prior outweighs" in warning for warning in dz.fit(make(times)).warnings) for times in (1, 100)]
     assert said == [True, False]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda times: dz.Tilted([times, times, 2 * times], [[1, 2, 3]], sd=0.1),
+        lambda times: dz.Sums(FACES, 4, throws=2 * times, rounding=0),
+        lambda times: dz.Ecological([[times, 40], [times, 90]], [[times, 40], [times, 90]]),
+    ],
+    ids=["tilted", "sums", "ecological"],
+)
+def test_the_sampled_families_weigh_their_priors_too(make):
+    outweighs = [any(data < prior for prior, data in make(times).prior_against_data.values()) for times in (1, 100)]
+    assert outweighs == [True, False]
