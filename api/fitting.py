@@ -4,7 +4,7 @@ import platform
 import sys
 import warnings
 from dataclasses import asdict, replace
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 from math import prod
 from typing import TYPE_CHECKING, Any
@@ -160,9 +160,15 @@ def _record(
         name: summarise(posterior.marginals[name], [list(problem.coords[dim]) for dim in dims], settings)
         for name, dims in problem.dims.items()
     }
-    versions = {"python": platform.python_version()} | {library: version(library) for library in LIBRARIES}
     failures = tuple(_failures(diagnostics, check))
-    return FitRecord(problem, engine, settings, variables, {}, diagnostics, check, failures, versions, problem._input)
+    return FitRecord(
+        problem, engine, settings, variables, {}, diagnostics, check, failures, _versions(), problem._input
+    )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {library: version(library) for library in LIBRARIES}
 
 
 def _answered(record: FitRecord[Any], best: Posterior) -> FitRecord[Any]:

@@ -24,7 +24,7 @@ from dicezoo.report.input import input_in_words
 from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, fit_in_words, recipe, run_in_words, with_run
 from dicezoo.runtime.errors import InputError
-from dicezoo.zoo import PROBLEM_TYPES, entry_for, simulator_of
+from dicezoo.zoo import entry_for, problem_types, simulator_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -186,4 +186,4 @@ class Fit(Displayable):
 
 def load(path: str | os.PathLike[str]) -> Fit:
     """Open a fit written by `Fit.save` or `--save`. No answer is recomputed, and nothing in the file is run."""
-    return Fit(*saved.read(path, PROBLEM_TYPES))
+    return Fit(*saved.read(path, problem_types()))

@@ -1,30 +1,64 @@
 """The zoo lists the families, and finds the model that fits a problem."""
 
+from collections.abc import Iterator, MutableMapping
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 from dicezoo.compare.simulators.base import Simulator
-from dicezoo.families.base import Entry
-from dicezoo.families.counts import entries as counts
-from dicezoo.families.ecological import entries as ecological
-from dicezoo.families.moments import entries as moments
-from dicezoo.families.partial import entries as partial
-from dicezoo.families.tables import entries as tables
-from dicezoo.families.unseen import entries as unseen
+from dicezoo.families.base import Entry, Family
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.errors import InputError
 
-FAMILIES = (counts.FAMILY, partial.FAMILY, unseen.FAMILY, moments.FAMILY, tables.FAMILY, ecological.FAMILY)
+FAMILIES = ("counts", "partial", "unseen", "moments", "tables", "ecological")
 
-ZOO: dict[str, Entry[Any]] = {name: entry for family in FAMILIES for name, entry in family.models.items()}
-PROBLEM_TYPES: dict[str, type[Problem]] = {
-    entry.presentation.problem.__name__: entry.presentation.problem for entry in ZOO.values()
-}
+
+@cache
+def _family(name: str) -> Family:
+    found: Family = import_module(f"dicezoo.families.{name}.entries").FAMILY
+    return found
+
+
+class _Zoo(MutableMapping[str, Entry[Any]]):
+    """Every model by its name. A family is imported only when the search reaches it, which keeps start-up quick."""
+
+    def __init__(self) -> None:
+        self._entries: dict[str, Entry[Any]] = {}
+        self._families_read = 0
+
+    def _read_until(self, name: str | None) -> dict[str, Entry[Any]]:
+        while name not in self._entries and (read := self._families_read) < len(FAMILIES):
+            self._entries |= _family(FAMILIES[read]).models
+            self._families_read = read + 1
+        return self._entries
+
+    def __getitem__(self, name: str) -> Entry[Any]:
+        return self._read_until(name)[name]
+
+    def __setitem__(self, name: str, entry: Entry[Any]) -> None:
+        self._read_until(None)[name] = entry
+
+    def __delitem__(self, name: str) -> None:
+        del self._read_until(None)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._read_until(None))
+
+    def __len__(self) -> int:
+        return len(self._read_until(None))
+
+
+ZOO = _Zoo()
+
+
+def problem_types() -> dict[str, type[Problem]]:
+    return {entry.presentation.problem.__name__: entry.presentation.problem for entry in ZOO.values()}
 
 
 def entry_for[P: Problem](problem: P) -> Entry[P]:
     if not isinstance(problem, Problem):
         raise InputError(
-            f"A {type(problem).__name__} is not a problem. Wrap the data in one of: {', '.join(PROBLEM_TYPES)}."
+            f"A {type(problem).__name__} is not a problem. Wrap the data in one of: {', '.join(problem_types())}."
         )
     return ZOO[problem.model_name]
 
@@ -35,7 +69,7 @@ def simulator_of[P: Problem](problem: P) -> Simulator[P]:
 
 def examples() -> list[tuple[str, Problem]]:
     """The labelled examples of every model. Each belongs to the model that its problem names."""
-    return [example for family in FAMILIES for example in family.examples()]
+    return [example for name in FAMILIES for example in _family(name).examples()]
 
 
 def calibration_designs() -> dict[str, Problem]:
@@ -43,5 +77,6 @@ def calibration_designs() -> dict[str, Problem]:
     first: dict[str, Problem] = {}
     for _, problem in examples():
         first.setdefault(problem.model_name, problem)
-    chosen = first | {problem.model_name: problem for family in FAMILIES for problem in family.calibration_designs()}
+    designs = [problem for name in FAMILIES for problem in _family(name).calibration_designs()]
+    chosen = first | {problem.model_name: problem for problem in designs}
     return {name: problem for name, problem in chosen.items() if ZOO[name].has_prior}

@@ -4,10 +4,11 @@ The reading layer serves every command, so it puts advice that suits only some o
 """
 
 import re
+from collections.abc import Callable
 from contextvars import ContextVar
 
-# The flags that other commands have, and the running one does not.
-foreign_flags: ContextVar[frozenset[str]] = ContextVar("foreign_flags", default=frozenset())
+# Returns the flags that other commands have, and the running one does not. Finding them builds every command.
+foreign_flags: ContextVar[Callable[[], set[str]]] = ContextVar("foreign_flags", default=set)
 
 
 def flags_advised(text: str) -> list[str]:
@@ -18,4 +19,8 @@ def flags_advised(text: str) -> list[str]:
 
 def for_this_command(message: str) -> str:
     first, *others = re.split(r"(?<=\.) (?=[A-Z-])", message)
-    return " ".join([first, *(x for x in others if foreign_flags.get().isdisjoint(flags_advised(x)))])
+    return " ".join([first, *(x for x in others if not _is_foreign(x))])
+
+
+def _is_foreign(sentence: str) -> bool:
+    return any(flag in foreign_flags.get()() for flag in flags_advised(sentence))

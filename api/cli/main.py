@@ -4,7 +4,8 @@ import io
 import re
 import sys
 from collections.abc import Sequence
-from functools import cache
+from copy import copy
+from functools import cache, partial
 from importlib.metadata import version as installed_version
 from typing import Annotated, Any
 
@@ -18,7 +19,7 @@ from dicezoo.cli.option_groups import grouped
 from dicezoo.families.counts import command as counts
 from dicezoo.families.ecological import command as ecological
 from dicezoo.families.moments import command as moments
-from dicezoo.families.partial import command as partial
+from dicezoo.families.partial import command as partial_counts
 from dicezoo.families.tables import command as tables
 from dicezoo.families.unseen import command as unseen
 from dicezoo.inference.settings import checked_settings
@@ -37,7 +38,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for make in (*counts.COMMANDS, *partial.COMMANDS, *unseen.COMMANDS, *moments.COMMANDS, *tables.COMMANDS):
+for make in (*counts.COMMANDS, *partial_counts.COMMANDS, *unseen.COMMANDS, *moments.COMMANDS, *tables.COMMANDS):
     app.command()(fit_command(make))
 app.command()(fit_command(ecological.ecological, output.UnitOutputs))
 for study in (study_commands.compare, study_commands.sensitivity, study_commands.calibrate):
@@ -108,13 +109,22 @@ def _prepared(word: str, before: str) -> str:
 
 
 @cache
-def _program() -> Any:
-    return typer.main.get_command(app)
+def _program(name: str | None = None) -> Any:
+    """Building a command takes time, so a run builds only the one that it names."""
+    program = copy(app)
+    own = [x for x in app.registered_commands if x.callback and (x.name or x.callback.__name__) == name]
+    program.registered_commands = own or app.registered_commands
+    return typer.main.get_command(program)
 
 
 def flags_by_command() -> dict[str, set[str]]:
     commands = _program().commands.items()
     return {name: {flag for x in command.params for flag in x.opts + x.secondary_opts} for name, command in commands}
+
+
+def _flags_foreign_to(name: str) -> set[str]:
+    flags = flags_by_command()
+    return set[str]().union(*flags.values()) - flags.get(name, set())
 
 
 def _refuse_repeated_sources(words: list[str]) -> None:
@@ -133,11 +143,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     given = sys.argv[1:] if argv is None else argv
     words = [_prepared(word, before) for before, word in zip(["", *given], given, strict=False)]
     output.command_line.set(words)
-    flags = flags_by_command()
-    foreign_flags.set(frozenset().union(*flags.values()) - flags.get(next(iter(words), ""), set()))
+    name = next(iter(words), "")
+    foreign_flags.set(partial(_flags_foreign_to, name))
     try:
         _refuse_repeated_sources(words)
-        _program()(words, prog_name="dicezoo")
+        _program(name)(words, prog_name="dicezoo")
     except MemoryError:
         print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
         sys.exit(output.BAD_INPUT)

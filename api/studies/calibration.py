@@ -28,7 +28,6 @@ from dicezoo.studies.study import Study
 from dicezoo.studies.workers import finished, with_progress
 from dicezoo.zoo import ZOO, calibration_designs, simulator_of
 
-OVERCONFIDENT = {name for name, entry in ZOO.items() if entry.is_overconfident}
 THINNING = 8
 # Of flagging a model that is right.
 FALSE_ALARM = 0.001
@@ -73,9 +72,10 @@ def calibrate(
             raise result
         found[key] = result
     rows = [_row(design, [found[place, n] for n in range(simulations)]) for place, design in enumerate(chosen)]
-    wrong = [row["model"] for row in rows if not row["calibrated"] and row["model"] not in OVERCONFIDENT]
+    overconfident = {name for name, entry in ZOO.items() if entry.is_overconfident}
+    wrong = [row["model"] for row in rows if not row["calibrated"] and row["model"] not in overconfident]
     document = {"study": "calibration", "seed": settings.seed, "simulations": simulations, "ok": not wrong}
-    conclusion = report.conclusion(rows, OVERCONFIDENT)
+    conclusion = report.conclusion(rows, overconfident)
     document |= {"conclusion": conclusion, "levels": ranks.LEVELS, "rows": rows, "warnings": []}
     if wrong:
         warnings.warn(conclusion, FitWarning, stacklevel=2)

@@ -15,8 +15,11 @@ from dicezoo.checking import against_density
 from dicezoo.zoo import ZOO, examples
 
 EXAMPLES = {f"{problem.model_name}, {label}": problem for label, problem in examples()}
+FIRST = {problem.model_name: label for label, problem in reversed(EXAMPLES.items())}.values()
 RUNS = [
-    pytest.param((problem, engine), id=f"{label}, {engine}")
+    pytest.param(
+        (problem, engine), id=f"{label}, {engine}", marks=[pytest.mark.slow] * (engine == "mcmc" and label not in FIRST)
+    )
     for label, problem in EXAMPLES.items()
     for engine in (["mcmc", "exact"] if ZOO[problem.model_name].exact(problem) else ["mcmc"])
 ]

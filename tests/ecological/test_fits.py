@@ -31,6 +31,7 @@ def alike(pattern, draws):
     return {"pattern": np.tile(pattern, (1, draws, 1, 1)), "spread": np.zeros((1, draws))}
 
 
+@pytest.mark.slow
 def test_the_models_density_and_gradient_against_plain_algebra():
     rng = np.random.default_rng(0)
     rows = rng.multinomial(rng.integers(0, 40, 150), [0.5, 0.3, 0.2])

@@ -33,6 +33,7 @@ def test_a_second_problem_of_another_size_is_not_compiled(monkeypatch):
     assert fit.idata["posterior"]["face"].to_numpy().tolist() == list("abcd")
 
 
+@pytest.mark.slow
 def test_the_compiled_code_gives_pymcs_own_density_gradient_and_variables():
     with pm.Model() as model:
         scale = pm.HalfNormal("scale")

@@ -30,6 +30,7 @@ print(dz.fit(problem, engine="mcmc", seed=1).idata["posterior"]["theta"].to_nump
 """
 
 
+@pytest.mark.slow
 def test_the_cache_is_shared_by_processes_and_rebuilt_if_damaged(tmp_path):
     (tmp_path / "kernel.py").write_text(KERNEL)
 

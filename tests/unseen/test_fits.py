@@ -68,6 +68,7 @@ def test_the_unseen_mass_has_an_atom_at_zero():
     assert (distribution.quantile(0.9), distribution.cdf(distribution.quantile(0.99))) == (0, pytest.approx(0.99))
 
 
+@pytest.mark.slow
 def test_a_learned_alpha_against_adaptive_quadrature():
     problem = dz.UnknownFaces(COUNTS, stars=3, prior="learn", max_faces=12)
     weights = [
@@ -180,6 +181,7 @@ def test_warnings(problem, said, unsaid):
     assert [words for words in said + unsaid if words in text] == said
 
 
+@pytest.mark.slow
 def test_forgetting_that_species_have_no_numbers_fails_the_check():
     wrong = dz.fit(dz.UnknownFaces(SPECIES), engine="mcmc", seed=1)
     assert dz.check(wrong, dz.UnknownFaces(SPECIES, unlabelled=True), variable="K").passed is False

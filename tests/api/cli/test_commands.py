@@ -31,6 +31,7 @@ def test_every_flag_reaches_the_problem(run):
     assert (done.code, done.err) == (0, "")
 
 
+@pytest.mark.slow
 def test_every_flag_of_same_reaches_the_problem(run):
     flags = "--relation related --kappa-prior 50,1 --prior jeffreys --faces a,b,c,d,e,f --seed 5 --json"
     sets = [[13, 17, 17, 21, 19, 13], [7, 19, 21, 20, 25, 8]]
@@ -163,6 +164,7 @@ def test_exact_answers_load_neither_pymc_nor_arviz(line, tmp_path):
     assert not imported & {"pymc", "arviz", "arviz_stats", "pytensor", "nutpie", "numba", "matplotlib"}
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_gives_no_result(tmp_path):
     ours, theirs = pty.openpty()
     words = ["counts", SET_1, "--engine", "mcmc", "--draws", "5000000", "--save", "fit.nc"]

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import dicezoo as dz
-from dicezoo.zoo import PROBLEM_TYPES
+from dicezoo.zoo import problem_types
 
 RELEASED = sorted((Path(__file__).parent / "released").glob("*.nc"))
 
@@ -91,7 +91,7 @@ def test_format_1_keeps_a_learned_concentration_as_certain(tmp_path):
 
 
 def test_there_are_released_files_to_open():
-    assert {type(dz.load(file).problem) for file in RELEASED} == set(PROBLEM_TYPES.values())
+    assert {type(dz.load(file).problem) for file in RELEASED} == set(problem_types().values())
 
 
 @pytest.mark.parametrize(
