@@ -23,6 +23,7 @@ with infrequent_garbage_collection():
     from dicezoo.problems.partial.partial import Partial
     from dicezoo.problems.partial.shares import Shares
     from dicezoo.problems.tables.margins import Margins
+    from dicezoo.problems.unseen.richness import Richness
     from dicezoo.problems.unseen.unknown_faces import UnknownFaces
     from dicezoo.result import Fit, load
     from dicezoo.runtime.cache import give_pytensor_a_folder
@@ -49,6 +50,7 @@ __all__ = [
     "Margins",
     "Moments",
     "Partial",
+    "Richness",
     "Shares",
     "Study",
     "Sums",

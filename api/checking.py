@@ -20,6 +20,7 @@ ROUND_OFF = 1e-9
 
 def check_fit(problem: Any, run: Sampled, exact: Posterior | None, settings: Settings) -> Check:
     entry, reported = entry_for(problem), {name: run.draws[name] for name in problem.dims}
+    reported = {name: x for name, x in reported.items() if name not in problem.unbounded}
     if reference := exact or entry.reference(problem, settings.rng("reference")):
         found = check_draws(reported, reference, problem.entry_name)
     else:

@@ -45,8 +45,10 @@ def check(draws: Any, reference: Any, *, variable: str | None = None, seed: int 
 
 
 def _against_problem(draws: Any, problem: Problem, variable: str | None, settings: Settings) -> Check:
-    group = draws["posterior"] if "posterior" in getattr(draws, "children", ()) else draws
+    group = _group(draws, "posterior", draws)
     names, first, entry = set(getattr(group, "data_vars", ())), next(iter(problem.dims)), entry_for(problem)
+    if variable in problem.unbounded:
+        raise InputError(f"{variable} may be infinite, so it has no moments to compare. Check another variable.")
     # Only the PyMC model of a table has a variable called cells.
     problem = problem.as_modelled if "cells" in names else problem
 
@@ -57,7 +59,7 @@ def _against_problem(draws: Any, problem: Problem, variable: str | None, setting
     found = {name: chains(_pick(group, name), name) for name in problem.dims if name in names and name != first}
     if entry.recover and names and first not in names and variable in (None, *problem.dims):
         found |= _recovered(group, problem, found, settings)
-        wanted = [variable] if variable else list(problem.dims)
+        wanted = [variable] if variable else [name for name in problem.dims if name not in problem.unbounded]
     else:
         wanted = [variable if variable in problem.dims else first]
         found[wanted[0]] = chains(_pick(group, variable or first), wanted[0])
@@ -65,7 +67,7 @@ def _against_problem(draws: Any, problem: Problem, variable: str | None, setting
         return check_draws({name: found[name] for name in wanted}, reference, problem.entry_name)
     if entry.redraw and (lacking := [name for name in problem.dims if name not in found]):
         raise InputError(f"At this size the check needs all the variables, and lacks {listed(lacking)}. Give the fit.")
-    stats = draws["sample_stats"] if "sample_stats" in getattr(draws, "children", ()) else ()
+    stats = _group(draws, "sample_stats", ())
     ess = judged(problem, settings, found).ess_min or 0
     return against_density(problem, found | given_concentration(stats), ess, settings.rng("density"))
 
@@ -81,9 +83,12 @@ def _recovered(group: Any, problem: Problem, found: dict[str, Floats], settings:
     return {name: x for name, x in drawn.items() if name in problem.dims}
 
 
+def _group(draws: Any, name: str, otherwise: Any) -> Any:
+    return draws[name] if name in getattr(draws, "children", ()) else otherwise
+
+
 def _pick(draws: Any, variable: str) -> Any:
-    if "posterior" in getattr(draws, "children", ()):
-        draws = draws["posterior"]
+    draws = _group(draws, "posterior", draws)
     if hasattr(draws, "data_vars"):
         if variable not in draws.data_vars:
             raise InputError(f"The draws have no {variable!r}. Choose variable from: {listed(draws.data_vars)}.")

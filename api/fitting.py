@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.checking import check_fit
 from dicezoo.compare.check import EXTENDED, FALSE_ALARMS, NOT_NEEDED, Check
-from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.compare.exact.marginals import Marginal, Posterior, Sample
+from dicezoo.compare.exact.unbounded import Unbounded
 from dicezoo.compare.goodness_of_fit import goodness_of_fit
 from dicezoo.fit_record import FitRecord, plain, summarise
 from dicezoo.inference.datatree import labelled_by, labelled_tree
@@ -128,7 +129,10 @@ def _exact_draws(problem: Problem, settings: Settings) -> "xr.DataTree":
 def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, progress: bool) -> Fit:
     _require_room(problem, settings, SAMPLER_STATISTICS)
     run = sampled(problem, settings, progress)
-    check, posterior = check_fit(problem, run, exact, settings), _posterior(run)
+    check, posterior = check_fit(problem, run, exact, settings), _posterior(problem, run)
+    if exact:
+        # Whether the data bound a variable at all cannot be read from the draws.
+        posterior.marginals.update({name: exact.marginals[name] for name in problem.unbounded})
     record = _record(problem, "mcmc", settings, posterior, run.diagnostics, check)
     record = _answered(record, exact or posterior)
     notes = [run.stats.attrs["note"]] if "note" in run.stats.attrs else []
@@ -139,7 +143,7 @@ def _extended_fit(problem: Problem, model: "pm.Model", settings: Settings, progr
     """The zoo's answers come from closed forms that know nothing of the added terms, so there are none."""
     _require_room(problem, settings, SAMPLER_STATISTICS)
     run = sampled(problem, settings, progress, model)
-    record = _record(problem, "mcmc", settings, _posterior(run), run.diagnostics, EXTENDED)
+    record = _record(problem, "mcmc", settings, _posterior(problem, run), run.diagnostics, EXTENDED)
     tree = labelled_tree(problem, run.draws, run.stats)
     tree["posterior"] = tree["posterior"].to_dataset().merge(added := labelled_by(model, run.added))
     summaries = {
@@ -149,8 +153,9 @@ def _extended_fit(problem: Problem, model: "pm.Model", settings: Settings, progr
     return Fit(replace(record, variables=record.variables | summaries, extended=True), tree)
 
 
-def _posterior(run: Sampled) -> Posterior:
-    return Posterior("MCMC", {name: Sample.of_chains(values) for name, values in run.draws.items()})
+def _posterior(problem: Problem, run: Sampled) -> Posterior:
+    marginals: dict[str, Marginal] = {name: Sample.of_chains(values) for name, values in run.draws.items()}
+    return Posterior("MCMC", marginals | {name: Unbounded.of_chains(run.draws[name]) for name in problem.unbounded})
 
 
 def _record(

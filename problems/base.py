@@ -67,6 +67,11 @@ class Problem(ABC):
         return frozenset()
 
     @property
+    def unbounded(self) -> frozenset[str]:
+        """The variables that may be infinite. They have no moments to check, so another variable must mirror each."""
+        return frozenset()
+
+    @property
     def prior_against_data(self) -> dict[str, tuple[float, float]]:
         """For the data or each part of them: how many observations the prior is worth, and how many there are."""
         return {}

@@ -88,6 +88,14 @@ class Reader:
             return _with_columns(self._groups[path][self._group], suffix, columns)
         return _with_columns(self._whole(path), suffix, columns) if parsing.names_a_file(path) else None
 
+    def first_rows(self, text: str, columns: Sequence[str] = ()) -> Sheet | None:
+        """Return the start of the sheet that `file` would return, without reading a long file to its end."""
+        path, suffix = parsing.file_and_column(text)
+        if path in self._groups or not parsing.names_a_file(path):
+            return self.file(text, columns)
+        with collect_input_warnings():
+            return _with_columns(self._opener.head(self._source(path), True)[0], suffix, columns)
+
     def share_out(self, columns: Sequence[str] | None, texts: Iterable[str | None]) -> dict[Any, list[str]]:
         """For a command with several files, give each --column to those files that have it."""
         sheets = {text: sheet for text in texts if text and (sheet := self.file(text)) and not sheet.chosen}

@@ -29,6 +29,7 @@ from dicezoo.problems.inputs.provenance import already_interpreted
 from dicezoo.problems.inputs.vectors import only
 from dicezoo.problems.unseen.faces_priors import FacesPrior, as_faces_prior, log_prior, mean_of
 from dicezoo.problems.unseen.reading import are_identifiers, frequencies_in
+from dicezoo.problems.unseen.site_sample import SiteSample
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.errors import InputError
 
@@ -168,6 +169,10 @@ class UnknownFaces(Problem):
     @cached_property
     def n(self) -> Floats:
         return np.array(self.counts, dtype=float)
+
+    @property
+    def sample(self) -> SiteSample:
+        return SiteSample.of(filter(None, self.counts), None)
 
     @property
     def throws(self) -> float:

@@ -8,7 +8,7 @@ from scipy import special
 from dicezoo.answers import Answers
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.mixtures import Discrete
-from dicezoo.compare.exact.unseen import discovery
+from dicezoo.compare.exact.unseen import classical, discovery
 from dicezoo.compare.exact.unseen.dirichlet import Joint, joint_at, joint_of
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
@@ -44,20 +44,13 @@ def common_answers(problem: UnknownFaces, distribution: Discrete, chance_of_new:
         "K": {"values": distribution.values.astype(int), "probabilities": distribution.probabilities},
         "next_is_new": chance_of_new,
         "good_turing": np.sum(problem.n == 1) / problem.n.sum(),
-        "chao1": _chao1(problem.n),
+        "chao1": classical.chao(problem.sample),
     }
 
 
 def prediction(mean: float, draws: Floats, settings: Settings) -> dict[str, Any]:
     lower, upper = np.quantile(draws, settings.tails, method="inverted_cdf").astype(int)
     return {"mean": mean, "sd": draws.std(), "lower": lower, "upper": upper}
-
-
-def _chao1(n: Floats) -> dict[str, Any]:
-    once, twice = np.sum(n == 1), np.sum(n == 2)
-    more = once**2 / (2 * twice) if twice else once * (once - 1) / 2
-    variant = f"{'classic' if twice else 'bias-corrected'}, with the factor (N-1)/N"
-    return {"estimate": np.count_nonzero(n) + more * (1 - 1 / n.sum()), "variant": variant}
 
 
 def _given(problem: UnknownFaces, joint: Joint, size: float) -> dict[str, Any]:

@@ -1,17 +1,27 @@
-"""Turn the arguments of `dicezoo unseen` into a problem."""
+"""Turn the arguments of `dicezoo unseen` and `dicezoo richness` into a problem."""
 
-from collections.abc import Callable
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.reader import Reader, refuse_named_throws, single
-from dicezoo.problems.inputs.roles import holds_answers
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.inputs.numerals import is_number, is_numeral
+from dicezoo.problems.inputs.roles import holds_answers, is_text
 from dicezoo.problems.inputs.vectors import only
 from dicezoo.problems.unseen.faces_priors import FORMS
 from dicezoo.problems.unseen.reading import frequencies_in, holds_frequencies
+from dicezoo.problems.unseen.richness import PRIORS, Richness
+from dicezoo.problems.unseen.species_data import surveys_of
+from dicezoo.problems.unseen.species_headings import names_species
+from dicezoo.problems.unseen.species_tables import Layout
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
+from dicezoo.runtime.errors import InputError
+
+LONG_LIST = 150
 
 
 def unseen(
@@ -65,4 +75,76 @@ def unseen(
     )
 
 
-COMMANDS = (unseen,)
+def richness(
+    reader: Reader,
+    data: Annotated[
+        list[str],
+        Argument(metavar="DATA...", help="A file or FILE:COLUMN for each site or for all, or counts: 21,12,1."),
+    ],
+    incidence: Annotated[
+        bool, Option("--incidence", help="The data say in which plots, traps or visits each species was found.")
+    ] = False,
+    units: Annotated[
+        str | None, Option(metavar="N|COLUMN", help="For incidence: the number of sampling units, or their column.")
+    ] = None,
+    frequencies: Annotated[
+        bool, Option("--frequencies", help="The data say how many species were seen once, twice, ...")
+    ] = False,
+    species: Annotated[
+        str | None, Option(metavar="rows|columns|COLUMN", help="Where the table has the species, if that is unclear.")
+    ] = None,
+    column: options.Columns = None,
+    group: Annotated[str | None, Option(metavar="COLUMN", help="The column that names the sites.")] = None,
+    pool_sites: Annotated[bool, Option("--pool", help="Add all the sites into one sample.")] = False,
+    predict: Annotated[
+        int | None, options.question("M", "The new species in M more individuals or units; by default as many again.")
+    ] = None,
+    coverage: Annotated[float | None, options.question("C", "The effort to reach this coverage, such as 0.99.")] = None,
+    prior: Annotated[str, Option(metavar="NAME", help=f"The abundance model: {', '.join(PRIORS)}.")] = "average",
+) -> Richness:
+    """How many species are there, and how many more would further sampling find?
+
+    Example: dicezoo richness 60,41,25,12,9,6,5,4,3,3,2,2,2,1,1,1,1,1 --predict 500
+    """
+    streams = not (incidence or units or species or group or frequencies)
+    found = [_species_data(reader, text, column or (), streams) for text in data]
+    if frequencies:
+        found = [surveys_of(x, Layout(frequencies=True))[""] for x in found]
+    is_column = units is not None and not all(is_number(x.rpartition("=")[2]) for x in units.split(","))
+    sizes = units if is_column else parsing.vector(units, "--units")
+    return Richness(
+        found[0] if len(found) == 1 else dict(zip(_site_names(data), found, strict=True)),
+        incidence=incidence,
+        units=sizes[0] if isinstance(sizes, list) and len(sizes) == 1 else sizes,
+        predict=predict,
+        coverage=coverage,
+        prior=prior,
+        species=species,
+        group=group,
+        pool=pool_sites,
+    )
+
+
+def _species_data(reader: Reader, text: str, columns: Sequence[str], streams: bool) -> Any:
+    """A long file that only names each individual is counted without being held in memory."""
+    head = reader.first_rows(text, columns)
+    if head is None:
+        return reader.counts(text, False, columns)
+    is_list = len(head.rows) > LONG_LIST and len(head.top) == 1 and is_text(head.column(0))
+    if streams and is_list and names_species(head.top[0]) and not is_numeral(head.rows[-1].cells[0].split()[-1]):
+        return reader.counts(text, True, columns or head.top * (not head.chosen))
+    return reader.file(text, columns)
+
+
+def _site_names(data: list[str]) -> list[str]:
+    """Each site is named after its file or its column, if that tells it from the others."""
+    parts = [parsing.file_and_column(text) for text in data]
+    stems = [column or Path(path).stem for path, column in parts]
+    if not all(parsing.names_a_file(path) for path, _ in parts):
+        return [f"site {place + 1}" for place in range(len(data))]
+    if len(set(data)) < len(data):
+        raise InputError(f"The data {listed(data)} name one file twice. Give each site once.")
+    return stems if len(set(stems)) == len(stems) else data
+
+
+COMMANDS = (unseen, richness)

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy import special
 
+from dicezoo.compare.exact.unseen.classical import rarefied_species
 from dicezoo.inference.unseen.lognormal import PoissonLogNormal
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.plots.figures import COLOURS, Panel, PlotData, legend
@@ -41,14 +41,6 @@ def _sizes(data: PlotData[UnknownFaces]) -> Panel:
     return Panel(f"The number of faces, of which {np.count_nonzero(fit.problem.n):,} were seen", 2.4, draw)
 
 
-def rarefied(counts: Floats, throws: Floats) -> Floats:
-    """The mean number of faces among so many of the throws."""
-    (values, times), total, taken = np.unique(counts[counts > 0], return_counts=True), counts.sum(), throws[:, None]
-    left = np.maximum(total - values - taken + 1, 1)
-    missed = np.exp(special.betaln(total - values + 1, values) - special.betaln(left, values))
-    return np.asarray((1 - missed * (taken <= total - values)) @ times)
-
-
 def _unseen_shares(problem: UnknownFaces, draw: dict[str, Any], rng: np.random.Generator) -> Floats:
     others = int(draw["K"]) - len(problem.faces)
     if not others:
@@ -80,7 +72,7 @@ def _discovery(data: PlotData[UnknownFaces]) -> Panel:
 
     def draw(part: Any) -> None:
         axes, curves = part.subplots(), seen + new_faces(data, after)
-        axes.plot(before, rarefied(problem.n, before), color="black", gid="among the throws made")
+        axes.plot(before, rarefied_species(problem.sample, before), color="black", gid="among the throws made")
         axes.plot(total, seen, "o", color="black")
         name = f"to come: mean and {percent(settings.prob)} interval"
         axes.plot(total + after, curves.mean(axis=0), "--", color=COLOURS[0], gid=name)

@@ -1,0 +1,118 @@
+"""Draw whole communities from the posterior, for the questions that need the abundance of every species."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.unseen.abundances import LOG_RATES, RATES, STEP, chance_of_classes
+from dicezoo.compare.exact.unseen.richness import FormPosterior, SitePosterior, intensity
+from dicezoo.problems.unseen.site_sample import RARE, SiteSample
+from dicezoo.runtime.arrays import Floats
+
+# The grid of rates goes on upwards, to hold the commonest species.
+ALL_RATES = np.exp(LOG_RATES[0] + STEP * np.arange(2 * len(LOG_RATES)))
+MOST_DRAWS, FEWEST_DRAWS = 1000, 100
+MOST_NUMBERS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Assemblages:
+    """Each row is one draw of a site's community.
+
+    Attributes:
+        seen: The number of species that were seen, at each of `ALL_RATES`.
+        unseen: The same for those that were not.
+        sums: Over all species, the sums of the abundance w, of w ln w and of w², without rounding to the grid.
+    """
+
+    sample: SiteSample
+    seen: Floats
+    unseen: Floats
+    sums: Floats
+
+    @classmethod
+    def of(cls, site: SitePosterior, rng: np.random.Generator, most: int = MOST_DRAWS) -> "Assemblages":
+        sample = site.sample
+        size = int(np.clip(MOST_NUMBERS // max(sample.frequencies[-1], 1), min(FEWEST_DRAWS, most), most))
+        rare = site.mixed(size, rng, lambda form, n: _rare_species(form, n, rng))
+        seen, unseen = (np.pad(rare[name], ((0, 0), (0, len(LOG_RATES)))) for name in ("seen", "unseen"))
+        sums, common = (seen + unseen) @ _terms(_abundance(ALL_RATES, sample)), _common_rates(sample, size, rng)
+        nodes = np.clip(np.rint((np.log(common) - LOG_RATES[0]) / STEP), 0, len(ALL_RATES) - 1).astype(int)
+        places = (nodes + len(ALL_RATES) * np.arange(size)[:, None]).ravel()
+        seen += np.bincount(places, minlength=seen.size).reshape(seen.shape)
+        return cls(sample, seen, unseen, sums + _terms(_abundance(common, sample)).sum(axis=1))
+
+    @property
+    def shannon(self) -> Floats:
+        """The Hill number of order 1."""
+        return np.asarray(self.sums[:, 0] * np.exp(-self.sums[:, 1] / self.sums[:, 0]))
+
+    @property
+    def simpson(self) -> Floats:
+        """The Hill number of order 2."""
+        return np.asarray(self.sums[:, 0] ** 2 / self.sums[:, 2])
+
+    def _found(self, sizes: Floats) -> Floats:
+        return np.asarray(-np.expm1(-ALL_RATES[:, None] * sizes / self.sample.size))
+
+    def _missed_share(self, species: Floats, sizes: Floats) -> Floats:
+        weights = _abundance(ALL_RATES, self.sample)
+        total = (self.seen + self.unseen) @ weights
+        return np.asarray((species * weights) @ (1 - self._found(sizes)) / total[:, None])
+
+    def species_in_fresh_sample(self, sizes: Floats) -> Floats:
+        return np.asarray((self.seen + self.unseen) @ self._found(sizes))
+
+    def coverage_of_fresh_sample(self, sizes: Floats) -> Floats:
+        return 1 - self._missed_share(self.seen + self.unseen, sizes)
+
+    def new_species_after(self, further: Floats) -> Floats:
+        return np.asarray(self.unseen @ self._found(further))
+
+    def coverage_after(self, further: Floats) -> Floats:
+        return 1 - self._missed_share(self.unseen, further)
+
+    def resampled(self, times: int, rng: np.random.Generator) -> Floats:
+        """Return the counts in a new sample from the first community, which is so many times as large."""
+        found = -np.expm1(-times * ALL_RATES)
+        species = rng.binomial((self.seen + self.unseen)[0].astype(np.int64), found)
+        rates = times * np.repeat(ALL_RATES, species)
+        # Given that a species is found, its first individual arrives at this part of the sample.
+        first = -np.log1p(rng.random(len(rates)) * np.expm1(-rates)) / rates
+        if self.sample.units is None:
+            return np.asarray(1 + rng.poisson(rates * (1 - first)), float)
+        units = times * self.sample.units
+        return np.asarray(
+            1 + rng.binomial(units - np.ceil(first * units).astype(int), -np.expm1(-rates / units)), float
+        )
+
+
+def _abundance(rates: Floats, sample: SiteSample) -> Floats:
+    """For incidence data, a species' abundance is its chance of being in one unit."""
+    return rates if sample.units is None else -np.expm1(-rates / sample.units)
+
+
+def _terms(abundances: Floats) -> Floats:
+    return np.stack([abundances, special.xlogy(abundances, abundances), abundances**2], axis=-1)
+
+
+def _rare_species(form: FormPosterior, size: int, rng: np.random.Generator) -> dict[str, Floats]:
+    sample, found = form.sample, form.abundances(form.nodes(size, rng))
+    expected = intensity(sample, found.class_shares(sample), rng)[:, None] * found.species * np.exp(-RATES)
+    seen = np.zeros(expected.shape)
+    for times in np.flatnonzero(sample.frequencies[:RARE]):
+        # The tiny term gives a flat prior to a species that the model cannot explain.
+        chances = (found.species + 1e-9) * chance_of_classes(sample.units)[:, times]
+        seen += rng.multinomial(int(sample.frequencies[times]), chances / chances.sum(axis=1, keepdims=True))
+    return {"seen": seen, "unseen": rng.poisson(np.minimum(expected, 1e18)).astype(float)}
+
+
+def _common_rates(sample: SiteSample, size: int, rng: np.random.Generator) -> Floats:
+    """A common species' own count gives its rate, under a prior that is flat in the log."""
+    counts = np.repeat(sample.times, sample.species)
+    shape = (size, np.count_nonzero(counts > RARE))
+    if sample.units is None:
+        return rng.gamma(counts[counts > RARE], size=shape)
+    present = rng.beta(counts[counts > RARE], sample.units - counts[counts > RARE] + 1, shape)
+    return np.asarray(-sample.units * np.log1p(-np.minimum(present, 1 - 1e-12)))
