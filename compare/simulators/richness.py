@@ -48,7 +48,7 @@ class RichnessSimulator(Simulator[Richness]):
 
     def _communities(self, size: int, rng: np.random.Generator) -> Abundances:
         forms = self.problem.forms
-        sizes = rng.multinomial(size, np.full(len(forms), 1 / len(forms)))
+        sizes = rng.multinomial(size, self.problem.prior_of_forms)
         parts = [Abundances.of(form, *rng.standard_normal((2, n))) for form, n in zip(forms, sizes, strict=True)]
         order = rng.permutation(size)
         species, chances = zip(*((part.species, part.chance_seen) for part in parts), strict=True)

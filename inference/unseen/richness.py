@@ -1,7 +1,6 @@
 """Draw the abundance model, the number of species and the new species, given the point that NUTS sampled."""
 
 import numpy as np
-from scipy import special
 
 from dicezoo.problems.unseen.richness import Richness
 from dicezoo.problems.unseen.site_sample import CONCENTRATION, SiteSample
@@ -23,17 +22,15 @@ def recover(problem: Richness, draws: dict[str, Floats], rng: np.random.Generato
 
 
 def _at_site(problem: Richness, sample: SiteSample, points: Floats, rng: np.random.Generator) -> dict[str, Floats]:
-    from dicezoo.models.unseen.richness import frame_of, log_joint
+    from dicezoo.models.distributions.abundance_kernels import by_form
+    from dicezoo.models.unseen.richness import class_chances, frames_of
 
-    further, logs, shares, missed = problem.further(sample), [], [], []
-    for form in problem.forms:
-        centre, scale = frame_of(sample, form)
-        own = log_joint(sample, form, parameters := centre + points @ scale.T)
-        logs.append(own[0] + np.log(np.linalg.det(scale)))
-        shares.append(own[1])
-        missed.append(_missed(form, parameters[:, 0], parameters[:, 1], further / sample.size))
-    chosen = np.argmax(logs + rng.gumbel(size=np.shape(logs)), axis=0), np.arange(len(points))
-    theta, (soon, never) = np.array(shares)[chosen], np.array(missed)[chosen].T
+    further, frames = problem.further(sample), frames_of(problem, sample)
+    logs, shares = by_form(points.copy(), frames, class_chances(sample), sample.frequencies, CONCENTRATION)
+    chosen, (soon, never) = np.argmax(logs + rng.gumbel(size=logs.shape), axis=1), np.empty((2, len(points)))
+    for at in np.unique(chosen):
+        soon[chosen == at], never[chosen == at] = _missed(frames[at], points[chosen == at], further / sample.size).T
+    theta = shares[np.arange(len(points)), chosen]
     once = rng.gamma(CONCENTRATION * theta[:, 0] + sample.frequencies[0])
     others = rng.gamma(CONCENTRATION * (1 - theta[:, 0]) + sample.seen - sample.frequencies[0])
     expected = rng.gamma(sample.seen, size=len(points)) * once / (once + others) / theta[:, 0]
@@ -44,19 +41,16 @@ def _at_site(problem: Richness, sample: SiteSample, points: Floats, rng: np.rand
     return {"new_species": new, "K": total, "completeness": sample.seen / total, "theta": theta}
 
 
-def _missed(form: str, shape: Floats, level: Floats, further: float) -> Floats:
+def _missed(frame: Floats, points: Floats, further: float) -> Floats:
     """For each species seen, return how many the further sample finds and how many it misses too."""
-    from dicezoo.models.unseen import abundance_forms as forms
+    from dicezoo.models.distributions.abundance_kernels import GAMMA, LOGNORMAL, natural_parameters
 
-    if form == "lognormal":
-        mu, sigma = forms.lognormal_parameters(np, shape[:, None], level[:, None])
-        rates = np.exp(np.minimum(mu + sigma * NODES, 300))
+    form, parameters = int(frame[0]), frame[2:4] + points @ [[frame[4], frame[5]], [0, frame[6]]]
+    first, second = np.transpose([natural_parameters(form, *x) for x in parameters])
+    if form == LOGNORMAL:
+        rates = np.exp(np.minimum(first[:, None] + second[:, None] * NODES, 300))
         weights = STEP * np.exp(-(NODES**2) / 2) / np.sqrt(2 * np.pi)
         now, later = (-np.expm1(-times * rates) @ weights for times in (1, 1 + further))
         return np.asarray(np.column_stack([later - now, np.maximum(1 - later, 0)]) / np.maximum(now, 1e-200)[:, None])
-    is_gamma = form == "gamma"
-    k, log_scale = (forms.gamma_parameters if is_gamma else forms.pitman_yor_parameters)(
-        np if is_gamma else special, shape, level
-    )
-    now, later = (-np.expm1(-k * np.log1p(times * np.exp(log_scale))) for times in (1, 1 + further))
-    return np.column_stack([later / now - 1, (1 - later) / now if is_gamma else np.full(len(k), np.inf)])
+    now, later = (-np.expm1(-first * np.log1p(times * np.exp(second))) for times in (1, 1 + further))
+    return np.column_stack([later / now - 1, (1 - later) / now if form == GAMMA else np.full(len(now), np.inf)])

@@ -2,8 +2,8 @@
 
 For each site:
 
-form         ~ gamma, log-normal or Pitman-Yor, with equal probabilities
-shape, level ~ Normal(0, 1), which `abundance_forms.py` turns into that form's two parameters
+form         ~ gamma, log-normal or Pitman-Yor, with probabilities 0.45, 0.45 and 0.1
+shape, level ~ Normal(0, 1), which `abundance_kernels.py` turns into that form's two parameters
 K            ~ 1/K
 rate         ~ the form, for each species
 count        ~ Poisson(rate), or Binomial(units, 1 − exp(−rate / units)) for incidence data
@@ -15,63 +15,106 @@ those of an unused form would wander through their prior, and the chains would s
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.gradient import grad_not_implemented
 from scipy import special
 
-from dicezoo.models.unseen.abundance_forms import class_data, class_shares, species_by_rate
+from dicezoo.models.distributions import abundance_kernels as kernels
+from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.problems.unseen.richness import Richness
-from dicezoo.problems.unseen.site_sample import CONCENTRATION, FORMS, SiteSample
+from dicezoo.problems.unseen.site_sample import CLASSES, CONCENTRATION, FLOOR, FORMS, SiteSample
 from dicezoo.runtime.arrays import Floats
 
-# A Dirichlet distribution needs a positive weight even for an impossible class.
-TINY = 1e-10
 GRID = np.stack(np.meshgrid(*[np.linspace(-4.5, 4.5, 25)] * 2), axis=-1).reshape(-1, 2)
+
+
+class LogDensity(Kernel):
+    function, results = kernels.log_density, (1, 2)
+
+    def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
+        of_data = (grad_not_implemented(self, place, inputs[place]) for place in (1, 2, 3, 4))
+        return [pt.specify_shape(cotangents[0][:, None] * outputs[1], inputs[0].type.shape), *of_data]
 
 
 def build(problem: Richness) -> pm.Model:
     samples = problem.samples
-    centres, scales = (np.array([[frame_of(x, form)[part] for form in FORMS] for x in samples]) for part in (0, 1))
     with pm.Model(coords=problem.coords) as model:
-        centre, scale = pm.Data("centre", centres), pm.Data("scale", scales)
-        point = pm.Flat("point", shape=(centre.shape[0], 2))
-        shape = centre[..., 0] + scale[..., 0, 0] * point[:, :1]
-        level = centre[..., 1] + scale[..., 1, 0] * point[:, :1] + scale[..., 1, 1] * point[:, 1:]
-        used = pm.Data("forms", np.array([FORMS.index(form) for form in problem.forms]))
-        log_prior = (pt.log(scale[..., 0, 0] * scale[..., 1, 1]) - (shape**2 + level**2) / 2)[:, used]
-        pm.Potential("any_form", pt.logsumexp(log_prior, axis=1).sum())
-        species = pt.stack([species_by_rate(pt, pt, x, shape[:, at], level[:, at]) for at, x in enumerate(FORMS)], 1)
-        chances, rest = (np.array([class_data(x)[part] for x in samples]) for part in (0, 1))
-        shares = (species[..., None] * pm.Data("chances", chances)[:, None]).sum(axis=2)
-        weights = pm.Data("concentration", CONCENTRATION) * (shares + pm.Data("rest", rest)[:, None])[:, used] + TINY
+        frames = pm.Data("frames", np.array([frames_of(problem, x) for x in samples]))
+        chances = pm.Data("chances", np.array([class_chances(x) for x in samples]))
+        concentration = pm.Data("concentration", np.array([CONCENTRATION]))
         observed = pm.Data("observed_frequencies", np.array([x.frequencies for x in samples]))
-        seen = pm.Data("seen", np.array([[x.seen] for x in samples], float))
-        given_form = pm.DirichletMultinomial.dist(seen, weights)
-        pm.Mixture(
-            "frequencies", pt.special.softmax(log_prior, axis=1), given_form, observed=observed, dims=("site", "times")
-        )
+        seen = pm.Data("seen", np.array([x.seen for x in samples], float))
+        point = pm.Flat("point", shape=(frames.shape[0], 2))
+        pm.Potential("any_form", _log_prior(point, frames, chances, concentration).sum())
+        how = {"logp": _logp, "random": _draw, "signature": "(s,p),(s,f,n),(s,r,c),(k),(s)->(s,c)"}
+        given = point, frames, chances, concentration, seen
+        pm.CustomDist("frequencies", *given, observed=observed, dims=("site", "times"), **how)
     return model
 
 
-def log_joint(sample: SiteSample, form: str, parameters: Floats) -> tuple[Floats, Floats]:
-    """For each shape and level, return the log of the prior times the likelihood, and the classes' chances."""
-    with np.errstate(all="ignore"):
-        shares = class_shares(species_by_rate(np, special, form, *np.moveaxis(parameters, -1, 0)), *class_data(sample))
-        weights = CONCENTRATION * shares + TINY
-        terms = special.gammaln(weights + sample.frequencies) - special.gammaln(weights)
-    logs = terms.sum(axis=-1) - np.sum(parameters**2, axis=-1) / 2
-    return np.where(np.isfinite(logs) & (weights > 0).all(axis=-1), logs, -np.inf), shares
+def _log_prior(point: Any, frames: Any, chances: Any, concentration: Any) -> Any:
+    return LogDensity()(point, frames, chances, chances[:, 0, :0], concentration)[0]
+
+
+def _logp(frequencies: Any, point: Any, frames: Any, chances: Any, concentration: Any, seen: Any) -> Any:
+    orders = pt.gammaln(frequencies.sum(axis=1) + 1).sum() - pt.gammaln(frequencies + 1).sum()
+    joint = LogDensity()(point, frames, chances, frequencies, concentration)[0]
+    return orders + (joint - _log_prior(point, frames, chances, concentration)).sum()
+
+
+def _draw(
+    point: Floats,
+    frames: Floats,
+    chances: Floats,
+    concentration: Floats,
+    seen: Floats,
+    rng: np.random.Generator,
+    size: Any,
+) -> Floats:
+    points = np.broadcast_to(point, (*(size or point.shape[:-2]), *point.shape[-2:]))
+    found, strength = np.empty((*points.shape[:-1], len(CLASSES))), concentration.item()
+    frames, chances = (x.reshape(x.shape[-3:]) for x in (frames, chances))
+    for site, species in enumerate(seen.ravel().astype(int)):
+        own = points[..., site, :].reshape(-1, 2).copy()
+        logs, shares = kernels.by_form(own, frames[site], chances[site], np.zeros(len(CLASSES)), strength)
+        weights = rng.gamma(strength * shares[np.arange(len(own)), np.argmax(logs + rng.gumbel(size=logs.shape), 1)])
+        drawn = rng.multinomial(species, weights / weights.sum(axis=1, keepdims=True))
+        found[..., site, :] = drawn.reshape(*points.shape[:-2], -1)
+    return found
+
+
+def class_chances(sample: SiteSample) -> Floats:
+    """Return each class's chance at each rate, and a row to add. The highest class gets what the others leave."""
+    times, rates = np.arange(1.0, sample.classes), kernels.RATES[:, None]
+    if sample.units is None:
+        logs = special.xlogy(times, rates) - rates - special.gammaln(times + 1)
+    else:
+        ways = -np.log(sample.units + 1) - special.betaln(times + 1, sample.units - times + 1)
+        logs = ways + times * np.log(-np.expm1(-rates / sample.units)) - rates * (1 - times / sample.units)
+    chances = np.zeros((len(rates) + 1, len(CLASSES)))
+    chances[:-1, : len(times)], chances[:, len(times)] = np.exp(logs), [*-np.exp(logs).sum(axis=1), 1]
+    chances *= 1 - FLOOR * sample.classes
+    chances[-1, : sample.classes] += FLOOR
+    return chances
+
+
+def frames_of(problem: Richness, sample: SiteSample) -> Floats:
+    frames = np.array([_frame(sample, FORMS.index(form)) for form in problem.forms])
+    frames[:, 1] += np.log(problem.prior_of_forms)
+    return frames
 
 
 @lru_cache(maxsize=1024)
-def frame_of(sample: SiteSample, form: str) -> tuple[Floats, Floats]:
+def _frame(sample: SiteSample, form: int) -> Floats:
     """Estimate the mean of a form's parameters and the root of their covariance. They only precondition the sampler."""
-    centre, scale = np.zeros(2), np.eye(2)
+    centre, scale, plain = np.zeros(2), np.eye(2), np.array([[form, 0, 0, 0, 1, 0, 1.0]])
     for _ in range(5):
         points = centre + GRID @ scale.T
-        weights = special.softmax(log_joint(sample, form, points)[0])
-        centre = weights @ points
+        logs = kernels.by_form(points, plain, class_chances(sample), sample.frequencies, CONCENTRATION)[0]
+        centre = (weights := special.softmax(logs[:, 0])) @ points
         scale = np.linalg.cholesky((points - centre).T * weights @ (points - centre) + 0.03 * scale @ scale.T)
-    return centre, scale
+    return np.array([form, np.log(np.linalg.det(scale)), *centre, *scale[np.tril_indices(2)]])

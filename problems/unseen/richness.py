@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.labels import Label, as_labels, as_list, listed, positions, split
-from dicezoo.problems.unseen.site_sample import CLASSES, FORMS, SiteSample
+from dicezoo.problems.unseen.site_sample import CLASSES, FORMS, PRIOR_OF_FORMS, SiteSample
 from dicezoo.problems.unseen.species_data import surveys_of
 from dicezoo.problems.unseen.species_tables import Layout, Survey
-from dicezoo.runtime.arrays import Mask
+from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
@@ -102,6 +102,11 @@ class Richness(Problem):
     @property
     def forms(self) -> tuple[str, ...]:
         return FORMS if self.prior == "average" else (self.prior,)
+
+    @property
+    def prior_of_forms(self) -> Floats:
+        weights = np.array([PRIOR_OF_FORMS[form] for form in self.forms])
+        return np.asarray(weights / weights.sum())
 
     def further(self, sample: SiteSample) -> int:
         """The number of further individuals or units that `new_species` is about."""

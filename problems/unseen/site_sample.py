@@ -8,7 +8,9 @@ import numpy as np
 
 from dicezoo.runtime.arrays import Floats
 
-FORMS = ("gamma", "lognormal", "pitman-yor")
+# The abundance models and their prior probabilities. The last has infinitely many species, which few communities do.
+PRIOR_OF_FORMS = {"gamma": 0.45, "lognormal": 0.45, "pitman-yor": 0.1}
+FORMS = tuple(PRIOR_OF_FORMS)
 # Species that were seen more often make one class. They say little about unseen species, and they mislead a model
 # that has only two parameters.
 RARE = 10

@@ -40,14 +40,13 @@ def _summary(marginal: Marginal, settings: Settings) -> dict[str, Any]:
     return {"mean": marginal.mean, "sd": marginal.sd, "lower": lower, "upper": upper}
 
 
-def _total(site: SitePosterior, weights: Any, settings: Settings) -> dict[str, Any]:
-    total = site.total(weights)
+def _total(total: Marginal, settings: Settings) -> dict[str, Any]:
     return _summary(total, settings) | {"median": total.quantile(0.5)}
 
 
 def _at_site(site: SitePosterior, curves: Curves, settings: Settings) -> dict[str, Any]:
     sample, observed = site.sample, classical.observed_hill_numbers(site.sample)
-    estimates = [_total(site, site.weights, settings)]
+    estimates = [_total(site.averaged_total, settings)]
     estimates += [summary_of(x, settings) for x in (curves.communities.shannon, curves.communities.simpson)]
     models = zip(site.forms, site.weights, np.eye(len(site.forms)), strict=True)
     return {
@@ -55,7 +54,7 @@ def _at_site(site: SitePosterior, curves: Curves, settings: Settings) -> dict[st
         "new_species": _summary(site.marginal("new_species"), settings) | {"further": site.further},
         "hill": {str(order): x | {"observed": observed[order]} for order, x in enumerate(estimates)},
         "chao2" if sample.units else "chao1": classical.chao(sample),
-        "models": {x.form: {"weight": weight, "K": _total(site, alone, settings)} for x, weight, alone in models},
+        "models": {x.form: {"weight": weight, "K": _total(site.total(alone), settings)} for x, weight, alone in models},
         "curve": curves.summary(site.further, settings),
     }
 

@@ -51,7 +51,7 @@ def _how_many(fit: FitRecord[Richness]) -> str:
     new, total, (name, chao) = fit.answers["new_species"], fit.answers["hill"]["0"], _chao(fit)
     text = (
         f"Another {counted(new['further'], unit_of(fit.problem))} would find about "
-        f"{_number(new['mean'], new['mean'] < 10)} new species ({_interval(fit, new)}). "
+        f"{_number(new['mean'], int(new['mean'] < 10))} new species ({_interval(fit, new)}). "
     )
     if math.isfinite(total["median"]):
         text += f"There are about {_number(total['median'])} species in all ({_interval(fit, total)})."

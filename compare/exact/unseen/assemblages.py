@@ -13,7 +13,7 @@ from dicezoo.runtime.arrays import Floats
 # The grid of rates goes on upwards, to hold the commonest species.
 ALL_RATES = np.exp(LOG_RATES[0] + STEP * np.arange(2 * len(LOG_RATES)))
 MOST_DRAWS, FEWEST_DRAWS = 1000, 100
-MOST_NUMBERS = 1_000_000
+MOST_NUMBERS = 500_000
 
 
 @dataclass(frozen=True)

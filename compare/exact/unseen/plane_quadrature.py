@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import special
 
 from dicezoo.runtime.arrays import Floats
 
@@ -13,7 +14,9 @@ REACH = 7.0
 NEGLIGIBLE = 16.0
 ROWS, COLUMNS, ZOOMS = 20, 14, 3
 # Two Fibonacci numbers make a lattice whose points all differ in both coordinates.
-POINTS, STRIDE = 1597, 987
+PILOT, FINAL = (610, 377), (1597, 987)
+# The final lattice follows the pilot's weights in so many bins of each coordinate, but keeps this share of even spread.
+BINS, EVEN = 24, 0.2
 
 
 def adapted_lattice(log_density: LogDensity) -> tuple[Floats, Floats, Floats]:
@@ -26,11 +29,31 @@ def adapted_lattice(log_density: LogDensity) -> tuple[Floats, Floats, Floats]:
         first, last = (float(end[0]) for end in _ends(rows[None], tops[None]))
         if last - first > 0.7 * span:
             break
-    across, along = (np.arange(POINTS) + 0.5) / POINTS, (np.arange(POINTS) * STRIDE + 0.5) % POINTS / POINTS
-    x = first + (last - first) * across
-    low, high = np.interp(x, rows, low), np.interp(x, rows, high)
-    y = low + (high - low) * along
-    return x, y, log_density(x, y) + np.log((last - first) * (high - low) / POINTS)
+
+    def placed(across: Floats, along: Floats) -> tuple[Floats, Floats, Floats]:
+        x = first + (last - first) * across
+        start, width = np.interp(x, rows, low), np.interp(x, rows, high - low)
+        return x, start + width * along, log_density(x, start + width * along) + np.log((last - first) * width / len(x))
+
+    pilot = _lattice(*PILOT)
+    weights = special.softmax(placed(*pilot)[2])
+    (across, wide), (along, tall) = map(_warped, _lattice(*FINAL), pilot, [weights] * 2)
+    x, y, logs = placed(across, along)
+    return x, y, logs + np.log(wide * tall)
+
+
+def _lattice(points: int, stride: int) -> tuple[Floats, Floats]:
+    return (np.arange(points) + 0.5) / points, (np.arange(points) * stride + 0.5) % points / points
+
+
+def _warped(even: Floats, pilot: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Move points of the unit interval to where the pilot has weight, and return them with the map's slope."""
+    shares = np.convolve(np.histogram(pilot, BINS, (0, 1), weights=weights)[0], [0.25, 0.5, 0.25], "same")
+    fine = np.linspace(0, 1, 200 * BINS + 1)
+    density = np.interp(fine, (np.arange(BINS) + 0.5) / BINS, (1 - EVEN) * BINS * shares / shares.sum() + EVEN)
+    below = np.cumsum([0, *(density[1:] + density[:-1]) / (2 * len(fine) - 2)])
+    moved = np.interp(even * below[-1], below, fine)
+    return moved, below[-1] / np.interp(moved, fine, density)
 
 
 def _ends_of_rows(log_density: LogDensity, rows: Floats) -> tuple[Floats, Floats, Floats]:

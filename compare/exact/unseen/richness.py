@@ -18,7 +18,7 @@ from dicezoo.runtime.arrays import Floats, Indices
 type Draws = dict[str, Floats]
 
 # The summaries come from so many draws under each abundance model, and from fewer if there are many sites.
-MOST_DRAWS, FEWEST_DRAWS, DRAWS_IN_ALL = 20_000, 2_000, 100_000
+MOST_DRAWS, FEWEST_DRAWS, DRAWS_IN_ALL = 10_000, 2_000, 100_000
 # The upper end of K is the prior's own if priors of twice the width would raise it by this factor.
 MOVED = 1.25
 
@@ -106,15 +106,16 @@ class SitePosterior:
     sample: SiteSample
     further: int
     forms: tuple[FormPosterior, ...]
+    prior: Floats
     size: int
 
     @property
     def log_evidence(self) -> float:
-        return float(special.logsumexp([x.log_evidence for x in self.forms]) - np.log(len(self.forms)))
+        return float(special.logsumexp([x.log_evidence for x in self.forms], b=self.prior))
 
     @property
     def weights(self) -> Floats:
-        return np.asarray(special.softmax([x.log_evidence for x in self.forms]))
+        return np.asarray(special.softmax([x.log_evidence for x in self.forms] + np.log(self.prior)))
 
     def mixed[K](
         self, size: int, rng: np.random.Generator, draw: Callable[[FormPosterior, int], dict[K, Floats]]
@@ -133,10 +134,16 @@ class SitePosterior:
         return [form.draw(self.size, self.further, np.random.default_rng(0)) for form in self.forms]
 
     def _weighted(self, name: str, weights: Floats) -> Sample:
-        return Sample(np.concatenate([x[name] for x in self._by_form]), np.repeat(weights, self.size) / self.size)
+        used = np.flatnonzero(weights)
+        values = np.concatenate([self._by_form[at][name] for at in used])
+        return Sample(values, np.repeat(weights[used], self.size) / self.size)
 
     def marginal(self, name: str) -> Marginal:
-        return self.total(self.weights) if name == "K" else self._weighted(name, self.weights)
+        return self.averaged_total if name == "K" else self._weighted(name, self.weights)
+
+    @cached_property
+    def averaged_total(self) -> Unbounded:
+        return self.total(self.weights)
 
     def total(self, weights: Floats) -> Unbounded:
         """Return the distribution of K under the given weights of the abundance models."""
@@ -153,8 +160,9 @@ class SitePosterior:
 @lru_cache(maxsize=2)
 def site_posteriors(problem: Richness) -> tuple[SitePosterior, ...]:
     size = int(np.clip(DRAWS_IN_ALL // len(problem.samples), FEWEST_DRAWS, MOST_DRAWS))
+    prior = problem.prior_of_forms
     return tuple(
-        SitePosterior(x, problem.further(x), tuple(form_posterior(x, form) for form in problem.forms), size)
+        SitePosterior(x, problem.further(x), tuple(form_posterior(x, form) for form in problem.forms), prior, size)
         for x in problem.samples
     )
 

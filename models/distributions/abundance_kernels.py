@@ -1,0 +1,120 @@
+"""Compute the three abundance models' probabilities with Numba. A form is given by its place in `FORMS`.
+
+A species' rate is its expected count in the whole sample. It is integrated out by the trapezoid rule in its log.
+"""
+
+import math
+
+import numpy as np
+
+from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.jit import compiled
+
+GAMMA, LOGNORMAL, PITMAN_YOR = 0, 1, 2
+LOG_RATES, STEP = np.linspace(-22, 5, 163, retstep=True)
+RATES = np.exp(LOG_RATES)
+SEEN = -np.expm1(-RATES)
+# A Dirichlet distribution needs a positive weight even for an impossible class.
+TINY = 1e-10
+# Each site has only two parameters, so central differences are a cheap gradient.
+NUDGE = 1e-5
+
+
+@compiled
+def natural_parameters(form: int, shape: float, level: float) -> tuple[float, float]:
+    """Return the mean and the sd of the log rates, or else the gamma distribution's shape and the log of its scale.
+
+    Engen's model is a gamma distribution whose shape is minus the Pitman-Yor discount, which has a uniform prior.
+    """
+    if form == LOGNORMAL:
+        return 3 * level, math.sqrt(0.04 + math.exp(0.6 + 1.2 * shape))
+    if form == GAMMA:
+        k = 25 / (1 + 25 * math.exp(-1.5 * shape))
+        return k, 1 + 3 * level - math.log(k)
+    return -math.erfc(-shape / math.sqrt(2)) / 2, 3 + 3 * level
+
+
+@compiled
+def _species_by_rate(form: int, shape: float, level: float) -> Floats:
+    """Return the number of species at each rate, for each species that is seen."""
+    first, second = natural_parameters(form, shape, level)
+    species = np.empty(len(RATES))
+    if form == LOGNORMAL:
+        seen = math.erfc((LOG_RATES[-1] + STEP / 2 - first) / second / math.sqrt(2)) / 2 + 1e-200
+        height = STEP / math.sqrt(2 * math.pi) / second
+        for at in range(len(RATES)):
+            species[at] = height * math.exp(-(((LOG_RATES[at] - first) / second) ** 2) / 2)
+            seen += species[at] * SEEN[at]
+    else:
+        seen = -math.expm1(-first * math.log1p(math.exp(second))) / first
+        constant, decay = math.log(STEP) - math.lgamma(first + 1) - first * second, math.exp(-second)
+        for at in range(len(RATES)):
+            species[at] = math.exp(constant + first * LOG_RATES[at] - RATES[at] * decay)
+        # Below the grid, the chances of being seen once fall as a geometric series.
+        species[0] *= 1 + 1 / math.expm1((first + 1) * STEP)
+    for at in range(len(RATES)):
+        species[at] /= seen
+    return species
+
+
+@compiled
+def log_joint(
+    form: int, shape: float, level: float, chances: Floats, frequencies: Floats, concentration: float, shares: Floats
+) -> float:
+    """Return the log of the prior times the likelihood of the sequence of classes, and fill in the classes' shares.
+
+    `chances` has each class's chance at each rate, and then a row that is added to the shares. With no classes, only
+    the prior is returned.
+    """
+    found, total = -(shape**2 + level**2) / 2 - math.log(2 * math.pi), 0.0
+    if not len(frequencies):
+        return found
+    species = _species_by_rate(form, shape, level)
+    for times in range(len(frequencies)):
+        share = chances[-1, times]
+        for at in range(len(species)):
+            share += species[at] * chances[at, times]
+        shares[times] = share
+        weight, total = concentration * shares[times] + TINY, total + frequencies[times]
+        found += math.lgamma(weight + frequencies[times]) - math.lgamma(weight) if weight > 0 else -np.inf
+    found += math.lgamma(concentration) - math.lgamma(concentration + total)
+    return found if math.isfinite(found) else -np.inf
+
+
+@compiled
+def by_form(
+    points: Floats, frames: Floats, chances: Floats, frequencies: Floats, concentration: float
+) -> tuple[Floats, Floats]:
+    """For each point and form of one site, return the log of their joint density with the data, and the shares.
+
+    Each row of `frames` is a form, the log of its weight, and the five numbers that map a point to its parameters.
+    """
+    logs, shares = np.empty((len(points), len(frames))), np.empty((len(points), len(frames), len(frequencies)))
+    for row in range(len(points)):
+        for at in range(len(frames)):
+            frame, x, y = frames[at], points[row, 0], points[row, 1]
+            shape, level = frame[2] + frame[4] * x, frame[3] + frame[5] * x + frame[6] * y
+            own = log_joint(int(frame[0]), shape, level, chances, frequencies, concentration, shares[row, at])
+            logs[row, at] = frame[1] + own
+    return logs, shares
+
+
+@compiled
+def log_density(
+    points: Floats, frames: Floats, chances: Floats, frequencies: Floats, concentration: Floats
+) -> tuple[Floats, Floats]:
+    """For each site, return the log density of its point and its data, summed over the forms, and its gradient."""
+    found, gradient = np.empty(len(points)), np.empty((len(points), 2))
+    near, sums = np.empty((5, 2)), np.empty(5)
+    for site in range(len(points)):
+        for row in range(5):
+            near[row, 0] = points[site, 0] + NUDGE * ((row == 1) - (row == 2))
+            near[row, 1] = points[site, 1] + NUDGE * ((row == 3) - (row == 4))
+        logs = by_form(near, frames[site], chances[site], frequencies[site], concentration[0])[0]
+        for row in range(5):
+            sums[row] = -np.inf
+            for at in range(logs.shape[1]):
+                sums[row] = np.logaddexp(sums[row], logs[row, at])
+        found[site] = sums[0]
+        gradient[site, 0], gradient[site, 1] = (sums[1] - sums[2]) / (2 * NUDGE), (sums[3] - sums[4]) / (2 * NUDGE)
+    return found, gradient
