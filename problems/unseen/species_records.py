@@ -96,13 +96,18 @@ def _column_of_counts(sheet: Sheet, amounts: list[int], layout: Layout) -> int |
     if len(named) > 1:
         names = [sheet.top[at] for at in named]
         raise InputError(f"{sheet.name} has counts under {listed(names)}. Choose one, as in {sheet.name}:{names[0]}.")
-    whole = [sheet.top[at] for at in amounts if all(map(str.isdigit, sheet.column(at)))]
+    whole = [sheet.top[at] for at in amounts if _may_be_counts(sheet.column(at))]
     if whole and not named:
         warn_input(
             f"{sheet.name}: each row was counted as one {'presence' if layout.presences else 'individual'}. If the "
             f"column {whole[0]!r} holds counts, give it as the column (--column)."
         )
     return next(iter(named), None)
+
+
+def _may_be_counts(cells: list[str]) -> bool:
+    """Serial numbers never repeat."""
+    return all(map(str.isdigit, cells)) and len(set(cells)) < len(cells)
 
 
 def _tallies(

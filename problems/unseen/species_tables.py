@@ -21,6 +21,10 @@ from dicezoo.runtime.input_warnings import warn_input
 AXES = ("rows", "columns")
 PRESENT = {"x", "+", "yes", "y", "true", "present"}
 ABSENT = {"", "no", "n", "false", "absent", *NILS}
+RAW_COUNTS = (
+    "Relative abundances, densities and normalised reads do not show which species were seen only once, and the "
+    "estimate rests on those. Give the raw counts. For cover in several plots, give incidence=True (--incidence)."
+)
 
 
 @dataclass(frozen=True)
@@ -51,11 +55,7 @@ class Survey:
 
 
 def refuse_fractions(value: object, where: str) -> NoReturn:
-    raise InputError(
-        f"{where} has {value}, which is not a whole number. Relative abundances, densities and normalised reads do "
-        "not show which species were seen only once, and the estimate rests on those. Give the raw counts. For cover "
-        "in several plots, give incidence=True (--incidence)."
-    )
+    raise InputError(f"{where} has {value}, which is not a whole number. {RAW_COUNTS}")
 
 
 def amount_in(sheet: Sheet, cell: str, row: Row, presences: bool) -> int:
@@ -95,6 +95,8 @@ def surveys_in_matrix(sheet: Sheet, layout: Layout, amounts: list[int]) -> dict[
     body, group = sheet.rows[1:], None if layout.group is None else sheet.place_of(layout.group)
     others = [at for at in range(len(sheet.top)) if at not in amounts]
     places = [sheet.place_of(name) for name in sheet.chosen] or [at for at in amounts if at != group]
+    if places and not layout.presences and all(holds_shares(sheet, at) for at in places):
+        raise InputError(f"{sheet.name} has only shares, under {listed(sheet.top[at] for at in places)}. {RAW_COUNTS}")
     places = [at for at in places if not holds_shares(sheet, at)] or places
     if not places:
         raise InputError(f"{sheet.name} has no column of counts among {listed(sheet.top)}. Add one.")

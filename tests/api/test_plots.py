@@ -12,9 +12,11 @@ import numpy as np
 import pytest
 
 import dicezoo as dz
+from dicezoo.compare.exact.unseen.classical import rarefied_species
 from dicezoo.compare.pointwise import draws_in
 from dicezoo.families.unseen import plots
 from dicezoo.plots.figures import PlotData
+from dicezoo.problems.unseen.site_sample import SiteSample
 
 LABELS = ["<script>alert(1)</script>", r"$\nonsense{$", "=1+1", "_x [bold]"]
 
@@ -43,7 +45,7 @@ def test_a_hundred_long_labels_neither_overlap_nor_leave_the_plot(tmp_path):
 def test_the_curve_of_discovery_on_both_sides_of_the_data():
     throws = np.repeat([0, 1, 2], [4, 2, 1])
     listed = np.mean([len(set(chosen)) for chosen in combinations(throws, 3)])
-    assert plots.rarefied(np.array([4.0, 2, 1]), np.array([0.0, 3, 7])) == pytest.approx([0, listed, 3])
+    assert rarefied_species(SiteSample.of([4, 2, 1], None), np.array([0.0, 3, 7])) == pytest.approx([0, listed, 3])
     fit = dz.fit(dz.UnknownFaces([9, 4, 2, 1, 1, 1], unlabelled=True, predict=40), seed=1)
     curves = plots.new_faces(PlotData(fit._record, lambda: draws_in(fit.idata), lambda: None), np.array([40.0]))
     assert abs(curves.mean() - fit.answers["new_faces"]["mean"]) < 4 * curves.std() / np.sqrt(len(curves))

@@ -77,6 +77,8 @@ def test_no_model_can_be_left_unchecked():
 def test_arviz_reads_the_draws(fit):
     for name, dims in fit.problem.dims.items():
         assert fit.idata["posterior"][name].dims == ("chain", "draw", *dims)
+        if name in fit.problem.unbounded:
+            continue
         theirs, ours = az.summary(fit.idata, var_names=[name], kind="stats", round_to="none"), fit.summary(name)
         assert (abs(theirs["mean"].to_numpy() - ours["mean"]) <= 0.1 * ours["sd"]).all()
 

@@ -53,7 +53,9 @@ def _how_many(fit: FitRecord[Richness]) -> str:
         f"Another {counted(new['further'], unit_of(fit.problem))} would find about "
         f"{_number(new['mean'], int(new['mean'] < 10))} new species ({_interval(fit, new)}). "
     )
-    if math.isfinite(total["median"]):
+    if not fit.problem.samples[0].frequencies[0]:
+        text += "No species was seen only once, so the data cannot say how many there are in all."
+    elif math.isfinite(total["median"]):
         text += f"There are about {_number(total['median'])} species in all ({_interval(fit, total)})."
     else:
         text += (

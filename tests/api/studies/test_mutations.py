@@ -29,6 +29,7 @@ FAULTS = {
     "unseen": ("listed_weight", 2),
     "unseen-learned": ("sizes", 1.3),
     "unseen-lognormal": ("others", 1.5),
+    **{f"richness{form}": ("concentration", 0.02) for form in ("", "-gamma", "-lognormal", "-pitman-yor")},
     "moments": ("weight", 4),
     "maxent-prior": ("alpha", 20),
     "sums": ("lows", 0.9),
@@ -77,7 +78,8 @@ def test_a_fault_in_the_table_sampler(run, monkeypatch, name):
 
 @pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.recover])
 def test_two_labels_swapped_in_the_recovery(run, monkeypatch, name):
-    right, first = ZOO[name].recover, next(iter(next(x for _, x in examples() if x.model_name == name).dims))
+    right, dims = ZOO[name].recover, next(x for _, x in examples() if x.model_name == name).dims
+    first = next(variable for variable in dims if dims[variable])
 
     def faulty(problem, draws, rng):
         if name == "ecological":
