@@ -14,6 +14,8 @@ from dicezoo.runtime.arrays import Floats
 ALL_RATES = np.exp(LOG_RATES[0] + STEP * np.arange(2 * len(LOG_RATES)))
 MOST_DRAWS, FEWEST_DRAWS = 1000, 100
 MOST_NUMBERS = 500_000
+# A count's likelihood is represented by so many equally likely rates.
+QUANTILES, EM_STEPS = 100, 25
 
 
 @dataclass(frozen=True)
@@ -109,10 +111,24 @@ def _rare_species(form: FormPosterior, size: int, rng: np.random.Generator) -> d
 
 
 def _common_rates(sample: SiteSample, size: int, rng: np.random.Generator) -> Floats:
-    """A common species' own count gives its rate, under a prior that is flat in the log."""
-    counts = np.repeat(sample.times, sample.species)
-    shape = (size, np.count_nonzero(counts > RARE))
+    """Draw the rate of each common species from its own count, and from the spread of all the counts.
+
+    The abundance models are not fitted to the common species, so the prior is estimated by smoothed EM. Without it the
+    noise in the counts would pass for unevenness, and the Hill numbers would be too low.
+    """
+    counts, species = np.asarray(sample.times, float)[:, None], np.asarray(sample.species)
+    levels = (np.arange(QUANTILES) + 0.5) / QUANTILES
     if sample.units is None:
-        return rng.gamma(counts[counts > RARE], size=shape)
-    present = rng.beta(counts[counts > RARE], sample.units - counts[counts > RARE] + 1, shape)
-    return np.asarray(-sample.units * np.log1p(-np.minimum(present, 1 - 1e-12)))
+        rates = special.gammaincinv(counts, levels)
+    else:
+        present = special.betaincinv(counts, sample.units - counts + 1, levels)
+        rates = -sample.units * np.log1p(-np.minimum(present, 1 - 1e-12))
+    places = np.clip((np.log(rates) - LOG_RATES[0]) / STEP, 0, len(ALL_RATES) - 1)
+    weights = np.full(rates.shape, 1 / QUANTILES)
+    for _ in range(EM_STEPS):
+        seen = np.bincount(np.rint(places).astype(int).ravel(), (species[:, None] * weights).ravel(), len(ALL_RATES))
+        prior = np.convolve(seen / -np.expm1(-ALL_RATES), [0.15, 0.7, 0.15], "same")
+        weights = np.interp(places, np.arange(len(prior)), prior)
+        weights /= weights.sum(axis=1, keepdims=True)
+    common = np.flatnonzero(counts > RARE)
+    return np.hstack([np.empty((size, 0)), *(rng.choice(rates[x], (size, species[x]), p=weights[x]) for x in common)])
