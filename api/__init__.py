@@ -23,6 +23,7 @@ with infrequent_garbage_collection():
     from dicezoo.problems.partial.partial import Partial
     from dicezoo.problems.partial.shares import Shares
     from dicezoo.problems.tables.margins import Margins
+    from dicezoo.problems.tables.table import Table
     from dicezoo.problems.unseen.richness import Richness
     from dicezoo.problems.unseen.unknown_faces import UnknownFaces
     from dicezoo.result import Fit, load
@@ -54,6 +55,7 @@ __all__ = [
     "Shares",
     "Study",
     "Sums",
+    "Table",
     "Tilted",
     "UnknownFaces",
     "calibrate",

@@ -49,12 +49,15 @@ def against_density(problem: Any, draws: dict[str, Floats], ess: float, rng: np.
 
 def _gap_between_densities(problem: Any, tables: Floats) -> float:
     """The table sampler never evaluates the PyMC model's density, so a fault there would otherwise go unseen."""
-    entry, network = entry_for(problem), problem.layout.network
+    entry = entry_for(problem)
     assert entry.log_density is not None
-    some = tables.reshape(-1, *problem.shape)[:: max(tables[..., 0, 0].size // COMPARED_DRAWS, 1)]
+    some = tables.reshape(-1, *problem.shape)[:: max(tables.shape[0] * tables.shape[1] // COMPARED_DRAWS, 1)]
     with double_precision():
         model = entry.build(problem)
         logp, kind = model.compile_logp(mode="FAST_COMPILE"), model["cells"].dtype
-        theirs = np.array([logp({"cells": (table[network.free] * network.sign).astype(kind)}) for table in some])
-    gap, size = np.ptp(theirs - entry.log_density(problem, some)), np.abs(some[0]).sum() + problem.cells.shape.sum()
+        theirs = np.array([logp({"cells": problem.free_cells(table).astype(kind)}) for table in some])
+    gap, size = (
+        np.ptp(theirs - entry.log_density(problem, some)),
+        np.abs(some[0]).sum() + problem.cells.shape.sum(where=problem.cells.shape < np.inf),
+    )
     return 0.0 if gap <= ROUND_OFF * (1000 + size + np.abs(theirs).max()) else float(gap)

@@ -1,6 +1,7 @@
 """Sample a problem's model with the sampler that suits it, and recover the variables that it integrates out."""
 
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,9 +44,8 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         model = own if extended is None else _checked_extension(extended, own)
         if settings.sampler == "numpyro":
             pymc_runs.require_numpyro(model)
-        if entry.uses_table_sampler and extended is None:
-            from dicezoo.inference.table_sampler import sampler as table_sampler
-
+        if entry.table_sampler and extended is None:
+            table_sampler = import_module(f"dicezoo.inference.{entry.table_sampler}.sampler")
             return Sampled(
                 *table_sampler.sample(own, problem, settings, lambda *x: judged(problem, settings, *x), progress)
             )

@@ -115,7 +115,7 @@ def _fit_groups(
         with using_log(log):
             problem = make()
         if isinstance(problem, PointEstimate):
-            raise InputError("--by makes a posterior for each group. Leave out --point.")
+            raise InputError("--by makes a posterior for each group. Leave out --point. Leave out --sample too.")
         return problem
 
     outputs.require_only_csv("--by")

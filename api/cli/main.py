@@ -21,6 +21,7 @@ from dicezoo.families.ecological import command as ecological
 from dicezoo.families.moments import command as moments
 from dicezoo.families.partial import command as partial_counts
 from dicezoo.families.tables import command as tables
+from dicezoo.families.tables import table_command
 from dicezoo.families.unseen import command as unseen
 from dicezoo.inference.settings import checked_settings
 from dicezoo.report.page import as_text, printable
@@ -40,6 +41,7 @@ app = typer.Typer(
 )
 for make in (*counts.COMMANDS, *partial_counts.COMMANDS, *unseen.COMMANDS, *moments.COMMANDS, *tables.COMMANDS):
     app.command()(fit_command(make))
+app.command()(fit_command(table_command.table, output.TableOutputs))
 app.command()(fit_command(ecological.ecological, output.UnitOutputs))
 for study in (study_commands.compare, study_commands.sensitivity, study_commands.calibrate):
     app.command()(grouped(study))

@@ -35,6 +35,7 @@ from dicezoo.studies.study import Study
 BAD_INPUT = 2
 FAILED_FIT = 3
 PANEL = "Output"
+WRITTEN_DRAWS = 100
 
 command_line: ContextVar[Sequence[str]] = ContextVar("command_line", default=())
 
@@ -104,7 +105,7 @@ class Outputs:
 
     def show_point(self, point: PointEstimate, cautions: Sequence[str], account: Account) -> None:
         """The JSON has a fit's keys, with nothing under those of a posterior."""
-        self.require_only_csv("--point")
+        self.require_only_csv("--sample" if "weights" in point.answers else "--point")
         check, cautions = replace(NOT_NEEDED, message="There is no posterior to check."), [*cautions, *point.warnings]
         nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(check)}
         document = {
@@ -141,6 +142,26 @@ class UnitOutputs(FitOutputs):
         coords = result.problem.coords
         lines = zip(product(*coords.values()), *numbers.values(), strict=True)
         return [*found, lambda: replace_file(path, as_csv([*coords, *numbers], ([*at, *x] for at, *x in lines)))]
+
+
+@dataclass(frozen=True)
+class TableOutputs(FitOutputs):
+    draws_csv: Annotated[Path | None, _file(f"Write {WRITTEN_DRAWS} tables that meet the figures, as long CSV.")] = None
+
+    def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
+        found, path = super()._writers(result), self.draws_csv
+        return (
+            [*found, lambda: replace_file(path, _drawn_tables(result))] if path and isinstance(result, Fit) else found
+        )
+
+
+def _drawn_tables(fit: Fit) -> bytes:
+    draws, coords = fit.idata["posterior"]["table"].to_numpy(), fit.problem.coords
+    draws = draws.reshape(-1, draws[0, 0].size)
+    draws = draws[:: max(len(draws) // WRITTEN_DRAWS, 1)][:WRITTEN_DRAWS]
+    values = (draws if np.any(draws % 1) else draws.astype(int)).ravel().tolist()
+    lines = zip(product(range(1, len(draws) + 1), *coords.values()), values, strict=True)
+    return as_csv(["draw", *coords, "value"], ([*labels, value] for labels, value in lines))
 
 
 def _as_csv(rows: list[dict[str, Any]]) -> bytes:

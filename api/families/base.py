@@ -51,7 +51,7 @@ class Entry[P: Problem]:
         redraw: For that check, draws the variables that follow from the sampled ones, by independent code.
         recover: Draws the reported variables that the model integrates out.
         log_density: For a table, the independent density that its PyMC density is compared with.
-        uses_table_sampler: Whether the table sampler samples it, in place of NUTS.
+        table_sampler: The package inside `inference/` that samples it, in place of NUTS.
         tune: The number of tuning steps in the first run of NUTS.
         has_prior: Whether it has a prior to simulate from. Without one it cannot be calibrated.
         is_overconfident: Whether it is wrong on purpose, so that calibration must flag it.
@@ -66,16 +66,16 @@ class Entry[P: Problem]:
     redraw: Callable[[P, Draws, np.random.Generator], Draws] | None = None
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
     log_density: Callable[[P, Floats], Floats] | None = None
-    uses_table_sampler: bool = False
+    table_sampler: str | None = None
     tune: int = 1000
     has_prior: bool = True
     is_overconfident: bool = False
 
     def build(self, problem: P) -> "pm.Model":
         with double_precision():
-            if self.uses_table_sampler:
+            if self.table_sampler:
                 # Importing the step method registers it with `pm.sample`.
-                importlib.import_module("dicezoo.inference.table_sampler.step_method")
+                importlib.import_module(f"dicezoo.inference.{self.table_sampler}.step_method")
             return importlib.import_module(f"dicezoo.models.{self.module}").build(problem)
 
     def reference(self, problem: P, rng: np.random.Generator) -> Posterior | None:

@@ -32,11 +32,25 @@ def heat_map(title: str, unit: str, table: Any, rows: Sequence[object], columns:
         axes.spines[:].set_visible(False)
         for (row, column), value in np.ndenumerate(values if len(columns) <= MOST_WRITTEN and len(rows) <= 30 else []):
             is_light = np.dot(image.to_rgba(value)[:3], (0.3, 0.59, 0.11)) > 0.5
-            text = f"{value:,.0f}" if 100 <= abs(value) < 1e6 else f"{value:z.3g}"
-            axes.text(column, row, text, ha="center", va="center", fontsize=7.5, color="black" if is_light else "white")
+            axes.text(
+                column,
+                row,
+                _written(value),
+                ha="center",
+                va="center",
+                fontsize=7.5,
+                color="black" if is_light else "white",
+            )
 
     height = max(1.2, len(down) * (0.3 if len(down) < 12 else 0.15)) + 0.3 + 0.065 * longest * is_upright
     return Panel(title, height, draw)
+
+
+def _written(value: float) -> str:
+    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M")):
+        if abs(value) >= 0.9995 * size:
+            return f"{value / size:.3g}{suffix}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:z.3g}"
 
 
 def _colouring(values: Any) -> dict[str, Any]:

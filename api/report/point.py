@@ -1,6 +1,6 @@
 """Hold a point estimate, which a command shows in place of a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,4 +14,4 @@ class PointEstimate:
     page: Page
     answers: dict[str, Any]
     warnings: list[str]
-    table: tuple[Sequence[object], Sequence[Sequence[object]]]
+    table: tuple[Sequence[object], Iterable[Sequence[object]]]

@@ -180,6 +180,18 @@ class Sample:
         return np.asarray(np.einsum("i,i...->...", self._shares**2, (values - self._expect(values)) ** 2) ** 0.5)
 
 
+@dataclass(frozen=True)
+class Listed(Sample):
+    """Every value, with its probability."""
+
+    @cached_property
+    def sd(self) -> Floats:
+        return np.sqrt(self._expect((self.values - self.mean) ** 2))
+
+    def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats:
+        return np.zeros_like(self.mean)
+
+
 def quantile_of(cdf: Callable[[Floats], Floats], level: float, mean: Floats, sd: Floats) -> Floats:
     """A root in the logarithm, which finds tiny quantiles too. Cantelli's inequality brackets it."""
     from scipy.optimize.elementwise import find_root

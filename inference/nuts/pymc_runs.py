@@ -13,6 +13,7 @@ from pytensor.graph.traversal import ancestors
 
 from dicezoo.inference.nuts.runs import Effort, Run, Runner
 from dicezoo.inference.settings import Settings
+from dicezoo.models.distributions.linked_cells import LinkedCells
 from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.models.distributions.table_cells import Cells
 from dicezoo.runtime.arrays import Floats
@@ -22,7 +23,7 @@ from dicezoo.runtime.errors import InputError
 def needs_own_kernels(model: pm.Model) -> bool:
     """Whether it has a step method or a compiled operation of dicezoo's own, which JAX cannot run."""
     nodes = (variable.owner for variable in ancestors([*model.free_RVs, model.logp()]) if variable.owner)
-    return any(isinstance(node.op, Kernel | Cells) for node in nodes)
+    return any(isinstance(node.op, Kernel | Cells | LinkedCells) for node in nodes)
 
 
 def require_numpyro(model: pm.Model) -> None:

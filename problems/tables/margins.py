@@ -6,6 +6,8 @@ from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.inputs import numbers
@@ -13,6 +15,7 @@ from dicezoo.problems.tables import arguments
 from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.problems.tables.point_estimates import point_estimate
 from dicezoo.problems.tables.priors import CellPrior, cell_prior, estimated_concentration, require_suited
+from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
@@ -107,6 +110,10 @@ class Margins(MarginData):
         for rivals in (("reference", "mean"), ("concentration", "earlier")):
             if given.issuperset(rivals):
                 raise InputError(f"Both {' and '.join(rivals)} are given, and they set the same thing. Leave one out.")
+
+    def free_cells(self, table: Floats) -> Floats:
+        """Return the value that the PyMC model's variable `cells` has for a table."""
+        return np.asarray(table[self.layout.network.free] * self.layout.network.sign)
 
     def point(self, method: str = "entropy") -> "pd.DataFrame":
         """One table, with no posterior.

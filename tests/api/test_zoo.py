@@ -86,7 +86,7 @@ def test_arviz_reads_the_draws(fit):
 def test_json_is_strict_and_has_the_fixed_keys(fit):
     document = json.loads(json.dumps(fit.to_dict(), allow_nan=False))
     assert document["variables"][
-        "table" if isinstance(fit.problem, dz.Margins | dz.Ecological) else "theta"
+        "table" if isinstance(fit.problem, dz.Margins | dz.Table | dz.Ecological) else "theta"
     ].keys() >= {
         "labels",
         "mean",
@@ -127,7 +127,9 @@ def test_predictive_draws_are_shaped_like_the_data(fit):
 def test_arviz_scores_every_fit_that_has_observations(fit):
     if "log_likelihood" in fit.idata.children:
         some = {"draw": slice(100), fit.idata["log_likelihood"].attrs["unit"]: slice(30)}
-        assert az.loo(fit.idata.isel(some, missing_dims="ignore")).elpd < 10
+        # ArviZ cannot measure the efficiency of a variable that is sometimes infinite.
+        given = {"reff": 1.0} if fit.problem.unbounded else {}
+        assert az.loo(fit.idata.isel(some, missing_dims="ignore"), **given).elpd < 10
     else:
         assert not fit.problem.observed or set(fit.problem.observed) == {"rounded_means"}
 

@@ -3,16 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from dicezoo.compare.exact.tables import cycle_moves, gaussian, poisson, positive, product, smooth
+from dicezoo.compare.exact.tables import cycle_moves, gaussian, multiway, poisson, positive, product, smooth
+from dicezoo.compare.simulators.tables.multiway import MultiwaySimulator
 from dicezoo.compare.simulators.tables.simulators import (
     GaussianTableSimulator,
     PositiveTableSimulator,
     ProductTableSimulator,
 )
 from dicezoo.families.base import Entry, Family, Presentation
-from dicezoo.families.tables import answers, plots, report
+from dicezoo.families.tables import answers, plots, report, table_answers, table_report
 from dicezoo.families.tables.examples import calibration_designs, examples
 from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.table import Table
 
 MARGINS = Presentation(
     Margins, answers.answer, report.describe, plots.margins, "What do the margins say about the table?"
@@ -26,7 +28,23 @@ _CELLS = Entry(
     positive.reference,
     cycle_moves.moves,
     log_density=cycle_moves.log_density,
-    uses_table_sampler=True,
+    table_sampler="table_sampler",
+)
+TABLE = Presentation(
+    Table,
+    table_answers.answer,
+    table_report.describe,
+    plots.table,
+    "What do the published figures say about the table?",
+)
+_MULTIWAY = Entry(
+    TABLE,
+    "tables.multiway",
+    MultiwaySimulator,
+    multiway.exact,
+    moves=multiway.moves,
+    log_density=multiway.log_density,
+    table_sampler="table_sampler.multiway",
 )
 
 MODELS: dict[str, Entry[Any]] = {
@@ -36,6 +54,7 @@ MODELS: dict[str, Entry[Any]] = {
     "margins-gaussian": Entry(MARGINS, "tables.gaussian", GaussianTableSimulator, exact=gaussian.independent),
     "margins-smooth": Entry(MARGINS, "tables.smooth", GaussianTableSimulator, exact=smooth.posterior),
     "margins-product": Entry(MARGINS, "tables.product", ProductTableSimulator, product.separable, product.reference),
+    **dict.fromkeys(["table-gamma", "table-poisson", "table-amounts"], _MULTIWAY),
 }
 
 FAMILY = Family(MODELS, examples, calibration_designs)

@@ -2,9 +2,24 @@
 
 from dicezoo.problems.base import Problem
 from dicezoo.problems.tables.margins import Margins
+from dicezoo.problems.tables.table import Table
 
 TOTALS = [10, 20, 30], [5, 10, 15, 30]
 WITH_ZEROS = [[1, 0, 2, 4], [3, 1, 0, 5], [0, 1, 1, 2]]
+
+
+# These counts are made up.
+AGE_BY_SEX = {"age": ["young", "old"], "women": [12, 19], "men": [13, 9]}
+AGE_BY_REGION = {"age": ["young", "old"], "north": [10, 17], "south": [15, 11]}
+SEX_BY_REGION = {"sex": ["women", "men"], "north": [17, 10], "south": [14, 12]}
+TWO_WAY = [AGE_BY_SEX, AGE_BY_REGION, SEX_BY_REGION]
+TRAVEL = {
+    "area": ["a", "b", "c", "Total"],
+    "car": [100, 80, 70, 250],
+    "bus": [45, "x", "x", 95],
+    "bike": [5, "<9", "<9", 10],
+    "Total": [150, 115, 95, 360],
+}
 
 
 def examples() -> list[tuple[str, Problem]]:
@@ -17,6 +32,10 @@ def examples() -> list[tuple[str, Problem]]:
         ("noisy rows", Margins(*TOTALS, prior="gaussian", mean="k", sd=2, sigma=(1, 0))),
         ("4 by 4", Margins([1, 4, 6, 1], [2, 5, 3, 2], prior="smooth")),
         ("noisy", Margins(*TOTALS, prior="product", sigma=3)),
+        ("three ways", Table(TWO_WAY)),
+        ("hidden, rounded", Table(TRAVEL, rounding=5, random_rounding=True)),
+        ("three ways", Table(TWO_WAY, prior="poisson")),
+        ("two margins", Table(TWO_WAY[:2], counts=False)),
     ]
 
 
@@ -25,4 +44,7 @@ def calibration_designs() -> list[Problem]:
         Margins(*TOTALS, mean="k", concentration=2),
         Margins(*TOTALS, prior="entropy", mean="l", weight=30),
         Margins(*TOTALS, prior="poisson", reference=WITH_ZEROS),
+        Table(TWO_WAY[:2], mean=6, concentration=3, rounding=3, random_rounding=True),
+        Table(TWO_WAY, prior="poisson", mean=6),
+        Table(TWO_WAY, counts=False, mean=6, concentration=3),
     ]

@@ -1,20 +1,47 @@
 """Plot the estimated table and the uncertainty of each cell."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from dicezoo.plots.figures import Panel, PlotData
 from dicezoo.plots.heat_maps import heat_map
-from dicezoo.plots.posterior import draws_over_exact_panels
+from dicezoo.plots.interval_plots import intervals
+from dicezoo.plots.posterior import draws_over_exact_panels, posterior_name
 from dicezoo.report.number_formats import percent
+
+MOST_INTERVALS = 40
 
 
 def margins(data: PlotData[Any]) -> list[Panel]:
-    table, prob = data.fit.variables["table"], percent(data.fit.settings.prob)
-    widths = np.subtract(table["upper"], table["lower"])
+    return [*_heat_maps(data, *data.fit.variables["table"]["labels"]), *draws_over_exact_panels(data, "table")]
+
+
+def table(data: PlotData[Any]) -> list[Panel]:
+    """The first ways run down the heat maps, and the others across."""
+    labels, summary = list(data.fit.problem.coords.values()), data.fit.variables["table"]
+    sizes = np.cumprod([len(x) for x in labels])
+    split = 1 + int(np.argmin(np.abs(np.log(sizes**2 / sizes[-1] / 3))[: max(len(sizes) - 1, 1)]))
+    panels = _heat_maps(data, _joined(labels[:split]), _joined(labels[split:]))
+    least, most = (np.ravel(data.fit.answers["bounds"][end]) for end in ("lower", "upper"))
+    if 0 < len(shown := np.flatnonzero(least < most)) <= MOST_INTERVALS:
+        series = {posterior_name(data): {key: np.ravel(summary[key])[shown] for key in ("mean", "lower", "upper")}}
+        marks = {"the least possible": least[shown], "the most possible": most[shown]}
+        panels.insert(
+            0, intervals("The cells that can vary", "size", np.array(_joined(labels))[shown].tolist(), series, marks)
+        )
+    return [*panels, *draws_over_exact_panels(data, "table")]
+
+
+def _joined(labels: list[Any]) -> list[str]:
+    return [", ".join(map(str, each)) for each in product(*labels)]
+
+
+def _heat_maps(data: PlotData[Any], rows: list[Any], columns: list[Any]) -> list[Panel]:
+    summary, prob = data.fit.variables["table"], percent(data.fit.settings.prob)
+    mean, lower, upper = (np.reshape(summary[key], (len(rows), len(columns))) for key in ("mean", "lower", "upper"))
     return [
-        heat_map("The estimated table", "posterior mean", table["mean"], *table["labels"]),
-        heat_map("How uncertain each cell is", f"width of the {prob} interval", widths, *table["labels"]),
-        *draws_over_exact_panels(data, "table"),
+        heat_map("The estimated table", "posterior mean", mean, rows, columns),
+        heat_map("How uncertain each cell is", f"width of the {prob} interval", upper - lower, rows, columns),
     ]

@@ -26,8 +26,8 @@ POINT_NAMES = {
 def describe(fit: FitRecord[Margins]) -> Page:
     problem, summary, bounds = fit.problem, fit.variables["table"], fit.answers["bounds"]
     mean = np.array(summary["mean"])
-    decimals = decimals_for(summary["sd"], least=0) if np.any(summary["sd"]) else _decimals(mean)
-    decimals = min(decimals, _decimals(mean) + 2) if problem.prior in ("gamma", "entropy", "poisson") else decimals
+    decimals = decimals_for(summary["sd"], least=0) if np.any(summary["sd"]) else cell_decimals(mean)
+    decimals = min(decimals, cell_decimals(mean) + 2) if problem.prior in ("gamma", "entropy", "poisson") else decimals
     limits = {}
     if bounds and not all(problem.sigma):
         limits = {"least": fixed(bounds["lower"], decimals), "most": fixed(bounds["upper"], decimals)}
@@ -47,7 +47,7 @@ def describe_point(problem: Margins, method: str, answers: dict[str, Any]) -> Pa
     met = "" if np.isnan(misses).all() else f"It meets each exact total to within {max(worst, 1e-15):.0e} of its size. "
     cut = f", in its first {MOST_COLUMNS} columns (see --csv)" * (len(problem.columns) > MOST_COLUMNS)
     note = f"{met}It is one assumption's answer, and says nothing of how sure that is: for that, leave out --point."
-    return Page(_title(problem), [_wide(f"{name}{cut}:", problem, table, _decimals(table)), note + _data(problem)])
+    return Page(_title(problem), [_wide(f"{name}{cut}:", problem, table, cell_decimals(table)), note + _data(problem)])
 
 
 def _title(problem: Margins) -> str:
@@ -55,7 +55,7 @@ def _title(problem: Margins) -> str:
     return f"A table of {counted(rows, 'row')} and {counted(columns, 'column')}, from its margins"
 
 
-def _decimals(table: Floats) -> int:
+def cell_decimals(table: Floats) -> int:
     """Enough to show three digits of a middling cell."""
     sizes = np.abs(table[table != 0])
     return decimals_for(np.median(sizes) / 10 if len(sizes) else 1.0, least=0)

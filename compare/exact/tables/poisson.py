@@ -1,14 +1,12 @@
 """Compute the reference for Poisson cells by a closed form, by enumeration or by importance sampling."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws, weighted
-from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.compare.exact.marginals import Listed, Posterior
 from dicezoo.compare.exact.tables import hypergeometric
 from dicezoo.compare.exact.tables.gaussian import determined, in_batches
 from dicezoo.maxent.tables.gram import Gram
@@ -21,18 +19,6 @@ MOST_LISTED = 4_000_000
 MOST_CELLS = 400
 # Above this, the logs of factorials lose the digits that a weight needs.
 MOST_TOTAL = 1e11
-
-
-@dataclass(frozen=True)
-class Listed(Sample):
-    """Every value, with its probability."""
-
-    @cached_property
-    def sd(self) -> Floats:
-        return np.sqrt(self._expect((self.values - self.mean) ** 2))
-
-    def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats:
-        return np.zeros_like(self.mean)
 
 
 def exact(problem: Margins) -> Posterior | None:

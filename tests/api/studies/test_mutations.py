@@ -9,6 +9,7 @@ import pytest
 from dicezoo.families.base import Entry
 from dicezoo.inference.table_sampler import kernels
 from dicezoo.inference.table_sampler.cycles import Cycles
+from dicezoo.inference.table_sampler.multiway.walk import LatticeWalk
 from dicezoo.zoo import ZOO, examples
 
 pytestmark = pytest.mark.slow
@@ -39,6 +40,7 @@ FAULTS = {
     "margins-gaussian": ("sd", 1.2),
     "margins-smooth": ("eigenvalues", 2),
     "margins-product": ("sigma", 1.3),
+    **{f"table-{kind}": ("centre", np.linspace(1, 1.1, 100) ** 9) for kind in ("gamma", "poisson", "amounts")},
     "ecological": ("alpha", 3),
 }
 
@@ -63,7 +65,7 @@ def test_a_fault_in_the_density(run, monkeypatch, name):
     verify(run, name)
 
 
-@pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.uses_table_sampler])
+@pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.table_sampler == "table_sampler"])
 def test_a_fault_in_the_table_sampler(run, monkeypatch, name):
     right = Cycles.of
 
@@ -73,6 +75,17 @@ def test_a_fault_in_the_table_sampler(run, monkeypatch, name):
         return cycles
 
     monkeypatch.setattr(Cycles, "of", faulty)
+    verify(run, name)
+
+
+@pytest.mark.parametrize("name", [name for name in ZOO if name.startswith("table-")])
+def test_a_fault_in_the_lattice_walk(run, monkeypatch, name):
+    right = LatticeWalk.of
+
+    def faulty(prior, lattice, rng):
+        return right(replace(prior, centre=prior.centre * np.append(2, np.ones(len(prior.centre) - 1))), lattice, rng)
+
+    monkeypatch.setattr(LatticeWalk, "of", faulty)
     verify(run, name)
 
 

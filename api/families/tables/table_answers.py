@@ -1,0 +1,112 @@
+"""Answer the questions about a table of any number of ways: its bounds, its disclosed cells and its other margins."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from dicezoo.answers import Answers
+from dicezoo.compare.exact.marginals import Known, Listed, Posterior, Sample
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.tables.figures import name_of_sum
+from dicezoo.problems.tables.table import MOST_FOR_POSTERIOR, Table
+from dicezoo.runtime.arrays import Floats, Mask
+
+MOST_MARGINS, MOST_ENTRIES = 30, 5_000
+
+
+def answer(problem: Table, posterior: Posterior, settings: Settings) -> Answers:
+    table = posterior.marginals["table"]
+    lower, upper, sharp = problem.bounds.lower, problem.bounds.upper, problem.bounds.sharp
+    if isinstance(table, Known):
+        table, lower, upper, sharp = Listed(table.mean[None], np.ones(1)), table.mean, table.mean, True
+    elif isinstance(table, Listed):
+        lower, upper, sharp = table.values.min(axis=0), table.values.max(axis=0), True
+    assert isinstance(table, Sample)
+    is_tied = problem.fixed["table"] & (lower < upper)
+    found = _limits(problem, np.where(is_tied, table.mean, lower), np.where(is_tied, table.mean, upper), sharp)
+    found["margins"] = [_margin(problem, ways, table, settings) for ways in problem.margins or _unpublished(problem)]
+    if problem.prior == "gamma":
+        concentration, source = problem.strength
+        found["concentration"] = {"value": concentration.value, "power": concentration.power, "source": source}
+    return Answers(found, _warnings(problem, upper))
+
+
+def point_answers(problem: Table) -> Answers:
+    found = {"point": problem.entropy_table, "ways": list(problem.coords), "labels": list(problem.coords.values())}
+    if prod(problem.shape) > MOST_FOR_POSTERIOR:
+        return Answers(found | {"bounds": None, "determined": None}, _warnings(problem, np.zeros(1)))
+    bounds = problem.bounds
+    return Answers(found | _limits(problem, bounds.lower, bounds.upper, bounds.sharp), _warnings(problem, bounds.upper))
+
+
+def published_cells(problem: Table) -> Mask:
+    """Return which cells have a number of their own, which may be rounded."""
+    found = np.zeros(problem.shape, bool)
+    for figures in (x for x in problem.figures if x.values.shape == problem.shape):
+        found |= ~np.isnan(figures.values)
+    return found
+
+
+def _limits(problem: Table, lower: Floats, upper: Floats, sharp: bool) -> dict[str, Any]:
+    """A cell is determined if it was not published, is no zero of the reference, and can have only one value."""
+    is_determined = (upper - lower <= 1e-6 * problem.polytope.unit) & ~published_cells(problem) & (problem.seed > 0)
+    labels = list(problem.coords.values())
+    determined = [
+        {"cell": [own[at] for own, at in zip(labels, place, strict=True)], "value": lower[tuple(place)]}
+        for place in np.argwhere(is_determined)
+    ]
+    return {"bounds": {"lower": lower, "upper": upper, "sharp": sharp}, "determined": determined}
+
+
+def _unpublished(problem: Table) -> list[tuple[str, ...]]:
+    names, exact = list(problem.coords), [set(x.axes) for x in problem.all_limits if x.is_exact.all()]
+
+    def candidates() -> Iterator[tuple[str, ...]]:
+        for axes in (x for order in range(min(len(names), 3)) for x in combinations(range(len(names)), order)):
+            sizes = [problem.shape[axis] for axis in axes]
+            if not any(set(axes) <= scope for scope in exact) and prod(sizes) <= MOST_ENTRIES and 1 not in sizes:
+                yield tuple(names[axis] for axis in axes)
+
+    return list(candidates())[:MOST_MARGINS]
+
+
+def _margin(problem: Table, ways: tuple[str, ...], table: Sample, settings: Settings) -> dict[str, Any]:
+    others = tuple(axis + 1 for axis, way in enumerate(problem.coords) if way not in ways)
+    sums = type(table)(table.values.sum(axis=others), table.weights)
+    lower, upper = map(sums.quantile, settings.tails)
+    return {
+        "ways": ways,
+        "labels": [problem.coords[x] for x in ways],
+        "mean": sums.mean,
+        "sd": sums.sd,
+        "lower": lower,
+        "upper": upper,
+    }
+
+
+def _warnings(problem: Table, upper: Floats) -> list[str]:
+    def cells(chosen: Mask) -> str:
+        return listed((f"({name_of_sum(problem.ways, problem.shape, x)})" for x in np.flatnonzero(chosen).tolist()), 3)
+
+    found = []
+    if problem.reference_cells is not None and (overruled := (problem.reference_cells == 0) & (problem.seed > 0)).any():
+        found.append(
+            f"The reference is zero at {cells(overruled)}, where a figure above zero was published. The figure wins."
+        )
+    if np.isinf(upper).any():
+        found.append(
+            f"No total limits {cells(np.isinf(upper))}. The estimate assumes that hidden cells are like the published "
+            "ones, although they are often hidden for being small. Give the totals, or say what the mark means with "
+            "--mark."
+        )
+    for figures in problem.figures if problem.rounding else ():
+        if len(odd := figures.values[~np.isnan(figures.values) & ~problem.rounding_rule.explains(figures.values)]):
+            found.append(
+                f"In {figures.source}, {listed((f'{x:,.12g}' for x in odd), 3)} cannot have been rounded to a multiple "
+                f"of {problem.rounding:g}. Such figures were taken as exact."
+            )
+    return found

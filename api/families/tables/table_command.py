@@ -1,0 +1,138 @@
+"""Turn the arguments of `dicezoo table` into a problem, a point estimate or a raked sample."""
+
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+from typer import Argument, Option
+
+from dicezoo.arguments import options, parsing
+from dicezoo.arguments.options import assumed, known
+from dicezoo.arguments.reader import Reader
+from dicezoo.families.tables.table_answers import point_answers
+from dicezoo.families.tables.table_report import describe_point, describe_raking
+from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.tables.raking import effective_size, raked
+from dicezoo.problems.tables.table import Table
+from dicezoo.report.point import PointEstimate
+from dicezoo.runtime.errors import InputError
+
+KNOWN, RAKING = "What is known", "Raking a sample"
+# Above this, Kish's design effect of raking is worth a warning.
+LARGE_LOSS = 2
+
+
+def table(
+    reader: Reader,
+    files: Annotated[
+        list[str], Argument(metavar="FILE...", help="Margins or cells, long or wide, as FILE or FILE:COLUMN.")
+    ],
+    rounding: Annotated[float | None, known("BASE", "The figures were rounded to multiples of this.")] = None,
+    random_rounding: Annotated[
+        bool, Option("--random-rounding", help="They were rounded up or down at random.", rich_help_panel=KNOWN)
+    ] = False,
+    mark: Annotated[list[str] | None, known("MARK=MEANING", "What a mark means, as c=1-4. May be repeated.")] = None,
+    gaps: Annotated[str, known("unknown|zero", "What an empty cell or a missing row means.")] = "unknown",
+    counts: Annotated[
+        bool | None,
+        Option(
+            "--counts/--amounts",
+            help="The cells are whole numbers, or need not be.",
+            show_default=False,
+            rich_help_panel=KNOWN,
+        ),
+    ] = None,
+    reference: Annotated[str | None, assumed("FILE", "A like table, over all or some of the ways.")] = None,
+    prior: Annotated[
+        str, assumed("gamma|poisson", "gamma allows for hidden interactions, and poisson does not.")
+    ] = "gamma",
+    concentration: Annotated[
+        float | None, assumed("A", "Of the gamma prior, in place of an estimate. 100 is a 10% sd.")
+    ] = None,
+    margin: Annotated[
+        list[str] | None, options.question("A,B", "Report the totals by these ways. May be repeated.")
+    ] = None,
+    point: Annotated[
+        str | None, Option(metavar="entropy", help="One table by proportional fitting, with no posterior.")
+    ] = None,
+    sample: Annotated[
+        str | None, Option(metavar="FILE", help="Rake these records to the margins.", rich_help_panel=RAKING)
+    ] = None,
+    weights: Annotated[
+        str | None, Option(metavar="COLUMN", help="Their design weights.", rich_help_panel=RAKING)
+    ] = None,
+    weight_bounds: Annotated[
+        str | None,
+        Option(metavar="LOW,HIGH", help="The limits of each weight's factor, as 0.5,2.", rich_help_panel=RAKING),
+    ] = None,
+) -> Table | PointEstimate:
+    """What is in each cell of a table, given published margins and cells that may be hidden or rounded?
+
+    Example: dicezoo table age_by_sex.csv age_by_region.csv --rounding 5
+    """
+    if sample is None and (weights or weight_bounds):
+        raise InputError("--weights and --weight-bounds belong to a sample. Give its file as --sample.")
+    if sample is not None and (reference or point):
+        raise InputError("--sample is raked to the margins as it stands. Leave out --reference and --point.")
+    if wrong := [text for text in mark or () if "=" not in text]:
+        raise InputError(f"--mark is {wrong[0]!r}. Give the mark and its meaning, as in --mark c=1-4.")
+    problem = Table(
+        [_file(reader, text) for text in files],
+        reference=reference and _file(reader, reference),
+        rounding=rounding,
+        random_rounding=random_rounding,
+        marks=dict(map(_mark, mark or ())),
+        gaps=gaps,
+        counts=counts,
+        prior=prior,
+        concentration=concentration,
+        margins=[[way.strip() for way in text.split(",")] for text in margin] if margin else None,
+    )
+    if sample is not None:
+        return _raking(problem, _file(reader, sample), weights, parsing.vector(weight_bounds, "--weight-bounds"))
+    return problem if point is None else _point(problem, point)
+
+
+def _mark(text: str) -> tuple[str, str]:
+    """The mark or its meaning may be a limit such as <=5, whose sign of equality does not part them."""
+    at = next((at for at, x in enumerate(text) if x == "=" and at and text[at - 1] not in "<>"), text.rindex("="))
+    return text[:at], text[at + 1 :]
+
+
+def _file(reader: Reader, text: str) -> Sheet:
+    if (sheet := reader.file(text)) is None:
+        raise InputError(f"{text!r} is not a file. For totals on the command line, use dicezoo margins.")
+    return sheet
+
+
+def _point(problem: Table, method: str) -> PointEstimate:
+    one_of(method, ["entropy"], "--point")
+    found = point_answers(problem)
+    bounds = found.values["bounds"]
+    columns = {"estimate": found.values["point"]} | (
+        {"least": bounds["lower"], "most": bounds["upper"]} if bounds else {}
+    )
+    lines = zip(product(*problem.coords.values()), *(x.ravel().tolist() for x in columns.values()), strict=True)
+    rows = [*problem.coords, *columns], ([*labels, *numbers] for labels, *numbers in lines)
+    return PointEstimate(describe_point(problem, found.values), found.values, found.warnings, rows)
+
+
+def _raking(problem: Table, sheet: Sheet, weights: str | None, bounds: list[float] | None) -> PointEstimate:
+    found = raked(sheet, problem.ways, problem.all_limits, weights, bounds)
+    factors, header = found.weights[found.start > 0] / found.start[found.start > 0], found.sheet.top
+    before, after = effective_size(found.start), effective_size(found.weights)
+    answers = {
+        "weights": found.weights,
+        "effective_size": after,
+        "effective_size_before": before,
+        "factors": np.array([factors.min(), factors.max()]),
+        "shares": found.are_shares,
+        "column": next(x for n in range(len(header) + 1) if not found.sheet.places_of(x := "raked_" * n + "weight")),
+    }
+    cautions = [
+        f"Raking cut the effective sample size from {before:,.0f} to {after:,.0f}, so a few records carry much of the "
+        "weight. Merge small groups, or give --weight-bounds."
+    ] * (before > LARGE_LOSS * after)
+    rows = ([*row.cells, weight] for row, weight in zip(found.sheet.rows[1:], found.weights.tolist(), strict=True))
+    return PointEstimate(describe_raking(problem, answers), answers, cautions, ([*header, answers["column"]], rows))

@@ -1,0 +1,71 @@
+"""Run chains of moves on a table, with one thread for each chain, until they pass their diagnostics."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol
+
+import numpy as np
+from rich.console import Console
+from rich.progress import Progress
+
+from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics
+from dicezoo.runtime.arrays import Floats
+
+MOST_RUNS = 3
+MORE_SWEEPS = 5
+
+# From draws and the number of divergences.
+type Judge = Callable[[dict[str, Floats], int], Diagnostics]
+
+
+class Walk(Protocol):
+    def scattered(self, rng: np.random.Generator) -> Floats:
+        """Return a start for one chain."""
+
+    def advanced(self, state: Floats, sweeps: int, rng: np.random.Generator, /) -> Floats: ...
+
+
+def until_healthy(
+    run: Callable[[int], Diagnostics], sweeps: int, most_sweeps: float, draws: int
+) -> tuple[Diagnostics, int]:
+    """Replace a run that fails its diagnostics by one with more sweeps. Return the last diagnostics and sweeps."""
+    for attempt in range(MOST_RUNS):
+        diagnostics = run(sweeps := sweeps * (MORE_SWEEPS if attempt else 1))
+        # With very few draws asked for, no care could meet the diagnostics.
+        if not diagnostics.faults or draws < 2 * MIN_ESS or MORE_SWEEPS * sweeps > most_sweeps:
+            break
+    return diagnostics, sweeps
+
+
+def fill(
+    tables: Floats,
+    parts: Sequence[tuple[Walk, slice]],
+    sweeps: int,
+    tune: int,
+    table: Callable[[Floats], Floats],
+    rngs: list[np.random.Generator],
+    progress: bool,
+) -> None:
+    """Each walk fills its own run of each chain's draws."""
+    stop = threading.Event()
+    bar = Progress(console=Console(stderr=True), transient=True, disable=not progress)
+    task = bar.add_task("Sampling", total=len(tables) * (tune * len(parts) + tables.shape[1]))
+
+    def run_chain(chain: Floats, rng: np.random.Generator) -> None:
+        for walk, draws in parts:
+            own, state = chain[draws], walk.scattered(rng)
+            for draw in range(-tune, len(own)):
+                if stop.is_set():
+                    return
+                state = walk.advanced(state, sweeps, rng)
+                if draw >= 0:
+                    own[draw] = table(state)
+                bar.advance(task)
+
+    with bar, ThreadPoolExecutor(os.cpu_count()) as pool:
+        try:
+            list(pool.map(run_chain, tables, rngs))
+        finally:
+            stop.set()

@@ -1,0 +1,56 @@
+"""Sample a table of any number of ways along its lattice of moves."""
+
+from dataclasses import replace
+
+import numpy as np
+import pymc as pm
+import xarray as xr
+
+from dicezoo.inference.diagnostics import Diagnostics
+from dicezoo.inference.nuts.pymc_runs import plain_sample
+from dicezoo.inference.settings import Settings
+from dicezoo.inference.table_sampler.chains import Judge, fill, until_healthy
+from dicezoo.inference.table_sampler.multiway.step_method import LatticeStep
+from dicezoo.inference.table_sampler.multiway.walk import TUNE, LatticeWalk
+from dicezoo.problems.tables.table import Table
+from dicezoo.runtime.arrays import Floats
+
+# No run is repeated with more updates than this, which is some minutes of work.
+MOST_UPDATES = 2e9
+# A count with this variance should move. The chains are stuck if this share of such cells never do.
+LIVELY, STUCK = 0.2, 0.25
+
+
+def sample(
+    model: pm.Model, problem: Table, settings: Settings, judge: Judge, progress: bool
+) -> tuple[dict[str, Floats], xr.Dataset, Diagnostics]:
+    seeds, tables = settings.rng("lattice"), np.empty((settings.chains, settings.draws, *problem.shape))
+
+    def run(sweeps: int) -> Diagnostics:
+        if settings.sampler == "pymc":
+            how = {
+                "chains": settings.chains,
+                "tune": TUNE,
+                "step": LatticeStep([model["cells"]], model=model, sweeps=sweeps),
+            }
+            tables[:] = plain_sample(model, settings.draws, seeds, progress, **how)["posterior"]["table"]
+        else:
+            fill(
+                tables, [(walk, slice(None))], sweeps, TUNE, problem.polytope.table, seeds.spawn(len(tables)), progress
+            )
+        found = judge({"table": tables}, 0)
+        return replace(found, ess_min=0.0) if _is_stuck(problem, tables) else found
+
+    with problem.explaining_conflicts():
+        walk, draws = LatticeWalk.of(problem.cells, problem.lattice, seeds), settings.chains * settings.draws
+        diagnostics, sweeps = until_healthy(run, walk.usual_sweeps, MOST_UPDATES / walk.updates / draws, draws)
+    stats = {"diverging": (("chain", "draw"), np.zeros(tables.shape[:2], bool))}
+    return {"table": tables}, xr.Dataset(stats, attrs={"tune": TUNE, "sweeps": sweeps}), diagnostics
+
+
+def _is_stuck(problem: Table, tables: Floats) -> bool:
+    """The diagnostics forgive a count that never moves, because a rare cell rightly stays at zero."""
+    cells, inner = problem.polytope.cells, problem.inner_table.ravel()
+    is_lively = (problem.cells.variances[: len(cells)] > LIVELY) & (inner[cells] > LIVELY)
+    lively = cells[is_lively & ~problem.fixed["table"].ravel()[cells]]
+    return bool(np.count_nonzero(np.ptp(tables, axis=(0, 1)).ravel()[lively] == 0) > STUCK * len(lively))

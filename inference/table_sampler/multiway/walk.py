@@ -1,0 +1,102 @@
+"""Set up the moves of a table's free variables, start a chain, and advance it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from dicezoo.inference.table_sampler.multiway import kernels
+from dicezoo.maxent.multiway.lattice import Lattice, short_moves
+from dicezoo.problems.tables.table_prior import TablePrior
+from dicezoo.runtime.arrays import Floats
+
+TUNE = 50
+PILOT = 200
+# A sweep has at least this many updates, because a call costs as much as hundreds of them.
+LEAST_UPDATES = 300
+# A move that touches no more variables than this gets the most turns.
+SHORT_MOVE, MOST_TURNS = 10, 8
+# The sweeps between two draws should leave no more correlation than this.
+CORRELATION = 0.3
+MOST_SWEEPS = 200
+
+
+@dataclass(frozen=True)
+class LatticeWalk:
+    """`moves` has the arrays that the kernels take: where each move starts, its places, its signs, and the turns."""
+
+    prior: TablePrior
+    lattice: Lattice
+    moves: tuple[Any, Any, Any, Any]
+    terms: Floats
+    usual_sweeps: int = 1
+
+    @classmethod
+    def of(cls, prior: TablePrior, lattice: Lattice, rng: np.random.Generator) -> "LatticeWalk":
+        rows = sparse.vstack([lattice.basis, short_moves(prior.polytope, prior.variances, rng)]).tocsr()
+        turns = np.ceil(MOST_TURNS * np.minimum(SHORT_MOVE / np.diff(rows.indptr), 1)).astype(int)
+        arrays = rows.indptr.astype(np.intp), rows.indices.astype(np.intp), rows.data.astype(float)
+        return cls(prior, lattice, (*arrays, np.repeat(np.arange(len(turns)), turns)), _terms(prior))._tuned(rng)
+
+    @property
+    def updates(self) -> int:
+        """The number of updates in a sweep."""
+        return max(len(self.terms), LEAST_UPDATES)
+
+    def _tuned(self, rng: np.random.Generator) -> "LatticeWalk":
+        """A pilot run finds the centre to reflect about, and how many sweeps it takes to forget a draw."""
+        walk, x = self, self.scattered(rng)
+        for _ in range(3):
+            pilot = np.array([x := walk.advanced(x, walk.usual_sweeps, rng) for _ in range(PILOT)])
+            terms, gaps = walk.terms.copy(), pilot - pilot.mean(axis=0)
+            terms[:, kernels.CENTRE] = pilot.mean(axis=0)
+            is_moving = np.count_nonzero(np.diff(pilot, axis=0), axis=0) > 2
+            kept = max(_high_correlation(own[:, is_moving]) for own in (gaps, np.abs(gaps)))
+            needed = walk.usual_sweeps * np.log(CORRELATION) / np.log(np.clip(kept, 0.05, 0.95))
+            was_enough, walk = (
+                kept < 0.6,
+                replace(walk, terms=terms, usual_sweeps=int(min(np.ceil(needed), MOST_SWEEPS))),
+            )
+            if was_enough:
+                break
+        return walk
+
+    def scattered(self, rng: np.random.Generator) -> Floats:
+        """Chains of counts find their starts independently, so that they disagree if the moves cannot join them."""
+        polytope = self.prior.polytope
+        inner, (least, most) = polytope.variables(self.prior.inner_table), self.terms.T[: kernels.MOST + 1]
+        if not polytope.is_whole:
+            return self.advanced(inner, TUNE, rng)
+        x = self.lattice.near(inner + rng.uniform(-0.5, 0.5, len(inner)))
+        for penalty in np.geomspace(0.3, 300, 150):
+            kernels.anneal(x, *self.moves, self.terms, penalty, 5 * self.updates, rng)
+            if np.all((least <= x) & (x <= most)):
+                return self.advanced(x, TUNE, rng)
+        return self.advanced(polytope.whole_point, TUNE, rng)
+
+    def advanced(self, state: Floats, sweeps: float, rng: np.random.Generator) -> Floats:
+        x, updates = np.array(state, float), max(int(sweeps * self.updates), 1)
+        kernels.advance(x, *self.moves, self.terms, self.prior.polytope.is_whole, updates, rng)
+        return x
+
+
+def _high_correlation(draws: Floats) -> float:
+    gaps = draws - draws.mean(axis=0)
+    found = np.sum(gaps[1:] * gaps[:-1], axis=0) / (np.sum(gaps**2, axis=0) + 1e-300)
+    return float(np.quantile(found, 0.99)) if found.size else 0.0
+
+
+def _terms(prior: TablePrior) -> Floats:
+    polytope, cells = prior.polytope, len(prior.centre)
+    terms, peak = np.zeros((len(prior.variances), 8)), polytope.peak[polytope.free]
+    terms[:, kernels.LEAST], terms[:, kernels.MOST] = polytope.least[polytope.free], polytope.most[polytope.free]
+    terms[:, kernels.CENTRE], terms[:, kernels.PRECISION] = polytope.variables(prior.inner_table), 1 / prior.variances
+    terms[:, kernels.PEAK], terms[:, kernels.REACH] = np.nan_to_num(peak), prior.base * ~np.isnan(peak)
+    terms[:, kernels.BASE], terms[:, kernels.SLOPE] = 1, polytope.is_whole
+    if polytope.is_whole:
+        odds = prior.centre / prior.shape
+        terms[:cells, kernels.BASE], terms[:cells, kernels.SLOPE] = prior.centre / (1 + odds), odds / (1 + odds)
+    else:
+        terms[:cells, kernels.BASE], terms[:cells, kernels.SLOPE] = prior.shape, prior.shape / prior.centre
+    return terms

@@ -1,0 +1,82 @@
+"""Find the least and the most that each cell of a table can be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
+from dicezoo.runtime.arrays import Floats
+
+# The work is counted, not timed, so that every run gives the same bounds. This much takes about ten seconds.
+MOST_WORK = 2e8
+WORK_OF_A_CALL = 6e4
+# With more free cells, no integer program is tried.
+MOST_FOR_INTEGER_PROGRAMS = 150
+NODES = 2_000
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class CellBounds:
+    """The bounds always hold. They are `sharp` if some table that meets the figures reaches each one."""
+
+    lower: Floats
+    upper: Floats
+    sharp: bool
+
+
+def cell_bounds(polytope: Polytope) -> CellBounds:
+    search = _Search(polytope)
+    search.together()
+    search.one_by_one()
+    lower, upper = search.bounds * [[1], [-1]]
+    return CellBounds(polytope.table(lower), polytope.table(upper + 0.0), not search.unproved.any())
+
+
+class _Search:
+    """The first row has the lower bounds of the free cells. The second has the upper ones, with their signs changed."""
+
+    def __init__(self, polytope: Polytope) -> None:
+        self.polytope, (matrix, _) = polytope, polytope.reduced
+        self.bounds = np.array([polytope.least[polytope.cells], -polytope.most[polytope.cells]])
+        self.reached = np.full(self.bounds.shape, np.inf)
+        self.calls = int(MOST_WORK / (WORK_OF_A_CALL + matrix.nnz * matrix.shape[0]))
+        self.size, self.tolerance = matrix.shape[1], TOLERANCE * polytope.unit
+        # A cell that is in no equation reaches both its limits, and so does one with no limit above.
+        alone = np.diff(matrix.tocsc().indptr)[: len(polytope.cells)] == 0
+        self.reached = np.where(alone | np.isinf(self.bounds), self.bounds, self.reached)
+
+    @property
+    def unproved(self) -> np.ndarray:
+        return np.asarray(self.reached > self.bounds + self.tolerance)
+
+    def _solved(self, costs: Floats, is_whole: bool = False) -> float | None:
+        """Return a lower limit of the minimum, and note how far the table that was found reaches."""
+        self.calls -= 1
+        found = self.polytope.optimum(np.pad(costs, (0, self.size - len(costs))), is_whole, NODES)
+        if found.status == 2:
+            raise InfeasibleError
+        if found.x is not None and (not self.polytope.is_whole or np.allclose(found.x, np.rint(found.x), 0, TOLERANCE)):
+            self.reached = np.minimum(self.reached, found.x[: len(costs)] * [[1], [-1]])
+        least = found.mip_dual_bound if is_whole else found.fun if found.success else None
+        return None if least is None else float(least * self.polytope.unit)
+
+    def together(self) -> None:
+        """Push many cells towards their bounds at once, while that settles several in each call."""
+        rng, misses = np.random.default_rng(0), 0
+        while self.calls > 20 and misses < 3 and (before := self.unproved.sum()) > 10:
+            weights = self.unproved * rng.exponential(size=self.bounds.shape)
+            self._solved(weights[0] - weights[1])
+            misses += self.unproved.sum() > before - 2
+
+    def one_by_one(self) -> None:
+        cells, is_whole = self.bounds.shape[1], self.polytope.is_whole
+        if self.unproved.sum() > 1.5 * self.calls:
+            return
+        for side, cell in np.argwhere(self.unproved):
+            costs = np.zeros(cells)
+            costs[cell] = 1 - 2 * side
+            for by_integers in (False, True)[: 1 + (is_whole and cells <= MOST_FOR_INTEGER_PROGRAMS)]:
+                if self.unproved[side, cell] and (least := self._solved(costs, by_integers)) is not None:
+                    least = np.ceil(least - TOLERANCE - 1e-12 * abs(least)) if is_whole else least
+                    self.bounds[side, cell] = max(self.bounds[side, cell], least) + 0.0

@@ -1,0 +1,76 @@
+"""Estimate how far a table's cells stray from the log-linear fit to its margins."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from dicezoo.maxent.multiway.lattice import hidden_interactions
+from dicezoo.maxent.multiway.scaling import Margin, scaled, sums_along
+from dicezoo.maxent.tables.concentration import ERROR_OVER_MOVE, LEAST_MOVE, Concentration, move_of
+from dicezoo.runtime.arrays import Floats
+
+# Each of these is the sd of the log rate of a cell of average size.
+WITH_NO_GUIDE, LEAST_SD = 0.7, 0.02
+# An interaction is taken to be this much weaker than those of one order less.
+DECAY = 0.5
+# Larger cells stray relatively less.
+POWER = 0.4
+# The degrees of freedom that published cells must leave to be the guide.
+LEAST_FREEDOM = 20
+
+
+def estimated_concentration(
+    centre: Floats, reference: Floats | None, margins: Sequence[Margin], cells: Margin, is_whole: bool
+) -> tuple[Concentration, str]:
+    """Return the concentration of the cells' rates, and the name of what it was estimated from."""
+    is_published = (cells.most - cells.least <= 0.2 * cells.most) & (cells.most < np.inf) & (centre > 0)
+    terms = sum(x.least.size for x in margins) or sum(centre.shape)
+    freedom = 1 - min(terms / np.count_nonzero(centre), 0.9) if centre.any() else 0.0
+    if freedom * is_published.sum() >= LEAST_FREEDOM:
+        sd, source = _scatter(cells, centre, is_published, freedom, is_whole), "cells"
+    elif reference is not None:
+        move = max(move_of(reference, centre), LEAST_MOVE) if centre.any() else 1.0
+        sd, source = (
+            move * np.sqrt(np.prod(ERROR_OVER_MOVE) * np.pi / 2 / max(freedom, 0.1)) / _typical(centre),
+            "reference",
+        )
+    elif (shown := _shown_strength(centre, margins, is_whole)) is not None:
+        sd, source = shown / _typical(centre), "margins"
+    else:
+        return Concentration(WITH_NO_GUIDE**-2, least=1.0), "default"
+    return Concentration(float(max(sd, LEAST_SD) ** -2), POWER, least=1.0), source
+
+
+def _typical(centre: Floats) -> float:
+    """Return the relative sd of the cell that a typical unit is in, over that of a cell of average size."""
+    sizes = centre[centre > 0]
+    return float(np.average((sizes / sizes.mean()) ** (-POWER / 2), weights=sizes)) if len(sizes) else 1.0
+
+
+def _scatter(cells: Margin, centre: Floats, chosen: np.ndarray, freedom: float, is_whole: bool) -> float:
+    """Find the sd at which the published cells' Pearson residuals have their expected size."""
+    means, sds = centre[chosen], np.geomspace(LEAST_SD, 2, 100)
+    squares = ((cells.least[chosen] + cells.most[chosen]) / 2 - means) ** 2
+    extra = means**2 * (means / centre[centre > 0].mean()) ** -POWER
+    return float(next((x for x in sds if np.mean(squares / (is_whole * means + x**2 * extra)) <= freedom), sds[-1]))
+
+
+def _shown_strength(centre: Floats, margins: Sequence[Margin], is_whole: bool) -> float | None:
+    """Measure the interactions of the highest order that the margins show, and extend that to the hidden ones."""
+    hidden = hidden_interactions([x.axes for x in margins], centre.shape)
+    lowest = min(map(len, hidden), default=0)
+    order = min(max((len(x.axes) for x in margins), default=0), lowest)
+    if order < 2 or not centre.any():
+        return None
+    shown = sorted({ways for margin in margins for ways in combinations(margin.axes, order)})
+    variance = np.mean([_interaction(sums_along(centre, ways), ways, is_whole) for ways in shown])
+    return float(np.sqrt(variance * sum(DECAY ** (2 * (len(ways) - order)) for ways in hidden)))
+
+
+def _interaction(margin: Floats, ways: tuple[int, ...], is_whole: bool) -> float:
+    """Return the variance of the log of the margin about its fit by lower orders, less what counting explains."""
+    lower = [Margin(x := sums_along(margin, rest), x) for rest in combinations(ways, len(ways) - 1)]
+    fitted = scaled(np.ones(margin.shape), lower, 50)[0]
+    noise = is_whole * np.prod([margin.shape[way] - 1 for way in ways])
+    return float(max(4 * np.sum((np.sqrt(margin) - np.sqrt(fitted)) ** 2) - noise, 0) / margin.sum())

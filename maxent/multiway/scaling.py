@@ -1,0 +1,130 @@
+"""Scale a table, or the weights of records, until each of its sums is within its limits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from dicezoo.maxent.newton import ACCEPTED
+from dicezoo.runtime.arrays import Floats, Indices, Mask
+
+
+class LimitedSums(Protocol):
+    """Each entry belongs to one sum, and each sum lies between `least` and `most`."""
+
+    @property
+    def least(self) -> Floats: ...
+
+    @property
+    def most(self) -> Floats: ...
+
+    def sums(self, values: Floats) -> Floats: ...
+
+    def spread(self, factors: Floats) -> Floats:
+        """Give each entry the factor of its sum."""
+
+
+@dataclass(frozen=True)
+class Margin:
+    """These are limits on a table's sums. The arrays have the length 1 along each axis that is summed over.
+
+    `peak` holds each figure that was rounded at random, and is NaN elsewhere.
+    """
+
+    least: Floats
+    most: Floats
+    peak: Floats | float = np.nan
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        return tuple(axis for axis, size in enumerate(self.least.shape) if size > 1)
+
+    @property
+    def is_given(self) -> Mask:
+        return np.asarray((self.least > 0) | (self.most < np.inf))
+
+    @property
+    def is_exact(self) -> Mask:
+        return np.asarray(self.least == self.most)
+
+    def sums(self, values: Floats) -> Floats:
+        return sums_along(values, self.axes)
+
+    def spread(self, factors: Floats) -> Floats:
+        return factors
+
+    def both(self, other: "Margin") -> "Margin":
+        """Combine two sets of figures for the same sums. A figure that was published twice counts once."""
+        peak = np.where(np.isnan(self.peak), other.peak, self.peak)
+        return Margin(np.maximum(self.least, other.least), np.minimum(self.most, other.most), peak)
+
+
+@dataclass(frozen=True)
+class GroupSums:
+    """These are limits on the summed weights of the records in each group."""
+
+    groups: Indices
+    least: Floats
+    most: Floats
+
+    def sums(self, values: Floats) -> Floats:
+        return np.asarray(np.bincount(self.groups, values, len(self.least)), float)
+
+    def spread(self, factors: Floats) -> Floats:
+        return factors[self.groups]
+
+
+def sums_along(table: Floats, axes: Sequence[int]) -> Floats:
+    """Sum over the other axes, and keep them with the length 1."""
+    # NumPy sums long runs quickly and short ones slowly, so the outer axes go first.
+    for axis in range(table.ndim):
+        table = table if axis in axes or table.shape[axis] == 1 else table.sum(axis, keepdims=True)
+    return table
+
+
+def scaled(seed: Floats, limits: Sequence[LimitedSums], sweeps: int) -> tuple[Floats, bool]:
+    """Return the values that are nearest to the seed in relative entropy, and whether the sweeps reached them.
+
+    With exact sums this is proportional fitting. A sum with room keeps its factor, so that a later sweep can take that
+    back (Dykstra, 1985).
+    """
+    values, factors = np.array(seed, float), [np.ones(one.least.shape) for one in limits]
+    with np.errstate(all="ignore"):
+        for _ in range(sweeps):
+            change = 0.0
+            for one, factor in zip(limits, factors, strict=True):
+                sums = one.sums(values)
+                ratios = np.where(sums > 0, np.clip(sums / factor, one.least, one.most) / sums, 1.0)
+                change = max(change, np.abs(ratios - 1).max())
+                values *= one.spread(ratios)
+                factor[...] = np.clip(factor * ratios, 1e-150, 1e150)
+            if change <= ACCEPTED / 2:
+                return values, not any(np.any((one.sums(values) <= 0) & (one.least > 0)) for one in limits)
+    return values, False
+
+
+def log_linear_fit(seed: Floats, margins: Sequence[Margin], cells: Margin | None, sweeps: int) -> Floats:
+    """Return the seed times one factor for each level of each way, and for each entry of each margin.
+
+    Where the figures do not give a margin exactly, the factors are fitted by EM, so published cells inform them too.
+    """
+    covered = {axis for margin in margins for axis in margin.axes}
+    singles = [(axis,) for axis, size in enumerate(seed.shape) if size > 1]
+    if all(margin.is_exact.all() for margin in margins) and len(covered) == len(singles):
+        return scaled(seed, margins, sweeps)[0]
+    limits = [*margins, *filter(None, [cells])]
+    centre = seed * _usual_scale(seed, limits)
+    for scopes in (singles, [*(margin.axes for margin in margins), *singles]):
+        for _ in range(25):
+            table = scaled(centre, limits, max(sweeps // 20, 5))[0] + 1e-9 * centre
+            centre = scaled(centre, [Margin(x := sums_along(table, axes), x) for axes in scopes], 2)[0]
+    return centre
+
+
+def _usual_scale(seed: Floats, limits: Sequence[Margin]) -> float:
+    found = expected = 0.0
+    for one in limits:
+        found += np.where(one.most < np.inf, (one.least + one.most) / 2, one.least)[one.is_given].sum()
+        expected += one.sums(seed)[one.is_given].sum()
+    return found / expected if found and expected else 1.0

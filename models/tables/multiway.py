@@ -1,0 +1,31 @@
+"""Model a table of any number of ways, some of whose cells and margins were published.
+
+rates   ~ Gamma(shape, shape / centre), or the centre itself under the poisson prior
+cells   ~ Poisson(rates) for counts, with the rates integrated out; amounts are the rates
+figures = the cells and their sums, exactly or within limits
+
+The centre is the log-linear fit to the figures. A figure that was rounded at random has a triangular likelihood.
+"""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.models.distributions.linked_cells import LinkedCells, Published
+from dicezoo.problems.tables.table import Table
+
+
+def build(problem: Table) -> pm.Model:
+    prior, polytope = problem.cells, problem.polytope
+    rows, members = polytope.equations[:, : polytope.size].nonzero()
+    slack, rounded = 0 if problem.counts else 1e-3 * polytope.unit, np.flatnonzero(~np.isnan(polytope.peak))
+    with pm.Model(coords=problem.coords) as model:
+        parameters = pm.Data("centre", prior.centre), pm.Data("dispersion", 1 / prior.shape)
+        cells = model.register_rv(LinkedCells(Published(problem))(*parameters), "cells")
+        table = pt.as_tensor(polytope.least[: polytope.size])[polytope.cells].set(cells)
+        pm.Deterministic("table", table.reshape(problem.shape), dims=problem.dims["table"])
+        figures = pt.concatenate([table, pt.zeros(len(polytope.origins))[rows].inc(table[members])])
+        is_met = pt.all((figures >= polytope.least - slack) & (figures <= polytope.most + slack))
+        chances = pt.maximum(1 - abs(figures[rounded] - polytope.peak[rounded]) / prior.base, 0)
+        pm.Potential("figures", pt.switch(is_met, pt.log(chances).sum(), -np.inf))
+    return model

@@ -1,0 +1,79 @@
+"""Read a published figure, which may be a mark that hides a number."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dicezoo.problems.inputs.numerals import GAPS, NILS, is_value, readings
+from dicezoo.problems.inputs.suppression import ANY_NUMBER, LIMIT, RANGE
+from dicezoo.runtime.errors import InputError
+
+# A hidden figure is its least, its most or None, and which end is excluded: -1 for the lower, 1 for the upper, or 0.
+type Hidden = tuple[float, float | None, int]
+type Figure = float | Hidden | None
+
+ANYTHING: Hidden = (0.0, None, 0)
+
+
+def hidden_by(text: str, number: Callable[[str], float]) -> Hidden | None:
+    if ANY_NUMBER.fullmatch(text):
+        return ANYTHING
+    if (match := RANGE.fullmatch(text)) and readings(match[1]) and readings(match[2]):
+        low, high = number(match[1]), number(match[2])
+        return (low, high, 0) if low <= high else None
+    if (match := LIMIT.fullmatch(text)) and readings(match["number"]):
+        limit, is_strict = number(match["number"]), match["sign"] not in ("<=", "≤", ">=", "≥")
+        is_above = match["sign"].casefold() in (">", ">=", "≥", "over", "more than")
+        return (limit, None, -is_strict) if is_above else (0.0, limit, int(is_strict))
+    return None
+
+
+def checked_marks(marks: Mapping[str, Any] | None) -> dict[str, Figure]:
+    """Each mark means a number, a range such as "1-4" or (1, 4), or a limit such as "<5"."""
+    found: dict[str, Figure] = {}
+    for mark, meaning in dict(marks or {}).items():
+        text = "-".join(map(str, meaning)) if isinstance(meaning, tuple | list) else str(meaning).strip()
+        figure = _plain(text) if readings(text) else hidden_by(text, _plain)
+        if figure is None or (isinstance(figure, float) and figure < 0):
+            raise InputError(f"The mark {mark!r} is said to mean {text!r}. Give a number, a range as 1-4, or <5.")
+        found[str(mark).strip().casefold()] = figure
+    return found
+
+
+def _plain(text: str) -> float:
+    return float(next(iter(readings(text).values())))
+
+
+def is_figure(text: str, marks: Mapping[str, Figure]) -> bool:
+    return text.casefold() in marks or is_value(text) or hidden_by(text, _plain) is not None
+
+
+def figure_of(text: str, marks: Mapping[str, Figure], number: Callable[[str], float], where: str) -> Figure:
+    """Return None for a gap."""
+    if (key := text.casefold()) in marks:
+        return marks[key]
+    if text.isascii() and text.isdigit():
+        return float(text)
+    if text not in NILS and (hidden := hidden_by(text, number)):
+        return hidden
+    if key in GAPS:
+        return None
+    if not is_value(text):
+        raise InputError(
+            f"{where} has {text!r}, which is neither a number nor a known mark. Say what it means, as in "
+            f"--mark '{text}=1-4', or write x for any number."
+        )
+    if (value := number(text)) < 0:
+        raise InputError(
+            f"{where} has {text}, and no cell can be negative. If that is a code for a hidden number, give "
+            f"--mark={text}=x. For a two-way table with negative cells, use dicezoo margins."
+        )
+    return value
+
+
+def limits_of(hidden: Hidden, is_whole: bool) -> tuple[float, float]:
+    least, most, excluded = hidden
+    if not is_whole:
+        return least, math.inf if most is None else most
+    high = math.inf if most is None else math.ceil(most) - 1 if excluded == 1 else math.floor(most)
+    return math.floor(least) + 1 if excluded == -1 else math.ceil(least), high

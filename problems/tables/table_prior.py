@@ -1,0 +1,35 @@
+"""Hold the prior of the free cells of a table of any number of ways."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dicezoo.maxent.multiway.polytope import Polytope
+from dicezoo.runtime.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TablePrior:
+    """A cell's rate is gamma with the mean `centre` and the shape `shape`, which may be infinite.
+
+    A count is Poisson with that rate, and an amount is the rate itself. `base` is that of any random rounding, and
+    `inner_table` meets the figures.
+    """
+
+    polytope: Polytope
+    centre: Floats
+    shape: Floats
+    base: float
+    inner_table: Floats
+
+    @cached_property
+    def variances(self) -> Floats:
+        """These are rough variances of the free variables, which only guide the choice of moves."""
+        polytope = self.polytope
+        sizes = np.maximum(polytope.variables(self.inner_table)[: len(self.centre)], 1e-3 * self.centre)
+        cells = polytope.is_whole * sizes + sizes**2 / self.shape
+        sums = (polytope.equations[:, polytope.cells] @ cells)[polytope.free[polytope.size :]]
+        widths = (polytope.most - polytope.least)[polytope.free] + polytope.is_whole
+        found = np.minimum(np.append(cells, 100 * sums), widths**2 / 12)
+        return np.asarray(np.maximum(found, 1e-3 if polytope.is_whole else 1e-14 * found.max(initial=0)))
