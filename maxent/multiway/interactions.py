@@ -11,7 +11,9 @@ from dicezoo.maxent.tables.concentration import ERROR_OVER_MOVE, LEAST_MOVE, Con
 from dicezoo.runtime.arrays import Floats
 
 # Each of these is the sd of the log rate of a cell of average size.
-WITH_NO_GUIDE, LEAST_SD = 0.7, 0.02
+WITH_NO_GUIDE, LEAST_SD = 1.0, 0.02
+# Weak associations between some pairs of ways say little about a pair that no margin shows.
+LEAST_FOR_A_PAIR = 0.5
 # An interaction is taken to be this much weaker than those of one order less.
 DECAY = 0.5
 # Larger cells stray relatively less.
@@ -65,7 +67,8 @@ def _shown_strength(centre: Floats, margins: Sequence[Margin], is_whole: bool) -
         return None
     shown = sorted({ways for margin in margins for ways in combinations(margin.axes, order)})
     variance = np.mean([_interaction(sums_along(centre, ways), ways, is_whole) for ways in shown])
-    return float(np.sqrt(variance * sum(DECAY ** (2 * (len(ways) - order)) for ways in hidden)))
+    found = np.sqrt(variance * sum(DECAY ** (2 * (len(ways) - order)) for ways in hidden))
+    return float(max(found, LEAST_FOR_A_PAIR * (lowest == 2)))
 
 
 def _interaction(margin: Floats, ways: tuple[int, ...], is_whole: bool) -> float:

@@ -1,4 +1,7 @@
-"""Make Metropolis moves along the rows of a sparse matrix of whole numbers. Numba compiles these loops."""
+"""Make Metropolis moves along the rows of a sparse matrix of whole numbers.
+
+Numba compiles these loops. They take no slices, because threads would contend for the reference counts of the arrays.
+"""
 
 import math
 
@@ -13,55 +16,57 @@ from dicezoo.runtime.jit import compiled
 LEAST, MOST, CENTRE, PRECISION, BASE, SLOPE, PEAK, REACH = range(8)
 # Up to this step, a product of ratios is quicker than log-gamma functions.
 SHORT_STEP = 10
-# This share of the updates combines several moves, which lets a chain of counts reach every table. In a table that
-# is not small, fewer do.
-COMBINED, SMALL_TABLE = 0.3, 30
+# This share of the steps are reflections.
+REFLECTED = 0.6
 
 
 @compiled
-def _ratio(old: float, new: float, term: Floats, is_whole: bool) -> tuple[float, float]:
-    """Return the ratio of two densities, as a factor and the log of another."""
-    factor, logs, base, slope = 1.0, 0.0, term[BASE], term[SLOPE]
-    if term[REACH] > 0:
-        factor = (term[REACH] - abs(new - term[PEAK])) / (term[REACH] - abs(old - term[PEAK]))
-    if not is_whole:
-        logs = (0.0 if base == 1 else (base - 1) * math.log(new / old)) - slope * (new - old)
-    elif abs(new - old) <= SHORT_STEP:
-        above = below = 1.0
+def _count_ratio(old: float, new: float, base: float, slope: float) -> tuple[float, float]:
+    """Return the ratio of two counts' probabilities, as a factor and the log of another."""
+    if abs(new - old) <= SHORT_STEP:
+        above, below, low = 1.0, 1.0, min(old, new)
         for step in range(int(abs(new - old))):
-            above *= base + slope * (min(old, new) + step)
-            below *= min(old, new) + step + 1
-        factor *= above / below if new > old else below / above
-    elif slope == 0:
-        logs = (new - old) * math.log(base) - math.lgamma(new + 1) + math.lgamma(old + 1)
-    elif slope != 1:
-        logs = (new - old) * math.log(slope) - math.lgamma(new + 1) + math.lgamma(old + 1)
-        logs += math.lgamma(new + base / slope) - math.lgamma(old + base / slope)
-    return factor, logs
+            above *= base + slope * (low + step)
+            below *= low + step + 1
+        return above / below if new > old else below / above, 0.0
+    if slope == 1:
+        return 1.0, 0.0
+    logs = math.lgamma(old + 1) - math.lgamma(new + 1)
+    if slope == 0:
+        return 1.0, logs + (new - old) * math.log(base)
+    return 1.0, logs + (new - old) * math.log(slope) + math.lgamma(new + base / slope) - math.lgamma(old + base / slope)
 
 
 @compiled
-def _try(x: Floats, places: Indices, signs: Floats, step: float, terms: Floats, is_whole: bool, level: float) -> None:
-    for at in range(len(places)):
-        new = x[places[at]] + step * signs[at]
-        if not terms[places[at], LEAST] <= new <= terms[places[at], MOST]:
-            return
+def _try(
+    x: Floats, places: Indices, signs: Floats, first: int, last: int, step: float, terms: Floats, is_whole: bool, level: float
+) -> None:
     factor, logs = 1.0, 0.0
-    for at in range(len(places)):
-        more, more_logs = _ratio(x[places[at]], x[places[at]] + step * signs[at], terms[places[at]], is_whole)
-        factor, logs = factor * more, logs + more_logs
+    for at in range(first, last):
+        own = places[at]
+        old, new = x[own], x[own] + step * signs[at]
+        if not terms[own, LEAST] <= new <= terms[own, MOST]:
+            factor = 0.0
+            break
+        if terms[own, REACH] > 0:
+            factor *= (terms[own, REACH] - abs(new - terms[own, PEAK])) / (terms[own, REACH] - abs(old - terms[own, PEAK]))
+        if is_whole:
+            more, more_logs = _count_ratio(old, new, terms[own, BASE], terms[own, SLOPE])
+            factor, logs = factor * more, logs + more_logs
+        elif terms[own, SLOPE] > 0:
+            logs += (terms[own, BASE] - 1) * math.log(new / old) - terms[own, SLOPE] * (new - old)
         if not 1e-100 < factor < 1e100:
             factor, logs = 1.0, logs + np.log(factor)
     if level < (factor if logs == 0 else factor * math.exp(logs)):
-        for at in range(len(places)):
+        for at in range(first, last):
             x[places[at]] += step * signs[at]
 
 
 @compiled
-def _mode(x: Floats, places: Indices, signs: Floats, terms: Floats) -> tuple[float, float]:
+def _mode(x: Floats, places: Indices, signs: Floats, first: int, last: int, terms: Floats) -> tuple[float, float]:
     """Return the mode and the precision of the step, under the normal approximation."""
     pull = precision = 0.0
-    for at in range(len(places)):
+    for at in range(first, last):
         weight = signs[at] * terms[places[at], PRECISION]
         pull += weight * (terms[places[at], CENTRE] - x[places[at]])
         precision += weight * signs[at]
@@ -70,76 +75,60 @@ def _mode(x: Floats, places: Indices, signs: Floats, terms: Floats) -> tuple[flo
 
 @compiled
 def advance(
-    x: Floats,
-    starts: Indices,
-    places: Indices,
-    signs: Floats,
-    turns: Indices,
-    terms: Floats,
-    is_whole: bool,
-    updates: int,
-    rng: np.random.Generator,
+    x: Floats, starts: Indices, places: Indices, signs: Floats, turns: Indices, terms: Floats, is_whole: bool, uniforms: Floats
 ) -> None:
-    """Each update picks a move from `turns` at random, so the whole run is reversible.
+    """Each row of three uniform numbers makes one update, and the last row chooses the order of the moves.
 
-    Its step is either noise, or a reflection about the approximate mode plus noise. Both proposals are symmetric.
+    The moves take their turns forwards or backwards from a random one, so the whole run is reversible. A step is either
+    noise, or a reflection about the approximate mode plus noise. Both proposals are symmetric.
     """
-    summed = np.zeros(len(x))
-    for _ in range(updates):
-        move, kind = turns[int(rng.random() * len(turns))], rng.random()
-        own, along = places[starts[move] : starts[move + 1]], signs[starts[move] : starts[move + 1]]
-        if is_whole and kind < COMBINED * min(1, SMALL_TABLE / len(x)):
-            _combine(summed, starts, places, signs, turns, rng)
-            own = np.flatnonzero(summed)
-            _try(x, own, summed[own], 1.0, terms, True, rng.random())
-            summed[own] = 0
-            continue
-        mode, precision = _mode(x, own, along, terms)
-        noise, sd = 2 * rng.random() - 1, 1 / math.sqrt(precision)
-        if is_whole and sd < 0.7:
+    turn, direction = int(uniforms[-1, 0] * len(turns)), 1 if uniforms[-1, 1] < 0.5 else -1
+    for update in range(len(uniforms) - 1):
+        turn, noise = turn + direction, 2 * uniforms[update, 1] - 1
+        turn = 0 if turn == len(turns) else len(turns) - 1 if turn < 0 else turn
+        first, last = starts[turns[turn]], starts[turns[turn] + 1]
+        mode, precision = _mode(x, places, signs, first, last, terms)
+        if is_whole and precision > 2:
             step = 1.0 if noise > 0 else -1.0
         else:
-            step = 2 * mode + 1.8 * sd * noise if kind > 0.6 else 3.5 * sd * noise
+            sd = 1 / math.sqrt(precision)
+            step = 2 * mode + 1.8 * sd * noise if uniforms[update, 0] < REFLECTED else 3.5 * sd * noise
         step = np.rint(step) if is_whole else step
         if step != 0:
-            _try(x, own, along, step, terms, is_whole, rng.random())
+            _try(x, places, signs, first, last, step, terms, is_whole, uniforms[update, 2])
 
 
 @compiled
-def _combine(
-    summed: Floats, starts: Indices, places: Indices, signs: Floats, turns: Indices, rng: np.random.Generator
+def combine(
+    x: Floats, starts: Indices, places: Indices, signs: Floats, turns: Indices, terms: Floats, updates: int, rng: np.random.Generator
 ) -> None:
-    moves = 0
-    while moves < 2 or rng.random() < 0.5:
-        move, direction = turns[int(rng.random() * len(turns))], 1.0 if rng.random() < 0.5 else -1.0
-        for at in range(starts[move], starts[move + 1]):
-            summed[places[at]] += direction * signs[at]
-        moves += 1
+    """Try sums of any number of moves. With those, a chain of counts can reach every table."""
+    summed = np.zeros(len(x))
+    for _ in range(updates):
+        for _ in range(1 + rng.geometric(0.5)):
+            move, direction = turns[int(rng.random() * len(turns))], 1.0 if rng.random() < 0.5 else -1.0
+            for at in range(starts[move], starts[move + 1]):
+                summed[places[at]] += direction * signs[at]
+        own = np.flatnonzero(summed)
+        _try(x, own, summed[own], 0, len(own), 1.0, terms, True, rng.random())
+        summed[:] = 0
 
 
 @compiled
 def anneal(
-    x: Floats,
-    starts: Indices,
-    places: Indices,
-    signs: Floats,
-    turns: Indices,
-    terms: Floats,
-    penalty: float,
-    updates: int,
-    rng: np.random.Generator,
+    x: Floats, starts: Indices, places: Indices, signs: Floats, turns: Indices, terms: Floats, penalty: float, uniforms: Floats
 ) -> None:
     """Move counts under the normal approximation, where each unit beyond a limit costs the penalty."""
-    for _ in range(updates):
-        move = turns[int(rng.random() * len(turns))]
-        own, along = places[starts[move] : starts[move + 1]], signs[starts[move] : starts[move + 1]]
-        mode, precision = _mode(x, own, along, terms)
-        step = np.rint((mode if rng.random() < 0.5 else 0) + (2 * rng.random() - 1) * (1.5 + 2 / math.sqrt(precision)))
+    for update in range(len(uniforms)):
+        turn, noise = uniforms[update, 0] * len(turns), 2 * uniforms[update, 1] - 1
+        first, last = starts[turns[int(turn)]], starts[turns[int(turn)] + 1]
+        mode, precision = _mode(x, places, signs, first, last, terms)
+        step = np.rint(mode * (turn - int(turn) < 0.5) + noise * (1.5 + 2 / math.sqrt(precision)))
         cost = precision * step * (step / 2 - mode)
-        for at in range(len(own)):
-            old, least, most = x[own[at]], terms[own[at], LEAST], terms[own[at], MOST]
-            new = old + step * along[at]
+        for at in range(first, last):
+            old, least, most = x[places[at]], terms[places[at], LEAST], terms[places[at], MOST]
+            new = old + step * signs[at]
             cost += penalty * (max(least - new, new - most, 0) - max(least - old, old - most, 0))
-        if cost <= 0 or rng.random() < math.exp(-cost):
-            for at in range(len(own)):
-                x[own[at]] += step * along[at]
+        if cost <= 0 or uniforms[update, 2] < math.exp(-cost):
+            for at in range(first, last):
+                x[places[at]] += step * signs[at]

@@ -18,8 +18,10 @@ LEAST_UPDATES = 300
 # A move that touches no more variables than this gets the most turns.
 SHORT_MOVE, MOST_TURNS = 10, 8
 # The sweeps between two draws should leave no more correlation than this.
-CORRELATION = 0.3
+CORRELATION = 0.35
 MOST_SWEEPS = 200
+# A sweep of a small table tries twice this many combined moves.
+COMBINED = 20
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,12 @@ class LatticeWalk:
     @classmethod
     def of(cls, prior: TablePrior, lattice: Lattice, rng: np.random.Generator) -> "LatticeWalk":
         rows = sparse.vstack([lattice.basis, short_moves(prior.polytope, prior.variances, rng)]).tocsr()
-        turns = np.ceil(MOST_TURNS * np.minimum(SHORT_MOVE / np.diff(rows.indptr), 1)).astype(int)
+        rows = rows[rng.permutation(rows.shape[0])]
+        lengths = np.maximum(np.diff(rows.indptr), SHORT_MOVE)
+        shares = np.ceil(MOST_TURNS * np.minimum(np.quantile(lengths, 0.25) / lengths, 1) ** 2)
         arrays = rows.indptr.astype(np.intp), rows.indices.astype(np.intp), rows.data.astype(float)
-        return cls(prior, lattice, (*arrays, np.repeat(np.arange(len(turns)), turns)), _terms(prior))._tuned(rng)
+        turns = np.concatenate([np.flatnonzero(shares > done) for done in range(MOST_TURNS)])
+        return cls(prior, lattice, (*arrays, turns), _terms(prior))._tuned(rng)
 
     @property
     def updates(self) -> int:
@@ -70,14 +75,18 @@ class LatticeWalk:
             return self.advanced(inner, TUNE, rng)
         x = self.lattice.near(inner + rng.uniform(-0.5, 0.5, len(inner)))
         for penalty in np.geomspace(0.3, 300, 150):
-            kernels.anneal(x, *self.moves, self.terms, penalty, 5 * self.updates, rng)
+            kernels.anneal(x, *self.moves, self.terms, penalty, rng.random((5 * self.updates, 3)))
             if np.all((least <= x) & (x <= most)):
                 return self.advanced(x, TUNE, rng)
         return self.advanced(polytope.whole_point, TUNE, rng)
 
     def advanced(self, state: Floats, sweeps: float, rng: np.random.Generator) -> Floats:
-        x, updates = np.array(state, float), max(int(sweeps * self.updates), 1)
-        kernels.advance(x, *self.moves, self.terms, self.prior.polytope.is_whole, updates, rng)
+        """Combined moves come both before and after the others, which keeps the run reversible."""
+        x, is_whole = np.array(state, float), self.prior.polytope.is_whole
+        combined = rng.poisson(is_whole * sweeps * COMBINED * min(1, LEAST_UPDATES / len(x)) ** 2)
+        kernels.combine(x, *self.moves, self.terms, combined, rng)
+        kernels.advance(x, *self.moves, self.terms, is_whole, rng.random((max(int(sweeps * self.updates), 1) + 1, 3)))
+        kernels.combine(x, *self.moves, self.terms, combined, rng)
         return x
 
 
