@@ -1,6 +1,6 @@
 """Runs the benchmarks of speed and memory, and writes each one's table into docs/performance.md.
 
-uv run --with pot --with ipfn --with entropy-pooling python benchmarks/run.py --data DIR --peer PYTHON [NAME...]
+uv run --with pot --with ipfn --with humanleague --with entropy-pooling python benchmarks/run.py --data DIR --peer PYTHON [NAME...]
 """
 
 import argparse
@@ -20,6 +20,8 @@ if __name__ == "__main__":
     given = parser.parse_args()
     commands = {name: [f"{name}.py"] for name in re.findall(r"<!-- (\w+) -->", PAGE.read_text("utf-8"))} | {
         "many_books": ["many_books.py", "--data", given.data],
+        "multiway_point": ["multiway.py", "point"],
+        "multiway_posterior": ["multiway.py", "posterior"],
         "many_units": ["ecological.py", "--parts", "scale"],
         "pyei": ["ecological.py", "--parts", "--data", given.data, "--peer", given.peer],
     }

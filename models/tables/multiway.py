@@ -21,7 +21,10 @@ def build(problem: Table) -> pm.Model:
     slack, rounded = 0 if problem.counts else 1e-3 * polytope.unit, np.flatnonzero(~np.isnan(polytope.peak))
     with pm.Model(coords=problem.coords) as model:
         parameters = pm.Data("centre", prior.centre), pm.Data("dispersion", 1 / prior.shape)
-        cells = model.register_rv(LinkedCells(Published(problem))(*parameters), "cells")
+        _, cells = LinkedCells(Published(problem))(
+            *parameters, rng=pt.random.shared_rng(seed=None), return_next_rng=True
+        )
+        model.register_rv(cells, "cells", default_transform=None)
         table = pt.as_tensor(polytope.least[: polytope.size])[polytope.cells].set(cells)
         pm.Deterministic("table", table.reshape(problem.shape), dims=problem.dims["table"])
         figures = pt.concatenate([table, pt.zeros(len(polytope.origins))[rows].inc(table[members])])

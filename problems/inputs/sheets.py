@@ -13,6 +13,7 @@ from dicezoo.problems.inputs.numbers import whole
 from dicezoo.problems.inputs.numerals import GAPS, NILS, is_error, is_value, readings
 from dicezoo.problems.inputs.provenance import Notes, the_column
 from dicezoo.problems.inputs.spellings import Spellings
+from dicezoo.problems.inputs.suppression import refuse_if_hidden
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
@@ -240,6 +241,7 @@ class Sheet:
             return 0.0
         number = math.nan if cell.casefold() in GAPS else self._read(cell, row, is_count=False)
         if number is None or math.isinf(number):
+            refuse_if_hidden(cell, self.at(row))
             raise InputError(
                 f"{self.at(row)} has {cell!r}. Write a number, or NA for a gap; --skip leaves out lines of titles."
             )
@@ -253,6 +255,7 @@ class Sheet:
             raise InputError(f"{what} is {cell!r}. Give the counts themselves, or use dicezoo shares for percentages.")
         number = self._read(cell, row, is_count=True)
         if number is None:
+            refuse_if_hidden(cell, self.at(row))
             raise InputError(
                 f"{what} is {cell!r}. Write a whole number, or give --skip for lines above the table. "
                 "For raw throws, add --rolls."

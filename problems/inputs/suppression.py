@@ -2,14 +2,19 @@
 
 import re
 
+from dicezoo.runtime.errors import InputError
+
 ANY_NUMBER = re.compile(
     r"[\[(]?(x|c|d|s|np|n\.p\.|supp(ressed|\.)?|confidential|withheld|masked|redacted)[\])]?|\.{2,3}|…|\*{1,3}|:",
     re.IGNORECASE,
 )
 RANGE = re.compile(r"(\d[\d.,]*) ?(?:[-\u2013]|to) ?(\d[\d.,]*)")
 LIMIT = re.compile(r"(?P<sign>[<>]=?|[≤≥]|under|over|(?:less|fewer|more) than) ?(?P<number>\d[\d.,]*)", re.IGNORECASE)
-POINTER = "If that hides a number, dicezoo table can estimate it."
 
 
-def hides_a_number(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in (ANY_NUMBER, RANGE, LIMIT))
+def refuse_if_hidden(text: str, where: str) -> None:
+    if any(pattern.fullmatch(text) for pattern in (ANY_NUMBER, RANGE, LIMIT)):
+        raise InputError(
+            f"{where} has {text!r}, which seems to hide a number. Write the number, or use dicezoo table (dz.Table), "
+            "which estimates hidden cells."
+        )

@@ -103,7 +103,8 @@ def _named(sheets: list[PublishedSheet]) -> list[PublishedSheet]:
         ways = [spelled.get(way.casefold(), "") for way in sheet.ways]
         for place in (place for place, way in enumerate(ways) if not way):
             own = _texts(sheet.labels(place))
-            alike = [name for name, theirs in labels.items() if name not in ways and 2 * len(own & theirs) > len(own)]
+            shared = {name: len(own & theirs) for name, theirs in labels.items() if name not in ways}
+            alike = [name for name, size in shared.items() if size == max(shared.values()) and 2 * size >= len(own) > 0]
             if len(alike) > 1:
                 raise InputError(
                     f"{sheet.source} does not name the way that has {listed(sorted(own))}, which may be "

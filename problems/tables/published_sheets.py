@@ -20,7 +20,7 @@ from dicezoo.runtime.input_warnings import warn_input
 
 VALUE_NAMES = COUNT_NAMES | {"value", "obs_value", "number", "amount", "estimate"}
 _NAMES_A_WAY = re.compile(
-    r"(.*[ _])?(age|ages|year|month|quarter|period|band|group|class|size|range|sex|code)s?([ _].*)?"
+    r"(age|year|month|quarter|period|time|sex|size)([ _]?(group|band|class|range|period))?|band|class"
 )
 _EVERYONE = re.compile(r"all|overall|both|persons|people|all (?!other)\w+( \w+)?|total[ ,:-].*|.*\btotal|_t")
 
@@ -117,14 +117,18 @@ def _roles(sheet: Sheet, marks: Mapping[str, Figure], elsewhere: Collection[str]
             values = spare = [x for x in values if not holds_shares(sheet, x)]
         spare = spare[:-1]
     for place in spare:
-        if place not in ways and _combinations(sheet, [*ways, place]) > _combinations(sheet, ways):
+        recurs = 2 * _combinations(sheet, [place]) < len(sheet.rows) or not ways
+        if place not in ways and recurs and _combinations(sheet, [*ways, place]) > _combinations(sheet, ways):
             ways, values = [*ways, place], [x for x in values if x != place]
-    if not values:
+    ways = _without_synonyms(sheet, sorted(ways), elsewhere)
+    has_identifier = any(_combinations(sheet, [x]) == len(sheet.rows) - 1 > 20 for x in ways)
+    if not values or (has_identifier and len(ways) > 2):
         raise InputError(
-            f"{sheet.name} has no column of figures among {listed(top)}. Give each row its count. If the rows are "
+            f"{sheet.name} has the columns {listed(top)}. A table needs columns of labels, and their counts. If the "
+            "rows are "
             "individual records, give the file as --sample."
         )
-    return _without_synonyms(sheet, sorted(ways), elsewhere), values
+    return ways, values
 
 
 def _holds_figures(cells: Sequence[str], marks: Mapping[str, Figure]) -> bool:
@@ -136,7 +140,7 @@ def _holds_figures(cells: Sequence[str], marks: Mapping[str, Figure]) -> bool:
 
 def _names_a_way(name: str, elsewhere: Collection[str]) -> bool:
     key = name.casefold()
-    is_known = key in elsewhere or (bool(_NAMES_A_WAY.fullmatch(key)) and not re.search(r"\d", key))
+    is_known = key in elsewhere or bool(_NAMES_A_WAY.fullmatch(key))
     return not _names_figures(name) and (is_known or (names_labels(name) and bool(name)))
 
 

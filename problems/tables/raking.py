@@ -58,7 +58,9 @@ def raked(
     )
     start = seed * found.sum() / seed.sum()
     if bounds is not None:
-        low, high = numbers.interval(bounds, "The bounds on the weights")
+        low, high = (
+            numbers.finite(x, "A bound") for x in numbers.pair(bounds, "The bounds", "the least and the most factor")
+        )
         if not 0 <= low < 1 < high:
             raise InputError(
                 f"The bounds on the weights are {low:g} and {high:g}. They multiply a weight, so give one below 1 and "

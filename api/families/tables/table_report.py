@@ -11,7 +11,7 @@ from dicezoo.families.tables.table_answers import published_cells
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.tables.table import Table as Problem
-from dicezoo.report.number_formats import counted, fixed, percent
+from dicezoo.report.number_formats import counted, fixed, percent, rounded
 from dicezoo.report.page import MOST_ROWS, Page, Table
 from dicezoo.report.posterior import summary_columns
 from dicezoo.runtime.arrays import Indices
@@ -41,7 +41,7 @@ def describe(fit: FitRecord[Problem]) -> Page:
             _sharpness(problem, bounds),
         ]
     margins = fit.answers["margins"]
-    for margin in margins[: None if problem.margins else MARGINS_SHOWN]:
+    for margin in margins if problem.margins else [x for x in margins if np.any(x["sd"])][:MARGINS_SHOWN]:
         ways = dict(zip(margin["ways"], margin["labels"], strict=True))
         title = f"The totals by {' and '.join(ways)}:" if ways else "The total:"
         blocks.append(_cells(title, ways, np.arange(np.size(margin["mean"])), summary_columns(margin, fit, decimals)))
@@ -51,7 +51,8 @@ def describe(fit: FitRecord[Problem]) -> Page:
             "and no table shows them together, the intervals of their totals are too narrow. --margin chooses the "
             "totals to show."
         )
-    return Page(_title(problem), [*blocks, f"Assumed: {_prior(problem, fit.answers)}{_rounding(problem)}"])
+    assumed = _prior(problem, fit.answers) if is_open.any() else "the figures are right."
+    return Page(_title(problem), [*blocks, f"Assumed: {assumed}{_rounding(problem)}"])
 
 
 def describe_point(problem: Problem, answers: dict[str, Any]) -> Page:
@@ -111,13 +112,13 @@ def _freedom(fit: FitRecord[Problem], is_open: np.ndarray) -> str:
     if not is_open.any():
         return "The figures leave only one table."
     summary, bounds = fit.variables["table"], fit.answers["bounds"]
-    said = f"The figures leave {'all' if is_open.all() else f'{is_open.sum():,} of the'} {is_open.size:,} cells open."
-    if not np.isfinite(room := np.subtract(bounds["upper"], bounds["lower"]).sum()):
-        return said
-    share = np.subtract(summary["upper"], summary["lower"]).sum() / room
+    widths, room = (np.median(np.subtract(x["upper"], x["lower"]).ravel()[is_open]) for x in (summary, bounds))
+    allowed = f"allow a range of {rounded(room)}" if np.isfinite(room) else "set no upper limit"
     return (
-        f"{said} Their {percent(fit.settings.prob)} intervals span {share:.0%} of the range that the figures alone "
-        "allow, and the prior rules out the rest."
+        f"The figures leave {'all' if is_open.all() else f'{is_open.sum():,} of the'} {is_open.size:,} cells open. "
+        "For a "
+        f"typical one, the {percent(fit.settings.prob)} interval is {rounded(widths)} wide, where the figures alone "
+        f"{allowed}."
     )
 
 

@@ -39,7 +39,15 @@ def _count_ratio(old: float, new: float, base: float, slope: float) -> tuple[flo
 
 @compiled
 def _try(
-    x: Floats, places: Indices, signs: Floats, first: int, last: int, step: float, terms: Floats, is_whole: bool, level: float
+    x: Floats,
+    places: Indices,
+    signs: Floats,
+    first: int,
+    last: int,
+    step: float,
+    terms: Floats,
+    is_whole: bool,
+    level: float,
 ) -> None:
     factor, logs = 1.0, 0.0
     for at in range(first, last):
@@ -49,7 +57,9 @@ def _try(
             factor = 0.0
             break
         if terms[own, REACH] > 0:
-            factor *= (terms[own, REACH] - abs(new - terms[own, PEAK])) / (terms[own, REACH] - abs(old - terms[own, PEAK]))
+            factor *= (terms[own, REACH] - abs(new - terms[own, PEAK])) / (
+                terms[own, REACH] - abs(old - terms[own, PEAK])
+            )
         if is_whole:
             more, more_logs = _count_ratio(old, new, terms[own, BASE], terms[own, SLOPE])
             factor, logs = factor * more, logs + more_logs
@@ -75,7 +85,14 @@ def _mode(x: Floats, places: Indices, signs: Floats, first: int, last: int, term
 
 @compiled
 def advance(
-    x: Floats, starts: Indices, places: Indices, signs: Floats, turns: Indices, terms: Floats, is_whole: bool, uniforms: Floats
+    x: Floats,
+    starts: Indices,
+    places: Indices,
+    signs: Floats,
+    turns: Indices,
+    terms: Floats,
+    is_whole: bool,
+    uniforms: Floats,
 ) -> None:
     """Each row of three uniform numbers makes one update, and the last row chooses the order of the moves.
 
@@ -100,7 +117,14 @@ def advance(
 
 @compiled
 def combine(
-    x: Floats, starts: Indices, places: Indices, signs: Floats, turns: Indices, terms: Floats, updates: int, rng: np.random.Generator
+    x: Floats,
+    starts: Indices,
+    places: Indices,
+    signs: Floats,
+    turns: Indices,
+    terms: Floats,
+    updates: int,
+    rng: np.random.Generator,
 ) -> None:
     """Try sums of any number of moves. With those, a chain of counts can reach every table."""
     summed = np.zeros(len(x))
@@ -116,7 +140,14 @@ def combine(
 
 @compiled
 def anneal(
-    x: Floats, starts: Indices, places: Indices, signs: Floats, turns: Indices, terms: Floats, penalty: float, uniforms: Floats
+    x: Floats,
+    starts: Indices,
+    places: Indices,
+    signs: Floats,
+    turns: Indices,
+    terms: Floats,
+    penalty: float,
+    uniforms: Floats,
 ) -> None:
     """Move counts under the normal approximation, where each unit beyond a limit costs the penalty."""
     for update in range(len(uniforms)):

@@ -1,0 +1,74 @@
+"""Time tables of many ways: the point estimate beside ipfn and humanleague, and the posterior as it grows.
+
+Run with `uv run --with ipfn --with humanleague python benchmarks/multiway.py point` or `... posterior`.
+"""
+
+import contextlib
+import io
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+import dicezoo as dz
+
+
+def made_up(shape: tuple[int, ...], mean: float) -> tuple[np.ndarray, dict[tuple[int, ...], np.ndarray]]:
+    """Return Poisson counts with random interactions of all pairs of ways, and their two-way margins."""
+    rng, axes = np.random.default_rng(0), range(len(shape))
+    scopes = [*combinations(axes, 1), *(pairs := list(combinations(axes, 2)))]
+    logs = sum(rng.normal(0, 0.3, [n if axis in own else 1 for axis, n in enumerate(shape)]) for own in scopes)
+    table = rng.poisson(mean * np.exp(logs) / np.exp(logs).mean()).astype(float)
+    return table, {pair: sums(table, pair) for pair in pairs}
+
+
+def sums(table: np.ndarray, pair: tuple[int, ...]) -> np.ndarray:
+    return table.sum(axis=tuple(set(range(table.ndim)) - set(pair)))
+
+
+def frames(margins: dict[tuple[int, ...], np.ndarray]) -> list[pd.Series]:
+    return [pd.DataFrame(x).stack().rename_axis([f"way {axis}" for axis in pair]) for pair, x in margins.items()]
+
+
+def point() -> None:
+    import humanleague
+    from ipfn.ipfn import ipfn
+
+    table, margins = made_up((16, 16, 16, 16, 16), 20)
+    seed, pairs, totals, data = np.ones(table.shape), list(map(list, margins)), list(margins.values()), frames(margins)
+    settings = {"convergence_rate": 1e-10, "rate_tolerance": 0}
+    solvers = {
+        "dicezoo": lambda: dz.Table(data).point().to_numpy().reshape(table.shape),
+        "ipfn": lambda: ipfn(seed.copy(), totals, pairs, **settings).iteration(),
+        "humanleague": lambda: humanleague.ipf(seed, pairs, totals)[0],
+    }
+    print("| solver | seconds | its time over ours | residual |\n|---|--:|--:|--:|")
+    times = []
+    for name, solve in solvers.items():
+        with contextlib.redirect_stdout(io.StringIO()):
+            start, found = time.perf_counter(), solve()
+        times.append(time.perf_counter() - start)
+        miss = max(np.abs(sums(found, pair) / x - 1).max() for pair, x in margins.items())
+        print(f"| {name} | {times[-1]:.2f} | {times[-1] / times[0]:.1f} | {miss:.0e} |")
+
+
+def one_posterior(shape: tuple[int, ...]) -> str:
+    data, start = frames(made_up(shape, 30)[1]), time.perf_counter()
+    fit = dz.fit(dz.Table(data), seed=1)
+    seconds, memory = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return f"| {' x '.join(map(str, shape))} | {np.prod(shape):,} | {seconds:.0f} | {memory:.1f} | {'passed' if fit.ok else 'failed'} |"
+
+
+def posterior() -> None:
+    print("| table | cells | seconds | GB | diagnostics and check |\n|---|--:|--:|--:|---|")
+    for shape in ((8, 8, 8), (17, 17, 17), (6, 6, 6, 5, 5), (37, 37, 37)):
+        with ProcessPoolExecutor(1) as pool:
+            print(pool.submit(one_posterior, shape).result(), flush=True)
+
+
+if __name__ == "__main__":
+    {"point": point, "posterior": posterior}[sys.argv[1]]()
