@@ -60,7 +60,8 @@ def one_posterior(shape: tuple[int, ...]) -> str:
     data, start = frames(made_up(shape, 30)[1]), time.perf_counter()
     fit = dz.fit(dz.Table(data), seed=1)
     seconds, memory = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return f"| {' x '.join(map(str, shape))} | {np.prod(shape):,} | {seconds:.0f} | {memory:.1f} | {'passed' if fit.ok else 'failed'} |"
+    name, verdict = " x ".join(map(str, shape)), "passed" if fit.ok else "failed"
+    return f"| {name} | {np.prod(shape):,} | {seconds:.0f} | {memory:.1f} | {verdict} |"
 
 
 def posterior() -> None:

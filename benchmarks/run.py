@@ -1,6 +1,6 @@
 """Runs the benchmarks of speed and memory, and writes each one's table into docs/performance.md.
 
-uv run --with pot --with ipfn --with humanleague --with entropy-pooling python benchmarks/run.py --data DIR --peer PYTHON [NAME...]
+That page has the command, which also installs the peers.
 """
 
 import argparse

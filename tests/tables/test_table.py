@@ -81,7 +81,11 @@ def test_moves_keep_the_margins_and_join_all_tables(cells):
 
 
 def test_whole_numbers_have_tighter_bounds_than_amounts():
-    margins = margins_of(np.reshape([1, 0, 1, 0, 0, 0, 1, 1, 0, 0, 1, 0, 0, 0, 1, 2], (2, 2, 2, 2)))
+    margins = margins_of(
+        np.reshape(
+            [0, 0, 1, 0, 1, 0, 0, 2, 0, 0, 0, 1, 0, 1, 0, 1, 1, 0, 0, 2, 1, 1, 0, 0, 1, 1, 1, 0, 0, 0, 0, 0], (2,) * 5
+        )
+    )
     whole, real = (dz.Table(margins, counts=x).bounds for x in (True, False))
     assert whole.sharp
     assert whole.upper.tolist() == dz.fit(dz.Table(margins)).answers["bounds"]["upper"]

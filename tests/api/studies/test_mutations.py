@@ -40,7 +40,7 @@ FAULTS = {
     "margins-gaussian": ("sd", 1.2),
     "margins-smooth": ("eigenvalues", 2),
     "margins-product": ("sigma", 1.3),
-    **{f"table-{kind}": ("centre", np.linspace(1, 1.1, 100) ** 9) for kind in ("gamma", "poisson", "amounts")},
+    **{f"table-{kind}": ("centre", np.append(2, np.ones(99))) for kind in ("gamma", "poisson", "amounts")},
     "ecological": ("alpha", 3),
 }
 
