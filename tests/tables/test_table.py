@@ -81,15 +81,12 @@ def test_moves_keep_the_margins_and_join_all_tables(cells):
 
 
 def test_whole_numbers_have_tighter_bounds_than_amounts():
-    margins = margins_of(
-        np.reshape(
-            [0, 0, 1, 0, 1, 0, 0, 2, 0, 0, 0, 1, 0, 1, 0, 1, 1, 0, 0, 2, 1, 1, 0, 0, 1, 1, 1, 0, 0, 0, 0, 0], (2,) * 5
-        )
-    )
-    whole, real = (dz.Table(margins, counts=x).bounds for x in (True, False))
+    """Three cells could each be one half, and the fourth then zero."""
+    cells = series(np.reshape(["0", "x", "x", "x", "x", "0", "0", "0"], (2, 2, 2)))
+    data = [cells, *({way: [f"{way}0", f"{way}1"], "n": [1, "x"]} for way in "abc")]
+    whole, real = (dz.Table(data, counts=x).bounds for x in (True, False))
     assert whole.sharp
-    assert whole.upper.tolist() == dz.fit(dz.Table(margins)).answers["bounds"]["upper"]
-    assert np.max(real.upper - whole.upper) > 0.999
+    assert (whole.lower[0, 1, 1], real.lower[0, 1, 1]) == (1, pytest.approx(0))
 
 
 @pytest.mark.parametrize("is_random", [False, True])
