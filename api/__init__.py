@@ -18,6 +18,7 @@ with infrequent_garbage_collection():
     from dicezoo.problems.counts.groups import Groups
     from dicezoo.problems.counts.tilted import Tilted
     from dicezoo.problems.ecological.ecological import Ecological
+    from dicezoo.problems.moments.binned import Binned
     from dicezoo.problems.moments.moments import Moments
     from dicezoo.problems.moments.sums import Sums
     from dicezoo.problems.partial.partial import Partial
@@ -40,6 +41,7 @@ with infrequent_garbage_collection():
 give_pytensor_a_folder()
 
 __all__ = [
+    "Binned",
     "Check",
     "Counts",
     "Die",

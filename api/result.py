@@ -147,14 +147,16 @@ class Fit(Displayable):
     def _presentation(self) -> Presentation[Any]:
         own = entry_for(self.problem).presentation
         if self._record.extended:
-            return replace(own, describe=extended.describe, plot=extended.plot, question=extended.QUESTION)
+            return replace(
+                own, describe=extended.describe, plot=extended.plot, question=extended.QUESTION, rows=FitRecord.rows
+            )
         return own
 
     def _page(self, warnings: bool = True) -> Page:
         return with_run(self._presentation.describe(self._record), self._record, warnings)
 
     def _rows(self) -> list[dict[str, Any]]:
-        return self._record.rows()
+        return self._presentation.rows(self._record)
 
     def _panels(self) -> list[Panel]:
         from dicezoo.compare.pointwise import draws_in

@@ -18,6 +18,7 @@ from dicezoo.cli.fit_commands import fit_command
 from dicezoo.cli.option_groups import grouped
 from dicezoo.families.counts import command as counts
 from dicezoo.families.ecological import command as ecological
+from dicezoo.families.moments import binned_command
 from dicezoo.families.moments import command as moments
 from dicezoo.families.partial import command as partial_counts
 from dicezoo.families.tables import command as tables
@@ -41,6 +42,7 @@ app = typer.Typer(
 )
 for make in (*counts.COMMANDS, *partial_counts.COMMANDS, *unseen.COMMANDS, *moments.COMMANDS, *tables.COMMANDS):
     app.command()(fit_command(make))
+app.command()(fit_command(binned_command.binned))
 app.command()(fit_command(table_command.table, output.TableOutputs))
 app.command()(fit_command(ecological.ecological, output.UnitOutputs))
 for study in (study_commands.compare, study_commands.sensitivity, study_commands.calibrate):

@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 class Presentation[P: Problem]:
     """How the fits of one type of problem are answered, reported and plotted. `question` heads the HTML report.
 
-    `if_misfit` is the advice that follows a failed test of the model's fit.
+    `if_misfit` is the advice that follows a failed test of the model's fit. `rows` gives the lines of a fit's CSV file,
+    and of the table of many fits.
     """
 
     problem: type[P]
@@ -36,6 +37,7 @@ class Presentation[P: Problem]:
     plot: Callable[[PlotData[P]], list[Panel]]
     question: str
     if_misfit: str = "Its intervals may be too narrow. Try a weaker prior, or a model with more freedom."
+    rows: Callable[[FitRecord[P]], list[dict[str, Any]]] = FitRecord.rows
 
 
 @dataclass(frozen=True)

@@ -145,7 +145,7 @@ def _failure(error: BaseException) -> Rows:
 
 
 def _rows(task: Task) -> Rows:
-    record = fitted(*task, progress=False)._record
+    record = (fit := fitted(*task, progress=False))._record
     shared = {key: record.answers[key] for key in BAYES_FACTORS if key in record.answers}
     shared |= {"ok": record.ok, "warnings": " ".join(record.warnings)}
-    return [row | shared for row in record.rows()]
+    return [row | shared for row in fit._rows()]

@@ -17,7 +17,7 @@ TOTALS, CENTRE = ([10, 20, 30], [5, 10, 15, 30]), [[1, 2, 2, 4], [3, 1, 1, 5], [
 PROPER = {
     name: problem
     for name, problem in calibration_designs().items()
-    if not name.startswith(("unseen", "richness")) and name != "shares"
+    if not name.startswith(("unseen", "richness", "binned")) and name != "shares"
 }
 
 

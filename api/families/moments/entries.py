@@ -2,13 +2,15 @@
 
 from typing import Any
 
-from dicezoo.compare.exact.moments import flat_sums, moments, sum_moves, weighted_sums
+from dicezoo.compare.exact.moments import binned, flat_sums, moments, sum_moves, weighted_sums
+from dicezoo.compare.simulators.binned import BinnedSimulator
 from dicezoo.compare.simulators.moments import MaxEntPriorSimulator, MomentsSimulator, SumsSimulator
 from dicezoo.families.base import Entry, Family, Presentation
-from dicezoo.families.moments import plots
+from dicezoo.families.moments import binned_answers, binned_plots, binned_report, plots
 from dicezoo.families.moments.answers import answer_moments, answer_sums
 from dicezoo.families.moments.examples import calibration_designs, examples
 from dicezoo.families.moments.report import describe_moments, describe_sums
+from dicezoo.problems.moments.binned import Binned
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 
@@ -16,6 +18,15 @@ MOMENTS = Presentation(
     Moments, answer_moments, describe_moments, plots.moments, "What distribution is behind the mean?"
 )
 SUMS = Presentation(Sums, answer_sums, describe_sums, plots.moments, "What die is behind the sums?")
+BINNED = Presentation(
+    Binned,
+    binned_answers.answer,
+    binned_report.describe,
+    binned_plots.binned,
+    "What distribution is behind the brackets?",
+    "Check that the mean describes the same group, in the same units.",
+    binned_answers.rows,
+)
 
 MODELS: dict[str, Entry[Any]] = {
     "moments": Entry(
@@ -35,6 +46,7 @@ MODELS: dict[str, Entry[Any]] = {
         estimate=weighted_sums.reference,
         moves=sum_moves.moves,
     ),
+    "binned": Entry(BINNED, "moments.binned", BinnedSimulator, moves=binned.moves, tune=150),
 }
 
 FAMILY = Family(MODELS, examples, calibration_designs)

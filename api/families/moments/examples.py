@@ -2,10 +2,13 @@
 
 from dicezoo.paper import PAPER_COUNTS
 from dicezoo.problems.base import Problem
+from dicezoo.problems.moments.binned import Binned
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 
 DIE = range(1, 7)
+# These counts are made up.
+INCOMES = {"under 15": 130, "15-30": 240, "30-50": 270, "50-75": 190, "75-100": 90, "100+": 80}
 
 
 def examples() -> list[tuple[str, Problem]]:
@@ -16,8 +19,13 @@ def examples() -> list[tuple[str, Problem]]:
         ("paper's set 1", Moments(DIE, 4.5, weight=20, counts=PAPER_COUNTS[0], fusion="dirichlet")),
         ("20 throws, flat", Sums(DIE, 4.5, throws=20, rounding=0, weight=0)),
         ("pairs of throws", Sums([0, 1, 2], histogram={0: 9, 1: 25, 2: 31, "3+": 35}, throws=2)),
+        ("incomes, with a mean", Binned(INCOMES, mean=50.5)),
+        ("quantiles", Binned(quantiles={0.1: 12, 0.5: 39, 0.9: 92}, total=500)),
     ]
 
 
 def calibration_designs() -> list[Problem]:
-    return [Sums(DIE, 4.5, throws=20, rounding=0)]
+    return [
+        Sums(DIE, 4.5, throws=20, rounding=0),
+        Binned(INCOMES, mean=50.5, prior=(0, 20, 0.7, 0.5, 0.05, 50, 0.3, 0.3)),
+    ]

@@ -34,6 +34,7 @@ FAULTS = {
     "moments": ("weight", 4),
     "maxent-prior": ("alpha", 20),
     "sums": ("lows", 0.9),
+    "binned": ("whitening", 1.2),
     "margins-gamma": ("rate", 1.1),
     "margins-entropy": ("pull", 1.1),
     "margins-poisson": ("rates", np.linspace(1, 1.1, 100) ** 9),

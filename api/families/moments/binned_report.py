@@ -1,0 +1,89 @@
+"""Write the report on a distribution from brackets."""
+
+import math
+from typing import Any
+
+from dicezoo.families.moments.binned_answers import named_answers
+from dicezoo.fit_record import FitRecord
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.moments.binned import Binned
+from dicezoo.report.number_formats import counted, percent
+from dicezoo.report.page import Page, Table
+
+
+def describe(fit: FitRecord[Binned]) -> Page:
+    problem, answers, brackets = fit.problem, named_answers(fit.answers), fit.problem.brackets
+    asked = [x for x in answers if x[0].startswith(("share above", "share below"))][:2]
+    said = [_sentence(fit, *x) for x in (*asked, answers[1], answers[0], *(x for x in answers if x[1] == "index"))]
+    if tail := [name for name, _, x in answers if x["rests_on_open_bracket"]]:
+        remedy = " The overall mean (--mean) would narrow that." * (problem.mean is None)
+        said.append(
+            f"These depend mostly on what is assumed about the open bracket, {brackets.labels[-1]}: "
+            f"{listed(tail)}.{remedy}"
+        )
+    said += ["The Gini index and the top shares have no meaning with negative values."] * (not fit.answers["gini"])
+    headers = zip(
+        ("estimate", *map(percent, fit.settings.tails), "least", "most"),
+        ("mean", "lower", "upper", "least", "most"),
+        strict=True,
+    )
+    columns = {"": [x[0] for x in answers]} | {
+        header: [_written(x[key], kind, x["sd"]) for _, kind, x in answers] for header, key in headers
+    }
+    understood = {
+        "bracket": brackets.labels,
+        "count": (f"{x:,.6g}" if x < 1e5 else f"{x:,.0f}" for x in brackets.counts),
+        "share": (f"{x:.1%}" for x in brackets.shares),
+    }
+    is_sized = problem.counts or problem.total
+    title = (
+        f"{counted(brackets.counts.sum(), 'observation')} in {len(brackets.counts)} brackets"
+        if is_sized
+        else f"A distribution from {len(problem.quantiles)} quantiles"
+    )
+    blocks: list[str | Table] = [
+        " ".join(said),
+        Table.of(
+            "Each answer, with the least and the most that the shares in the brackets allow:", columns, len(answers)
+        ),
+        Table.of(
+            "The brackets, as they were understood:",
+            {key: x for key, x in understood.items() if is_sized or key != "count"},
+            len(brackets.counts),
+        ),
+    ]
+    return Page(title, [*blocks, _assumed(problem)])
+
+
+def _written(value: float, kind: str, sd: float) -> str:
+    """Show about two digits of the uncertainty."""
+    if not math.isfinite(value):
+        return "no limit"
+    digits = 1 - math.floor(math.log10(sd)) if sd > 1e-9 * abs(value) else 2
+    if kind == "share":
+        return f"{value:.{min(max(digits - 3, 1), 4)}%}"
+    return f"{round(value, digits):z,.{min(max(digits, 0), 3 if kind == 'index' else 9)}f}"
+
+
+def _sentence(fit: FitRecord[Binned], name: str, kind: str, answer: dict[str, Any]) -> str:
+    mean, lower, upper = (_written(answer[key], kind, answer["sd"]) for key in ("mean", "lower", "upper"))
+    return f"The {name} is about {mean} ({percent(fit.settings.prob)} interval {lower} to {upper})."
+
+
+def _assumed(problem: Binned) -> str:
+    brackets, said = problem.brackets, ["Assumed: a smooth density"]
+    if brackets.is_open:
+        said.append(", and a generalised Pareto tail in the open bracket")
+    said.append(".")
+    if problem.minimum is None and brackets.lower[0] == 0 and (not problem.edges or problem.edges[0][0] is None):
+        said.append(" No value is below 0, which --minimum changes.")
+    said += [" The values are whole numbers, and each bracket holds both its limits."] * problem.whole_numbers
+    said += [f" The mean of the data is {problem.mean:,.10g}."] if problem.mean is not None else []
+    if not (problem.counts or problem.total):
+        said.append(" The quantiles are exact. If they come from a sample, give its size as --total.")
+    else:
+        said.append(" The intervals are for the population behind a random sample.")
+        said += [" If the counts are weighted estimates, give the real sample size as --total."] * (
+            problem.total is None
+        )
+    return "".join(said)

@@ -1,0 +1,88 @@
+"""Simulate a distribution, its counts in the problem's brackets, and its published mean."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from dicezoo.compare.exact.moments.binned import bracket_means
+from dicezoo.compare.simulators.base import (
+    Discrepancies,
+    Draws,
+    Observations,
+    Shape,
+    Simulator,
+    UndefinedError,
+    normal_discrepancies,
+)
+from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.settings import Settings
+from dicezoo.problems.moments.binned import Binned
+from dicezoo.problems.moments.bracket_prior import SHAPE_SD
+from dicezoo.runtime.arrays import Floats
+
+
+class BinnedSimulator(Simulator[Binned]):
+    def observations(self) -> Observations:
+        brackets = self.problem.brackets
+        used = brackets.counts > 0
+        return Observations(
+            "observation",
+            np.array(brackets.labels)[used].tolist(),
+            brackets.counts[used],
+            lambda draws: np.log(draws["theta"][..., used]),
+        )
+
+    def evidence(self, settings: Settings) -> Evidence:
+        raise UndefinedError("The evidence of a distribution from brackets is not computed.")
+
+    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
+        if self.problem.prior is None:
+            raise UndefinedError("Its prior is estimated from the counts. Give the numbers that set the prior.")
+        prior, pieces = self.problem.assumed, self.problem.pieces
+        shares = special.softmax(rng.multivariate_normal(*pieces.log_share_prior(prior), shape), axis=-1)
+        tail = rng.lognormal(np.log([prior.tail_excess, 1 - prior.tail_shape]), [prior.tail_sd, SHAPE_SD], (*shape, 2))
+        return {"theta": shares @ pieces.members.T, "pieces": shares, "tail": tail * [1, -1] + [0, 1]}
+
+    def _expected_mean(self, draws: Draws, shares: Floats) -> Floats:
+        return np.asarray(np.sum(bracket_means(self.problem, draws["pieces"], draws["tail"]) * shares, axis=-1))
+
+    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
+        problem, theta = self.problem, draws["theta"]
+        counts = rng.multinomial(
+            max(round(problem.brackets.counts.sum()), 1), theta / theta.sum(axis=-1, keepdims=True)
+        )
+        if problem.mean is None:
+            return {"counts": counts.astype(float)}
+        expected = self._expected_mean(draws, counts / counts.sum(axis=-1, keepdims=True))
+        return {"counts": counts.astype(float), "published_mean": np.asarray(rng.normal(expected, problem.mean_error))}
+
+    def redrawn(self, truth: Draws, rng: np.random.Generator) -> Binned:
+        brackets = self.problem.brackets
+        counts = self.replicate(truth, rng)["counts"]
+        new = self.changed(
+            counts=counts,
+            edges=list(zip(brackets.lower, brackets.upper, strict=True)),
+            total=None,
+            quantiles=None,
+            mean=None,
+        )
+        if self.problem.mean is None:
+            return new
+        return new.changed(mean=rng.normal(self._expected_mean(truth, new.brackets.shares), new.mean_error))
+
+    def require_testable(self) -> None:
+        if self.problem.mean is None:
+            raise UndefinedError("a free density can match any counts in brackets")
+
+    def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
+        problem = self.problem
+        misses = (self._expected_mean(draws, problem.brackets.shares) - (problem.mean or 0)) / problem.mean_error
+        return {"a mean further from the brackets'": normal_discrepancies(misses[:, None], rng)}
+
+    def other_priors(self) -> list[dict[str, Any]]:
+        tails = [{"tail_excess": 0.5}, {"tail_excess": 2.0}] * self.problem.brackets.is_open
+        return [self.problem.with_prior(**changes) for changes in (*tails, {"roughness": 3.0})]
+
+    def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Binned:
+        return BinnedSimulator(self.changed(total=times * self.problem.brackets.counts.sum())).redrawn(truth, rng)

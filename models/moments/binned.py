@@ -1,0 +1,102 @@
+"""Model a distribution that is known by its counts in brackets.
+
+log shares     ~ a Matérn process plus white noise, over fine pieces of the brackets
+pieces         = the shares, normalised; theta is their sum in each bracket
+open bracket   ~ generalised Pareto, with a log-normal mean excess and a log-normal 1 − shape
+counts         ~ Multinomial(N, theta)
+published mean ~ Normal(each bracket's mean, weighted by its count; a small error)
+
+The free `point` maps linearly to the tail's parameters and to raw log shares. Those are then shifted, so that each
+bracket's log share is linear in the point. The shift has a Jacobian of 1. Without it, large counts would bend the
+posterior into a thin shell.
+"""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from scipy import linalg, special
+
+from dicezoo.problems.moments.binned import Binned
+from dicezoo.problems.moments.bracket_prior import SHAPE_SD
+from dicezoo.runtime.arrays import Floats
+
+NEWTON_STEPS = 30
+
+
+def build(problem: Binned) -> pm.Model:
+    pieces, brackets = problem.pieces, problem.brackets
+    prior_mean, whitening = _prior(problem)
+    centre, frame = _frame(problem, prior_mean, whitening)
+    with pm.Model(coords=problem.coords) as model:
+        members, averages = pm.Data("members", pieces.members), pm.Data("averages", _averages(problem))
+        point = pm.Flat("point", shape=(centre := pm.Data("centre", centre)).shape[0])
+        raw = centre + pm.Data("frame", frame) @ point
+        logs = averages @ raw[:-2]
+        deviations = raw[:-2] - logs @ members
+        within = deviations - pt.log(members @ pt.exp(deviations)) @ members
+        latent = pt.concatenate([logs @ members + within, raw[-2:]]) - pm.Data("prior_mean", prior_mean)
+        pm.Potential("smoothness", -pt.sum((pm.Data("whitening", whitening) @ latent) ** 2) / 2)
+        theta = pm.Deterministic("theta", pt.exp(logs) / pt.exp(logs).sum(), dims="bracket")
+        pm.Deterministic("pieces", (theta @ members) * pt.exp(within), dims="piece")
+        pm.Deterministic(
+            "tail", pm.Data("signs", [1.0, -1.0]) * pt.exp(raw[-2:]) + np.array([0, 1.0]), dims="parameter"
+        )
+        counts = pm.Data("observed_counts", brackets.counts, dims="bracket")
+        how = {"logp": _logp, "random": _draw, "signature": "(b),()->(b)"}
+        pm.CustomDist("counts", theta, counts.sum(), observed=counts, dims="bracket", **how)
+        if problem.mean is not None:
+            weighted = pm.Data("weighted_values", brackets.shares[pieces.bracket] * (pieces.left + pieces.right) / 2)
+            expected = pt.sum(weighted * pt.exp(within)) + pm.Data(
+                "open_share", brackets.is_open * brackets.shares[-1]
+            ) * pt.exp(raw[-2])
+            error, given = pm.Data("mean_error", problem.mean_error), pm.Data("observed_mean", problem.mean)
+            pm.Normal("published_mean", expected, error, observed=given)
+    return model
+
+
+def _logp(counts: Any, theta: Any, total: Any) -> Any:
+    """This is the multinomial, without its coefficient, for counts that need not be whole."""
+    return pt.sum(counts * pt.log(theta), axis=-1)
+
+
+def _draw(theta: Floats, total: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    return rng.multinomial(np.rint(total).astype(int), theta, size).astype(float)
+
+
+def _averages(problem: Binned) -> Floats:
+    return np.asarray((members := problem.pieces.members) / members.sum(axis=1, keepdims=True))
+
+
+def _prior(problem: Binned) -> tuple[Floats, Floats]:
+    """Return the mean of the log shares and the tail's parameters, and the matrix that makes them standard normal."""
+    prior, (mean, covariance) = problem.assumed, problem.pieces.log_share_prior(problem.assumed)
+    root = np.linalg.cholesky(linalg.block_diag(covariance, prior.tail_sd**2, SHAPE_SD**2))
+    return np.append(mean, np.log([prior.tail_excess, 1 - prior.tail_shape])), np.linalg.inv(root)
+
+
+def _frame(problem: Binned, prior_mean: Floats, whitening: Floats) -> tuple[Floats, Floats]:
+    """Find the mode by Gauss-Newton steps, and the root of the covariance there. They only precondition the sampler."""
+    pieces, brackets, averages = problem.pieces, problem.brackets, np.pad(_averages(problem), ((0, 0), (0, 2)))
+    members, values, own = np.pad(pieces.members, ((0, 0), (0, 2))), (pieces.left + pieces.right) / 2, pieces.bracket
+    raw, counts = prior_mean.copy(), brackets.counts
+    raw[:-2] += (np.log((counts + 0.5) / counts.sum()) - averages @ raw)[own]
+    for _ in range(NEWTON_STEPS):
+        logs = averages @ raw
+        within = np.exp(raw[:-2] - logs[own])
+        within /= np.bincount(own, within)[own]
+        slopes = whitening @ (np.eye(len(raw)) + members.T @ (averages - members * np.append(within, [0, 0])))
+        theta, latent = special.softmax(logs), np.append(logs[own] + np.log(within), raw[-2:])
+        gradient = averages.T @ (counts - counts.sum() * theta) - slopes.T @ whitening @ (latent - prior_mean)
+        precision = slopes.T @ slopes + counts.sum() * averages.T @ (np.diag(theta) - np.outer(theta, theta)) @ averages
+        if problem.mean is not None:
+            means, excess = np.bincount(own, within * values), brackets.is_open * brackets.shares[-1] * np.exp(raw[-2])
+            slope = np.append(brackets.shares[own] * within * (values - means[own]), [excess, 0]) / problem.mean_error
+            gradient += slope * (problem.mean - brackets.shares @ means - excess) / problem.mean_error
+            precision += np.outer(slope, slope)
+        step = np.linalg.solve(precision, gradient)
+        raw += step / max(np.abs(step).max(), 1)
+        if step @ gradient < 1e-3:
+            break
+    return raw, np.linalg.inv(np.linalg.cholesky(precision)).T
