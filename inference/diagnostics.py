@@ -14,8 +14,8 @@ from dicezoo.runtime.arrays import Floats, Mask
 MIN_ESS = 400
 MAX_RHAT = 1.01
 PART = 400_000
-# Of very many entries, so many with the lowest screened ESS are diagnosed, and as many with the highest R-hat.
-WORST = 25
+# Beyond MANY entries, only those with the lowest screened ESS or the highest R-hat are diagnosed: up to WORST of each.
+MANY, WORST = 30, 25
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,12 @@ def diagnose(variables: Iterable[Floats], divergences: int) -> Diagnostics:
 
 
 def _worst_entries(draws: Floats) -> Floats:
-    if draws.shape[-1] <= 4 * WORST or draws.shape[1] < 100:
+    if draws.shape[-1] <= MANY or draws.shape[1] < 100:
         return draws
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         sizes, rhats = (np.concatenate(x) for x in zip(*pool.map(screened, _in_parts(draws)), strict=True))
-    return draws[..., np.union1d(sizes.argsort()[:WORST], rhats.argsort()[-WORST:])]
+    worst = min(draws.shape[-1] // 15, WORST)
+    return draws[..., np.union1d(sizes.argsort()[:worst], rhats.argsort()[-worst:])]
 
 
 def _in_parts(draws: Floats) -> list[Floats]:
