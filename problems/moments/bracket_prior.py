@@ -13,7 +13,9 @@ PIECES, MOST_IN_A_BRACKET = 36, 10
 # These are the sds of the log share of an open bracket or a single value, and of ln(1 − the tail's shape).
 FREE_SD, SHAPE_SD = 4.0, 0.3
 # Brackets hardly show how far an open one reaches. This is the least sd of the log of its mean excess.
-TAIL_SD = 0.28
+TAIL_SD = 0.32
+# A heavy tail is drawn towards a Pareto tail of this index, which is usual for incomes.
+USUAL_INDEX = 2.8
 # The tail is fitted to about this share of the data, which count as this many observations at most.
 UPPER_PART, TAIL_WEIGHT = 0.3, 1000
 
@@ -120,7 +122,10 @@ def estimated_prior(brackets: Brackets, are_whole: bool) -> BracketPrior:
     costs = np.linalg.solve(covariances, logs) @ logs + np.linalg.slogdet(covariances)[1]
     costs += np.sum((np.log(choices / [3, 0.8, 0.02]) / [1.2, 0.8, 1.5]) ** 2, axis=1)
     tail = _tail(lower, brackets.counts, lower[0] >= 0) if brackets.is_open else ()
-    return BracketPrior(axis.origin, axis.scale, *choices[costs.argmin()].tolist(), *tail)
+    amplitude, length, roughness = choices[costs.argmin()].tolist()
+    # Brackets hide the lumps inside them, and the counts of a small survey are lumpier than they seem.
+    roughness = float(np.sqrt(1.5 * roughness**2 + min(10 / counts.sum(), 0.03)))
+    return BracketPrior(axis.origin, axis.scale, amplitude, length, roughness, *tail)
 
 
 def _tail(edges: Floats, counts: Floats, is_positive: bool) -> tuple[float, float, float]:
@@ -139,9 +144,13 @@ def _tail(edges: Floats, counts: Floats, is_positive: bool) -> tuple[float, floa
     posterior = special.softmax(np.log(np.maximum(chances, 1e-300)) @ weights - ((shapes - 0.15) / 0.25) ** 2 / 2)
     shape, log_scale = np.sum(posterior * shapes), np.sum(posterior * np.log(scales))
     variance = np.sum(posterior * (np.log(scales) - log_scale) ** 2)
-    heaviness = is_positive * np.interp(shape, [-0.2, 0, 0.5, 0.7], [0, 1, 1, 0])
+    # An open bracket with few observations shows little of its own tail.
+    doubt = 25 / (counts[-1] + 100)
+    heaviness = is_positive * min(
+        np.interp(shape + doubt, [-0.2, 0], [0, 1]), np.interp(shape - doubt, [0.5, 0.7], [1, 0])
+    )
     shape += heaviness * max(np.interp(above[-1], [0.04, 0.2], [0.48, 0.25]) - shape, 0)
-    # A Pareto tail's scale is its shape times its distance from the origin.
-    log_scale += heaviness * np.clip(0.4 * (np.log(0.3 * np.ptp(edges) + 1e-300) - log_scale), -0.3, 0.3)
-    sd = np.sqrt(TAIL_SD**2 + variance / 2 + (0.15 * max(shape - 0.5, 0) / (1 - shape)) ** 2)
-    return float(np.exp(log_scale) / (1 - shape)), float(sd), float(shape)
+    excess, usual = log_scale - np.log(1 - shape), np.log(np.ptp(edges) / (USUAL_INDEX - 1) + 1e-300)
+    excess += heaviness * np.clip((0.45 + doubt) * (usual - excess), -0.3 - 2 * doubt, 0.3 + doubt)
+    more = variance / 2 + doubt + (0.15 * max(shape - 0.5, 0) / (1 - shape)) ** 2
+    return float(np.exp(excess - more / 2)), float(np.sqrt(TAIL_SD**2 + more)), float(shape)
