@@ -27,5 +27,5 @@ def examples() -> list[tuple[str, Problem]]:
 def calibration_designs() -> list[Problem]:
     return [
         Sums(DIE, 4.5, throws=20, rounding=0),
-        Binned(INCOMES, mean=50.5, prior=(0, 20, 0.7, 0.5, 0.05, 50, 0.3, 0.3)),
+        Binned(INCOMES, mean=50.5, prior=(0, 0, 20, 0.7, 0.5, 0.05, 50, 0.3, 0.3)),
     ]
