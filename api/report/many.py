@@ -12,7 +12,10 @@ def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Pag
     keys, failed = {row["key"] for row in rows}, {row["key"] for row in rows if not row["ok"]}
     warned = {row["key"]: row["warnings"] for row in rows if row["ok"] and row["warnings"]}
     rows = [row for row in rows if "mean" in row]
-    style = f"z,.{decimals_for([row['sd'] for row in rows[:1000]], least=2)}f"
+    spreads: dict[str, list[float]] = {}
+    for row in rows[:1000]:
+        spreads.setdefault(row["variable"], []).append(row["sd"])
+    styles = {name: f"z,.{decimals_for(own, least=0 if min(own) > 10 else 2)}f" for name, own in spreads.items()}
 
     def entry(row: dict[str, Any]) -> str:
         labels = [str(row[name]) for name in list(row)[1 : list(row).index("mean")]]
@@ -20,7 +23,7 @@ def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Pag
 
     columns: dict[str, Any] = {f"{by} ": (row["key"] for row in rows), "entry": map(entry, rows)}
     for header, key in zip(("mean", "sd", *map(percent, tails_of(prob))), SUMMARY, strict=True):
-        columns[header] = [cell(row[key], style) for row in rows[:100]]
+        columns[header] = [cell(row[key], styles[row["variable"]]) for row in rows[:100]]
     columns[""] = ("" if row["ok"] else "FAILED" for row in rows)
     notes = [f"Groups with warnings: {len(warned):,}. For {by} {key}: {text}" for key, text in list(warned.items())[:1]]
     title = f"{counted(len(keys), 'group')} by {by}, of which {len(failed):,} failed (seed {seed})"

@@ -37,12 +37,13 @@ class BinnedSimulator(Simulator[Binned]):
         raise UndefinedError("The evidence of a distribution from brackets is not computed.")
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        if self.problem.prior is None:
+        if not self.problem.has_fixed_prior:
             raise UndefinedError("Its prior is estimated from the counts. Give the numbers that set the prior.")
         prior, pieces = self.problem.assumed, self.problem.pieces
         shares = special.softmax(rng.multivariate_normal(*pieces.log_share_prior(prior), shape), axis=-1)
         tail = rng.lognormal(np.log([prior.tail_excess, 1 - prior.tail_shape]), [prior.tail_sd, SHAPE_SD], (*shape, 2))
-        return {"theta": shares @ pieces.members.T, "pieces": shares, "tail": tail * [1, -1] + [0, 1]}
+        found = {"theta": shares @ pieces.members.T, "pieces": shares, "tail": tail * [1, -1] + [0, 1]}
+        return found | {"mean": self._expected_mean(found, found["theta"])}
 
     def _expected_mean(self, draws: Draws, shares: Floats) -> Floats:
         return np.asarray(np.sum(bracket_means(self.problem, draws["pieces"], draws["tail"]) * shares, axis=-1))
@@ -80,9 +81,14 @@ class BinnedSimulator(Simulator[Binned]):
         misses = (self._expected_mean(draws, problem.brackets.shares) - (problem.mean or 0)) / problem.mean_error
         return {"a mean further from the brackets'": normal_discrepancies(misses[:, None], rng)}
 
+    @property
+    def headline(self) -> str:
+        return "mean"
+
     def other_priors(self) -> list[dict[str, Any]]:
-        tails = [{"tail_excess": 0.5}, {"tail_excess": 2.0}] * self.problem.brackets.is_open
-        return [self.problem.with_prior(**changes) for changes in (*tails, {"roughness": 3.0})]
+        changes = [("tail_excess", 0.5), ("tail_excess", 2)] * self.problem.brackets.is_open + [("roughness", 3)]
+        values = [(name, float(f"{factor * getattr(self.problem.assumed, name):.2g}")) for name, factor in changes]
+        return [{"prior": dict([*self.problem.prior, value])} for value in values]
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Binned:
         return BinnedSimulator(self.changed(total=times * self.problem.brackets.counts.sum())).redrawn(truth, rng)

@@ -43,14 +43,14 @@ def build(problem: Binned) -> pm.Model:
         pm.Deterministic(
             "tail", pm.Data("signs", [1.0, -1.0]) * pt.exp(raw[-2:]) + np.array([0, 1.0]), dims="parameter"
         )
+        excess = pm.Data("is_open", brackets.is_open * np.eye(len(brackets.counts))[-1]) * pt.exp(raw[-2])
+        means = members @ (pm.Data("values", (pieces.left + pieces.right) / 2) * pt.exp(within)) + excess
+        pm.Deterministic("mean", pt.sum(theta * means))
         counts = pm.Data("observed_counts", brackets.counts, dims="bracket")
         how = {"logp": _logp, "random": _draw, "signature": "(b),()->(b)"}
         pm.CustomDist("counts", theta, counts.sum(), observed=counts, dims="bracket", **how)
         if problem.mean is not None:
-            weighted = pm.Data("weighted_values", brackets.shares[pieces.bracket] * (pieces.left + pieces.right) / 2)
-            expected = pt.sum(weighted * pt.exp(within)) + pm.Data(
-                "open_share", brackets.is_open * brackets.shares[-1]
-            ) * pt.exp(raw[-2])
+            expected = pt.sum(counts * means) / counts.sum()
             error, given = pm.Data("mean_error", problem.mean_error), pm.Data("observed_mean", problem.mean)
             pm.Normal("published_mean", expected, error, observed=given)
     return model

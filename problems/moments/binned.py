@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from numbers import Real
@@ -46,7 +46,7 @@ class Binned(Problem):
         below: The values below which to report it.
         top: The top fractions whose share of the sum to report.
         rebin: The edges of other brackets, to report the counts in.
-        prior: The numbers that set the prior, as `answers["prior"]` has them, in place of estimates.
+        prior: Any of the numbers in `answers["prior"]`, in place of their estimates, such as {"tail_excess": 10}.
     """
 
     counts: tuple[float, ...] | None
@@ -62,7 +62,7 @@ class Binned(Problem):
     below: tuple[float, ...]
     top: tuple[float, ...]
     rebin: tuple[float, ...]
-    prior: tuple[float, ...] | None
+    prior: tuple[tuple[str, float], ...]
 
     @accounts_for_input
     def __init__(
@@ -107,7 +107,7 @@ class Binned(Problem):
             below=_several(below, "A value"),
             top=_several(top, "A top fraction", 1),
             rebin=tuple(sorted(set(_several(rebin, "An edge")))),
-            prior=None if prior is None else tuple(map(float, prior.values() if isinstance(prior, Mapping) else prior)),
+            prior=_prior(dict(prior or ())),
         )
         self._require_enough()
         if self.mean is not None and self.mean_miss > self.brackets.survey_error(self.brackets.spread):
@@ -173,7 +173,7 @@ class Binned(Problem):
         variances[-1] += brackets.is_open * 2 * self.assumed.tail_excess**2
         step = (
             0
-            if self.prior
+            if self.has_fixed_prior
             else max(
                 (
                     10.0**x
@@ -183,24 +183,22 @@ class Binned(Problem):
                 default=0,
             )
         )
-        odd = (brackets.shares @ brackets.middles - mean) / 2 if self.mean_miss and not self.prior else 0
+        odd = (brackets.shares @ brackets.middles - mean) / 2 if self.mean_miss and not self.has_fixed_prior else 0
         return math.sqrt(
             brackets.shares @ variances / brackets.counts.sum() + step**2 / 12 + (0.002 * brackets.spread) ** 2 + odd**2
         )
 
     @cached_property
     def assumed(self) -> BracketPrior:
-        return estimated_prior(self.brackets, self.whole_numbers) if self.prior is None else BracketPrior(*self.prior)
+        return replace(estimated_prior(self.brackets, self.whole_numbers), **dict(self.prior))
 
     @cached_property
     def pieces(self) -> Pieces:
         return Pieces.of(self.brackets, self.whole_numbers, self.assumed)
 
-    def with_prior(self, **changes: float) -> dict[str, Any]:
-        """Return the argument that fixes the prior, with some of its numbers multiplied."""
-        return {
-            "prior": astuple(BracketPrior(**{name: x * changes.get(name, 1) for name, x in vars(self.assumed).items()}))
-        }
+    @property
+    def has_fixed_prior(self) -> bool:
+        return len(self.prior) == len(fields(BracketPrior))
 
     @property
     def model_name(self) -> str:
@@ -216,7 +214,7 @@ class Binned(Problem):
 
     @property
     def dims(self) -> dict[str, tuple[str, ...]]:
-        return {"theta": ("bracket",), "pieces": ("piece",), "tail": ("parameter",)}
+        return {"theta": ("bracket",), "pieces": ("piece",), "tail": ("parameter",), "mean": ()}
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
@@ -277,3 +275,12 @@ def _quantiles(given: Mapping[Any, Any]) -> tuple[tuple[float, float], ...]:
                 "rise."
             )
     return tuple(found)
+
+
+def _prior(given: dict[str, float]) -> tuple[tuple[str, float], ...]:
+    names, signed = [x.name for x in fields(BracketPrior)], ("bottom", "origin", "tail_shape")
+    for name, value in given.items():
+        (numbers.finite if name in signed else numbers.positive)(value, numbers.one_of(name, names, "The prior's key"))
+    if given.get("tail_shape", 0) >= 1:
+        raise InputError(f"tail_shape is {given['tail_shape']:g}, which makes the mean infinite. Give one below 1.")
+    return tuple((name, float(value)) for name, value in given.items())

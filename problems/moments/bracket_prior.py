@@ -67,6 +67,8 @@ class Pieces:
         values = [
             np.round(prior.origin + prior.scale * np.sinh(x), 12 - int(np.log10(prior.scale))) for x in (left, right)
         ]
+        if brackets.is_open:
+            values[0][-1] = values[1][-1] = brackets.lower[-1]
         return cls(
             values[0],
             values[1],
@@ -126,6 +128,10 @@ def estimated_prior(brackets: Brackets, are_whole: bool) -> BracketPrior:
     costs += np.sum((np.log(choices / [3, 0.8, 0.02]) / [1.2, 0.8, 1.5]) ** 2, axis=1)
     tail = estimated_tail(lower, brackets.counts, lower[0] >= 0) if brackets.is_open else ()
     amplitude, length, roughness = choices[costs.argmin()].tolist()
+    # A few brackets cannot show that the density has no bends.
+    amplitude = max(amplitude, 6 / len(logs) * (length / 0.8) ** 1.5)
+    if tail and are_whole:
+        tail = (max(tail[0] - 0.5, 0.5), *tail[1:])
     # Brackets hide the lumps inside them, and the counts of a small survey are lumpier than they seem.
     roughness = float(np.sqrt(1.5 * roughness**2 + min(10 / counts.sum(), 0.03)))
     return BracketPrior(axis.bottom, axis.origin, axis.scale, amplitude, length, roughness, *tail)

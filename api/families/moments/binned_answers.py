@@ -43,8 +43,13 @@ def answer(problem: Binned, posterior: Posterior, settings: Settings) -> Answers
         return summary_of(values, settings) | {"least": limits[0], "most": limits[1], "rests_on_open_bracket": is_tail}
 
     def quantile(level: float) -> dict[str, Any]:
-        values, limits = draws.quantile(level), bounds.quantile(level)
-        return summed_up(np.rint(values) if problem.whole_numbers else values, limits, limits[0] >= brackets.lower[-1])
+        given = dict(x for x in problem.quantiles if x[0] not in problem.missed_quantiles).get(level)
+        values, limits = draws.quantile(level), bounds.quantile(level) if given is None else (given, given)
+        return summed_up(
+            np.rint(values) if problem.whole_numbers else values,
+            limits,
+            limits[0] >= brackets.lower[-1] and given is None,
+        )
 
     def share(low: float, high: float, times: float = 1) -> dict[str, Any]:
         # A whole number stands for the values that round to it.

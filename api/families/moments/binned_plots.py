@@ -30,11 +30,10 @@ def _band(axes: Any, x: Floats, draws: Floats, data: PlotData[Binned]) -> None:
 def _density(data: PlotData[Binned], draws: Densities) -> Panel:
     problem, median = data.fit.problem, data.fit.answers["median"]["mean"]
     edges = np.unique([draws.left, draws.right])
-    singles = draws.left[(draws.left == draws.right)][: -1 if problem.brackets.is_open else None]
-    if problem.whole_numbers:
-        edges = np.unique([*np.floor(edges) + 0.5, *singles - 0.5, edges[0] - 0.5 * (edges[0] in singles)])
     if problem.brackets.is_open:
-        edges = np.append(edges, edges[-1] + np.linspace(0, min(2 * np.median(draws.excess), np.ptp(edges)), 9)[1:])
+        edges = np.append(edges, edges[-1] + np.linspace(0, min(3 * np.median(draws.excess), np.ptp(edges) / 2), 9)[1:])
+    if problem.whole_numbers:
+        edges = np.unique([np.ceil(edges[0]) - 0.5, *np.floor(edges) + 0.5])
     is_long = edges[0] >= 0 and edges[-1] > LONG_TAIL * median > 0
 
     def draw(part: Any) -> None:
@@ -57,6 +56,10 @@ def _density(data: PlotData[Binned], draws: Densities) -> Panel:
         _band(axes, (edges[1:] + edges[:-1]) / 2, np.diff(below, axis=0) / np.diff(edges)[:, None], data)
         axes.set(xlabel="value", ylabel="density", xscale=(scale := "log" if is_long else "linear"), yscale=scale)
         axes.xaxis.set_major_formatter("{x:,.10g}")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.minorticks_off()
+        if not is_long:
+            axes.locator_params(axis="x", nbins=7)
         legend(axes)
 
     return Panel("The estimated density", 2.8, draw)

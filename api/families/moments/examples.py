@@ -25,7 +25,9 @@ def examples() -> list[tuple[str, Problem]]:
 
 
 def calibration_designs() -> list[Problem]:
+    smoothness = {"bottom": 0, "origin": 0, "scale": 20, "amplitude": 0.7, "length": 0.5, "roughness": 0.05}
+    tail = {"tail_excess": 50, "tail_sd": 0.3, "tail_shape": 0.3}
     return [
         Sums(DIE, 4.5, throws=20, rounding=0),
-        Binned(INCOMES, mean=50.5, prior=(0, 0, 20, 0.7, 0.5, 0.05, 50, 0.3, 0.3)),
+        Binned(INCOMES, mean=50.5, prior=smoothness | tail),
     ]

@@ -63,4 +63,6 @@ def moves(problem: Binned, tested: Draws, pilot: Draws, rng: np.random.Generator
         rng,
     )
     found.gains[~np.isclose(tested["pieces"] @ members.T, tested["theta"], 1e-6, 0).all(axis=1)] = np.nan
+    means = np.sum(bracket_means(problem, tested["pieces"], tested["tail"]) * tested["theta"], axis=1)
+    found.gains[np.abs(means - tested["mean"]) > 1e-6 * brackets.spread] = np.nan
     return found
