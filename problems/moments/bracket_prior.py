@@ -129,7 +129,7 @@ def estimated_prior(brackets: Brackets, are_whole: bool) -> BracketPrior:
     tail = estimated_tail(lower, brackets.counts, lower[0] >= 0) if brackets.is_open else ()
     amplitude, length, roughness = choices[costs.argmin()].tolist()
     # A few brackets cannot show that the density has no bends.
-    amplitude = max(amplitude, 6 / len(logs) * (length / 0.8) ** 1.5)
+    amplitude = max(amplitude, 6 / max(len(logs), 1) * (length / 0.8) ** 1.5)
     if tail and are_whole:
         tail = (max(tail[0] - 0.5, 0.5), *tail[1:])
     # Brackets hide the lumps inside them, and the counts of a small survey are lumpier than they seem.
