@@ -20,7 +20,9 @@ SMALLEST = 1e-100
 def as_prior(prior: Any, faces: Sequence[Label], pair_allowed: bool = False) -> Prior:
     if isinstance(prior, str):
         if prior.lower() not in NAMES:
-            raise InputError(f"The prior is {prior!r}. Choose {', '.join(NAMES)}, a number, or one number a face.")
+            raise InputError(
+                f"The prior is {prior!r}. Choose {', '.join(NAMES)}, a number, or one number for each category."
+            )
         return prior.lower()
     if isinstance(prior, Real):
         return _pseudo_count(prior, "The prior")
@@ -68,6 +70,6 @@ def require_proper(parameters: Floats, faces: Sequence[Label], why: str) -> None
     at_fault = [face for face, parameter in zip(faces, parameters, strict=True) if parameter <= 0]
     if at_fault:
         raise InputError(
-            f"The posterior is improper: face {listed(at_fault)} {why}, and the prior adds nothing (as Haldane's). "
+            f"The posterior is improper: category {listed(at_fault)} {why}, and the prior adds nothing (as Haldane's). "
             "Use a prior above zero, such as jeffreys or uniform."
         )

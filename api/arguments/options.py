@@ -18,7 +18,7 @@ Prob = Annotated[float, Option(help="The probability inside each equal-tailed in
 
 DATA_HELP = "A file or FILE:COLUMN, - for standard input, numbers with commas (3,1,4 or a=3,b=1), paper:1 or paper:2."
 Rolls = Annotated[
-    bool | None, Option("--rolls/--counts", help="The data are raw throws, or surely counts.", show_default=False)
+    bool | None, Option("--rolls/--counts", help="The data are raw observations, or surely counts.", show_default=False)
 ]
 # It is a list so that a second one is refused, where a plain option would silently keep the last.
 Column = Annotated[list[str] | None, Option(metavar="NAME", help="The column to read, by its heading or its question.")]
@@ -27,11 +27,13 @@ Group = Annotated[str | None, Option(metavar="COLUMN", help="The column that nam
 Trials = Annotated[str | None, Option(metavar="COLUMN", help="With one row a data set: its number of trials.")]
 Successes = Annotated[str | None, Option(metavar="COLUMN", help="How many of those trials succeeded.")]
 Faces = Annotated[
-    str | None, Option(metavar="K|A,B,...", help="The number of faces or all their labels, unseen ones too.")
+    str | None, Option(metavar="K|A,B,...", help="The number of categories or all their labels, unseen ones too.")
 ]
 Prior = Annotated[str, Option(metavar="NAME|A|A1,A2,...", help="uniform, jeffreys, perks, haldane, or pseudo-counts.")]
-Stars = Annotated[int, Option(metavar="N", help="Throws whose face was not recorded.")]
-Star = Annotated[str, Option(metavar="above|unknown", help="A star is a face beyond those counted, or any face.")]
+Stars = Annotated[int, Option(metavar="N", help="Observations whose category was not recorded.")]
+Star = Annotated[
+    str, Option(metavar="above|unknown", help="A star is a category beyond those counted, or any category.")
+]
 
 
 def question(metavar: str, text: str) -> Any:

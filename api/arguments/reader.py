@@ -241,7 +241,9 @@ def single(columns: Sequence[str] | None) -> Sequence[str]:
 
 def refuse_named_throws(column: str, source: str) -> None:
     if column.casefold() in THROW_NAMES - {"rolls", "throws", "tosses"}:
-        raise InputError(f"{source}: the column {column!r} seems to hold throws. Add --rolls, or --counts if not.")
+        raise InputError(
+            f"{source}: the column {column!r} seems to hold observations. Add --rolls, or --counts if not."
+        )
 
 
 def _warn_if_throws(name: str, data: Any, text: str) -> None:
@@ -251,7 +253,7 @@ def _warn_if_throws(name: str, data: Any, text: str) -> None:
     is_numbered = not isinstance(data, dict) or not any(isinstance(label, str) for label in data)
     if is_numbered and len(values) >= SUSPECT_LENGTH and 1 < len(set(values)) <= SUSPECT_SHARE * len(values):
         warn_input(
-            f"{source}: {len(values):,} counts were read, but they look like raw throws. Add --rolls or --counts."
+            f"{source}: {len(values):,} counts were read, but they look like raw observations. Add --rolls or --counts."
         )
 
 

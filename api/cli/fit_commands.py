@@ -31,6 +31,7 @@ from dicezoo.runtime.cache import cache_folder
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.studies.many import many
+from dicezoo.studies.study import Study
 from dicezoo.studies.workers import cluster
 
 MANY = "Many at once"
@@ -118,7 +119,7 @@ def _fit_groups(
             raise InputError("--by makes a posterior for each group. Leave out --point. Leave out --sample too.")
         return problem
 
-    outputs.require_only_csv("--by")
+    outputs.require_only("--by", "--csv", "--plot", "--report")
     with collect_input_warnings() as cautions, using_log(Log(on_command_line=True, objects_are_final=True)) as log:
         names = reader.split_by(by, sources)
     if not names:
@@ -141,11 +142,11 @@ def _fit_groups(
     cautions += failures[:MOST_FAILURES_SHOWN]
     document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions, "input": log.account()}
     rows = [{name: row.get(name) for name in found.columns} for row in found.rows] if outputs.as_json else []
-    outputs.print(
-        lambda: document | {"rows": rows},
-        lambda: with_input(describe(found.rows, by, found.seed, running.prob), log.account()),
-        cautions,
-    )
+    page = describe(found.main_rows, by, found.seed, running.prob)
+    outputs.print(lambda: document | {"rows": rows}, lambda: with_input(page, log.account()), cautions)
+    if any("mean" in row for row in found.rows):
+        study = Study(document | {"study": "groups", "prob": running.prob, "rows": found.main_rows}, page)
+        replace(outputs, csv=None).write(study)
     if path:
         path.unlink(missing_ok=True)
     if all("mean" not in row for row in found.rows):

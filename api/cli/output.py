@@ -70,8 +70,8 @@ class Outputs:
         if self.plot:
             format_of(self.plot)
 
-    def require_only_csv(self, flag: str) -> None:
-        if others := [name for name in self.files if name != "--csv"]:
+    def require_only(self, flag: str, *allowed: str) -> None:
+        if others := [name for name in self.files if name not in allowed]:
             raise InputError(f"{others[0]} needs one fit, and {flag} gives a table. Leave one out, or use --csv.")
 
     def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
@@ -86,6 +86,10 @@ class Outputs:
         if report := self.report:
             found.append(lambda: result._report(report, command))
         return found
+
+    def write(self, result: Fit | Study) -> None:
+        for write in self._writers(result):
+            write()
 
     def show(self, result: Fit | Study) -> None:
         # Any may fail, on a closed pipe or a full disk, and the others are still wanted.
@@ -105,7 +109,7 @@ class Outputs:
 
     def show_point(self, point: PointEstimate, cautions: Sequence[str], account: Account) -> None:
         """The JSON has a fit's keys, with nothing under those of a posterior."""
-        self.require_only_csv("--sample" if "weights" in point.answers else "--point")
+        self.require_only("--sample" if "weights" in point.answers else "--point", "--csv")
         check, cautions = replace(NOT_NEEDED, message="There is no posterior to check."), [*cautions, *point.warnings]
         nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(check)}
         document = {

@@ -41,7 +41,7 @@ def compare(
     faces: options.Faces = None,
     trials: options.Trials = None,
     successes: options.Successes = None,
-    unit: Annotated[str | None, Option(metavar="group", help="Leave out whole data sets, not throws.")] = None,
+    unit: Annotated[str | None, Option(metavar="group", help="Leave out whole data sets, not observations.")] = None,
     seed: options.Seed = None,
 ) -> None:
     """Which model do the data support?
@@ -75,7 +75,7 @@ def compare(
                 groups = as_groups(reader, found, bool(rolls or group), faces, prior)
                 models = {relation: groups.changed(relation=relation) for relation in RELATIONS}
             else:
-                _refuse({"--sd": sd != 1 and not values}, "a die without --values")
+                _refuse({"--sd": sd != 1 and not values}, "a model without --values")
                 die = tilted_die(reader, found[0][2], values or [], reference, sd, faces)
                 models = _nested(die, reader.prior(prior))
     _show(

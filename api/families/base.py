@@ -28,7 +28,7 @@ class Presentation[P: Problem]:
     """How the fits of one type of problem are answered, reported and plotted. `question` heads the HTML report.
 
     `if_misfit` is the advice that follows a failed test of the model's fit. `rows` gives the lines of a fit's CSV file,
-    and of the table of many fits.
+    and of the table of many fits. If `main` names variables, the report on many fits shows only those.
     """
 
     problem: type[P]
@@ -38,6 +38,7 @@ class Presentation[P: Problem]:
     question: str
     if_misfit: str = "Its intervals may be too narrow. Try a weaker prior, or a model with more freedom."
     rows: Callable[[FitRecord[P]], list[dict[str, Any]]] = FitRecord.rows
+    main: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def require_few_enough_cells(source: Source) -> None:
     if lines > MOST_LINES or cells > min(MOST_CELLS, MAX_FACES * (lines + 1)):
         raise InputError(
             f"{source.origin.name} has over {MOST_LINES:,} lines, {MOST_CELLS:,} cells, or {MAX_FACES:,} in a line. "
-            "Give fewer. If they are raw throws, add --rolls."
+            "Give fewer. If they are raw observations, add --rolls."
         )
 
 

@@ -101,7 +101,8 @@ class RowsAfter:
     def _require_few(self, cells: Counter[str]) -> None:
         if len(cells) > MAX_FACES:
             raise InputError(
-                f"{self.source.origin.name} has over {MAX_FACES:,} different throws. Choose their column with --column."
+                f"{self.source.origin.name} has over {MAX_FACES:,} different observations. Choose their column with "
+                "--column."
             )
 
     def _single_characters(self) -> list[Counter[str]] | None:

@@ -8,6 +8,11 @@ from dicezoo.plots.figures import COLOURS, Panel, legend, short
 from dicezoo.plots.interval_plots import intervals
 
 ACROSS = 4
+from dicezoo.report.many import entry
+from dicezoo.report.number_formats import percent
+from dicezoo.runtime.errors import InputError
+
+MOST_PANELS, MOST_GROUPS = 6, 40
 
 
 def _gaps(rows: list[dict[str, Any]], key: str, error: str, title: str) -> list[Panel]:
@@ -63,3 +68,27 @@ def calibration(document: dict[str, Any]) -> list[Panel]:
         legend(grid[0, 0])
 
     return [Panel("The share of ranks below each level, less that level", 0.6 + 1.2 * down, draw)]
+
+
+def groups(document: dict[str, Any]) -> list[Panel]:
+    """Draw one panel for each of the first few entries, with the groups in the order of their estimates."""
+    entries: dict[str, list[dict[str, Any]]] = {}
+    for row in (row for row in document["rows"] if "mean" in row and row["ok"]):
+        entries.setdefault(entry(row), []).append(row)
+    name, panels = f"posterior mean and {percent(document['prob'])} interval", []
+    for title, rows in list(entries.items())[:MOST_PANELS]:
+        if not (
+            rows := sorted((x for x in rows if np.isfinite([x["mean"], x["upper"]]).all()), key=lambda x: -x["mean"])
+        ):
+            continue
+        step = -(-len(rows) // MOST_GROUPS)
+        series = {name: {key: [row[key] for row in rows[::step]] for key in ("mean", "lower", "upper")}}
+        some = f" (one in {step} of {len(rows):,})" * (step > 1)
+        panels.append(
+            intervals(
+                f"{title}, by {document['by']}{some}", title, [x["key"] for x in rows[::step]], series, origin=None
+            )
+        )
+    if not panels:
+        raise InputError("No group has a bounded estimate to plot. Leave out --plot and --report.")
+    return panels

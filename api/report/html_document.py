@@ -43,7 +43,7 @@ def document(
         "Plots": [_image(*plot) for plot in plots],
         "In detail": list(map(_block, blocks[split:])),
         "The check and the diagnostics": [tag("p", text) for text in run],
-        "To reproduce it": [tag("pre", text) for text in recipes],
+        "To reproduce it": list(map(_recipe, recipes)),
     }
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -59,6 +59,12 @@ def document(
 
 def _block(block: str | Table) -> str:
     return html_table(block) if isinstance(block, Table) else tag("p", block)
+
+
+def _recipe(text: str) -> str:
+    """The Python holds all the data, so it is folded away."""
+    code = tag("pre", text)
+    return f"<details><summary>The Python, with the data</summary>{code}</details>" if "\n" in text else code
 
 
 def _image(title: str, svg: bytes) -> str:

@@ -15,7 +15,8 @@ def percent(prob: float) -> str:
 
 
 def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+    plural = f"{noun[:-1]}ies" if noun.endswith("ry") else f"{noun}s"
+    return f"{number:,.0f} {noun if number == 1 else plural}"
 
 
 def decimals_for(sd: Any, least: int = 4) -> int:
@@ -36,6 +37,11 @@ def cell(value: Any, style: str) -> str:
 def rounded(value: float) -> str:
     """To two digits, or to the unit from 10 up."""
     return f"{value:,.0f}" if 10 <= abs(value) < 1e15 else f"{value:.2g}"
+
+
+def share_with_interval(mean: float, lower: float, upper: float, prob: float) -> str:
+    decimals = decimals_for(100 * (upper - lower), least=0)
+    return f"{mean:.{decimals}%} ({percent(prob)} interval {lower:.{decimals}%} to {upper:.{decimals}%})"
 
 
 def chance(probability: float) -> str:

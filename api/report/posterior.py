@@ -8,6 +8,7 @@ import numpy as np
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.priors import Prior
+from dicezoo.report.nouns import nouns_of
 from dicezoo.report.number_formats import decimals_for, fixed, parameters, percent
 from dicezoo.report.page import Table
 from dicezoo.runtime.arrays import Floats
@@ -34,7 +35,8 @@ def variable_table(
     mode = fit.answers.get("mode") if name == "theta" else None
     decimals = decimals_for(summary["sd"]) if decimals is None else decimals
     formatted = ({} if mode is None else {"mode": fixed(mode, decimals)}) | summary_columns(summary, fit, decimals)
-    columns = dict(zip(dims, labels, strict=True)) | first | formatted | last
+    headers = [nouns_of(fit).category if dim == "face" else dim for dim in dims]
+    columns = dict(zip(headers, labels, strict=True)) | first | formatted | last
     return Table.of(title, columns, np.size(summary["mean"]), labels=len(dims))
 
 

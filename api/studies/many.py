@@ -33,6 +33,12 @@ type Task = tuple[Problem, str, Settings]
 class Many:
     seed: int
     rows: Rows
+    main: frozenset[str] = frozenset()
+
+    @property
+    def main_rows(self) -> Rows:
+        """Return the rows that answer the family's question, and those of the groups that failed."""
+        return [row for row in self.rows if not self.main or "mean" not in row or row["variable"] in self.main]
 
     @property
     def columns(self) -> list[str]:
@@ -93,6 +99,7 @@ def many(
 ) -> Many:
     engine, settings = one_of(engine, ENGINES, "The engine"), checked_settings(seed, *shape)
     keyed, release, results = _keyed(groups), source_digest(), list[tuple[Any, list[str], Rows]]()
+    main: set[str] = set()
     with checkpoint_at(path, seed) as kept:
 
         def tasks() -> Iterator[tuple[tuple[Rows, str], Task]]:
@@ -102,6 +109,7 @@ def many(
                 if isinstance(problem, Exception):
                     rows += _failure(problem)
                     continue
+                main.update(entry_for(problem).presentation.main)
                 own = replace(settings, seed=int(replace(settings, seed=kept.seed).rng(f"group {key}").integers(2**63)))
                 described = json.dumps([release, type(problem).__name__, problem.arguments(), engine, astuple(own)])
                 if (digest := hashlib.sha256(described.encode()).hexdigest()) in kept.done:
@@ -118,7 +126,7 @@ def many(
     for key, cautions, rows in results:
         for row in rows:
             row |= {"key": key, "warnings": " ".join([*cautions, row["warnings"]]).strip()}
-    return Many(kept.seed, [row for *_, rows in results for row in rows])
+    return Many(kept.seed, [row for *_, rows in results for row in rows], frozenset(main))
 
 
 def _keyed(groups: Any) -> Iterable[tuple[Any, Any]]:

@@ -18,6 +18,7 @@ KINDS = {
     "comparison": ("Which model do the data support?", studies.comparison),
     "sensitivity": ("How much does the answer move?", studies.sensitivity),
     "calibration": ("Are the posteriors right?", studies.calibration),
+    "groups": ("How do the groups compare?", studies.groups),
 }
 
 

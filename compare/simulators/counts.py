@@ -86,7 +86,7 @@ class BinomialProductSimulator(MultinomialSimulator):
 
     @property
     def cautions(self) -> list[str]:
-        return ["It gives some probability to throws that show no face, or several, and so scores low."]
+        return ["It gives some probability to observations that show no category, or several, and so scores low."]
 
 
 class PerFaceSimulator(BinomialProductSimulator):
@@ -106,7 +106,9 @@ class PerFaceSimulator(BinomialProductSimulator):
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, Counts]:
         """Real throws need a die, whose faces must then have these Beta priors."""
         if not np.allclose(self._beta[:, 1], sum_of_others(self._beta[:, 0])):
-            raise UndefinedError("No die has these Beta priors for its faces. Give one pseudo-count a face.")
+            raise UndefinedError(
+                "No distribution has these Beta priors for its categories. Give one pseudo-count for each category."
+            )
         truth = MultinomialSimulator.prior(self, (), rng)
         return truth, self.redrawn(truth, rng)
 

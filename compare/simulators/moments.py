@@ -34,7 +34,9 @@ from dicezoo.runtime.arrays import Floats
 
 NORMALISER_DRAWS = 40_000
 SINGLE_MEAN = "There is only the one mean. With it left out nothing would remain but the prior, which is the evidence."
-EXACT_MEANS = "Exact or rounded means limit the die. No draw strays from them, so none shows it with one left out."
+EXACT_MEANS = (
+    "Exact or rounded means limit the distribution. No draw strays from them, so none shows it with one left out."
+)
 
 
 class ValuedFacesSimulator[P: Moments | Sums](Simulator[P]):
@@ -169,7 +171,7 @@ class MomentsSimulator(ValuedFacesSimulator[Moments]):
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Moments:
         if not (any(self.problem.sigma) or self.problem.n.any()):
-            raise UndefinedError("The means have no sampling error, so more throws would not change them.")
+            raise UndefinedError("The means have no sampling error, so more observations would not change them.")
         return self.changed(sigma=np.array(self.problem.sigma) / np.sqrt(times), **self._more_counts(times))
 
 

@@ -142,7 +142,7 @@ class SharesSimulator(Simulator[Shares]):
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Shares:
         total, sigma = self.problem.total, self.problem.sigma
         if total is None and sigma is None:
-            raise UndefinedError("The shares have no total and no sigma, so more throws would not change them.")
+            raise UndefinedError("The shares have no total and no sigma, so more observations would not change them.")
         more = total and [(times * n, weight) for n, weight in total]
         return self.changed(total=more, sigma=sigma and sigma / np.sqrt(times))
 

@@ -107,8 +107,8 @@ class UnseenSimulator(Simulator[UnknownFaces]):
             found.append(_shape_of(throws.thrown(problem.n.sum(), die, rng)))
         (real_rare, real_uneven), (rare, uneven) = _shape_of(problem.n), np.transpose(found)
         return {
-            "more faces that were seen only once": (np.array(real_rare), rare),
-            "fewer faces that were seen only once": (-np.array(real_rare), -rare),
+            "more categories that were seen only once": (np.array(real_rare), rare),
+            "fewer categories that were seen only once": (-np.array(real_rare), -rare),
             "more uneven counts": (np.array(real_uneven), uneven),
             "more even counts": (-np.array(real_uneven), -uneven),
         }

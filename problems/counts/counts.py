@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.counts.orders import rising_order
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.foreign_tables import from_foreign
 from dicezoo.problems.inputs.labels import (
@@ -48,6 +49,8 @@ class Counts(Problem):
         predict: Asks for the counts in that many more throws.
         values: The number that each face carries. The default is its label.
         sum_of: Asks for the distribution of the sum of that many more throws.
+        order: Asks for the evidence for an order of the shares: "increasing", "decreasing", a chain such as "a>b>c",
+            or a list of labels from the smallest share to the largest.
     """
 
     counts: tuple[int, ...]
@@ -60,6 +63,7 @@ class Counts(Problem):
     predict: int | None
     values: tuple[float, ...] | None
     sum_of: int | None
+    order: tuple[Label, ...] | None
 
     @accounts_for_input
     def __init__(
@@ -75,6 +79,7 @@ class Counts(Problem):
         predict: int | None = None,
         values: Any = None,
         sum_of: int | None = None,
+        order: Any = None,
     ) -> None:
         faces = None if faces is None else as_faces(faces)
         counts = read_counts(counts, "The counts", faces)
@@ -88,10 +93,13 @@ class Counts(Problem):
             null=None if null is None else aligned_weights(read_numbers(null, "The null", names), names, "The null"),
             tolerance=None if tolerance is None else numbers.fraction(tolerance, "The tolerance"),
             between=None if between is None else numbers.interval(between, "between"),
-            predict=None if predict is None else numbers.whole(predict, "The number of throws to predict"),
+            predict=None if predict is None else numbers.whole(predict, "The number of observations to predict"),
             values=None if values is None else aligned(values, names, "values", numbers.finite),
             sum_of=None if sum_of is None else numbers.throws_to_sum(sum_of),
+            order=None if order is None else rising_order(order, names),
         )
+        if order is not None and (not self.alpha.all() or likelihood != "multinomial"):
+            raise InputError("An order needs the multinomial likelihood and a prior above zero, such as uniform.")
         self._require_proper_posterior()
         self._require_summable()
 
@@ -99,7 +107,7 @@ class Counts(Problem):
     @accounts_for_input
     def from_rolls(cls, rolls: Iterable[Any], **options: Any) -> Self:
         """From raw throws. A face that never came up exists only if `faces` names it."""
-        counts = read_throws(rolls, "The throws")
+        counts = read_throws(rolls, "The observations")
         with already_interpreted():
             problem = cls(counts, **options)
         if options.get("faces") is None and declared_faces(from_foreign(rolls)) is None:
@@ -107,17 +115,17 @@ class Counts(Problem):
         return problem
 
     def _require_proper_posterior(self) -> None:
-        require_proper(self.alpha + self.n, self.faces, "never came up")
+        require_proper(self.alpha + self.n, self.faces, "never occurred")
         if self.likelihood == "per-face":
             _, b = beta_parameters(self.prior, len(self.faces))
-            require_proper(b + (self.n.sum() - self.n), self.faces, "came up in every throw")
+            require_proper(b + (self.n.sum() - self.n), self.faces, "occurred in every observation")
 
     def _require_summable(self) -> None:
         if self.values is None and self.sum_of is None:
             return
         if self.likelihood == "per-face":
             raise InputError(
-                "The per-face likelihood's probabilities do not add to one, so the numbers on the faces have no "
+                "The per-face likelihood's probabilities do not add to one, so the numbers on the categories have no "
                 "distribution. Use the multinomial likelihood."
             )
         if self.values is None:

@@ -13,7 +13,7 @@ from dicezoo.problems.counts.trials import outcome_columns
 from dicezoo.problems.inputs import numbers
 from dicezoo.problems.inputs.foreign_tables import from_foreign
 from dicezoo.problems.inputs.frames import is_frame, sheet_of
-from dicezoo.problems.inputs.labels import Label, as_faces, numbered, split
+from dicezoo.problems.inputs.labels import Label, aligned, as_faces, numbered, split
 from dicezoo.problems.inputs.objects import read_throws
 from dicezoo.problems.inputs.provenance import already_interpreted
 from dicezoo.problems.inputs.sheets import Sheet
@@ -40,6 +40,8 @@ class Groups(Problem):
         kappa_prior: For related dice, the median of κ and the sd of ln κ. The default is (10 K, 2).
         trials: For a table with one row a data set, the column that has its number of trials.
         successes: The column that says how many of those succeeded. The faces are then success and failure.
+        values: The number that each category stands for, to rank the groups by their means. By default it is the
+            label, if that is a score from 0 to 10 or a number of stars.
     """
 
     counts: tuple[tuple[int, ...], ...]
@@ -48,6 +50,7 @@ class Groups(Problem):
     prior: Prior
     relation: str
     kappa_prior: tuple[float, float] | None
+    values: tuple[float, ...] | None
 
     @accounts_for_input
     def __init__(
@@ -61,6 +64,7 @@ class Groups(Problem):
         kappa_prior: Iterable[float] | None = None,
         trials: str | None = None,
         successes: str | None = None,
+        values: Any = None,
     ) -> None:
         faces = None if faces is None else as_faces(faces)
         sets = read_data_sets(counts, groups, faces, outcome_columns(trials, successes))
@@ -75,6 +79,7 @@ class Groups(Problem):
             prior=as_prior(prior, names),
             relation=numbers.one_of(relation, RELATIONS, "The relation"),
             kappa_prior=None if kappa_prior is None else _as_kappa_prior(kappa_prior, relation),
+            values=None if values is None else aligned(values, names, "values", numbers.finite),
         )
         self._require_proper_posteriors()
 
@@ -84,7 +89,7 @@ class Groups(Problem):
         """From the raw throws of each data set. The faces are all those seen in any, unless `faces` names them."""
         groups, table = options.pop("groups", None), from_foreign(rolls)
         if isinstance(table, Sheet) or (is_frame(table) and isinstance(groups, str)):
-            tallies = named_sets(data_sets_in(sheet_of(rolls, "The throws"), groups, rolls=True), None)
+            tallies = named_sets(data_sets_in(sheet_of(rolls, "The observations"), groups, rolls=True), None)
         else:
             tallies = {name: read_throws(one, f"Data set {name}") for name, one in named_sets(table, groups).items()}
         if options.get("faces") is None:
@@ -95,9 +100,9 @@ class Groups(Problem):
 
     def _require_proper_posteriors(self) -> None:
         if self.relation == "related" and not self.alpha.all():
-            raise InputError(f"Related dice need a prior above zero, not {self.prior}. Use jeffreys or uniform.")
+            raise InputError(f"Related groups need a prior above zero, not {self.prior}. Use jeffreys or uniform.")
         for group, counts in zip(self.groups, self.n, strict=True):
-            require_proper(self.alpha + counts, self.faces, f"never came up in data set {group}")
+            require_proper(self.alpha + counts, self.faces, f"never occurred in data set {group}")
 
     @property
     def n(self) -> Floats:
@@ -146,7 +151,7 @@ def _shared_faces(sets: dict[Label, Any]) -> tuple[Label, ...]:
 
 def _as_kappa_prior(given: object, relation: str) -> tuple[float, float]:
     if relation != "related":
-        raise InputError(f"kappa_prior is for related dice, and the relation is {relation!r}. Choose 'related'.")
+        raise InputError(f"kappa_prior is for related groups, and the relation is {relation!r}. Choose 'related'.")
     first, second = numbers.pair(given, "kappa_prior", "the median of kappa and the sd of its logarithm")
     median, sd = numbers.positive(first, "The median of kappa"), numbers.positive(second, "The sd of ln kappa")
     if not (1e-3 <= median <= 1e9 and sd <= 5):

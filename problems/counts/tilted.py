@@ -86,11 +86,15 @@ class Tilted(Problem):
         if len(self.values) > MOST_TILTS:
             raise InputError(f"There are {len(self.values):,} vectors of values. Give at most {MOST_TILTS}.")
         if not 1e-9 <= self.sd <= 100:
-            raise InputError(f"The sd is {self.sd:g}. Give one from 1e-9 to 100; 1 already allows a very uneven die.")
+            raise InputError(
+                f"The sd is {self.sd:g}. Give one from 1e-9 to 100; 1 already allows a very uneven distribution."
+            )
         if seen := [face for face, wrong in zip(self.faces, (self.q == 0) & (self.n > 0), strict=True) if wrong]:
-            raise InputError(f"Face {listed(seen)} came up, but the reference gives it no weight. Give it some.")
+            raise InputError(f"Category {listed(seen)} occurred, but the reference gives it no weight. Give it some.")
         if flat := [name for name, row in zip(self.tilts, self._rows, strict=True) if not np.ptp(row[self.q > 0])]:
-            raise InputError(f"The values {listed(flat)} are equal on every face, and tilt nothing. Leave them out.")
+            raise InputError(
+                f"The values {listed(flat)} are equal on every category, and tilt nothing. Leave them out."
+            )
 
     @property
     def _rows(self) -> Floats:

@@ -42,7 +42,7 @@ def faces_in(written: Any) -> Faces:
         written = [written]
     faces = tuple(dict.fromkeys(map(as_face, sorted(written, key=str) if isinstance(written, Set) else written)))
     if not faces:
-        raise InputError("A set has no faces. Name at least one.")
+        raise InputError("A set has no categories. Name at least one.")
     return faces
 
 
@@ -55,7 +55,7 @@ def records_and_stars(counts: Any) -> tuple[Counter[Faces], int]:
         is_paired = all(isinstance(item, Sequence) and not isinstance(item, str) for item in items)
         pairs = items if is_paired else list(enumerate(items, start=1))
     records: Counter[Faces] = Counter()
-    for written, count in (numbers.pair(pair, "A record", "its faces and its count") for pair in pairs):
+    for written, count in (numbers.pair(pair, "A record", "its categories and its count") for pair in pairs):
         faces = faces_in(written)
         records[faces] += numbers.whole(count, f"The count of {'|'.join(map(str, faces))}")
     numbers.whole(records.total(), "The total of the counts")
@@ -72,7 +72,7 @@ def faces_of(records: Iterable[Faces], faces: Any) -> Faces:
     found = as_labels(single) if len(single) == len(named) else named
     if faces is None:
         return found
-    more = numbers.whole(faces, "The number of faces", least=len(found), most=MAX_FACES) - len(found)
+    more = numbers.whole(faces, "The number of categories", least=len(found), most=MAX_FACES) - len(found)
     return as_labels([*found, *(f"other {number}" for number in numbered(more))])
 
 
@@ -81,5 +81,5 @@ def places_of(chosen: Faces, places: dict[str, int], what: str) -> tuple[int, ..
         return tuple(sorted(places[name_of(face)] for face in chosen))
     found = matches(list(places), chosen)[0]
     if strangers := [face for face, place in zip(chosen, found, strict=True) if place is None]:
-        raise InputError(f"{what} has {listed(strangers)}, but the faces are {listed(places)}. Use those labels.")
+        raise InputError(f"{what} has {listed(strangers)}, but the categories are {listed(places)}. Use those labels.")
     return tuple(sorted(place for place in found if place is not None))

@@ -13,6 +13,7 @@ _IDENTIFIER = re.compile(
     r"(.* )?(id|uuid|guid|identifier|code|fips|accession)|id .*|(tax|geo|case|user|resp|respondent|response|row|p)id|"
     r"(.* )?(otu|asv|taxon|aphia|tsn)( (no|number|key))?|(taxa|feature|ncbi|gbif|itis|worms)"
 )
+_SCALE = re.compile(r"\b(rating|star|score|grade|answer|response|level|likert)s?\b")
 _SERIAL_NUMBER = re.compile(r"faces?|sides?|pips|(.* )?serial( .*)?")
 _ABOUT_THE_RESPONSE = re.compile(
     r"(.* )?(timestamp|time stamp|ip address|e ?mail( address)?|(first|last|full|user) ?name)|name|date|time|datetime|"
@@ -43,6 +44,10 @@ def names_labels(name: object) -> bool:
 
 def names_identifiers(name: object) -> bool:
     return bool(_IDENTIFIER.fullmatch(in_words(name)))
+
+
+def names_a_scale(name: object) -> bool:
+    return bool(_SCALE.search(in_words(name)))
 
 
 def names_serial_numbers(name: object) -> bool:

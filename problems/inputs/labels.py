@@ -61,7 +61,7 @@ def numbered(size: int) -> tuple[Label, ...]:
 
 def as_faces(faces: int | Iterable[object]) -> tuple[Label, ...]:
     if isinstance(faces, Real):
-        return numbered(whole(faces, "The number of faces", least=2, most=MAX_FACES))
+        return numbered(whole(faces, "The number of categories", least=2, most=MAX_FACES))
     return as_labels(as_list(faces, "faces"))
 
 
@@ -120,7 +120,7 @@ def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partia
     faults = [f"has {listed(found)}"] * bool(found) + [f"lacks {listed(absent)}"] * bool(absent)
     if faults:
         raise InputError(
-            f"{what} {' and '.join(faults)}, but the faces are {listed(faces)}. Use the same labels in both."
+            f"{what} {' and '.join(faults)}, but the categories are {listed(faces)}. Use the same labels in both."
         )
     return places
 
@@ -137,10 +137,12 @@ def aligned[T](
         places = positions(labels, faces, what, partial=absent is not None)
         values = [absent if place is None else values[place] for place in places]
     elif len(values) != len(faces):
-        raise InputError(f"{what} has {len(values)} values for {len(faces)} faces. Give one value a face.")
+        raise InputError(
+            f"{what} has {len(values)} values for {len(faces)} categories. Give one value for each category."
+        )
     elif absent is None and _numbered_out_of_order(faces):
         warn_of_matching_by_position(values, faces, what)
-    return tuple(convert(value, f"{what} for face {face}") for face, value in zip(faces, values, strict=True))
+    return tuple(convert(value, f"{what} for category {face}") for face, value in zip(faces, values, strict=True))
 
 
 def _numbered_out_of_order(faces: Sequence[Any]) -> bool:
@@ -151,7 +153,8 @@ def _numbered_out_of_order(faces: Sequence[Any]) -> bool:
 def warn_of_matching_by_position(values: Sequence[Any], faces: Sequence[Label], what: str) -> None:
     if len(set(map(str, values))) > 1:
         warn_input(
-            f"{what} has no labels, so it was matched to the faces in the order {listed(faces)}. Label it to be sure."
+            f"{what} has no labels, so it was matched to the categories in the order {listed(faces)}. Label it to be "
+            "sure."
         )
 
 
@@ -176,6 +179,6 @@ def numbers_on(faces: Sequence[Label]) -> tuple[float, ...]:
         values = (math.nan,)
     if not all(map(math.isfinite, values)):
         raise InputError(
-            f"The faces {listed(faces)} are not all numbers. Say what each carries with values (--values)."
+            f"The categories {listed(faces)} are not all numbers. Say what each carries with values (--values)."
         )
     return values

@@ -56,7 +56,7 @@ def whole(value: object, what: str, least: int = 0, most: int = MAX_COUNT) -> in
 
 
 def throws_to_sum(value: object) -> int:
-    return whole(value, "The number of throws to sum", least=1, most=MOST_SUMMED)
+    return whole(value, "The number of observations to sum", least=1, most=MOST_SUMMED)
 
 
 def one_of(value: object, allowed: Sequence[str], what: str) -> str:

@@ -194,7 +194,7 @@ class Sheet:
                 raise InputError(
                     f"{self.at(row)} has {len(row.cells)} cells ({listed(row.cells)}), and {self.origin.unit} "
                     f"{self.rows[0].line} has {len(self.top)}. Quote cells that hold commas, or give --decimal , for "
-                    "decimal commas, or --skip for lines above the table. For raw throws, add --rolls."
+                    "decimal commas, or --skip for lines above the table. For raw observations, add --rolls."
                 )
 
     @cached_property
@@ -258,7 +258,7 @@ class Sheet:
             refuse_if_hidden(cell, self.at(row))
             raise InputError(
                 f"{what} is {cell!r}. Write a whole number, or give --skip for lines above the table. "
-                "For raw throws, add --rolls."
+                "For raw observations, add --rolls."
             )
         return whole(number, what)
 

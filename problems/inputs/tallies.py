@@ -26,14 +26,16 @@ from dicezoo.runtime.errors import InputError
 def tally(rolls: Iterable[Any]) -> dict[Label, int]:
     """How often each face came up, in the order of `declared_faces` or else of `in_face_order`."""
     if hasattr(rolls, "keys") and not hasattr(rolls, "ndim"):
-        raise InputError("The throws are a dict. Give a list of faces, or pass counts to the constructor itself.")
+        raise InputError(
+            "The observations are a dict. Give a list of categories, or pass counts to the constructor itself."
+        )
     try:
         seen = _counted(rolls)
     except TypeError:
-        raise InputError("The list of throws holds lists. Give one face a throw.") from None
+        raise InputError("The list of observations holds lists. Give one label for each observation.") from None
     missing = sum(times for face, times in seen.items() if is_missing(face))
     if missing:
-        raise InputError(f"{missing} of the throws are missing (None or NaN). Drop them, or give them a label.")
+        raise InputError(f"{missing} of the observations are missing (None or NaN). Drop them, or give them a label.")
     by_name: Counter[str] = Counter()
     for face, times in seen.items():
         by_name[name_of(face)] += int(times)
@@ -46,7 +48,7 @@ def _counted(rolls: Any) -> dict[Any, int]:
         return dict(rolls.value_counts(dropna=False, sort=False).items())
     if isinstance(rolls, np.ndarray) and rolls.ndim == 1 and rolls.dtype.kind in "iuf":
         return dict(zip(*(x.tolist() for x in np.unique(rolls, return_counts=True)), strict=True))
-    return Counter(as_list(rolls, "The list of throws"))
+    return Counter(as_list(rolls, "The list of observations"))
 
 
 def declared_faces(rolls: object) -> tuple[Label, ...] | None:
@@ -80,9 +82,11 @@ def aligned_counts(counts: Any, faces: Sequence[Label], what: str, absent_is_zer
     result = aligned(counts, faces, what, whole, absent=0 if absent_is_zero else None)
     if not 2 <= len(faces) <= MAX_FACES:
         raise InputError(
-            f"A die needs from 2 to {MAX_FACES:,} faces, and this has {len(faces):,} ({listed(faces) or 'none'}). "
+            f"The data need from 2 to {MAX_FACES:,} categories, and have {len(faces):,} ({listed(faces) or 'none'}). "
             "Name them all, unseen ones too, with faces (--faces)."
         )
     if sum(result) > MAX_COUNT:
-        raise InputError(f"The counts add to {sum(result):,}. At most {MAX_COUNT:,} throws can be counted exactly.")
+        raise InputError(
+            f"The counts add to {sum(result):,}. At most {MAX_COUNT:,} observations can be counted exactly."
+        )
     return result

@@ -55,13 +55,15 @@ def _column_of_throws(head: Sheet) -> str | None:
         rest = [name for name in own if not names_labels(name) or name.casefold() in THROW_NAMES]
         if len(rest) == 1 and head.top.index(rest[0]) and _are_row_numbers(head.column(0)):
             return rest[0]
-        raise InputError(f"{head.name} has the columns {listed(top)}. Say which holds the throws with --column.")
+        raise InputError(f"{head.name} has the columns {listed(top)}. Say which holds the observations with --column.")
     if numbered and all(map(is_number, below - {""})):
         return own[0]
     if numbered:
         head.notes.leave_out(f"the heading {head.rows.pop(0).cells[0]!r}")
     else:
-        warn_input(f"{head.at(head.rows[0])}: {own[0]!r} was read as a throw. If it is a header, give it as --column.")
+        warn_input(
+            f"{head.at(head.rows[0])}: {own[0]!r} was read as an observation. If it is a header, give it as --column."
+        )
     return None
 
 
@@ -82,11 +84,12 @@ def _every_cell(head: Sheet, rest: LaterRows | None) -> Labelled:
         if not any(map(is_numeral, firsts)) or (len(pairs) > 2 and _are_row_numbers(firsts)):
             raise InputError(
                 f"{head.at(head.rows[0])} ({listed(pairs[0])}) looks like a label and its number. "
-                "For counts, leave out --rolls; for throws, add a header and give --column."
+                "For counts, leave out --rolls; for observations, add a header and give --column."
             )
     elif len(head.top) > 1 and len(head.rows) > 6 and _are_row_numbers([row.cells[0] for row in head.rows]):
         warn_input(
-            f"{head.name}: every cell was read as a throw, but the first column looks like row numbers. Use --column."
+            f"{head.name}: every cell was read as an observation, but the first column looks like row numbers. Use "
+            "--column."
         )
     is_one = len(head.rows) == 1 == len(head.top)
     later, rows = rest.every_cell() if rest else (Counter[str](), 0)
@@ -131,13 +134,15 @@ def _of_column(raw: Counter[str], name: str, head: Sheet) -> Labelled:
         what = f"{empty:,} empty cell{'s' * (empty > 1)} of the column {name!r}"
         head.notes.leave_out(what, f"{head.name}: {what} {'were' if empty > 1 else 'was'} left out.")
     if name.casefold() in COUNT_NAMES:
-        warn_input(f"{head.name}: the column {name!r} was read as throws. If it holds counts, leave out --rolls.")
+        warn_input(f"{head.name}: the column {name!r} was read as observations. If it holds counts, leave out --rolls.")
     return _labelled(cells, head, name)
 
 
 def _labelled(cells: Counter[str], head: Sheet, name: str) -> Labelled:
     if len(cells) > MAX_FACES:
-        raise InputError(f"{head.name} has over {MAX_FACES:,} different throws. Choose their column with --column.")
+        raise InputError(
+            f"{head.name} has over {MAX_FACES:,} different observations. Choose their column with --column."
+        )
     for cell in filter(is_error, cells):
         head.refuse_error(cell)
     declared = head.value_labels.get(name, {}).values()
@@ -159,10 +164,12 @@ def _labelled(cells: Counter[str], head: Sheet, name: str) -> Labelled:
     words = [label for label in found if isinstance(label, str) and not re.search(r"\d$", label)]
     if 0 < len(words) < len(found) / 2 and not codes:
         warn_input(
-            f"{head.name}: {listed(map(repr, words))} counted as a face among numbers. If it means missing, give "
+            f"{head.name}: {listed(map(repr, words))} counted as a category among numbers. If it means missing, give "
             f"{option('ignore', words[0])}."
         )
     values = [label for label in found if isinstance(label, int)]
     if len(values) == len(found) > 1 and found.total() < 1.5 * len(found) and max(values) > max(2 * len(found), 20):
-        warn_input(f"{head.name}: hardly a throw recurs ({listed(values, 4)}). If these are counts, leave out --rolls.")
+        warn_input(
+            f"{head.name}: hardly an observation recurs ({listed(values, 4)}). If these are counts, leave out --rolls."
+        )
     return Labelled(((face, found[face]) for face in faces), head.notes, name)

@@ -117,7 +117,7 @@ class _Vectors:
             raise InputError(
                 f"{sheet.name} has {len(top)} columns, and numbers in {sheet.origin.unit} {rows[0].line}. Give one row "
                 f"a label under a header of names, or {option('header_rows', 1)} if that is the header. "
-                "For raw throws, add --rolls."
+                "For raw observations, add --rolls."
             )
         sheet.record((), rows)
         if len(top) == 1:
@@ -127,7 +127,8 @@ class _Vectors:
     def _under_header(self, sheet: Sheet) -> dict[str, Vector]:
         if len(sheet.rows) < 2:
             raise InputError(
-                f"{sheet.name} has no counts, only {listed(sheet.top)}. Add the counts. For raw throws, add --rolls."
+                f"{sheet.name} has no counts, only {listed(sheet.top)}. Add the counts. For raw observations, add "
+                "--rolls."
             )
         names = [sheet.top[sheet.place_of(name)] for name in sheet.chosen]
         arranged = labels_first(sheet)

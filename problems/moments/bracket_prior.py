@@ -133,5 +133,5 @@ def estimated_prior(brackets: Brackets, are_whole: bool) -> BracketPrior:
     if tail and are_whole:
         tail = (max(tail[0] - 0.5, 0.5), *tail[1:])
     # Brackets hide the lumps inside them, and the counts of a small survey are lumpier than they seem.
-    roughness = float(np.sqrt(1.5 * roughness**2 + min(10 / counts.sum(), 0.03)))
+    roughness = float(np.sqrt(1.5 * roughness**2 + min(10 / brackets.counts.sum(), 0.03)))
     return BracketPrior(axis.bottom, axis.origin, axis.scale, amplitude, length, roughness, *tail)

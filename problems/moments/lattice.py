@@ -26,14 +26,16 @@ class Lattice:
     def of(cls, values: Floats, possible: Mask) -> "Lattice":
         origin, span = float(values[possible].min()), float(np.ptp(values[possible]))
         if span == 0:
-            raise InputError(f"Every possible face carries {origin:g}, so a sum says nothing. Give values that differ.")
+            raise InputError(
+                f"Every possible category carries {origin:g}, so a sum says nothing. Give values that differ."
+            )
         shares = np.where(possible, (values - origin) / span, 0)
         size = math.lcm(*(Fraction(share).limit_denominator(MOST_STEPS).denominator for share in set(shares)))
         slack = 1e-9 + ROUND_OFF * np.abs(values[possible]).max() / span
         if size > MOST_STEPS or np.abs(np.rint(shares * size) / size - shares).max() > slack:
             raise InputError(
                 f"The values {listed(f'{value:g}' for value in values)} are not on a grid of at most {MOST_STEPS:,} "
-                "equal steps. Round them, or leave out the throws and give the mean's standard error as sigma."
+                "equal steps. Round them, or leave out the observations and give the mean's standard error as sigma."
             )
         return cls(origin, span / size, np.rint(shares * size).astype(np.intp))
 

@@ -31,7 +31,7 @@ def as_throws(throws: Any) -> Throws:
     pairs = [(throws, 1)] if isinstance(throws, Number) else _pairs(throws, "throws", bare=1)
     if len(pairs) > MOST_CHOICES:
         raise InputError(f"throws has over {MOST_CHOICES:,} choices. Give a coarser list, such as every tenth number.")
-    what = "The number of throws"
+    what = "The number of observations"
     weights = [(numbers.whole(n, what, 1, MOST_THROWS), numbers.non_negative(w, "Its weight")) for n, w in pairs]
     as_labels(n for n, _ in weights)
     if not 0 < sum(weight for _, weight in weights) < math.inf:
@@ -42,7 +42,7 @@ def as_throws(throws: Any) -> Throws:
 def in_words(throws: Throws) -> str:
     fewest, most = throws[0][0], throws[-1][0]
     link = " or " if len(throws) == 2 else " to "
-    return f"{fewest:,}{f'{link}{most:,}' * (most > fewest)} throw{'s' * (most > 1)}"
+    return f"{fewest:,}{f'{link}{most:,}' * (most > fewest)} observation{'s' * (most > 1)}"
 
 
 def as_histogram(histogram: Any) -> Histogram:

@@ -95,7 +95,8 @@ class Sums(ValuedFaces):
             return step
         if throws * step >= 2 * self.lattice.unit and len(self._sums_near(step / 2, throws)) > 1:
             warn_input(
-                f"The mean {written} was taken as exact: {throws:,} throws that add to {throws * float(mean):.12g}. "
+                f"The mean {written} was taken as exact: {throws:,} observations that add to "
+                f"{throws * float(mean):.12g}. "
                 f"If it was rounded, give the rounding ({step:g}); if not, a rounding of 0 silences this."
             )
         return 0.0
@@ -121,7 +122,7 @@ class Sums(ValuedFaces):
         hint = f" Their means are multiples of {self.lattice.unit / throws:.4g} apart." * (len(self.throws) == 1)
         raise InputError(
             f"{start} {self.throws_in_words} cannot give that{allowing}.{hint} Correct the mean or the number of "
-            "throws, or give a coarser rounding."
+            "observations, or give a coarser rounding."
         )
 
     def _require_possible_classes(self) -> None:
@@ -130,14 +131,15 @@ class Sums(ValuedFaces):
         if largest > MOST_SUM or events > MOST_EVENTS:
             raise InputError(
                 f"The histogram has sums of up to {largest:,} steps, and {events:,} pairs of a class and a number of "
-                f"throws. Give at most {MOST_SUM:,} and {MOST_EVENTS:,}, or give the mean of all the throws."
+                f"observations. Give at most {MOST_SUM:,} and {MOST_EVENTS:,}, or give the mean of all the "
+                "observations."
             )
         possible = np.bincount(self.events.classes, self._reachable(self.events)) > 0
         for (label, count), can_be in zip(self.histogram, possible, strict=False):
             if count and not can_be:
                 raise InputError(
                     f"The sum {label} is in the histogram, but {self.throws_in_words} cannot give it. "
-                    "Correct the class, the values or the number of throws."
+                    "Correct the class, the values or the number of observations."
                 )
 
     def _reachable(self, events: Events) -> Mask:

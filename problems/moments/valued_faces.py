@@ -52,7 +52,9 @@ class ValuedFaces(Problem):
         reference, counts, *rows = map(without_row_numbers, (reference, counts, *rows))
         names = _faces_of(rows, counts, reference) if faces is None else faces
         if len(names) < 2:
-            raise InputError(f"There is {listed(names) or 'no face'} and no other face. Give two values or more.")
+            raise InputError(
+                f"There is {listed(names) or 'no category'} and no other category. Give two values or more."
+            )
         if numbers.non_negative(weight, "The weight") > MOST_WEIGHT:
             raise InputError(f"The weight is {weight:g}. Give at most {MOST_WEIGHT:g}; the limit is MaxEnt (--point).")
         if split(rows[0], "values") == (None, list(names)):
@@ -69,7 +71,9 @@ class ValuedFaces(Problem):
 
     def _require_uncounted(self, ruled_out: Mask, reason: str, remedy: str) -> None:
         if seen := [face for face, wrong in zip(self.faces, ruled_out & (self.n > 0), strict=True) if wrong]:
-            raise InputError(f"Face {listed(seen)} came up in the counts, but {reason}. {remedy}, or correct them.")
+            raise InputError(
+                f"Category {listed(seen)} occurred in the counts, but {reason}. {remedy}, or correct them."
+            )
 
     @property
     def n(self) -> Floats:

@@ -72,7 +72,9 @@ class Partial(Problem):
         unanswered = _take_unanswered(records, kept)
         names = faces_of(records, faces)
         if len(names) < 2:
-            raise InputError(f"There is {listed(names) or 'no face'} and no other. Name them all with faces (--faces).")
+            raise InputError(
+                f"There is {listed(names) or 'no category'} and no other. Name them all with faces (--faces)."
+            )
         self._freeze(faces=names, prior=as_prior(prior, names), questions=tuple((q, tuple(a)) for q, a in questions))
         by_place: Counter[tuple[int, ...]] = Counter()
         for record, count in records.items():
@@ -88,7 +90,9 @@ class Partial(Problem):
         if not self.alpha.all():
             raise InputError(f"The prior is {prior!r}, which has zeros. Give one above zero, such as jeffreys.")
         if len(by_place) * len(names) > MOST_MEMBERS:
-            raise InputError(f"There are {len(by_place):,} sets of {len(names):,} faces. Merge faces or sets.")
+            raise InputError(
+                f"There are {len(by_place):,} sets of {len(names):,} categories. Merge categories or sets."
+            )
 
     @classmethod
     @accounts_for_input
@@ -117,15 +121,17 @@ class Partial(Problem):
         rest = tuple(sorted(set(everything) - {place for places in records for place in places}))
         if total is None and rest and not stars and all(len(places) == 1 for places in records):
             raise InputError(
-                f"Face {listed(self.faces[place] for place in rest)} has no count, and there is no total. "
-                f"Give the number of throws as total (--total): {counted} if no other face came up."
+                f"Category {listed(self.faces[place] for place in rest)} has no count, and there is no total. "
+                f"Give the number of observations as total (--total): {counted} if no other category occurred."
             )
         if total is not None and numbers.whole(total, "The total") < counted:
-            raise InputError(f"The total is {total}, but the counts add to {counted}. Give the number of all throws.")
+            raise InputError(
+                f"The total is {total}, but the counts add to {counted}. Give the number of all observations."
+            )
         stars += 0 if total is None else int(total) - counted
         if stars and star == "above" and not rest:
             raise InputError(
-                f"{stars:,} throws are of faces beyond those counted, but there are none. "
+                f"{stars:,} observations are of categories beyond those counted, but there are none. "
                 "Give all the faces (--faces), or let a star be any face (--star unknown)."
             )
         return {rest if star == "above" else tuple(everything): stars} if stars else {}
@@ -201,8 +207,8 @@ def _take_unanswered(records: Counter[Faces], kept: list[Any]) -> int:
     if not vague:
         return 0
     warn_input(
-        f"{listed(repr(face) for (face,) in vague)} was read as no answer, which could stand for any face. "
-        "If it is a face of its own, name all the faces with faces (--faces)."
+        f"{listed(repr(face) for (face,) in vague)} was read as no answer, which could stand for any category. "
+        "If it is a category of its own, name all the categories with faces (--faces)."
     )
     return sum(map(records.pop, vague))
 

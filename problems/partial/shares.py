@@ -89,7 +89,7 @@ class Shares(Problem):
     def from_stars(cls, partial: Partial, **options: Any) -> Self:
         """The paper's shares: each record of a set is spread evenly. A route that needs a total gets the throws."""
         if not isinstance(partial, Partial) or not partial.throws:
-            raise InputError(f"The starred data are {partial!r}. Give a Partial with some throws.")
+            raise InputError(f"The starred data are {partial!r}. Give a Partial with some observations.")
         sets = partial.sets
         shares = (partial.n + sets.counts @ sets.shares(np.ones(len(partial.faces)))) / partial.throws
         if "total" in ROUTES.get(options.get("route") or ("noisy" if options.get("sigma") else "counts"), ()):

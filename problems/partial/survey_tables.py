@@ -63,7 +63,7 @@ def is_survey(sheet: Sheet) -> bool:
         return False
     if not has_count:
         warn_input(
-            f"{sheet.name} was read as faces and their counts. If {sheet.top[-1]!r} is a question, add --survey."
+            f"{sheet.name} was read as categories and their counts. If {sheet.top[-1]!r} is a question, add --survey."
         )
     return has_count
 

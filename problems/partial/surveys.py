@@ -140,7 +140,9 @@ def cells_where(questions: Questions, conditions: Mapping[Any, Any]) -> Faces:
     chosen = dict(questions)
     for question, written in conditions.items():
         if str(question) not in chosen:
-            raise InputError(f"{question!r} is not a question. Choose from: {listed(chosen) or 'none; give faces'}.")
+            raise InputError(
+                f"{question!r} is not a question. Choose from: {listed(chosen) or 'none; give categories'}."
+            )
         answers, known = tuple(map(_answer, faces_in(written))), chosen[str(question)]
         places = matches(known, answers)[0]
         if strangers := [answer for answer, place in zip(answers, places, strict=True) if place is None]:

@@ -20,12 +20,12 @@ def as_faces_prior(prior: Any) -> FacesPrior:
     if isinstance(prior, str):
         log_prior(prior.lower(), np.ones(1))
         return prior.lower()
-    pairs = prior.items() if hasattr(prior, "items") else as_list(prior, "The prior on the faces")
-    given = [numbers.pair(pair, "An entry of the prior on the faces", "a number and its weight") for pair in pairs]
-    found = [(numbers.whole(k, "A number of faces", 1), numbers.non_negative(w, "Its weight")) for k, w in given]
+    pairs = prior.items() if hasattr(prior, "items") else as_list(prior, "The prior on the categories")
+    given = [numbers.pair(pair, "An entry of the prior on the categories", "a number and its weight") for pair in pairs]
+    found = [(numbers.whole(k, "A number of categories", 1), numbers.non_negative(w, "Its weight")) for k, w in given]
     as_labels(k for k, _ in found)
     if not any(weight for _, weight in found):
-        raise InputError(f"The prior on the faces is {prior!r}. Give some number a weight above zero.")
+        raise InputError(f"The prior on the categories is {prior!r}. Give some number a weight above zero.")
     return tuple(sorted((k, weight) for k, weight in found if weight))
 
 
@@ -46,7 +46,7 @@ def log_prior(prior: FacesPrior, sizes: Floats) -> Floats:
         return -np.log(sizes) * (prior == "inverse")
     name, mean = prior.partition(":")[0], mean_of(prior)
     if name not in ("geometric", "poisson") or not 1 < mean < 1e15:
-        raise InputError(f"The prior on the faces is {prior!r}. Give {FORMS}. A mean must be over 1.")
+        raise InputError(f"The prior on the categories is {prior!r}. Give {FORMS}. A mean must be over 1.")
     if name == "geometric":
         return sizes * math.log1p(-1 / mean)
     return np.asarray(sizes * math.log(mean) - special.gammaln(sizes + 1))

@@ -55,7 +55,7 @@ def are_identifiers(counts: Mapping[Label, int], heading: str) -> bool:
         return True
     if heading:
         warn_input(
-            f"The labels under {heading!r} were read as serial numbers, so there are at least {largest:,} faces. "
+            f"The labels under {heading!r} were read as serial numbers, so there are at least {largest:,} categories. "
             "If they are only names, give unlabelled=True (--unlabelled)."
         )
     return False

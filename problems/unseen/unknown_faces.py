@@ -91,13 +91,17 @@ class UnknownFaces(Problem):
             counts = dict(zip(names, aligned(counts, names, "The counts", numbers.whole, absent=0), strict=True))
         records, starred = records_and_stars(without_row_numbers(counts))
         if sets := ["|".join(map(str, record)) for record in records if len(record) > 1]:
-            raise InputError(f"The counts have the set {listed(sets)}. Sets need a known number of faces: see Partial.")
+            raise InputError(
+                f"The counts have the set {listed(sets)}. Sets need a known number of categories: see Partial."
+            )
         self._freeze(
             stars=starred + numbers.whole(stars, "The number of stars"),
             star=numbers.one_of(star, STARS, "The star"),
             faces_prior=as_faces_prior(faces_prior),
             prior=_as_prior(prior),
-            predict=None if predict is None else numbers.whole(predict, "The throws to predict", 1, MOST_PREDICTED),
+            predict=None
+            if predict is None
+            else numbers.whole(predict, "The observations to predict", 1, MOST_PREDICTED),
         )
         self._keep({record[0]: count for record, count in records.items()}, unlabelled, heading)
         self._limit(max_faces)
@@ -118,7 +122,7 @@ class UnknownFaces(Problem):
         times = [numbers.whole(record[0] if len(record) == 1 else record, what, least=1) for record in records]
         if stars or records.total() > MAX_FACES:
             raise InputError(
-                f"The frequencies have a star, or over {MAX_FACES:,} faces. Give how many were seen once, …"
+                f"The frequencies have a star, or over {MAX_FACES:,} categories. Give how many were seen once, …"
             )
         options["unlabelled"] = True
         with already_interpreted():
@@ -127,10 +131,10 @@ class UnknownFaces(Problem):
     def _keep(self, counts: dict[Label, int], unlabelled: bool | None, heading: str) -> None:
         seen = {face: count for face, count in counts.items() if count}
         if not seen:
-            raise InputError("No face was seen, so the data say nothing of their number. Give at least one count.")
+            raise InputError("No category was seen, so the data say nothing of their number. Give at least one count.")
         numbers_ = [face for face in counts if isinstance(face, int) and 1 <= face <= MAX_FACES]
         if unlabelled is not None and not unlabelled and len(numbers_) < len(counts):
-            raise InputError(f"The faces {listed(counts)} are not all numbers from 1. Take them as unlabelled.")
+            raise InputError(f"The categories {listed(counts)} are not all numbers from 1. Take them as unlabelled.")
         named = bool(unlabelled) or len(numbers_) < len(counts)
         if not named and unlabelled is None:
             named = are_identifiers(counts, heading)
@@ -153,7 +157,8 @@ class UnknownFaces(Problem):
             raise InputError(f"max_faces is {max_faces:,}. Give at most {least + MOST_SIZES - 1:,} for these data.")
         if not len(self.sizes):
             raise InputError(
-                f"The data need at least {least:,} faces, but max_faces ({max_faces:,}) and the prior on the faces "
+                f"The data need at least {least:,} categories, but max_faces ({max_faces:,}) and the prior on the "
+                "categories "
                 "allow no such number. Raise them."
             )
 

@@ -17,8 +17,8 @@ from dicezoo.problems.inputs.roles import holds_answers
 from dicezoo.problems.inputs.tallies import in_face_order, warn_of_order_of_appearance
 from dicezoo.runtime.errors import InputError
 
-Values = Annotated[list[str] | None, assumed("G1,G2,...", "A way in which the die may be off; may be repeated.")]
-Reference = Annotated[str | None, assumed("Q1,Q2,...", "Weights of the untilted die; fair by default.")]
+Values = Annotated[list[str] | None, assumed("G1,G2,...", "A way in which the shares may depart; may be repeated.")]
+Reference = Annotated[str | None, assumed("Q1,Q2,...", "Weights of the untilted shares; equal by default.")]
 Sd = Annotated[float, assumed("S", "The prior sd of each multiplier, for values scaled to an sd of 1.")]
 
 
@@ -33,15 +33,20 @@ def counts(
         str, Option(metavar="NAME", help="multinomial, per-face or binomial-product.")
     ] = "multinomial",
     null: Annotated[
-        str | None, question("WEIGHTS", "The die to test against, as 9:3:3:1 or FILE:COLUMN. It is fair by default.")
+        str | None, question("WEIGHTS", "The shares to test against, as 9:3:3:1 or FILE:COLUMN; equal by default.")
     ] = None,
-    tolerance: Annotated[float | None, question("E", "P(every face is within E of the null).")] = None,
-    between: Annotated[str | None, question("A,B", "P(A < theta < B) for each face.")] = None,
-    predict: Annotated[int | None, question("M", "The counts in the next M throws.")] = None,
-    values: Annotated[str | None, question("G1,G2,...", "The number each face carries; its label by default.")] = None,
-    sum_of: Annotated[int | None, question("L", "The distribution of the sum of the next L throws.")] = None,
+    tolerance: Annotated[float | None, question("E", "P(every category is within E of the null).")] = None,
+    between: Annotated[str | None, question("A,B", "P(A < theta < B) for each category.")] = None,
+    predict: Annotated[int | None, question("M", "The counts in the next M observations.")] = None,
+    values: Annotated[
+        str | None, question("G1,G2,...", "The number each category carries; its label by default.")
+    ] = None,
+    sum_of: Annotated[int | None, question("L", "The distribution of the sum of the next L observations.")] = None,
+    order: Annotated[
+        str | None, question("increasing|decreasing|'a>b>c'", "The evidence for this order of the shares.")
+    ] = None,
 ) -> Counts:
-    """How likely is each face, is the die loaded, and what comes next?
+    """What share does each category have, do the shares follow a pattern, and what comes next?
 
     Example: dicezoo counts 13,17,17,21,19,13 --predict 100
     """
@@ -56,6 +61,7 @@ def counts(
         predict=predict,
         values=(numbers := reader.weights(values, "--values")),
         sum_of=sum_of,
+        order=order,
     )
     if rolls and faces is None:
         warn_of_order_of_appearance(problem.faces, {"prior": pseudo_counts, "null": weights, "values": numbers})
@@ -70,18 +76,25 @@ def same(
     group: options.Group = None,
     faces: options.Faces = None,
     prior: options.Prior = "uniform",
-    relation: Annotated[str, Option(metavar="NAME", help="Fit different, related or same dice.")] = "different",
-    kappa_prior: Annotated[str | None, Option(metavar="MEDIAN,SD", help="Log-normal prior of related dice.")] = None,
+    relation: Annotated[
+        str, Option(metavar="NAME", help="Fit the groups as different, related or same.")
+    ] = "different",
+    kappa_prior: Annotated[str | None, Option(metavar="MEDIAN,SD", help="Log-normal prior of related groups.")] = None,
     trials: options.Trials = None,
     successes: options.Successes = None,
+    values: Annotated[
+        str | None, question("1..5", "The number that each category stands for, to compare means.")
+    ] = None,
 ) -> Groups:
-    """Do two or more data sets come from the same die?
+    """Do two or more groups differ, which is best, and by how much?
 
     Example: dicezoo same paper:1 paper:2
     """
     kappa = parsing.vector(kappa_prior, "--kappa-prior")
     found = data_sets(reader, data, rolls, column, group, outcome_columns(trials, successes), faces is None)
-    return as_groups(reader, found, bool(rolls or group), faces, prior).changed(relation=relation, kappa_prior=kappa)
+    return as_groups(reader, found, bool(rolls or group), faces, prior).changed(
+        relation=relation, kappa_prior=kappa, values=values and reader.values(values)
+    )
 
 
 def data_sets(
@@ -140,7 +153,7 @@ def tilted(
     column: options.Column = None,
     faces: options.Faces = None,
 ) -> Tilted:
-    """How far is the die off, in each of a few named ways?
+    """How far are the shares from a reference, in each of a few named ways?
 
     Example: dicezoo tilted 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
     """

@@ -8,6 +8,7 @@ import numpy as np
 from dicezoo.answers import Answers
 from dicezoo.compare.exact import dirichlet_evidence
 from dicezoo.compare.exact.counts import predictive, sum_distribution
+from dicezoo.compare.exact.counts.order import log_chance_of_rising
 from dicezoo.compare.exact.marginals import Beta, Posterior, Sample
 from dicezoo.families.counts.bayes_factors import weigh
 from dicezoo.inference import modes
@@ -26,8 +27,8 @@ MOST_GAP_DRAWS = 40_000
 FEWEST_GAP_DRAWS = 100
 
 CAUTIONS = {
-    "per-face": "The per-face likelihood treats each face on its own, so the probabilities need not add to one.",
-    "binomial-product": "The binomial-product likelihood uses each throw more than once, so its intervals are "
+    "per-face": "The per-face likelihood treats each category on its own, so the probabilities need not add to one.",
+    "binomial-product": "The binomial-product likelihood uses each observation more than once, so its intervals are "
     "too narrow. Use the multinomial likelihood for real data.",
 }
 
@@ -49,7 +50,19 @@ def answer(problem: Counts, posterior: Posterior, settings: Settings) -> Answers
         answers["plug_in"] = _counts(predictive.plug_in(theta.mean, problem.predict, settings.tails))
     if problem.sum_of is not None or problem.values is not None:
         answers["sum"] = _sum(problem, theta, settings)
+    if problem.order is not None:
+        answers["order"] = _order(problem, [problem.faces.index(face) for face in problem.order])
     return Answers(answers, _warnings(problem))
+
+
+def _order(problem: Counts, places: list[int]) -> dict[str, Any]:
+    before, after = (log_chance_of_rising(shapes[places]) for shapes in (problem.alpha, problem.alpha + problem.n))
+    return {
+        "rising": problem.order,
+        "log_bf": after - before,
+        "probability": np.exp(after),
+        "prior_probability": np.exp(before),
+    }
 
 
 def _mode(problem: Counts, theta: Beta | Sample) -> modes.Mode:
@@ -114,13 +127,13 @@ def _sum(problem: Counts, theta: Beta | Sample, settings: Settings) -> dict[str,
 def _warnings(problem: Counts) -> list[str]:
     found = [CAUTIONS[problem.likelihood]] if problem.likelihood in CAUTIONS else []
     if not problem.n.any():
-        found.append("There are no throws, so this is the prior.")
+        found.append("There are no observations, so this is the prior.")
     if problem.seen_against_null:
-        found.append("A face came up that the null rules out, so the Bayes factor against the null is infinite.")
+        found.append("A category occurred that the null rules out, so the Bayes factor against the null is infinite.")
     if skipped := _skipped_numbers(problem):
         found.append(
-            f"The faces are numbered, but {listed(skipped)} is not among them. "
-            "If it could have come up, name all the faces with faces (--faces)."
+            f"The categories are numbered, but {listed(skipped)} is not among them. "
+            "If it could have occurred, name all the categories with faces (--faces)."
         )
     return found
 

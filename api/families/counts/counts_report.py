@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences, verdict_in_report
 from dicezoo.families.counts.sums_report import sum_blocks
@@ -10,11 +11,21 @@ from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.priors import beta_parameters
-from dicezoo.report.number_formats import chance, counted, decimals_for, fixed, parameters, percent
+from dicezoo.report.nouns import Nouns, nouns_of
+from dicezoo.report.number_formats import (
+    chance,
+    counted,
+    decimals_for,
+    fixed,
+    odds,
+    parameters,
+    percent,
+    share_with_interval,
+)
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, prior_name, variable_table
 
-# For the fair die, and for any other null.
+# For a fair die, and for a die and any other null.
 VERDICTS = {
     "supported": ("The die is loaded.", "The die is loaded: it does not follow the null."),
     "prior-dependent": (
@@ -39,58 +50,107 @@ VERDICTS = {
     ),
 }
 
+NEUTRAL_VERDICTS = {
+    "supported": "The shares differ from {}.",
+    "prior-dependent": "The shares show signs of differing from {}, but the verdict depends on the prior.",
+    "unsupported": "The evidence leans toward {}, which does not rule out a small departure.",
+    "contested": "Whether the shares differ from {} depends on the prior.",
+    "too few": "There are too few observations to tell whether the shares differ from {}.",
+    "undecided": "These data cannot tell whether the shares differ from {}.",
+}
+
 
 def describe(fit: FitRecord[Counts]) -> Page:
-    problem, answers = fit.problem, fit.answers
-    blocks: list[str | Table] = [_loaded(fit), _size_of_bias(fit), _faces(fit), *mode_note(fit)]
+    """The test against the null leads for dice, and for anyone who gave a null. Others came for the shares."""
+    problem, answers, nouns = fit.problem, fit.answers, nouns_of(fit)
+    test: list[str | Table] = [_loaded(fit, nouns), _size_of_bias(fit, nouns)]
+    shares: list[str | Table] = [_faces(fit, nouns), *mode_note(fit)]
+    blocks = (
+        [*test, *shares]
+        if nouns.are_dice or problem.null or problem.tolerance
+        else [_commonest(fit, nouns), *shares, *test]
+    )
     if problem.n.any() and not problem.seen_against_null:
-        subject = f"The evidence for a loaded die, under priors centred on {_null_name(problem)}"
+        subject = f"The evidence for {_effect(nouns)}, under priors centred on {_null_name(problem, nouns)}"
         blocks.append(concentration_table(answers["loaded"], subject))
     if problem.predict is not None:
-        blocks.append(_prediction(fit, problem.predict))
+        blocks.append(_prediction(fit, problem.predict, nouns))
     if "sum" in answers:
-        subject = (
-            f"The sum of the next {problem.sum_of:,} throws" if problem.sum_of not in (None, 1) else "The next throw"
-        )
+        several = f"The sum of the next {counted(problem.sum_of or 1, nouns.observation)}"
+        subject = several if problem.sum_of not in (None, 1) else f"The next {nouns.observation}"
         blocks += sum_blocks(answers["sum"], subject, fit.settings.prob)
-    title = f"{counted(problem.n.sum(), 'throw')} of a die with {counted(len(problem.faces), 'face')}"
-    return Page(title, [*blocks, _assumptions(problem)])
+    link = "of a die with" if nouns.are_dice else "in"
+    title = f"{counted(problem.n.sum(), nouns.observation)} {link} {counted(len(problem.faces), nouns.category)}"
+    return Page(title, [*_order(answers), *blocks, _assumptions(problem, nouns)])
+
+
+def _commonest(fit: FitRecord[Counts], nouns: Nouns) -> str:
+    problem, theta = fit.problem, fit.variables["theta"]
+    first, second = np.argsort(-problem.n, kind="stable")[:2]
+    one, other = (
+        share_with_interval(theta["mean"][x], theta["lower"][x], theta["upper"][x], fit.settings.prob)
+        for x in (first, second)
+    )
+    names = [nouns.named(problem.faces[x]) for x in (first, second)]
+    if problem.n[first] == problem.n[second]:
+        return f"The most common categories are tied. The share of {names[0]} is {one}, and of {names[1]} {other}."
+    lead = special.betainc(*(problem.alpha + problem.n)[[second, first]], 0.5)
+    doubt = f" The probability that the first really leads the second is {chance(lead)}." * bool(lead < 0.99)
+    return f"The most common category is {names[0]}, with {one}. Next is {names[1]}, with {other}.{doubt}"
+
+
+def _order(answers: dict[str, Any]) -> list[str]:
+    if not (found := answers.get("order")):
+        return []
+    names, log_bf = list(map(str, found["rising"][::-1])), found["log_bf"]
+    chain = " > ".join(names if len(names) <= 8 else [*names[:3], "...", *names[-2:]])
+    winner, loser = (f"the order {chain}", "no constraint")[:: 1 if log_bf >= 0 else -1]
+    return [
+        f"The data favour {winner} over {loser} by {odds(log_bf)} (log Bayes factor {log_bf:z.2f}). The probability "
+        f"of exactly that order is {found['probability']:.3g}, and before the data it was "
+        f"{found['prior_probability']:.3g}."
+    ]
 
 
 def _is_fair(problem: Counts) -> bool:
     return problem.null is None or len(set(problem.null)) == 1
 
 
-def _null_name(problem: Counts) -> str:
-    return "a fair die" if _is_fair(problem) else "the null"
+def _null_name(problem: Counts, nouns: Nouns) -> str:
+    return "the null" if not _is_fair(problem) else "a fair die" if nouns.are_dice else "equal shares"
 
 
-def _loaded(fit: FitRecord[Counts]) -> str:
-    problem, weighed = fit.problem, fit.answers["loaded"]
-    verdict = VERDICTS[verdict_in_report(weighed, problem.n.sum() * problem.null_shares)][not _is_fair(problem)]
+def _effect(nouns: Nouns) -> str:
+    return "a loaded die" if nouns.are_dice else "a departure"
+
+
+def _loaded(fit: FitRecord[Counts], nouns: Nouns) -> str:
+    problem, weighed, null = fit.problem, fit.answers["loaded"], _null_name(fit.problem, nouns)
+    key = verdict_in_report(weighed, problem.n.sum() * problem.null_shares)
+    verdict = VERDICTS[key][not _is_fair(problem)] if nouns.are_dice else NEUTRAL_VERDICTS[key].format(null)
     if faces := problem.seen_against_null:
-        return f"{verdict} The null is impossible: it rules out face {listed(faces)}, which came up."
-    log_bf = fit.answers["log_bf_loaded"]
-    return f"{verdict} {evidence_sentences(log_bf, weighed, problem.prior, 'a loaded die', _null_name(problem))}"
+        return f"{verdict} The null is impossible: it rules out {nouns.category} {listed(faces)}, which occurred."
+    return f"{verdict} {evidence_sentences(fit.answers['log_bf_loaded'], weighed, problem.prior, _effect(nouns), null)}"
 
 
-def _size_of_bias(fit: FitRecord[Counts]) -> str:
+def _size_of_bias(fit: FitRecord[Counts], nouns: Nouns) -> str:
     problem, theta, within = fit.problem, fit.variables["theta"], fit.answers["within"]
     null, decimals = problem.null_shares, decimals_for(theta["sd"])
     worst = int(np.abs(theta["mean"] - null).argmax())
+    name = nouns.named(problem.faces[worst])
     furthest = (
-        f"Face {problem.faces[worst]} is furthest from {_null_name(problem)}: its probability is "
+        f"{name[0].upper()}{name[1:]} is furthest from {_null_name(problem, nouns)}: its probability is "
         f"{theta['mean'][worst]:.{decimals}f} against {null[worst]:.{decimals}f}. "
     )
     visible = abs(theta["mean"][worst] - null[worst]) > 10**-decimals
     return (
-        f"{furthest if visible else ''}With {percent(fit.settings.prob)} probability no face is off by "
-        f"more than {within['gap_bound']:#.2g}. The chance that every face is within "
+        f"{furthest if visible else ''}With {percent(fit.settings.prob)} probability no {nouns.category} is off by "
+        f"more than {within['gap_bound']:#.2g}. The chance that every {nouns.category} is within "
         f"{within['tolerance']:.3g} is {chance(within['probability'])}."
     )
 
 
-def _faces(fit: FitRecord[Counts]) -> Table:
+def _faces(fit: FitRecord[Counts], nouns: Nouns) -> Table:
     problem, answers = fit.problem, fit.answers
     last: dict[str, Any] = {}
     if not _is_fair(problem):
@@ -100,10 +160,10 @@ def _faces(fit: FitRecord[Counts]) -> Table:
     if problem.likelihood == "per-face":
         last["posterior"] = (f"Beta({a:.12g}, {b:.12g})" for a, b in zip(*answers["beta"].values(), strict=True))
     counts = {"count": (f"{count:,}" for count in problem.counts)}
-    return variable_table(fit, "theta", "The probability of each face:", counts, last)
+    return variable_table(fit, "theta", f"The probability of each {nouns.category}:", counts, last)
 
 
-def _prediction(fit: FitRecord[Counts], throws: int) -> Table:
+def _prediction(fit: FitRecord[Counts], throws: int, nouns: Nouns) -> Table:
     full, plug_in = fit.answers["predicted"], fit.answers["plug_in"]
     level = percent(fit.settings.prob)
 
@@ -111,25 +171,27 @@ def _prediction(fit: FitRecord[Counts], throws: int) -> Table:
         return [f"{low:,} to {high:,}" for low, high in zip(prediction["lower"], prediction["upper"], strict=True)]
 
     columns = {
-        "face": fit.problem.faces,
+        nouns.category: fit.problem.faces,
         "mean": fixed(full["mean"], 2),
         "sd": fixed(full["sd"], 2),
         f"{level} interval": ranges(full),
         "plug-in sd": fixed(plug_in["sd"], 2),
         "plug-in interval": ranges(plug_in),
     }
-    title = f"The counts in the next {counted(throws, 'throw')} (plug-in takes the mean as known, so it is too narrow):"
+    further = counted(throws, nouns.observation)
+    title = f"The counts in the next {further} (plug-in takes the mean as known, so it is too narrow):"
     return Table.of(title, columns, len(fit.problem.faces))
 
 
-def _assumptions(problem: Counts) -> str:
+def _assumptions(problem: Counts, nouns: Nouns) -> str:
     if problem.likelihood == "per-face":
         a, b = map(parameters, beta_parameters(problem.prior, len(problem.faces)))
-        prior = f"Beta(a = {a}; b = {b}){prior_name(problem.prior)} on each face"
+        prior = f"Beta(a = {a}; b = {b}){prior_name(problem.prior)} on each {nouns.category}"
     else:
         prior = dirichlet_prior(problem.alpha, problem.prior)
     text = (
-        f"Assumed: independent throws, no faces but these, the {problem.likelihood} likelihood and the prior {prior}."
+        f"Assumed: independent {nouns.observation}s, no {nouns.categories} but these, "
+        f"the {problem.likelihood} likelihood and the prior {prior}."
     )
     if problem.likelihood != "multinomial":
         text += f" The Bayes factors use the multinomial likelihood, with Dirichlet({parameters(problem.alpha)})."

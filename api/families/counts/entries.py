@@ -31,14 +31,16 @@ COUNTS = Presentation(
     counts_answers.answer,
     counts_report.describe,
     plots.counts,
-    "How likely is each face, and is the die loaded?",
+    "What share does each category have?",
 )
 TILTED = Presentation(
-    Tilted, tilted_answers.answer, tilted_report.describe, plots.tilted, "How far is the die off, and in which ways?"
+    Tilted,
+    tilted_answers.answer,
+    tilted_report.describe,
+    plots.tilted,
+    "How far are the shares from the reference, and in which ways?",
 )
-GROUPS = Presentation(
-    Groups, groups_answers.answer, groups_report.describe, plots.groups, "Do the data sets come from the same die?"
-)
+GROUPS = Presentation(Groups, groups_answers.answer, groups_report.describe, plots.groups, "How do the groups differ?")
 
 MODELS: dict[str, Entry[Any]] = {
     "multinomial": Entry(COUNTS, "counts.multinomial", MultinomialSimulator, exact=conjugate.dirichlet),

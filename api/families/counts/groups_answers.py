@@ -11,6 +11,7 @@ from dicezoo.compare.exact.counts import divergence
 from dicezoo.compare.exact.counts.conjugate import per_face_posterior
 from dicezoo.compare.exact.marginals import Beta, Posterior
 from dicezoo.families.counts.bayes_factors import weigh
+from dicezoo.families.counts.ranking import ranking
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.groups import Groups
@@ -32,6 +33,7 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Answers
         answers = {"mode": mode.point, "mode_status": mode.status}
     paired = len(problem.groups) if len(problem.groups) <= MOST_GROUPS_TO_PAIR else 0
     answers |= _different(problem) | {"difference": _largest_difference(problem, settings)}
+    answers["ranking"] = ranking(problem, posterior, settings)
     data_sets = list(zip(problem.groups, problem.n, strict=True))[:paired]
     answers["pairs"] = [_pair(problem, dict(pair)) for pair in combinations(data_sets, 2)]
     return Answers(answers, _warnings(problem, posterior))
@@ -94,5 +96,5 @@ def _warnings(problem: Groups, posterior: Posterior) -> list[str]:
         problem.relation == "related"
         and posterior.marginals["log_kappa"].sd > LITTLE_LEARNED * problem.log_kappa_prior[1]
     ):
-        found.append("The data say little about how alike the dice are: kappa rests largely on its prior.")
+        found.append("The data say little about how alike the groups are: kappa rests largely on its prior.")
     return found

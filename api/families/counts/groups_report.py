@@ -4,47 +4,58 @@ import math
 
 import numpy as np
 
+from dicezoo.families.counts import ranking_report
 from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences, verdict_in_report
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.groups import Groups
+from dicezoo.report.nouns import Nouns, nouns_of
 from dicezoo.report.number_formats import counted, decimals_for, fixed, percent, rounded
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
 from dicezoo.runtime.arrays import Floats
 
 VERDICTS = {
-    "supported": "The dice are different.",
-    "prior-dependent": "Whether the dice differ depends on the prior.",
-    "unsupported": "The evidence leans toward one die, which does not rule out a small difference.",
-    "contested": "Whether the dice differ depends on the prior.",
-    "too few": "There are too few observations to tell whether the dice differ.",
-    "undecided": "These data cannot tell whether the dice differ.",
+    "supported": "The {several} are different.",
+    "prior-dependent": "Whether the {several} differ depends on the prior.",
+    "unsupported": "The evidence leans toward one {single}, which does not rule out a small difference.",
+    "contested": "Whether the {several} differ depends on the prior.",
+    "too few": "There are too few observations to tell whether the {several} differ.",
+    "undecided": "These data cannot tell whether the {several} differ.",
 }
 ENDS = ("mean", "lower", "upper")
-RELATED = "The approximate evidence for dice that scatter around one centre, against the same die"
-TITLES = {
-    "different": "The probability of each face, if the dice are different:",
-    "related": "The probability of each face, if the dice are related:",
-    "same": "The probability of each face, if it is the same die:",
-}
 
 
 def describe(fit: FitRecord[Groups]) -> Page:
-    problem, weighed = fit.problem, fit.answers["different"]
-    log_bf = fit.answers["log_bf_different"]
-    evidence = evidence_sentences(log_bf, weighed, problem.prior, "different dice", "the same die")
+    problem, weighed, nouns = fit.problem, fit.answers["different"], nouns_of(fit)
+    several, single = _kinds(nouns)
+    hypotheses = f"different {several}", f"the same {single}"
+    verdict = VERDICTS[verdict_in_report(weighed, _expected(problem))].format(several=several, single=single)
+    test = f"{verdict} {evidence_sentences(fit.answers['log_bf_different'], weighed, problem.prior, *hypotheses)}"
     counts = problem.n.sum(axis=0) if problem.relation == "same" else problem.n.ravel()
-    blocks: list[str | Table] = [
-        " ".join([*_difference(fit), VERDICTS[verdict_in_report(weighed, _expected(problem))], evidence]),
-        *_likeness(fit),
-        variable_table(fit, "theta", TITLES[problem.relation], {"count": (f"{n:,.0f}" for n in counts)}, {}),
+    given = f"it is the same {single}" if problem.relation == "same" else f"the {several} are {problem.relation}"
+    title = f"The probability of each {nouns.category}, if {given}:"
+    blocks: list[str | Table] = [" ".join([*_difference(fit, nouns), test])]
+    if fit.answers.get("ranking") and (problem.values or not nouns.are_dice):
+        caveat = "That ranking assumes that the groups differ at all, which is a separate question."
+        blocks = [ranking_report.headline(fit), f"{caveat} {test}", *ranking_report.tables(fit)]
+    blocks += [
+        *_likeness(fit, nouns),
+        variable_table(fit, "theta", title, {"count": (f"{n:,.0f}" for n in counts)}, {}),
         *mode_note(fit),
     ]
     if problem.relation == "related":
-        blocks.append(variable_table(fit, "mu", "The centre mu around which the dice scatter:", {}, {}))
-    blocks += [concentration_table(weighed, RELATED), *_divergences(fit)]
-    title = f"{counted(problem.n.sum(), 'throw')} in {len(problem.groups)} data sets, with {len(problem.faces)} faces"
-    return Page(title, [*blocks, _assumptions(problem)])
+        blocks.append(variable_table(fit, "mu", f"The centre mu around which the {several} scatter:", {}, {}))
+    related = f"The approximate evidence for {several} that scatter around one centre, against the same {single}"
+    blocks += [concentration_table(weighed, related), *_divergences(fit, nouns)]
+    sizes = counted(problem.n.sum(), nouns.observation), len(problem.groups), len(problem.faces)
+    title = (
+        f"{sizes[0]} in {sizes[1]} {'data sets' if nouns.are_dice else 'groups'}, with {sizes[2]} {nouns.categories}"
+    )
+    return Page(title, [*blocks, _assumptions(problem, nouns)])
+
+
+def _kinds(nouns: Nouns) -> tuple[str, str]:
+    return ("dice", "die") if nouns.are_dice else ("groups", "distribution")
 
 
 def _expected(problem: Groups) -> Floats:
@@ -53,7 +64,7 @@ def _expected(problem: Groups) -> Floats:
     return np.asarray(sizes[-2] * totals / max(totals.sum(), 1))
 
 
-def _difference(fit: FitRecord[Groups]) -> list[str]:
+def _difference(fit: FitRecord[Groups], nouns: Nouns) -> list[str]:
     if (found := fit.answers.get("difference")) is None:
         return []
     decimals = decimals_for(100 * (found["upper"] - found["lower"]), least=1)
@@ -64,7 +75,7 @@ def _difference(fit: FitRecord[Groups]) -> list[str]:
         if len(fit.problem.faces) == len(fit.problem.groups) == 2
         else "Where the data sets differ most clearly, the share"
     )
-    face = found["face"] if isinstance(found["face"], str) else f"face {found['face']}"
+    face = found["face"] if isinstance(found["face"], str) else nouns.named(found["face"])
     names = [name if isinstance(name, str) else f"data set {name}" for name in found["groups"]]
     return [
         f"{opening} of {face} is {first}% in {names[0]} and {second}% in {names[1]}. The difference is {mean} "
@@ -73,20 +84,25 @@ def _difference(fit: FitRecord[Groups]) -> list[str]:
     ]
 
 
-def _likeness(fit: FitRecord[Groups]) -> list[str]:
+def _likeness(fit: FitRecord[Groups], nouns: Nouns) -> list[str]:
     if fit.problem.relation != "related":
         return []
     low, middle, high = (math.exp(fit.variables["log_kappa"][key]) for key in ("lower", "mean", "upper"))
     mu = np.array(fit.variables["mu"]["mean"])
     scatter = np.sqrt(np.mean(mu * (1 - mu)) / (middle + 1))
     return [
-        f"As related dice, their likeness kappa is about {rounded(middle)} ({percent(fit.settings.prob)} interval "
-        f"{rounded(low)} to {rounded(high)}): a face's probability varies between dice by about {rounded(scatter)}."
+        f"As related {_kinds(nouns)[0]}, their likeness kappa is about {rounded(middle)} "
+        f"({percent(fit.settings.prob)} interval "
+        f"{rounded(low)} to {rounded(high)}): a {nouns.category}'s probability varies between them by about "
+        f"{rounded(scatter)}."
     ]
 
 
-def _divergences(fit: FitRecord[Groups]) -> list[str | Table]:
+def _divergences(fit: FitRecord[Groups], nouns: Nouns) -> list[str | Table]:
     pairs = fit.answers["pairs"]
+    # The divergences of one pair are there to compare with the paper, and are in the JSON for anyone else.
+    if len(pairs) == 1 and not nouns.are_dice:
+        return []
     if len(pairs) == 1:
         (pair,) = pairs
         first, second = pair["groups"]
@@ -104,17 +120,24 @@ def _divergences(fit: FitRecord[Groups]) -> list[str | Table]:
         "KL": [_nats(pair["kl"]) for pair in pairs],
         "KL in reverse": [_nats(pair["kl_reverse"]) for pair in pairs],
     }
-    return [Table.of("Each pair (positive favours different dice):", columns, len(pairs), labels=2)] if pairs else []
+    return (
+        [Table.of(f"Each pair (positive favours different {_kinds(nouns)[0]}):", columns, len(pairs), labels=2)]
+        if pairs
+        else []
+    )
 
 
 def _nats(value: float | None) -> str:
     return "none" if value is None or not math.isfinite(value) else f"{value:z.3f}"
 
 
-def _assumptions(problem: Groups) -> str:
+def _assumptions(problem: Groups, nouns: Nouns) -> str:
     prior = dirichlet_prior(problem.alpha, problem.prior)
-    text = f"Assumed: independent throws, no faces but these, and the prior {prior}"
+    text = f"Assumed: independent {nouns.observation}s, no {nouns.categories} but these, and the prior {prior}"
+    each = "die" if nouns.are_dice else "group"
     if problem.relation != "related":
-        return f"{text} on each die."
+        return f"{text} on each {each}."
     mean, sd = problem.log_kappa_prior
-    return f"{text} on mu. Each die is Dirichlet(kappa mu), with ln kappa ~ Normal(ln {math.exp(mean):.6g}, sd {sd:g})."
+    return (
+        f"{text} on mu. Each {each} is Dirichlet(kappa mu), with ln kappa ~ Normal(ln {math.exp(mean):.6g}, sd {sd:g})."
+    )

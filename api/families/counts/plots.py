@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dicezoo.families.counts.ranking_report import measure
 from dicezoo.plots.figures import COLOURS, Panel, PlotData, short
 from dicezoo.plots.heat_maps import heat_map
 from dicezoo.plots.interval_plots import intervals
@@ -9,18 +10,21 @@ from dicezoo.plots.posterior import draws_over_exact_panels, posterior_name, pro
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.report.nouns import nouns_of
 
 
 def counts(data: PlotData[Counts]) -> list[Panel]:
-    problem = data.fit.problem
+    problem, nouns = data.fit.problem, nouns_of(data.fit)
+    if problem.null is None and not nouns.are_dice:
+        return probability_panels(data, "Each category's share", {})
     null = "a fair die" if problem.null is None else "the null"
-    return probability_panels(data, f"Each face, against {null}", {null: problem.null_shares})
+    return probability_panels(data, f"Each {nouns.category}, against {null}", {null: problem.null_shares})
 
 
 def tilted(data: PlotData[Tilted]) -> list[Panel]:
     problem = data.fit.problem
-    marks = {"the untilted die": problem.q, "the share of the throws": problem.n / max(problem.n.sum(), 1)}
-    panels = probability_panels(data, "Each face, beside its count", marks)
+    marks = {"the reference": problem.q, "the observed share": problem.n / max(problem.n.sum(), 1)}
+    panels = probability_panels(data, f"Each {nouns_of(data.fit).category}, beside its count", marks)
     if not problem.values:
         return panels
     series = {posterior_name(data): data.fit.variables["multipliers"]}
@@ -28,18 +32,28 @@ def tilted(data: PlotData[Tilted]) -> list[Panel]:
 
 
 def groups(data: PlotData[Groups]) -> list[Panel]:
-    problem, theta = data.fit.problem, data.fit.variables["theta"]
+    found, problem = data.fit.answers.get("ranking"), data.fit.problem
+    if not found or (nouns_of(data.fit).are_dice and not problem.values):
+        return _categories(data)
+    ranked = intervals(
+        f"Each group's {measure(found)}", measure(found), problem.groups, {posterior_name(data): found}, origin=None
+    )
+    return [ranked, *(draws_over_exact_panels(data, "theta") if len(problem.faces) == 2 else _categories(data))]
+
+
+def _categories(data: PlotData[Groups]) -> list[Panel]:
+    problem, theta, noun = data.fit.problem, data.fit.variables["theta"], nouns_of(data.fit).category
     if problem.relation == "same":
-        return probability_panels(data, "Each face of the one die", {})
+        return probability_panels(data, f"Each {noun}, in all the data sets together", {})
     pooled = problem.n.sum(axis=0) / max(problem.n.sum(), 1)
     if len(problem.groups) > len(COLOURS):
         gaps = (theta["mean"] - pooled) / np.maximum(theta["sd"], 1e-300)
-        return [heat_map("Each face's distance from the pooled share", "posterior sds", gaps, *theta["labels"])]
+        return [heat_map(f"Each {noun}'s distance from the pooled share", "posterior sds", gaps, *theta["labels"])]
     series = {
         f"data set {short(group)}": {key: theta[key][place] for key in ("mean", "lower", "upper")}
         for place, group in enumerate(problem.groups)
     }
-    title = f"Each face in each data set: {posterior_name(data)}"
+    title = f"Each {noun} in each data set: {posterior_name(data)}"
     return [
         intervals(title, "probability", problem.faces, series, {"pooled": pooled}),
         *draws_over_exact_panels(data, "theta"),

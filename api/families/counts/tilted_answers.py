@@ -19,5 +19,5 @@ def answer(problem: Tilted, posterior: Posterior, settings: Settings) -> Answers
     tail = float(special.chdtrc(freedom, statistic)) if freedom else None
     answers = {"mode": mode, "mode_status": "interior", "multipliers": z * family.units}
     answers["misfit"] = {"deviance": statistic, "freedom": freedom, "tail": tail}
-    poor = "No die of this form gives such counts, so its intervals are too narrow. Add values, or see Counts."
+    poor = "No distribution of this form gives such counts, so its intervals are too narrow. Add values, or see Counts."
     return Answers(answers, [poor] * (bool(problem.values) and tail is not None and tail < MISFIT))

@@ -1,5 +1,8 @@
 """Give the hard bounds and each unit's table, and warn when the units cannot tell the groups apart."""
 
+from itertools import combinations
+from typing import Any
+
 import numpy as np
 
 from dicezoo.answers import Answers, summary_of
@@ -12,6 +15,7 @@ from dicezoo.runtime.arrays import Floats
 # A group is not identified if the units alone leave its shares a larger standard error than this.
 VAGUE = 0.25
 UNITS_AT_ONCE = 200
+MOST_COMPARED = 8
 
 
 def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Answers:
@@ -27,6 +31,7 @@ def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Ans
         "bounds": {"lower": least.sum(axis=0), "upper": most.sum(axis=0)},
         "units": {"labels": problem.units, **units, "least": least, "most": most},
         "unidentified": vague,
+        **_preferences(problem, posterior, settings),
         "neighbourhood": problem.r.T @ (problem.c / np.maximum(problem.c.sum(axis=1, keepdims=True), 1e-300)),
     }
     empty = [label for label, size in zip(problem.row_labels, problem.r.sum(axis=0), strict=True) if not size]
@@ -34,6 +39,25 @@ def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Ans
     warnings = [f"{text} Their rows rest on the prior and the bounds."] * bool(vague)
     warnings += [f"Nobody is in {listed(empty)}. Such shares mean nothing, and are given as 0."] * bool(empty)
     return Answers(answers, warnings)
+
+
+def _preferences(problem: Ecological, posterior: Posterior, settings: Settings) -> dict[str, Any]:
+    """Compare each pair of the largest groups: the gap in each outcome, and whether their first choices differ."""
+    shares, sizes = posterior.marginals["shares"], problem.r.sum(axis=0)
+    assert isinstance(shares, Sample)
+    firsts, largest = (
+        shares.values.argmax(axis=2),
+        [x for x in np.argsort(-sizes, kind="stable")[:MOST_COMPARED] if sizes[x]],
+    )
+    pairs = [
+        {
+            "groups": [problem.row_labels[one], problem.row_labels[other]],
+            "gap": summary_of(shares.values[:, one] - shares.values[:, other], settings),
+            "probability_different_choice": np.mean(firsts[:, one] != firsts[:, other]),
+        }
+        for one, other in combinations(largest, 2)
+    ]
+    return {"first_choice": np.mean(firsts[..., None] == np.arange(problem.c.shape[1]), axis=0), "pairs": pairs}
 
 
 def _errors(problem: Ecological, spread: float) -> Floats:

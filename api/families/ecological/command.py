@@ -18,7 +18,11 @@ def ecological(
         str,
         Argument(metavar="ROWS", help="A file with one line a unit, and one column a group. FILE:a,b chooses columns."),
     ],
-    columns: Annotated[str, Argument(metavar="COLUMNS", help="The same, with one column an outcome.")],
+    columns: Annotated[str | None, Argument(metavar="[COLUMNS]", help="The same, with one column an outcome.")] = None,
+    groups: Annotated[str | None, known("A,B,...", "The columns that count the groups.")] = None,
+    outcomes: Annotated[
+        str | None, known("X,Y,...", "The columns that count the outcomes, in the same file or not.")
+    ] = None,
     column: options.Columns = None,
     population: Annotated[str | None, known("COLUMN", "For shares: the column of each unit's size.")] = None,
     abstain: Annotated[
@@ -32,18 +36,20 @@ def ecological(
 ) -> Ecological:
     """How did the groups behave, given only each unit's two sets of totals?
 
-    Example: dicezoo ecological parties.csv candidates.csv --units-csv stations.csv
+    Example: dicezoo ecological precincts.csv --groups young,old --outcomes yes,no
     """
+    if columns is None and not (groups and outcomes):
+        raise InputError(f"{rows} is the only file. Name its columns, as in --groups young,old --outcomes yes,no.")
     chosen = reader.share_out(column, [rows, columns])
 
-    def table(text: str) -> Sheet:
-        if (sheet := reader.file(text, chosen[text])) is None:
+    def table(text: str, names: str | None) -> Sheet:
+        if (sheet := reader.file(f"{text}:{names}" if names else text, chosen[text])) is None:
             raise InputError(f"{text!r} is no file. Give one with a header, and then one line a unit.")
         return sheet
 
     return Ecological(
-        table(rows),
-        table(columns),
+        table(rows, groups),
+        table(columns or rows, outcomes),
         population=population,
         abstain=abstain,
         rescale=rescale,

@@ -14,7 +14,13 @@ from dicezoo.runtime.arrays import Floats
 
 MISFIT = "A group may behave differently from unit to unit, so the estimates may be biased. The hard bounds still hold."
 ECOLOGICAL = Presentation(
-    Ecological, answers.answer, report.describe, plots.ecological, "How did each group behave?", MISFIT
+    Ecological,
+    answers.answer,
+    report.describe,
+    plots.ecological,
+    "How did each group behave?",
+    MISFIT,
+    main=("shares",),
 )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.plots.figures import Panel, PlotData, short
+from dicezoo.plots.figures import COLOURS, Panel, PlotData, legend, short
 from dicezoo.plots.heat_maps import heat_map
 from dicezoo.plots.interval_plots import intervals
 from dicezoo.plots.posterior import posterior_name
@@ -23,4 +23,30 @@ def ecological(data: PlotData[Any]) -> list[Panel]:
     return [
         heat_map("How each group behaved", "share of the row", shares["mean"], rows, columns),
         intervals("How sure that is, beside the hard bounds", "share of the row", labels, series, bounds, longest=43),
+        _units(data),
     ]
+
+
+def _units(data: PlotData[Any]) -> Panel:
+    """Plot the group whose share varies most, against the outcome in which it differs most from the others."""
+    problem, shares = data.fit.problem, data.fit.variables["shares"]
+    rows, columns = problem.r[problem.filled], problem.c[problem.filled]
+    sizes, table = rows.sum(axis=1), np.array(data.fit.variables["table"]["mean"])
+    group = int(np.round((rows / sizes[:, None]).var(axis=0), 12).argmax())
+    others = (table.sum(axis=0) - table[group]) / max(table.sum() - table[group].sum(), 1e-300)
+    outcome = int((shares["mean"][group] - others).argmax())
+    mean, lower, upper = (shares[key][group][outcome] for key in ("mean", "lower", "upper"))
+    names = short(problem.row_labels[group]), short(problem.column_labels[outcome])
+
+    def draw(part: Any) -> None:
+        axes, points = part.subplots(), (rows[:, group] / sizes, columns[:, outcome] / sizes)
+        how = {"color": "0.45", "alpha": 0.5, "linewidths": 0, "rasterized": len(sizes) > 2000}
+        axes.scatter(*points, s=4 + 30 * sizes / sizes.max(), gid="the units, by size", **how)
+        axes.plot([0, 1], [others[outcome], mean], color=COLOURS[0], gid="the estimate, from the others to this group")
+        axes.plot([1, 1], [lower, upper], color=COLOURS[0], linewidth=4, clip_on=False)
+        axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=f"share of the unit in {names[0]}", ylabel=f"share with {names[1]}")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:.0%}")
+        legend(axes)
+
+    return Panel("The units, with the estimate and its interval for the group", 3.2, draw)

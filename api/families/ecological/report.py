@@ -7,13 +7,14 @@ import numpy as np
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.ecological.ecological import Ecological, unlikeness
 from dicezoo.problems.inputs.labels import listed
-from dicezoo.report.number_formats import counted, decimals_for, fixed, percent
+from dicezoo.report.number_formats import chance, counted, decimals_for, fixed, percent
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.runtime.arrays import Floats
 
 # A share whose hard bounds are further apart than this is set by the assumptions.
 LOOSE = 0.6
+MOST_DESCRIBED = 4
 
 
 def describe(fit: FitRecord[Ecological]) -> Page:
@@ -31,6 +32,7 @@ def describe(fit: FitRecord[Ecological]) -> Page:
         last["if neighbourhood"] = (f"{cell / size:.0%}" if size else "-" for size, cell in alike)
     title = "The total table, with the least and the most that each cell can be:"
     blocks: list[str | Table] = [
+        " ".join([*_choices(fit), *_gap(fit)]),
         _freedom(fit),
         *_two_explanations(fit),
         variable_table(fit, "table", title, {}, last, decimals),
@@ -39,6 +41,33 @@ def describe(fit: FitRecord[Ecological]) -> Page:
     return Page(
         f"A table of {shape}, from the margins of {counted(len(problem.units), 'unit')}", [*blocks, _assumed(fit)]
     )
+
+
+def _choices(fit: FitRecord[Ecological]) -> list[str]:
+    problem, shares, sizes = fit.problem, fit.variables["shares"], fit.problem.r.sum(axis=0)
+    said = []
+    for row in sorted(x for x in np.argsort(-sizes, kind="stable")[:MOST_DESCRIBED] if sizes[x]):
+        column = int(np.argmax(shares["mean"][row]))
+        mean, lower, upper = (shares[key][row][column] for key in ("mean", "lower", "upper"))
+        said.append(
+            f"In the group {problem.row_labels[row]}, the commonest outcome is {problem.column_labels[column]}, with "
+            f"about {mean:.0%} ({percent(fit.settings.prob)} interval {lower:.0%} to {upper:.0%})."
+        )
+    return said
+
+
+def _gap(fit: FitRecord[Ecological]) -> list[str]:
+    """The two largest groups are compared, on the outcome that parts them most."""
+    if not (pairs := fit.answers.get("pairs")):
+        return []
+    (one, other), gap = pairs[0]["groups"], pairs[0]["gap"]
+    column = int(np.argmax(gap["mean"]))
+    mean, lower, upper = (f"{100 * gap[key][column]:z.0f}" for key in ("mean", "lower", "upper"))
+    return [
+        f"The share of {fit.problem.column_labels[column]} is {mean} percentage points higher in {one} than in {other} "
+        f"({lower} to {upper}). The probability that their commonest outcomes differ is "
+        f"{chance(pairs[0]['probability_different_choice'])}."
+    ]
 
 
 def _freedom(fit: FitRecord[Ecological]) -> str:

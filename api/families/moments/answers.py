@@ -105,6 +105,6 @@ def _odd_shape(problem: Sums, theta: Floats) -> list[str]:
     if not special.chdtrc(len(records) - 1, deviance) < MISFIT:
         return []
     return [
-        f"No likely die gives a histogram of this shape (deviance {deviance:.3g} for {len(records)} classes). "
-        "If the throws are not independent and alike, the intervals are too narrow."
+        f"No likely distribution gives a histogram of this shape (deviance {deviance:.3g} for {len(records)} classes). "
+        "If the observations are not independent and alike, the intervals are too narrow."
     ]

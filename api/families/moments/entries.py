@@ -17,7 +17,7 @@ from dicezoo.problems.moments.sums import Sums
 MOMENTS = Presentation(
     Moments, answer_moments, describe_moments, plots.moments, "What distribution is behind the mean?"
 )
-SUMS = Presentation(Sums, answer_sums, describe_sums, plots.moments, "What die is behind the sums?")
+SUMS = Presentation(Sums, answer_sums, describe_sums, plots.moments, "What distribution is behind the sums?")
 BINNED = Presentation(
     Binned,
     binned_answers.answer,

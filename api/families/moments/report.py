@@ -29,22 +29,23 @@ def describe_moments(fit: FitRecord[Moments]) -> Page:
 def describe_sums(fit: FitRecord[Sums]) -> Page:
     problem = fit.problem
     blocks = [_verdict(fit), *_posterior(fit), _means_table(fit), *_throws(fit)]
-    prior = f"independent throws, and {_entropy_prior(problem)}"
+    prior = f"independent observations, and {_entropy_prior(problem)}"
     return Page(_title(problem, _given_sums(problem)), [*blocks, _assumptions(problem, prior)])
 
 
 def describe_maxent(problem: Moments | Sums, solution: Solution) -> Page:
     given = _given_means(problem) if isinstance(problem, Moments) else _given_sums(problem)
-    table = Table.of("", {"face": problem.faces, "MaxEnt": fixed(solution.theta, 6)}, len(problem.faces))
+    table = Table.of("", {"category": problem.faces, "MaxEnt": fixed(solution.theta, 6)}, len(problem.faces))
     caution = "This is one point. Without --point, the posterior shows how much the data leave open."
     return Page(
-        f"A die with {len(problem.faces):,} faces and {given}", [table, _maxent(problem, vars(solution)), caution]
+        f"A distribution over {len(problem.faces):,} categories with {given}",
+        [table, _maxent(problem, vars(solution)), caution],
     )
 
 
 def _title(problem: ValuedFaces, given: str) -> str:
-    counts = f", with the counts of {counted(problem.n.sum(), 'other throw')}" * (problem.counts is not None)
-    return f"A die with {len(problem.faces):,} faces and {given}{counts}"
+    counts = f", with the counts of {counted(problem.n.sum(), 'other observation')}" * (problem.counts is not None)
+    return f"A distribution over {len(problem.faces):,} categories with {given}{counts}"
 
 
 def _with_error(number: float, sigma: float, rounding: float | None) -> str:
@@ -74,8 +75,8 @@ def _verdict(fit: FitRecord[Any]) -> str:
     lower, upper = fixed([theta["lower"][place], theta["upper"][place]], decimals_for(theta["sd"][place], least=2))
     never = [face for face, mean in zip(theta["labels"], theta["mean"], strict=True) if mean == 0]
     return (
-        f"The least certain face is {theta['labels'][place]}: its probability is from {lower} to {upper} "
-        f"({percent(fit.settings.prob)} interval).{f' Face {listed(never)} cannot come up.' * bool(never)}"
+        f"The least certain category is {theta['labels'][place]}: its probability is from {lower} to {upper} "
+        f"({percent(fit.settings.prob)} interval).{f' Category {listed(never)} cannot occur.' * bool(never)}"
     )
 
 
@@ -84,7 +85,7 @@ def _posterior(fit: FitRecord[Any]) -> list[str | Table]:
     first: dict[str, Any] = {} if problem.counts is None else {"count": (f"{n:,}" for n in problem.counts)}
     if answers["maxent"] is not None:
         first["MaxEnt"] = fixed(answers["maxent"], decimals_for(fit.variables["theta"]["sd"]))
-    table = variable_table(fit, "theta", "The probability of each face:", first, {})
+    table = variable_table(fit, "theta", "The probability of each category:", first, {})
     return [table, *mode_note(fit), *([] if answers["maxent"] is None else [_maxent(problem, answers)])]
 
 
@@ -104,7 +105,7 @@ def _means_table(fit: FitRecord[Any]) -> Table:
     means = fit.answers["means"]
     # An exact mean among noisy ones has a spread of round-off alone.
     decimals = decimals_for([sd for sd, mean in zip(means["sd"], means["mean"], strict=True) if sd > 1e-11 * abs(mean)])
-    columns = {"the die's": means["labels"]} | summary_columns(means, fit, decimals)
+    columns = {"quantity": means["labels"]} | summary_columns(means, fit, decimals)
     return Table.of("In the long run, by the posterior:", columns, len(means["labels"]))
 
 
@@ -113,7 +114,9 @@ def _throws(fit: FitRecord[Sums]) -> list[str]:
         return []
     values, chances = (np.array(fit.answers["throws"][key]) for key in ("values", "probabilities"))
     likeliest = [place for place in np.argsort(-chances, kind="stable")[:5] if chances[place] > 0]
-    return [f"The likeliest numbers of throws: {', '.join(f'{values[i]:,} ({chances[i]:.1%})' for i in likeliest)}."]
+    return [
+        f"The likeliest numbers of observations: {', '.join(f'{values[i]:,} ({chances[i]:.1%})' for i in likeliest)}."
+    ]
 
 
 def _towards(problem: ValuedFaces) -> str:

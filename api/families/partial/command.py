@@ -11,7 +11,9 @@ from dicezoo.problems.partial.shares import ROUTES, Shares
 from dicezoo.problems.partial.survey_tables import is_survey
 from dicezoo.runtime.errors import InputError
 
-DATA_HELP = "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of faces and counts; or a survey, a column a question."
+DATA_HELP = (
+    "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of categories and counts; or a survey, a column a question."
+)
 
 
 def partial(
@@ -19,7 +21,9 @@ def partial(
     data: Annotated[str, Argument(metavar="DATA", help=DATA_HELP)],
     column: options.Columns = None,
     faces: options.Faces = None,
-    total: Annotated[int | None, Option(metavar="N", help="All the throws. Those beyond the counts are stars.")] = None,
+    total: Annotated[
+        int | None, Option(metavar="N", help="All the observations. Those beyond the counts are stars.")
+    ] = None,
     star: options.Star = "above",
     survey: Annotated[bool, Option("--survey", help="The file is a survey, though it may not look it.")] = False,
     unknown: Annotated[
@@ -33,7 +37,7 @@ def partial(
         list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
     ] = None,
 ) -> Partial:
-    """What do some of the counts, or answers of "don't know", say about every face?
+    """What do some of the counts, or answers of "don't know", say about every category?
 
     Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
     """
@@ -42,7 +46,9 @@ def partial(
     sheet = reader.file(data, column or ())
     if sheet and (survey or unknown or is_survey(sheet)):
         if faces is not None or total is not None:
-            raise InputError(f"{data} is a survey, which has its own faces and total. Leave out those flags.")
+            raise InputError(
+                f"{data} is a survey, which has its own categories and total. Leave out --faces and --total."
+            )
         return Partial.from_survey(sheet, unknown=unknown or (), **shared)
     if survey or unknown:
         raise InputError(f"--survey and --unknown are for a survey's file, and {data} is none. Leave them out.")
@@ -64,11 +70,11 @@ def shares(
     reader: Reader,
     data: Annotated[str, Argument(metavar="SHARES", help="A file, 45,35,20 or yes=0.6,no=0.4. With --stars, counts.")],
     total: Annotated[
-        str | None, Option(metavar="N", help="The throws behind them: 500, 100..900 or 100=1,500=3.")
+        str | None, Option(metavar="N", help="The observations behind them: 500, 100..900 or 100=1,500=3.")
     ] = None,
     sigma: Annotated[float | None, Option(metavar="S", help="The sd of each share's error, as a share of 1.")] = None,
     route: Annotated[str | None, Option(metavar="NAME", help=f"{', '.join(ROUTES)}.")] = None,
-    stars: Annotated[int | None, Option(metavar="N", help="Throws to spread evenly, as the paper does.")] = None,
+    stars: Annotated[int | None, Option(metavar="N", help="Observations to spread evenly, as the paper does.")] = None,
     star: options.Star = "above",
     column: options.Column = None,
     faces: options.Faces = None,

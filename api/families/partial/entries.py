@@ -20,7 +20,7 @@ PARTIAL = Presentation(
     partial_answers.answer,
     partial_report.describe,
     plots.partial,
-    "What do partial counts say about every face?",
+    "What do partial counts say about every category?",
 )
 SHARES = Presentation(Shares, shares_answers.answer, shares_report.describe, plots.shares, "How sure are these shares?")
 

@@ -5,7 +5,8 @@ from typing import Any
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.partial.partial import Partial
-from dicezoo.report.number_formats import counted, decimals_for, fixed, percent
+from dicezoo.report.nouns import nouns_of
+from dicezoo.report.number_formats import counted, decimals_for, fixed, percent, share_with_interval
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, summary_columns, variable_table
 
@@ -18,17 +19,35 @@ def describe(fit: FitRecord[Partial]) -> Page:
     first, last = {"count": (f"{n:,.0f}" for n in problem.n)}, {"ridge": fixed(ridge, decimals)} if ridge else {}
     blocks: list[str | Table] = [
         *(_event(name, found, fit) for name, found in answers["events"].items()),
+        *([] if answers["events"] else [_commonest(fit)]),
         variable_table(fit, "theta", f"The probability of each {_face(problem)}:", first, last),
         *([RIDGE] if ridge else mode_note(fit)),
         *_frequencies(fit),
         _assumptions(problem),
     ]
     vague = f"{problem.sets.counts.sum():,.0f} of them known only in part"
-    return Page(f"{counted(problem.throws, 'throw')} of a die with {len(problem.faces):,} faces, {vague}", blocks)
+    return Page(f"{counted(problem.throws, 'observation')} in {len(problem.faces):,} categories, {vague}", blocks)
+
+
+def _commonest(fit: FitRecord[Partial]) -> str:
+    theta, bounds = fit.variables["theta"], fit.answers["bounds"]
+    at = theta["mean"].index(max(theta["mean"]))
+    share = share_with_interval(theta["mean"][at], theta["lower"][at], theta["upper"][at], fit.settings.prob)
+    said = f"The largest estimated share is that of {nouns_of(fit).named(fit.problem.faces[at])}: {share}."
+    if not bounds or bounds["lower"][at] == bounds["upper"][at]:
+        return said
+    return (
+        f"{said} With no assumption about the incomplete records, its share of these observations is from "
+        f"{bounds['lower'][at]:.1%} to {bounds['upper'][at]:.1%}."
+    )
 
 
 def _face(problem: Partial) -> str:
-    return f"combination of {listed(name for name, _ in problem.questions)}" if problem.questions else "face"
+    return (
+        f"combination of {listed(name for name, _ in problem.questions)}"
+        if len(problem.questions or ()) > 1
+        else "category"
+    )
 
 
 def _event(name: str, found: dict[str, Any], fit: FitRecord[Partial]) -> str:
@@ -38,7 +57,9 @@ def _event(name: str, found: dict[str, Any], fit: FitRecord[Partial]) -> str:
     text = f"The probability of {name} is {mean} ({percent(fit.settings.prob)} interval {lower} to {upper}{mode})."
     if found["bounds"] is None:
         return text
-    return f"{text} With no assumption, its share of these throws is from {' to '.join(fixed(found['bounds'], 3))}."
+    return (
+        f"{text} With no assumption, its share of these observations is from {' to '.join(fixed(found['bounds'], 3))}."
+    )
 
 
 def _frequencies(fit: FitRecord[Partial]) -> list[Table]:
@@ -47,17 +68,17 @@ def _frequencies(fit: FitRecord[Partial]) -> list[Table]:
         return []
     decimals = decimals_for(found["sd"])
     limits = {"at least": fixed(bounds["lower"], decimals), "at most": fixed(bounds["upper"], decimals)}
-    columns = {"face": problem.faces, **summary_columns(found, fit, decimals), **limits}
-    title = "Each face's share of these very throws, and the bounds that hold with no assumption:"
+    columns = {nouns_of(fit).category: problem.faces, **summary_columns(found, fit, decimals), **limits}
+    title = "Each category's share of these very observations, and the bounds that hold with no assumption:"
     return [Table.of(title, columns, len(problem.faces))]
 
 
 def _assumptions(problem: Partial) -> str:
     prior = dirichlet_prior(problem.alpha, problem.prior)
-    text = f"Assumed: independent throws, no faces but these, and the prior {prior}."
+    text = f"Assumed: independent observations, no categories but these, and the prior {prior}."
     if not problem.sets.counts.any():
         return text
     return (
-        f"{text} Also that a record is no likelier to be vague for one of its possible faces than for another. "
+        f"{text} Also that a record is no likelier to be vague for one of its possible categories than for another. "
         "The data cannot test that."
     )

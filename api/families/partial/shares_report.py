@@ -9,7 +9,7 @@ from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
 ASSUMED = {
     "counts": "the shares are the counts of {total}, with the prior {prior}",
     "noisy": "Gaussian errors of sd {sigma}, and the entropy prior with weight 1",
-    "multiplicity": "Gaussian errors of sd {sigma}, and the prior exp(N H) of {total} of a fair die",
+    "multiplicity": "Gaussian errors of sd {sigma}, and the prior exp(N H) of {total} from equal shares",
     "maxent-flat": "each share has the given mean, and otherwise the greatest entropy between 0 and 1",
     "maxent-exponential": "each share has the given mean, and otherwise the greatest entropy above 0",
     "maxent-gaussian": "each share has the given mean, under a Gaussian reference of sd {sigma}",
@@ -30,4 +30,4 @@ def describe(fit: FitRecord[Shares]) -> Page:
     total = problem.total and in_words(problem.total)
     prior = dirichlet_prior(problem.alpha, problem.prior)
     blocks.append(f"Assumed: {ASSUMED[problem.route].format(total=total, sigma=problem.sigma, prior=prior)}.")
-    return Page(f"The shares of {len(problem.faces):,} faces, by the route {problem.route}", blocks)
+    return Page(f"The shares of {len(problem.faces):,} categories, by the route {problem.route}", blocks)

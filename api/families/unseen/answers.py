@@ -31,7 +31,7 @@ def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> A
         _given(problem, joint, size) for size in np.unique(joint.sizes[joint.weights > 0])[:SIZES_SHOWN]
     ]
     if problem.predict is not None:
-        draws = discovery.new_faces(problem, joint, problem.predict, PREDICTIONS, settings.rng("new faces"))
+        draws = discovery.new_faces(problem, joint, problem.predict, PREDICTIONS, settings.rng("new categories"))
         mean = draws.mean() if problem.above else discovery.mean_new(problem, joint, problem.predict)
         answers["new_faces"] = prediction(mean, draws, settings)
     return Answers(answers, common_warnings(problem, distribution) + _about_alpha(problem, distribution))
@@ -83,7 +83,7 @@ def common_warnings(problem: UnknownFaces, distribution: Discrete) -> list[str]:
         found.append("K leans on its prior: the data hardly narrow it.")
     if not problem.above and not np.any(problem.n == 1):
         found.append(
-            "No face was seen just once, so the data hold no sign of rare faces: the prior decides about them."
+            "No category was seen just once, so the data hold no sign of rare categories: the prior decides about them."
         )
     return found
 
@@ -91,7 +91,8 @@ def common_warnings(problem: UnknownFaces, distribution: Discrete) -> list[str]:
 def _about_alpha(problem: UnknownFaces, distribution: Discrete) -> list[str]:
     if isinstance(problem.prior, str):
         text = (
-            "K rests on the prior, as many rare faces and fewer even ones fit alike. The new faces to come are surer."
+            "K rests on the prior, as many rare categories and fewer even ones fit alike. "
+            "The new categories to come are surer."
         )
         return [text] * bool(distribution.sd > MOVED / 2 * distribution.mean)
     half, double = (

@@ -41,13 +41,13 @@ def unseen(
         ),
     ] = None,
     max_faces: Annotated[
-        int | None, Option(metavar="K", help="The most faces there can be. Generous by default.")
+        int | None, Option(metavar="K", help="The most categories there can be. Generous by default.")
     ] = None,
     faces_prior: Annotated[str, Option(metavar="NAME", help=f"{FORMS}.")] = "uniform",
-    prior: Annotated[str, Option(metavar="A|learn|lognormal", help="How even the faces are.")] = "uniform",
-    predict: Annotated[int | None, options.question("M", "The new faces in the next M throws.")] = None,
+    prior: Annotated[str, Option(metavar="A|learn|lognormal", help="How even the categories are.")] = "uniform",
+    predict: Annotated[int | None, options.question("M", "The new categories in the next M observations.")] = None,
 ) -> UnknownFaces:
-    """How many faces are there, and how many new ones will come up?
+    """How many categories are there, and how many new ones will appear?
 
     Example: dicezoo unseen 5,3,2,1,1,1 --unlabelled --predict 20
     """

@@ -25,10 +25,19 @@ from dicezoo.problems.unseen.site_sample import FORMS
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 MISFIT = (
-    "Do not trust its K or its new faces, and do not use it as an estimate of species richness. For real abundances, "
+    "Do not trust its K or its new categories, and do not use it as an estimate of species richness. For real "
+    "abundances, "
     "use dicezoo richness (dz.Richness)."
 )
-UNSEEN = Presentation(UnknownFaces, answers.answer, report.describe, plots.unseen, "How many faces are there?", MISFIT)
+UNSEEN = Presentation(
+    UnknownFaces,
+    answers.answer,
+    report.describe,
+    plots.unseen,
+    "How many categories are there?",
+    MISFIT,
+    main=("K", "unseen"),
+)
 LOGNORMAL = replace(UNSEEN, answer=lognormal_answers.answer)
 RICHNESS = Presentation(
     Richness,
@@ -38,6 +47,7 @@ RICHNESS = Presentation(
     "How many species are there?",
     "The intervals may be too narrow. Look at the plot of the frequencies, and check whether rare species were "
     "filtered out, or made up by errors of identification or sequencing.",
+    main=("new_species", "K"),
 )
 RICHNESS_ENTRY = Entry(
     RICHNESS, "unseen.richness", RichnessSimulator, exact=richness.posterior, recover=richness_draws.recover

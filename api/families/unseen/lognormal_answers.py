@@ -19,7 +19,7 @@ def answer(problem: UnknownFaces, posterior: Posterior, settings: Settings) -> A
         for name in ("mu", "log_sigma", "K")
         if isinstance(distribution := posterior.marginals[name], Sample)
     ]
-    draws, rng = np.stack(samples, axis=1)[:: -(-len(samples[0]) // MOST_DRAWS)], settings.rng("new faces")
+    draws, rng = np.stack(samples, axis=1)[:: -(-len(samples[0]) // MOST_DRAWS)], settings.rng("new categories")
     probabilities, found, throws = np.zeros(len(problem.sizes)), [], problem.predict or 0
     for mu, log_sigma, size in draws:
         given = PoissonLogNormal.of(problem, mu, log_sigma)

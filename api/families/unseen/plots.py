@@ -38,7 +38,7 @@ def _sizes(data: PlotData[UnknownFaces]) -> Panel:
         axes.locator_params(axis="x", integer=True)
         legend(axes)
 
-    return Panel(f"The number of faces, of which {np.count_nonzero(fit.problem.n):,} were seen", 2.4, draw)
+    return Panel(f"The number of categories, of which {np.count_nonzero(fit.problem.n):,} were seen", 2.4, draw)
 
 
 def _unseen_shares(problem: UnknownFaces, draw: dict[str, Any], rng: np.random.Generator) -> Floats:
@@ -72,15 +72,15 @@ def _discovery(data: PlotData[UnknownFaces]) -> Panel:
 
     def draw(part: Any) -> None:
         axes, curves = part.subplots(), seen + new_faces(data, after)
-        axes.plot(before, rarefied_species(problem.sample, before), color="black", gid="among the throws made")
+        axes.plot(before, rarefied_species(problem.sample, before), color="black", gid="among the observations made")
         axes.plot(total, seen, "o", color="black")
         name = f"to come: mean and {percent(settings.prob)} interval"
         axes.plot(total + after, curves.mean(axis=0), "--", color=COLOURS[0], gid=name)
         axes.fill_between(
             total + after, *np.quantile(curves, settings.tails, axis=0), color=COLOURS[5], alpha=0.35, linewidth=0
         )
-        axes.set(xlabel="throws", ylabel="faces seen", xlim=(0, None), ylim=(0, None))
+        axes.set(xlabel="observations", ylabel="categories seen", xlim=(0, None), ylim=(0, None))
         axes.locator_params(integer=True)
         legend(axes)
 
-    return Panel("The faces seen, as the throws go on", 2.6, draw)
+    return Panel("The categories seen, as the observations go on", 2.6, draw)

@@ -24,10 +24,10 @@ def describe(fit: FitRecord[UnknownFaces]) -> Page:
         _how_many(fit),
         _what_next(fit),
         *_given_sizes(fit),
-        variable_table(fit, "theta", "The probability of each face, averaged over K:", counts, {}),
+        variable_table(fit, "theta", "The probability of each category, averaged over K:", counts, {}),
         _assumptions(problem),
     ]
-    seen = f"{counted(problem.n.sum(), 'throw')} of {counted(int(np.count_nonzero(problem.n)), 'face')}"
+    seen = f"{counted(problem.n.sum(), 'observation')} of {counted(np.count_nonzero(problem.n), 'category')}"
     return Page(seen + f", and {counted(problem.stars, 'star')}" * bool(problem.stars), blocks)
 
 
@@ -39,7 +39,7 @@ def _how_many(fit: FitRecord[UnknownFaces]) -> str:
     size, distribution, chao = fit.variables["K"], fit.answers["K"], fit.answers["chao1"]
     place = int(np.argmax(distribution["probabilities"]))
     return (
-        f"The number of faces, K, is about {size['mean']:,.1f} ({_interval(size, fit, ',.0f')}). The likeliest is "
+        f"The number of categories, K, is about {size['mean']:,.1f} ({_interval(size, fit, ',.0f')}). The likeliest is "
         f"{distribution['values'][place]:,}, with the probability {distribution['probabilities'][place]:.2g}. "
         f"Chao1 ({chao['variant']}) gives {chao['estimate']:,.1f}, as a lower bound."
     )
@@ -47,14 +47,14 @@ def _how_many(fit: FitRecord[UnknownFaces]) -> str:
 
 def _what_next(fit: FitRecord[UnknownFaces]) -> str:
     answers, throws = fit.answers, fit.problem.predict
-    text = f"The next throw is a face not yet counted with the probability {answers['next_is_new']:.3g}"
+    text = f"The next observation is a category not yet counted with the probability {answers['next_is_new']:.3g}"
     text += f" ({_interval(fit.variables['unseen'], fit, '.2g')})." if fit.problem.n.all() else "."
     text += f" Good and Turing's estimate is {answers['good_turing']:.3g}." * (not fit.problem.above)
     if throws is None:
         return text
     new = answers["new_faces"]
     interval = _interval(new, fit, ",")
-    return f"{text} In {counted(throws, 'more throw')}, expect {new['mean']:,.1f} new faces ({interval})."
+    return f"{text} In {counted(throws, 'more observation')}, expect {new['mean']:,.1f} new categories ({interval})."
 
 
 def _given_sizes(fit: FitRecord[UnknownFaces]) -> list[Table]:
@@ -67,23 +67,26 @@ def _given_sizes(fit: FitRecord[UnknownFaces]) -> list[Table]:
         pairs = fixed([*means, found["entropy"]], 4), fixed([*papers, found["paper_entropy"]], 4)
         return [f"{mean} ({paper})" for mean, paper in zip(*pairs, strict=True)]
 
-    columns = {"face": [*faces, "each other", "entropy"]} | {f"K = {found['K']:,}": cells(found) for found in given}
+    columns = {"category": [*faces, "each other", "entropy"]} | {f"K = {found['K']:,}": cells(found) for found in given}
     title = "The posterior mean given K, and in brackets the paper's estimate. The entropy only grows with K:"
     return [Table.of(title, columns, len(faces) + 2)]
 
 
 def _assumptions(problem: UnknownFaces) -> str:
     faces = (
-        "faces that have names" if problem.unlabelled else "faces numbered from 1 to K (for names, use --unlabelled)"
+        "categories that have names"
+        if problem.unlabelled
+        else "categories numbered from 1 to K (for names, use --unlabelled)"
     )
     stars = (
-        "stars that are faces beyond those counted"
+        "stars that are categories beyond those counted"
         if problem.above
-        else "stars that have nothing to do with their face"
+        else "stars that have nothing to do with their category"
     )
     prior = LEARNED[problem.prior] if isinstance(problem.prior, str) else f"the prior Dirichlet({problem.prior:g})"
     sizes = problem.faces_prior if isinstance(problem.faces_prior, str) else "given"
     return (
-        f"Assumed: independent throws, {faces}, {f'{stars}, ' * bool(problem.stars)}{prior}, and the {sizes} prior "
+        f"Assumed: independent observations, {faces}, {f'{stars}, ' * bool(problem.stars)}{prior}, and the {sizes} "
+        "prior "
         f"on K up to {problem.max_faces:,}."
     )
