@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 QUICK_PAGES = {"README.md", "files.md", "fits.md"}
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -27,8 +27,12 @@ def blocks(page):
 )
 def test_examples(page, run):
     names = {}
+    for file, text in re.findall(
+        r"as `(\w+\.csv)`[^`]*^```csv\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL
+    ):
+        Path(file).write_text(text, "utf-8")
     for language, code in blocks(page):
-        assert language in ("console", "pycon", "python", "sh", "text"), "such an example would not be run"
+        assert language in ("console", "pycon", "python", "sh", "text", "csv"), "such an example would not be run"
         if language == "python":
             Path("test_example.py").write_text(code)
             subprocess.run([sys.executable, "-m", "pytest", "-q", "test_example.py"], check=True)

@@ -46,8 +46,8 @@ def compare(
 ) -> None:
     """Which model do the data support?
 
-    One data set is compared as fair, tilted by each --values in turn, and free. Several are compared as the same
-    die, related dice and different ones. For any other models, give their saved fits.
+    One data set is compared as even, tilted by each --values in turn, and free. Several are compared as the same,
+    related and different. For any other models, give their saved fits.
 
     Example: dicezoo compare 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
     """

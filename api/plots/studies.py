@@ -6,12 +6,11 @@ import numpy as np
 
 from dicezoo.plots.figures import COLOURS, Panel, legend, short
 from dicezoo.plots.interval_plots import intervals
-
-ACROSS = 4
 from dicezoo.report.many import entry
 from dicezoo.report.number_formats import percent
 from dicezoo.runtime.errors import InputError
 
+ACROSS = 4
 MOST_PANELS, MOST_GROUPS = 6, 40
 
 

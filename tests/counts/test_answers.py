@@ -29,7 +29,7 @@ def answers(counts, **options):
         (LABBY, "uniform", "prior-dependent", "The die shows signs of being loaded"),
         ([13, 17, 17, 21, 19, 13], "uniform", "unsupported", "The evidence leans toward a fair die"),
         ([10**10] * 6, "uniform", "unsupported", "The evidence leans"),
-        ([1, 0, 1], "uniform", "undecided", "There are too few observations"),
+        ([1, 0, 1, 0, 0, 0], "uniform", "undecided", "There are too few observations"),
     ],
 )
 def test_verdicts(counts, prior, verdict, opening):
@@ -44,8 +44,8 @@ def test_a_rare_event_leads_with_the_size_of_the_difference():
     high, low = stats.beta(11, 5001), stats.beta(2, 5001)
     below = [low.expect(lambda x, end=end: high.cdf(x + found[end]), ub=0.01) for end in ("lower", "upper")]
     assert (found["mean"], below) == (pytest.approx(high.mean() - low.mean()), pytest.approx([0.05, 0.95], abs=0.012))
-    assert opening.startswith("The share of face 1 is 0.22% in data set 2 and 0.04% in data set 1.")
-    assert "leans toward one die" not in opening
+    assert opening.startswith("The highest rate of category 1 is that of group 2: 0.219%, against 0.040% for group 1.")
+    assert "leans toward one" not in " ".join(str(fit).split())
 
 
 def test_labbys_bias_is_real_and_tiny():
@@ -104,7 +104,7 @@ def test_no_data_gives_the_prior():
     fit = dz.fit(dz.Counts.from_rolls([], faces=3, prior=[1, 2, 5]))
     assert fit.summary()["mean"].tolist() == pytest.approx([1 / 8, 2 / 8, 5 / 8])
     assert fit.answers["log_bf_loaded"] == 0
-    assert fit.warnings == ["There are no throws, so this is the prior."]
+    assert fit.warnings == ["There are no observations, so this is the prior."]
 
 
 def test_a_gap_in_the_numbering_is_pointed_out():

@@ -30,13 +30,13 @@ def test_throws_share_every_face_seen():
     [
         ([[1, 2]], {}, "two or more"),
         ([1, 2], {}, "Data set 1 is 1"),
-        ([[1, 2], [1, 2, 3]], {}, "Data set 2 has 3 values for 2 faces"),
+        ([[1, 2], [1, 2, 3]], {}, "Data set 2 has 3 values for 2 categories"),
         ([{"a": 1, "b": 2}, {"a": 1, "B": 2}], {}, "has B and lacks b"),
-        ([[1, 2], [1, -2]], {}, "Data set 2 for face 2 is -2"),
+        ([[1, 2], [1, -2]], {}, "Data set 2 for category 2 is -2"),
         ([[1, 2], [1, 2]], {"groups": ["a"]}, "1 names for 2"),
-        ([[1, 2], [1, 0]], {"prior": "haldane"}, "never came up in data set 2"),
+        ([[1, 2], [1, 0]], {"prior": "haldane"}, "never occurred in data set 2"),
         ([[1, 2], [1, 2]], {"prior": "haldane", "relation": "related"}, "above zero"),
-        ([[1, 2], [1, 2]], {"kappa_prior": (1, 1)}, "for related dice"),
+        ([[1, 2], [1, 2]], {"kappa_prior": (1, 1)}, "for related groups"),
         ([[1, 2], [1, 2]], {"kappa_prior": (0, 1), "relation": "related"}, "median of kappa is 0"),
     ],
 )

@@ -64,7 +64,7 @@ def test_the_digits_of_a_mean_say_how_it_was_rounded():
     assert dz.Sums(DIE, 4.33, throws=3).rounding == 0.01
     assert dz.Sums(DIE, 4.3, throws=3).rounding == 0.1
     assert dz.Sums(DIE, 4.5, throws=4).rounding == 0
-    with pytest.raises(dz.InputError, match=r"3 throws cannot give that, even if it was rounded to 0\.01"):
+    with pytest.raises(dz.InputError, match=r"3 observations cannot give that, even if it was rounded to 0\.01"):
         dz.Sums(DIE, Decimal("4.30"), throws=3)
     with pytest.warns(InputWarning, match="taken as exact"):
         dz.Sums(DIE, 4.5, throws=1000)
@@ -79,7 +79,7 @@ def test_the_digits_of_a_mean_say_how_it_was_rounded():
         (([1], 1), {}, "two values or more"),
         ((DIE, 4), {"weight": -1}, "negative"),
         ((DIE, 4), {"sigma": 0.1, "rounding": 0.1}, "about sigma 0.104"),
-        ((DIE, 6), {"counts": {2: 1}}, "Face 2 came up in the counts, but the means leave it no probability"),
+        ((DIE, 6), {"counts": {2: 1}}, "Category 2 occurred in the counts, but the means leave it no probability"),
         ((DIE, 4), {"counts": {2: 1}, "reference": [1, 0, 1, 1, 1, 1]}, "the reference gives it no weight"),
         ((DIE, 4), {"fusion": "dirichlet", "sigma": 1}, "no use for it"),
         ((DIE, 4), {"fusion": "dirichlet", "weight": 0}, "ignore the means"),
@@ -97,7 +97,11 @@ def test_moments_refusals(arguments, options, words):
         (DIE, {"mean": 7, "throws": 3}, "from 1 to 6"),
         (DIE, {"mean": 4, "throws": 0}, "1 or more"),
         ([1, 2, np.pi], {"mean": 2, "throws": 3}, "not on a grid"),
-        (DIE, {"histogram": {1: 3, 5: 2}, "throws": 2}, "The sum 1 is in the histogram, but 2 throws cannot give it"),
+        (
+            DIE,
+            {"histogram": {1: 3, 5: 2}, "throws": 2},
+            "The sum 1 is in the histogram, but 2 observations cannot give it",
+        ),
         (DIE, {"histogram": {"2-5": 3, "5+": 2}, "throws": 2}, "overlap"),
         (DIE, {"histogram": {"many": 3}, "throws": 2}, "no sum or range"),
         (DIE, {"histogram": [3, 4], "throws": 2}, "no labels"),

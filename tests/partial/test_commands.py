@@ -31,7 +31,7 @@ def test_partial_reads_standard_input(run, text, flags, faces):
 def test_an_event_and_the_assumption_are_stated(run):
     done = run("partial", "-", "--event", "a=y,b=y|n", stdin="a,b,n\ny,y,4\nn,n,2\ndk,dk,4\n")
     assert "The probability of a=y,b=y|n is 0.600" in done.prose
-    assert "its share of these throws is from 0.400 to 0.800" in done.prose
+    assert "its share of these observations is from 0.400 to 0.800" in done.prose
     assert "The data cannot test that" in done.prose
 
 
@@ -57,4 +57,4 @@ def test_refusals(run, words, message):
 def test_what_could_be_read_in_two_ways_is_pointed_out(run):
     assert "add --survey" in run("partial", "-", stdin="vote,rating\nyes,1\nno,2\n").err
     done = run("shares", "60,40", "--total", "2,500")
-    assert ("leave out the commas" in done.err, "2 or 500 throws" in done.prose) == (True, True)
+    assert ("leave out the commas" in done.err, "2 or 500 observations" in done.prose) == (True, True)

@@ -123,7 +123,7 @@ def test_kadanes_crime_survey():
 )
 def test_faces_that_only_the_prior_tells_apart(records, untold):
     fit = dz.fit(dz.Partial(records), seed=1)
-    assert [warning.split(" are told")[0] for warning in fit.warnings] == [f"The faces {untold}"] * bool(untold)
+    assert [warning.split(" are told")[0] for warning in fit.warnings] == [f"The categories {untold}"] * bool(untold)
     assert (fit.answers["mode"] is None) == bool(untold)
 
 

@@ -36,11 +36,11 @@ def test_a_problem_is_rebuilt_from_its_arguments(problem):
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: dz.UnknownFaces([0, 0]), "No face was seen"),
-        (lambda: dz.UnknownFaces(PAPER, stars=1, max_faces=4), "at least 5 faces"),
+        (lambda: dz.UnknownFaces([0, 0]), "No category was seen"),
+        (lambda: dz.UnknownFaces(PAPER, stars=1, max_faces=4), "at least 5 categories"),
         (lambda: dz.UnknownFaces(PAPER, max_faces=10**6), "at most 100,003"),
         (lambda: dz.UnknownFaces(PAPER, faces_prior="poisson"), "poisson:MEAN"),
-        (lambda: dz.UnknownFaces(PAPER, faces_prior={3: 1}), "at least 4 faces"),
+        (lambda: dz.UnknownFaces(PAPER, faces_prior={3: 1}), "at least 4 categories"),
         (lambda: dz.UnknownFaces(PAPER, prior=0), "1e-6"),
         (lambda: dz.UnknownFaces(PAPER, stars=3, prior="lognormal"), "stars above"),
         (lambda: dz.UnknownFaces({"1|2": 3}), "see Partial"),

@@ -14,7 +14,9 @@ MOST_STEPS = 10
 
 
 def measure(found: dict[str, Any]) -> str:
-    return "mean" if found["rate_of"] is None else f"rate of {found['rate_of']}"
+    if (category := found["rate_of"]) is None:
+        return "mean"
+    return f"rate of {category}" if isinstance(category, str) else f"rate of category {category}"
 
 
 def _formats(found: dict[str, Any]) -> tuple[Callable[[float], str], Callable[[float], str]]:

@@ -27,7 +27,7 @@ def describe(fit: FitRecord[UnknownFaces]) -> Page:
         variable_table(fit, "theta", "The probability of each category, averaged over K:", counts, {}),
         _assumptions(problem),
     ]
-    seen = f"{counted(problem.n.sum(), 'observation')} of {counted(np.count_nonzero(problem.n), 'category')}"
+    seen = f"{counted(problem.n.sum(), 'observation')} of {counted(int(np.count_nonzero(problem.n)), 'category')}"
     return Page(seen + f", and {counted(problem.stars, 'star')}" * bool(problem.stars), blocks)
 
 

@@ -20,13 +20,13 @@ def test_labels_stay_text_in_a_terminal(text):
 
 
 def test_columns_line_up_with_wide_characters(text):
-    table = next(block for block in text.split("\n\n") if block.startswith("The probability of each face"))
+    table = next(block for block in text.split("\n\n") if block.startswith("The probability of each category"))
     assert len({cell_len(line) for line in table.splitlines()[1:]}) == 1
 
 
 def test_a_notebook_gets_the_same_answer_with_labels_as_text():
     page = ElementTree.fromstring(dz.fit(dz.Counts({LABELS[0]: 90, "a&b": 2}))._repr_html_())
-    assert page.find("p").text.startswith("The die is loaded.")
+    assert page.find("p").text.startswith('The most common category is "<script>x</script>"')
     assert [row[0].text for row in page.find(".//tbody")] == [LABELS[0], "a&b"]
     assert page.find(".//script") is None
 

@@ -62,7 +62,7 @@ def test_ties_get_uniform_ranks_and_intervals_their_share():
     [
         ("shares-maxent", "Choose one of"),
         (dz.Counts([3, 4], prior="haldane"), "improper"),
-        (dz.Counts([3, 4, 5], likelihood="per-face"), "No die has these Beta priors"),
+        (dz.Counts([3, 4, 5], likelihood="per-face"), "No distribution has these Beta priors"),
         (dz.Margins([1, 2], [2, 1]), "flat"),
         (dz.Tilted([3, 4]), "nothing uncertain"),
     ],

@@ -1,0 +1,58 @@
+site_name: dicezoo
+site_dir: build/site
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+validation:
+  omitted_files: warn
+  anchors: warn
+markdown_extensions:
+  - tables
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            force_inspection: true
+            docstring_options: {warnings: false}
+            merge_init_into_class: true
+            show_root_heading: true
+            show_source: false
+nav:
+  - index.md
+  - Guides:
+      - guides/surveys.md
+      - guides/ab-tests.md
+      - guides/missing-answers.md
+      - richness.md
+      - binned.md
+      - guides/averages.md
+      - guides/flow-tables.md
+      - tables.md
+      - guides/voting.md
+      - pymc.md
+  - Reference:
+      - api.md
+      - docstrings.md
+      - files.md
+      - fits.md
+      - many.md
+      - comparing.md
+      - equivalents.md
+  - Models:
+      - counts.md
+      - partial.md
+      - unseen.md
+      - moments.md
+      - margins.md
+      - ecological.md
+      - paper.md
+  - Evidence:
+      - validation.md
+      - performance.md
+  - architecture.md
