@@ -10,6 +10,7 @@ from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.problems.moments.valued_faces import ValuedFaces
+from dicezoo.report.nouns import nouns_of
 from dicezoo.report.number_formats import counted, decimals_for, fixed, parameters, percent
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import mode_note, summary_columns, variable_table
@@ -75,7 +76,8 @@ def _verdict(fit: FitRecord[Any]) -> str:
     lower, upper = fixed([theta["lower"][place], theta["upper"][place]], decimals_for(theta["sd"][place], least=2))
     never = [face for face, mean in zip(theta["labels"], theta["mean"], strict=True) if mean == 0]
     return (
-        f"The least certain category is {theta['labels'][place]}: its probability is from {lower} to {upper} "
+        f"The least certain {nouns_of(fit).category} is {theta['labels'][place]}: its probability is from {lower} to "
+        f"{upper} "
         f"({percent(fit.settings.prob)} interval).{f' Category {listed(never)} cannot occur.' * bool(never)}"
     )
 
@@ -85,7 +87,7 @@ def _posterior(fit: FitRecord[Any]) -> list[str | Table]:
     first: dict[str, Any] = {} if problem.counts is None else {"count": (f"{n:,}" for n in problem.counts)}
     if answers["maxent"] is not None:
         first["MaxEnt"] = fixed(answers["maxent"], decimals_for(fit.variables["theta"]["sd"]))
-    table = variable_table(fit, "theta", "The probability of each category:", first, {})
+    table = variable_table(fit, "theta", f"The probability of each {nouns_of(fit).category}:", first, {})
     return [table, *mode_note(fit), *([] if answers["maxent"] is None else [_maxent(problem, answers)])]
 
 

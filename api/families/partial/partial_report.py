@@ -20,7 +20,7 @@ def describe(fit: FitRecord[Partial]) -> Page:
     blocks: list[str | Table] = [
         *(_event(name, found, fit) for name, found in answers["events"].items()),
         *([] if answers["events"] else [_commonest(fit)]),
-        variable_table(fit, "theta", f"The probability of each {_face(problem)}:", first, last),
+        variable_table(fit, "theta", f"The probability of each {_face(fit)}:", first, last),
         *([RIDGE] if ridge else mode_note(fit)),
         *_frequencies(fit),
         _assumptions(problem),
@@ -42,7 +42,8 @@ def _commonest(fit: FitRecord[Partial]) -> str:
     )
 
 
-def _face(problem: Partial) -> str:
+def _face(fit: FitRecord[Partial]) -> str:
+    problem = fit.problem
     return (
         f"combination of {listed(name for name, _ in problem.questions)}"
         if len(problem.questions or ()) > 1
