@@ -12,6 +12,8 @@ USUAL_INDEX = 2.8
 # The tail is fitted to the upper part of the data, and the wider part shows whether it is heavy at all.
 UPPER_PART, WIDER_PART = 0.3, 0.7
 MOST_WEIGHT = 1000
+# Up to this limit, the values may be ages or percentages.
+OLDEST = 120
 
 
 def estimated_tail(edges: Floats, counts: Floats, is_positive: bool) -> tuple[float, float, float]:
@@ -24,6 +26,9 @@ def estimated_tail(edges: Floats, counts: Floats, is_positive: bool) -> tuple[fl
     shape, log_scale, variance = _fitted(edges, counts, UPPER_PART, 0.25)
     # An open bracket with few observations shows little of its own tail.
     doubt, skew = 25 / (counts[-1] + 100), np.interp(trend[0], [-0.4, -0.2], [0, 1])
+    if edges[-1] > OLDEST and edges[-1] >= 1.5 * edges[-2] > 0:
+        # Coarse brackets of incomes look like those of ages, but nobody chooses such widening ones for a light tail.
+        skew = 1.0
     shape, log_scale = (skew * own + (1 - skew) * wider for own, wider in zip((shape, log_scale), trend, strict=False))
     # A lump in the last brackets does not make a tail of infinite variance, unless the wider part agrees.
     shape = min(shape, max(trend[0], 0.5))

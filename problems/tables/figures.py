@@ -1,6 +1,6 @@
 """Turn published figures into limits on a table's sums, and say which of them contradict each other."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NoReturn
@@ -9,7 +9,7 @@ import numpy as np
 
 from dicezoo.maxent.multiway.polytope import AGREEING
 from dicezoo.maxent.multiway.scaling import Margin, sums_along
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.problems.inputs.labels import Label, listed
 from dicezoo.problems.tables.marks import limits_of
 from dicezoo.problems.tables.matching import Block, Ways
 from dicezoo.runtime.arrays import Floats, Mask
@@ -67,6 +67,18 @@ class Figures:
         peak = np.where(is_rounded & rounding.is_random, values, np.nan)
         limits = Margin(least.reshape(shape), most.reshape(shape), peak.reshape(shape))
         return cls(source, limits, values.reshape(shape), is_hidden.reshape(shape))
+
+    def likely_totals(self, ways: Ways) -> Iterator[tuple[str, Label]]:
+        """Yield each way and label whose figures could all be the sums of the others, where that is hardly chance."""
+        least, most = self.limits.least, self.limits.most
+        for axis in (axis for axis in self.limits.axes if least.shape[axis] > 2):
+            for place in (0, least.shape[axis] - 1):
+                low, high = (np.delete(x, place, axis).sum(axis) for x in (least, most))
+                own_low, own_high = least.take(place, axis), most.take(place, axis)
+                is_close = (own_low > 0) & (high - low <= 0.1 * own_low)
+                is_telling = is_close.sum() > 1 or np.any(is_close & (own_low % 10 > 0) & (own_low > 100))
+                if is_telling and np.all((own_low <= high) & (low <= own_high)):
+                    yield ways[axis][0], ways[axis][1][place]
 
 
 def name_of_sum(ways: Ways, shape: tuple[int, ...], place: int) -> str:

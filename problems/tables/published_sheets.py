@@ -56,7 +56,7 @@ def published_in(sheet: Sheet, marks: Mapping[str, Figure], across: str, elsewhe
     ):
         raise InputError(f"{sheet.at(sheet.rows[0])} has no header. Add one that names the columns, as in age,count.")
     if len(values) > 1:
-        corner = re.split(r" ?\\ ?| / | by | x ", names[-1])
+        corner = re.split(r" ?\\ ?| / ", names[-1])
         names[-1:] = corner if len(corner) == 2 else [names[-1], across]
     columns = [sheet.column(place) for place in ways] + [[sheet.top[place] for place in values]] * (len(values) > 1)
     labels = [_labels(sheet, name, cells) for name, cells in zip(names, columns, strict=True)]

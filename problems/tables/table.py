@@ -277,6 +277,10 @@ class Table(Problem):
         shapes = np.full(self.centre.size, np.inf)
         if self.prior == "gamma":
             shapes[self.centre.ravel() > 0] = np.minimum(self.strength[0].shapes(centre), 1e6)
+            sizes = self.seed.ravel()
+            if self.strength[1] == "reference" and not np.any(sizes % 1):
+                # A reference of whole numbers is no surer than counts are, which matters if it is a small sample.
+                shapes = np.minimum(shapes, np.maximum(sizes, 1))
         return TablePrior(
             self.polytope, self.centre.ravel()[free], shapes[free], self.rounding or 1.0, self.inner_table
         )

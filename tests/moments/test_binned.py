@@ -111,3 +111,9 @@ def test_one_line_of_answers_for_each_group(run, tmp_path):
     (tmp_path / "bins.csv").write_text("county,0-10,10-20,20-40,40+,mean\na,10,40,40,10,24.1\nb,40,40,15,6,15.3\n")
     rows = run("binned", "bins.csv", "--by", "county", "--workers", 1, "--json").json["rows"]
     assert [row["least"] for row in rows if row["variable"] == "mean"] == [24.1, 15.3]
+
+
+def test_coarse_brackets_of_incomes_keep_a_long_tail():
+    truth, edges = stats.lognorm(0.8, scale=22_000), [0, 10_000, 25_000, np.inf]
+    mean = dz.fit(dz.Binned(50_000 * np.diff(truth.cdf(edges)), edges=edges)).answers["mean"]
+    assert mean["lower"] < truth.mean() < mean["upper"]

@@ -222,3 +222,11 @@ def test_raking_against_a_general_optimiser(bounds):
     found = problem.rake(sample, weights="w", bounds=bounds)
     assert found == pytest.approx(design * best.x, rel=1e-4)
     assert bounds is None or (found / design).max() == pytest.approx(bounds[1])
+
+
+def test_a_small_sample_is_no_sure_reference():
+    margins = [{"a": ["u", "v"], "n": [4000, 6000]}, {"b": ["y", "z"], "n": [5500, 4500]}]
+    fit = dz.fit(dz.Table(margins, reference={"a": ["u", "v"], "y": [30, 25], "z": [10, 35]}))
+    sd_of_log_odds_ratio = np.sqrt(np.sum(1 / np.array([30, 25, 10, 35])))
+    expected = sd_of_log_odds_ratio / np.sum(1 / np.array([3000, 2500, 1000, 3500]))
+    assert fit.summary()["sd"].iloc[0] == pytest.approx(expected, rel=0.2)

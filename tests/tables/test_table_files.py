@@ -129,3 +129,9 @@ def test_one_table_for_each_group(run):
         17,
         2,
     ]
+
+
+def test_a_total_under_another_name_gets_a_warning(run):
+    done = run("table", *write(p=WIDE.replace("Total,250", "England,250")))
+    assert "'England' equals the sum of the other labels of area" in done.err
+    assert not run("table", *write(p=WIDE)).err

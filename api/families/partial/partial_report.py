@@ -43,12 +43,8 @@ def _commonest(fit: FitRecord[Partial]) -> str:
 
 
 def _face(fit: FitRecord[Partial]) -> str:
-    problem = fit.problem
-    return (
-        f"combination of {listed(name for name, _ in problem.questions)}"
-        if len(problem.questions or ()) > 1
-        else "category"
-    )
+    questions = [name for name, _ in fit.problem.questions or ()]
+    return f"combination of {listed(questions)}" if len(questions) > 1 else nouns_of(fit).category
 
 
 def _event(name: str, found: dict[str, Any], fit: FitRecord[Partial]) -> str:

@@ -103,6 +103,12 @@ def _warnings(problem: Table, upper: Floats) -> list[str]:
             "ones, although they are often hidden for being small. Give the totals, or say what the mark means with "
             "--mark."
         )
+    found += [
+        f"In {figures.source}, {label!r} equals the sum of the other labels of {way}, but was taken as a category. If "
+        "it is their total, rename it Total."
+        for figures in problem.figures
+        for way, label in figures.likely_totals(problem.ways)
+    ]
     for figures in problem.figures if problem.rounding else ():
         if len(odd := figures.values[~np.isnan(figures.values) & ~problem.rounding_rule.explains(figures.values)]):
             found.append(

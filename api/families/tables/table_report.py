@@ -124,7 +124,7 @@ def _freedom(fit: FitRecord[Problem], is_open: np.ndarray) -> str:
 
 def _disclosure(problem: Problem, answers: dict[str, Any]) -> list[str]:
     if not (found := answers["determined"]):
-        is_shown = published_cells(problem).any() and answers["bounds"]["sharp"]
+        is_shown = 0 < published_cells(problem).mean() < 1 and answers["bounds"]["sharp"]
         return ["No hidden cell is determined exactly."] * bool(is_shown)
     cells = "; ".join(f"{', '.join(map(str, x['cell']))} is {x['value']:,.9g}" for x in found[:5])
     return [
