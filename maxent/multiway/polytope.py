@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent.multiway.scaling import Margin, scaled
+from dicezoo.maxent.multiway.scaling import Margin, scaled_table
 from dicezoo.runtime.arrays import Floats, Indices, Mask
 from dicezoo.runtime.errors import ConvergenceError
 
 PROPAGATIONS = 60
 # Amounts that differ by this share of their size are taken as equal.
 AGREEING = 1e-9
+NARROW = 1e-3
 MOST_NODES = 200_000
 
 
@@ -173,7 +174,7 @@ class Polytope:
 
     def with_room(self, seed: Floats) -> tuple["Polytope", Floats]:
         """Fix the variables that cannot leave a limit, and return a table in which all the others have room."""
-        table, is_met = scaled(seed, self._narrowed(), 300)
+        table, is_met = scaled_table(seed, self._narrowed(), 300)
         if not self.free.any() or (is_met and self._has_room(self.variables(table)).all()):
             return self, table if self.free.any() else self.table(np.empty(0))
         points, stuck = [], np.ones(np.count_nonzero(self.free), bool)
@@ -225,6 +226,14 @@ class Polytope:
     def limits(self) -> list[Margin]:
         """Return the limits of the cells and of the margins, in the form that `scaled` takes."""
         return [Margin(*(x[: self.size].reshape(self.shape) for x in (self.least, self.most))), *self.margins]
+
+    def narrow_sums_fixed(self, table: Floats) -> list[Margin]:
+        """Return the limits, with the very narrow ones replaced by the sums of a table that meets them."""
+        found = []
+        for limits in self.limits():
+            is_narrow, sums = limits.most - limits.least < NARROW * limits.least, limits.sums(table)
+            found.append(Margin(np.where(is_narrow, sums, limits.least), np.where(is_narrow, sums, limits.most)))
+        return found
 
 
 def _copied(margin: Margin) -> Margin:

@@ -104,6 +104,19 @@ def scaled(seed: Floats, limits: Sequence[LimitedSums], sweeps: int) -> tuple[Fl
     return values, False
 
 
+def scaled_table(seed: Floats, limits: Sequence[Margin], sweeps: int) -> tuple[Floats, bool]:
+    """Scale a table after taking out its known cells, which would slow the sweeps where they fill most of a sum."""
+    cells = next((x for x in limits if x.least.shape == seed.shape), None)
+    if cells is None:
+        return scaled(seed, limits, sweeps)
+    known, rest = np.where(cells.is_exact, cells.least, 0), []
+    for one in limits:
+        taken = one.sums(known)
+        rest.append(Margin(*(np.where(x - taken > 1e-12 * taken, x - taken, 0) for x in (one.least, one.most))))
+    table, is_met = scaled(np.where(cells.is_exact, 0, seed), rest, sweeps)
+    return table + known, is_met
+
+
 def log_linear_fit(seed: Floats, margins: Sequence[Margin], cells: Margin | None, sweeps: int) -> Floats:
     """Return the seed times one factor for each level of each way, and for each entry of each margin.
 
@@ -111,13 +124,13 @@ def log_linear_fit(seed: Floats, margins: Sequence[Margin], cells: Margin | None
     """
     covered = {axis for margin in margins for axis in margin.axes}
     singles = [(axis,) for axis, size in enumerate(seed.shape) if size > 1]
-    if all(margin.is_exact.all() for margin in margins) and len(covered) == len(singles):
+    if margins and all(margin.is_exact.all() for margin in margins) and len(covered) == len(singles):
         return scaled(seed, margins, sweeps)[0]
     limits = [*margins, *filter(None, [cells])]
     centre = seed * _usual_scale(seed, limits)
     for scopes in (singles, [*(margin.axes for margin in margins), *singles]):
         for _ in range(25):
-            table = scaled(centre, limits, max(sweeps // 20, 5))[0] + 1e-9 * centre
+            table = scaled_table(centre, limits, max(sweeps // 20, 5))[0] + 1e-9 * centre
             centre = scaled(centre, [Margin(x := sums_along(table, axes), x) for axes in scopes], 2)[0]
     return centre
 

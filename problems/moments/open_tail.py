@@ -25,7 +25,7 @@ def estimated_tail(edges: Floats, counts: Floats, is_positive: bool) -> tuple[fl
     share, trend = counts[-1] / counts.sum(), _fitted(edges, counts, WIDER_PART, 0.5)
     shape, log_scale, variance = _fitted(edges, counts, UPPER_PART, 0.25)
     # An open bracket with few observations shows little of its own tail.
-    doubt, skew = 25 / (counts[-1] + 100), np.interp(trend[0], [-0.4, -0.2], [0, 1])
+    doubt, skew = 25 / (counts[-1] + 100), float(np.interp(trend[0], [-0.4, -0.2], [0, 1]))
     if edges[-1] > OLDEST and edges[-1] >= 1.5 * edges[-2] > 0:
         # Coarse brackets of incomes look like those of ages, but nobody chooses such widening ones for a light tail.
         skew = 1.0

@@ -98,11 +98,10 @@ def _roles(sheet: Sheet, marks: Mapping[str, Figure], elsewhere: Collection[str]
     places = [x for x in range(len(top)) if x in chosen or not holds_no_data(sheet, x)]
     if sheet.has_index and len(places) > 2 and not all(is_figure(x, marks) for x in sheet.column(1)):
         places = places[1:]
-    numeric = [
-        x
-        for x in places
-        if _holds_figures(sheet.column(x), marks) and (x != places[0] or len(places) == 1 or _names_figures(top[x]))
-    ]
+    numeric = [x for x in places if _holds_figures(sheet.column(x), marks)]
+    # The first column has labels, even if they are numbers, unless the labels stand last.
+    if len(places) > 1 and places[0] in numeric and places[-1] in numeric and not _names_figures(top[places[0]]):
+        numeric.remove(places[0])
     named = [x for x in numeric if _names_figures(top[x])]
     if len(named) > 1 and not chosen:
         raise InputError(f"{sheet.name} has the columns {listed(top[x] for x in named)}. Choose one, as FILE:COLUMN.")
@@ -164,7 +163,8 @@ def _labels(sheet: Sheet, way: str, cells: Sequence[str]) -> dict[str, Label | N
     choices, texts = sheet.notes.choices, list(dict.fromkeys(cells))
     if "" in texts:
         raise InputError(
-            f"{sheet.name} has a row or column with no label for {way or 'its way'}. Name it, or write Total."
+            f"{sheet.name} has a row or column with no label for {way or 'its way'}. Name it, write Total, or "
+            "--ignore the column."
         )
     kinds = {x: TotalName.NONE if choices.keeps(x) else total_name(x) for x in texts}
     for text in texts:

@@ -14,7 +14,7 @@ from dicezoo.maxent.multiway.cell_bounds import CellBounds, cell_bounds
 from dicezoo.maxent.multiway.interactions import estimated_concentration
 from dicezoo.maxent.multiway.lattice import Lattice
 from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
-from dicezoo.maxent.multiway.scaling import Margin, log_linear_fit, scaled
+from dicezoo.maxent.multiway.scaling import Margin, log_linear_fit, scaled_table
 from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.inputs import numbers
@@ -253,9 +253,13 @@ class Table(Problem):
         return self._with_room[0]
 
     @cached_property
+    def _nearest(self) -> tuple[Floats, bool]:
+        return scaled_table(self.centre, self.polytope.limits(), 300)
+
+    @cached_property
     def inner_table(self) -> Floats:
         """This table meets the figures, is near the prior mean, and leaves room for every free cell."""
-        nearest, is_met = scaled(self.centre, self.polytope.limits(), 300)
+        nearest, is_met = self._nearest
         return 0.9 * nearest + 0.1 * self._with_room[1] if is_met else self._with_room[1]
 
     @cached_property
@@ -282,7 +286,12 @@ class Table(Problem):
                 # A reference of whole numbers is no surer than counts are, which matters if it is a small sample.
                 shapes = np.minimum(shapes, np.maximum(sizes, 1))
         return TablePrior(
-            self.polytope, self.centre.ravel()[free], shapes[free], self.rounding or 1.0, self.inner_table
+            self.polytope,
+            self.centre.ravel()[free],
+            shapes[free],
+            self.rounding or 1.0,
+            self.inner_table,
+            self._nearest[0],
         )
 
     @cached_property
@@ -298,10 +307,13 @@ class Table(Problem):
     @cached_property
     def entropy_table(self) -> Floats:
         is_plain = all(x.is_exact.all() for x in self.given_margins) and not self.given_cells
-        table, is_met = scaled(self.seed if is_plain else self.centre, self.all_limits, 1000)
+        table, is_met = scaled_table(self.seed if is_plain else self.centre, self.all_limits, 1000)
         if not is_met and prod(self.shape) <= MOST_FOR_POSTERIOR:
-            # Cells that the figures force to a limit make the sweeps crawl, until they are fixed there.
-            table, is_met = scaled(self.centre, self.polytope.limits(), min(200_000, 10**9 // prod(self.shape)))
+            # Cells that the figures force to a limit make the sweeps crawl, until they are fixed there. So do
+            # limits that are very close together for their size.
+            table, is_met = scaled_table(
+                self.centre, self.polytope.narrow_sums_fixed(self._with_room[1]), min(20_000, 10**9 // prod(self.shape))
+            )
         if not is_met:
             raise ConvergenceError(
                 "Proportional fitting did not meet the figures, which may contradict each other or the reference's "

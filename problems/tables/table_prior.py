@@ -13,8 +13,8 @@ from dicezoo.runtime.arrays import Floats
 class TablePrior:
     """A cell's rate is gamma with the mean `centre` and the shape `shape`, which may be infinite.
 
-    A count is Poisson with that rate, and an amount is the rate itself. `base` is that of any random rounding, and
-    `inner_table` meets the figures.
+    A count is Poisson with that rate, and an amount is the rate itself. `base` is that of any random rounding.
+    `inner_table` meets the figures, and `usual_table` has the rough size of each cell given them.
     """
 
     polytope: Polytope
@@ -22,12 +22,13 @@ class TablePrior:
     shape: Floats
     base: float
     inner_table: Floats
+    usual_table: Floats
 
     @cached_property
     def variances(self) -> Floats:
         """These are rough variances of the free variables, which only guide the choice of moves."""
         polytope = self.polytope
-        sizes = np.maximum(polytope.variables(self.inner_table)[: len(self.centre)], 1e-3 * self.centre)
+        sizes = np.maximum(self.usual_table.ravel()[polytope.cells], 1e-3 * self.centre)
         cells = polytope.is_whole * sizes + sizes**2 / self.shape
         sums = (polytope.equations[:, polytope.cells] @ cells)[polytope.free[polytope.size :]]
         widths = (polytope.most - polytope.least)[polytope.free] + polytope.is_whole

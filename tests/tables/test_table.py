@@ -230,3 +230,9 @@ def test_a_small_sample_is_no_sure_reference():
     sd_of_log_odds_ratio = np.sqrt(np.sum(1 / np.array([30, 25, 10, 35])))
     expected = sd_of_log_odds_ratio / np.sum(1 / np.array([3000, 2500, 1000, 3500]))
     assert fit.summary()["sd"].iloc[0] == pytest.approx(expected, rel=0.2)
+
+
+def test_small_hidden_cells_among_huge_published_ones():
+    cells = {"a": ["u", "v", "Total"], "w": [10**7, 10**7, 2 * 10**7], "y": ["x", "x", 6], "z": ["x", "x", 4]}
+    point = dz.Table(cells | {"Total": [10**7 + 3, 10**7 + 7, 2 * 10**7 + 10]}).point()
+    assert point.unstack()[["y", "z"]].to_numpy() == pytest.approx(np.outer([3, 7], [0.6, 0.4]))

@@ -15,6 +15,7 @@ LAYOUTS = {
     "titled": f"Table 3: Travel\n\n{WIDE}\nSource: made up\n",
     "other marks": WIDE.replace("x", "[c]").replace("..", "suppressed").replace("<9", "0-8").replace("Total", "All"),
     "semicolons": WIDE.replace(",", ";").replace("x", "*").replace("<9", "<=8"),
+    "labels last": "".join(",".join([*row[1:], row[0]]) + "\n" for row in ROWS),
     "long": "area,mode,count\n" + "".join(f"{a},{b},{c}\n" for a, b, c in LONG),
     "codes": "code,area,mode,people\n"
     + "".join(f"{a}_1,{a},{b},{c}\n".replace("Total_1", "Total") for a, b, c in LONG),

@@ -50,12 +50,13 @@ class LatticeWalk:
         return max(len(self.terms), LEAST_UPDATES)
 
     def _tuned(self, rng: np.random.Generator) -> "LatticeWalk":
-        """A pilot run finds the centre to reflect about, and how many sweeps it takes to forget a draw."""
+        """A pilot run corrects the normal approximation, and finds how many sweeps it takes to forget a draw."""
         walk, x = self, self.scattered(rng)
         for _ in range(3):
             pilot = np.array([x := walk.advanced(x, walk.usual_sweeps, rng) for _ in range(PILOT)])
             terms, gaps = walk.terms.copy(), pilot - pilot.mean(axis=0)
             terms[:, kernels.CENTRE] = pilot.mean(axis=0)
+            terms[:, kernels.PRECISION] = 1 / np.maximum(1 / terms[:, kernels.PRECISION], pilot.var(axis=0))
             is_moving = np.count_nonzero(np.diff(pilot, axis=0), axis=0) > 2
             kept = max(_high_correlation(own[:, is_moving]) for own in (gaps, np.abs(gaps)))
             needed = walk.usual_sweeps * np.log(CORRELATION) / np.log(np.clip(kept, 0.05, 0.95))
