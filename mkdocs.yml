@@ -23,6 +23,10 @@ plugins:
             merge_init_into_class: true
             show_root_heading: true
             show_source: false
+            show_bases: false
+            separate_signature: true
+            inherited_members: true
+            filters: ["!^_"]
 nav:
   - index.md
   - Guides:

@@ -14,7 +14,6 @@ from dicezoo.runtime.errors import ConvergenceError
 PROPAGATIONS = 60
 # Amounts that differ by this share of their size are taken as equal.
 AGREEING = 1e-9
-NARROW = 1e-3
 MOST_NODES = 200_000
 
 
@@ -209,10 +208,11 @@ class Polytope:
         (matrix, totals), unit = self.reduced, self.unit
         least, most = self.least[self.free] / unit, self.most[self.free] / unit
         chosen, each = sparse.eye_array(len(least)).tocsr()[np.flatnonzero(wanted)], sparse.eye_array(int(wanted.sum()))
+        ends = np.append(-least[wanted], most[wanted])
         found = optimize.linprog(
             np.append(np.zeros(len(least)), -np.ones(wanted.sum())),
-            sparse.block_array([[-chosen, each], [chosen, each]]),
-            np.append(-least[wanted], np.minimum(most[wanted], 1e19)),
+            sparse.block_array([[-chosen, each], [chosen, each]]).tocsr()[np.flatnonzero(np.isfinite(ends))],
+            ends[np.isfinite(ends)],
             sparse.hstack([matrix, sparse.csr_array((len(totals), int(wanted.sum())))]),
             totals / unit,
             np.vstack([np.column_stack([least, most]), np.tile([0, 0.01], (int(wanted.sum()), 1))]),
@@ -227,13 +227,22 @@ class Polytope:
         """Return the limits of the cells and of the margins, in the form that `scaled` takes."""
         return [Margin(*(x[: self.size].reshape(self.shape) for x in (self.least, self.most))), *self.margins]
 
-    def narrow_sums_fixed(self, table: Floats) -> list[Margin]:
-        """Return the limits, with the very narrow ones replaced by the sums of a table that meets them."""
-        found = []
-        for limits in self.limits():
-            is_narrow, sums = limits.most - limits.least < NARROW * limits.least, limits.sums(table)
-            found.append(Margin(np.where(is_narrow, sums, limits.least), np.where(is_narrow, sums, limits.most)))
-        return found
+    def nearest(self, table: Floats) -> Floats:
+        """Return the table that meets the figures with the least summed change."""
+        from scipy import optimize, sparse
+
+        (matrix, totals), unit, least, most = self.reduced, self.unit, self.least[self.free], self.most[self.free]
+        start = np.clip(self.variables(table), least, most)
+        room = np.append(most - start, start - least) / unit
+        found = optimize.linprog(
+            np.ones(len(room)),
+            A_eq=sparse.hstack([matrix, -matrix]),
+            b_eq=(totals - matrix @ start) / unit,
+            bounds=np.column_stack([0 * room, room]),
+        )
+        if not found.success:
+            raise ConvergenceError(f"The search for a table that meets the figures failed: {found.message}")
+        return self.table(start + unit * np.subtract(*np.split(found.x, 2)))
 
 
 def _copied(margin: Margin) -> Margin:

@@ -35,6 +35,8 @@ MOST_FOR_POSTERIOR = 100_000
 # (free variables) × (sums that they are in), which the sampler's set-up holds in memory.
 MOST_ENTRIES = 500_000_000
 LARGEST_COUNT = 1e11
+# The share of the table that may still be moved when proportional fitting has stopped.
+LAST_STEP = 1e-4
 
 
 @dataclass(frozen=True, init=False)
@@ -309,11 +311,12 @@ class Table(Problem):
         is_plain = all(x.is_exact.all() for x in self.given_margins) and not self.given_cells
         table, is_met = scaled_table(self.seed if is_plain else self.centre, self.all_limits, 1000)
         if not is_met and prod(self.shape) <= MOST_FOR_POSTERIOR:
-            # Cells that the figures force to a limit make the sweeps crawl, until they are fixed there. So do
-            # limits that are very close together for their size.
-            table, is_met = scaled_table(
-                self.centre, self.polytope.narrow_sums_fixed(self._with_room[1]), min(20_000, 10**9 // prod(self.shape))
-            )
+            # Cells that the figures force to a limit make the sweeps crawl, until they are fixed there.
+            table, is_met = scaled_table(self.centre, self.polytope.limits(), min(20_000, 10**9 // prod(self.shape)))
+            if not is_met:
+                # So do rounded figures that barely agree. A linear program then closes what is left of the gap.
+                rough, table = table, self.polytope.nearest(table)
+                is_met = np.abs(table - rough).sum() <= LAST_STEP * table.sum()
         if not is_met:
             raise ConvergenceError(
                 "Proportional fitting did not meet the figures, which may contradict each other or the reference's "

@@ -236,3 +236,15 @@ def test_small_hidden_cells_among_huge_published_ones():
     cells = {"a": ["u", "v", "Total"], "w": [10**7, 10**7, 2 * 10**7], "y": ["x", "x", 6], "z": ["x", "x", 4]}
     point = dz.Table(cells | {"Total": [10**7 + 3, 10**7 + 7, 2 * 10**7 + 10]}).point()
     assert point.unstack()[["y", "z"]].to_numpy() == pytest.approx(np.outer([3, 7], [0.6, 0.4]))
+
+
+def test_the_point_estimate_from_huge_rounded_margins():
+    margins = [(x / 10).round() * 10 for x in margins_of(np.random.default_rng(0).gamma(1, 1e7, (3, 4, 4)))]
+    point = dz.Table(margins, rounding=10).point()
+    assert max((point.groupby(x.index.names).sum() - x).abs().max() for x in margins) <= 5 + 1e-4
+
+
+def test_cells_with_no_upper_limit_start_from_a_finite_table():
+    limits = dz.Table({"a": ["u", "v", "w"], "y": ["x", 0, 9], "z": ["x", "x", "x"], "Total": ["x", 4, 9]}).polytope
+    inner = limits._roomiest(np.ones(np.count_nonzero(limits.free), bool))
+    assert 0 < inner.min() <= inner.max() < 100
