@@ -26,7 +26,7 @@ COLUMNS = {
 
 
 def conclusion(rows: list[dict[str, Any]], unit: str | None, loo_trusted: bool, why_not: str) -> str:
-    by_loo = why_not or (_by_loo(rows, unit) if loo_trusted else "LOO is unreliable here.")
+    by_loo = why_not or (_by_loo(rows, unit_in_words(unit)) if loo_trusted else "LOO is unreliable here.")
     return " ".join(filter(None, [_by_evidence(rows), by_loo]))
 
 
@@ -40,6 +40,11 @@ def _by_evidence(rows: list[dict[str, Any]]) -> str:
     if gap < max(MODERATE, 2 * math.hypot(best["evidence_error"], second["evidence_error"])):
         return f"{among} evidence does not decide between '{best['model']}' and '{second['model']}' ({odds(gap)})."
     return f"{among} evidence favours '{best['model']}', by {odds(gap)} over '{second['model']}'."
+
+
+def unit_in_words(unit: str | None) -> str | None:
+    """The JSON calls one observation a throw, whatever the data are."""
+    return "observation" if unit == "throw" else unit
 
 
 def _by_loo(rows: list[dict[str, Any]], unit: str | None) -> str:
@@ -59,7 +64,8 @@ def describe(document: dict[str, Any]) -> Page:
         if any(row[key] is not None for row in rows)
     }
     legend = [
-        f"LOO is the log chance of each {document['unit']} given the others, summed; p is the effective number of "
+        f"LOO is the log chance of each {unit_in_words(document['unit'])} given the others, summed; p is the "
+        "effective number of "
         "parameters, and the weights are those of the best mixture." * bool(document["unit"]),
         "The evidence is the chance of all the data under the prior, and depends on its width. The probabilities "
         "assume equal odds beforehand." * ("prob." in columns),
