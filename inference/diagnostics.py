@@ -56,7 +56,7 @@ def _worst_entries(draws: Floats) -> Floats:
         return draws
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         sizes, rhats = (np.concatenate(x) for x in zip(*pool.map(screened, _in_parts(draws)), strict=True))
-    worst = min(draws.shape[-1] // 15, WORST)
+    worst = WORST if draws.shape[-1] > 4 * WORST else draws.shape[-1] // 15
     return draws[..., np.union1d(sizes.argsort()[:worst], rhats.argsort()[-worst:])]
 
 
