@@ -14,6 +14,8 @@ from dicezoo.runtime.errors import ConvergenceError
 PROPAGATIONS = 60
 # Amounts that differ by this share of their size are taken as equal.
 AGREEING = 1e-9
+# The share of the table that may still be moved when proportional fitting has stopped.
+LAST_STEP = 1e-4
 MOST_NODES = 200_000
 
 
@@ -227,7 +229,19 @@ class Polytope:
         """Return the limits of the cells and of the margins, in the form that `scaled` takes."""
         return [Margin(*(x[: self.size].reshape(self.shape) for x in (self.least, self.most))), *self.margins]
 
-    def nearest(self, table: Floats) -> Floats:
+    def scaled(self, seed: Floats) -> tuple[Floats, bool]:
+        """Fit the seed in proportion where plain sweeps crawl, and say whether that succeeded.
+
+        Cells that the figures force to a limit are fixed there. If rounded figures barely agree, a linear program
+        closes what is left of the gap.
+        """
+        rough, is_met = scaled_table(seed, self.limits(), min(20_000, 10**9 // self.size))
+        if is_met:
+            return rough, True
+        table = self._nearest(rough)
+        return table, bool(np.abs(table - rough).sum() <= LAST_STEP * table.sum())
+
+    def _nearest(self, table: Floats) -> Floats:
         """Return the table that meets the figures with the least summed change."""
         from scipy import optimize, sparse
 

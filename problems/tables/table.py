@@ -23,7 +23,7 @@ from dicezoo.problems.tables import raking
 from dicezoo.problems.tables.figures import Figures, Rounding, refuse_conflict, require_agreement
 from dicezoo.problems.tables.marks import checked_marks
 from dicezoo.problems.tables.matching import MOST_CELLS, Block, Ways, matched
-from dicezoo.problems.tables.table_prior import TablePrior
+from dicezoo.problems.tables.table_prior import TablePrior, gamma_shapes
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import ConvergenceError, InputError
 
@@ -35,8 +35,6 @@ MOST_FOR_POSTERIOR = 100_000
 # (free variables) × (sums that they are in), which the sampler's set-up holds in memory.
 MOST_ENTRIES = 500_000_000
 LARGEST_COUNT = 1e11
-# The share of the table that may still be moved when proportional fitting has stopped.
-LAST_STEP = 1e-4
 
 
 @dataclass(frozen=True, init=False)
@@ -279,14 +277,9 @@ class Table(Problem):
 
     @cached_property
     def cells(self) -> TablePrior:
-        centre, free = self.centre[self.centre > 0], self.polytope.cells
-        shapes = np.full(self.centre.size, np.inf)
+        shapes, free = np.full(self.centre.size, np.inf), self.polytope.cells
         if self.prior == "gamma":
-            shapes[self.centre.ravel() > 0] = np.minimum(self.strength[0].shapes(centre), 1e6)
-            sizes = self.seed.ravel()
-            if self.strength[1] == "reference" and not np.any(sizes % 1):
-                # A reference of whole numbers is no surer than counts are, which matters if it is a small sample.
-                shapes = np.minimum(shapes, np.maximum(sizes, 1))
+            shapes = gamma_shapes(self.centre, self.seed, *self.strength)
         return TablePrior(
             self.polytope,
             self.centre.ravel()[free],
@@ -311,12 +304,7 @@ class Table(Problem):
         is_plain = all(x.is_exact.all() for x in self.given_margins) and not self.given_cells
         table, is_met = scaled_table(self.seed if is_plain else self.centre, self.all_limits, 1000)
         if not is_met and prod(self.shape) <= MOST_FOR_POSTERIOR:
-            # Cells that the figures force to a limit make the sweeps crawl, until they are fixed there.
-            table, is_met = scaled_table(self.centre, self.polytope.limits(), min(20_000, 10**9 // prod(self.shape)))
-            if not is_met:
-                # So do rounded figures that barely agree. A linear program then closes what is left of the gap.
-                rough, table = table, self.polytope.nearest(table)
-                is_met = np.abs(table - rough).sum() <= LAST_STEP * table.sum()
+            table, is_met = self.polytope.scaled(self.centre)
         if not is_met:
             raise ConvergenceError(
                 "Proportional fitting did not meet the figures, which may contradict each other or the reference's "

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from dicezoo.maxent.multiway.polytope import Polytope
+from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.runtime.arrays import Floats
 
 
@@ -34,3 +35,13 @@ class TablePrior:
         widths = (polytope.most - polytope.least)[polytope.free] + polytope.is_whole
         found = np.minimum(np.append(cells, 100 * sums), widths**2 / 12)
         return np.asarray(np.maximum(found, 1e-3 if polytope.is_whole else 1e-14 * found.max(initial=0)))
+
+
+def gamma_shapes(centre: Floats, seed: Floats, concentration: Concentration, source: str) -> Floats:
+    """Return the shape of each cell's rate, as a flat array. `source` says what the concentration came from."""
+    shapes, sizes = np.full(centre.size, np.inf), seed.ravel()
+    shapes[centre.ravel() > 0] = np.minimum(concentration.shapes(centre[centre > 0]), 1e6)
+    if source == "reference" and not np.any(sizes % 1):
+        # A reference of whole numbers is no surer than counts are, which matters if it is a small sample.
+        return np.asarray(np.minimum(shapes, np.maximum(sizes, 1)))
+    return shapes
