@@ -28,11 +28,11 @@ def scores(truth: np.ndarray, mean: np.ndarray, lower: np.ndarray, upper: np.nda
     return {"misplaced": 50 * np.abs(mean - truth).sum() / truth.sum(), "held": 100 * held}
 
 
-def ours(folder: Path) -> dict[str, float]:
+def ours(folder: Path, covariates: pd.DataFrame | None = None) -> dict[str, float]:
     import dicezoo as dz
 
     rows, columns, truth = read(folder)
-    fit = dz.fit(dz.Ecological(rows, columns), seed=1)
+    fit = dz.fit(dz.Ecological(rows, columns, covariates=covariates), seed=1)
     mean, lower, upper = (fit.summary()[key].to_numpy() for key in ("mean", "lower", "upper"))
     found = scores(truth.loc[rows.columns, columns.columns].to_numpy().ravel(), mean, lower, upper)
     allowed = np.subtract(fit.answers["bounds"]["upper"], fit.answers["bounds"]["lower"]).sum()
@@ -76,7 +76,7 @@ def simulated(units: int) -> dict[str, float]:
 
 
 def alone(python: str, side: str, subject: object) -> dict[str, float]:
-    """In a process of its own, whose imports count."""
+    """Run one fit in a process of its own, so that the time includes its imports."""
     start = time.perf_counter()
     done = subprocess.run([python, __file__, "--one", side, str(subject)], capture_output=True, text=True, check=True)
     return json.loads(done.stdout.splitlines()[-1]) | {"seconds": time.perf_counter() - start}
@@ -88,6 +88,12 @@ def accuracy(data: Path, half: str) -> None:
     peers = pd.read_csv(data / "elections/reference_errors.csv", index_col=0).rename(columns=PEERS)
     found = pd.DataFrame({x.name: ours(x) for x in folders[half != "chosen" :: 2]}).T.join(peers)
     print(f"{half}:\n{found.round(3).to_string()}\nmeans: {found.mean().round(2).to_dict()}", flush=True)
+
+
+def with_covariates(folder: Path) -> None:
+    known = pd.read_csv(folder / "covariates.csv", index_col=0)
+    for name, covariates in {"none": None, "all": known, **{name: known[[name]] for name in known}}.items():
+        print(f"covariates: {name}:", ours(folder, covariates), flush=True)
 
 
 def side_by_side(data: Path, peer: str) -> None:
@@ -107,7 +113,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path)
     parser.add_argument("--peer")
-    parser.add_argument("--parts", nargs="*", default=["chosen", "apart", "senc", "scale"])
+    parser.add_argument("--parts", nargs="*", default=["chosen", "apart", "senc", "covariates", "scale"])
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.one:
@@ -122,6 +128,9 @@ if __name__ == "__main__":
         accuracy(given.data, half)
     if "senc" in given.parts:
         print("senc:", ours(given.data / "senc"))
+    if "covariates" in given.parts:
+        with_covariates(given.data / "ecological/cces_2016")
+        print("literacy:", ours(given.data / "ecological/literacy_1910"))
     if "scale" in given.parts or given.peer:
         alone(sys.executable, "simulated", 10)  # Fills the caches.
     if "scale" in given.parts:

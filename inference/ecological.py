@@ -1,8 +1,9 @@
 """Draw each unit's table, given the shared pattern and the unit's margins.
 
-A unit's leanings scale whole columns, so its margins absorb them, and only the pattern's odds ratios count. Those
-are what the differences between units show. The odds inside units may be others, which no margins can reveal, so each
-draw gets a discrepancy. Then every cell gets gamma noise of a count's variance, and the table is fitted to its margins.
+A unit's leanings and covariates scale whole columns, so its margins absorb them, and only the pattern's odds ratios
+count. Those are what the differences between units show. The odds inside units may be others, which no margins can
+reveal, so each draw gets a discrepancy. Then every cell gets gamma noise of a count's variance, and the table is fitted
+to its margins.
 """
 
 import math
@@ -17,7 +18,7 @@ from dicezoo.runtime.jit import compiled
 
 MOST_SWEEPS = 100
 NEARLY = 2e-3
-# Of the units' tables, so many draws are kept, or fewer if they would hold more numbers than this.
+# This many draws of the units' tables are kept, or fewer if they would hold too many numbers.
 KEPT_DRAWS = 400
 KEPT_NUMBERS = 20_000_000
 FEWEST_KEPT = 100
@@ -26,7 +27,7 @@ BLOCKS = 16
 
 @compiled
 def _fit(table: Floats, rows: Floats, columns: Floats, across: Floats, down: Floats) -> None:
-    """Proportional fitting, as the factors of the rows and of the columns."""
+    """Find the factors of the rows and of the columns by proportional fitting."""
     groups, size = table.shape
     for column in range(size):
         down[column] = 1.0
@@ -49,7 +50,7 @@ def _fit(table: Floats, rows: Floats, columns: Floats, across: Floats, down: Flo
 
 @compiled
 def _finish(table: Floats, rows: Floats, columns: Floats, across: Floats, down: Floats) -> None:
-    """Applies the factors. What is then left of the margins is shared out, so they are met exactly."""
+    """Apply the factors, and share out what is left of the margins so that they are met exactly."""
     (groups, size), people = table.shape, 0.0
     for group in range(groups):
         total = 1e-300
@@ -72,7 +73,7 @@ def _finish(table: Floats, rows: Floats, columns: Floats, across: Floats, down: 
 def _deal(
     odds: Floats, gaps: Floats, rows: Floats, columns: Floats, totals: Floats, kept: Floats, places: Floats, seed: int
 ) -> None:
-    """For some units: adds each draw's tables to `totals`, and keeps those of the draws that have a place."""
+    """Draw the tables of some units, add them to `totals`, and keep those of the draws that have a place."""
     np.random.seed(seed)  # noqa: NPY002 (Numba's generator is its thread's own.)
     groups, size = odds.shape[1:]
     table, across, down = np.empty((groups, size)), np.empty(groups), np.empty(size)
@@ -97,7 +98,7 @@ def _deal(
 
 
 def _step(length: int, wanted: int) -> int:
-    """The least step that keeps as many draws, so that their number tells which they were."""
+    """Return the least step that keeps as many draws, so that their number tells which they were."""
     return math.ceil(length / math.ceil(length / wanted))
 
 

@@ -2,7 +2,9 @@
 
 pattern[k]  ~ Dirichlet(alpha), for each group k
 spread      ~ HalfNormal(0.2)
-own[u, k]   ∝ pattern[k] * (what the pattern expects in unit u / what it expects overall) ^ context * exp(noise[u])
+effects[j]  ~ ZeroSumNormal(0.25) over the outcomes, for each covariate j, if there are any
+own[u, k]   ∝ pattern[k] * (what the pattern expects in unit u / what it expects overall) ^ context
+              * exp(covariates[u] @ effects + noise[u])
 noise[u]    ~ Normal(0, spread), for each outcome
 columns[u]  ~ the sum over k of Multinomial(rows[u, k], own[u, k])
 
@@ -21,18 +23,26 @@ from pytensor.gradient import grad_not_implemented
 from dicezoo.models.distributions import ecological_kernels
 from dicezoo.models.distributions.dirichlet import StickBreaking
 from dicezoo.models.distributions.numba_op import Kernel
-from dicezoo.problems.ecological.ecological import ROUNDING, SPREAD_SCALE, Ecological, degrees_of_freedom, unlikeness
+from dicezoo.problems.ecological.ecological import (
+    EFFECT_SCALE,
+    ROUNDING,
+    SPREAD_SCALE,
+    Ecological,
+    degrees_of_freedom,
+    unlikeness,
+)
 from dicezoo.runtime.arrays import Floats
 
 
 class LogLikelihood(Kernel):
-    """Only its last number, the log likelihood, has a gradient."""
+    """Compute the log likelihood and its gradient together. Only the log likelihood can be differentiated."""
 
-    function, results = ecological_kernels.log_likelihood, (2, 1)
+    function, results = ecological_kernels.log_likelihood, (2, 1, 2)
 
     def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
-        of_data = (grad_not_implemented(self, place, inputs[place]) for place in (2, 3, 4))
-        return [cotangents[1][3] * outputs[0], cotangents[1][3] * outputs[1][3].set(0), *of_data]
+        of_data = (grad_not_implemented(self, place, inputs[place]) for place in (3, 4, 5, 6))
+        gradients = outputs[0], outputs[1][3].set(0), outputs[2]
+        return [*(cotangents[1][3] * gradient for gradient in gradients), *of_data]
 
 
 def build(problem: Ecological) -> pm.Model:
@@ -43,37 +53,51 @@ def build(problem: Ecological) -> pm.Model:
         rows = pm.Data("rows", problem.r, dims=("unit", "row"))
         context = pm.Data("context", np.array(problem.context))
         observed = pm.Data("column_totals", problem.c, dims=("unit", "column"))
-        how = {"logp": _logp, "random": _draw, "signature": "(r,c),(),(),(u,r)->(u,c)", "dims": ("unit", "column")}
-        pm.CustomDist("columns", pattern, spread, context, rows, observed=observed, **how)
+        parameters, shapes = [pattern, spread, context, rows], "(r,c),(),(),(u,r)"
+        if problem.covariates:
+            effects = pm.ZeroSumNormal("effects", EFFECT_SCALE, dims=("covariate", "column"))
+            parameters += [effects, pm.Data("covariates", problem.x, dims=("unit", "covariate"))]
+            shapes += ",(j,c),(u,j)"
+        how = {"logp": _logp, "random": _draw, "signature": f"{shapes}->(u,c)", "dims": ("unit", "column")}
+        pm.CustomDist("columns", *parameters, observed=observed, **how)
     return model
 
 
-def _logp(columns: Any, pattern: Any, spread: Any, context: Any, rows: Any) -> Any:
+def _logp(columns: Any, pattern: Any, spread: Any, context: Any, rows: Any, *regression: Any) -> Any:
+    effects, covariates = regression or (np.zeros((0, 0)), np.zeros((0, 0)))
     overall, filled = rows.sum(axis=0) / rows.sum(), (rows.sum(axis=1) > 0).sum()
     tails, free = degrees_of_freedom(spread), columns.shape[1] - 1
     scalars = pt.stack([context * unlikeness(spread), spread, tails, pt.constant(ROUNDING, dtype="float64")])
     constant = pt.gammaln((tails + free) / 2) - pt.gammaln(tails / 2) - free * pt.log(np.pi * tails) / 2
-    return LogLikelihood()(pattern, scalars, overall, rows, columns)[1][3] + constant * filled
+    return LogLikelihood()(pattern, scalars, effects, overall, rows, columns, covariates)[1][3] + constant * filled
 
 
 def _draw(
-    pattern: Floats, spread: Floats, context: Floats, rows: Floats, rng: np.random.Generator, size: Any
+    pattern: Floats,
+    spread: Floats,
+    context: Floats,
+    rows: Floats,
+    *regression: Floats,
+    rng: np.random.Generator,
+    size: Any,
 ) -> Floats:
     """The totals follow the Student-t approximation, so they are not whole and may be negative."""
     shape, rows = tuple(size or spread.shape), rows.reshape(rows.shape[-2:])
     patterns, spreads = np.broadcast_to(pattern, (*shape, *pattern.shape[-2:])), np.broadcast_to(spread, shape)
     found, filled = np.zeros((*shape, len(rows), pattern.shape[-1])), rows.any(axis=1)
+    shifts = np.broadcast_to(regression[1] @ regression[0] if regression else 0.0, found.shape)
     for at in np.ndindex(shape):
-        found[at][filled] = _draw_units(
-            np.maximum(patterns[at], 1e-200), spreads[at], context.item(), rows[filled], rng
-        )
+        positive = np.maximum(patterns[at], 1e-200)
+        found[at][filled] = _draw_units(positive, spreads[at], context.item(), rows[filled], shifts[at][filled], rng)
     return found
 
 
-def _draw_units(pattern: Floats, spread: Floats, context: float, rows: Floats, rng: np.random.Generator) -> Floats:
+def _draw_units(
+    pattern: Floats, spread: Floats, context: float, rows: Floats, shifts: Floats, rng: np.random.Generator
+) -> Floats:
     local = rows @ pattern
     popularity = local / local.sum(axis=1, keepdims=True) / (local.sum(axis=0) / local.sum())
-    own = pattern * popularity[:, None] ** (context * unlikeness(spread))
+    own = pattern * popularity[:, None] ** (context * unlikeness(spread)) * np.exp(shifts)[:, None]
     own /= own.sum(axis=2, keepdims=True)
     means = rows[:, :, None] * own
 

@@ -13,7 +13,18 @@ from dicezoo.problems.inputs.labels import Label
 from dicezoo.problems.inputs.provenance import Account, Log, current_log, using_log
 from dicezoo.runtime.arrays import Mask
 
-DATA_ARGUMENTS = {"counts", "shares", "histogram", "mean", "rows", "columns", "reference", "known", "earlier"}
+DATA_ARGUMENTS = {
+    "counts",
+    "shares",
+    "histogram",
+    "mean",
+    "rows",
+    "columns",
+    "reference",
+    "known",
+    "earlier",
+    "covariates",
+}
 
 
 @dataclass(frozen=True, init=False)

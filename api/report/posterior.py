@@ -28,14 +28,18 @@ def variable_table(
     first: dict[str, Any],
     last: dict[str, Any],
     decimals: int | None = None,
+    headings: dict[str, str] | None = None,
 ) -> Table:
-    """One row an entry: its labels, the `first` columns, the summary, and the `last` columns."""
+    """Give each entry a row: its labels, the `first` columns, its summary, and the `last` columns.
+
+    `headings` replaces the names of dimensions over the labels.
+    """
     dims, summary = fit.problem.dims[name], fit.variables[name]
     labels = zip(*product(*(fit.problem.coords[dim] for dim in dims)), strict=True)
     mode = fit.answers.get("mode") if name == "theta" else None
     decimals = decimals_for(summary["sd"]) if decimals is None else decimals
     formatted = ({} if mode is None else {"mode": fixed(mode, decimals)}) | summary_columns(summary, fit, decimals)
-    headers = [nouns_of(fit).category if dim == "face" else dim for dim in dims]
+    headers = [({"face": nouns_of(fit).heading} | (headings or {})).get(dim, dim) for dim in dims]
     columns = dict(zip(headers, labels, strict=True)) | first | formatted | last
     return Table.of(title, columns, np.size(summary["mean"]), labels=len(dims))
 

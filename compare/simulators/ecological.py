@@ -1,10 +1,15 @@
 """Simulate the outcome totals of many units. Their group totals are taken as given."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.exact.ecological.posterior import distribution_of_columns, log_likelihood
+from dicezoo.compare.exact.ecological.posterior import (
+    distribution_of_columns,
+    log_likelihood,
+    parameters_at,
+)
 from dicezoo.compare.simulators.base import (
     Discrepancies,
     Draws,
@@ -17,10 +22,9 @@ from dicezoo.compare.simulators.base import (
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.problems.ecological.ecological import SPREAD_SCALE, Ecological, degrees_of_freedom
+from dicezoo.problems.ecological.ecological import EFFECT_SCALE, SPREAD_SCALE, Ecological, degrees_of_freedom
 from dicezoo.runtime.arrays import Floats
 
-NUMBERS_AT_ONCE = 200_000
 TESTED_DRAWS = 200
 
 
@@ -34,16 +38,8 @@ def _errors(scale: Floats, tails: float, rng: np.random.Generator) -> Floats:
 class EcologicalSimulator(Simulator[Ecological]):
     def observations(self) -> Observations:
         problem = self.problem
-
-        def of_units(draws: Draws) -> Floats:
-            spread = np.asarray(draws["spread"])
-            pattern = draws["pattern"].reshape(spread.size, *draws["pattern"].shape[-2:])
-            parts = min(1 + len(problem.units) * pattern.size // NUMBERS_AT_ONCE, spread.size)
-            pieces = zip(np.array_split(pattern, parts), np.array_split(spread.ravel(), parts), strict=True)
-            return np.concatenate([log_likelihood(problem, *piece) for piece in pieces]).reshape(*spread.shape, -1)
-
         labels = [f"unit {unit}" for unit, filled in zip(problem.units, problem.filled, strict=True) if filled]
-        return Observations("unit", labels, np.ones(len(labels)), of_units)
+        return Observations("unit", labels, np.ones(len(labels)), partial(log_likelihood, problem))
 
     def data(self) -> dict[str, float]:
         problem = self.problem
@@ -61,19 +57,23 @@ class EcologicalSimulator(Simulator[Ecological]):
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         alpha = np.broadcast_to(self.problem.alpha, (*shape, len(self.problem.row_labels), len(self.problem.alpha)))
-        return {"pattern": dirichlet_draws(alpha, rng) + 1e-200, "spread": np.abs(rng.normal(0, SPREAD_SCALE, shape))}
+        found = {"pattern": dirichlet_draws(alpha, rng) + 1e-200, "spread": np.abs(rng.normal(0, SPREAD_SCALE, shape))}
+        if self.problem.covariates:
+            effects = rng.normal(0, EFFECT_SCALE, (*shape, len(self.problem.covariates), len(self.problem.alpha)))
+            found["effects"] = effects - effects.mean(axis=-1, keepdims=True)
+        return found
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        """From the approximate distribution, so they are not whole, and a small one may be negative."""
+        """The totals follow the Student-t approximation, so they are not whole and a small one may be negative."""
         problem, spread = self.problem, np.asarray(draws["spread"])
         found = np.zeros((*spread.shape, *problem.c.shape))
         for place in np.ndindex(spread.shape):
-            centre, scale = distribution_of_columns(problem, draws["pattern"][place], np.asarray(spread[place]))
+            centre, scale = distribution_of_columns(problem, parameters_at(draws, place))
             found[place][problem.filled] = centre + _errors(scale, degrees_of_freedom(spread[place]), rng)
         return {"columns": found}
 
     def require_testable(self) -> None:
-        if self.problem.filled.sum() < 2 * (len(self.problem.row_labels) + 1):
+        if self.problem.filled.sum() < 2 * (len(self.problem.row_labels) + self.problem.x.shape[1] + 1):
             raise UndefinedError("there are too few units for so many groups")
 
     def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
@@ -83,8 +83,8 @@ class EcologicalSimulator(Simulator[Ecological]):
         shares = rows / rows.sum(axis=1, keepdims=True)
         curves = shares**2 - shares @ np.linalg.lstsq(shares, shares**2)[0]
         curves /= np.maximum(np.linalg.norm(curves, axis=0), 1e-9)
-        for pattern, spread in zip(draws["pattern"][:TESTED_DRAWS], draws["spread"], strict=False):
-            centre, scale = distribution_of_columns(problem, pattern, np.asarray(spread))
+        for place, spread in enumerate(draws["spread"][:TESTED_DRAWS]):
+            centre, scale = distribution_of_columns(problem, parameters_at(draws, place))
             errors = np.array([real - centre, _errors(scale, degrees_of_freedom(spread), rng)])
             # Clipping keeps a few odd units, which the heavy tails allow for, from passing for a trend.
             z = np.clip(errors / np.sqrt(np.diagonal(scale, axis1=1, axis2=2)), -4, 4)

@@ -15,7 +15,7 @@ BLOCK = 64
 
 @compiled
 def _multiply(left: Floats, right: Floats, result: Floats, units: int) -> None:
-    """Each unit's matrices."""
+    """Multiply each unit's pair of matrices."""
     for row in range(left.shape[0]):
         for column in range(right.shape[1]):
             for unit in range(units):
@@ -27,7 +27,7 @@ def _multiply(left: Floats, right: Floats, result: Floats, units: int) -> None:
 
 @compiled
 def _invert(matrix: Floats, size: int, log_det: Floats, factor: Floats, units: int) -> None:
-    """The leading block of each positive definite matrix, in place."""
+    """Invert the leading block of each positive definite matrix, in place."""
     for pivot in range(size):
         for unit in range(units):
             log_det[unit] += math.log(matrix[pivot, pivot, unit])
@@ -46,7 +46,7 @@ def _invert(matrix: Floats, size: int, log_det: Floats, factor: Floats, units: i
 
 @compiled
 def _popularity(pattern: Floats, overall: Floats, r: Floats, local: Floats, popular: Floats, units: int) -> None:
-    """What the pattern expects in each unit, and the log of that share over the overall one. `r` ends in the sizes."""
+    """Find what the pattern expects in each unit, and the log of that share over the overall share."""
     for column in range(pattern.shape[1]):
         for unit in range(units):
             local[column, unit] = 0.0
@@ -72,7 +72,7 @@ def _own_patterns(pattern: Floats, tilt: Floats, total: Floats, own: Floats, uni
 
 @compiled
 def _moments(own: Floats, r: Floats, misses: Floats, variance: Floats, units: int) -> None:
-    """Of the multinomials' sum. Its mean is taken from `misses`."""
+    """Find the covariance of the sum of the multinomials, and subtract its mean from `misses`."""
     for column in range(own.shape[1]):
         for other in range(column + 1):
             for unit in range(units):
@@ -90,7 +90,7 @@ def _moments(own: Floats, r: Floats, misses: Floats, variance: Floats, units: in
 
 @compiled
 def _precision(variance: Floats, squared: Floats, scalars: Floats, weights: Floats, notes: Floats, units: int) -> None:
-    """Of all columns but the last, for which it is zero. The first of the notes becomes the ln det."""
+    """Find the precision of all outcomes but the last, and put the covariance's log determinant in `notes[0]`."""
     size = len(variance)
     _multiply(variance, variance, squared, units)
     for row in range(size - 1):
@@ -109,8 +109,10 @@ def _precision(variance: Floats, squared: Floats, scalars: Floats, weights: Floa
 def _student(
     weights: Floats, misses: Floats, tails: float, pull: Floats, notes: Floats, sums: Floats, units: int
 ) -> None:
-    """Adds the log density and its slope by the tails to `sums`. `pull` and `weights` become the slopes by the mean
-    and by the covariance."""
+    """Add the log density, and its derivative by the degrees of freedom, to `sums`.
+
+    `pull` and `weights` become the gradients by the mean and by the covariance.
+    """
     free, distance, damping = len(pull) - 1, notes[2], notes[1]
     for row in range(free):
         for unit in range(units):
@@ -150,7 +152,7 @@ def _by_variance(weights: Floats, squares: Floats, spread: float, sums: Floats, 
 def _by_log_odds(
     own: Floats, r: Floats, by_variance: Floats, pull: Floats, notes: Floats, found: Floats, units: int
 ) -> None:
-    """The slopes by the logs of each unit's own pattern."""
+    """Find the gradient by the logs of each unit's own pattern."""
     _multiply(own, by_variance, found, units)
     for group in range(len(own)):
         for unit in range(units):
@@ -170,7 +172,7 @@ def _by_log_odds(
 def _gather(
     by_logs: Floats, r: Floats, vectors: Floats, by_tilt: Floats, found: Floats, sums: Floats, units: int
 ) -> None:
-    """`found` gets the slopes by the pattern's logs, and those through what is expected locally and overall."""
+    """Add to `found` the gradient by the pattern's logs, and those through the local and overall expectations."""
     for column in range(by_logs.shape[1]):
         for unit in range(units):
             by_tilt[unit] = 0.0
@@ -191,8 +193,34 @@ def _gather(
 
 
 @compiled
-def _load(rows: Floats, columns: Floats, start: int, r: Floats, c: Floats) -> tuple[int, int]:
-    """The next block of units that are not empty. Returns their number, and where the next block starts."""
+def _tilts(leaning: float, popular: Floats, effects: Floats, x: Floats, tilt: Floats, units: int) -> None:
+    """Find the factor by which the context and the covariates multiply each outcome's weight in each unit."""
+    for column in range(len(tilt)):
+        for unit in range(units):
+            tilt[column, unit] = leaning * popular[column, unit]
+        for covariate in range(len(effects)):
+            for unit in range(units):
+                tilt[column, unit] += effects[covariate, column] * x[covariate, unit]
+        for unit in range(units):
+            tilt[column, unit] = math.exp(tilt[column, unit])
+
+
+@compiled
+def _by_effects(by_logs: Floats, x: Floats, found: Floats, units: int) -> None:
+    for covariate, column in np.ndindex(found.shape):
+        for group in range(len(by_logs)):
+            for unit in range(units):
+                found[covariate, column] += by_logs[group, column, unit] * x[covariate, unit]
+
+
+@compiled
+def _load(
+    rows: Floats, columns: Floats, covariates: Floats, start: int, r: Floats, c: Floats, x: Floats
+) -> tuple[int, int]:
+    """Load the next block of units that are not empty, with their sizes as the last row of `r`.
+
+    Return their number, and where the next block starts.
+    """
     units = 0
     while start < len(rows) and units < BLOCK:
         r[-1, units] = 0.0
@@ -201,40 +229,43 @@ def _load(rows: Floats, columns: Floats, start: int, r: Floats, c: Floats) -> tu
             r[-1, units] += rows[start, group]
         for column in range(columns.shape[1]):
             c[column, units] = columns[start, column]
+        for covariate in range(len(x)):
+            x[covariate, units] = covariates[start, covariate]
         units, start = units + (r[-1, units] > 0), start + 1
     return units, start
 
 
 @compiled
 def log_likelihood(
-    pattern: Floats, scalars: Floats, shares: Floats, rows: Floats, columns: Floats
-) -> tuple[Floats, Floats]:
-    """The slopes by the pattern; and those by the first three scalars, followed by the log likelihood itself.
+    pattern: Floats, scalars: Floats, effects: Floats, shares: Floats, rows: Floats, columns: Floats, covariates: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Return the gradients by the pattern, the scalars and the effects. The log likelihood replaces the last scalar's.
 
     The scalars are the leaning to what is popular, the spread, the degrees of freedom, and the variance of rounding.
-    `shares` are the groups' overall. Student's constant is left out.
+    `shares` are the groups' shares of all the people. The constant of the Student-t density is left out.
     """
     (groups, size), start = pattern.shape, 0
     sums, found, overall = np.zeros(4), np.zeros((3, groups, size)), np.zeros(size)
     r, notes, vectors = np.empty((groups + 1, BLOCK)), np.empty((3, BLOCK)), np.zeros((5, size, BLOCK))
     squares, tables = np.zeros((5, size, size, BLOCK)), np.empty((2, groups, size, BLOCK))
     local, popular, tilt, misses, pull = vectors[0], vectors[1], vectors[2], vectors[3], vectors[4]
+    x, by_effects = np.empty((len(effects), BLOCK)), np.zeros(effects.shape)
     for group, column in np.ndindex(groups, size):
         overall[column] += shares[group] * pattern[group, column]
     while start < len(rows):
-        units, start = _load(rows, columns, start, r, misses)
+        units, start = _load(rows, columns, covariates, start, r, misses, x)
         _popularity(pattern, overall, r, local, popular, units)
-        for column, unit in np.ndindex(size, units):
-            tilt[column, unit] = math.exp(scalars[0] * popular[column, unit])
+        _tilts(scalars[0], popular, effects, x, tilt, units)
         _own_patterns(pattern, tilt, notes[0], tables[0], units)
         _moments(tables[0], r, misses, squares[0], units)
         _precision(squares[0], squares[1], scalars, squares[4], notes, units)
         _student(squares[4], misses, scalars[2], pull, notes, sums, units)
         _by_variance(squares[4], squares, scalars[1], sums, units)
         _by_log_odds(tables[0], r, squares[3], pull, notes, tables[1], units)
+        _by_effects(tables[1], x, by_effects, units)
         _gather(tables[1], r, vectors, notes[0], found, sums, units)
     by_pattern = np.empty((groups, size))
     for group, column in np.ndindex(groups, size):
         through_tilt = found[1, group, column] - found[2, 0, column] * shares[group] / overall[column]
         by_pattern[group, column] = found[0, group, column] / pattern[group, column] + scalars[0] * through_tilt
-    return by_pattern, sums
+    return by_pattern, sums, by_effects

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.ecological import units as by_unit
+from dicezoo.problems.ecological.covariates import Covariates, read_covariates
 from dicezoo.problems.ecological.populations import with_population
 from dicezoo.problems.ecological.unit_tables import MOST_CATEGORIES, read_units
 from dicezoo.problems.inputs import numbers
@@ -34,7 +35,9 @@ CONTEXT = 0.4
 # Margins can rule out neither another context nor a pure neighbourhood effect, however alike the units are. So the
 # default context has an sd, which puts no context at all at its 5% quantile, and the discrepancy has a floor.
 ALLOWANCES = {"context_sd": 0.25, "least_discrepancy": DISCREPANCY / 2}
-# Of the variance of a count, for its being whole.
+# This is the prior sd of the change in an outcome's log weight for one sd of a covariate.
+EFFECT_SCALE = 0.25
+# Rounding to a whole number adds this much to the variance of a count.
 ROUNDING = 1 / 12
 
 
@@ -48,21 +51,29 @@ def degrees_of_freedom(spread: Any) -> Any:
 
 @dataclass(frozen=True, init=False)
 class Ecological(Problem):
-    """Two tables with one row a unit: its totals by group (the rows of its own table), and by outcome (the columns).
+    """Estimate how each group behaved, from many units that report their groups and their outcomes separately.
 
-    Each is an array, a dict of dicts, or a DataFrame, wide or long. Units are matched by label where both have labels.
+    Both tables have one row for each unit, such as a precinct. Each is an array, a dict of dicts, or a DataFrame in
+    wide or long form. Units are matched by label if both tables have labels.
 
     Args:
-        population: For shares: the units' size, each one's, or the column of those. One called population is found.
-        abstain: Where a unit's two totals differ, add the category "abstained" to the smaller side.
-        rescale: Or scale that side, "rows" or "columns", to the other's total.
-        context: How far every group leans to what is popular in its unit, from 0 (not at all) to 1. By default
-            it is 0.4, and the intervals allow for its uncertainty. A number that you give is taken as certain.
-        prior: The pseudo-count of each cell of the pattern: a name, one, or one a column. By default it is
-            ½ + 1¼ × (the column's total over the average column's).
-        units: Labels for tables that have none, like `row_labels` and `column_labels`. With all three, and
-            no population, every column is a category and every number a count.
-        assumptions: The allowances that came with the default context. A saved fit passes them back.
+        rows: This table counts the people of each group in each unit.
+        columns: This table counts each outcome in each unit.
+        population: Tables of shares need the size of the units. Give one number, one for each unit, or the name of
+            a column. A column called `population` is found automatically.
+        abstain: If a unit's two totals differ, this adds the category "abstained" to the smaller side.
+        rescale: Alternatively, this scales one side, "rows" or "columns", to the other's total.
+        context: This says how far every group leans towards what is popular in its unit, from 0 to 1. The default
+            is 0.4, and the intervals allow for its uncertainty. A number that you give is taken as certain.
+        prior: This is the pseudo-count of each cell of the pattern, as a name, a number, or a number for each
+            outcome. The default is ½ + 1¼ × (the outcome's total over the average outcome's).
+        units: These labels are for tables that have none. If `row_labels` and `column_labels` are given too, and no
+            population, every column is a category and every number is a count.
+        row_labels: These are the names of the groups.
+        column_labels: These are the names of the outcomes.
+        assumptions: A saved fit uses this to restore the allowances that came with the default context.
+        covariates: This table has a row for each unit, and a column for each thing that may sway all its groups,
+            such as its mean income. A column of words becomes an indicator for each of its levels but the first.
     """
 
     rows: Rows
@@ -73,6 +84,7 @@ class Ecological(Problem):
     context: float
     prior: tuple[float, ...] | None
     assumptions: tuple[tuple[str, float], ...] | None
+    covariates: Covariates | None
 
     @accounts_for_input
     def __init__(
@@ -89,6 +101,7 @@ class Ecological(Problem):
         row_labels: Iterable[Any] | None = None,
         column_labels: Iterable[Any] | None = None,
         assumptions: Any = None,
+        covariates: Any = None,
     ) -> None:
         if rescale is not None and numbers.one_of(rescale, ("rows", "columns"), "The side to rescale") and abstain:
             raise InputError("Both abstain and rescale are given, and they mend the same thing. Leave one out.")
@@ -116,6 +129,7 @@ class Ecological(Problem):
         self._freeze(rows=as_rows(first.values), columns=as_rows(second.values), units=names, context=float(context))
         self._freeze(row_labels=first.columns, column_labels=second.columns)
         self._require_size()
+        self._freeze(covariates=None if covariates is None else read_covariates(covariates, names, self.filled, rows))
         given = prior
         if isinstance(prior, Real | str):
             given = dirichlet_parameters(as_prior(prior, self.column_labels), len(self.column_labels))
@@ -154,6 +168,15 @@ class Ecological(Problem):
     def filled(self) -> Mask:
         return np.asarray(self.r.any(axis=1))
 
+    @cached_property
+    def x(self) -> Floats:
+        """The covariates, with one row for each unit. Over all the people, each has the mean 0 and the sd 1."""
+        values = np.array([column for _, column in self.covariates or ()]).reshape(-1, len(self.units)).T
+        weights = self.r.sum(axis=1) / self.r.sum()
+        centred = values - weights @ values
+        centred /= np.abs(centred[self.filled]).max(axis=0)
+        return np.ascontiguousarray(centred / np.sqrt(weights @ centred**2))
+
     @property
     def alpha(self) -> Floats:
         totals = self.c.sum(axis=0)
@@ -161,7 +184,7 @@ class Ecological(Problem):
 
     @cached_property
     def unit_bounds(self) -> tuple[Floats, Floats]:
-        """The least and the most that each cell of each unit can be."""
+        """Return the least and the most that each cell of each unit can be."""
         rows, columns = self.r[:, :, None], self.c[:, None, :]
         most = np.minimum(rows, columns)
         return np.clip(rows + columns - rows.sum(axis=1, keepdims=True), 0, most), most
@@ -178,15 +201,18 @@ class Ecological(Problem):
 
     @property
     def model_name(self) -> str:
-        return "ecological"
+        return "ecological-covariates" if self.covariates else "ecological"
 
     @property
     def coords(self) -> dict[str, tuple[Label, ...]]:
-        return {"unit": self.units, "row": self.row_labels, "column": self.column_labels}
+        coords = {"unit": self.units, "row": self.row_labels, "column": self.column_labels}
+        return coords | {"covariate": tuple(name for name, _ in self.covariates)} if self.covariates else coords
 
     @property
     def dims(self) -> dict[str, tuple[str, ...]]:
-        return dict.fromkeys(("table", "shares", "pattern"), ("row", "column")) | {"spread": ()}
+        dims: dict[str, tuple[str, ...]] = dict.fromkeys(("table", "shares", "pattern"), ("row", "column"))
+        dims["spread"] = ()
+        return dims | {"effects": ("covariate", "column")} if self.covariates else dims
 
     @property
     def thinned_dims(self) -> dict[str, tuple[str, ...]]:

@@ -40,7 +40,12 @@ def test_the_models_density_and_gradient_against_plain_algebra():
     point = target.start + rng.normal(0, 0.5, len(target.start))
     pattern, spread = (target.variables(point[None, None])[name][0, 0] for name in ("pattern", "spread"))
     prior = sum(stats.dirichlet(problem.alpha).logpdf(row) for row in pattern) + stats.halfnorm(0, 0.2).logpdf(spread)
-    expected = reference.log_likelihood(problem, pattern, spread).sum() + prior + np.log(pattern).sum() + np.log(spread)
+    expected = (
+        reference.log_likelihood(problem, {"pattern": pattern, "spread": spread}).sum()
+        + prior
+        + np.log(pattern).sum()
+        + np.log(spread)
+    )
     assert target.log_density(point[None])[0] == pytest.approx(expected)
     gradient, steps = np.empty(len(point) + 1), 1e-6 * np.eye(len(point))
     addresses = point.ctypes.data, gradient[1:].ctypes.data, gradient.ctypes.data, target.bound.table.ctypes.data
@@ -56,7 +61,7 @@ def test_the_likelihood_against_every_table(rows, distance):
     for table, chance in zip(tables.sum(axis=1).tolist(), chances, strict=True):
         exact[tuple(table)] += chance
     problem = dz.Ecological([rows] * len(exact), list(exact))
-    approximate = np.exp(reference.log_likelihood(problem, PATTERN, np.zeros(())))
+    approximate = np.exp(reference.log_likelihood(problem, {"pattern": PATTERN, "spread": 0.0}))
     assert np.abs(approximate - list(exact.values())).sum() / 2 < distance
 
 

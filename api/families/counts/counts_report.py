@@ -95,8 +95,9 @@ def _commonest(fit: FitRecord[Counts], nouns: Nouns) -> str:
     if problem.n[first] == problem.n[second]:
         return f"The most common categories are tied. The share of {names[0]} is {one}, and of {names[1]} {other}."
     lead = special.betainc(*(problem.alpha + problem.n)[[second, first]], 0.5)
+    leader = names[0].removeprefix(f"{nouns.heading} ")
     doubt = f" The probability that the first really leads the second is {chance(lead)}." * bool(lead < 0.99)
-    return f"The most common category is {names[0]}, with {one}. Next is {names[1]}, with {other}.{doubt}"
+    return f"The most common {nouns.heading} is {leader}, with {one}. Next is {names[1]}, with {other}.{doubt}"
 
 
 def _order(answers: dict[str, Any]) -> list[str]:
@@ -160,7 +161,7 @@ def _faces(fit: FitRecord[Counts], nouns: Nouns) -> Table:
     if problem.likelihood == "per-face":
         last["posterior"] = (f"Beta({a:.12g}, {b:.12g})" for a, b in zip(*answers["beta"].values(), strict=True))
     counts = {"count": (f"{count:,}" for count in problem.counts)}
-    return variable_table(fit, "theta", f"The probability of each {nouns.category}:", counts, last)
+    return variable_table(fit, "theta", f"The probability of each {nouns.heading}:", counts, last)
 
 
 def _prediction(fit: FitRecord[Counts], throws: int, nouns: Nouns) -> Table:
@@ -171,7 +172,7 @@ def _prediction(fit: FitRecord[Counts], throws: int, nouns: Nouns) -> Table:
         return [f"{low:,} to {high:,}" for low, high in zip(prediction["lower"], prediction["upper"], strict=True)]
 
     columns = {
-        nouns.category: fit.problem.faces,
+        nouns.heading: fit.problem.faces,
         "mean": fixed(full["mean"], 2),
         "sd": fixed(full["sd"], 2),
         f"{level} interval": ranges(full),

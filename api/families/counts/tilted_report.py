@@ -13,7 +13,7 @@ def describe(fit: FitRecord[Tilted]) -> Page:
     base = "equal shares" if problem.reference is None else f"the shares {parameters(problem.q)}"
     counts = {"count": (f"{n:,}" for n in problem.counts)}
     blocks: list[str | Table] = [*_misfit(fit)]
-    blocks.append(variable_table(fit, "theta", f"The probability of each {nouns.category}:", counts, {}))
+    blocks.append(variable_table(fit, "theta", f"The probability of each {nouns.heading}:", counts, {}))
     if problem.values:
         title = f"The multipliers (a positive one favours the {nouns.categories} with low values):"
         blocks.append(variable_table(fit, "multipliers", title, {}, {}))

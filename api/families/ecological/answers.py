@@ -8,7 +8,7 @@ import numpy as np
 from dicezoo.answers import Answers, summary_of
 from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.ecological.ecological import EFFECT_SCALE, Ecological
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.runtime.arrays import Floats
 
@@ -61,8 +61,12 @@ def _preferences(problem: Ecological, posterior: Posterior, settings: Settings) 
 
 
 def _errors(problem: Ecological, spread: float) -> Floats:
-    """Of each group's coefficient, in a regression of an even outcome's share on the groups' shares."""
+    """Return each group's standard error in a regression of an outcome's share on the groups' shares.
+
+    The outcome is taken to have a share of one half. Covariates enter the regression with their prior.
+    """
     rows = problem.r[problem.filled]
-    sizes = rows.sum(axis=1, keepdims=True)
-    design = rows / sizes / np.sqrt(1 / (4 * sizes) + spread**2 / 8)
-    return np.sqrt(np.diag(np.linalg.inv(design.T @ design + 1e-3 * np.eye(rows.shape[1]))))
+    sizes, groups = rows.sum(axis=1, keepdims=True), rows.shape[1]
+    design = np.hstack([rows / sizes, problem.x[problem.filled]]) / np.sqrt(1 / (4 * sizes) + spread**2 / 8)
+    prior = np.where(np.arange(design.shape[1]) < groups, 1e-3, 8 / EFFECT_SCALE**2)
+    return np.sqrt(np.diag(np.linalg.inv(design.T @ design + np.diag(prior))))[:groups]

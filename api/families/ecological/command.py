@@ -1,13 +1,15 @@
 """Turn the arguments of `dicezoo ecological` into a problem."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Option
 
-from dicezoo.arguments import options
+from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
 from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.runtime.errors import InputError
 
@@ -16,12 +18,17 @@ def ecological(
     reader: Reader,
     rows: Annotated[
         str,
-        Argument(metavar="ROWS", help="A file with one line a unit, and one column a group. FILE:a,b chooses columns."),
+        Argument(metavar="ROWS", help="A file with a line for each unit and a column for each group."),
     ],
-    columns: Annotated[str | None, Argument(metavar="[COLUMNS]", help="The same, with one column an outcome.")] = None,
+    columns: Annotated[
+        str | None, Argument(metavar="[COLUMNS]", help="A like file with a column for each outcome.")
+    ] = None,
     groups: Annotated[str | None, known("A,B,...", "The columns that count the groups.")] = None,
     outcomes: Annotated[
         str | None, known("X,Y,...", "The columns that count the outcomes, in the same file or not.")
+    ] = None,
+    covariates: Annotated[
+        str | None, known("C,D,...|FILE", "Other facts about each unit, such as its income: their columns, or a file.")
     ] = None,
     column: options.Columns = None,
     population: Annotated[str | None, known("COLUMN", "For shares: the column of each unit's size.")] = None,
@@ -44,15 +51,40 @@ def ecological(
 
     def table(text: str, names: str | None) -> Sheet:
         if (sheet := reader.file(f"{text}:{names}" if names else text, chosen[text])) is None:
-            raise InputError(f"{text!r} is no file. Give one with a header, and then one line a unit.")
+            raise InputError(f"{text!r} is no file. Give one with a header, and then a line for each unit.")
         return sheet
 
+    sheets = table(rows, groups), table(columns or rows, outcomes)
+    facts = None
+    if covariates and parsing.is_data_file(covariates):
+        facts = reader.file(covariates)
+    elif covariates:
+        facts, sheets = _take_covariates(sheets, covariates)
     return Ecological(
-        table(rows, groups),
-        table(columns or rows, outcomes),
+        *sheets,
+        covariates=facts,
         population=population,
         abstain=abstain,
         rescale=rescale,
         context=context,
         prior=None if prior is None else reader.prior(prior),
     )
+
+
+def _take_covariates(sheets: tuple[Sheet, Sheet], text: str) -> tuple[Sheet, tuple[Sheet, Sheet]]:
+    """Find the named columns in one of the tables, and remove them so that they do not pass for categories."""
+    names = tuple(name.strip() for name in text.split(","))
+    holder = next((sheet for sheet in sheets if all(map(sheet.places_of, names))), None)
+    if holder is None:
+        headings = listed(dict.fromkeys(name for sheet in sheets for name in sheet.top), 20)
+        raise InputError(
+            f"--covariates {text} names no file, and no table has all those columns. They have {headings}."
+        )
+
+    def without_them(sheet: Sheet) -> Sheet:
+        places = {place for name in names for place in sheet.places_of(name)}
+        if both := [name for name in sheet.chosen if places & set(sheet.places_of(name))]:
+            raise InputError(f"{listed(both)} is both a covariate and a group or an outcome. Name it only once.")
+        return sheet.without_columns(places)
+
+    return replace(holder, chosen=()).ready(names), (without_them(sheets[0]), without_them(sheets[1]))

@@ -31,17 +31,16 @@ def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.G
     return recover(problem, draws, rng)
 
 
-MODELS: dict[str, Entry[Any]] = {
-    "ecological": Entry(
-        ECOLOGICAL,
-        "ecological",
-        EcologicalSimulator,
-        estimate=posterior.reference,
-        moves=posterior.moves,
-        redraw=posterior.redraw,
-        recover=_unit_tables,
-        tune=400,
-    ),
-}
+_ENTRY: Entry[Any] = Entry(
+    ECOLOGICAL,
+    "ecological",
+    EcologicalSimulator,
+    estimate=posterior.reference,
+    moves=posterior.moves,
+    redraw=posterior.redraw,
+    recover=_unit_tables,
+    tune=400,
+)
+MODELS = dict.fromkeys(("ecological", "ecological-covariates"), _ENTRY)
 
 FAMILY = Family(MODELS, examples, calibration_designs)

@@ -15,6 +15,7 @@ from dicezoo.runtime.arrays import Floats
 # A share whose hard bounds are further apart than this is set by the assumptions.
 LOOSE = 0.6
 MOST_DESCRIBED = 4
+HEADINGS = {"row": "group", "column": "outcome"}
 
 
 def describe(fit: FitRecord[Ecological]) -> Page:
@@ -24,7 +25,7 @@ def describe(fit: FitRecord[Ecological]) -> Page:
     last = {"least": fixed(bounds["lower"], decimals), "most": fixed(bounds["upper"], decimals)}
     sizes = np.repeat(problem.r.sum(axis=0), len(problem.column_labels))
     ends = zip(sizes, *(np.ravel(shares[key]) for key in ("mean", "lower", "upper")), strict=True)
-    last["share of its row"] = (
+    last["share of the group"] = (
         f"{mean:.0%} ({100 * lower:.0f} to {upper:.0%})" if size else "-" for size, mean, lower, upper in ends
     )
     if "neighbourhood" in fit.answers:
@@ -32,10 +33,11 @@ def describe(fit: FitRecord[Ecological]) -> Page:
         last["if neighbourhood"] = (f"{cell / size:.0%}" if size else "-" for size, cell in alike)
     title = "The total table, with the least and the most that each cell can be:"
     blocks: list[str | Table] = [
-        " ".join([*_choices(fit), *_gap(fit)]),
+        " ".join([*_choices(fit), *_gap(fit), *_proviso(fit)]),
         _freedom(fit),
         *_two_explanations(fit),
-        variable_table(fit, "table", title, {}, last, decimals),
+        variable_table(fit, "table", title, {}, last, decimals, HEADINGS),
+        *_effects(fit),
     ]
     shape = f"{counted(len(problem.row_labels), 'group')} and {counted(len(problem.column_labels), 'outcome')}"
     return Page(
@@ -67,6 +69,30 @@ def _gap(fit: FitRecord[Ecological]) -> list[str]:
         f"The share of {fit.problem.column_labels[column]} is {mean} percentage points higher in {one} than in {other} "
         f"({lower} to {upper}). The probability that their commonest outcomes differ is "
         f"{chance(pairs[0]['probability_different_choice'])}."
+    ]
+
+
+def _proviso(fit: FitRecord[Ecological]) -> list[str]:
+    if fit.problem.fixed["table"].all():
+        return []
+    apart = f", apart from the effects of {listed(fit.problem.coords['covariate'])}" if fit.problem.covariates else ""
+    return [
+        f"These estimates assume that a group behaves alike in all units{apart}. They can be far off if it does not."
+    ]
+
+
+def _effects(fit: FitRecord[Ecological]) -> list[str | Table]:
+    if not fit.problem.covariates:
+        return []
+    effects, (covariates, outcomes) = np.array(fit.variables["effects"]["mean"]), fit.variables["effects"]["labels"]
+    strongest = int(np.ptp(effects, axis=1).argmax())
+    raised, lowered = outcomes[effects[strongest].argmax()], outcomes[effects[strongest].argmin()]
+    title = "The change in each outcome's log weight, for one standard deviation of each covariate:"
+    return [
+        f"One standard deviation more of {covariates[strongest]} multiplies the odds of {raised} against {lowered} by "
+        f"about {np.exp(np.ptp(effects[strongest])):.2f} in every group. That describes units, and need not be a "
+        "cause.",
+        variable_table(fit, "effects", title, {}, {}, 3, HEADINGS),
     ]
 
 

@@ -87,7 +87,7 @@ def _posterior(fit: FitRecord[Any]) -> list[str | Table]:
     first: dict[str, Any] = {} if problem.counts is None else {"count": (f"{n:,}" for n in problem.counts)}
     if answers["maxent"] is not None:
         first["MaxEnt"] = fixed(answers["maxent"], decimals_for(fit.variables["theta"]["sd"]))
-    table = variable_table(fit, "theta", f"The probability of each {nouns_of(fit).category}:", first, {})
+    table = variable_table(fit, "theta", f"The probability of each {nouns_of(fit).heading}:", first, {})
     return [table, *mode_note(fit), *([] if answers["maxent"] is None else [_maxent(problem, answers)])]
 
 

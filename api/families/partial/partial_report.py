@@ -44,7 +44,7 @@ def _commonest(fit: FitRecord[Partial]) -> str:
 
 def _face(fit: FitRecord[Partial]) -> str:
     questions = [name for name, _ in fit.problem.questions or ()]
-    return f"combination of {listed(questions)}" if len(questions) > 1 else nouns_of(fit).category
+    return f"combination of {listed(questions)}" if len(questions) > 1 else nouns_of(fit).heading
 
 
 def _event(name: str, found: dict[str, Any], fit: FitRecord[Partial]) -> str:
@@ -65,7 +65,7 @@ def _frequencies(fit: FitRecord[Partial]) -> list[Table]:
         return []
     decimals = decimals_for(found["sd"])
     limits = {"at least": fixed(bounds["lower"], decimals), "at most": fixed(bounds["upper"], decimals)}
-    columns = {nouns_of(fit).category: problem.faces, **summary_columns(found, fit, decimals), **limits}
+    columns = {nouns_of(fit).heading: problem.faces, **summary_columns(found, fit, decimals), **limits}
     title = "Each category's share of these very observations, and the bounds that hold with no assumption:"
     return [Table.of(title, columns, len(problem.faces))]
 

@@ -43,6 +43,7 @@ FAULTS = {
     "margins-product": ("sigma", 1.3),
     **{f"table-{kind}": ("centre", np.append(2, np.ones(99))) for kind in ("gamma", "poisson", "amounts")},
     "ecological": ("alpha", 3),
+    "ecological-covariates": ("covariates", 2),
 }
 
 
@@ -96,7 +97,7 @@ def test_two_labels_swapped_in_the_recovery(run, monkeypatch, name):
     first = next(variable for variable in dims if dims[variable])
 
     def faulty(problem, draws, rng):
-        if name == "ecological":
+        if name.startswith("ecological"):
             return right(problem, draws | {"pattern": draws["pattern"][:, :, ::-1]}, rng)
         found = right(problem, draws, rng)
         return found | {first: found[first][:, :, ::-1]}

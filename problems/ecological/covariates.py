@@ -1,0 +1,137 @@
+"""Read what else is known about each unit, such as its mean income, and match it to the units."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from dicezoo.problems.inputs.foreign_tables import from_foreign
+from dicezoo.problems.inputs.frames import has_row_numbers, is_frame, sheet_of
+from dicezoo.problems.inputs.grids import Labels, as_numbers
+from dicezoo.problems.inputs.headings import names_units
+from dicezoo.problems.inputs.labels import as_labels, listed, matches, numbered
+from dicezoo.problems.inputs.numerals import GAPS
+from dicezoo.problems.inputs.roles import is_text
+from dicezoo.problems.inputs.sheets import Row, Sheet
+from dicezoo.problems.inputs.table_detection import split_on_spaces
+from dicezoo.runtime.arrays import Mask
+from dicezoo.runtime.errors import InputError
+
+type Covariates = tuple[tuple[str, tuple[float, ...]], ...]
+
+MOST_COVARIATES = 30
+WHAT = "The covariates"
+
+
+def read_covariates(data: Any, units: Labels, filled: Mask, rows: Any) -> Covariates:
+    """Return each covariate's name and its value in each unit. An empty unit needs no value, and gets 0.
+
+    `rows` is the table of the groups as it was given, because pandas' row numbers can match the two.
+    """
+    sheet = split_on_spaces(sheet_of(_as_table(data, rows), WHAT)).padded()
+    chosen = [sheet.place_of(name) for name in sheet.chosen]
+    labels = [place for place in range(len(sheet.top)) if place not in chosen and _may_name_units(sheet, place)]
+    places = chosen or [place for place in range(len(sheet.top)) if place not in labels]
+    lines = _lines_of_units(sheet, labels, places, units, filled)
+    sheet.leave_out_columns([] if chosen else [sheet.top[place] for place in labels[1 + sheet.has_index :]])
+    sheet.record([sheet.top[place] for place in places], sheet.rows[1:])
+    names = [unit for unit, is_filled in zip(units, filled, strict=True) if is_filled]
+    columns = [column for place in places for column in _as_numbers(sheet, place, lines, names)]
+    if not 1 <= len(columns) <= MOST_COVARIATES:
+        raise InputError(
+            f"{sheet.name} gives {len(columns)} covariates, counting each level of a column of words. "
+            f"Choose from 1 to {MOST_COVARIATES}."
+        )
+    as_labels(name for name, _ in columns)
+    values = np.zeros((len(columns), len(units)))
+    values[:, filled] = [column for _, column in columns]
+    return tuple((name, tuple(row)) for (name, _), row in zip(columns, values.tolist(), strict=True))
+
+
+def _as_table(data: Any, rows: Any) -> Any:
+    data = from_foreign(data)
+    if hasattr(data, "iloc"):
+        frame = data if is_frame(data) else data.to_frame("covariate" if data.name is None else data.name)
+        frame = frame.rename(columns=lambda name: f"covariate {name}" if isinstance(name, int) else name)
+        if not (has_row_numbers(frame) and is_frame(rows) and has_row_numbers(rows)):
+            return frame
+        is_same_frame = frame.index.is_unique and set(frame.index) == set(rows.index)
+        return frame.loc[rows.index].reset_index(drop=True) if is_same_frame else frame
+    if isinstance(data, Mapping) and any(hasattr(column, "items") for column in data.values()):
+        import pandas as pd
+
+        return _as_table(pd.DataFrame(data), rows)
+    if isinstance(data, Sheet | Mapping):
+        return data
+    if isinstance(data, str):
+        raise InputError(f"{WHAT} are {data!r}. Give a table with one row for each unit, such as frame[[{data!r}]].")
+    if _are_named_columns(data):
+        return dict(data)
+    values = as_numbers(np.reshape(data, (-1, 1)) if np.ndim(data) == 1 else data, WHAT)
+    return {f"covariate {place}": column for place, column in enumerate(values.T, start=1)}
+
+
+def _are_named_columns(data: Any) -> bool:
+    """A saved fit keeps its covariates as pairs of a name and its values."""
+    return isinstance(data, list | tuple) and all(
+        isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str) for pair in data
+    )
+
+
+def _may_name_units(sheet: Sheet, place: int) -> bool:
+    """A column of numbers is a covariate unless its place or its heading says that it names the units."""
+    cells = sheet.column(place)
+    if place == 0 and (sheet.labelled or sheet.has_index):
+        return True
+    if sheet.chosen:
+        return place == 0 or names_units(sheet.top[place]) or is_text(cells)
+    can_name = len(set(cells)) == len(cells) and len(sheet.top) > 1 and not sheet.labelled
+    return can_name and (names_units(sheet.top[place]) or is_text(cells))
+
+
+def _lines_of_units(sheet: Sheet, labels: list[int], places: list[int], units: Labels, filled: Mask) -> list[Row]:
+    """Find each filled unit's line by its label, or by position if one of the two tables has no labels."""
+    wanted, lacking = [unit for unit, is_filled in zip(units, filled, strict=True) if is_filled], []
+    for place in sorted(labels, key=lambda place: place == 0 and sheet.has_index):
+        lines = {row.cells[place]: row for row in sheet.rows[1:] if row.cells[place]}
+        found, rows = matches(list(lines), wanted)[0], list(lines.values())
+        if None not in found:
+            _require_one_value_for_each(sheet, lines, place, places)
+            return [rows[at] for at in found if at is not None]
+        lacking.append([unit for unit, at in zip(wanted, found, strict=True) if at is None])
+    fewest = min(lacking, key=len, default=wanted)
+    if lacking and (len(fewest) < len(wanted) or units != numbered(len(units))):
+        raise InputError(f"{sheet.name} has no covariates for the unit {listed(fewest)}. Use the units' own labels.")
+    if len(sheet.rows) - 1 != len(units):
+        raise InputError(
+            f"{sheet.name} has {len(sheet.rows) - 1:,} rows for {len(units):,} units. Give one row for each unit."
+        )
+    return [row for row, is_filled in zip(sheet.rows[1:], filled, strict=True) if is_filled]
+
+
+def _require_one_value_for_each(sheet: Sheet, lines: dict[str, Row], label: int, places: list[int]) -> None:
+    for row in sheet.rows[1:]:
+        last = lines.get(row.cells[label], row)
+        if differing := [sheet.top[place] for place in places if row.cells[place] != last.cells[place]]:
+            raise InputError(
+                f"{sheet.at(row)} and {sheet.origin.unit} {last.line} give the unit {row.cells[label]} different "
+                f"values of {listed(differing)}. Give each unit one value."
+            )
+
+
+def _as_numbers(sheet: Sheet, place: int, lines: list[Row], units: list[Any]) -> list[tuple[str, list[float]]]:
+    """A column of words becomes one indicator for each of its levels but the first."""
+    name, cells = sheet.top[place], [row.cells[place] for row in lines]
+    has_levels = is_text(cells)
+    numbers = [] if has_levels else [sheet.number(cell, row) for cell, row in zip(cells, lines, strict=True)]
+    gaps = [cell.casefold() in GAPS for cell in cells] if has_levels else list(map(math.isnan, numbers))
+    if any(gaps):
+        missing = listed(unit for unit, is_gap in zip(units, gaps, strict=True) if is_gap)
+        raise InputError(f"The covariate {name} is missing for the unit {missing}. Fill it in, or leave that unit out.")
+    levels = list(dict.fromkeys(cells if has_levels else numbers))
+    if len(levels) < 2:
+        raise InputError(f"The covariate {name} is {cells[0]} in every unit, so it explains nothing. Leave it out.")
+    if has_levels:
+        return [(f"{name}={level}", [float(cell == level) for cell in cells]) for level in levels[1:]]
+    return [(name, numbers)]
