@@ -18,67 +18,71 @@ DATA_ARGUMENTS = {"counts", "shares", "histogram", "mean", "rows", "columns", "r
 
 @dataclass(frozen=True, init=False)
 class Problem(ABC):
-    """A problem's fields are its constructor's arguments, as plain numbers, strings and tuples.
+    """A problem holds the data, the assumptions and the questions of one analysis, as a frozen object.
 
-    So `type(problem)(**problem.arguments())` rebuilds it, which is how saved fits keep it.
+    Its fields are its constructor's arguments, as plain numbers, strings and tuples. That lets a saved fit rebuild it
+    with `type(problem)(**problem.arguments())`.
     """
 
-    # What was read to make this problem. It is no field, so equal data from two sources make equal problems.
+    # This records where the data came from. It is not a field, so equal data from two sources make equal problems.
     _input: ClassVar[Account] = ()
 
     @property
     @abstractmethod
     def model_name(self) -> str:
-        """The entry of the zoo that fits this problem."""
+        """Return the name of the model in the zoo that fits this problem."""
 
     @property
     @abstractmethod
     def coords(self) -> dict[str, tuple[Label, ...]]:
-        """The labels along each dimension."""
+        """Return the labels along each dimension."""
 
     @property
     @abstractmethod
     def dims(self) -> dict[str, tuple[str, ...]]:
-        """The variables that a fit reports, each with its dimensions."""
+        """Return the variables that a fit reports, each with its dimensions."""
 
     @property
     @abstractmethod
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
-        """The model's observed variables, each as (dimensions, values)."""
+        """Return the model's observed variables, each as (dimensions, values)."""
 
     @property
     def thinned_dims(self) -> dict[str, tuple[str, ...]]:
-        """Variables so large that only some of their draws are kept, in the group `thinned`."""
+        """Return the variables that are so large that only some of their draws are kept, in the group `thinned`."""
         return {}
 
     @property
     def fixed(self) -> dict[str, Mask]:
-        """The entries that the data leave no freedom, of the variables that have any. Their draws never move."""
+        """Return, by variable, a mask of the entries that the data determine exactly. Their draws are constant."""
         return {}
 
     @property
     def is_settled(self) -> bool:
-        """Whether nothing is left to sample."""
+        """Return whether the data determine every variable, so that nothing is left to sample."""
         return all(name in self.fixed and self.fixed[name].all() for name in self.dims)
 
     @property
     def atoms(self) -> frozenset[str]:
-        """The variables that may rightly take one value in nearly every draw."""
+        """Return the variables whose posterior may have point masses, so that repeated draws are not a fault."""
         return frozenset()
 
     @property
     def unbounded(self) -> frozenset[str]:
-        """The variables that may be infinite. They have no moments to check, so another variable must mirror each."""
+        """Return the variables that may be infinite.
+
+        They have no moments to check, so the problem must also report a finite counterpart of each.
+        """
         return frozenset()
 
     @property
     def prior_against_data(self) -> dict[str, tuple[float, float]]:
-        """For the data or each part of them: how many observations the prior is worth, and how many there are."""
+        """Return how many observations the prior is worth and how many there are, for the data or each part of them."""
         return {}
 
     @property
     def as_modelled(self) -> Self:
-        """The problem whose posterior is that of this one's PyMC model."""
+        """Return the problem whose posterior this problem's PyMC model samples. Usually that is the problem itself."""
         return self
 
     def entry_name(self, variable: str, index: tuple[int, ...]) -> str:
@@ -90,14 +94,20 @@ class Problem(ABC):
         return [self.entry_name(variable, index) for index in product(*shape)]
 
     def arguments(self) -> dict[str, Any]:
-        """Return the arguments that rebuild it, with any `assumptions` that were chosen for it."""
+        """Return the arguments that rebuild the problem, including any `assumptions` that were estimated for it."""
         return self._fields()
 
     def _fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def changed(self, **arguments: Any) -> Self:
-        """Return a copy with other arguments. Nothing in them is taken for a total or a header."""
+        """Return a copy of the problem with some of its arguments replaced, as in `problem.changed(prior="jeffreys")`.
+
+        Lists and dicts are taken exactly as given, so no entry is mistaken for a total or a header.
+
+        Args:
+            **arguments: These are the constructor's arguments to replace. The others keep their values.
+        """
         with using_log(Log(objects_are_final=True)) as log:
             problem = type(self)(**self._fields() | arguments)
         problem._freeze(_input=self._input if DATA_ARGUMENTS.isdisjoint(arguments) else log.account())
@@ -109,7 +119,7 @@ class Problem(ABC):
 
 
 def accounts_for_input[**P, R](make: Callable[P, R]) -> Callable[P, R]:
-    """Let a constructor's problem keep an account of what was read, unless a caller is keeping one already."""
+    """Make a constructor record on its problem which input was read, unless a caller is already recording that."""
 
     @wraps(make)
     def accounted(*given: P.args, **options: P.kwargs) -> R:

@@ -40,7 +40,7 @@ def _pseudo_count(value: object, what: str) -> float:
 
 
 def dirichlet_parameters(prior: Prior, size: int) -> Floats:
-    """α. A per-face pair (a, b) stands for α = a."""
+    """Return the Dirichlet parameters α. For the pair (a, b) of a per-face Beta prior, every α is a."""
     if isinstance(prior, str):
         return np.full(size, {"uniform": 1.0, "jeffreys": 0.5, "perks": 1 / size, "haldane": 0.0}[prior])
     if isinstance(prior, tuple):
@@ -49,7 +49,7 @@ def dirichlet_parameters(prior: Prior, size: int) -> Floats:
 
 
 def beta_parameters(prior: Prior, size: int) -> tuple[Floats, Floats]:
-    """(a, b) of the independent Beta priors of the per-face likelihood."""
+    """Return the parameters (a, b) of the independent Beta priors that go with the per-face likelihood."""
     alpha = dirichlet_parameters(prior, size)
     if isinstance(prior, tuple) and len(prior) != size:
         return alpha, np.full(size, prior[1])
@@ -59,7 +59,7 @@ def beta_parameters(prior: Prior, size: int) -> tuple[Floats, Floats]:
 
 
 def sum_of_others(values: Floats) -> Floats:
-    """Along the last axis, without the cancellation of total − value."""
+    """Sum all the other entries along the last axis, for each entry. Subtracting from the total would lose digits."""
     edge = np.zeros_like(values[..., :1])
     before = np.concatenate([edge, values[..., :-1].cumsum(axis=-1)], axis=-1)
     after = np.concatenate([values[..., :0:-1].cumsum(axis=-1)[..., ::-1], edge], axis=-1)

@@ -6,5 +6,5 @@ from numpy.typing import NDArray
 type Floats = NDArray[np.float64]
 type Mask = NDArray[np.bool]
 type Indices = NDArray[np.intp]
-# What a few operations may lose of a number that the user computed.
+# The relative error that a few floating-point operations may leave in a number that the user computed.
 ROUND_OFF = 4 * float(np.finfo(float).eps)

@@ -1,4 +1,4 @@
-"""Write a file so that it is either the old one or the new one, and never half of each."""
+"""Write files atomically, so that a failure leaves the old file in place and never a half-written one."""
 
 import os
 import secrets
@@ -9,7 +9,7 @@ from dicezoo.runtime.errors import InputError
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:
-    """Find out now, by trying, what would stop `replace_file` later."""
+    """Raise an `InputError` if `replace_file` could not write to the path. The test creates a temporary file."""
     target = _target(path)
     try:
         if target.exists() and not target.is_file():
@@ -47,7 +47,7 @@ def write_atomically(target: Path, content: bytes | memoryview) -> None:
 
 
 def _target(path: str | os.PathLike[str]) -> Path:
-    """Resolved, so that a link stays a link."""
+    """Resolve symbolic links, so that a write replaces the link's target and not the link."""
     return Path(os.path.realpath(Path(path).expanduser()))
 
 

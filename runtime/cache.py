@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-# Compiled code that no run has used for so many seconds is deleted.
+# Compiled code is deleted when no run has used it for this many seconds.
 LIFETIME = 30 * 24 * 3600
 MOST_RELEASES = 8
 
@@ -22,7 +22,7 @@ def cache_folder(name: str) -> Path | None:
     try:
         folder = Path(os.environ.get("DICEZOO_CACHE") or user_cache_path("dicezoo")) / name
         folder.mkdir(0o700, parents=True, exist_ok=True)
-        # What is kept here gets run, so nobody else may write it.
+        # The code in this folder is executed, so no other user may be able to write to it.
         if os.name == "posix" and folder.stat().st_uid != os.getuid():
             return None
         folder.chmod(0o700)
@@ -34,7 +34,7 @@ def cache_folder(name: str) -> Path | None:
 
 @cache
 def source_digest(*layers: str) -> str:
-    """Identify the installed source of those layers, or of the whole package. A version number may stay the same."""
+    """Hash the source of the given layers, or of all. Unlike a version number, the hash changes with every edit."""
     root = Path(__file__).parents[1]
     files = sorted(file for layer in layers or ["."] for file in (root / layer).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
@@ -42,7 +42,10 @@ def source_digest(*layers: str) -> str:
 
 @cache
 def machine_code_folder() -> Path | None:
-    """Each state of the source has its own folder, so code that was compiled from another is never loaded."""
+    """Return the cache folder for compiled code, or None if there can be none.
+
+    Each version of the source has its own folder, so stale code is never loaded.
+    """
     if (parent := cache_folder("compiled")) is None:
         return None
     folder = parent / source_digest("runtime", "maxent", "problems", "models", "inference")
@@ -57,7 +60,7 @@ def machine_code_folder() -> Path | None:
 
 
 def _prune(parent: Path) -> None:
-    """Keep the latest few folders, as long as they are in use. Anything else there is from an earlier layout."""
+    """Delete entries that have been unused for too long. The latest few last for `LIFETIME`, and others for a day."""
     entries = sorted(((path.stat().st_mtime, path) for path in parent.iterdir()), reverse=True)
     for place, (used, path) in enumerate(entries):
         if time.time() - used > (LIFETIME if place < MOST_RELEASES else 24 * 3600):
@@ -65,7 +68,7 @@ def _prune(parent: Path) -> None:
 
 
 def give_pytensor_a_folder() -> None:
-    """It cannot be imported without one, and looks in the home folder."""
+    """Give PyTensor another compile folder if the home folder is read-only, since it cannot be imported without one."""
     flags, own = os.environ.get("PYTENSOR_FLAGS", ""), Path(os.path.expanduser("~/.pytensor"))  # noqa: PTH111
     if "compiledir" in flags or os.name == "nt" or os.access(own if own.is_dir() else own.parent, os.W_OK):
         return

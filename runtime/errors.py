@@ -2,15 +2,22 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the value and the remedy."""
+    """dicezoo raises this error when the data or an argument cannot be used.
+
+    The message names the value at fault and says how to correct it.
+    """
 
 
 class ConvergenceError(ArithmeticError):
-    """The solver could not reach its residual, and found nothing wrong with the input."""
+    """A solver did not reach its tolerance, although it found nothing wrong with the input."""
 
 
 class FitWarning(UserWarning):
-    """A fit failed its diagnostics or its check."""
+    """dicezoo issues this warning when it returns a result that should not be trusted.
+
+    For a fit, it means that the sampler's diagnostics or the check of the draws failed. The fit is still returned, with
+    `ok` set to false. Functions that run many fits, such as `compare` and `calibrate`, warn in the same way.
+    """
 
 
 class InputWarning(UserWarning):

@@ -14,7 +14,7 @@ _found: list[tuple[int, int, int]] = []
 
 @contextmanager
 def infrequent_garbage_collection() -> Iterator[None]:
-    """It saves a tenth of the time of importing or compiling."""
+    """Make garbage collection rare inside the block, which saves a tenth of the time of importing or compiling."""
     with _lock:
         _found.append(gc.get_threshold())
         gc.set_threshold(*INFREQUENT)

@@ -14,7 +14,10 @@ def warn_input(message: str) -> None:
 
 @contextmanager
 def collect_input_warnings() -> Iterator[list[str]]:
-    """The list is filled when the block ends, and nothing is shown. An error gets them as notes."""
+    """Collect the block's input warnings instead of showing them.
+
+    The list is filled when the block ends. If the block raises an `InputError`, they are added to it as notes.
+    """
     messages: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:

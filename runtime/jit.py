@@ -10,7 +10,10 @@ from dicezoo.runtime.cache import machine_code_folder
 
 
 def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
-    """Numba's own switch would write beside the source. If its internals have changed, nothing is kept."""
+    """Cache a Numba function in dicezoo's cache folder, since Numba's `cache=True` would write beside the source.
+
+    Nothing is cached if the internals of Numba that this relies on have changed.
+    """
     if (folder := machine_code_folder()) is not None:
         with suppress(RuntimeError, ImportError, AttributeError, TypeError):
             from dicezoo.runtime.numba_cache import attach_cache
@@ -19,9 +22,10 @@ def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
 
 
 def compiled[F: Callable[..., Any]](function: F) -> F:
-    """Division by zero gives an infinity, as in NumPy, so that a wild step is a divergence and not a crash.
+    """Compile a function with Numba, and cache it on disk.
 
-    Fast math is refused in so many words, as Numba would otherwise take it from whichever caller came first.
+    Division by zero gives infinity, as in NumPy, so that an extreme sampler step is a divergence and not a crash. Fast
+    math is turned off explicitly, because Numba would otherwise inherit the setting from the first caller.
     """
     dispatcher = numba.njit(error_model="numpy", nogil=True, fastmath=False)(function)
     keep_on_disk(dispatcher, function)

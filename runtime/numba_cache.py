@@ -10,7 +10,7 @@ from numba.core.caching import FunctionCache
 
 
 class _SturdyCache(FunctionCache):  # type: ignore[misc]
-    """A damaged entry is compiled again, and a full disk only loses the entry. Numba's writes are atomic."""
+    """This cache recompiles a damaged entry, and skips saving on a full disk. Numba's own writes are atomic."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
