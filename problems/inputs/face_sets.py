@@ -1,4 +1,4 @@
-"""Read records of the form "one of these faces", as people write them."""
+"""Read counts of observations that are known only to lie in a set of categories, such as "1|2"."""
 
 import re
 from collections import Counter
@@ -29,13 +29,13 @@ STARS = ("above", "unknown")
 
 
 def as_face(label: object) -> Label:
-    """Beside a star or a set, a number arrives as text."""
+    """Convert a label, restoring a whole number that arrived as text because it stood beside "*" or a set."""
     is_whole = isinstance(label, str) and re.fullmatch(r"0|-?[1-9]\d{0,14}", label)
     return int(str(label)) if is_whole else as_label(label)
 
 
 def faces_in(written: Any) -> Faces:
-    """One face, several with bars between them, or a collection."""
+    """Return the categories in one label, in several labels separated by "|", or in a collection."""
     if isinstance(written, str):
         written = [part.strip() for part in written.split("|")]
     elif not isinstance(written, Iterable):
@@ -47,7 +47,10 @@ def faces_in(written: Any) -> Faces:
 
 
 def records_and_stars(counts: Any) -> tuple[Counter[Faces], int]:
-    """From a list of the first faces' counts, a mapping, or pairs of a set and its count."""
+    """Return the count of each set of categories, and the number of stars (observations with no recorded category).
+
+    `counts` is a list of the first categories' counts, a mapping, or pairs of a set and its count.
+    """
     if hasattr(counts, "items") and getattr(counts, "ndim", 1) == 1:
         pairs = list(counts.items())
     else:
@@ -64,7 +67,10 @@ def records_and_stars(counts: Any) -> tuple[Counter[Faces], int]:
 
 
 def faces_of(records: Iterable[Faces], faces: Any) -> Faces:
-    """As given; else in the order of their own counts, if all have one."""
+    """Return all the categories, from `faces` if it names them and otherwise from the records.
+
+    If every category has a count of its own, they keep the order of those counts.
+    """
     named = as_labels(in_face_order(face for record in records for face in record))
     if faces is not None and (not isinstance(faces, Real) or all(isinstance(face, int) for face in named)):
         return as_faces(faces)

@@ -9,7 +9,7 @@ _PLAINLY_ON_LABEL = re.compile(rf"(?:\s*(?:{_SYMBOLS}))+$", re.IGNORECASE)
 # The letters are Eurostat's flags for a break, a definition, an estimate and so on. None of them is a multiplier.
 _ON_NUMBER = re.compile(rf"(?<=[\d%])(?:\s*(?:{_SYMBOLS}|{_BRACKETED}|\([\d.,]+ ?%\))| [depru]{{1,2}})+$")
 _OPENS_FOOTNOTE = re.compile(rf"(?:{_SYMBOLS}|{_BRACKETED}|\d\)) ?\S+ \S", re.IGNORECASE)
-# A shorter stem, as in the grade A* or the unit m², owns its mark.
+# A mark after fewer characters than this is part of the label, as in the grade A* or the unit m².
 SHORTEST_STEM = 3
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 
 def from_foreign(data: Any) -> Any:
-    """A table becomes a DataFrame. A column has no labels, so it becomes an array. Anything else is unchanged."""
+    """Convert a foreign table to a DataFrame, and a column to an array. Return anything else unchanged."""
     if type(data).__module__.partition(".")[0] not in ("polars", "pyarrow", "narwhals", "duckdb", "_duckdb"):
         return data
     import narwhals

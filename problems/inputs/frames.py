@@ -29,7 +29,7 @@ def is_table(data: Any) -> bool:
 
 
 def has_text(frame: Any) -> bool:
-    """Whether any column holds words, as one of labels does."""
+    """Return whether any column holds text, as a column of labels does."""
     return any(
         kind.kind in "OSUTM" and any(not isinstance(cell, Real) and not is_missing(cell) for cell in frame.iloc[:, at])
         for at, kind in enumerate(frame.dtypes)
@@ -47,7 +47,7 @@ def source_name(data: Any, what: str) -> str:
 
 
 def sheet_of(data: Any, what: str, keep: Iterable[object] = ()) -> Sheet:
-    """`data` is a DataFrame, a Series, a dict of columns, or what `dz.read` returned."""
+    """Return a sheet that is ready to read, from a DataFrame, a Series, a dict of columns or `dz.read`'s result."""
     return (data if isinstance(data, Sheet) else raw_sheet_of(data, what, Choices(), None)).ready(keep=keep)
 
 
@@ -104,7 +104,7 @@ def _columns_of(frame: Any) -> tuple[list[list[str]], list[Any], bool]:
 
 
 def _heading(name: Any) -> str:
-    """pandas invents a name for a column that had none."""
+    """Return a column's heading, or "" if pandas invented it for a column that had none."""
     return "" if re.fullmatch(r"Unnamed: \d+(_level_\d)?", cell := as_cell(name)) else cell
 
 

@@ -22,12 +22,12 @@ LONG_HEADERS = {("row", "column"), ("row", "col"), ("origin", "destination"), ("
 
 @dataclass(frozen=True)
 class Grid:
-    """A table's numbers and labels. A cell that was not given is NaN.
+    """A grid holds a two-way table's numbers and labels. A cell that was not given is NaN.
 
     Attributes:
-        named: The cells that a long table lists. It may lack whole rows.
-        blank: The cells that a wide file left empty, as opposed to writing NA.
-        axes: What the source calls its rows and its columns.
+        named: For a long table, this marks the cells that it lists. Such a table may lack whole rows.
+        blank: For a wide file, this marks the cells that were empty, as opposed to NA.
+        axes: These are the source's names for its rows and its columns.
     """
 
     values: Floats
@@ -47,7 +47,7 @@ class Grid:
 
     @property
     def omitted(self) -> Mask:
-        """These cells were left out or left empty."""
+        """Return a mask of the cells that the source left out or left empty."""
         return (
             ~self.named if self.named is not None else np.zeros(self.shape, bool) if self.blank is None else self.blank
         )
@@ -105,7 +105,7 @@ def as_numbers(data: Any, what: str) -> Floats:
 
 
 def lined_up(grid: Grid, rows: Labels, columns: Labels, what: str) -> Floats:
-    """By label where the table has labels, else by position."""
+    """Arrange the table's values in the order of the margins: by label if it has labels, and otherwise by position."""
     values = grid.values
     for axis, (own, wanted, noun) in enumerate([(grid.rows, rows, "rows"), (grid.columns, columns, "columns")]):
         if own is None and values.shape[axis] != len(wanted):
@@ -122,7 +122,7 @@ def lined_up(grid: Grid, rows: Labels, columns: Labels, what: str) -> Floats:
 
 
 def _places(grid: Grid, own: Labels, wanted: Labels, across: Labels, what: str) -> list[int]:
-    """−1 for a label that a long table lacks."""
+    """Return the position of each wanted label in `own`, or −1 for a label that a long table lacks."""
     matched, found = matches(own, wanted)
     places = [-1 if place is None else place for place in matched]
     absent = [label for label, place in zip(wanted, places, strict=True) if place < 0 and not grid.long]
@@ -134,6 +134,6 @@ def _places(grid: Grid, own: Labels, wanted: Labels, across: Labels, what: str) 
 
 
 def as_rows(values: Floats) -> Rows:
-    """As plain data, with None for NaN."""
+    """Convert an array to nested tuples, with None in place of NaN."""
     gaps = np.isnan(values)
     return tuple(map(tuple, (np.where(gaps, np.array(None), values) if gaps.any() else values).tolist()))

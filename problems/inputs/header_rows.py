@@ -16,7 +16,7 @@ from dicezoo.problems.inputs.sheets import Row, Sheet
 from dicezoo.runtime.errors import InputError
 
 MOST_HEADER_ROWS = 3
-# So many rows of data show what each column holds.
+# This many rows of data are inspected to tell what each column holds.
 SAMPLE = 200
 _IMPORT_ID = re.compile(r"""\{ ?["']ImportId["'] ?: ?["']([^"']*)""")
 _SURVEY_MONKEY = {"response", "open-ended response"}
@@ -90,7 +90,10 @@ def _is_measured(cell: str) -> bool:
 
 
 def _describe_numbers(cells: list[str]) -> bool:
-    """One odd word among numbers is more likely a mistake or a withheld count, and must be refused."""
+    """Return whether the words above columns of numbers are headings.
+
+    A single odd word is more likely a mistake or a withheld count, so it stays in the data and is refused there.
+    """
     texts = {cell.casefold() for cell in cells}
     if any(_WITHHELD.fullmatch(text) for text in texts - _UNITS) and not all(map(str.isalpha, texts)):
         return False
@@ -108,7 +111,7 @@ def _is_question(heading: str, cell: str, answers: list[str]) -> bool:
 
 
 def with_one_header(sheet: Sheet, depth: int | None) -> Sheet:
-    """`depth` is the number of header rows, if the user gave it."""
+    """Merge the sheet's header rows into one. `depth` is their number if the user gave it, or None to detect it."""
     if depth is None:
         depth, evidence = header_depth(sheet.rows)
         if not evidence:
@@ -132,7 +135,7 @@ def with_one_header(sheet: Sheet, depth: int | None) -> Sheet:
 
 
 def _names(header: list[list[str]]) -> tuple[list[str], dict[str, tuple[str, ...]]]:
-    """A heading that spans several columns is joined to the part below it."""
+    """Return each column's name and its aliases. A heading that spans columns is joined to the text below it."""
     top, below = list(header[0]), list(zip(*header[1:], strict=True))
     for place in range(1, len(top)):
         top[place] = top[place] or (top[place - 1] if any(below[place]) else "")

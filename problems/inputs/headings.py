@@ -33,7 +33,7 @@ THROW_NAMES = {"roll", "rolls", "throw", "throws", "toss", "tosses", "flip", "dr
 
 
 def in_words(name: object) -> str:
-    """Spell RespondentID, respondent_id and "#Respondent ID" alike."""
+    """Split a name into lower-case words, so that RespondentID, respondent_id and "#Respondent ID" match."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", str(name))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
@@ -55,12 +55,12 @@ def names_serial_numbers(name: object) -> bool:
 
 
 def names_response_metadata(name: object) -> bool:
-    """Whether a survey's column says who answered or when, and not what the answer was."""
+    """Return whether the heading is that of a survey column about who answered or when, and not of a question."""
     return bool(_ABOUT_THE_RESPONSE.fullmatch(in_words(name)))
 
 
 def names_one_response(name: object) -> bool:
-    """Whether such a column shows that each row is one person's answers."""
+    """Return whether the heading, such as "timestamp", shows that each row holds one person's answers."""
     return in_words(name) != "response" and bool(_ONE_RESPONSE.fullmatch(in_words(name)))
 
 
@@ -69,12 +69,12 @@ def names_units(name: object) -> bool:
 
 
 def names_period(cell: str) -> bool:
-    """Whether it is a year, a span of years, a month or a day."""
+    """Return whether the cell is a year, a span of years, a month or a day."""
     return bool(re.fullmatch(r"(1[89]|20)\d\d(\.0|\*+|[-/\u2013]((19|20)?\d\d)([-/]\d\d)?)?", cell))
 
 
 def count_up(numbers: Sequence[float]) -> bool:
-    """From 0 or 1 in steps of one, in any order."""
+    """Return whether the numbers, once sorted, count up from 0 or 1 in steps of one."""
     first = min(numbers, default=None)
     return first in (0, 1) and sorted(numbers) == [first + step for step in range(len(numbers))]
 
@@ -85,6 +85,6 @@ def run_like_labels(numbers: Sequence[float]) -> bool:
 
 
 def look_like_labels(numbers: Sequence[float], beside: Sequence[float]) -> bool:
-    """Whether a column's numbers run in order, or dwarf those beside them as identifiers do."""
+    """Return whether a column's numbers run in order, or dwarf those beside them as identifiers do."""
     are_large = len(set(numbers)) == len(numbers) > 2 and median(numbers) > 100 * max(median(beside or [0]), 1)
     return are_large or run_like_labels(numbers)

@@ -26,7 +26,7 @@ def listed(labels: Iterable[object], most: int = 8) -> str:
 
 
 def is_missing(label: object) -> bool:
-    # pandas' NA and NaT are told by name, so that pandas need not be imported.
+    # pandas' NA and NaT are recognised by the names of their types, so that pandas need not be imported.
     return label is None or type(label).__name__ in ("NAType", "NaTType") or label != label
 
 
@@ -42,12 +42,12 @@ def as_label(label: object) -> Label:
 
 
 def name_of(label: object) -> str:
-    """What labels are matched by, so that 1, 1.0 and "1" are one face."""
+    """Return the text by which a label is matched, so that 1, 1.0 and "1" are one category."""
     return str(as_label(label))
 
 
 def as_labels(labels: Iterable[object]) -> tuple[Label, ...]:
-    """Distinct labels that are all numbers or all text."""
+    """Return the labels as all numbers or all text, and refuse any that is repeated."""
     result = tuple(as_label(label) for label in labels)
     repeated = [name for name, times in Counter(map(str, result)).items() if times > 1]
     if repeated:
@@ -75,7 +75,7 @@ def as_list(data: Any, what: str) -> list[Any]:
 
 
 def split(data: Any, what: str) -> tuple[tuple[Label, ...] | None, list[Any]]:
-    """The labels, if the vector has any, and the values."""
+    """Return the vector's labels, or None if it has none, and its values."""
     if hasattr(data, "to_series") and hasattr(data, "coords") and data.ndim == 1:
         data = data.to_series() if data.dims[0] in data.coords else data.to_numpy()
     if hasattr(data, "items") and getattr(data, "ndim", 1) == 1:
@@ -85,21 +85,21 @@ def split(data: Any, what: str) -> tuple[tuple[Label, ...] | None, list[Any]]:
 
 
 def without_row_numbers(data: Any) -> Any:
-    """A pandas Series that nobody labelled, as a list."""
+    """Convert a pandas Series that has the default index to a list. Return anything else unchanged."""
     index = getattr(data, "index", None)
     is_default = type(index).__name__ == "RangeIndex" and data.index.name is None and list(data.index[:2]) == [0, 1]
     return data.tolist() if is_default and data.ndim == 1 else data
 
 
 def is_shuffled(labels: Sequence[Label]) -> bool:
-    """Whether they are pandas' row numbers, after a sort."""
+    """Return whether the labels are pandas' row numbers out of order, as sorting leaves them."""
     return set(labels) == set(range(len(labels))) and list(labels) != sorted(labels)
 
 
 def matches(labels: Sequence[Label], wanted: Sequence[Label]) -> tuple[list[int | None], list[str]]:
-    """Return where each wanted label stands among `labels`, and the labels that are left over.
+    """Return the position of each wanted label in `labels`, and the labels that are left over.
 
-    Labels that find no equal are matched without their footnote marks, if that leaves only one choice.
+    A label with no exact match is matched without its footnote marks, if that leaves only one choice.
     """
     found = {name_of(label): place for place, label in enumerate(labels)}
     places = [found.pop(name_of(label), None) for label in wanted]
@@ -114,7 +114,7 @@ def matches(labels: Sequence[Label], wanted: Sequence[Label]) -> tuple[list[int 
 
 
 def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partial: bool = False) -> list[int | None]:
-    """Where each face stands among `labels`. Only a `partial` vector may lack some."""
+    """Return the position of each category in `labels`. A missing category is an error unless `partial` is true."""
     places, found = matches(labels, faces)
     absent = [] if partial else [face for face, place in zip(faces, places, strict=True) if place is None]
     faults = [f"has {listed(found)}"] * bool(found) + [f"lacks {listed(absent)}"] * bool(absent)
@@ -128,9 +128,9 @@ def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partia
 def aligned[T](
     data: Any, faces: Sequence[Label], what: str, convert: Callable[[object, str], T], absent: T | None = None
 ) -> tuple[T, ...]:
-    """One checked value a face: by label if `data` has labels, else by position.
+    """Return one checked value for each category, matched by label if `data` has labels and otherwise by position.
 
-    `absent` is for counts whose faces were named for them: it fills the faces that they lack.
+    If `absent` is given, it is the value of each category that labelled data lack, such as 0 for counts.
     """
     labels, values = split(data, what)
     if labels is not None:
@@ -146,7 +146,7 @@ def aligned[T](
 
 
 def _numbered_out_of_order(faces: Sequence[Any]) -> bool:
-    """As pandas' value_counts leaves them."""
+    """Return whether the categories are numbers out of order, as pandas' value_counts leaves them."""
     return not any(isinstance(face, str) for face in faces) and list(faces) != sorted(faces)
 
 
@@ -166,13 +166,13 @@ def aligned_weights(data: Any, faces: Sequence[Label], what: str) -> tuple[float
 
 
 def as_shares(weights: Sequence[float] | None, faces: int) -> Floats:
-    """Equal ones, if there are no weights."""
+    """Scale the weights to add to 1. With no weights, return equal shares."""
     given = np.ones(faces) if weights is None else np.array(weights)
     return given / float(given.sum())
 
 
 def numbers_on(faces: Sequence[Label]) -> tuple[float, ...]:
-    """The labels as the numbers that the faces carry."""
+    """Return the labels as the categories' numeric values, and refuse labels that are not numbers."""
     try:
         values = tuple(float(face) for face in faces)
     except ValueError:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from dicezoo.problems.inputs.labels import is_missing, name_of
 
-# These can hardly mean anything else.
+# These answers can hardly mean anything but "no answer".
 PLAIN = {"", "*", "?", "dk", "do not know", "dont know", "missing", "n/a", "na", "nan", "no answer", "unknown"}
 _PHRASE = (
     r"(i )?(do not|dont|does not|doesnt) (know|remember|recall)|(i )?(cant|cannot|can not) (say|tell|choose)|"
@@ -16,7 +16,7 @@ _PHRASE = (
     r"unanswered|skip(ped)?( on web)?|missing( data| value)?|unknown|blank|null|"
     r"wei(ß|ss) nicht|keine angabe|ne sait pas|nsp|sans r[ée]ponse|no sabe|no contesta|ns|nc"
 )
-# On their own, these short ones may be a state, a party, a referee or the middle of a scale.
+# These count only in a list of such phrases. Alone, they may be a state, a party, a referee or a scale's middle.
 ONLY_IN_A_LIST = {"ns", "nc", "ref", "blank", "no opinion"}
 
 
@@ -27,7 +27,7 @@ def plainly(cell: object) -> str:
 
 
 def means_no_answer(cell: object) -> bool:
-    """This also takes a list of such phrases, as in "Don't know/Refused", and a code in front of it."""
+    """Return whether the cell means "no answer". It may be a list, as in "Don't know/Refused", or start with a code."""
     if (text := plainly(cell)) in PLAIN:
         return True
     text = re.sub(
@@ -38,7 +38,7 @@ def means_no_answer(cell: object) -> bool:
 
 
 def likely_codes(answers: Iterable[str]) -> list[str]:
-    """Find the numbers, such as 88, 99 or -9, that stand far from a short scale of whole numbers."""
+    """Find likely codes for "no answer": numbers such as 88, 99 or -9 that lie far from a short scale."""
     answers = list(answers)
     if not all(re.fullmatch(r"-?\d{1,9}", answer) for answer in answers):
         return []

@@ -9,7 +9,7 @@ from dicezoo.problems.inputs.labels import Label
 
 GAPS = {"", "na", "n/a", "#n/a", "nan", "none", "null", "?", "*", "."}
 
-# Statistical tables write a dash for nothing.
+# Statistical tables write a dash for zero.
 NILS = {"-", "\u2013", "\u2014"}
 
 _DATE = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)"
@@ -17,7 +17,7 @@ _TIMESTAMP = re.compile(rf"{_DATE}(,?[ T]\d\d?:\d\d.{{0,30}})?|\d\d?:\d\d:\d\d.{
 _ERROR = re.compile(r"#[A-Z/0_]+[!?]|#\S+@[A-Z]+\d+")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 _INTEGER = re.compile(r"[+-]?\d{1,30}", re.ASCII)
-# Full-width digits and marks, the minus sign, and the curly apostrophe.
+# This maps full-width digits and marks, the minus sign and the curly apostrophe to ASCII.
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF05, 0xFF1A)} | {0x2212: ord("-"), 0x2019: ord("'")}
 
 
@@ -33,7 +33,7 @@ _STYLES = {".": _styled(".", ","), ",": _styled(",", ".")}
 
 
 def as_number(text: str) -> int | float | None:
-    """As a program writes it."""
+    """Parse a number in the plain form that a program writes, or return None."""
     text = text.strip()
     if _INTEGER.fullmatch(text):
         return int(text)
@@ -45,7 +45,7 @@ def is_number(text: str) -> bool:
 
 
 def readings(text: str) -> dict[str, int | float]:
-    """Its value under each decimal mark that can read it. 1,203 has two."""
+    """Return the text's value under each decimal mark that can parse it. For example, 1,203 has two values."""
     if _INTEGER.fullmatch(text):
         return dict.fromkeys(_STYLES, int(text))
     found: dict[str, int | float] = {}
@@ -63,7 +63,7 @@ def is_numeral(text: str) -> bool:
 
 
 def is_value(text: str) -> bool:
-    """A number, with or without a footnote mark, or a gap where one should be."""
+    """Return whether the text is a number, with or without a footnote mark, or stands for a missing or nil one."""
     return is_numeral(text) or text.casefold() in GAPS or text in NILS or is_numeral(unmarked_number(text))
 
 
@@ -72,17 +72,17 @@ def is_timestamp(text: str) -> bool:
 
 
 def is_error(text: str) -> bool:
-    """Whether a spreadsheet wrote it for a formula that failed. From a workbook it ends in its cell, as in #REF!@A2."""
+    """Return whether the text is a spreadsheet's formula error. From a workbook it ends in an address: #REF!@A2."""
     return text[:1] == "#" and bool(_ERROR.fullmatch(text))
 
 
 def looks_like_value(text: str) -> bool:
-    """Even if it is none that we read, so that a row with <5 or #REF! is not taken for a header."""
+    """Return whether the text resembles a value, even an unreadable one, so that <5 or #REF! is never a heading."""
     return is_value(text) or is_number(text) or is_error(text) or bool(re.fullmatch(r"[\W\d]*\d[\W\d]*", text))
 
 
 def text_label(text: str) -> Label:
-    """A number only if that is how the number is written, so that 007 and NaN stay text."""
+    """Convert a label to a number only if it is that number's usual spelling, so that 007 and NaN stay text."""
     if re.fullmatch(r"\d(\.\d+)?E\+\d\d|[\uff10-\uff19]+", text):
         return float(text)  # As a spreadsheet may format it.
     number = as_number(text)

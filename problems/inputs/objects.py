@@ -69,7 +69,7 @@ def heading_of(data: Any) -> str:
 
 
 def gaps_as_zeros(data: Any, what: str) -> Any:
-    """pandas reads an empty cell as NaN, and in a table of labelled counts an empty cell is a zero."""
+    """Replace NaN by 0 in labelled pandas counts, because pandas reads an empty cell as NaN and it means zero."""
     if getattr(data, "ndim", 0) == 1 and hasattr(data, "iloc") and has_row_numbers(data):
         return data
     if not hasattr(data, "fillna") or not hasattr(data, "iloc") or not (gaps := int(np.sum(data.isna().to_numpy()))):
@@ -89,7 +89,7 @@ def _read_vector(data: Any, notes: Notes, are_rounded: bool, unknown_sums: Unkno
 
 
 def without_labelled_totals(data: Any, notes: Notes, are_rounded: bool, unknown_sums: UnknownSums = "weigh") -> Any:
-    """A dict or a Series keeps its type. Values that are no numbers are left for the problem to refuse."""
+    """Remove any totals from a dict or a Series, keeping its type. Non-numbers are left for the problem to refuse."""
     if not hasattr(data, "items") or (values := numbers_or_none(value for _, value in data.items())) is None:
         return data
     labels = list(data.keys())

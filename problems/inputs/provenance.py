@@ -16,11 +16,11 @@ COMMAND_LINE = "the command line"
 
 @dataclass
 class Log:
-    """The readings behind one result.
+    """A log records every reading of input that went into one result.
 
     Attributes:
-        on_command_line: Whether remedies should name flags.
-        objects_are_final: Whether dicts and lists are taken exactly as they stand. That is so when they come from a
+        on_command_line: If true, messages suggest flags and not Python arguments.
+        objects_are_final: If true, dicts and lists are taken exactly as they stand. That is so when they come from a
             saved fit, from another problem, or from the command line, which has interpreted them already.
     """
 
@@ -29,7 +29,7 @@ class Log:
     readings: list[tuple[str, tuple[str, ...], Collection[int], list[str]]] = field(default_factory=list)
 
     def account(self) -> Account:
-        """This is what the JSON has under `input`. The groups of one file are added up."""
+        """Return the summary that the JSON has under `input`. Readings of the same source are merged."""
         sources: dict[str, tuple[dict[str, None], list[Collection[int]], dict[str, None]]] = {}
         for source, columns, lines, left_out in self.readings:
             all_columns, all_lines, all_left_out = sources.setdefault(source, ({}, [], {}))
@@ -73,7 +73,7 @@ def using_log(log: Log) -> Iterator[Log]:
 
 @contextmanager
 def already_interpreted() -> Iterator[None]:
-    """Take dicts and lists as they stand, because they are the result of a reading."""
+    """Take dicts and lists as they stand inside the block, because their totals and headers are already removed."""
     with using_log(replace(_log.get() or Log(), objects_are_final=True)):
         yield
 
@@ -95,7 +95,7 @@ def option(name: str, value: object) -> str:
 
 @dataclass(frozen=True)
 class Choices:
-    """The user said to `keep` or to `ignore` these labels and headings. `found` gathers those that were met."""
+    """These are the labels and headings that the user chose to keep or ignore. `found` has the ignored ones seen."""
 
     keep: frozenset[str] = frozenset()
     ignore: frozenset[str] = frozenset()
@@ -124,7 +124,7 @@ def _key(name: object) -> str:
 
 @dataclass(frozen=True)
 class Notes:
-    """These are the user's choices for one source, and what has been left out of it so far."""
+    """Notes hold the user's choices for one source, and list what has been left out of it so far."""
 
     source: str
     choices: Choices = field(default_factory=Choices)
@@ -136,7 +136,7 @@ class Notes:
         return Notes(self.source, choices, list(self.left_out))
 
     def leave_out(self, what: str, warning: str = "") -> None:
-        """Note something that is not used. A `warning` is for when another reading is plausible."""
+        """Note that something is not used. Give a `warning` if it might have been data."""
         if what not in self.left_out:
             self.left_out.append(what)
         if warning:

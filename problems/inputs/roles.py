@@ -18,7 +18,7 @@ def holds_shares(sheet: Sheet, place: int) -> bool:
 
 
 def holds_no_data(sheet: Sheet, place: int) -> bool:
-    """Whether a column is empty, or is a census's margin of error or annotation."""
+    """Return whether a column is empty, or is a census's margin of error or annotation."""
     is_remark = re.match(r"(?i)margin of error|annotation of|.*!!margin of error", sheet.description(sheet.top[place]))
     return not sheet.notes.choices.keeps(sheet.top[place]) and (bool(is_remark) or not any(sheet.column(place)))
 
@@ -28,7 +28,7 @@ def is_text(cells: list[str]) -> bool:
 
 
 def holds_answers(sheet: Sheet) -> bool:
-    """Whether the chosen columns hold raw answers: words that recur, or numbers beside each respondent's identifier."""
+    """Return whether the chosen columns hold raw answers: recurring words, codes, or numbers beside respondent IDs."""
     places = [place for name in sheet.chosen for place in sheet.places_of(name)]
     are_people = bool(places) and any(map(names_one_response, sheet.top))
     return bool(places) and all(
@@ -43,7 +43,7 @@ def _is_coded(sheet: Sheet, place: int, are_people: bool) -> bool:
 
 
 def labels_first(sheet: Sheet) -> Sheet:
-    """Of a sheet with a header: without row numbers or columns of remarks, and with any labels in front."""
+    """Move the column of labels to the front, and drop row numbers and remarks. The sheet must have a header."""
     sheet = sheet.padded()
     if sheet.labelled:
         remarks = [at for at in range(1, len(sheet.top)) if is_text(sheet.column(at))]
@@ -69,7 +69,7 @@ def labels_first(sheet: Sheet) -> Sheet:
 
 
 def _labels_beside_index(sheet: Sheet) -> bool:
-    """Otherwise the index itself may be the faces."""
+    """Return whether the column after the index holds the labels. If not, the index itself may hold them."""
     numbers = numbers_among(sheet.column(1))
     is_even = len(numbers) > 2 and len({after - before for before, after in pairwise(numbers)}) == 1
     is_even = is_even and not continues_series(sheet.top[1], sheet.top[2:])

@@ -31,9 +31,10 @@ class Row:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where cells came from. `unit` is what a row is called there.
+    """An origin says where a sheet's cells came from. `unit` is the source's word for a row.
 
-    A `nested` source was an object of objects. One that `is_typed` knows its header and its missing values.
+    `nested` marks a JSON object of objects. `is_typed` marks a source, such as a DataFrame, that declares its header
+    and its missing values.
     """
 
     name: str
@@ -48,17 +49,17 @@ class Origin:
 
 @dataclass(frozen=True, repr=False)
 class Sheet:
-    """A grid of cells, whose meaning the problem that is given it decides. `dz.read` returns one.
+    """A sheet is a grid of cells that has not been interpreted yet. `dz.read` returns one, and any problem takes it.
 
     Attributes:
-        decimal: The decimal mark, if the user gave it.
-        headed: Whether the first row names the columns, or None if the cells must show that.
-        labelled: Whether the first column is known to hold labels.
-        chosen: The columns that the user chose.
-        aliases: Other names of a column, such as the question under its code.
-        value_labels: For a column with declared categories, the label of each code, in order.
-        cut_short: The lines that end before their first delimiter.
-        blank_rows: How many rows of data hold only missing values. They are not among the rows.
+        decimal: This is the decimal mark, if the user gave it.
+        headed: This says whether the first row names the columns. None means that it must be detected.
+        labelled: This is true if the first column is known to hold labels.
+        chosen: These are the columns that the user chose.
+        aliases: These are each column's other names, such as the question under its code.
+        value_labels: For each column with declared categories, this gives the label of each code, in order.
+        cut_short: These are the lines that end before their first delimiter.
+        blank_rows: This is the number of rows of data that hold only missing values. They are not in `rows`.
     """
 
     origin: Origin
@@ -95,7 +96,7 @@ class Sheet:
         return replace(self, rows=rows)
 
     def column(self, place: int) -> list[str]:
-        """Below the first row."""
+        """Return a column's cells below the first row."""
         return [row.cells[place] if place < len(row.cells) else "" for row in self.rows[1:]]
 
     def keeping(self, places: Sequence[int]) -> Self:
@@ -129,7 +130,7 @@ class Sheet:
         return next(iter(self.aliases.get(name, ())), "") or name
 
     def ready(self, chosen: Sequence[str] = (), keep: Iterable[object] = ()) -> Self:
-        """Start one reading of the sheet. Ignored columns go, and a failed formula in the others is refused."""
+        """Return a copy for one reading, without the ignored columns. A failed formula in a used column is refused."""
         sheet = replace(self, notes=self.notes.fork(keep), chosen=(*self.chosen, *chosen))
         if "_evident_mark" in vars(self):
             vars(sheet)["_evident_mark"] = self._evident_mark
@@ -179,7 +180,7 @@ class Sheet:
 
     @property
     def has_index(self) -> bool:
-        """A first column of row numbers, as R and pandas write."""
+        """Return whether the first column holds row numbers, as R and pandas write them."""
         is_unnamed = len(self.rows) > 1 and len(self.top) > 1 and self.top[0].casefold() in INDEX_NAMES
         return is_unnamed and all(cell.isdigit() for cell in self.column(0))
 
@@ -199,7 +200,7 @@ class Sheet:
 
     @cached_property
     def _evident_mark(self) -> str | None:
-        """The decimal mark, if the cells that can be read in one way only agree on it. Labels have no say."""
+        """Return the decimal mark on which all the unambiguous cells agree, if any. The column of labels is ignored."""
         cells = {cell for row in self.rows for cell in row.cells[len(row.cells) > 1 :] if not cell.isdigit()}
         marks = {next(iter(found)) for found in map(readings, cells) if len(found) == 1}
         return marks.pop() if len(marks) == 1 else None
@@ -220,7 +221,11 @@ class Sheet:
         return found[mark]
 
     def _likely_mark(self, cell: str, row: Row, is_count: bool) -> str | None:
-        """Commas between cells go with a decimal point. A count is whole, but 1.000 may be 1."""
+        """Guess the decimal mark of an ambiguous cell, or return None.
+
+        A comma-separated file has a decimal point. A count is whole, which suggests thousands, but 1.000 may still be
+        1.
+        """
         delimiter, as_thousands = self.origin.delimiter, "." if "," in cell else ","
         if delimiter == ",":
             return None if is_count and "." in cell else "."
@@ -235,7 +240,7 @@ class Sheet:
         return as_thousands
 
     def number(self, cell: str, row: Row) -> float:
-        """NaN for a gap."""
+        """Parse a cell as a number. A missing value becomes NaN."""
         if cell in NILS:
             warn_input(f"{self.name}: a dash was read as 0. If it means that the number is unknown, write NA.")
             return 0.0
@@ -263,7 +268,7 @@ class Sheet:
         return whole(number, what)
 
     def groups(self, column: str) -> dict[str, Self]:
-        """The rows of each value of that column, under the header and without the column."""
+        """Split the sheet by the values of a column. Each part keeps the header, and loses that column."""
         sheet = self.without_index() if self.place_of(column) else self
         place, found = sheet.place_of(column), dict[str, list[Row]]()
         names = self.spellings.of_repeated(f"group {column}", sheet.column(place), self.name)

@@ -14,11 +14,11 @@ from dicezoo.runtime.input_warnings import warn_input
 
 @dataclass(frozen=True)
 class Spellings:
-    """The first spelling stands for the later ones of its role: face, row, column, unit, or a survey's question."""
+    """This maps later spellings of a label to the first, within each role: face, row, column, unit or question."""
 
     match_case: bool = False
     first: dict[tuple[str, str], str] = field(default_factory=dict)
-    # These were strings in a Python object, and stay so although they look like numbers.
+    # These labels were strings in a Python object, so they stay strings although they look like numbers.
     texts: frozenset[str] = frozenset()
 
     def _label(self, text: str) -> Label:
@@ -28,7 +28,7 @@ class Spellings:
         return text if self.match_case else " ".join(normalize("NFKC", text).casefold().rstrip(".").split()) or text
 
     def of_distinct(self, role: str, texts: Sequence[str], source: str) -> tuple[Label, ...]:
-        """Each has its own entry, so A and a are two labels."""
+        """Return the labels of a list that has one entry for each, so that A and a stay separate if both appear."""
         times = Counter(map(self._key, texts))
         names = [x if times[self._key(x)] > 1 else self.first.setdefault((role, self._key(x)), x) for x in texts]
         try:
@@ -38,7 +38,7 @@ class Spellings:
             raise InputError(f"{source}: {error}{hint}") from None
 
     def of_repeated(self, role: str, texts: Iterable[str], source: str) -> dict[str, Label]:
-        """For a column in which labels recur."""
+        """Map each text to its label in a column where labels recur, and warn of any spellings that are merged."""
         found = {text: self.first.setdefault((role, self._key(text)), text) for text in dict.fromkeys(texts)}
         names = set(found.values())
         found = {x: stem if (stem := unmarked_label(name, False)) in names else name for x, name in found.items()}

@@ -15,7 +15,10 @@ MOST_TITLE_ROWS = 20
 
 
 def tidied(sheet: Sheet, is_whole: bool = True, header_rows: int | None = None) -> Sheet:
-    """`is_whole` is false for the first rows of a file, whose columns must stay in their places."""
+    """Remove the titles, footnotes, units and empty columns around the table, and merge its header rows.
+
+    `is_whole` is false if the sheet has only the first rows of a file, whose columns must then keep their positions.
+    """
     if not sheet.rows or (sheet.origin.unit != "line" and sheet.top in (["item"], ["label", "amount"])):
         return replace(sheet, headed=bool(sheet.rows))
     if is_whole:
@@ -36,7 +39,7 @@ def _width(rows: list[Row]) -> int:
 def _without_empty_columns(sheet: Sheet) -> Sheet:
     places = range(max(len(row.cells) for row in sheet.rows))
     empty = {at for at in places if not any(at < len(row.cells) and row.cells[at] for row in sheet.rows)}
-    # With no names, an empty column may be one of gaps.
+    # Without a header, an empty column may be a column of missing values.
     if not empty or all(looks_like_value(cell) for cell in sheet.top):
         return sheet
     return sheet.with_rows(
@@ -67,7 +70,7 @@ def _without_titles(sheet: Sheet) -> Sheet:
 
 
 def _opens_header(rows: list[Row]) -> bool:
-    """Whether a row that could be a title is the first of several rows of headings."""
+    """Return whether a row that could be a title is the first of several header rows."""
     first, second = rows[0].cells, rows[1].cells
     spans_columns = len(first) > 1 and len(set(second[1:])) < len(second) - 1
     if first[0].startswith("#") or rows[1].line > rows[0].line + 1 or (len(first) == 1 and second[0]):
@@ -76,7 +79,7 @@ def _opens_header(rows: list[Row]) -> bool:
 
 
 def _after_a_gap(rows: list[Row], width: int) -> int:
-    """The first row after an empty one, if what stands above it is no part of the table."""
+    """Return the position of a row after an empty line, if what is above it is not part of the table, or else 0."""
     for place in range(1, min(len(rows) - 1, MOST_TITLE_ROWS)):
         above, row = rows[:place], rows[place]
         if row.line == above[-1].line + 1 or len(row.cells) < width - 1:
@@ -145,7 +148,7 @@ def without_footnotes(sheet: Sheet) -> Sheet:
 
 
 def _is_caption(row: Row, above: Row) -> bool:
-    """A caption may hold a number, as in "Source: ONS,2021", or in "Year,2021" after an empty line."""
+    """Return whether the row is a caption. It may hold a number: "Source: ONS,2021", or "Year,2021" after a gap."""
     if re.match(r"(?i)(sources?|notes?|quelle) ?:", row.cells[0]):
         return True
     is_key = re.fullmatch(r"(?i)(sources?|notes?|year|date|(last )?updated|published|copyright):?", row.cells[0])
@@ -164,7 +167,7 @@ def _without_units(sheet: Sheet) -> Sheet:
 
 
 def _with_corner(sheet: Sheet) -> Sheet:
-    """R's write.table leaves out the name of the first column."""
+    """Add an empty heading for the first column if it has none, as in the output of R's write.table."""
     body, firsts = sheet.rows[1:], sheet.column(0)
     if not body or not _is_header(sheet.rows[0]) or {len(row.cells) for row in body} != {len(sheet.top) + 1}:
         return sheet
@@ -178,7 +181,7 @@ def _with_corner(sheet: Sheet) -> Sheet:
 
 
 def split_on_spaces(sheet: Sheet) -> Sheet:
-    """Plain text. A label may have spaces, as may a column of numbers such as 1 203."""
+    """Split plain text into columns at spaces, but keep the spaces inside labels and in numbers such as 1 203."""
     if sheet.origin.unit != "line" or any(len(row.cells) > 1 for row in sheet.rows):
         return sheet
     lines = [re.split(r"[ \t]+", row.cells[0]) for row in sheet.rows]

@@ -27,7 +27,7 @@ type Shape = tuple[int, int]
 
 
 def read_table(data: Any, what: str, shape: Shape, keep: Iterable[object] = ()) -> Grid:
-    """`shape` is that of the margins, and settles what the cells alone do not. `keep` has the margins' labels."""
+    """Read a two-way table. The margins' `shape` settles an ambiguous layout, and `keep` has the margins' labels."""
     if isinstance(data, Grid):
         return data
     table = from_foreign(data)
@@ -37,7 +37,7 @@ def read_table(data: Any, what: str, shape: Shape, keep: Iterable[object] = ()) 
 
 
 def _is_plain(frame: Any, shape: Shape) -> bool:
-    """Whether its cells are all the numbers of a wide table, so that nothing needs to be found among them."""
+    """Return whether the DataFrame holds only the table's numbers, so that its layout need not be detected."""
     if has_text(frame) or frame.index.nlevels > 1 or frame.columns.nlevels > 1:
         return frame.index.nlevels == 2 and frame.shape[1] == 1 and not has_text(frame)
     could_be_long = frame.shape[1] >= 3 and (len(frame) > shape[0] + 1 or names_long_form(frame.columns))
@@ -110,7 +110,7 @@ def _unknown_sums(size: int, shape: Shape | None, axis: int) -> UnknownSums:
 def table_in(sheet: Sheet, shape: Shape) -> Grid:
     sheet = split_on_spaces(sheet)
     if len(sheet.rows) > 1 and len(sheet.top) == shape[1] == len(sheet.rows[1].cells) - 1 and sheet.top[0]:
-        # R's write.table leaves out the corner.
+        # R's write.table leaves out the heading of the first column.
         sheet = sheet.with_rows([Row(sheet.rows[0].line, ["", *sheet.top]), *sheet.rows[1:]])
     sheet = sheet.padded()
     if sheet.chosen:
@@ -133,7 +133,10 @@ def table_in(sheet: Sheet, shape: Shape) -> Grid:
 
 
 def _chosen_table(sheet: Sheet, shape: Shape) -> Grid:
-    """One column holds the cells of a long table, or three are all of it. Otherwise they are a wide table's."""
+    """Read the table from the columns that the user chose.
+
+    One column gives a long table's values, and three may be a whole long table. Others are a wide table's columns.
+    """
     places = [sheet.place_of(name) for name in sheet.chosen]
     if len(places) == 3 and len(set(sheet.column(places[0]))) < len(sheet.rows) - 1 and len(sheet.rows) > shape[0] + 2:
         return long_table(sheet, (places[0], places[1], places[2]), shape)
@@ -193,7 +196,7 @@ def _long_columns(sheet: Sheet) -> tuple[int, int, int] | None:
 
 
 def _by_outer_keys(sheet: Sheet, shape: Shape) -> Grid:
-    """As in Python, the outer keys are the rows."""
+    """Read a JSON object of objects. Its outer keys are the rows, as those of a Python dict are."""
     turned = [
         Row(place + 1, list(cells)) for place, cells in enumerate(zip(*(x.cells for x in sheet.rows), strict=True))
     ]
@@ -235,7 +238,7 @@ def wide_table(
 def long_table(
     sheet: Sheet, places: tuple[int, int, int], shape: Shape | None, roles: tuple[str, str] = ("row", "column")
 ) -> Grid:
-    """Other columns may be an index, remarks, or the same throughout."""
+    """Read a long table from its columns of row, column and value. Any others must be an index, remarks or constant."""
     top, value = sheet.top, places[2]
     is_year = names_period(top[value]) and all(top[at] not in sheet.column(at) for at in places[:2])
     has_header = bool(sheet.chosen) or is_year or not is_value(top[value]) if sheet.headed is None else sheet.headed
@@ -256,6 +259,6 @@ def long_table(
     records = [(rows[x.cells[places[0]]], columns[x.cells[places[1]]], sheet.number(x.cells[value], x)) for x in body]
     grid = long_grid(records, sheet.name)
     axes = (top[places[0]], top[places[1]]) if has_header else None
-    # A long table may lack whole rows, so its size says little about sums under unknown names.
+    # A long table may lack whole rows, so its size does not show whether an entry with an ordinary name is a total.
     is_full = shape is not None and sorted(grid.values.shape) == sorted(shape)
     return without_total_lines(replace(grid, axes=axes), sheet.notes, grid.shape if is_full else None)

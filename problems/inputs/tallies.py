@@ -1,4 +1,4 @@
-"""Count raw throws, and check counts that were given."""
+"""Count raw observations, and check counts that were given."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Sized
@@ -24,7 +24,7 @@ from dicezoo.runtime.errors import InputError
 
 
 def tally(rolls: Iterable[Any]) -> dict[Label, int]:
-    """How often each face came up, in the order of `declared_faces` or else of `in_face_order`."""
+    """Count the observations of each category, in the order of `declared_faces` or else of `in_face_order`."""
     if hasattr(rolls, "keys") and not hasattr(rolls, "ndim"):
         raise InputError(
             "The observations are a dict. Give a list of categories, or pass counts to the constructor itself."
@@ -43,7 +43,7 @@ def tally(rolls: Iterable[Any]) -> dict[Label, int]:
 
 
 def _counted(rolls: Any) -> dict[Any, int]:
-    """Arrays and Series are counted by their own libraries, which is many times quicker."""
+    """Count the observations, with NumPy or pandas where possible, because that is many times quicker."""
     if getattr(rolls, "ndim", 0) == 1 and hasattr(rolls, "iloc") and rolls.dtype != object:
         return dict(rolls.value_counts(dropna=False, sort=False).items())
     if isinstance(rolls, np.ndarray) and rolls.ndim == 1 and rolls.dtype.kind in "iuf":
@@ -52,13 +52,16 @@ def _counted(rolls: Any) -> dict[Any, int]:
 
 
 def declared_faces(rolls: object) -> tuple[Label, ...] | None:
-    """The categories of a pandas Categorical."""
+    """Return the categories of a pandas Categorical, or None for any other data."""
     categories = getattr(getattr(rolls, "dtype", None), "categories", None)
     return None if categories is None else as_labels(categories)
 
 
 def warn_of_order_of_appearance(faces: Sequence[Label], options: Mapping[str, Any]) -> None:
-    """Named faces stand in the order in which they came up, which the author of a bare list cannot have meant."""
+    """Warn if an unlabelled null, prior or list of values is matched to categories in their order of appearance.
+
+    That order is an accident of the data, so the user cannot have meant it.
+    """
     if in_face_order(faces) == in_face_order(reversed(faces)):
         return
     for name in ("null", "prior", "values"):
@@ -70,7 +73,7 @@ def warn_of_order_of_appearance(faces: Sequence[Label], options: Mapping[str, An
 
 
 def in_face_order(faces: Iterable[object]) -> list[Label]:
-    """Distinct faces: sorted if they are numbered, else in the order they first appear."""
+    """Return the distinct categories, sorted if they are numbers and otherwise in order of first appearance."""
     distinct = list({name_of(face): as_label(face) for face in faces}.values())
     try:
         return sorted(distinct, key=float)

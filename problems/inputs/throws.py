@@ -1,4 +1,4 @@
-"""Find the raw throws in a sheet, and count them. The sheet holds only the first rows of a long file."""
+"""Find the raw observations in a sheet, and count them. The sheet holds only the first rows of a long file."""
 
 import re
 from collections import Counter
@@ -18,7 +18,7 @@ from dicezoo.runtime.input_warnings import warn_input
 
 
 class LaterRows(Protocol):
-    """The rows of a file after those in the sheet. They are counted without being held."""
+    """This stands for the rows of a file after those in the sheet. They are counted without being held in memory."""
 
     def every_cell(self) -> tuple[Counter[str], int]:
         """Return how often each cell occurs, and the number of rows."""
@@ -27,7 +27,7 @@ class LaterRows(Protocol):
 
 
 def tallies_in(head: Sheet, rest: LaterRows | None = None) -> dict[str, Labelled]:
-    """Return one data set for each chosen column. With none, every cell may be a throw of one data set."""
+    """Return the counts of each chosen column. If none is chosen or detected, all the cells form one data set."""
     if not head.rows:
         return {"": Labelled((), head.notes)}
     if not head.chosen and (name := _column_of_throws(head)) is None:
@@ -36,7 +36,7 @@ def tallies_in(head: Sheet, rest: LaterRows | None = None) -> dict[str, Labelled
 
 
 def _column_of_throws(head: Sheet) -> str | None:
-    """None if the first row is throws like the others."""
+    """Return the heading of the column of observations, or None if there is no such header."""
     if head.headed is False:
         return None
     top, below = head.top, {cell for row in head.rows[1:] for cell in row.cells}
@@ -68,7 +68,7 @@ def _column_of_throws(head: Sheet) -> str | None:
 
 
 def _are_row_numbers(cells: list[str]) -> bool:
-    """One of the cells may be a heading."""
+    """Return whether the cells count up from 0 or 1. One of them may be a heading."""
     numbers = numbers_among(cells)
     return len(numbers) >= len(cells) - 1 and count_up(numbers)
 
@@ -100,7 +100,7 @@ def _every_cell(head: Sheet, rest: LaterRows | None) -> Labelled:
 
 
 def _in_words(cells: Counter[str], always: bool) -> Counter[str]:
-    """Spaces part throws such as "1 2 3" or "H T H", but not the words of "strongly agree"."""
+    """Split cells such as "1 2 3" or "H T H" into observations, but keep labels such as "strongly agree" whole."""
     words: Counter[str] = Counter()
     for cell, times in cells.items():
         for word, repeats in Counter(cell.split()).items():
@@ -149,7 +149,7 @@ def _labelled(cells: Counter[str], head: Sheet, name: str) -> Labelled:
     label_of, found = head.spellings.of_repeated("face", [*declared, *cells], head.name), Counter[Label]()
     for cell, times in cells.items():
         found[label_of[cell]] += times
-    # A declared category exists even if nobody chose it, and the order of the categories is theirs.
+    # A declared category exists even if nobody chose it, and the categories keep their declared order.
     is_declared = set(declared) >= set(cells)
     faces = list(dict.fromkeys(label_of[x] for x in declared)) if is_declared else in_face_order(found)
     codes = {label: code for code, label in head.value_labels.get(name, {}).items()}

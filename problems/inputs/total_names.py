@@ -7,12 +7,12 @@ from dicezoo.problems.inputs.footnotes import unmarked_label
 
 
 class TotalName(IntEnum):
-    """A higher value needs less support from the numbers."""
+    """This grades how strongly a name suggests a total. A higher grade needs less support from the numbers."""
 
     NONE = 0
-    # It may well be a category, as "All" or "Total agreement" may.
+    # The name may well be that of a category, as "All" and "Total agreement" may.
     POSSIBLE = 1
-    # It is hardly a category, but it need not equal the sum, as the base of a multiple-choice question does not.
+    # The entry is hardly a category, but it need not equal the sum, like the base of a multiple-choice question.
     LIKELY = 2
     SUBTOTAL = 3
     SURE = 4

@@ -23,8 +23,8 @@ from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 
-# An entry with an unknown name is a total if the odds against a coincidence exceed these. Totals usually stand last,
-# while the first of a list that is sorted by size is often near half of it.
+# An entry with an ordinary name is a total if the odds against a coincidence exceed these. The last entry needs the
+# least, because totals usually stand last, while the first entry of a sorted list is often near half of its sum.
 ODDS_IF_LAST, ODDS_IF_FIRST, ODDS_IF_INSIDE = 100, 300, 3000
 # A coincidence among smaller numbers is too common to mention.
 WORTH_A_WARNING = 10
@@ -33,10 +33,11 @@ NEAR = 0.005
 LONGEST_RUN = 200
 # In a longer list, some entry is bound to equal the sum of its neighbours.
 MOST_SEARCHED = 2000
-# A set of faces is a record of its own, although it may equal the sum of its members' counts.
+# A set of categories is never a total, although its count may equal the sum of its members' counts.
 _A_SET = re.compile(r".*\|.*|\*|(frozenset)?\(.*,.*\)")
 
-# What to do with a sum under an unknown name. The caller may know, as from the other margin of a table.
+# This says what to do with an entry that equals the sum of the others but is not named as a total. "weigh" judges by
+# the odds. A caller may know better, for example from the other margin of a table.
 type UnknownSums = Literal["weigh", "keep", "drop"]
 
 
@@ -51,12 +52,12 @@ def without_totals(
     unknown_sums: UnknownSums = "weigh",
     descriptions: Sequence[str] | None = None,
 ) -> list[int]:
-    """Return the places to keep along the first axis of `values`, without totals or what the user ignores.
+    """Return the positions to keep along the first axis of `values`, leaving out totals and what the user ignores.
 
     Args:
-        at: Says where an entry stands in its file.
-        are_rounded: Whether whole numbers may be rounded percentages.
-        descriptions: Longer names, as a census gives under its codes.
+        at: This function says where an entry stands in its file, for messages.
+        are_rounded: If true, whole numbers may be rounded percentages.
+        descriptions: These are longer names, such as a census gives under its codes.
     """
     kinds = {place: kind for place, name in enumerate(descriptions or names) if (kind := total_name(name))}
     kinds = {place: kind for place, kind in kinds.items() if not notes.choices.keeps(names[place])}
@@ -79,7 +80,7 @@ def without_totals(
 
 
 def without_total_groups(groups: dict[str, Sheet], notes: Notes) -> dict[str, Sheet]:
-    """Leave out a group of rows that is the sum of the other groups. One that is not may be an overall mean."""
+    """Leave out a group of rows that is the sum of the others. A mismatch is no error: it may be an overall mean."""
     parts = list(groups.values())
     sums = [_column_sums(parts, place) for place in range(len(parts[0].top) if parts else 0)]
     columns = [column for column in sums if column is not None]
@@ -91,7 +92,7 @@ def without_total_groups(groups: dict[str, Sheet], notes: Notes) -> dict[str, Sh
 
 
 def _column_sums(parts: list[Sheet], place: int) -> list[float] | None:
-    """A column of labels has no sums."""
+    """Return the sum of a column in each part, or None for a column of labels."""
     if names_labels(parts[0].top[place]) or not all(is_value(cell) for part in parts for cell in part.column(place)):
         return None
     with suppress(InputError), collect_input_warnings():
@@ -131,7 +132,7 @@ class _Search:
         self.notes.leave_out(f"the total {self.noun} {name!r}", warning)
 
     def drop_headings(self) -> None:
-        """A census ends a name with a colon if the entries below it are its parts, which may have parts in turn."""
+        """Drop a census's headings, which end in a colon and add up the entries below them. They may be nested."""
         headings = [place for place, name in enumerate(self.names) if name.endswith(":") and place not in self.kinds]
         for place in reversed(headings if len(headings) < len(self.names) / 2 else []):
             below = [other for other in self.rest(set()) if other > place][:LONGEST_RUN]
@@ -140,7 +141,7 @@ class _Search:
                 self._drop(place)
 
     def drop_subtotals(self) -> None:
-        """A subtotal is the sum of a run of entries that starts or ends beside it."""
+        """Drop each named subtotal that equals the sum of a run of entries directly above or below it."""
         stops = sorted(place for place, kind in self.kinds.items() if kind > TotalName.POSSIBLE or self._is_part(place))
         for before, place, after in zip([-1, *stops], stops, [*stops[1:], len(self.names)], strict=False):
             runs = [range(place - 1, before, -1), range(place + 1, after)]
@@ -172,7 +173,7 @@ class _Search:
             self._judge_mismatch(place, choices[2])
 
     def _totals_those_above(self, place: int) -> bool:
-        """Missing answers often follow the total of the valid ones."""
+        """Return whether the entry adds up those above it, as a total of valid answers does before the missing ones."""
         above = [other for other in self.rest(set()) if other < place and other not in self.kinds]
         is_named = self.kinds[place] > TotalName.POSSIBLE or self._is_part(place)
         return self._adds_up(place, above) and (is_named or self._odds(place, above) > WORTH_A_WARNING)
@@ -222,7 +223,7 @@ class _Search:
             return
 
     def judge_unnamed_subtotals(self) -> None:
-        """Find entries such as a region among its districts. Only large numbers can show that they are no accident."""
+        """Find unnamed subtotals, such as a region among its districts. Only large numbers can rule out chance."""
         kept = self.rest(set())
         sizes = np.nansum(self.values[kept], axis=1)
         if not 3 < len(kept) <= MOST_SEARCHED or sizes.min() < 0:
@@ -267,7 +268,7 @@ class _Search:
         )
 
     def _odds(self, place: int, parts: Sequence[int]) -> float:
-        """Count the values that the entry could have had, in steps as fine as the numbers show."""
+        """Return the odds against a chance match: the number of values the entry could have had at this precision."""
         rest = np.abs(np.nan_to_num(self.values[parts]))
         telling = np.count_nonzero(rest, axis=0) >= 2
         if not telling.any() or rest.max() > 1e15:
@@ -279,7 +280,7 @@ class _Search:
 
 
 def continues_series(name: str, others: list[str]) -> bool:
-    """Whether it is named as the others are, as in 1, 2, 3, in a, b, c, or in "site 1" and "site 2"."""
+    """Return whether the name follows the others' pattern, as in 1, 2, 3, or a, b, c, or "site 1" and "site 2"."""
 
     def shape(text: str) -> str:
         return re.sub(r"\b[^\W\d]\b|[-+]?[\d.]+", "#", text)
@@ -293,7 +294,10 @@ def _decimals(values: Floats) -> int:
 
 
 def _slack(values: Floats, are_rounded: bool) -> Floats | float:
-    """Each may be off by half of its last digit, but a whole number only if it is a rounded percentage."""
+    """Return the error that rounding allows in a sum, which is half a unit in the last digit for each value.
+
+    Whole numbers are exact unless they are rounded percentages.
+    """
     digits = _decimals(values)
     if digits == 0 and not are_rounded:
         return 0.0

@@ -20,7 +20,7 @@ from dicezoo.runtime.input_warnings import warn_input
 
 
 class Labelled(dict[Label, Any]):
-    """Numbers by label, which remember the `heading` over their labels and the `name` over themselves."""
+    """This dict of numbers by label remembers the `heading` of its labels' column and the `name` of its own."""
 
     def __init__(self, items: Iterable[tuple[Label, Any]], notes: Notes, heading: str = "", name: str = "") -> None:
         super().__init__(items)
@@ -36,7 +36,7 @@ def counts_in(sheet: Sheet) -> dict[str, Vector]:
 
 
 def numbers_in(sheet: Sheet, role: str, unknown_sums: UnknownSums = "weigh") -> dict[str, Vector]:
-    """As for counts, but a gap is NaN, and a first column beside the numbers is always labels."""
+    """Read vectors as `counts_in` does, but a gap is NaN, and the first of several columns always holds labels."""
     return _Vectors(sheet, role, False, unknown_sums).found()
 
 
@@ -179,7 +179,7 @@ class _Vectors:
         return [places[at] for at in kept]
 
     def _values(self, rows: Sequence[Row], cells: Sequence[str], may_be_blank: bool) -> list[float]:
-        """A table of counts often leaves out its zeros, as for a species that is absent from a site."""
+        """Parse cells as numbers. A blank count may be a zero, since tables often omit zeros, as for absent species."""
         if not self.are_counts:
             return list(map(self.sheet.number, cells, rows))
         values: list[float] = []
@@ -231,7 +231,7 @@ def _could_be_labels(sheet: Sheet) -> bool:
 
 
 def _has_periods_as_headings(sheet: Sheet) -> bool:
-    """Whether the first row has years over its columns, as in mode,2019, and not counts that look like years."""
+    """Return whether the first row has years as headings, as in mode,2019, and not counts that look like years."""
     top = sheet.top
     words = [name for name in top[1:] if not looks_like_value(name)]
     periods = [name for name in top[not is_numeral(top[0]) :] if name not in words]
