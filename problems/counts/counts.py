@@ -1,4 +1,4 @@
-"""Record how often each face of one die came up (the paper's Problems 1 and 2)."""
+"""Define the problem of one data set's counts in known categories (the paper's Problems 1 and 2)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -33,24 +33,35 @@ LIKELIHOODS = ("multinomial", "per-face", "binomial-product")
 
 @dataclass(frozen=True, init=False)
 class Counts(Problem):
-    """How often each face of a die came up, what is assumed, and what is asked.
+    """Estimate the probability of each category from how often it was observed.
 
-    Vectors with labels (dicts, Series) are matched to the faces by label, others by position.
+    Use it for the answers to one survey question, the throws of a die, or any other counts in K known categories. The
+    fit gives the posterior of the probabilities θ, and tests them against a null hypothesis.
+
+    A prior, null or set of values that has labels (a dict or a Series) is matched to the categories by label. One
+    without labels is matched by position.
 
     Args:
-        counts: Whole numbers, as a list, an array, a dict, a Series, or a table of labels and counts.
-        faces: All the faces' labels, or their number. Faces absent from labelled counts were never seen.
-        prior: "uniform", "jeffreys", "perks", "haldane", one pseudo-count for all faces, or one a face.
-            With the per-face likelihood, also the pair (a, b) of a Beta prior.
-        likelihood: "multinomial", "per-face" or "binomial-product".
-        null: Weights of the die to test against. The default is the fair die.
-        tolerance: Asks for P(every face is within this of the null). The default is 0.01, or 0.1/K if smaller.
-        between: (a, b) asks for P(a < θ < b) of each face.
-        predict: Asks for the counts in that many more throws.
-        values: The number that each face carries. The default is its label.
-        sum_of: Asks for the distribution of the sum of that many more throws.
-        order: Asks for the evidence for an order of the shares: "increasing", "decreasing", a chain such as "a>b>c",
-            or a list of labels from the smallest share to the largest.
+        counts: Give the number of observations in each category, as a list, an array, a dict, a Series, or a table of
+            labels and counts.
+        faces: Give the labels of all the categories, or their number. A category that labelled counts leave out gets a
+            count of zero.
+        prior: Choose the Dirichlet prior by name ("uniform", "jeffreys", "perks" or "haldane"), or give one
+            pseudo-count for all the categories, or one for each. The per-face likelihood also takes the pair (a, b) of
+            a Beta prior.
+        likelihood: Keep the default, "multinomial", for real data. The alternatives come from the paper. "per-face"
+            treats each count as a separate binomial, so the probabilities need not add to one. "binomial-product"
+            multiplies those binomials under one Dirichlet prior, and is overconfident.
+        null: Give the weights of the distribution to test against, such as [9, 3, 3, 1]. By default all the categories
+            are equally likely.
+        tolerance: The fit reports the probability that every category's probability is within this distance of the
+            null. The default is 0.01, or 0.1/K if that is smaller.
+        between: Give a pair (a, b) to get P(a < θ < b) for each category.
+        predict: Give a number of further observations to get a prediction of their counts.
+        values: Give the number that each category stands for, such as a score. By default it is the label.
+        sum_of: Give a number of further observations to get the distribution of the sum of their values.
+        order: Give an order of the probabilities to get its Bayes factor. It may be "increasing", "decreasing", a chain
+            such as "a>b>c", or a list of labels from the least likely to the most likely.
     """
 
     counts: tuple[int, ...]
@@ -106,7 +117,14 @@ class Counts(Problem):
     @classmethod
     @accounts_for_input
     def from_rolls(cls, rolls: Iterable[Any], **options: Any) -> Self:
-        """From raw throws. A face that never came up exists only if `faces` names it."""
+        """Create the problem from raw observations, by counting them.
+
+        Args:
+            rolls: Give the category of each observation, as a list, an array, a Series or a table's column. A category
+                that was never observed is included only if `faces` names it or the data declare it, as a pandas
+                Categorical does.
+            **options: Any other arguments are passed to `Counts`.
+        """
         counts = read_throws(rolls, "The observations")
         with already_interpreted():
             problem = cls(counts, **options)
@@ -145,7 +163,7 @@ class Counts(Problem):
 
     @property
     def seen_against_null(self) -> list[Label]:
-        """The faces that came up although the null rules them out."""
+        """Return the categories that were observed although the null gives them no probability."""
         return [self.faces[place] for place in np.flatnonzero((self.null_shares == 0) & (self.n > 0))]
 
     @property

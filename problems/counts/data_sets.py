@@ -31,9 +31,10 @@ def data_sets_in(
     outcomes: tuple[str, str] | None = None,
     may_be_trials: bool = True,
 ) -> dict[str, Any]:
-    """Each column is a data set, unless the column `group` names them. A first column called group does so.
+    """Return the data sets in a sheet, one for each column or one for each value of the column `group`.
 
-    `outcomes` are the names of the columns of trials and of successes.
+    A first column with a name such as "group" is used as `group` by default. `outcomes` names the columns of trials and
+    of successes.
     """
     if outcomes is None and may_be_trials and not rolls:
         outcomes = trial_columns_of(sheet)
@@ -55,7 +56,7 @@ def names_data_sets(sheet: Sheet) -> bool:
 
 
 def read_data_sets(data: Any, groups: Any, faces: Any, outcomes: tuple[str, str] | None) -> dict[Label, Any]:
-    """`groups` has names for the data sets or, for a table, may be the column that names them."""
+    """Return the data sets by name. `groups` lists their names or, for a table, may be the column that names them."""
     table = from_foreign(data)
     is_column = isinstance(groups, str) and (hasattr(table, "items") or isinstance(table, Sheet))
     if outcomes or is_column or isinstance(table, Sheet) or (is_frame(table) and _has_label_column(table)):
@@ -93,7 +94,7 @@ def named_sets(data: Any, groups: Iterable[Any] | None) -> dict[Label, Any]:
 
 
 def _has_label_column(frame: Any) -> bool:
-    """`pd.read_csv` leaves the labels in a column."""
+    """Return whether the labels are in a column and not in the index, as `pd.read_csv` leaves them."""
     return has_text(frame) or (has_row_numbers(frame) and len(frame.columns) > 0 and names_labels(frame.columns[0]))
 
 
@@ -107,7 +108,7 @@ def _warn_of_labels_in_first_column(frame: Any) -> None:
 
 
 def _as_grid(sets: dict[Label, Any]) -> Grid | None:
-    """Return one row a face and one column a data set, or None if the problem is going to refuse them."""
+    """Return a grid of categories by data sets, or None if the data are invalid and will be refused later."""
     parts = [split(data, f"Data set {group}") for group, data in sets.items()]
     faces = list(dict.fromkeys(name_of(face) for labels, _ in parts for face in labels or ()))
     columns = []
@@ -120,7 +121,7 @@ def _as_grid(sets: dict[Label, Any]) -> Grid | None:
 
 
 def as_successes(sets: dict[Label, Any]) -> dict[Label, Any]:
-    """Convert the data if their two faces, or their two data sets, are trials and successes."""
+    """Convert the data to successes and failures, if their two categories or data sets are trials and successes."""
     if (grid := _as_grid(sets)) is None or np.isnan(grid.values).any() or np.any(grid.values % 1):
         return sets
     for side in (grid.transposed(), grid):

@@ -1,4 +1,4 @@
-"""Record a die whose probabilities are known."""
+"""Define a die whose probabilities are known."""
 
 from dataclasses import dataclass
 from numbers import Real
@@ -11,12 +11,15 @@ from dicezoo.runtime.errors import InputError
 
 @dataclass(frozen=True, init=False)
 class Die:
-    """A die to simulate or to add up.
+    """Describe a die whose probabilities are known, to throw with `simulate` or to add up with `sum_law`.
+
+    It can stand for any distribution over a finite number of categories.
 
     Args:
-        theta: A weight a face (list, array, dict or Series), or the number of faces of a fair die.
-            The default is the fair die with `values`.
-        values: The number that each face carries, repeated or not. The default is its label.
+        theta: Give a weight for each face, as a list, an array, a dict or a Series. The weights are scaled to add to
+            one. A single number gives a fair die with that many faces. If you leave it out, the die is fair and has one
+            face for each of the `values`.
+        values: Give the number on each face. Numbers may repeat. By default each face's number is its label.
     """
 
     theta: tuple[float, ...]

@@ -1,4 +1,4 @@
-"""Record the counts of two or more data sets, which may come from one die."""
+"""Define the problem of comparing the counts of two or more data sets."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,20 +27,29 @@ RELATIONS = ("different", "related", "same")
 
 @dataclass(frozen=True, init=False)
 class Groups(Problem):
-    """The counts of several data sets over the same faces.
+    """Compare two or more data sets that have counts in the same categories.
+
+    Use it for an A/B test, or to ask whether several groups answered a question differently. The fit gives the size of
+    the differences, and the Bayes factor for different distributions against a shared one.
 
     Args:
-        counts: A dict of data sets, a DataFrame with one column a data set, or a list (or 2-D array) of them.
-            Each data set is what `Counts` takes.
-        groups: Names for data sets that have none, or the column of a table that names them.
-        faces: All the faces' labels, or their number. Faces absent from labelled counts were never seen.
-        prior: As for `Counts`: the prior of each die, or of the centre μ of related dice.
-        relation: The posterior to fit: "different" dice, "related" ones, or the "same" die.
-            The Bayes factor and the divergences do not depend on it.
-        kappa_prior: For related dice, the median of κ and the sd of ln κ. The default is (10 K, 2).
-        trials: For a table with one row a data set, the column that has its number of trials.
-        successes: The column that says how many of those succeeded. The faces are then success and failure.
-        values: The number that each category stands for, to rank the groups by their means. By default it is the
+        counts: Give the data sets as a dict, a list, a DataFrame with one column for each, or a 2-D array with one row
+            for each. Each data set may have any form that `Counts` takes.
+        groups: Give names for data sets that have none. For a table, you may instead give the name of the column that
+            says which data set each row belongs to.
+        faces: Give the labels of all the categories, or their number. A category that a labelled data set leaves out
+            then gets a count of zero.
+        prior: Choose the Dirichlet prior as for `Counts`. It applies to each group's probabilities or, for related
+            groups, to their common centre μ.
+        relation: Choose the model whose posterior is reported. Under "different" each group has its own probabilities,
+            under "same" all share one set, and under "related" each group's are drawn from Dirichlet(κμ). The Bayes
+            factor and the KL divergences do not depend on this choice.
+        kappa_prior: For related groups, give the prior median of κ and the prior sd of ln κ. A larger κ makes the
+            groups more alike. The default is (10 K, 2) for K categories.
+        trials: For a table with one row for each data set, name the column that has the number of trials.
+        successes: Name the column that says how many of those trials succeeded. The categories are then "success" and
+            "failure".
+        values: Give the number that each category stands for, to rank the groups by their means. By default it is the
             label, if that is a score from 0 to 10 or a number of stars.
     """
 
@@ -86,7 +95,15 @@ class Groups(Problem):
     @classmethod
     @accounts_for_input
     def from_rolls(cls, rolls: Any, **options: Any) -> Self:
-        """From the raw throws of each data set. The faces are all those seen in any, unless `faces` names them."""
+        """Create the problem from the raw observations of each data set, by counting them.
+
+        Args:
+            rolls: Give a dict or a list of data sets, or a table with one column for each. Each data set lists the
+                category of every observation. The categories are all those seen in any data set, unless `faces` names
+                them.
+            **options: Any other arguments are passed to `Groups`. For a table, `groups` may name the column that says
+                which data set each row belongs to.
+        """
         groups, table = options.pop("groups", None), from_foreign(rolls)
         if isinstance(table, Sheet) or (is_frame(table) and isinstance(groups, str)):
             tallies = named_sets(data_sets_in(sheet_of(rolls, "The observations"), groups, rolls=True), None)
@@ -114,7 +131,7 @@ class Groups(Problem):
 
     @property
     def log_kappa_prior(self) -> tuple[float, float]:
-        """The mean and sd of the normal prior on ln κ."""
+        """Return the mean and the sd of the normal prior on ln κ."""
         median, sd = self.kappa_prior or (10.0 * len(self.faces), 2.0)
         return float(np.log(median)), sd
 
@@ -144,7 +161,7 @@ class Groups(Problem):
 
 
 def _shared_faces(sets: dict[Label, Any]) -> tuple[Label, ...]:
-    """The labels of the first data set that has any."""
+    """Return the labels of the first data set that has any, or else number the categories."""
     parts = [split(data, f"Data set {group}") for group, data in sets.items()]
     return next((labels for labels, _ in parts if labels), numbered(len(parts[0][1])))
 

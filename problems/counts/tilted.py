@@ -1,4 +1,4 @@
-"""Record the counts of a die that departs from its reference only in a few named ways."""
+"""Define the problem of counts whose distribution departs from a reference only in a few given ways."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -33,15 +33,20 @@ MOST_TILTS = 200
 
 @dataclass(frozen=True, init=False)
 class Tilted(Problem):
-    """θ ∝ reference·exp(−Σ λ·values), with a normal prior on each multiplier λ. It is MaxEnt for unknown means.
+    """Estimate from counts how far a distribution departs from a reference in a few ways that you specify.
+
+    Use it to test for a particular pattern, such as a trend across ordered categories. The model is the exponential
+    family θ ∝ reference·exp(−Σ λ·values), with a normal prior on each multiplier λ. That is the maximum-entropy
+    distribution whose means are unknown.
 
     Args:
-        counts: As in `Counts`, like `faces`.
-        values: One vector for each multiplier, as a list, a dict or a DataFrame's columns.
-            With none, the die is the reference itself.
-        reference: Weights of the faces. The default is the fair die.
-        sd: The prior sd of each multiplier, for values scaled to an sd of 1 under the reference.
-        tilts: Names for vectors that have none.
+        counts: Give the number of observations in each category, in any form that `Counts` takes.
+        values: Give one vector for each kind of departure, or tilt, with a number for each category. Several vectors
+            may be a list, a dict or a DataFrame's columns. With none, the model is the reference itself.
+        reference: Give the weight of each category before any tilt. By default the weights are equal.
+        sd: This is the prior sd of each multiplier, for values that are scaled to an sd of 1 under the reference.
+        faces: Give the labels of all the categories, or their number, as for `Counts`.
+        tilts: Give names for the vectors of values, if they have none.
     """
 
     counts: tuple[int, ...]
@@ -118,7 +123,7 @@ class Tilted(Problem):
 
     @property
     def prior_against_data(self) -> dict[str, tuple[float, float]]:
-        """One throw has an information of 1 about a multiplier of standardised values."""
+        """The prior is worth 1/sd² observations, since each has a Fisher information of 1 for standardised values."""
         return {"the data": (self.sd**-2, self.n.sum())} if self.values else {}
 
     @property

@@ -54,9 +54,9 @@ def outcome_columns(trials: str | None, successes: str | None) -> tuple[str, str
 
 
 def trials_among(columns: Mapping[str, Floats]) -> tuple[str, str] | None:
-    """Return the names of the trials and the successes, if that is what two columns or two faces most likely are.
+    """Return the names of the trials and the successes, if two columns or two categories most likely are those.
 
-    Data that may or may not be such a pair are refused, because the two readings give very different rates.
+    Ambiguous data are refused, because the two readings give very different rates.
     """
     if not 2 <= len(columns) <= 10:
         return None

@@ -1,1 +1,1 @@
-"""These problems know a distribution only by means or sums (the paper's Problems 5 and 6)."""
+"""These problems know a distribution only by its means, sums or brackets (the paper's Problems 5 and 6)."""

@@ -29,24 +29,32 @@ EXACT_QUANTILES = 1_000_000
 
 @dataclass(frozen=True, init=False)
 class Binned(Problem):
-    """A distribution of which the counts in some brackets are known, and perhaps the mean or some quantiles.
+    """Estimate a distribution from its counts in brackets, or from a few of its quantiles.
+
+    Use it for incomes, ages or firm sizes that are published in ranges, often with an open range at the top. The fit
+    estimates the median, the mean, the Gini index, percentiles, and the share above or below any value.
 
     Args:
-        counts: A dict or a Series of counts by labels such as "10,000 to 14,999" or "65+". It may also be a table with
-            such labels or with columns of lower and upper limits, or a list that goes with `edges`.
-        edges: For a list of counts, the edges of the brackets or a pair of limits for each. None is an open end.
-        total: The sample size, if the counts are percentages or weighted estimates.
-        mean: The mean of the same data.
-        quantiles: Known quantiles, such as {0.5: 31_000}. They may stand in for the counts.
-        minimum: The lower limit of an open bottom bracket. The default is 0 if no edge is negative.
-        maximum: The upper limit of an open top bracket.
-        whole_numbers: Whether the values are whole, so that "1-4" holds 1, 2, 3 and 4. By default the labels decide.
-        percentiles: The percentiles to report, from 0 to 100.
-        above: The values above which to report the share.
-        below: The values below which to report it.
-        top: The top fractions whose share of the sum to report.
-        rebin: The edges of other brackets, to report the counts in.
-        prior: Any of the numbers in `answers["prior"]`, in place of their estimates, such as {"tail_excess": 10}.
+        counts: Give a dict or a Series of counts, with labels such as "10,000 to 14,999" or "65+". You may also give a
+            table that has such labels or has columns of lower and upper limits, or a list that goes with `edges`.
+        edges: For a list of counts, give the edges of the brackets, or a pair of limits for each bracket. None stands
+            for an open end.
+        total: Give the sample size if the counts are percentages or weighted estimates.
+        mean: Give the mean of the same data, if it is known. It is the best guide to an open top bracket.
+        quantiles: Give any known quantiles, such as {0.5: 31_000}. Two or more may take the place of the counts, and
+            are then taken as exact unless you give `total`.
+        minimum: Give the lower limit of an open bottom bracket. The default is 0 if no edge is negative.
+        maximum: Give the upper limit of an open top bracket, if it has one.
+        whole_numbers: Say whether the values are whole numbers, so that "1-4" holds only 1, 2, 3 and 4. By default this
+            is inferred from the labels.
+        percentiles: List the percentiles to report, each between 0 and 100.
+        above: The fit reports the share of the observations above each of these values.
+        below: The fit reports the share of the observations below each of these values.
+        top: The fit reports the share of the sum that each of these top fractions holds. For incomes, 0.1 asks for the
+            share of all income that goes to the top tenth.
+        rebin: Give the edges of other brackets to get an estimate of the counts in them.
+        prior: Give a dict, such as {"tail_excess": 10}, to replace any of the prior's parameters. By default they are
+            estimated from the counts, and a fit lists them in `answers["prior"]`.
     """
 
     counts: tuple[float, ...] | None
@@ -161,13 +169,13 @@ class Binned(Problem):
 
     @property
     def mean_miss(self) -> float:
-        """This is how far the mean lies outside what the brackets allow."""
+        """Return how far the given mean lies outside the range that the brackets allow."""
         low, high = self.brackets.mean_bounds
         return 0.0 if self.mean is None else max(low - self.mean, self.mean - high, 0)
 
     @cached_property
     def mean_error(self) -> float:
-        """This is the sd of the published mean, given the counts and the density inside each bracket."""
+        """Return the sd of the published mean, given the counts and the density inside each bracket."""
         brackets, mean = self.brackets, self.mean or 0.0
         variances = np.bincount(self.pieces.bracket, self.pieces.right - self.pieces.left) ** 2 / 12
         variances[-1] += brackets.is_open * 2 * self.assumed.tail_excess**2

@@ -30,7 +30,7 @@ _NO_ANSWER = re.compile(
 
 @dataclass
 class BracketData:
-    """`stated` has any total, mean or median that stood among the brackets."""
+    """This holds the brackets as they were read. `stated` has any total, mean or median that stood among them."""
 
     labels: list[str] = field(default_factory=list)
     limits: list[Limits] = field(default_factory=list)
@@ -135,7 +135,7 @@ def _label(sheet: Sheet, row: Row, lower: int, upper: int) -> str:
 
 
 def _in_one_row(sheet: Sheet) -> BracketData:
-    """The brackets head the columns. The other columns describe the row, unless they are a total, mean or median."""
+    """Read a table with a column for each bracket. Others describe the row, unless they are a total, mean or median."""
     if len(sheet.rows) > 2:
         raise InputError(
             f"{sheet.name} has {len(sheet.rows) - 1:,} rows of counts. Fit each, with --by {sheet.top[0] or 'COLUMN'}."

@@ -28,7 +28,7 @@ _UNIT = re.compile(r"(?<![a-z])(ms|sec|min|hour|hr|day|week|month|year|cm|km|kg|
 
 
 def limits_of_labels(labels: Sequence[str]) -> list[Limits | None]:
-    """Return None for a label that is no bracket."""
+    """Return the lower and upper limit that each label states, or None for a label that is not a bracket."""
     texts = [_plain(label) for label in labels]
     digits = [x["digits"] for text in texts if not _INTERVAL.fullmatch(text) for x in _NUMBER.finditer(text)]
     dotted = [x for x in digits if "." in x]
@@ -71,7 +71,7 @@ def _limits(text: str, mark: str) -> Limits | None:
 
 
 def _steps(limits: Sequence[Limits]) -> list[float]:
-    """A gap of one unit in the last digit, as between 14,999 and 15,000, is only a way of writing."""
+    """Return each gap between brackets that is only notation, as between 14,999 and 15,000, and 0 for any other."""
     gaps = [round(after[0] - before[1], 9) for before, after in pairwise(limits)]
     return [
         gap
@@ -86,14 +86,17 @@ def _ends_in_nine(value: float, step: float) -> bool:
 
 
 def seem_whole(limits: Sequence[Limits]) -> bool:
-    """Sizes of households or firms start at 1, or have brackets of single values. Ages start at 0."""
+    """Guess whether the values are whole numbers and not continuous.
+
+    Sizes of households or firms start at 1, or have brackets of single values. Ages, which are continuous, start at 0.
+    """
     finite = [x for own in limits for x in own if math.isfinite(x)]
     is_single = any(low == high != 0 for low, high in limits)
     return not any(x % 1 for x in finite) and 1 in _steps(limits) and (is_single or limits[0][0] == 1)
 
 
 def joined(limits: Sequence[Limits], labels: Sequence[str], are_whole: bool) -> list[Limits]:
-    """Close the gaps that are only a way of writing, and refuse real gaps and overlaps. The limits are in order."""
+    """Close the gaps that are only notation, and refuse real gaps and overlaps. The limits must be sorted."""
     found, steps = [list(own) for own in limits], _steps(limits)
     for at, ((low, high), (start, end)) in enumerate(pairwise(limits)):
         pair = f"The brackets {labels[at]!r} and {labels[at + 1]!r}"

@@ -10,22 +10,26 @@ from dicezoo.problems.moments.open_tail import estimated_tail
 from dicezoo.runtime.arrays import Floats, Indices
 
 PIECES, MOST_IN_A_BRACKET = 36, 10
-# These are the sds of the log share of an open bracket or a single value, and of ln(1 − the tail's shape).
+# FREE_SD is the prior sd of the log share of an open bracket or of a single value. SHAPE_SD is the prior sd of ln(1 −
+# shape), for the shape of the tail.
 FREE_SD, SHAPE_SD = 4.0, 0.3
-# A wide bottom bracket is cut at this many times the width that its share would fill at the next one's density.
+# A wide bottom bracket is shortened to this many times the width that its count would fill at the density of the next
+# bracket.
 BOTTOM_REACH = 6
 
 
 @dataclass(frozen=True)
 class BracketPrior:
-    """The log density is a Matérn process plus white noise, along an axis that is linear near the `origin`.
+    """The prior on the log density is a Matérn process plus white noise, along an axis that is linear near `origin`.
 
     Attributes:
         bottom: The density starts here.
         scale: Beyond this distance from the origin, the axis is logarithmic. It is then scaled to run from 0 to 1.
-        amplitude: The sd of the process, whose length scale is `length`. `roughness` is that of the white noise.
-        tail_excess: The median of the mean excess over the open bracket's limit, whose log has the sd `tail_sd`.
-        tail_shape: The median shape of that bracket's generalised Pareto distribution.
+        amplitude: This is the sd of the process, and `length` is its length scale.
+        roughness: This is the sd of the white noise.
+        tail_excess: This is the prior median of the mean excess over the open bracket's lower limit.
+        tail_sd: This is the prior sd of the log of that mean excess.
+        tail_shape: This is the median shape of the open bracket's generalised Pareto distribution.
     """
 
     bottom: float
@@ -45,9 +49,10 @@ class BracketPrior:
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """The density is flat from `left` to `right` in each piece. A single value or the open bracket is one piece.
+    """The brackets are cut into pieces, in each of which the density is flat from `left` to `right`.
 
-    `places` and `widths` are along the prior's axis, and the width is 0 for those two kinds.
+    `places` and `widths` are measured along the prior's axis. A bracket of a single value, or the open bracket, is one
+    piece of width 0.
     """
 
     left: Floats
@@ -79,7 +84,7 @@ class Pieces:
 
     @property
     def members(self) -> Floats:
-        """This has a row for each bracket, with ones at its pieces."""
+        """Return a matrix with a row for each bracket, which has ones in the columns of that bracket's pieces."""
         return np.asarray(self.bracket == np.arange(self.bracket[-1] + 1)[:, None], float)
 
     def log_share_prior(self, prior: BracketPrior) -> tuple[Floats, Floats]:
@@ -90,7 +95,7 @@ class Pieces:
 
 
 def continuous_limits(brackets: Brackets, are_whole: bool, bottom: float = -np.inf) -> tuple[Floats, Floats]:
-    """Whole numbers spread half a unit each way, and an open top has no width."""
+    """Return continuous limits, in which whole numbers extend half a unit each way and an open top has no width."""
     room = 0.5 * are_whole * (brackets.lower < brackets.upper)
     lower, upper = brackets.lower - room * (brackets.lower != 0), brackets.upper + room
     lower[0], upper[-1] = max(lower[0], bottom), lower[-1] if brackets.is_open else upper[-1]
@@ -98,7 +103,7 @@ def continuous_limits(brackets: Brackets, are_whole: bool, bottom: float = -np.i
 
 
 def _bottom(brackets: Brackets, are_whole: bool) -> float:
-    """Heights "under 150" do not run down to 0, and the next bracket shows how quickly they end."""
+    """Use the second bracket to estimate where the density starts, since heights "under 150" do not run down to 0."""
     (lower, upper), counts = continuous_limits(brackets, are_whole), brackets.counts + 2
     reach = (upper[1] - lower[1]) * max(BOTTOM_REACH * counts[0] / counts[1], 2) or np.inf
     return float(max(lower[0], upper[0] - (reach if lower[0] > -np.inf else min(reach, 2 * (upper[-1] - upper[0])))))

@@ -10,8 +10,8 @@ import numpy as np
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
-# A published figure may miss the brackets by this many standard errors. Weighted counts overstate a survey's size, so
-# the standard error is that of a sample of this size at most.
+# A published figure may disagree with the brackets by SURVEY_ERRORS standard errors. Weighted counts overstate a
+# survey's size, so the standard error assumes a sample of at most LARGEST_SURVEY.
 SURVEY_ERRORS, LARGEST_SURVEY = 3, 10_000
 
 
@@ -37,7 +37,7 @@ class Brackets:
 
     @cached_property
     def middles(self) -> Floats:
-        """An open bracket has its one limit."""
+        """Return the midpoint of each bracket, or the finite limit of an open one."""
         return np.asarray(np.nanmean(np.where(np.isinf(ends := [self.lower, self.upper]), np.nan, ends), axis=0))
 
     @property
@@ -55,7 +55,10 @@ class Brackets:
         return SURVEY_ERRORS * sd / math.sqrt(min(self.counts.sum(), LARGEST_SURVEY))
 
     def split_at(self, quantiles: Sequence[tuple[float, float]], are_whole: bool) -> tuple["Brackets", list[float]]:
-        """A quantile says how many observations lie below a value. Return also the levels that just miss the counts."""
+        """Split the brackets at known quantiles, each of which says how many observations lie below its value.
+
+        Also return the levels of the quantiles that were not used because they slightly contradict the counts.
+        """
         found, missed = self, []
         for level, value in quantiles:
             shares, at = found.shares, int(np.argmax(found.upper >= value))

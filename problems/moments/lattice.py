@@ -1,4 +1,4 @@
-"""Find the sums that faces with given values can make."""
+"""Find which sums are possible when observations are drawn from categories with given values."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ MOST_STEPS = 1_000
 
 @dataclass(frozen=True)
 class Lattice:
-    """Each value is origin + unit·step, for whole steps from 0 with no common factor."""
+    """A lattice writes each value as origin + unit·step, where the steps are whole, start at 0 and share no factor."""
 
     origin: float
     unit: float
@@ -40,7 +40,7 @@ class Lattice:
         return cls(origin, span / size, np.rint(shares * size).astype(np.intp))
 
     def bounds(self, ends: Floats, throws: Indices) -> tuple[Floats, Floats]:
-        """The lower and the upper ends of sums, in steps, each widened by what round-off may have taken from it."""
+        """Convert the lower and upper ends of ranges of sums to steps, and widen them to allow for round-off."""
         offset, most = throws * self.origin, throws * self.steps.max()
         low, high = (np.clip((end - offset) / self.unit, -1, most + 1) for end in ends)
         slack = 1e-6 + ROUND_OFF * (np.abs(offset) / self.unit + most)
@@ -48,7 +48,10 @@ class Lattice:
 
     @cached_property
     def _fewest(self) -> Floats:
-        """The fewest throws above step 0 that make each sum, as far as the largest step must be among them."""
+        """Return the fewest non-zero steps that add up to each sum.
+
+        The table stops where the shortest way to make any further sum must include the largest step.
+        """
         largest = int(self.steps.max())
         size = largest * (largest + 2)
         fewest = np.append(0, np.full(size - 1, np.inf))
@@ -59,7 +62,7 @@ class Lattice:
         return fewest
 
     def reachable(self, low: float, high: float, throws: int) -> Indices:
-        """The first few sums, in steps and within the bounds, that so many throws can make."""
+        """Return the first few sums from `low` to `high`, in steps, that this many observations can make."""
         largest, first = int(self.steps.max()), max(math.ceil(low), 0)
         sums = np.arange(first, min(math.floor(high), first + largest, throws * largest) + 1)
         sure = np.maximum(sums // largest - largest, 0)

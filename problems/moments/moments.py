@@ -1,4 +1,4 @@
-"""Record a distribution that is known by one mean or several (the paper's Problems 5 and 6)."""
+"""Define the problem of a distribution that is known by one mean or several (the paper's Problems 5 and 6)."""
 
 import math
 from collections.abc import Iterable
@@ -26,20 +26,31 @@ FUSIONS = ("likelihood", "dirichlet")
 
 @dataclass(frozen=True, init=False)
 class Moments(ValuedFaces):
-    """The means of numbers that the faces carry.
+    """Estimate a distribution over categories from its mean, or from several means.
+
+    Use it when only a summary was published, such as an average rating of 3.89 out of five stars. The fit gives the
+    maximum-entropy (MaxEnt) distribution, and a posterior that shows how much the means leave open. If the mean is that
+    of only a few observations, use `Sums`.
 
     Args:
-        values: The number on each face, as a vector; or one vector for each mean, as a list or a DataFrame's columns.
-        mean: One number for each vector of values.
-        sd: The standard deviation that goes with a single mean.
-        sigma: The sd of the error of each mean, and last of `sd`; or one for all. 0 is exact.
-        rounding: Likewise, the step to which each was rounded: 4.3 with 0.1 is anything from 4.25 to 4.35.
-        weight: The prior is exp(−weight·KL(θ‖reference)). 0 is flat.
-        reference: Weights of the faces, equal by default. A face of weight 0 is ruled out.
-        counts: Throws of the same die, other than those behind the means.
-        fusion: "likelihood" multiplies the posterior by the counts' likelihood. "dirichlet" takes instead the
-            prior Dirichlet(weight·MaxEnt), which the counts update exactly.
-        faces: The faces' labels. By default, the labels of `values`, or else the values themselves.
+        values: Give the number that each category stands for, as a vector. For several means, give one vector for each,
+            as a list or as a DataFrame's columns.
+        mean: Give the known mean of each vector of values.
+        sd: Give the standard deviation of the distribution, if it is known. It can go only with a single mean.
+        sigma: Give the sd of the Gaussian error in the means. It may be one number for all, or one for each mean
+            followed by one for `sd`. The default, 0, takes them as exact.
+        rounding: In place of `sigma`, and in the same form, give the step to which each was rounded. A mean of 4.3 with
+            a step of 0.1 is anything from 4.25 to 4.35.
+        weight: This is the strength of the entropy prior, exp(−weight·KL(θ‖reference)). It counts roughly as that many
+            observations from the reference, and 0 gives a flat prior.
+        reference: Give the weights of the distribution on which the prior is centred. By default they are equal. A
+            category with a weight of 0 is ruled out.
+        counts: Give the counts of any further observations from the same distribution. They must not be the
+            observations behind the means.
+        fusion: Choose how the counts are combined with the means. "likelihood" multiplies the posterior by the counts'
+            likelihood. "dirichlet" instead takes the prior Dirichlet(weight·MaxEnt), which the counts update exactly.
+        faces: Give the labels of the categories. By default they are the labels of `values`, or else the values
+            themselves.
     """
 
     values: Rows
@@ -121,12 +132,12 @@ class Moments(ValuedFaces):
 
     @cached_property
     def means(self) -> Means:
-        """The sd becomes the mean square distance from the given mean."""
+        """Return the constraints on the means. An sd enters as the mean square distance from the given mean."""
         values, mean, sigma, within = (np.array(x) for x in (self.values, self.mean, self.sigma, self.rounding))
         within /= 2
         if self.sd is not None:
             low, high = max(self.sd - within[1], 0) ** 2, (self.sd + within[1]) ** 2
-            # The true mean may be off the given one, which adds to that distance.
+            # The true mean may differ from the given one, which adds to that distance.
             high += within[0] ** 2 * (within[1] > 0)
             values, mean = np.vstack([values, (values - mean) ** 2]), np.append(mean, (low + high) / 2)
             sigma[1], within[1] = sigma[1] * math.hypot(2 * self.sd, math.sqrt(2) * sigma[1]), (high - low) / 2
@@ -136,7 +147,7 @@ class Moments(ValuedFaces):
 
     @cached_property
     def maxent(self) -> Solution | None:
-        """It takes noisy means at their word, and is None if no distribution has them."""
+        """Return the MaxEnt distribution with noisy means taken as exact, or None if no distribution has them."""
         try:
             return nearest(self.means.without_noise(), self.q)
         except ImpossibleError:
@@ -148,7 +159,7 @@ class Moments(ValuedFaces):
 
     @property
     def alpha(self) -> Floats:
-        """The prior of the dirichlet fusion."""
+        """Return the parameters of the Dirichlet prior that the "dirichlet" fusion uses."""
         assert self.maxent is not None
         return self.weight * self.maxent.theta
 
@@ -164,7 +175,7 @@ class Moments(ValuedFaces):
 
     @property
     def prior_against_data(self) -> dict[str, tuple[float, float]]:
-        """A noisy mean is worth as many throws as would give it that standard error."""
+        """A noisy mean counts as the number of observations that would give it that standard error."""
         means = self.means
         if self.fusion == "likelihood" and not means.sigma.all():
             return {"the counts": (self.weight + len(self.faces), self.n.sum())}

@@ -5,11 +5,12 @@ from scipy import special
 
 from dicezoo.runtime.arrays import Floats
 
-# Brackets hardly show that. This is the least sd of the log of the mean excess over the open bracket's limit.
+# This is the smallest prior sd of the log of the mean excess over the open bracket's limit. Brackets say little about
+# how far the tail reaches.
 LEAST_SD = 0.32
 # A heavy tail is drawn towards a Pareto tail of this index, which is usual for incomes.
 USUAL_INDEX = 2.8
-# The tail is fitted to the upper part of the data, and the wider part shows whether it is heavy at all.
+# The tail is fitted to the top UPPER_PART of the data. A fit to the top WIDER_PART shows whether it is heavy at all.
 UPPER_PART, WIDER_PART = 0.3, 0.7
 MOST_WEIGHT = 1000
 # Up to this limit, the values may be ages or percentages.
@@ -27,7 +28,7 @@ def estimated_tail(edges: Floats, counts: Floats, is_positive: bool) -> tuple[fl
     # An open bracket with few observations shows little of its own tail.
     doubt, skew = 25 / (counts[-1] + 100), float(np.interp(trend[0], [-0.4, -0.2], [0, 1]))
     if edges[-1] > OLDEST and edges[-1] >= 1.5 * edges[-2] > 0:
-        # Coarse brackets of incomes look like those of ages, but nobody chooses such widening ones for a light tail.
+        # Coarse brackets of incomes look like those of ages, but nobody chooses widening brackets for a light tail.
         skew = 1.0
     shape, log_scale = (skew * own + (1 - skew) * wider for own, wider in zip((shape, log_scale), trend, strict=False))
     # A lump in the last brackets does not make a tail of infinite variance, unless the wider part agrees.
@@ -42,7 +43,10 @@ def estimated_tail(edges: Floats, counts: Floats, is_positive: bool) -> tuple[fl
 
 
 def _fitted(edges: Floats, counts: Floats, part: float, shape_sd: float) -> tuple[float, float, float]:
-    """Return the posterior means of the shape and of the log scale at the last edge, and the variance of the latter."""
+    """Fit a generalised Pareto distribution to the top `part` of the data.
+
+    Return the posterior means of its shape and of its log scale at the last edge, and the variance of the latter.
+    """
     above = np.cumsum(counts[::-1])[::-1] / counts.sum()
     first = max(min(int(np.argmax(np.append(above, 0) <= part)), len(edges) - 3), 0)
     weights, gaps = counts[first:] + 0.5, edges[first:] - edges[-1]

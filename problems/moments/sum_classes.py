@@ -1,4 +1,4 @@
-"""Read the classes of a histogram of sums, and the prior on the number of throws."""
+"""Read the classes of a histogram of sums, and the prior on the number of observations in a sum."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from dicezoo.runtime.errors import InputError
 type Throws = tuple[tuple[int, float], ...]
 type Histogram = tuple[tuple[Label, int], ...]
 
-# Above this, round-off in the chance of a sum begins to show.
+# Above this, round-off begins to affect the probability of a sum.
 MOST_THROWS = 10**10
 MOST_CHOICES = 1_000
 
@@ -25,7 +25,7 @@ _BETWEEN = re.compile(rf"{_NUMBER} ?(?:\.\.|-|\u2013|to) ?{_NUMBER}")
 
 
 def as_throws(throws: Any) -> Throws:
-    """Each possible number of throws, with its weight."""
+    """Return each possible number of observations with its prior weight."""
     if isinstance(throws, range) and throws[MOST_CHOICES:]:
         throws = throws[: MOST_CHOICES + 1]
     pairs = [(throws, 1)] if isinstance(throws, Number) else _pairs(throws, "throws", bare=1)
@@ -69,7 +69,7 @@ def _pairs(data: Any, what: str, bare: int | None) -> list[tuple[Any, Any]]:
 
 
 def ends_of(label: Label) -> tuple[float, float]:
-    """The least and the greatest sum of a class."""
+    """Return the smallest and the largest sum in a class, such as 3 and 5 for "3-5"."""
     if not isinstance(label, str) or re.fullmatch(_NUMBER, label):
         return float(label), float(label)
     text = label.strip().casefold()

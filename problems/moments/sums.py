@@ -1,4 +1,4 @@
-"""Record the mean of N throws, or a histogram of such sums."""
+"""Define the problem of a distribution that is known by the mean of N observations, or by a histogram of sums."""
 
 import math
 from collections.abc import Iterable
@@ -27,7 +27,7 @@ from dicezoo.runtime.arrays import Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
-# Of a histogram: its greatest sum, in steps, and (classes) × (choices of N).
+# These limit a histogram's largest sum, in steps, and its number of classes times the number of choices of N.
 MOST_SUM = 20_000
 MOST_EVENTS = 20_000
 REST = "other"
@@ -35,17 +35,28 @@ REST = "other"
 
 @dataclass(frozen=True, init=False)
 class Sums(ValuedFaces):
-    """The mean of some throws, or a histogram of the sums of many sets of throws.
+    """Estimate a distribution over categories from the mean of a sample, or from a histogram of sums.
+
+    Use it for an average of a few ratings, which may be far from the distribution's own mean. Unlike `Moments`, it uses
+    the exact probability of the sample's sum.
 
     Args:
-        values: The number on each face. They must lie on a grid of at most 1,000 equal steps.
-        mean: The mean of the throws.
-        throws: How many there were. If that is unknown, a range or list of equally likely numbers, or a dict
-            of their weights. In a histogram, each record then has a number of its own.
-        rounding: The step to which the mean was rounded. By default a mean that a known number of throws can
-            give is exact, and any other is rounded to its last digit. A Decimal keeps trailing zeros.
-        histogram: In place of the mean, how often each sum came up. A class is written 7, "3-5", "10+" or "<=2".
-        weight: As in `Moments`, like `reference`, `counts` and `faces`.
+        values: Give the number that each category stands for. The numbers must lie on a grid of at most 1,000 equal
+            steps.
+        mean: Give the mean of the observations.
+        throws: Give the number of observations behind the mean, or in each sum. If it is unknown, give a range or a
+            list of equally likely numbers, or a dict of their weights. Each sum in a histogram then has its own unknown
+            number.
+        rounding: Give the step to which the mean was rounded. By default, a mean that a known number of observations
+            can produce is exact, and any other is taken as rounded to its last digit. Give the mean as a Decimal to
+            keep its trailing zeros.
+        histogram: In place of the mean, give how often each sum occurred. A sum or a range of sums is written as 7,
+            "3-5", "10+" or "<=2".
+        weight: This is the strength of the entropy prior, as in `Moments`.
+        reference: Give the weights of the distribution on which the prior is centred, as in `Moments`.
+        counts: Give the counts of any further observations from the same distribution.
+        faces: Give the labels of the categories. By default they are the labels of `values`, or else the values
+            themselves.
     """
 
     values: tuple[float, ...]
@@ -156,7 +167,11 @@ class Sums(ValuedFaces):
 
     @cached_property
     def events(self) -> Events:
-        """A mean is one record of one class. The sums that a histogram leaves out make a last class, with none."""
+        """Return the data as counts of ranges of sums.
+
+        A mean is one range that was seen once. The sums that a histogram leaves out form a last class with a count of
+        0.
+        """
         throws, weights = np.array([n for n, _ in self.throws]), np.array([weight for _, weight in self.throws])
         prior, steps = weights / weights.sum(), self.lattice.steps
         if self.histogram is None:
@@ -177,7 +192,7 @@ class Sums(ValuedFaces):
 
     @cached_property
     def maxent(self) -> Solution | None:
-        """For the mean of one throw. None if the histogram's classes or an unknown N hide it."""
+        """Return the MaxEnt distribution with the observed mean, or None if ranges of sums or an unknown N hide it."""
         mean = self.mean if self.histogram is None else self._mean_of(self.histogram)
         if mean is None:
             return None

@@ -1,4 +1,4 @@
-"""Hold what `Moments` and `Sums` share: faces that carry numbers, the entropy prior and any counts."""
+"""Hold what `Moments` and `Sums` share: categories with numeric values, the entropy prior and any counts."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ from dicezoo.runtime.errors import InputError
 type Rows = tuple[tuple[float, ...], ...]
 
 MOST_WEIGHT = 1e12
-# Their squares must be finite.
+# The square of a value must be finite.
 LARGEST_VALUE = 1e100
 
 
@@ -45,7 +45,7 @@ class ValuedFaces(Problem):
     counts: tuple[int, ...] | None
 
     def _line_up(self, rows: Sequence[Any], faces: Any, weight: Any, reference: Any, counts: Any) -> Rows:
-        """Sets the fields above, and returns the rows of values in the faces' order."""
+        """Set the shared fields, and return each vector of values in the order of the categories."""
         faces = None if faces is None else as_faces(faces)
         named = faces or split(rows[0], "values")[0]
         counts, reference = read_counts(counts, "The counts", named), read_numbers(reference, "The reference", named)
@@ -58,7 +58,7 @@ class ValuedFaces(Problem):
         if numbers.non_negative(weight, "The weight") > MOST_WEIGHT:
             raise InputError(f"The weight is {weight:g}. Give at most {MOST_WEIGHT:g}; the limit is MaxEnt (--point).")
         if split(rows[0], "values") == (None, list(names)):
-            # The values name the faces, so their order is the one that the user has in mind.
+            # The values are also the labels, so their order is the one that the user has in mind.
             reference, *rows = (_named(vector, names) for vector in (reference, *rows))
         self._freeze(
             faces=names,
@@ -96,7 +96,7 @@ class ValuedFaces(Problem):
 
 
 def rows_of(values: Any) -> tuple[tuple[Label, ...] | None, list[Any]]:
-    """The vectors' names, if they have any, and the vectors."""
+    """Split `values` into vectors. Return their names, or None if they have none, and the vectors."""
     values = without_row_numbers(from_foreign(values))
     if hasattr(values, "columns"):
         values = dict(values.items())
@@ -114,7 +114,7 @@ def bounded_number(value: object, what: str) -> float:
 
 
 def carried(value: object, what: str) -> float:
-    """True and False count as 1 and 0, so that a share is a mean."""
+    """Convert a category's value to a number. True and False count as 1 and 0, so a share can be given as a mean."""
     return float(value) if isinstance(value, bool | np.bool) else bounded_number(value, what)
 
 
@@ -124,7 +124,11 @@ def _named(vector: Any, faces: Sequence[Label]) -> Any:
 
 
 def _faces_of(rows: Sequence[Any], counts: Any, reference: Any) -> tuple[Label, ...]:
-    """The values' labels; else the first values themselves, unless the counts or the reference name other faces."""
+    """Return the labels of the categories.
+
+    They are the labels of the values, if there are any. Otherwise they are the first vector's values themselves, unless
+    the counts or the reference have other labels.
+    """
     parts = [split(row, "values") for row in rows]
     if labelled := [labels for labels, _ in parts if labels is not None]:
         return labelled[0]

@@ -1,4 +1,4 @@
-"""Record some faces' counts, and counts of "one of these faces" (the paper's Problem 3)."""
+"""Define the problem of observations that may be known only to lie in a set of categories (the paper's Problem 3)."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -27,22 +27,29 @@ from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
-# (sets) × (faces)
+# This limits the number of sets times the number of categories.
 MOST_MEMBERS = 10_000_000
 
 
 @dataclass(frozen=True, init=False)
 class Partial(Problem):
-    """Counts of faces, and of sets of faces.
+    """Estimate the probability of each category when some observations are only partly known.
+
+    Use it when some answers are "don't know" or "either A or B", or when only some categories were counted. The model
+    assumes that a vague record is equally likely whichever of its possible categories is the true one. An observation
+    with no recorded category is called a star.
 
     Args:
-        counts: The counts of the first faces, or a dict. A set is a tuple or "1|2", and "*" counts the stars.
-        faces: Their number or their labels, if the counts leave some out.
-        total: The number of throws. Those beyond the counts are stars.
-        star: "above" is any face that the counts leave out. "unknown" is any face at all.
-        prior: As in `Counts`, but above zero.
-        events: Sets of faces whose probabilities are wanted, by name. See `Fit.probability`.
-        questions: Each question of a survey, with its answers. `from_survey` sets it.
+        counts: Give a dict of counts by category or by set of categories, or a list of the first categories' counts. A
+            set is written as a tuple or as "1|2", and the key "*" counts the stars.
+        faces: Give the labels of all the categories, or their number, if the counts leave some out.
+        total: Give the number of all the observations. Any beyond the sum of the counts are stars.
+        star: Say what a star may be. "above" means any category that the counts do not name, and "unknown" means any
+            category at all.
+        prior: Choose the Dirichlet prior as for `Counts`. Every pseudo-count must be above zero.
+        events: Give a dict of named sets of categories, such as {"high": [5, 6]}, to get the probability of each. See
+            also `Fit.probability`.
+        questions: This lists each question of a survey with its possible answers. `from_survey` sets it for you.
     """
 
     counts: tuple[tuple[Faces, int], ...]
@@ -81,7 +88,7 @@ class Partial(Problem):
             by_place[places_of(record, self._places, "The counts")] += count
         by_place.update(self._starred(by_place, stars, total, numbers.one_of(star, STARS, "The star"), unanswered))
         by_place[tuple(range(len(names)))] += unanswered
-        # Every face is listed, so that the stored counts leave none out.
+        # Every category is stored with a count, even 0, so that a rebuilt problem has the same categories.
         singles = [((face,), by_place.pop((place,), 0)) for place, face in enumerate(names)]
         self._freeze(
             counts=(*singles, *((tuple(names[i] for i in places), n) for places, n in by_place.items() if n)),
@@ -97,15 +104,20 @@ class Partial(Problem):
     @classmethod
     @accounts_for_input
     def from_survey(cls, table: Any, *, count: str | None = None, unknown: Any = (), **options: Any) -> Self:
-        """One column a question. The faces are the cells of their table, labelled as "yes,no".
+        """Create the problem from a survey in which some answers are missing or vague.
+
+        Each combination of answers to the questions is a category, with a label such as "yes,no".
 
         Args:
-            table: A DataFrame, a dict of columns, or what `read` returns. An answer may be a set, as "yes|maybe".
-                Columns of identifiers and times are left out.
-            count: The column that says how many gave each row: by default one called count, else 1 a row.
-            unknown: Answers that mean "do not know", beyond blanks, NA, "missing", "don't know" and the like.
-            options: `prior` and `events`. The default prior is uniform for up to 8 cells. For more, it has the weight
-                of 2 people in all, so that more questions do not move the answer to one.
+            table: Give a DataFrame, a dict of columns, or the result of `dz.read`, with one column for each question.
+                An answer may be a set, such as "yes|maybe". Columns of identifiers and times are left out.
+            count: Name the column that says how many people gave each row. By default it is a column with a name such
+                as "count". If there is none, each row is one person.
+            unknown: List any codes that mean "don't know". Blanks, NA, "missing", "don't know" and the like are
+                recognised without this.
+            **options: You may also give `prior` and `events`. An event may be a dict of answers by question. The
+                default prior is uniform for up to 8 categories. For more, it has the weight of 2 people in all, so that
+                adding questions does not change the estimate for any one of them.
         """
         questions, records = read_survey(table, count, unknown, [x for _, x in _named(options.get("events", ()))])
         cells = cells_of(answers for _, answers in questions)
@@ -159,7 +171,7 @@ class Partial(Problem):
 
     @cached_property
     def sets(self) -> Sets:
-        """The last holds all the faces, and may have no records."""
+        """Return the sets of categories with their counts. The last holds every category, and its count may be 0."""
         rest = self.counts[len(self.faces) :]
         proper = [(self.event(faces), count) for faces, count in rest if len(faces) < len(self.faces)]
         unknown = sum(count for faces, count in rest if len(faces) == len(self.faces))
@@ -168,7 +180,7 @@ class Partial(Problem):
 
     @property
     def telling(self) -> Sets:
-        """Without the set of all faces, which says nothing of θ."""
+        """Return the informative sets. The set of all categories is left out, because it says nothing about θ."""
         return Sets(self.sets.members[:-1], self.sets.counts[:-1])
 
     @property
@@ -202,7 +214,7 @@ class Partial(Problem):
 
 
 def _take_unanswered(records: Counter[Faces], kept: list[Any]) -> int:
-    """Remove the records of "don't know", which could be any face, and return their number."""
+    """Remove the records of "don't know", which could be any category, and return their number."""
     vague = [record for record in records if len(record) == 1 and means_no_answer(record[0]) and record[0] not in kept]
     if not vague:
         return 0

@@ -1,4 +1,4 @@
-"""Record percentages that came without counts, and which of the paper's routes to take."""
+"""Define the problem of shares or percentages that were published without their counts."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
-# What each route needs, beside the shares.
+# Each route needs these arguments in addition to the shares.
 ROUTES = {
     "counts": {"total"},
     "noisy": {"sigma"},
@@ -36,15 +36,24 @@ MOST_NOISY_FACES = 200
 
 @dataclass(frozen=True, init=False)
 class Shares(Problem):
-    """Shares that add to 1, or percentages that add to 100, give or take their rounding.
+    """Estimate the probability of each category from shares or percentages that came without counts.
+
+    Shares alone do not say how precise they are, so give the sample size as `total` or the size of their error as
+    `sigma`. Each way of modelling that uncertainty is called a route.
 
     Args:
-        total: The number of throws behind them. For the route "counts" it may be a prior, as `throws` in `Sums`.
-        sigma: The sd of each share's error, as a share of 1.
-        route: "counts", "noisy", "multiplicity", or "maxent-" and one of flat, exponential, gaussian and poisson.
-            By default, the first of those that uses just what is given.
-        prior: As in `Counts`, for the route "counts".
-        faces: The labels of a list of shares.
+        shares: Give shares that add to 1, or percentages that add to 100, as a list, a dict, a Series or a table. A sum
+            that is off only by rounding is rescaled.
+        total: Give the number of observations behind the shares. For the route "counts", it may be a range, a list or a
+            dict of weights, like `throws` in `Sums`.
+        sigma: Give the sd of each share's error, on the scale from 0 to 1 even for percentages.
+        route: Choose the model. "counts" needs `total`, and turns the shares into counts. "noisy" needs `sigma`, and
+            gives the shares Gaussian errors under the entropy prior. "multiplicity" needs both, and weights that prior
+            by the total. "maxent-flat", "maxent-exponential", "maxent-gaussian" (with `sigma`) and "maxent-poisson"
+            (with `total`) give each share its own maximum-entropy distribution. The default is the first of these that
+            uses exactly what you gave.
+        prior: For the route "counts", choose the Dirichlet prior as for `Counts`. It must be above zero.
+        faces: Give the labels of the categories, if the shares are a list.
     """
 
     shares: tuple[float, ...]
@@ -87,7 +96,15 @@ class Shares(Problem):
     @classmethod
     @accounts_for_input
     def from_stars(cls, partial: Partial, **options: Any) -> Self:
-        """The paper's shares: each record of a set is spread evenly. A route that needs a total gets the throws."""
+        """Create shares from partial counts as the paper does, by spreading each set's count evenly over its members.
+
+        That forgets which observations were vague, so the result is too certain about those categories.
+
+        Args:
+            partial: Give the `Partial` problem whose counts are to be converted.
+            **options: Any other arguments are passed to `Shares`. If the route needs a `total`, the default is the
+                number of observations in `partial`.
+        """
         if not isinstance(partial, Partial) or not partial.throws:
             raise InputError(f"The starred data are {partial!r}. Give a Partial with some observations.")
         sets = partial.sets
@@ -98,7 +115,7 @@ class Shares(Problem):
             return cls(dict(zip(partial.faces, shares.tolist(), strict=True)), **options)
 
     def _require_whole(self) -> None:
-        """Each share may be off by half of the finest digit that any shows, and their sum by 5% at most."""
+        """Require the shares to add to 1 or 100, within half of the finest digit for each share and 5% overall."""
         finest = min(0, *(int(Decimal(f"{share:.6g}").as_tuple().exponent) for share in self.shares))
         slack = min(len(self.shares) * 10.0**finest / 2, 0.05 * self.whole)
         if abs(sum(self.shares) - self.whole) > slack + 1e-6 * self.whole:
@@ -133,13 +150,13 @@ class Shares(Problem):
 
     @property
     def totals(self) -> tuple[Floats, Floats]:
-        """The possible numbers of throws, and their probabilities."""
+        """Return the possible numbers of observations, and their prior probabilities."""
         values, weights = np.array(self.total, dtype=float).T
         return values, weights / weights.sum()
 
     @cached_property
     def as_moments(self) -> Moments:
-        """The noisy routes are Problem 6, with one mean a face."""
+        """Return the equivalent `Moments` problem (the paper's Problem 6), which has a noisy mean for each category."""
         weight = self.totals[0][0] if self.route == "multiplicity" else 1.0
         with already_interpreted():
             return Moments(

@@ -27,7 +27,7 @@ from dicezoo.runtime.input_warnings import warn_input
 # With fewer rows than this, all the answers to a question may well differ.
 FEW_ROWS = 8
 MOST_ANSWERS = 20
-# These are questions in some surveys, but not in an export that has its other bookkeeping columns.
+# These headings may be questions, but not in a survey tool's export that has other bookkeeping columns too.
 _OF_AN_EXPORT = re.compile(
     r"status|progress|finished|distribution channel|user language|external (data )?reference|"
     r"location (latitude|longitude|accuracy)|custom data( \d)?|response set|last page|start language|seed"
@@ -36,7 +36,7 @@ _WEIGHT = re.compile(r"(.* )?(weights?|wt|wgt)( .*)?|[a-z]*(weight|wght)")
 
 
 def is_survey(sheet: Sheet) -> bool:
-    """Whether it has questions under a header, where they cannot be faces and their counts."""
+    """Return whether the sheet has questions under a header, and cannot be read as categories and their counts."""
     sheet = sheet.without_index() if len(sheet.top) > 2 else sheet
     names = [cell.casefold() for cell in sheet.top] if len(sheet.rows) > 1 else []
     questions = [name for name in names if name not in COUNT_NAMES]
@@ -74,8 +74,8 @@ def survey_in(
     """Return the answers to each question, and how many people gave each row if a column says so.
 
     Args:
-        asked: The questions that events name. They are used whatever they look like, under those names.
-        keeps_constants: Whether a column that never varies is a question, and not a remark.
+        asked: These are the questions that events name. They are always used, and keep those names.
+        keeps_constants: If true, a column that never varies is a question and not a remark.
     """
     sheet = sheet.without_index()
     sheet.require_no_long_row()
@@ -128,7 +128,7 @@ def _questions(sheet: Sheet, counted: int | None, asked: Collection[int], keeps_
 def _why_no_question(
     sheet: Sheet, place: int, has_count: bool, is_export: bool, keeps_constants: bool
 ) -> tuple[str, bool] | None:
-    """Return the reason, and whether it is beyond doubt."""
+    """Return why a column is not a question and whether that is certain, or None if it is a question."""
     name, cells = sheet.top[place], [cell for cell in sheet.column(place) if cell]
     distinct = set(cells)
     if len(set(sheet.column(place))) < 2 and not (keeps_constants and cells):
@@ -151,7 +151,7 @@ def _why_no_question(
 
 
 def _without_totals(sheet: Sheet, rows: list[tuple[str, ...]], counts: list[int]) -> list[int]:
-    """With several questions, a row that has Total for one of them is a margin of their table."""
+    """Return the rows that are not totals. With several questions, a row with Total for one of them is a margin."""
     margins = {at for at, row in enumerate(rows) if len(row) > 1 and TotalName.SURE in map(total_name, row)}
     for at in sorted(margins):
         given = [(place, cell) for place, cell in enumerate(rows[at]) if cell and total_name(cell) != TotalName.SURE]

@@ -1,4 +1,4 @@
-"""Turn a survey's answers into sets of the cells of its table."""
+"""Turn each row of a survey into the set of cells of the cross-tabulation that its answers allow."""
 
 import itertools
 import math
@@ -21,7 +21,8 @@ from dicezoo.runtime.input_warnings import warn_input
 type Questions = tuple[tuple[str, tuple[str, ...]], ...]
 
 MOST_CELLS = 1_000
-# Up to so many cells, each has one pseudo-count. More share the weight that a yes-or-no question would have alone.
+# In a table of up to UNIFORM_CELLS cells, each has one pseudo-count. The cells of a larger table share PRIOR_WEIGHT,
+# which is the weight that a single yes-or-no question would have.
 UNIFORM_CELLS = 8
 PRIOR_WEIGHT = 2.0
 PEOPLE_A_CELL = 10
@@ -64,14 +65,17 @@ def read_survey(table: Any, count: str | None, unknown: Any, events: Iterable[An
 
 
 def _is_too_large(questions: Questions, meanings: Mapping[str, Mapping[str, tuple[str, ...]]], people: int) -> bool:
-    """Other questions can only help to fill in missing answers, and they cannot where most of their cells are empty."""
+    """Return whether the table of all the questions has too many cells to use.
+
+    Extra questions only help to fill in missing answers, and they cannot do that if most cells are empty.
+    """
     cells = math.prod(len(answers) for _, answers in questions)
     has_gaps = any(len(allowed) != 1 for meaning in meanings.values() for allowed in meaning.values())
     return cells > MOST_CELLS or (has_gaps and cells > max(UNIFORM_CELLS, people / PEOPLE_A_CELL))
 
 
 def _answer(cell: object) -> str:
-    """88, 88.0 and "88.0" are one answer."""
+    """Normalise an answer, so that 88, 88.0 and "88.0" are the same."""
     return name_of(text_label(cell) if isinstance(cell, str) else cell)
 
 
@@ -82,7 +86,10 @@ def _key(cell: object) -> str:
 def _unknown_codes(
     unknown: Any, seen: Mapping[str, Collection[str]], labels: Mapping[str, Mapping[str, str]], source: str
 ) -> set[str]:
-    """A word with commas is a list of codes, unless it is an answer. A code stands for its value label too."""
+    """Return the answers that the user named as unknown, including the value label of each code.
+
+    Text with commas is split into several codes, unless it is itself an answer.
+    """
     words = list(unknown) if isinstance(unknown, Iterable) and not isinstance(unknown, str) else [unknown]
     present = {_key(cell) for cells in seen.values() for cell in cells}
     words = [x for word in words for x in (str(word).split(",") if _key(word) not in present else [word])]
@@ -136,7 +143,7 @@ def cells_of(answers: Iterable[Iterable[str]]) -> Faces:
 
 
 def cells_where(questions: Questions, conditions: Mapping[Any, Any]) -> Faces:
-    """Each condition is a question, with one answer or several."""
+    """Return the cells that meet the conditions, which map each question to one answer or several."""
     chosen = dict(questions)
     for question, written in conditions.items():
         if str(question) not in chosen:

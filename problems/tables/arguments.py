@@ -34,7 +34,7 @@ MOST_SPREAD = 1e100
 
 @dataclass(frozen=True)
 class Frame:
-    """The margins, to which every table is matched."""
+    """A frame holds the margins' totals and labels, to which every other table is matched."""
 
     rows: tuple[float | None, ...]
     columns: tuple[float | None, ...]
@@ -84,14 +84,14 @@ class Frame:
         return self._with_gaps(self._grid(data, what), what)
 
     def _with_gaps(self, grid: Grid, what: str) -> Rows:
-        """A cell that is NA is unknown, and stays None. One that is left out or empty is zero, as in a sparse table."""
+        """Match a table to the margins. NA is unknown and becomes None, while an omitted or empty cell is zero."""
         values = lined_up(grid, self.row_labels, self.column_labels, what)
         gaps = np.isnan(values)
         if self.gaps is not None or not gaps.any():
             return as_rows(np.nan_to_num(values) if self.gaps == "zero" else values)
         written = replace(grid, values=np.where(grid.omitted, np.nan, 0.0))
         zeros = np.isnan(lined_up(written, self.row_labels, self.column_labels, what))
-        # Tables of flows write NA for staying in place, which cannot happen.
+        # A table of flows has NA on its diagonal because staying in place is not a flow, so those cells are zero.
         diagonal = np.equal.outer(*(np.array(list(map(str, x))) for x in (self.row_labels, self.column_labels)))
         if diagonal.sum() > 2 and gaps[diagonal].all():
             zeros |= diagonal
@@ -159,7 +159,7 @@ def _side(
 
 
 def _adopted(noun: str, labels: Labels, size: int, long: bool) -> Labels:
-    """A long table's order may be an accident. If it is numbered, the numbers say where each total belongs."""
+    """Take a margin's labels from the reference. A long table's order may be an accident, so numbers are sorted."""
     if long and set(map(name_of, labels)) <= set(map(name_of, numbered(size))):
         return numbered(size)
     if (long or is_shuffled(labels)) and len(labels) == size:

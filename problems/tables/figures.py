@@ -18,7 +18,7 @@ from dicezoo.runtime.errors import InputError
 
 @dataclass(frozen=True)
 class Rounding:
-    """Every figure was rounded to the nearest multiple of `base`, or at random to one of the two nearest."""
+    """This says how figures were rounded: to the nearest multiple of `base`, or at random to one of the two nearest."""
 
     base: float | None
     is_random: bool
@@ -31,7 +31,7 @@ class Rounding:
         return self.base // 2 if is_whole else self.base / 2
 
     def explains(self, values: Floats) -> Mask:
-        """A figure that is no multiple of the base cannot have been rounded to it."""
+        """Return which figures are multiples of the base. The others cannot have been rounded to it."""
         steps = values / (self.base or np.nan)
         return np.asarray(np.abs(steps - np.rint(steps)) < 1e-6)
 
@@ -45,7 +45,7 @@ class Rounding:
 
 @dataclass(frozen=True)
 class Figures:
-    """These are the limits that one source puts on one margin, or on the cells. `values` is NaN without a number."""
+    """These are the limits that one source puts on a margin or on the cells. `values` is NaN where it has no number."""
 
     source: str
     limits: Margin
@@ -69,7 +69,7 @@ class Figures:
         return cls(source, limits, values.reshape(shape), is_hidden.reshape(shape))
 
     def likely_totals(self, ways: Ways) -> Iterator[tuple[str, Label]]:
-        """Yield each way and label whose figures could all be the sums of the others, where that is hardly chance."""
+        """Yield each way and label that seems to be a total, since its figures match the others' sums beyond chance."""
         least, most = self.limits.least, self.limits.most
         for axis in (axis for axis in self.limits.axes if least.shape[axis] > 2):
             for place in (0, least.shape[axis] - 1):

@@ -19,14 +19,17 @@ from dicezoo.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class Layout:
-    """`held` has the value of each cell that is not free, and zero elsewhere. The network's totals leave it out."""
+    """A layout splits a table into fixed and free cells.
+
+    `held` has the value of each fixed cell, and zero elsewhere. The network's totals exclude those values.
+    """
 
     held: Floats
     network: Network
 
     @classmethod
     def of(cls, totals: Floats, sigma: Floats, known: Floats, signs: Floats | None, name: Naming) -> "Layout":
-        """`known` is NaN where it is not. With no `signs`, a cell may have either."""
+        """Build the layout. `known` is NaN for an unknown cell. If `signs` is None, a cell may have either sign."""
         held = np.nan_to_num(known)
         rest, taken = totals - sums_of(held), sums_of(np.abs(held))
         rest[np.abs(rest) <= SLACK / 100 * taken] = 0
@@ -41,14 +44,14 @@ class Layout:
         return self.network.table(cells, self.held)
 
     def reduced(self) -> "Layout":
-        """Holding, too, each cell that the margins determine."""
+        """Return a layout in which the cells that the margins determine are fixed too."""
         if not self.network.free.any():
             return self
         determined, values = determined_cells(self.network)
         return Layout(self.table(np.where(determined, values, 0.0)) + 0.0, self.network.keeping(~determined, values))
 
     def bounds(self, name: Naming) -> Bounds:
-        """Of the whole table, whose cells keep their signs."""
+        """Return the bounds of every cell of the table, given that each cell keeps its sign."""
         if not self.network.free.any():
             return Bounds(self.held, self.held, True)
         found = bounds_of(self.network, name)

@@ -23,7 +23,7 @@ SIGNED = ("gamma", "entropy", "poisson")
 
 @dataclass(frozen=True, init=False)
 class MarginData(Problem):
-    """The fields of `Margins`, and the arrays that follow from them. The priors and point estimates read these."""
+    """This holds the fields of `Margins` and the arrays derived from them, for the priors and point estimates."""
 
     rows: tuple[float | None, ...]
     columns: tuple[float | None, ...]
@@ -76,7 +76,7 @@ class MarginData(Problem):
 
     @cached_property
     def totals(self) -> Floats:
-        """The rows' and then the columns', after any rescaling. NaN is missing."""
+        """Return the row totals followed by the column totals, after any rescaling. A missing total is NaN."""
         rows, columns = arguments.rescaled(np.array(self.rows, float), np.array(self.columns, float), self.rescale)
         if not any(self.sigma) and not np.isnan(rows.sum() + columns.sum()):
             remedy = "Rescale one side (--rescale rows, or columns), or give the totals' error with --sigma"
@@ -97,7 +97,7 @@ class MarginData(Problem):
 
     @cached_property
     def means(self) -> Floats | None:
-        """The reference, or the table that `mean` stands for."""
+        """Return the prior means of the cells, from the reference or from `mean`, or None if there is neither."""
         if isinstance(self.mean, str):
             return np.asarray(np.indices(self.shape, float)["kl".index(self.mean)] + 1)
         given = self.mean if self.reference is None else self.reference
@@ -108,7 +108,7 @@ class MarginData(Problem):
 
     @cached_property
     def signed_layout(self) -> Layout:
-        """With the cells' signs those of the reference, or positive."""
+        """Return the layout in which each cell has the sign of the reference, or is positive if there is none."""
         signs = np.ones(self.shape) if self.means is None else np.sign(self.means)
         return Layout.of(self.totals, self.errors, self.each_cell(self.known), signs, self.name)
 
@@ -121,5 +121,5 @@ class MarginData(Problem):
 
     @cached_property
     def layout(self) -> Layout:
-        """The posterior's."""
+        """Return the layout that the posterior uses."""
         return (self.signed_layout if self.prior in SIGNED else self.unsigned_layout).reduced()

@@ -1,4 +1,4 @@
-"""Record a table that is known by its row and column sums (the paper's Problem 7)."""
+"""Define the problem of a table that is known by its row and column sums (the paper's Problem 7)."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
@@ -21,7 +21,7 @@ from dicezoo.runtime.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-# What each prior has a use for.
+# Each prior accepts these optional arguments.
 PRIORS = {
     "gamma": {"reference", "mean", "known", "concentration", "earlier"},
     "entropy": {"reference", "mean", "known", "weight"},
@@ -34,26 +34,46 @@ PRIORS = {
 
 @dataclass(frozen=True, init=False)
 class Margins(MarginData):
-    """Row and column totals, with None or NaN for any that is missing.
+    """Estimate the cells of a two-way table from its row and column totals.
 
-    A table is a list of rows, an array, a DataFrame (wide, or long with three columns), or a dict with keys of
-    (row, column). It is matched to the margins by label; margins without labels take the reference's.
+    Use it to update last year's table of flows to this year's totals, for example. The fit gives each cell's hard
+    bounds and its posterior. Totals say nothing about how rows and columns are associated, so within the bounds the
+    intervals come from the prior.
+
+    An argument that takes a table accepts a list of rows, an array, a DataFrame (wide, or long with three columns), or
+    a dict with keys of (row, column). A labelled table is matched to the totals by label.
 
     Args:
-        prior: "gamma" (flat, if there is no reference), "entropy", "poisson", "gaussian", "smooth" or "product".
-        reference: A table like the one sought. Under the first three priors, cells keep its zeros and its signs.
-        known: The cells that are known, structural zeros among them.
-        mean: In place of a reference: one number for every cell, or "k" or "l" for its row's or column's number.
-        sd: Of Gaussian cells: one number, or a table. The default is 1.
-        concentration: The shape of gamma cells, one number or a table. 100 is ±10%. By default it is 1 or,
-            with a reference, is estimated from how far the margins move that.
-        earlier: To learn the concentration from: the table that came before the reference, or a pair in order of time.
-        weight: The entropy prior is exp(−weight·KL(shares, the reference's)). The default is 1.
-        sigma: The sd of each total's error, or a pair for the rows and the columns.
-        rescale: "rows" or "columns": the side to scale to the other's total.
-        gaps: What a cell with no number means in the reference and the earlier tables: "unknown" or "zero". By
-            default NA and NaN are unknown, while cells that are left out, empty, or the whole diagonal are zero.
-        assumptions: What dicezoo estimated when the problem was first made. A saved fit passes it back.
+        rows: Give the row totals as a list, a dict or a Series, with None or NaN for any that is missing.
+        columns: Give the column totals in the same way.
+        prior: Choose the prior of the cells. "gamma" is centred on the reference, and is flat if there is none.
+            "entropy" penalises the divergence from the reference, and "poisson" is for whole numbers. "gaussian" lets
+            cells take either sign, and "smooth" also makes neighbouring cells alike. "product" makes each cell a row
+            effect times a column effect.
+        reference: Give a table that resembles the one to estimate, such as last year's. Under the gamma, entropy and
+            Poisson priors, the cells keep its zeros and its signs.
+        known: Give a table of any cells that are known exactly, including structural zeros.
+        mean: In place of a reference, give one prior mean for every cell. "k" uses the number of the cell's row as its
+            mean, and "l" uses the number of its column.
+        sd: For the gaussian and smooth priors, give the sd of the cells as one number or a table. The default is 1.
+        concentration: For the gamma prior, give the shape of the cells' distributions as one number or a table. A shape
+            of 100 lets a cell stray by about 10%. Without a reference the default is 1. With one, it is estimated from
+            how far the reference must move to meet the totals.
+        earlier: To learn the concentration from past changes, give the table that came before the reference, or any
+            pair of tables in order of time.
+        weight: This is the strength of the entropy prior, exp(−weight·KL), where KL is the divergence of the table's
+            shares from the reference's. The default is 1.
+        sigma: Give the sd of each total's error, or a pair of sds for the rows and the columns. The default, 0, takes
+            the totals as exact.
+        rescale: If the two sets of totals have different sums, give "rows" or "columns" to scale that side to the sum
+            of the other.
+        row_labels: Give labels for row totals that have none. By default they take the reference's labels, or are
+            numbered from 1.
+        column_labels: Give labels for the column totals in the same way.
+        gaps: Say whether a cell with no number in the reference or the earlier tables is "unknown" or "zero". By
+            default NA and NaN are unknown, while omitted cells, empty cells and a diagonal that is all NA are zero.
+        assumptions: You need not give this. A saved fit uses it to restore the concentration that was estimated when
+            the problem was first made.
     """
 
     @accounts_for_input
@@ -116,11 +136,13 @@ class Margins(MarginData):
         return np.asarray(table[self.layout.network.free] * self.layout.network.sign)
 
     def point(self, method: str = "entropy") -> "pd.DataFrame":
-        """One table, with no posterior.
+        """Return a single table that meets the totals, as a DataFrame, without computing a posterior.
 
         Args:
-            method: "entropy" (proportional fitting), "burg" or "min-norm", each nearest to any reference;
-                or "separable", "constant-rows" or "constant-columns".
+            method: Choose how the table is picked. "entropy" (proportional fitting), "burg" (Burg's entropy) and
+                "min-norm" (least squares) each give the table that is nearest to any reference by that measure.
+                "separable" makes the rows and columns independent. "constant-rows" and "constant-columns" spread each
+                row's or each column's total evenly.
         """
         import pandas as pd
 
@@ -133,7 +155,7 @@ class Margins(MarginData):
 
     @cached_property
     def estimated_concentration(self) -> Concentration | None:
-        """It is estimated only when it is needed, because a point estimate has no use for it."""
+        """Return the estimated concentration, if any. It is computed lazily, as a point estimate does not need it."""
         return estimated_concentration(self)
 
     @property
@@ -143,15 +165,15 @@ class Margins(MarginData):
 
     @cached_property
     def cells(self) -> CellPrior:
-        """This is the gamma, entropy or Poisson prior. An estimated concentration is at its median."""
+        """Return the cells' gamma, entropy or Poisson prior, with any estimated concentration at its median."""
         return cell_prior(self, self.estimated_concentration)
 
     @cached_property
     def cell_mixture(self) -> list[tuple[float, CellPrior]]:
-        """The posterior is the even mixture of those under these priors. Each comes with its concentration's factor.
+        """Return the priors whose posteriors are mixed evenly, each with the factor that scales its concentration.
 
-        The prior's centre is fitted to the margins, so they would favour an ever higher concentration if they were
-        allowed to weigh the parts.
+        The margins do not update the mixture's weights. The prior's centre is already fitted to them, so they would
+        favour an ever higher concentration.
         """
         if (estimated := self.estimated_concentration) is None or not estimated.sd:
             return [(1.0, self.cells)]

@@ -8,7 +8,8 @@ from dicezoo.problems.inputs.numerals import GAPS, NILS, is_value, readings
 from dicezoo.problems.inputs.suppression import ANY_NUMBER, LIMIT, RANGE
 from dicezoo.runtime.errors import InputError
 
-# A hidden figure is its least, its most or None, and which end is excluded: -1 for the lower, 1 for the upper, or 0.
+# A hidden figure has a lower limit, an upper limit or None, and a flag for the limit that is excluded: -1 for the
+# lower, 1 for the upper, or 0 for neither.
 type Hidden = tuple[float, float | None, int]
 type Figure = float | Hidden | None
 
@@ -29,7 +30,7 @@ def hidden_by(text: str, number: Callable[[str], float]) -> Hidden | None:
 
 
 def checked_marks(marks: Mapping[str, Any] | None) -> dict[str, Figure]:
-    """Each mark means a number, a range such as "1-4" or (1, 4), or a limit such as "<5"."""
+    """Parse the meanings of the user's marks. Each is a number, a range such as "1-4" or (1, 4), or a limit: "<5"."""
     found: dict[str, Figure] = {}
     for mark, meaning in dict(marks or {}).items():
         text = "-".join(map(str, meaning)) if isinstance(meaning, tuple | list) else str(meaning).strip()
@@ -49,7 +50,7 @@ def is_figure(text: str, marks: Mapping[str, Figure]) -> bool:
 
 
 def figure_of(text: str, marks: Mapping[str, Figure], number: Callable[[str], float], where: str) -> Figure:
-    """Return None for a gap."""
+    """Parse a cell as a number or as the limits of a hidden one. Return None if the figure is missing."""
     if (key := text.casefold()) in marks:
         return marks[key]
     if text.isascii() and text.isdigit():

@@ -1,4 +1,4 @@
-"""Line up published tables by the names of their ways and by their labels."""
+"""Line up published tables by the names of their ways (dimensions) and by their labels."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,12 +17,13 @@ from dicezoo.problems.tables.published_sheets import PublishedSheet, published_i
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
-# A source, the names of some ways, and a figure for each combination of their labels, with the last way fastest.
+# A block holds a source's name, the names of some ways, and a figure for each combination of their labels. The last way
+# varies fastest.
 type Block = tuple[str, tuple[str, ...], tuple[Figure, ...]]
 type Ways = tuple[tuple[str, tuple[Label, ...]], ...]
 
 MOST_CELLS = 20_000_000
-# The results use these names for other things.
+# The results use these names for other things, so a way with such a name gets a trailing underscore.
 RESERVED = {
     "chain",
     "draw",
@@ -90,7 +91,7 @@ def _texts(labels: Iterable[Label]) -> set[str]:
 
 
 def _named(sheets: list[PublishedSheet]) -> list[PublishedSheet]:
-    """Spell each way's name alike in all the sheets. A way with no name takes that of the one with its labels."""
+    """Spell each way's name alike in all the sheets. An unnamed way takes the name of a way with the same labels."""
     spelled: dict[str, str] = {}
     labels: dict[str, set[str]] = {}
     for sheet in sheets:
@@ -122,7 +123,7 @@ def _named(sheets: list[PublishedSheet]) -> list[PublishedSheet]:
 
 
 def _ways(sheets: list[PublishedSheet], published: int) -> dict[str, tuple[Label, ...]]:
-    """The reference, if there is one, follows the published sheets."""
+    """Return the labels of each way. The first `published` sheets are the data, and any other is the reference."""
     found: dict[str, dict[str, Label]] = {}
     for at, sheet in enumerate(sheets):
         for place, way in enumerate(sheet.ways):
@@ -178,7 +179,7 @@ def _shape(names: Sequence[str], ways: Mapping[str, Sequence[Label]], source: st
 
 
 def _blocks(sheet: PublishedSheet, ways: Mapping[str, Sequence[Label]], absent: Figure = None) -> list[Block]:
-    """The totals of a sheet make blocks of their own."""
+    """Split a sheet into blocks: one for its cells, and one for each margin that it gives."""
     places = {way: {str(label): at for at, label in enumerate(labels)} for way, labels in ways.items()}
     found: dict[tuple[str, ...], Any] = {}
     for key, figure in sheet.figures.items():
@@ -194,7 +195,7 @@ def _finest(sheet: PublishedSheet, ways: Mapping[str, Sequence[Label]], absent: 
 
 
 def _add_to_one_total(sheets: list[PublishedSheet]) -> bool:
-    """A cross-tabulation often has no rows for its zeros. That shows when all the tables add to the same."""
+    """Return whether all the tables have the same sum, which shows that any rows they omit are zeros."""
     cells = [[x for key, x in sheet.figures.items() if None not in key] for sheet in sheets]
     if len(sheets) < 2 or not all(isinstance(x, float) for own in cells for x in own):
         return False
@@ -219,7 +220,7 @@ def _warn_of_gaps(sheets: list[PublishedSheet], ways: Mapping[str, Sequence[Labe
 
 
 def _reference(sheet: PublishedSheet, ways: Mapping[str, Sequence[Label]], gaps: str) -> Block:
-    """A combination that has no row is a zero. A range counts as its middle, and a gap as an average cell."""
+    """Convert the reference to a block. A missing row is 0, a range is its midpoint, and a gap is the median cell."""
     source, names, figures = _finest(sheet, ways, 0.0)
     gap = 0.0 if gaps == "zero" else None
     sizes = [gap if x is None else x if isinstance(x, float) else x[1] and (x[0] + x[1]) / 2 for x in figures]

@@ -91,5 +91,5 @@ POINTS: dict[str, Callable[[MarginData], Floats]] = {
     "constant-rows": _constant_rows,
     "constant-columns": _constant_columns,
 }
-# Those whose cells keep their signs.
+# Under these methods every cell keeps its sign.
 SIGNED_POINTS = ("entropy", "burg")

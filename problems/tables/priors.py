@@ -17,14 +17,18 @@ from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
-# (margins and known cells) × (cells)
+# This limits the number of margins and known cells times the number of all cells.
 MOST_FOR_SMOOTH = 50_000_000
 MOST_COUNTED = 1e15
 
 
 @dataclass(frozen=True)
 class CellPrior:
-    """A free cell's log density is (shape − 1)·ln x − rate·x − pull·(x ln(x/centre) − x), or Poisson(centre)'s."""
+    """This holds the parameters of the prior of each free cell.
+
+    A cell's log density is (shape − 1)·ln x − rate·x − pull·(x ln(x/centre) − x). If `counted` is true, the cell is
+    Poisson(centre) instead.
+    """
 
     centre: Floats
     shape: Floats
@@ -41,7 +45,7 @@ class CellPrior:
 
 
 def cell_prior(problem: MarginData, concentration: Concentration | None, factor: float = 1.0) -> CellPrior:
-    """An estimated `concentration` is taken at `factor` times its median."""
+    """Return the prior of the free cells. An estimated `concentration` is taken at `factor` times its median."""
     network = problem.layout.network
     centre = sizes_before(problem, network)
     flat = CellPrior(centre, np.ones_like(centre), np.zeros_like(centre), np.zeros_like(centre))
@@ -57,9 +61,9 @@ def cell_prior(problem: MarginData, concentration: Concentration | None, factor:
     if problem.reference is not None:
         reference = problem.each_cell(problem.reference)[network.free]
         if concentration and problem.earlier is None and not np.any(np.nan_to_num(reference) % 1):
-            # A reference of whole numbers is no surer than counts are, which matters if it is a small sample.
+            # A reference of whole numbers is trusted no more than counts of that size, since it may be a small sample.
             shape = np.fmin(shape, np.abs(reference))
-        # A cell that the reference does not know is only a guess, however closely the others keep to it.
+        # A cell that is unknown in the reference is only a guess, however closely the other cells follow it.
         shape = np.where(np.isnan(reference), np.minimum(shape, 1), shape)
     if problem.means is None and np.all(shape == 1):
         return flat
@@ -88,7 +92,7 @@ def fitted_and_move(problem: MarginData) -> tuple[Floats, float]:
 
 
 def sizes_before(problem: MarginData, network: Network) -> Floats:
-    """The reference's free cells. With none, each is the average that the totals give."""
+    """Return the sizes of the reference's free cells. With no reference, each is the average that the totals imply."""
     if problem.means is not None:
         return np.abs(problem.means[network.free])
     return np.full(len(network.sign), _average_cell(network))
@@ -100,7 +104,10 @@ def _average_cell(network: Network) -> float:
 
 
 def _fitted(problem: MarginData, sizes: Floats, concentration: float) -> Floats:
-    """A noisy total pulls as far as it would pull cells of this concentration, so that the units do not matter."""
+    """Fit the reference to the totals by proportional fitting.
+
+    A noisy total pulls as hard as it would on cells of this concentration, so that the units do not matter.
+    """
     if problem.reference is None:
         return sizes
     network = problem.layout.network
@@ -179,7 +186,7 @@ def _require_product(problem: MarginData) -> None:
 
 
 def product_total(problem: MarginData) -> float:
-    """The two sides' totals, weighted by their precisions."""
+    """Return the grand total, as the precision-weighted mean of the rows' sum and the columns' sum."""
     totals = [side.sum() for side in np.split(problem.totals, [len(problem.rows)])]
     variances = np.square(problem.sigma) * problem.shape
     return float(np.average(totals, weights=variances[::-1]) if variances.any() else totals[0])

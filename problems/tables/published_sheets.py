@@ -27,7 +27,7 @@ _EVERYONE = re.compile(r"all|overall|both|persons|people|all (?!other)\w+( \w+)?
 
 @dataclass(frozen=True)
 class PublishedSheet:
-    """A way that the sheet does not name has the name "". In a key, None stands for the total over that way."""
+    """This holds one table's figures. An unnamed way has the name "", and None in a key is the total over that way."""
 
     source: str
     ways: tuple[str, ...]
@@ -39,7 +39,10 @@ class PublishedSheet:
 
 
 def published_in(sheet: Sheet, marks: Mapping[str, Figure], across: str, elsewhere: Collection[str]) -> PublishedSheet:
-    """`across` names the columns of a wide table, if that is known. `elsewhere` has the other sheets' headings."""
+    """Read one published table from a sheet.
+
+    `across` names the way in a wide table's columns, if it is known. `elsewhere` has the ways of the other sheets.
+    """
     sheet = split_on_spaces(sheet)
     sheet.require_no_long_row()
     if len(sheet.rows) < 2 or (len(sheet.top) < 2 and len(sheet.rows) > 2):
@@ -82,7 +85,7 @@ def _names_figures(name: str) -> bool:
 
 
 def _filled_down(sheet: Sheet, marks: Mapping[str, Figure]) -> Sheet:
-    """Printed tables give an outer label once, and leave it out of the rows below."""
+    """Fill in the outer labels that a printed table gives once and omits from the rows below."""
     rows = [Row(row.line, list(row.cells)) for row in sheet.rows]
     for place in range(len(sheet.top) - 2):
         if not rows[1].cells[place] or all(is_figure(x, marks) for x in sheet.column(place + 1)):
@@ -131,7 +134,7 @@ def _roles(sheet: Sheet, marks: Mapping[str, Figure], elsewhere: Collection[str]
 
 
 def _holds_figures(cells: Sequence[str], marks: Mapping[str, Figure]) -> bool:
-    """A stray word among numbers is then refused by name, and does not turn them into labels."""
+    """Return whether a column is mostly figures. A stray word is then refused, and does not turn them into labels."""
     distinct = set(cells)
     figures = [x for x in distinct if is_figure(x, marks)]
     return len(figures) == len(distinct) or 2 * sum(map(is_numeral, figures)) >= len(distinct)
@@ -148,7 +151,7 @@ def _combinations(sheet: Sheet, places: Sequence[int]) -> int:
 
 
 def _without_synonyms(sheet: Sheet, ways: list[int], elsewhere: Collection[str]) -> list[int]:
-    """A code and a name for the same thing are one way. The one that other sheets use is kept."""
+    """Merge columns that give a code and a name for the same way, keeping the one that other sheets use."""
     kept: list[int] = []
     for place in sorted(ways, key=lambda place: sheet.top[place].casefold() not in elsewhere):
         size = _combinations(sheet, [place])

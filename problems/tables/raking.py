@@ -22,7 +22,7 @@ SWEEPS = 20_000
 
 @dataclass(frozen=True)
 class Raked:
-    """`start` has the design weights, scaled to the same total as the new `weights`."""
+    """This is the result of raking. `start` has the design weights, scaled to the same total as the new `weights`."""
 
     sheet: Sheet
     start: Floats
@@ -31,14 +31,14 @@ class Raked:
 
 
 def effective_size(weights: Floats) -> float:
-    """This is Kish's effective sample size."""
+    """Return Kish's effective sample size."""
     return float(weights.sum() ** 2 / np.sum(weights**2))
 
 
 def raked(
     sample: Any, ways: Ways, margins: Sequence[Margin], weights: str | None, bounds: Sequence[float] | None
 ) -> Raked:
-    """Margins that add to 1 or to 100 are shares, and the weights then keep their own total."""
+    """Rake a sample to the margins. If they add to 1 or 100 they are shares, and the weights keep their own total."""
     sheet = sheet_of(sample, "The sample")
     sheet.require_no_long_row()
     if len((sheet := sheet.padded()).rows) < 2 or sheet.blank_rows:

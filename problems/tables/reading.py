@@ -1,4 +1,4 @@
-"""Read a table's two margins together, and turn its other tables to face the same way as they do."""
+"""Read a table's two margins together, and transpose other tables where needed to match them."""
 
 from typing import Any
 
@@ -20,7 +20,10 @@ type Names = tuple[frozenset[str], frozenset[str]]
 
 
 def read_margins(rows: Any, columns: Any) -> list[Any]:
-    """The two sides have one total, which shows whether an entry that equals the sum of the others is that total."""
+    """Read the row and column totals, without any grand total among them.
+
+    Both sides must have the same sum, which shows whether an entry that equals the sum of the others is a grand total.
+    """
     whats = [f"The {noun} totals" for noun in SIDES]
     sides = [
         read_numbers(x, what, None, noun, "keep") for x, what, noun in zip((rows, columns), whats, SIDES, strict=True)

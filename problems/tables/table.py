@@ -32,29 +32,40 @@ if TYPE_CHECKING:
 
 PRIORS = ("gamma", "poisson")
 MOST_FOR_POSTERIOR = 100_000
-# (free variables) × (sums that they are in), which the sampler's set-up holds in memory.
+# This limits the number of free variables times the number of sums, which the sampler's set-up holds in memory.
 MOST_ENTRIES = 500_000_000
 LARGEST_COUNT = 1e11
 
 
 @dataclass(frozen=True, init=False)
 class Table(Problem):
-    """A table of any number of ways, of which some margins and cells are known, perhaps hidden or rounded.
+    """Estimate every cell of a table from published figures that are incomplete, hidden or rounded.
+
+    Use it to combine overlapping tables from a statistical agency, or to estimate suppressed cells. The table may have
+    any number of dimensions, which are called ways. The fit gives each cell's hard bounds and its posterior.
 
     Args:
-        data: A DataFrame, a Series or `dz.read(path)`, or a list of them. Each is long (columns of labels, and then the
-            figures) or wide. A label such as "Total" marks a margin. A figure may be a mark: "<9", "1-8" or "x".
-        reference: A like table over all or some of the ways. Its zeros hold, unless a published cell differs.
-        rounding: The base that the figures were rounded to.
-        random_rounding: Whether each was rounded up or down at random, and not to the nearest multiple.
-        marks: What other marks mean, such as {"c": "1-4"}.
-        gaps: Whether an empty cell or a missing row is "unknown" or "zero".
-        counts: Whether the cells are whole numbers. By default they are if all the figures are.
-        prior: "gamma" allows for the interactions that the margins hide, and "poisson" assumes that there are none.
-        concentration: The shape of each cell's gamma distribution, in place of an estimate. 100 is an sd of 10%.
-        mean: Each cell's prior mean, in place of one that is fitted to the figures.
-        margins: The margins to report, each as a list of ways. The default is those of one or two ways.
-        ways: The name and the labels of each way. With it, `data` and `reference` are in the form of the attributes.
+        data: Give a DataFrame, a Series or the result of `dz.read`, or a list of them. Each table may be wide, or long
+            with columns of labels followed by the figures. A label such as "Total" marks a margin. A hidden figure may
+            be written as a mark, such as "<9", "1-8" or "x".
+        reference: Give a similar table, such as the last census, over all or some of the ways. A cell that is zero in
+            it stays zero, unless a published cell says otherwise.
+        rounding: If the figures were rounded to multiples of a number such as 5, give that number.
+        random_rounding: Set this if each figure was rounded up or down at random, and not to the nearest multiple.
+        marks: Say what any other marks in the data mean, as in {"c": "1-4"}.
+        gaps: Say whether an empty cell or a missing row is "unknown" or "zero". Missing rows are also taken as zero if
+            several tables all have the same sum without them.
+        counts: Say whether the cells are whole numbers. By default they are if all the figures are whole and are not
+            percentages.
+        prior: Choose "gamma" to allow for interactions that the margins do not show, or "poisson" to assume that there
+            are none.
+        concentration: Give the shape of each cell's gamma distribution, which is otherwise estimated. A shape of 100
+            corresponds to an sd of 10%.
+        mean: Give one prior mean for every cell. By default the means are fitted to the figures.
+        margins: List the margins to report, each as a list of ways. By default the fit reports the unpublished margins
+            of one or two ways.
+        ways: You need not give this. A saved fit uses it to restore the name and labels of each way, and `data` and
+            `reference` must then have the form of the attributes of those names.
     """
 
     data: tuple[Block, ...]
@@ -214,7 +225,7 @@ class Table(Problem):
 
     @cached_property
     def seed(self) -> Floats:
-        """This is the reference, without the zeros that published cells overrule."""
+        """Return the table that fitting starts from: the reference, without the zeros that published cells overrule."""
         self._require_size(MOST_CELLS, "the point estimate", "Leave out a way, or fit the table in parts with --by.")
         if (sizes := self.reference_cells) is None:
             return np.broadcast_to(self.mean or 1.0, self.shape)
@@ -228,7 +239,7 @@ class Table(Problem):
 
     @cached_property
     def centre(self) -> Floats:
-        """This is the prior mean of each cell."""
+        """Return the prior mean of each cell."""
         if self.mean is not None:
             return np.array(self.seed)
         found = log_linear_fit(self.seed, self.given_margins, self.given_cells, 200)
@@ -258,7 +269,7 @@ class Table(Problem):
 
     @cached_property
     def inner_table(self) -> Floats:
-        """This table meets the figures, is near the prior mean, and leaves room for every free cell."""
+        """Return a table that meets the figures, is near the prior mean, and has no free cell at one of its limits."""
         nearest, is_met = self._nearest
         return 0.9 * nearest + 0.1 * self._with_room[1] if is_met else self._with_room[1]
 
@@ -269,7 +280,7 @@ class Table(Problem):
 
     @cached_property
     def strength(self) -> tuple[Concentration, str]:
-        """This is the concentration of the gamma prior, and where it came from."""
+        """Return the concentration of the gamma prior, and where it came from."""
         if self.concentration is not None:
             return Concentration(self.concentration, least=0), "given"
         reference = None if self.reference is None else self.seed
@@ -317,7 +328,13 @@ class Table(Problem):
         return table.ravel()[self.polytope.cells]
 
     def point(self, method: str = "entropy") -> "pd.Series":
-        """Return the table that proportional fitting gives, with one entry for each cell."""
+        """Return a single table that meets the figures, without computing a posterior.
+
+        The result is a Series with one entry for each cell, indexed by the labels of the ways.
+
+        Args:
+            method: The only method is "entropy", which is proportional fitting within the published limits.
+        """
         import pandas as pd
 
         numbers.one_of(method, ["entropy"], "The point estimate")
@@ -326,12 +343,13 @@ class Table(Problem):
         return pd.Series(table.ravel(), index if len(self.ways) > 1 else index.get_level_values(0), name="estimate")
 
     def rake(self, sample: Any, *, weights: str | None = None, bounds: Sequence[float] | None = None) -> Floats:
-        """Return a weight for each record of a sample, such that the weighted sample meets the figures.
+        """Return a weight for each record of a sample, such that the weighted sample meets the published figures.
 
         Args:
-            sample: A DataFrame or `dz.read(path)`, with one row for each record and a column for each way.
-            weights: The column of design weights. Without it, all the records start alike.
-            bounds: The least and the most that a weight may be multiplied by, such as (0.5, 2).
+            sample: Give a DataFrame or the result of `dz.read`, with one row for each record and a column for each way.
+            weights: Name the column of design weights. Without it, all the records start with the same weight.
+            bounds: Give the smallest and the largest factor by which a weight may change, such as (0.5, 2). The factors
+                apply after the design weights have been scaled to the total of the figures.
         """
         return raking.raked(sample, self.ways, self.all_limits, weights, bounds).weights
 

@@ -12,10 +12,10 @@ from dicezoo.runtime.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class TablePrior:
-    """A cell's rate is gamma with the mean `centre` and the shape `shape`, which may be infinite.
+    """Each cell's rate has a gamma prior with the mean `centre` and the shape `shape`, which may be infinite.
 
-    A count is Poisson with that rate, and an amount is the rate itself. `base` is that of any random rounding.
-    `inner_table` meets the figures, and `usual_table` has the rough size of each cell given them.
+    A count is Poisson with that rate, and an amount is the rate itself. `base` is the base of any random rounding.
+    `inner_table` meets the figures, and `usual_table` has the rough size of each cell given the figures.
     """
 
     polytope: Polytope
@@ -27,7 +27,7 @@ class TablePrior:
 
     @cached_property
     def variances(self) -> Floats:
-        """These are rough variances of the free variables, which only guide the choice of moves."""
+        """Return rough variances of the free variables. They only guide the sampler's choice of moves."""
         polytope = self.polytope
         sizes = np.maximum(self.usual_table.ravel()[polytope.cells], 1e-3 * self.centre)
         cells = polytope.is_whole * sizes + sizes**2 / self.shape
@@ -42,6 +42,6 @@ def gamma_shapes(centre: Floats, seed: Floats, concentration: Concentration, sou
     shapes, sizes = np.full(centre.size, np.inf), seed.ravel()
     shapes[centre.ravel() > 0] = np.minimum(concentration.shapes(centre[centre > 0]), 1e6)
     if source == "reference" and not np.any(sizes % 1):
-        # A reference of whole numbers is no surer than counts are, which matters if it is a small sample.
+        # A reference of whole numbers is trusted no more than counts of that size, since it may be a small sample.
         return np.asarray(np.minimum(shapes, np.maximum(sizes, 1)))
     return shapes

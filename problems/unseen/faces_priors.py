@@ -1,4 +1,4 @@
-"""Define the priors on the number of faces."""
+"""Define the priors on the number of categories, K."""
 
 import math
 from typing import Any
@@ -30,7 +30,7 @@ def as_faces_prior(prior: Any) -> FacesPrior:
 
 
 def mean_of(prior: str) -> float:
-    """0 if it names none."""
+    """Return the mean in a prior such as "poisson:20", or 0 if it states none."""
     try:
         return float(prior.partition(":")[2])
     except ValueError:
@@ -38,7 +38,7 @@ def mean_of(prior: str) -> float:
 
 
 def log_prior(prior: FacesPrior, sizes: Floats) -> Floats:
-    """Up to a constant."""
+    """Return the log prior probability of each value of K in `sizes`, up to a constant."""
     if not isinstance(prior, str):
         logs = {size: math.log(weight) for size, weight in prior}
         return np.array([logs[size] for size in sizes.astype(int).tolist()])

@@ -1,4 +1,4 @@
-"""Read frequencies of frequencies, and tell the serial numbers of faces from identifiers that only look like them."""
+"""Read frequencies of frequencies, and tell serial numbers from identifiers that only look like them."""
 
 import re
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ def _names_times(name: str) -> bool:
 
 
 def frequencies_in(sheet: Sheet) -> dict[str, Vector]:
-    """Read how many faces were seen so many times, from two columns under any header or from a bare list."""
+    """Read how many categories were seen each number of times, from two columns under any header or from a list."""
     sheet = split_on_spaces(sheet)
     sheet = sheet.without_index() if len(sheet.top) > 2 else sheet
     is_wide = len(sheet.rows) > 1 and len(sheet.rows[1].cells) > 3 and not sheet.chosen
@@ -37,7 +37,7 @@ def frequencies_in(sheet: Sheet) -> dict[str, Vector]:
 
 
 def are_identifiers(counts: Mapping[Label, int], heading: str) -> bool:
-    """Whether labels that are all whole numbers only name their faces, so that the largest says nothing about K."""
+    """Return whether whole-number labels are only names, so that the largest of them says nothing about K."""
     if names_serial_numbers(heading):
         return False
     if names_identifiers(heading) or _KIND_NAME.fullmatch(heading):
@@ -45,7 +45,7 @@ def are_identifiers(counts: Mapping[Label, int], heading: str) -> bool:
     largest, throws = max(map(int, counts)), sum(counts.values())
     if largest <= max(5 * len(counts), 20):
         return False
-    # Among as many faces as the largest number says, two throws would seldom show the same one.
+    # If there were as many categories as the largest label says, two observations would seldom be the same.
     repeats, expected = sum(n * (n - 1) / 2 for n in counts.values()), throws * (throws - 1) / largest
     if repeats > 2 + 4 * expected:
         warn_input(

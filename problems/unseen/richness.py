@@ -1,4 +1,4 @@
-"""Record how often each species was seen at one site or several, in order to estimate how many were missed."""
+"""Define the problem of estimating how many species were missed, at one site or several."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -27,22 +27,30 @@ MOST_SITES = 2_000
 
 @dataclass(frozen=True, init=False)
 class Richness(Problem):
-    """The species that were seen in a sample, from a community with K species in all.
+    """Estimate how many species a sample missed, and how many of them a larger sample would find.
+
+    The fit predicts the new species in a larger sample, and estimates the total number K, the sample coverage and the
+    Hill numbers. It can compare several sites. The "species" may also be words, gene sequences or kinds of fault.
 
     Args:
-        counts: The count of each species, as a list, a dict or a Series. It may also be a list with the name of each
-            individual, a table of sites by species, a table with one row for each record, or a dict of any of
+        counts: Give the count of each species as a list, a dict or a Series. You may also give a list with the species
+            of each individual, a table of sites by species, a table with one row for each record, or a dict of any of
             these by site.
-        incidence: Whether the data say in which sampling units each species was found, and not how many there were.
-        units: For incidence data that are already counted, the number of sampling units: one number, or one for each
-            site. For a table of records, the column that names the unit.
-        predict: The number of further individuals or units to predict for. The default is as many again.
-        coverage: The sample coverage to find the effort for. The default is the next of 0.95, 0.99 and 0.999.
-        prior: The abundance model: "gamma", "lognormal", "pitman-yor", or their "average".
-        species: Where a table has the species: in its "rows", in its "columns", or in the column of this name.
-        group: The column that names the sites.
-        pool: Whether to add all the sites into one sample.
-        sites: The labels of the sites, if `counts` is a list with one list for each site.
+        incidence: Set this if the data say in which sampling units, such as plots or traps, each species was found, and
+            not how many individuals there were.
+        units: If the counts are the numbers of units in which each species was found, give the number of sampling
+            units, as one number or one for each site. For a table of records, name the column of units instead.
+        predict: Give the number of further individuals or units for which to predict the new species. The default is
+            the size of the sample.
+        coverage: The fit estimates how much more sampling would reach this sample coverage, which is the share of all
+            individuals that belong to species already seen. The default is the next of 0.95, 0.99 and 0.999.
+        prior: Choose the distribution of abundances: "gamma", "lognormal" or "pitman-yor". The default, "average",
+            weights all three by their posterior probabilities.
+        species: Say whether a table has the species in its "rows" or its "columns", or name the column that holds them.
+            By default this is detected.
+        group: Name the column of a table that holds the sites.
+        pool: Set this to add all the sites together into one sample.
+        sites: Give the labels of the sites, if `counts` is a list with one list for each site.
     """
 
     counts: tuple[int, ...] | tuple[tuple[int, ...], ...]
@@ -90,7 +98,13 @@ class Richness(Problem):
     @classmethod
     @accounts_for_input
     def from_frequencies(cls, frequencies: Any, **options: Any) -> Self:
-        """Take how many species were seen once, twice, and so on: as a list, or as a dict by the number of times."""
+        """Create the problem from the numbers of species that were seen once, twice, and so on.
+
+        Args:
+            frequencies: Give those numbers as a list that starts with the species seen once, or as a dict whose keys
+                are the numbers of times seen.
+            **options: Any other arguments are passed to `Richness`.
+        """
         return cls(surveys_of(frequencies, Layout(frequencies=True))[""], **options)
 
     @cached_property
@@ -109,7 +123,7 @@ class Richness(Problem):
         return np.asarray(weights / weights.sum())
 
     def further(self, sample: SiteSample) -> int:
-        """The number of further individuals or units that `new_species` is about."""
+        """Return the number of further individuals or units for which `new_species` is predicted."""
         return self.predict or sample.size
 
     @property

@@ -57,7 +57,7 @@ def _by_site(data: Mapping[Any, Any], layout: Layout) -> dict[Label, Survey]:
 
 
 def _in_rows(rows: Any, layout: Layout) -> dict[Label, Survey]:
-    """A bare matrix has the species in its columns, as vegan's does."""
+    """Read a matrix without labels. By default its columns are the species, as in the R package vegan."""
     if layout.species == "rows":
         rows = np.transpose(rows)
     elif layout.species is None and len(rows) > len(rows[0]) and not any(isinstance(x, str) for x in rows[0]):
@@ -126,17 +126,17 @@ def _in_sheet(sheet: Sheet, layout: Layout) -> dict[Label, Survey]:
 
 
 def _last_word(sheet: Sheet) -> str:
-    """Spaces part the columns only if the lines end in numbers. Otherwise they are inside the species' names."""
+    """Return the sheet's last word. If it is a number, spaces separate columns and are not just inside names."""
     return sheet.rows[-1].cells[-1].rpartition(" ")[2]
 
 
 def _holds_frequencies(sheet: Sheet) -> bool:
-    """A list of species may call its counts "times" too."""
+    """Return whether the sheet holds frequencies. It must be all numbers, since counts may be headed "times" too."""
     return holds_frequencies(sheet) and all(is_value(cell) for row in sheet.rows[1:] for cell in row.cells)
 
 
 def _with_header(sheet: Sheet) -> Sheet:
-    """Give a header to a sheet that has none, and a corner to one that R's write.table wrote."""
+    """Add a header if the sheet has none, or the first heading if R's write.table left it out."""
     top, rows = sheet.top, sheet.rows
     if len(rows) > 1 and all(len(row.cells) == len(top) + 1 for row in rows[1:]) and not all(map(is_numeral, top)):
         return replace(sheet, rows=[Row(rows[0].line, ["", *top]), *rows[1:]])

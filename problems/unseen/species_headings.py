@@ -46,7 +46,7 @@ def names_counts(heading: str) -> bool:
 
 
 def names_covariate(heading: str) -> bool:
-    """Whether a column of numbers describes the site or the record, and counts nothing."""
+    """Return whether the heading, such as "depth", describes the site or the record and is not that of a count."""
     return bool(_COVARIATES.fullmatch(in_words(heading)))
 
 

@@ -15,7 +15,7 @@ from dicezoo.problems.unseen.species_tables import AXES, Layout, Survey, amount_
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
-# A table of sites by species has at least this share of zeros, which measurements of individuals do not.
+# A table of sites by species has at least this share of zeros, unlike a table of measurements of individuals.
 SPARSE = 0.1
 
 type Tallies = dict[Label, dict[Label, Counter[Label]]]
@@ -72,7 +72,7 @@ def surveys_in_records(sheet: Sheet, layout: Layout, species: int, amounts: list
 
 
 def _site_and_unit(sheet: Sheet, layout: Layout, species: int) -> tuple[int | None, int | None]:
-    """Of several columns that name places, the coarsest is the site and the finest is the sampling unit."""
+    """Return the columns of sites and of sampling units: by default, the coarsest and the finest that name places."""
     site, unit = (None if name is None else sheet.place_of(name) for name in (layout.group, layout.unit_column))
     named = [at for at, name in enumerate(sheet.top) if headings.names_sites(name) and at not in (species, site, unit)]
     named.sort(key=lambda at: len(set(sheet.column(at))))
@@ -106,7 +106,7 @@ def _column_of_counts(sheet: Sheet, amounts: list[int], layout: Layout) -> int |
 
 
 def _may_be_counts(cells: list[str]) -> bool:
-    """Serial numbers never repeat."""
+    """Return whether the cells are whole numbers with repeats. Serial numbers never repeat."""
     return all(map(str.isdigit, cells)) and len(set(cells)) < len(cells)
 
 

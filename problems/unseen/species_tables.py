@@ -29,7 +29,7 @@ RAW_COUNTS = (
 
 @dataclass(frozen=True)
 class Layout:
-    """What the user said about the data. `presences` means that each row or column is one sampling unit."""
+    """A layout holds what the user said about the data. With `presences`, each row or column is one sampling unit."""
 
     presences: bool = False
     species: str | None = None
@@ -40,7 +40,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class Survey:
-    """The count of each species at one site. With `units`, each count is of the units where it was found."""
+    """A survey holds each species' count at one site. With `units`, it counts the units where the species was found."""
 
     counts: Mapping[Any, int]
     units: int | None = None
@@ -77,7 +77,7 @@ def amount_in(sheet: Sheet, cell: str, row: Row, presences: bool) -> int:
 
 
 def holds_amounts(sheet: Sheet, place: int) -> bool:
-    """Whether a column may hold counts or presences. A stray word among numbers is refused when it is read."""
+    """Return whether a column may hold counts or presences. A stray word among numbers is refused later."""
     name, cells = sheet.top[place], Counter(sheet.column(place))
     words = sum(n for cell, n in cells.items() if not (is_value(cell) or cell.casefold() in PRESENT | ABSENT))
     if sheet.notes.choices.keeps(name):
@@ -91,7 +91,7 @@ def holds_amounts(sheet: Sheet, place: int) -> bool:
 
 
 def surveys_in_matrix(sheet: Sheet, layout: Layout, amounts: list[int]) -> dict[Label, Survey]:
-    """`amounts` are the columns that may hold counts."""
+    """Read a table of sites by species, either way round. `amounts` lists the columns that may hold counts."""
     body, group = sheet.rows[1:], None if layout.group is None else sheet.place_of(layout.group)
     others = [at for at in range(len(sheet.top)) if at not in amounts]
     places = [sheet.place_of(name) for name in sheet.chosen] or [at for at in amounts if at != group]
@@ -119,7 +119,7 @@ def surveys_in_matrix(sheet: Sheet, layout: Layout, amounts: list[int]) -> dict[
 
 
 def _number(sheet: Sheet, cell: str, row: Row, presences: bool) -> int:
-    """Whole counts keep their size until the totals have been found."""
+    """Parse a cell, but do not yet reduce a whole count to a presence, because totals are detected from the counts."""
     return amount_in(sheet, cell, row, presences and not cell.isdigit())
 
 
@@ -156,9 +156,9 @@ def _species_are_rows(sheet: Sheet, layout: Layout, others: list[int], names: li
 def _surveys(
     values: Floats, species: Sequence[str], sites: Sequence[str], layout: Layout, are_grouped: bool
 ) -> dict[Label, Survey]:
-    """`values` has one row for each site or sampling unit."""
+    """Build each site's survey from `values`, which has one row for each site or sampling unit."""
     times = Counter(species)
-    # Two variants may have the same name in a column of taxonomy, and they are still two.
+    # Two variants may have the same name in a column of taxonomy, but they must be counted separately.
     keys = [name if times[name] == 1 else (name, place) for place, name in enumerate(species)]
     if layout.presences:
         values, sites = np.sign(values), sites if are_grouped else [""] * len(sites)

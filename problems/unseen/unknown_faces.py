@@ -1,4 +1,4 @@
-"""Record the counts of the faces seen, when their number is unknown (the paper's Problem 4)."""
+"""Define the problem of counts from an unknown number of categories (the paper's Problem 4)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ from dicezoo.runtime.errors import InputError
 MOST_SIZES = 100_000
 NAMED_PRIORS = {"uniform": 1.0, "jeffreys": 0.5}
 LEARNED = ("learn", "lognormal")
-# Of the Normal priors on ln α, when it is learned, and on the log-normal's ln σ. Their means are 0.
+# These are the sds of the normal priors on a learned ln α and on the log-normal model's ln σ. Their means are 0.
 LOG_ALPHA_SD = 1.5
 LOG_SIGMA_SD = 1.0
 MOST_PREDICTED = 10**12
@@ -44,20 +44,29 @@ MOST_PREDICTED = 10**12
 
 @dataclass(frozen=True, init=False)
 class UnknownFaces(Problem):
-    """The faces seen, of a die with K faces in all.
+    """Estimate the number of categories, K, from the counts of those that were seen.
+
+    This is the paper's model of a die with an unknown number of faces. It also suits items with serial numbers from 1
+    to K. For real abundances of species, use `Richness`. An observation with no recorded category is called a star.
 
     Args:
-        counts: Of the faces 1, 2, …, or a dict by label. "*" counts stars.
-        stars: Throws whose face was not recorded.
-        star: "above" is a face beyond those counted. "unknown" is any face, and says nothing.
-        unlabelled: Whether the faces have names, like species, and not the numbers 1 to K. By default they
-            do if a label is anything but such a number, or if the numbers look like identifiers.
-        max_faces: The largest K. By default 1,000, or 20 times the smallest or the prior's mean.
-        faces_prior: "uniform", "inverse" (1/K), "geometric:MEAN", "poisson:MEAN", or a dict of weights by K.
-        prior: α of each face in a Dirichlet prior: a number, "uniform", "jeffreys", or "learn". Or "lognormal",
-            for abundances whose logs are Normal, with a learned mean and sd.
-        predict: Ask how many new faces so many more throws will show.
-        faces: The labels of a list of counts.
+        counts: Give a list with the counts of the categories 1, 2 and so on, or a dict of counts by label. The key "*"
+            counts stars.
+        stars: Give the number of observations whose category was not recorded.
+        star: Say what a star may be. "above" means a category beyond those counted. "unknown" means any category, so
+            the stars carry no information.
+        unlabelled: Set this to true if the categories only have names, like species, or to false if they are numbered
+            from 1 to K, so that K is at least the largest number seen. By default they are taken as names if any label
+            is not such a number, or if the numbers look like identifiers.
+        max_faces: Give the largest K to consider. The default is the largest of 1,000, 20 times the smallest possible
+            K, and 20 times the prior's mean. If `faces_prior` is a dict, the default is its largest K.
+        faces_prior: Choose the prior on K: "uniform", "inverse" (1/K), "geometric:MEAN", "poisson:MEAN", or a dict of
+            weights by K.
+        prior: Choose how even the categories' probabilities are. A number is each category's α in a Dirichlet prior,
+            "uniform" is 1, "jeffreys" is ½, and "learn" estimates α. "lognormal" instead gives the categories
+            log-normal abundances, whose parameters are estimated.
+        predict: Give a number of further observations to get a prediction of how many new categories they will show.
+        faces: Give the labels of the categories, if the counts are a list.
     """
 
     counts: tuple[int, ...]
@@ -111,7 +120,13 @@ class UnknownFaces(Problem):
     @classmethod
     @accounts_for_input
     def from_frequencies(cls, frequencies: Any, **options: Any) -> Self:
-        """How many faces were seen once, twice, …: as a list, or a dict by the number of times."""
+        """Create the problem from the numbers of categories that were seen once, twice, and so on.
+
+        Args:
+            frequencies: Give those numbers as a list that starts with the categories seen once, or as a dict whose keys
+                are the numbers of times seen.
+            **options: Any other arguments are passed to `UnknownFaces`, except that `unlabelled` is always true.
+        """
         if is_table(from_foreign(frequencies)):
             sheet = sheet_of(frequencies, "The frequencies")
             frequencies = only(frequencies_in(sheet), sheet.name)
@@ -138,7 +153,7 @@ class UnknownFaces(Problem):
         named = bool(unlabelled) or len(numbers_) < len(counts)
         if not named and unlabelled is None:
             named = are_identifiers(counts, heading)
-        # A zero after the last face seen shows that it exists only if the stars lie beyond it.
+        # A zero count after the last category seen shows that its category exists only if some stars lie beyond it.
         faces = as_labels(seen) if named else numbered(max(face for face in numbers_ if self.above or face in seen))
         self._freeze(
             unlabelled=named, faces=faces, counts=tuple(seen.values() if named else (seen.get(f, 0) for f in faces))
@@ -164,7 +179,7 @@ class UnknownFaces(Problem):
 
     @property
     def above(self) -> int:
-        """The stars that say something."""
+        """Return the number of stars that lie beyond the counted categories. Other stars carry no information."""
         return self.stars * (self.star == "above")
 
     @property
@@ -181,12 +196,12 @@ class UnknownFaces(Problem):
 
     @property
     def throws(self) -> float:
-        """Those that say something."""
+        """Return the number of informative observations, which leaves out stars that could be any category."""
         return float(self.n.sum() + self.above)
 
     @cached_property
     def sizes(self) -> Floats:
-        """The possible values of K."""
+        """Return the possible values of K."""
         if isinstance(self.faces_prior, str):
             return np.arange(self.fewest, self.max_faces + 1.0)
         return np.array([size for size, _ in self.faces_prior if self.fewest <= size <= self.max_faces], dtype=float)
@@ -197,18 +212,18 @@ class UnknownFaces(Problem):
 
     @cached_property
     def distinct(self) -> tuple[Floats, Indices]:
-        """The distinct counts, from 0 up, and the place of each face's."""
+        """Return the distinct counts in order from 0, and the position of each category's count among them."""
         values, places = np.unique(np.append(0, self.n), return_inverse=True)
         return values, places[1:]
 
     @property
     def mu_frame(self) -> tuple[float, float]:
-        """About the middle of the log abundances seen, and the variance that Poisson noise adds to each."""
+        """Return the mean of the log counts seen, and the average variance that Poisson noise adds to a log count."""
         return float(np.log(self.n[self.n > 0]).mean()), float(np.mean(1 / self.n[self.n > 0]))
 
     @cached_property
     def log_namings(self) -> Floats:
-        """For each K, the ways in which the faces seen could be numbered."""
+        """Return the log number of ways to number the categories seen, for each K. It is 0 if they have numbers."""
         ways = special.gammaln(self.sizes + 1) - special.gammaln(self.sizes + 1 - len(self.faces))
         return np.asarray(ways * self.unlabelled)
 
