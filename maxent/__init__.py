@@ -1,4 +1,4 @@
-"""This layer solves entropy problems on plain arrays. The names below are public, and the submodules are not."""
+"""This layer solves maximum-entropy problems on plain arrays. The names below are public, but its modules are not."""
 
 from dicezoo.maxent.distribution import Solution, solve
 from dicezoo.maxent.linear_inverse import MeanSolution, on_the_mean

@@ -6,7 +6,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 def log_gamma_draws(shapes: Floats, rng: np.random.Generator) -> Floats:
-    """Logs of Gamma draws, finite even for shapes so small that the draws themselves underflow. A shape may be 0."""
+    """Draw the logs of Gamma variables, which stay finite where the draws would underflow. A shape of 0 gives −inf."""
     logs: Floats = np.log(rng.standard_gamma(shapes + 1))
     with np.errstate(divide="ignore", over="ignore"):
         logs -= rng.standard_exponential(shapes.shape) / shapes
@@ -14,7 +14,7 @@ def log_gamma_draws(shapes: Floats, rng: np.random.Generator) -> Floats:
 
 
 def dirichlet_draws(parameters: Floats, rng: np.random.Generator) -> Floats:
-    """One draw for each vector along the last axis."""
+    """Draw from a Dirichlet distribution once for each vector of parameters along the last axis."""
     if parameters.min() > 0.1:
         weights = rng.standard_gamma(parameters)
     else:

@@ -17,14 +17,20 @@ from dicezoo.runtime.errors import InputError
 
 @dataclass(frozen=True)
 class Solution:
-    """θ ∝ reference·exp(−valuesᵀ·multipliers).
+    """This is the maximum-entropy distribution that `solve` returns, with its multipliers and its accuracy.
+
+    The solution has the form θ ∝ reference·exp(−valuesᵀ·multipliers).
 
     Attributes:
-        multipliers: λ, or None on the boundary, where θ has exact zeros and no finite λ gives it.
-        entropy: −Σ θ ln θ.
-        divergence: KL(θ‖reference).
-        residual: The largest miss of a mean, relative to its values' average distance from it.
-        redundant: The exact means (from 0) that follow from earlier ones. Their λ is 0.
+        theta: This array holds the probability θ of each face.
+        multipliers: These are the Lagrange multipliers λ, one for each mean. They are None if the solution is on the
+            boundary, where the means force some probabilities to exactly zero and no finite λ gives θ.
+        entropy: This is the entropy −Σ θ ln θ, in nats.
+        divergence: This is the Kullback-Leibler divergence KL(θ‖reference), in nats.
+        residual: This is the largest error left in a mean, beyond what `sigma` and `rounding` account for. It is
+            relative to the average distance of that row's values from the mean.
+        redundant: These are the indices, counted from 0, of the exact means that follow from earlier ones. Their
+            multipliers are 0.
     """
 
     theta: Floats
@@ -36,18 +42,29 @@ class Solution:
 
 
 def solve(values: Any, mean: Any, *, sigma: Any = 0.0, rounding: Any = 0.0, reference: Any = None) -> Solution:
-    """The θ nearest to the reference, by KL divergence, that has the means.
+    """Find the maximum-entropy distribution θ over a set of faces (outcomes) that has the given means.
+
+    With a reference, the result is the distribution with those means that minimises KL(θ‖reference).
 
     Args:
-        values: The number on each face: one row for each mean.
-        mean: One number for each row.
-        sigma: The sd of a mean's error, for all or for each. It adds (miss/sigma)²/2 to the divergence.
-        rounding: The step to which a mean was rounded, for all or for each: 4.3 with 0.1 is 4.25 to 4.35.
-        reference: Weights of the faces, equal by default. A face of weight 0 is ruled out.
+        values: This array gives the value of each face. It has one row for each mean and one column for each face. For
+            a single mean, a flat list is enough.
+        mean: This is the mean that each row of `values` must have under θ, with one number for each row.
+        sigma: This is the standard deviation of a mean's measurement error, as one number for all the means or one for
+            each. A positive value adds the penalty (error/sigma)²/2 to the divergence, so that mean need not be met
+            exactly.
+        rounding: This is the step to which a mean was rounded, as one number for all the means or one for each. For
+            example, a mean of 4.3 with a step of 0.1 may be anywhere from 4.25 to 4.35.
+        reference: These are the prior weights of the faces, which are equal by default and need not sum to one. A face
+            with weight 0 gets probability 0.
+
+    Returns:
+        The `Solution` holds the probabilities, their Lagrange multipliers and their entropy.
 
     Raises:
-        InputError: If no distribution has the means. It names the first at fault, and its possible range.
-        ConvergenceError: If the relative residual is over 1e-10.
+        InputError: An argument is invalid, or no distribution has these means. In the second case, the message names
+            the first impossible mean and the range that it could take.
+        ConvergenceError: The solver could not bring the relative residual down to 1e-10.
     """
     rows = np.atleast_2d(validation.finite_array(values, "values"))
     if rows.ndim != 2 or not rows.shape[1]:

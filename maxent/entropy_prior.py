@@ -1,7 +1,8 @@
 """Draw exactly from the entropy prior, exp(−weight·KL(θ‖reference)), and find its normalising constant.
 
-It is the distribution of independent log-concave cells, given that they add to one. All but the widest are drawn
-by rejection, that one takes what is left, and the vector is kept in proportion to its density there.
+The prior is the distribution of independent log-concave variables (cells), conditional on their sum being one. All but
+the widest cell are drawn by rejection sampling, and the widest takes the remainder. The whole vector is then accepted
+with a probability proportional to the widest cell's density at that remainder.
 """
 
 import math
@@ -16,14 +17,15 @@ from dicezoo.maxent.modes import Density
 from dicezoo.runtime.arrays import Floats
 
 MOST_AT_ONCE = 2_000_000
-# A cell's density is integrated to so many reaches from its mode, where it is under exp(−REACHES).
+# A cell's density is integrated up to this many reaches (see `_Cells.reach`) from its mode. Beyond that, it is less
+# than exp(−REACHES) of its maximum.
 REACHES = 30
 NODES = 200
 
 
 @dataclass(frozen=True)
 class _Cells:
-    """Densities ∝ exp(−weight·x ln(x/reference) − push·x) on [0, 1], as shares of their highest."""
+    """Each cell has a density ∝ exp(−weight·x ln(x/reference) − push·x) on [0, 1], scaled to a maximum of 1."""
 
     reference: Floats
     weight: float
@@ -35,7 +37,7 @@ class _Cells:
         return np.where((x >= 0) & (x <= 1), at_mode - at_x, -np.inf)
 
     def reach(self, sign: int) -> Floats:
-        """How far from the mode the density has fallen to 1/e, or ended."""
+        """Return the distance from the mode, in the direction `sign`, at which the density falls to 1/e or ends."""
         near, far = np.full_like(self.mode, -700.0), np.zeros_like(self.mode)
         for _ in range(20):
             middle = (near + far) / 2
@@ -55,14 +57,14 @@ class EntropyPrior:
     def of(cls, reference: Floats, weight: float) -> "EntropyPrior":
         geometry = geometry_of(Density(Means.none(len(reference)), reference, weight, 0 * reference))
         reference, centre, widest = geometry.density.reference, geometry.centre, int(geometry.centre.argmax())
-        # Any push gives the same distribution. This one makes the cells add to about one.
+        # Every value of `push` gives the same conditional distribution. This one makes the cells sum to about one.
         push = float(1 / centre[widest] - weight * (np.log(centre[widest] / reference[widest]) + 1))
         with np.errstate(all="ignore"):
             cells = _Cells(reference, weight, push, np.minimum(reference * np.exp(-1 - push / np.float64(weight)), 1))
             return cls(geometry, cells, cells.reach(-1), cells.reach(1))
 
     def _tried(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Up to so many vectors, and the log chance of keeping each."""
+        """Propose up to `size` vectors, and return them with the log probability of accepting each."""
         widest, size = self.geometry.centre.argmax(), min(size, 1 + MOST_AT_ONCE // len(self.left))
         with np.errstate(all="ignore"):
             x = _independent(self.cells, self.left, self.right, size, rng)
@@ -70,7 +72,7 @@ class EntropyPrior:
             return x, self.cells.log_density(x)[:, widest]
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
-        """One a row."""
+        """Return `size` independent draws of θ, one in each row."""
         kept = [np.zeros((0, len(self.left)))]
         while (missing := size - sum(map(len, kept))) > 0:
             x, log_chances = self._tried(missing * (2 + int(len(self.left) ** 0.5)), rng)
@@ -78,7 +80,10 @@ class EntropyPrior:
         return self.geometry.on_all_faces(np.concatenate(kept)[:size])
 
     def log_normaliser(self, tries: int, rng: np.random.Generator) -> tuple[float, float]:
-        """With its standard error: the cells' own integrals, times the share of vectors kept."""
+        """Estimate the log of the normalising constant, and return it with its standard error.
+
+        The constant is computed from the integrals of the individual cells and the mean acceptance probability.
+        """
         cells, size = self.cells, len(self.left)
         if cells.weight == 0 or size == 1:
             return -float(special.gammaln(size)), 0.0
@@ -98,7 +103,11 @@ class EntropyPrior:
 
 
 def _independent(cells: _Cells, left: Floats, right: Floats, size: int, rng: np.random.Generator) -> Floats:
-    """By concavity, the log density at k reaches from the mode is below 0 for k < 1, and below −k after."""
+    """Draw every cell independently by rejection sampling.
+
+    The envelope follows from concavity: k reaches from the mode, the log density is below 0 for k < 1, and below −k
+    beyond that.
+    """
     x = np.empty((size, len(left)))
     rows, places = np.indices(x.shape).reshape(2, -1)
     while count := len(rows):

@@ -13,7 +13,7 @@ MOST_STEPS = 500
 
 @dataclass(frozen=True)
 class ExponentialFamily:
-    """θ ∝ reference·exp(−z·rows), and the multipliers of the values as given are z·units."""
+    """The family is θ ∝ reference·exp(−z·rows). The multipliers of the original, unscaled values are z·units."""
 
     reference: Floats
     rows: Floats
@@ -26,17 +26,17 @@ class ExponentialFamily:
         return cls(reference, centred * units[:, None], units)
 
     def log_theta(self, z: Floats) -> Floats:
-        """For each vector along the last axis."""
+        """Return ln θ for each vector z along the last axis."""
         with np.errstate(divide="ignore"):
             return np.asarray(special.log_softmax(np.log(self.reference) - z @ self.rows, axis=-1))
 
     def log_posterior(self, z: Floats, counts: Floats) -> Floats:
-        """The log density of z and of the sequence of throws."""
+        """Return the joint log density of z and the sequence of throws."""
         prior = -(np.sum(z**2, axis=-1) + len(self.rows) * np.log(2 * np.pi)) / 2
         return np.asarray(prior + self.log_theta(z)[..., counts > 0] @ counts[counts > 0])
 
     def mode(self, counts: Floats) -> tuple[Floats, Floats]:
-        """The posterior's mode, and the curvature there."""
+        """Return the posterior mode of z, and the negative Hessian of the log posterior there."""
         z = np.zeros(len(self.rows))
         for _ in range(MOST_STEPS):
             theta = np.exp(self.log_theta(z))
@@ -45,7 +45,7 @@ class ExponentialFamily:
             step = np.linalg.lstsq(curvature, slope)[0]
             if step @ slope < 1e-10 or np.abs(step).max() < 1e-13 * np.abs(z).max():
                 return z + step, curvature
-            # The curvature changes by at most exp(reach) along the step, so this length always climbs.
+            # The Hessian changes by at most a factor of exp(reach) along the step, so this length always goes uphill.
             reach = max(np.ptp(step @ self.rows), 1e-300)
             z = z + step * np.log1p(reach) / reach
         raise ConvergenceError("The search for the tilted die's mode did not settle. Give a smaller sd.")

@@ -1,4 +1,4 @@
-"""Find which faces given means leave possible, and estimate the posterior's location and scale on them."""
+"""Find which faces can have positive probability under given means, and estimate the posterior's location and scale."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,19 +13,23 @@ from dicezoo.maxent.ranges import ConstraintDisplay, explain_failure
 from dicezoo.maxent.references import Poisson
 from dicezoo.runtime.arrays import Floats, Mask
 
-# A probability whose relative spread is smaller is fixed by the exact means.
+# A probability counts as fixed by the exact means if its relative spread is below this threshold.
 FIXED = 1e-11
 
 
 @dataclass(frozen=True)
 class Geometry:
-    """On the faces that can be positive, rows·θ = (1, errors), and each error is Uniform(±within) + Normal(sigma).
+    """This describes the support, location and scale of a posterior under constraints on its means.
+
+    On the faces that can be positive, rows·θ = (1, errors), and each error is Uniform(±within) + Normal(sigma).
 
     Attributes:
-        density: On those faces.
-        rows: The ones, then the means less their data, in units of their own. The exact ones are independent.
-        centre: The mode of the density in the logs of θ and of the room left in each interval, so it is interior.
-        room: For each row, the shares of its interval that lie below and above the centre.
+        density: The posterior density, restricted to the faces that can be positive.
+        rows: A row of ones, and then each mean's values minus that mean, rescaled. The exact rows are linearly
+            independent.
+        centre: The mode of the density in log coordinates, for both θ and `room`. It is therefore never on the
+            boundary.
+        room: For each row, the fractions of its interval that lie below and above the centre.
     """
 
     faces: Mask
@@ -46,22 +50,22 @@ class Geometry:
 
     @property
     def shapes(self) -> Floats:
-        """Of the Gamma distributions that are as narrow as each probability would be without the rows."""
+        """These are the shapes of Gamma distributions as narrow as each probability would be without constraints."""
         return 1 + self.density.counts + self.density.weight * self.centre
 
     @property
     def widths(self) -> Floats:
-        """The sds of those distributions."""
+        """These are the standard deviations of the Gamma distributions that `shapes` describes."""
         return np.asarray(self.centre / np.sqrt(self.shapes))
 
     @property
     def interval_widths(self) -> Floats:
-        """The same for the place in each interval."""
+        """These are the approximate standard deviations of each mean's position within its rounding interval."""
         return np.asarray(2 * self.within * self.room.prod(axis=1) / np.linalg.norm(self.room, axis=1))
 
     @cached_property
     def fixed(self) -> Mask:
-        """Among all the faces, those whose probability is known."""
+        """This mask over all the faces marks those whose probability is known exactly."""
         basis = np.linalg.qr((self.rows[self.exact] * self.widths).T)[0]
         known = np.zeros(len(basis), dtype=bool)
         for place in np.flatnonzero(np.sum(basis**2, axis=1) > 0.99):
@@ -90,7 +94,10 @@ def geometry_of(density: Density) -> Geometry:
 
 
 def _face(means: Means, allowed: Mask) -> tuple[Mask, Means]:
-    """The faces that some solution uses. An interval that can be met only at one end becomes that exact mean."""
+    """Return the faces that are positive in some solution, and the means.
+
+    A mean whose interval can be met only at one end is replaced by an exact mean at that end.
+    """
     hard = means.sigma == 0
     system, units = means.only(hard).system()
     slack = np.ones(2 * np.count_nonzero(system.within))
@@ -106,7 +113,7 @@ def _face(means: Means, allowed: Mask) -> tuple[Mask, Means]:
 
 
 def _with_slack(system: System) -> System:
-    """Each interval as two more cells that add to one: its shares below and above the mean's place in it."""
+    """Replace each interval by two slack cells that sum to one: its fractions below and above the mean."""
     intervals = np.diag(system.within)[:, system.within > 0]
     size, cells = intervals.shape[1], system.operator.entries.shape[1]
     entries = np.block(

@@ -1,4 +1,4 @@
-"""Solve linear constraints by MaxEnt on the mean, which tilts a reference until its mean meets them."""
+"""Solve linear inverse problems by maximum entropy on the mean, which tilts a reference measure to fit the data."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,14 +16,21 @@ from dicezoo.runtime.errors import InputError
 
 @dataclass(frozen=True)
 class MeanSolution:
-    """x is the mean of the reference tilted by exp(−xᵀAᵀλ).
+    """This is the solution that `on_the_mean` returns, with its multipliers and its accuracy.
 
     Attributes:
-        multipliers: λ, or None on the boundary, where cells are exactly at their bounds and no finite λ gives them.
-        primal: The least divergence, with (miss/sigma)²/2 for each noisy constraint.
-        dual: The greatest value of the dual, which equals `primal`; None on the boundary.
-        residual: The largest miss of a constraint, relative to the size of its terms.
-        redundant: The exact constraints (from 0) that follow from earlier ones; not sought in a large operator.
+        x: This array holds the estimate of each cell. It is the mean of the reference measure after tilting by
+            exp(−xᵀAᵀλ), where A is the operator.
+        multipliers: These are the Lagrange multipliers λ, one for each constraint. They are None if the solution is on
+            the boundary, where the constraints force some cells to their bounds and no finite λ gives x.
+        primal: This is the minimised objective: the divergence from the reference, plus (error/sigma)²/2 for each noisy
+            constraint.
+        dual: This is the maximum of the dual objective, which equals `primal` at the solution. It is None on the
+            boundary.
+        residual: This is the largest error left in a constraint, beyond what `sigma` and `rounding` account for. It is
+            relative to the size of that constraint's terms.
+        redundant: These are the indices, counted from 0, of the exact constraints that follow from earlier ones. A
+            large sparse matrix or `LinearOperator` is not searched for them, so the tuple is then empty.
     """
 
     x: Floats
@@ -37,17 +44,29 @@ class MeanSolution:
 def on_the_mean(
     operator: Any, data: Any, reference: Reference, *, sigma: Any = 0.0, rounding: Any = 0.0
 ) -> MeanSolution:
-    """The x with operator·x = data that is nearest to the reference.
+    """Solve operator·x = data by maximum entropy on the mean.
+
+    Among all the vectors x that meet the constraints, the result is the one with the smallest divergence from the
+    reference. The entries of x are called cells.
 
     Args:
-        operator: An array, a SciPy sparse matrix, or a `LinearOperator` with `matvec` and `rmatvec`.
-        reference: `Gaussian`, `Poisson`, `Exponential` or `Flat`.
-        sigma: As in `solve`.
-        rounding: As in `solve`.
+        operator: This matrix has one row for each constraint and one column for each cell. It may be an array, a SciPy
+            sparse matrix, or a `LinearOperator` with `matvec` and `rmatvec`.
+        data: These are the observed values of operator·x, with one number for each row.
+        reference: This is the reference measure of the cells, which sets their bounds and the divergence to minimise.
+            It must be an instance of `Gaussian`, `Poisson`, `Exponential` or `Flat`.
+        sigma: This is the standard deviation of the data's measurement error, as one number for all the rows or one for
+            each. A positive value adds the penalty (error/sigma)²/2 to the divergence, so that row need not be met
+            exactly.
+        rounding: This is the step to which the data were rounded, as one number for all the rows or one for each. A row
+            may then differ from its observed value by up to half a step.
+
+    Returns:
+        The `MeanSolution` holds x, its Lagrange multipliers and the value of the objective.
 
     Raises:
-        InputError: If no x within the reference's bounds meets the constraints.
-        ConvergenceError: If the relative residual is over 1e-10.
+        InputError: An argument is invalid, or no x within the reference's bounds meets the constraints.
+        ConvergenceError: The solver could not bring the relative residual down to 1e-10.
     """
     linear = as_operator(operator)
     rows, cells = linear.entries.shape
@@ -75,7 +94,7 @@ def on_the_mean(
 
 
 def _least_scale(operator: Matrix | Implicit, data: Floats, reference: Reference) -> Floats:
-    """A row whose datum is zero takes its scale from the cells that the other rows, or the reference, suggest."""
+    """Give a scale to each row whose data are zero, from the cell size that the other rows or the reference imply."""
     ones = np.ones(operator.entries.shape[1])
     with np.errstate(all="ignore"):
         suggested = np.abs(data) / operator.magnitude(ones) if data.any() else np.sqrt(reference._tilted(0 * ones)[1])

@@ -1,6 +1,7 @@
-"""Meet exact means quickly on very many faces, where Newton's curvature costs ten times its gradient.
+"""Solve for exact means quickly when there are very many faces, and the Hessian costs ten times the gradient.
 
-The curvature is taken from a sample of the faces and corrected by BFGS. In any doubt it gives up.
+The Hessian is estimated from a sample of the faces and corrected by BFGS updates. If anything goes wrong, this method
+gives up and leaves the problem to the general solver.
 """
 
 import numpy as np
@@ -12,14 +13,18 @@ from dicezoo.runtime.arrays import Floats
 FEWEST_FACES = 20_000
 SAMPLED = 2_500
 MOST_STEPS = 60
-# The curvature is sampled afresh until the means are missed by fewer sds than this.
+# The Hessian is estimated afresh at each step until every mean is within this many standard deviations of its target.
 NEAR = 0.2
-# The least eigenvalue of the rows' correlation. Redundant means and the boundary both fall below it.
+# The rows' correlation matrix must have all its eigenvalues above this. That fails for redundant means and for
+# solutions on the boundary.
 REGULAR = 1e-6
 
 
 def shortcut(means: Means, reference: Floats) -> tuple[Floats, Floats, float] | None:
-    """θ, λ and the relative residual. The solution is interior, and the means are independent."""
+    """Return θ, λ and the relative residual, or None if this method does not apply or fails.
+
+    It succeeds only if the solution is interior and the means are linearly independent.
+    """
     size, faces = means.values.shape
     if faces < FEWEST_FACES or not 0 < 10 * size <= SAMPLED or means.sigma.any() or means.within.any():
         return None
@@ -39,7 +44,8 @@ def _descend(means: Means, reference: Floats) -> tuple[Floats, Floats]:
     inverse, sd = _sampled_curvature(means, sampled_at := theta)
     for _ in range(MOST_STEPS):
         if np.abs(misses / sd).max() < ACCEPTED / 10:
-            # The curvature can have vanished, as it does on the boundary, only if a face has lost most of its chance.
+            # Check that the Hessian has not become singular, as it does on the boundary. That can happen only if a face
+            # has lost most of its probability.
             if np.any(theta < sampled_at / 10):
                 _sampled_curvature(means, theta)
             return theta, multipliers
@@ -54,9 +60,9 @@ def _descend(means: Means, reference: Floats) -> tuple[Floats, Floats]:
 
 
 def _advance(means: Means, theta: Floats, misses: Floats, step: Floats) -> tuple[Floats, Floats, Floats]:
-    """The step is halved until it overshoots the lowest point of its line by little."""
+    """Halve the step until it overshoots the minimum along its direction only slightly, and then take it."""
     for _ in range(30):
-        # In place, as fresh memory of this size costs more than the arithmetic.
+        # Work in place, because allocating arrays of this size costs more than the arithmetic.
         moved = -step @ means.values
         moved += step @ means.mean
         np.exp(moved, out=moved)
@@ -70,7 +76,7 @@ def _advance(means: Means, theta: Floats, misses: Floats, step: Floats) -> tuple
 
 
 def _sampled_curvature(means: Means, theta: Floats) -> tuple[Floats, Floats]:
-    """The inverse of the values' covariance under θ, and their sds."""
+    """Estimate the inverse covariance matrix of the values under θ, and their standard deviations."""
     sample = means.values[:, np.searchsorted(np.cumsum(theta)[:-1], (np.arange(SAMPLED) + 0.5) / SAMPLED)]
     covariance = np.atleast_2d(np.cov(sample - sample[:, :1]))
     sd = np.sqrt(np.diag(covariance))

@@ -11,7 +11,7 @@ from dicezoo.runtime.arrays import ROUND_OFF, Floats, Mask
 
 @dataclass(frozen=True)
 class Means:
-    """values·θ = mean, row by row, give or take `within`, with Gaussian errors of sd `sigma`."""
+    """Each row says that values·θ = mean, to within ±`within`, with a Gaussian error of standard deviation `sigma`."""
 
     values: Floats
     mean: Floats
@@ -29,18 +29,21 @@ class Means:
         return replace(self, sigma=np.zeros_like(self.sigma))
 
     def system(self) -> tuple[System, Floats]:
-        """The row of ones, then each row less its mean and divided by a unit; and those units."""
+        """Return the means as a linear system in θ, and the unit in which each mean's row is measured.
+
+        The first row makes θ sum to one. Each later row holds the values minus their mean, divided by the unit.
+        """
         round_off = ROUND_OFF * np.abs(self.mean)
         entries = np.ones((len(self.mean) + 1, self.values.shape[1]))
         rows = np.subtract(self.values, self.mean[:, None], out=entries[1:])
         sizes = np.abs(rows)
         rows[sizes <= round_off[:, None]] = 0
-        # Powers of two divide without round-off.
+        # The units are powers of two, because dividing by those causes no round-off.
         units = np.ldexp(1.0, np.frexp(sizes.max(axis=1))[1])
         rows /= units[:, None]
         operator = Matrix(entries)
         sigma, within, round_off = (np.append(0, x / units) for x in (self.sigma, self.within, round_off))
         data = np.append(1, np.zeros_like(self.mean))
-        # No row can pass ±1, and its square must stay finite.
+        # A row's value cannot exceed ±1, so a wider interval adds nothing. The square of sigma must stay finite.
         sigma, within = np.minimum(sigma, 1e100), np.minimum(within, 2)
         return System(operator, data, sigma, within, round_off, operator.smallest(), ceiling=1.0), units

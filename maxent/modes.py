@@ -1,4 +1,4 @@
-"""Find the highest point of a density on the simplex by solving for its Lagrange multipliers."""
+"""Find the mode of a density on the simplex by solving for its Lagrange multipliers."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ from dicezoo.runtime.errors import ConvergenceError
 
 @dataclass(frozen=True)
 class Density:
-    """Π θ^counts · exp(−weight·KL(θ‖reference)) on the simplex, times the likelihood of the means."""
+    """The density on the simplex is Π θ^counts · exp(−weight·KL(θ‖reference)), times the likelihood of the means."""
 
     means: Means
     reference: Floats
@@ -26,13 +26,13 @@ class Density:
         return Density(means, self.reference[faces], self.weight, self.counts[faces])
 
     def log_without_means(self, theta: Floats) -> Floats:
-        """For each vector along the last axis."""
+        """Return the log density, without the likelihood of the means, for each vector along the last axis."""
         terms = special.xlogy(self.counts, theta) - self.weight * special.rel_entr(theta, self.reference)
         return np.asarray(terms.sum(axis=-1))
 
 
 class ModeCells(Cells):
-    """Each cell maximises powers·ln x − weights·(x ln(x/reference) − x) − push·x."""
+    """Each cell x maximises powers·ln x − weights·(x ln(x/reference) − x) − push·x."""
 
     def __init__(self, powers: Floats, weights: Floats, reference: Floats) -> None:
         self.powers, self.weights, self.reference = powers, weights, reference
@@ -40,7 +40,7 @@ class ModeCells(Cells):
 
     def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
         powers, weights = self.powers, self.weights
-        # With y = powers/(weights·x), the condition is y + ln y = a known number.
+        # With y = powers/(weights·x), the maximum satisfies y + ln y = constant. Wright's omega function solves that.
         y = special.wrightomega(push / weights + np.log(powers) - np.log(weights) - np.log(self.reference))
         x = np.where(y > 1, powers / (weights * y), np.exp(np.log(self.reference) + y - push / weights))
         x = np.where(weights > 0, x, np.where(push > 0, powers / push, np.nan))
@@ -49,7 +49,11 @@ class ModeCells(Cells):
 
 
 def find_mode(system: System, cells: ModeCells) -> Descent:
-    """Every row whose datum is one adds up some cells, and starts with the λ that suits them without the others."""
+    """Find the mode of the cells under the system's constraints.
+
+    A row whose data value is one must be a plain sum of cells. Its multiplier starts at the sum of their powers, which
+    suits that row taken alone.
+    """
     sums = system.data == 1
     descent = minimise(system, cells, np.where(sums, system.operator.entries @ cells.powers, 0.0))
     if not descent.succeeded:
@@ -61,18 +65,18 @@ def find_mode(system: System, cells: ModeCells) -> Descent:
 
 
 def posterior_mode(density: Density) -> Floats:
-    """Every face needs a positive reference, and a count unless the weight is positive."""
+    """Return the mode of θ. Every face needs a positive reference, and also a positive count if the weight is zero."""
     cells = ModeCells(density.counts, np.full_like(density.counts, density.weight), density.reference)
     theta = find_mode(density.means.system()[0], cells).point.x
     return np.asarray(theta / theta.sum())
 
 
 def binomial_product_maximum(hits: Floats, misses: Floats) -> Floats:
-    """Maximises Σ hits·ln θ + misses·ln(1 − θ) on the simplex, by solving for the Lagrange multiplier."""
+    """Maximise Σ hits·ln θ + misses·ln(1 − θ) on the simplex, by solving for the Lagrange multiplier."""
     from scipy.optimize import brentq
 
     def shares(multiplier: float) -> Floats:
-        # The root in [0, 1] of hits/θ − misses/(1 − θ) = multiplier, in the form that does not cancel.
+        # This is the root in [0, 1] of hits/θ − misses/(1 − θ) = multiplier, in a form that avoids cancellation.
         linear = multiplier + hits + misses
         root = np.sqrt((multiplier - hits + misses) ** 2 + 4 * hits * misses)
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -1,7 +1,8 @@
 """Minimise the convex dual, Σ ln E exp(−(Aᵀλ)·x) + λᵀd + Σ σ²λ²/2 + Σ within·|λ|, by Newton's method.
 
-On the boundary there is no finite minimum: the residual vanishes while every step still takes some
-cells most of the way to their bounds. Those cells are held there, and the rest are solved afresh.
+A solution on the boundary has no finite minimiser λ. It is detected when the residual vanishes while each step still
+moves some cells most of the way to their bounds. Those cells are then held at their bounds, and the problem is solved
+again for the others.
 """
 
 from collections.abc import Callable
@@ -13,24 +14,25 @@ from dicezoo.maxent.operators import Matrix, Operator
 from dicezoo.maxent.references import Cells
 from dicezoo.runtime.arrays import Floats, Mask
 
-# Relative residuals: that of an answer, and that at which the steps stop.
+# A solution is accepted at the first of these relative residuals, and the iteration stops at the second.
 ACCEPTED = 1e-10
 CONVERGED = 1e-12
-# Those that count as the boundary. The later ones are for data that round-off has put just beyond it.
+# These relative residuals are tried in turn as the threshold for detecting the boundary. The looser ones are for data
+# that round-off has put just outside the feasible set.
 EDGES = (1e-13, 1e-11, ACCEPTED)
-# The share of its distance from a bound that a step takes from a cell which is heading there.
+# A cell is heading for a bound if one step covers more than this fraction of its distance from that bound.
 CLOSING = 0.3
 MOST_STEPS = 400
 
 
 @dataclass(frozen=True)
 class System:
-    """Ax = data, give or take `within`, with Gaussian errors of sd `sigma`.
+    """The constraints are Ax = data, to within ±`within`, with Gaussian errors of standard deviation `sigma`.
 
     Attributes:
-        round_off: How far the data may be off through the arithmetic that made them.
-        least_scale: Added to the size of a row's terms, which vanishes at some boundaries.
-        ceiling: No cell of a solution can be larger.
+        round_off: The floating-point error that the data may carry from the arithmetic that produced them.
+        least_scale: A term that is added to each row's scale, which would otherwise vanish at some boundaries.
+        ceiling: An upper bound on every cell of any solution.
     """
 
     operator: Operator
@@ -49,7 +51,10 @@ class System:
 
 @dataclass(frozen=True)
 class Point:
-    """`push` is Aᵀλ, but infinite for a cell that is held. `gradient` is the dual's steepest."""
+    """This is one iterate. `push` is Aᵀλ, except that it is infinite for a cell that is held at a bound.
+
+    `gradient` is that of the dual. Where the dual has a kink, it is the subgradient of smallest norm.
+    """
 
     multipliers: Floats
     push: Floats
@@ -71,7 +76,11 @@ class Descent:
 
 
 def minimise(system: System, cells: Cells, start: Floats | None = None, held: Floats | None = None) -> Descent:
-    """`start` is a λ at which the cells' means exist. `held` is the push of an earlier descent to the boundary."""
+    """Minimise the dual, and return the last iterate together with whether it meets the constraints.
+
+    `start` is an initial λ at which the cells' means exist. `held` is the `push` of an earlier descent that reached the
+    boundary, and the cells where it is infinite stay at their bounds.
+    """
     multipliers = np.zeros(len(system.data)) if start is None else start
     for edge in EDGES:
         descent = _minimise(system, cells, multipliers, held, edge)
@@ -108,7 +117,7 @@ def _point(system: System, cells: Cells, multipliers: Floats, push: Floats) -> P
 
 
 def _descend(system: System, cells: Cells, point: Point, rows: Mask, edge: float) -> tuple[Point, Floats]:
-    """The last point, and an infinite push for each cell that has to be held."""
+    """Take Newton steps. Return the last point, and an infinite push for each cell that must be held at a bound."""
     nothing = np.zeros_like(point.push)
     for _ in range(system.steps + 5 * np.count_nonzero(system.within)):
         if not np.isfinite(point.variance).all() or not point.gradient[rows].any() or _refutes(system, cells, point):
@@ -129,7 +138,7 @@ def _descend(system: System, cells: Cells, point: Point, rows: Mask, edge: float
 
 
 def _refutes(system: System, cells: Cells, point: Point) -> bool:
-    """Whether λ proves that no x within the bounds meets the constraints (Farkas)."""
+    """Return whether λ proves, by Farkas' lemma, that no x within the bounds meets the constraints."""
     if np.any(system.sigma * point.multipliers) or np.isinf(point.push).any():
         return False
     ends = np.where(point.push > 0, cells.lower, np.minimum(cells.upper, system.ceiling))
@@ -138,7 +147,7 @@ def _refutes(system: System, cells: Cells, point: Point) -> bool:
 
 
 def _newton_step(system: System, point: Point, rows: Mask) -> Floats:
-    """An interval's λ stays at zero while the interval is met, or while the step would take it the wrong way."""
+    """Return the Newton step. An interval's λ stays at zero if the interval is met or the step would go uphill."""
     at_kink = (system.within > 0) & (point.multipliers == 0)
     moving = rows & ~(at_kink & (point.gradient == 0))
     while True:
@@ -153,13 +162,13 @@ def _newton_step(system: System, point: Point, rows: Mask) -> Floats:
 
 def _closing(cells: Cells, point: Point, change: Floats) -> Floats:
     distance = np.where(change > 0, point.x - cells.lower, cells.upper - point.x)
-    # Only a Poisson cell underflows, and its variance is its distance.
+    # Only a Poisson cell's distance can underflow to zero, and its variance equals that distance.
     share = np.abs(change) * np.where(distance > 0, point.variance / distance, 1.0)
     return np.where(np.isinf(point.push), 0.0, share)
 
 
 def _advance(system: System, cells: Cells, point: Point, step: Floats, change: Floats) -> Point:
-    """Along the step, no further than where the λ of an interval changes sign."""
+    """Move along the step, but no further than the point where an interval's λ changes sign."""
     crossing = np.where((system.within > 0) & (point.multipliers * step < 0), -point.multipliers / step, np.inf)
     first, stiffness = float(point.gradient @ step), np.sum((system.sigma * step) ** 2)
 
@@ -170,12 +179,12 @@ def _advance(system: System, cells: Cells, point: Point, step: Floats, change: F
     if length == 0:
         return point
     multipliers = np.where(crossing == length, 0.0, point.multipliers + length * step)
-    # Adding to the push keeps the round-off of a huge λ out of the later, small steps.
+    # Updating the push, instead of recomputing it, keeps the round-off of a huge λ out of the later, small steps.
     return _point(system, cells, multipliers, point.push + length * change)
 
 
 def _line_search(slope: Callable[[float], float], first: float, longest: float) -> float:
-    """By the slope, since differences of the dual's value drown in round-off long before the residual does."""
+    """Choose a step length by the derivative, since round-off swamps changes in the dual long before convergence."""
     last = slope(longest)
     if last <= 0 or (last <= -first / 4 and slope(longest / 2) <= 0):
         return longest

@@ -1,4 +1,4 @@
-"""Give Newton's method what it needs of a linear operator, whether or not the entries fit in memory."""
+"""Provide the linear algebra that Newton's method needs, whether or not the operator's entries fit in memory."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +10,10 @@ from dicezoo.maxent.validation import finite_array
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
-# A sparse matrix or an operator with more entries, or more rows, is only ever applied to vectors.
+# A sparse matrix or an operator that exceeds either limit is never made dense, and is only applied to vectors.
 MOST_ENTRIES = 4_000_000
 MOST_ROWS = 500
-# A row this close to the span of the earlier ones, relative to its length, adds nothing.
+# A row is redundant if its distance from the span of the earlier rows, relative to its length, is below this.
 DEPENDENT = 1e-11
 PROBES = 8
 
@@ -21,16 +21,16 @@ PROBES = 8
 class Operator(Protocol):
     @property
     def entries(self) -> Any:
-        """A, as anything that multiplies a vector from either side."""
+        """This is the matrix A, as any object that can multiply a vector from either side."""
 
     def magnitude(self, x: Floats) -> Floats:
-        """The size of the terms that each row adds up."""
+        """Return the size of the terms that each row of Ax adds up."""
 
     def solve(self, variance: Floats, sigma: Floats, rows: Mask, right: Floats) -> Floats:
-        """(A·diag(variance)·Aᵀ + diag(sigma²))⁻¹·right, in the chosen rows."""
+        """Return (A·diag(variance)·Aᵀ + diag(sigma²))⁻¹·right, restricted to the chosen rows."""
 
     def dependent(self, rows: Mask, cells: Mask, round_off: Floats) -> Mask:
-        """Those of the rows that, on the cells, follow from the others."""
+        """Mark the chosen rows that are linear combinations of the others, when restricted to the chosen cells."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Matrix:
         return self._absolute @ np.abs(x)
 
     def smallest(self) -> Floats:
-        """The smallest entry of each row that is not zero."""
+        """Return the smallest nonzero absolute value in each row, or 1 for a row of zeros."""
         least = np.where(self._absolute > 0, self._absolute, np.inf).min(axis=1)
         return np.where(np.isfinite(least), least, 1.0)
 
@@ -55,20 +55,20 @@ class Matrix:
         lengths = np.maximum(np.sqrt(np.diag(gram)), 1e-100)
         squares, axes = np.linalg.eigh(gram / lengths / lengths[:, None])
         if squares[0] < 1e-9:
-            # Near the boundary, squaring would lose the very direction that leads there.
+            # Near the boundary, round-off in the Gram matrix would lose the direction that leads there, so use QR.
             triangle = np.linalg.qr(np.vstack([root.T, np.diag(sigma[rows])]) / lengths, mode="r")
             axes, singular, _ = np.linalg.svd(triangle.T)
             squares = np.maximum(singular, 1e-14) ** 2
         return np.asarray(axes @ (right / lengths @ axes / squares) / lengths)
 
     def dependent(self, rows: Mask, cells: Mask, round_off: Floats) -> Mask:
-        """The earlier rows are kept."""
+        """Mark each chosen row that is a linear combination of earlier ones, when restricted to the chosen cells."""
         found, part = np.zeros_like(rows), self.entries[rows][:, cells]
         gram = part @ part.T
         lengths = np.sqrt(np.diag(gram))
         if lengths.all() and np.linalg.eigvalsh(gram / lengths / lengths[:, None]).min(initial=1) > 1e-8:
             return found
-        # Even out the cells, or one huge value would make all rows look alike.
+        # Rescale the rows and columns, because one huge value would make all the rows look parallel.
         typical = np.array([np.median(np.abs(row[row != 0])) if row.any() else 1.0 for row in part])
         part = part / typical[:, None]
         part /= np.maximum(np.abs(part).max(axis=0), 1e-300)
@@ -84,7 +84,7 @@ class Matrix:
 
 @dataclass(frozen=True)
 class Implicit:
-    """The same from products with vectors alone. Rows' sizes are estimated, and conjugate gradients solve."""
+    """This operator needs only matrix-vector products. It estimates row sizes, and solves by conjugate gradients."""
 
     entries: Any
 
@@ -109,7 +109,7 @@ class Implicit:
             step = np.zeros(len(rows))
             step[rows] = scaled * inverse
             product = self.entries @ (variance * (self.entries.T @ step)) + sigma**2 * step
-            # The last term stands in for dropping the dependent rows, which cannot be seen from here.
+            # The small ridge term takes the place of dropping dependent rows, which this operator cannot detect.
             return np.asarray(product[rows] * inverse + 1e-13 * scaled)
 
         operator = LinearOperator((len(right), len(right)), curvature, dtype=float)
@@ -120,7 +120,7 @@ class Implicit:
 
 
 def as_operator(operator: Any) -> Matrix | Implicit:
-    """From an array, a SciPy sparse matrix or a `LinearOperator`."""
+    """Convert an array, a SciPy sparse matrix or a `LinearOperator` to an operator that the solver can use."""
     if hasattr(operator, "tocsr") or hasattr(operator, "rmatvec"):
         rows, cells = operator.shape
         if rows > MOST_ROWS or rows * cells > MOST_ENTRIES:

@@ -1,4 +1,4 @@
-"""Find by linear programming what exact and interval constraints allow, to explain why they failed."""
+"""Explain why constraints could not be met, by finding their feasible ranges with linear programming."""
 
 import bisect
 from dataclasses import dataclass
@@ -14,7 +14,10 @@ from dicezoo.runtime.errors import ConvergenceError, InputError
 
 
 class ImpossibleError(InputError):
-    """Constraint `place` (from 0) can only be from `low` to `high`, `alone` or given those before it."""
+    """The constraint with index `place` is infeasible, because its value must lie between `low` and `high`.
+
+    `alone` is true if that range does not assume any earlier constraint.
+    """
 
     place: int
     low: float
@@ -27,14 +30,14 @@ def in_full(number: float) -> str:
 
 
 def allowed(low: float, high: float, asked: float) -> str:
-    """With enough digits to tell the ends from what was asked."""
+    """Describe the feasible range, with enough digits to distinguish its ends from the requested value."""
     digits = next((d for d in (6, 10, 13) if f"{asked:.{d}g}" not in (f"{low:.{d}g}", f"{high:.{d}g}")), 16)
     ends = f"{low:z.{digits}g}", f"{high:z.{digits}g}"
     return f"only be {ends[0]}" if ends[0] == ends[1] else f"only be from {ends[0]} to {ends[1]}"
 
 
 def extremes(system: System, cells: Cells, rows: Indices, objective: Floats) -> tuple[float, float]:
-    """The least and the most of objective·x, given the rows. NaN where the program fails."""
+    """Return the minimum and the maximum of objective·x subject to the rows, or NaN where the linear program fails."""
     size = float(np.abs(objective).max()) or 1.0
     ends = [_program(system, cells, rows, sign * objective / size) for sign in (1, -1)]
     least, most = ({0: end.fun, 3: -np.inf}.get(end.status, np.nan) * size for end in ends)
@@ -42,7 +45,7 @@ def extremes(system: System, cells: Cells, rows: Indices, objective: Floats) -> 
 
 
 def _program(system: System, cells: Cells, rows: Indices, objective: Floats) -> Any:
-    """Each row has one more variable, for its place within its interval."""
+    """Minimise objective·x by linear programming, with a slack variable for each row's position in its interval."""
     from scipy.optimize import linprog
 
     entries, within = system.operator.entries[rows], system.within[rows]
@@ -59,7 +62,7 @@ def _program(system: System, cells: Cells, rows: Indices, objective: Floats) -> 
 
 @dataclass(frozen=True)
 class ConstraintDisplay:
-    """The system's last rows as the user gave them. Any before those always hold."""
+    """This describes the system's last rows in the user's own terms. Any rows before them are assumed to hold."""
 
     noun: str
     data: Floats

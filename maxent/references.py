@@ -1,6 +1,7 @@
-"""Define the reference measures of MaxEnt on the mean. Tilting one by exp(−push·x) moves its mean.
+"""Define the reference measures for maximum entropy on the mean.
 
-An infinite push holds a cell at its bound. Where the tilted measure does not exist, the mean is NaN.
+Tilting a measure by exp(−push·x) moves its mean, and an infinite push holds a cell at its bound. Where the tilted
+measure does not exist, the mean is NaN.
 """
 
 from abc import ABC, abstractmethod
@@ -15,24 +16,24 @@ from dicezoo.runtime.errors import InputError
 
 
 class Cells(ABC):
-    """Independent cells, each between `lower` and `upper`."""
+    """This is a set of independent variables (cells), each of which lies between `lower` and `upper`."""
 
     lower: Floats
     upper: Floats
 
     @abstractmethod
     def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
-        """The mean and the variance."""
+        """Return the mean and the variance of each cell after tilting by exp(−push·x)."""
 
 
 class Reference(Cells):
     @abstractmethod
     def _log_partition(self, push: Floats) -> Floats:
-        """ln E exp(−push·x), the cell's term in the dual."""
+        """Return ln E exp(−push·x), which is each cell's term in the dual objective."""
 
     @abstractmethod
     def _divergence(self, x: Floats, push: Floats) -> Floats:
-        """The cell's term in the primal."""
+        """Return each cell's term in the primal objective."""
 
 
 def _together(**parameters: Any) -> tuple[Floats, ...]:
@@ -44,7 +45,15 @@ def _together(**parameters: Any) -> tuple[Floats, ...]:
 
 
 class Gaussian(Reference):
-    """Minimises Σ (x − mean)² / 2sd². A cell with sd 0 is known."""
+    """With this Gaussian reference measure, `on_the_mean` minimises the weighted squares Σ (x − mean)² / (2·sd²).
+
+    The cells may take any real value.
+
+    Args:
+        mean: This is the prior mean, as one number for all the cells or one for each.
+        sd: This is the prior standard deviation, as one number for all the cells or one for each. A cell with a
+            standard deviation of 0 is fixed at its mean.
+    """
 
     def __init__(self, mean: Any = 0.0, sd: Any = 1.0) -> None:
         self.mean, self.sd = _together(mean=mean, sd=sd)
@@ -69,7 +78,14 @@ class _NonNegative(Reference):
 
 
 class Poisson(_NonNegative):
-    """Minimises Σ x ln(x/mean) − x + mean. A cell with mean 0 stays 0."""
+    """With this Poisson reference measure, `on_the_mean` minimises the relative entropy Σ (x ln(x/mean) − x + mean).
+
+    The cells cannot be negative.
+
+    Args:
+        mean: This is the prior mean, as one number for all the cells or one for each. It cannot be negative, and a cell
+            with a mean of 0 is fixed at 0.
+    """
 
     def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
         x = np.exp(np.log(self.mean) - push)
@@ -83,7 +99,14 @@ class Poisson(_NonNegative):
 
 
 class Exponential(_NonNegative):
-    """Minimises Σ x/mean − ln(x/mean) − 1, which is Burg's entropy. A cell with mean 0 stays 0."""
+    """With this exponential reference measure, `on_the_mean` minimises Σ (x/mean − ln(x/mean) − 1).
+
+    That is the divergence of Burg's entropy. The cells cannot be negative.
+
+    Args:
+        mean: This is the prior mean, as one number for all the cells or one for each. It cannot be negative, and a cell
+            with a mean of 0 is fixed at 0.
+    """
 
     def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
         rate = 1 / self.mean + push
@@ -98,7 +121,15 @@ class Exponential(_NonNegative):
 
 
 class Flat(Reference):
-    """Each cell is uniform between its bounds. A cell with equal bounds is known."""
+    """With this uniform reference measure, `on_the_mean` keeps each cell between a lower and an upper bound.
+
+    A cell that no constraint affects stays at the midpoint of its bounds.
+
+    Args:
+        lower: This is the lower bound, as one finite number for all the cells or one for each.
+        upper: This is the upper bound, given in the same way. It cannot be below `lower`, and a cell whose bounds are
+            equal is fixed at that value.
+    """
 
     def __init__(self, lower: Any = 0.0, upper: Any = 1.0) -> None:
         self.lower, self.upper = _together(lower=lower, upper=upper)
@@ -106,7 +137,7 @@ class Flat(Reference):
 
     def _tilted(self, push: Floats) -> tuple[Floats, Floats]:
         width, rate = self.upper - self.lower, self._rate(push)
-        # Measured from the nearer bound, and by series where the closed forms cancel.
+        # The mean is measured from the nearer bound. Series replace the closed forms where those suffer cancellation.
         near = np.where(rate < 0.02, 1 / 2 - rate / 12 + rate**3 / 720 - rate**5 / 30240, 1 / rate - 1 / np.expm1(rate))
         variance = np.where(rate < 0.02, 1 / 12 - rate**2 / 240, rate**-2 - (2 * np.sinh(rate / 2)) ** -2)
         return np.where(push > 0, self.lower + width * near, self.upper - width * near), width**2 * variance
@@ -118,6 +149,6 @@ class Flat(Reference):
         return np.asarray(np.log(special.exprel(-self._rate(push))) - push * np.where(push > 0, self.lower, self.upper))
 
     def _divergence(self, x: Floats, push: Floats) -> Floats:
-        """It has no closed form in x alone."""
+        """Compute the divergence from the push, because it has no closed form in x alone."""
         rate = self._rate(push)
         return np.where(np.isinf(rate), np.inf, 1 / special.exprel(rate) - 1 - np.log(special.exprel(-rate)))

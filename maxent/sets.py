@@ -1,4 +1,4 @@
-"""Find the mode of the density Π θ^powers · Π (θ summed over a set)^count, and its shape there."""
+"""Find the mode of the density Π θ^powers · Π (θ summed over a set)^count, and approximate its shape there."""
 
 from dataclasses import dataclass, replace
 
@@ -12,33 +12,33 @@ from dicezoo.runtime.errors import ConvergenceError
 
 EM_STEPS = 30
 NEWTON_STEPS = 200
-# A power of zero is approached through these, so that a ridge is left at its centre.
+# A power of zero is approached through these values, so that the search ends at the centre of a flat ridge.
 SMALL_POWERS = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9)
-# A face that then expects fewer records than this is at zero.
+# A face with a power of zero gets probability zero if its expected count at the mode is below this.
 NONE_EXPECTED = 1e-3
 MOST_ROWS = 30
 
 
 @dataclass(frozen=True)
 class Sets:
-    """One row of `members` for each set."""
+    """These are records that name only a set of faces. Each set has a row of `members` and an entry of `counts`."""
 
     members: Mask
     counts: Floats
 
     def merged(self, apart: Mask | None = None) -> tuple["Sets", Indices]:
-        """Over the classes of faces that are in the same sets, and the class of each face."""
+        """Merge the faces that belong to the same sets into classes. Return the merged sets and each face's class."""
         marked = np.vstack([self.members, np.zeros(self.members.shape[1], bool) if apart is None else apart])
         columns, classes = np.unique(marked, axis=1, return_inverse=True)
         return replace(self, members=columns[:-1]), classes.ravel()
 
     def shares(self, theta: Floats) -> Floats:
-        """How each set's records would fall on the faces."""
+        """Return the expected fraction of each set's records that falls on each face."""
         parts = self.members * theta
         return np.asarray(parts / parts.sum(axis=1, keepdims=True))
 
     def untold(self, free: Mask) -> Mask:
-        """Those of the free faces that can trade probability among themselves and change no set's."""
+        """Mark the unidentified free faces, which can exchange probability without changing that of any set."""
         merged, classes = self.merged(free)
         used, found = np.unique(classes[free]), np.bincount(classes) > 1
         if len(used):
@@ -48,7 +48,10 @@ class Sets:
 
 
 def posterior_mode(powers: Floats, sets: Sets) -> Floats:
-    """For powers of zero or more. Faces in the same sets share their class's total in proportion to their powers."""
+    """Return the mode of θ, for powers of zero or more.
+
+    Faces that belong to the same sets divide their total probability in proportion to their powers.
+    """
     merged, classes = sets.merged()
     totals, sizes = np.bincount(classes, powers), np.bincount(classes)
     records, theta = powers.sum() + sets.counts.sum(), sizes / sizes.sum()
@@ -68,7 +71,10 @@ def _expected_counts(theta: Floats, powers: Floats, sets: Sets) -> Floats:
 
 
 def _newton(theta: Floats, powers: Floats, sets: Sets) -> Floats:
-    """EM alone crawls where most records are sets. The steps are relative, and free of the sum to one."""
+    """Refine the mode by Newton's method, because EM converges slowly when most records are sets.
+
+    The steps are relative changes in θ, and are not constrained to keep its sum at one.
+    """
     records = powers.sum() + sets.counts.sum()
     for _ in range(NEWTON_STEPS):
         shares = sets.shares(theta)
@@ -76,7 +82,7 @@ def _newton(theta: Floats, powers: Floats, sets: Sets) -> Floats:
         root = np.linalg.qr(np.vstack([np.sqrt(sets.counts)[:, None] * shares, np.diag(np.sqrt(powers))]), mode="r")
         scaled = np.linalg.solve(root.T, gradient)
         step = np.linalg.solve(root, scaled)
-        # What is left of the gradient may be round-off, which a ridge would magnify.
+        # Stop if the remaining gradient may be only round-off, which a flat ridge would magnify into a large step.
         if scaled @ scaled < 1e-14 * powers.min() or np.all(np.abs(gradient) < 1e-14 * records * theta):
             return np.asarray(theta / theta.sum())
         theta = theta * (1 + step / max(1, -step.min() / 0.8))
@@ -84,7 +90,7 @@ def _newton(theta: Floats, powers: Floats, sets: Sets) -> Floats:
 
 
 def approximate_geometry(parameters: Floats, sets: Sets) -> Geometry:
-    """A geometry with the middle and the widths of Dirichlet(parameters) times the sets' likelihood."""
+    """Approximate the location and scale of Dirichlet(parameters) times the likelihood of the sets."""
     centre, size = posterior_mode(parameters, sets), len(parameters)
     widths = centre / np.sqrt(parameters)
     slopes = np.sqrt(sets.counts)[:, None] * (sets.members / (sets.members @ centre)[:, None] - 1)

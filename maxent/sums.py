@@ -1,4 +1,4 @@
-"""Approximate records of sums of throws by means, in order to precondition the samplers."""
+"""Approximate the likelihood of observed sums of throws by constraints on means, to precondition the samplers."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,15 +11,17 @@ from dicezoo.maxent.modes import Density
 from dicezoo.runtime.arrays import Floats, Indices
 
 MOST_ROUNDS = 60
-# The approximation has settled when its centre moves by fewer sds than this.
+# The approximation has converged when its centre moves by less than this many standard deviations.
 SETTLED = 0.05
-# The Gaussian edges of a blurred interval take up this many sds of it.
+# When an interval is blurred by Gaussian noise, this many standard deviations at each end count as its soft edge.
 EDGE = 1.5
 
 
 @dataclass(frozen=True)
 class Events:
-    """Class c was recorded records[c] times. Its chance adds up its events: low ≤ (sum of so many throws) ≤ high.
+    """These are the observed classes of sums, where class c was recorded records[c] times.
+
+    A class's probability is the sum over its events. Each event says that low ≤ (the sum of `throws` throws) ≤ high.
 
     Attributes:
         steps: The faces' values, as whole numbers from 0.
@@ -37,14 +39,14 @@ class Events:
 
     @property
     def ends(self) -> tuple[Indices, Indices]:
-        """The whole numbers that bound each sum. An impossible event has the first above the second."""
+        """These are the integer bounds of each event's sum. An impossible event's lower bound exceeds its upper one."""
         most = self.throws * self.steps.max()
         low, high = np.clip(np.ceil(self.low), 0, most + 1), np.clip(np.floor(self.high), -1, most)
         return low.astype(np.intp), high.astype(np.intp)
 
 
 def approximate_geometry(events: Events, density: Density) -> Geometry:
-    """A geometry with about the middle and the widths of the posterior. `density` has no means of its own."""
+    """Approximate the location and scale of the posterior. `density` must have no means of its own."""
     step = _one_sum if len(events.records) == 1 else _histogram
     geometry = geometry_of(replace(density, means=_typical_sum(events)))
     theta = geometry.on_all_faces(geometry.centre)
@@ -69,7 +71,7 @@ def _mean_of_steps(events: Events, mean: Any, sigma: Any, within: Any = 0.0) -> 
 
 
 def _shares(events: Events) -> Floats:
-    """Of the possible events: roughly, how many of the records each one holds."""
+    """Estimate roughly what fraction of the records each event accounts for. An impossible event gets none."""
     low, high = events.ends
     weights = events.prior * np.maximum(high - low + 1, 0) / events.throws
     totals = np.bincount(events.classes, weights, len(events.records))[events.classes]
@@ -84,7 +86,7 @@ def _typical_sum(events: Events) -> Means:
 
 
 def _one_sum(events: Events, theta: Floats) -> Means:
-    """The mean of N throws is about Gaussian, and the record says that it lies in an interval."""
+    """Approximate a single record by an interval on the mean of N throws, whose noise is roughly Gaussian."""
     shares, (low, high) = _shares(events), events.ends
     variance = theta @ (events.steps - theta @ events.steps) ** 2
     sigma = np.sqrt(variance * np.exp(-shares @ np.log(events.throws)))
@@ -94,7 +96,7 @@ def _one_sum(events: Events, theta: Floats) -> Means:
 
 
 def _histogram(events: Events, theta: Floats) -> Means:
-    """A step of Fisher scoring, with more curvature where a class is fuller than θ expects."""
+    """Return noisy means for one Fisher scoring step, with extra curvature where a class exceeds its expected count."""
     slopes = _slopes(events, theta)
     chances = np.maximum(slopes[:, -1], 1e-300)
     expected = events.records.sum() * chances
@@ -107,7 +109,7 @@ def _histogram(events: Events, theta: Floats) -> Means:
 
 
 def _slopes(events: Events, theta: Floats) -> Floats:
-    """For each class, the derivative of its chance by each θ, and last the chance."""
+    """Return a row for each class, which holds the gradient of its probability in θ and then the probability itself."""
     die, (low, high) = np.bincount(events.steps, theta), events.ends
     slopes, others, done = np.zeros((len(events.records), len(theta) + 1)), np.ones(1), 0
     for event in np.argsort(events.throws):

@@ -13,7 +13,7 @@ def finite_array(values: Any, what: str) -> Floats:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{what} is not an array of numbers. Give numbers, in rows of one length.") from None
-    # One quick pass clears almost every array.
+    # A finite sum of squares shows in one quick pass that every entry is valid, which is almost always the case.
     if not np.isfinite(np.vdot(array, array)):
         require(np.abs(array) < 1e300, array, what, "finite numbers, under 1e300")
     return array
@@ -32,7 +32,7 @@ def one_each(values: Any, size: int, what: str, each: str) -> Floats:
 
 
 def spreads(values: Any, size: int, what: str) -> Floats:
-    """One for all the constraints, or one each."""
+    """Validate a sigma or a rounding step, which is either one number for all the constraints or one for each."""
     array = finite_array(values, what)
     require((array >= 0) & (array < 1e150), array, what, "numbers from 0 to 1e150")
     return np.full(size, array) if array.ndim == 0 else one_each(array, size, what, "constraint")

@@ -1,1 +1,1 @@
-"""These solvers work on tables of any number of ways, whose sums are known exactly or within limits."""
+"""These solvers work on tables with any number of dimensions, whose sums are known exactly or within limits."""

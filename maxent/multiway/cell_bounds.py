@@ -1,4 +1,4 @@
-"""Find the least and the most that each cell of a table can be."""
+"""Find the smallest and the largest value that each cell of a table can take."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,10 @@ import numpy as np
 from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
 from dicezoo.runtime.arrays import Floats
 
-# The work is counted, not timed, so that every run gives the same bounds. This much takes about ten seconds.
+# The budget counts work rather than time, so that every run gives the same bounds. It amounts to about ten seconds.
 MOST_WORK = 2e8
 WORK_OF_A_CALL = 6e4
-# With more free cells, no integer program is tried.
+# Integer programs are tried only for tables with at most this many free cells.
 MOST_FOR_INTEGER_PROGRAMS = 150
 NODES = 2_000
 TOLERANCE = 1e-6
@@ -18,7 +18,7 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class CellBounds:
-    """The bounds always hold. They are `sharp` if some table that meets the figures reaches each one."""
+    """The bounds are always valid. They are `sharp` if each one is attained by some table that meets the figures."""
 
     lower: Floats
     upper: Floats
@@ -34,7 +34,7 @@ def cell_bounds(polytope: Polytope) -> CellBounds:
 
 
 class _Search:
-    """The first row has the lower bounds of the free cells. The second has the upper ones, with their signs changed."""
+    """This search tightens `bounds`, whose two rows hold the free cells' lower bounds and negated upper bounds."""
 
     def __init__(self, polytope: Polytope) -> None:
         self.polytope, (matrix, _) = polytope, polytope.reduced
@@ -42,7 +42,7 @@ class _Search:
         self.reached = np.full(self.bounds.shape, np.inf)
         self.calls = int(MOST_WORK / (WORK_OF_A_CALL + matrix.nnz * matrix.shape[0]))
         self.size, self.tolerance = matrix.shape[1], TOLERANCE * polytope.unit
-        # A cell that is in no equation reaches both its limits, and so does one with no limit above.
+        # A cell that appears in no equation attains both its limits. An infinite upper limit needs no proof either.
         alone = np.diff(matrix.tocsc().indptr)[: len(polytope.cells)] == 0
         self.reached = np.where(alone | np.isinf(self.bounds), self.bounds, self.reached)
 
@@ -51,7 +51,7 @@ class _Search:
         return np.asarray(self.reached > self.bounds + self.tolerance)
 
     def _solved(self, costs: Floats, is_whole: bool = False) -> float | None:
-        """Return a lower limit of the minimum, and note how far the table that was found reaches."""
+        """Return a lower bound on the minimum of costs·x, and record the cell values that the solution attains."""
         self.calls -= 1
         found = self.polytope.optimum(np.pad(costs, (0, self.size - len(costs))), is_whole, NODES)
         if found.status == 2:
@@ -62,7 +62,7 @@ class _Search:
         return None if least is None else float(least * self.polytope.unit)
 
     def together(self) -> None:
-        """Push many cells towards their bounds at once, while that settles several in each call."""
+        """Push many cells towards their bounds at once, for as long as each program proves several bounds sharp."""
         rng, misses = np.random.default_rng(0), 0
         while self.calls > 20 and misses < 3 and (before := self.unproved.sum()) > 10:
             weights = self.unproved * rng.exponential(size=self.bounds.shape)

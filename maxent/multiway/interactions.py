@@ -1,4 +1,4 @@
-"""Estimate how far a table's cells stray from the log-linear fit to its margins."""
+"""Estimate how far a table's cells deviate from the log-linear fit to its margins."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -10,15 +10,16 @@ from dicezoo.maxent.multiway.scaling import Margin, scaled, sums_along
 from dicezoo.maxent.tables.concentration import ERROR_OVER_MOVE, LEAST_MOVE, Concentration, move_of
 from dicezoo.runtime.arrays import Floats
 
-# Each of these is the sd of the log rate of a cell of average size.
+# These are the default and the smallest standard deviation of the log rate of a cell of average size.
 WITH_NO_GUIDE, LEAST_SD = 1.0, 0.02
-# Weak associations between some pairs of ways say little about a pair that no margin shows.
+# This is the least strength assumed for a two-way interaction that no margin shows. Weak associations between other
+# pairs of dimensions say little about it.
 LEAST_FOR_A_PAIR = 0.5
-# An interaction is taken to be this much weaker than those of one order less.
+# An interaction is assumed to be this fraction as strong as the interactions one order below it.
 DECAY = 0.5
-# Larger cells stray relatively less.
+# Larger cells deviate less in relative terms: the relative variance falls as this power of the cell's size.
 POWER = 0.4
-# The degrees of freedom that published cells must leave to be the guide.
+# The estimate is based on the published cells only if they leave at least this many degrees of freedom.
 LEAST_FREEDOM = 20
 
 
@@ -45,7 +46,7 @@ def estimated_concentration(
 
 
 def _typical(centre: Floats) -> float:
-    """Return the relative sd of the cell that a typical unit is in, over that of a cell of average size."""
+    """Return the relative sd of the cell that holds a typical unit, divided by that of a cell of average size."""
     sizes = centre[centre > 0]
     return float(np.average((sizes / sizes.mean()) ** (-POWER / 2), weights=sizes)) if len(sizes) else 1.0
 
@@ -59,7 +60,7 @@ def _scatter(cells: Margin, centre: Floats, chosen: np.ndarray, freedom: float, 
 
 
 def _shown_strength(centre: Floats, margins: Sequence[Margin], is_whole: bool) -> float | None:
-    """Measure the interactions of the highest order that the margins show, and extend that to the hidden ones."""
+    """Estimate the strength of the hidden interactions from that of the highest-order ones that the margins show."""
     hidden = hidden_interactions([x.axes for x in margins], centre.shape)
     lowest = min(map(len, hidden), default=0)
     order = min(max((len(x.axes) for x in margins), default=0), lowest)
@@ -72,7 +73,7 @@ def _shown_strength(centre: Floats, margins: Sequence[Margin], is_whole: bool) -
 
 
 def _interaction(margin: Floats, ways: tuple[int, ...], is_whole: bool) -> float:
-    """Return the variance of the log of the margin about its fit by lower orders, less what counting explains."""
+    """Estimate the variance of the log margin around its fit from lower-order margins, net of Poisson noise."""
     lower = [Margin(x := sums_along(margin, rest), x) for rest in combinations(ways, len(ways) - 1)]
     fitted = scaled(np.ones(margin.shape), lower, 50)[0]
     noise = is_whole * np.prod([margin.shape[way] - 1 for way in ways])

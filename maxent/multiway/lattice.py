@@ -1,4 +1,4 @@
-"""Find the moves that change a table and keep its exact figures. Each move is a row of whole numbers."""
+"""Find the moves that change a table but preserve its exact figures. Each move is a vector of integers."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -21,7 +21,8 @@ MOST_FAMILIES, MOST_WAYS_OF_A_MOVE = 30, 6
 class Lattice:
     """Every solution of the equations is `point` plus a combination of the rows of `basis`.
 
-    For whole numbers, the coefficients are whole too. Row i is the only one that moves the variable `own[i]` freely.
+    For a table of counts, the coefficients are integers too. The variable `own[i]` serves as the coordinate of row i,
+    which is the only row that moves it freely.
     """
 
     basis: Any
@@ -47,10 +48,12 @@ class Lattice:
 
 
 class _Elimination:
-    """Start from one move for each variable, and subtract moves from each other until they keep an equation.
+    """This finds a lattice basis by integer elimination, taking one equation at a time.
 
-    The pivot is the move that is shortest for its variables' spreads, so a small cell is balanced by large ones. Move j
-    is the unit vector j plus column j of `shared`, whose rows belong to the variables that have been pivots.
+    It starts with one move for each variable, and subtracts moves from each other until they preserve the equation. The
+    pivot is the shortest move, measured in its variables' standard deviations, so a change in a small cell is balanced
+    by large cells. Move j is the unit vector j plus column j of `shared`, whose rows belong to the variables that have
+    been pivots.
     """
 
     def __init__(self, precisions: Floats, equations: int) -> None:
@@ -61,7 +64,7 @@ class _Elimination:
         self.row_of, self.pivots = np.full(size, -1), list[int]()
 
     def meet(self, places: Indices, weights: Floats, total: float) -> float:
-        """Return by how much an equation is missed, if it follows from the earlier ones."""
+        """Impose one equation and return 0. If earlier equations already determine its sum, return the discrepancy."""
         rows = self.row_of[places]
         effects = weights[rows >= 0] @ self.shared[rows[rows >= 0]]
         effects[places[rows < 0]] += weights[rows < 0]
@@ -110,7 +113,7 @@ def _tangled() -> ConvergenceError:
 
 
 def short_moves(polytope: Polytope, variances: Floats, rng: np.random.Generator) -> Any:
-    """Return moves that add and subtract 1 in turn at the corners of a box of cells, a few through each cell."""
+    """Return a few moves through each free cell that alternately add and subtract 1 at the corners of a box."""
     from scipy import sparse
 
     cells, (matrix, _) = polytope.cells, polytope.reduced
@@ -124,7 +127,7 @@ def short_moves(polytope: Polytope, variances: Floats, rng: np.random.Generator)
 
 
 def hidden_interactions(scopes: Iterable[tuple[int, ...]], shape: tuple[int, ...]) -> list[tuple[int, ...]]:
-    """Return the smallest sets of axes that no margin has together."""
+    """Return the minimal sets of axes that do not appear together in any margin."""
     axes, found, given = (
         [x for x, size in enumerate(shape) if size > 1],
         list[tuple[int, ...]](),
@@ -140,7 +143,10 @@ def hidden_interactions(scopes: Iterable[tuple[int, ...]], shape: tuple[int, ...
 
 
 def _families(polytope: Polytope) -> Iterator[tuple[int, ...]]:
-    """A box over a hidden interaction keeps every margin. Smaller boxes move the sums that have room."""
+    """Return the sets of axes along which to build boxes.
+
+    A box that spans a hidden interaction preserves every margin. Smaller boxes change the sums that are not exact.
+    """
     margins, shape = polytope.margins, polytope.shape
     found = hidden_interactions([x.axes for x in margins], shape)
     found += hidden_interactions([x.axes for x in margins if x.is_exact.mean() > 0.5], shape)
@@ -156,7 +162,7 @@ class _Boxes:
         self.costs[self.cells], self.variable[self.cells] = 1 / variances[: len(self.cells)], range(len(self.cells))
 
     def along(self, ways: tuple[int, ...]) -> Any:
-        """For each free cell, take the roomiest of a few boxes that have it as a corner."""
+        """For each free cell, try a few boxes that have it as a corner, and keep the one that is freest to move."""
         from scipy import sparse
 
         corners = np.array(list(product((0, 1), repeat=len(ways))), int).reshape(2 ** len(ways), len(ways))

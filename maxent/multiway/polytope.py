@@ -1,4 +1,4 @@
-"""Describe the tables that meet a set of figures, as linear equations in bounded variables."""
+"""Describe the tables that agree with published figures (cells and sums) as linear equations in bounded variables."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,15 +12,15 @@ from dicezoo.runtime.arrays import Floats, Indices, Mask
 from dicezoo.runtime.errors import ConvergenceError
 
 PROPAGATIONS = 60
-# Amounts that differ by this share of their size are taken as equal.
+# Two amounts count as equal if their relative difference is below this.
 AGREEING = 1e-9
-# The share of the table that may still be moved when proportional fitting has stopped.
+# Proportional fitting counts as successful if the final correction moves at most this fraction of the table's total.
 LAST_STEP = 1e-4
 MOST_NODES = 200_000
 
 
 class InfeasibleError(ArithmeticError):
-    """No table meets the figures. `sums` lists some that cannot all hold, as (margin, flat index)."""
+    """No table meets the figures. `sums` lists conflicting sums as pairs of (margin, flat index)."""
 
     def __init__(self, sums: Sequence[tuple[int, int]] = ()) -> None:
         self.sums = sums
@@ -28,11 +28,13 @@ class InfeasibleError(ArithmeticError):
 
 @dataclass(frozen=True, eq=False)
 class Polytope:
-    """The variables are every cell, and then every sum that has a figure. `equations` times them is zero.
+    """This is the set of tables that meet the published figures.
+
+    The variables are all the cells, followed by every sum that has a figure. They satisfy `equations` @ variables = 0.
 
     Attributes:
         least: The lower limit of each variable, tightened by what the others imply. `most` is the upper limit.
-        peak: The figure of each variable that was rounded at random, or NaN.
+        peak: The published value of each variable that was randomly rounded, and NaN for the others.
         is_whole: Whether the variables are whole numbers.
         origins: The margin and the flat index of each sum.
     """
@@ -81,19 +83,19 @@ class Polytope:
 
     @cached_property
     def cells(self) -> Indices:
-        """The flat places of the free cells, which come first among the free variables."""
+        """These are the flat indices of the free cells, which come first among the free variables."""
         return np.flatnonzero(self.free[: self.size])
 
     @cached_property
     def reduced(self) -> tuple[Any, Floats]:
-        """The equations in the free variables alone, and their right-hand sides."""
+        """These are the equations in the free variables alone, and their right-hand sides."""
         matrix = self.equations[:, np.flatnonzero(self.free)]
         used = np.flatnonzero(np.diff(matrix.indptr))
         return matrix[used], -(self.equations @ np.where(self.free, 0, self.least))[used]
 
     @cached_property
     def unit(self) -> float:
-        """The solvers' tolerances are absolute, so amounts are measured in this unit."""
+        """Amounts are measured in this unit, because the solvers' tolerances are absolute."""
         sizes = self.least[self.least > 0] if self.least.any() else self.most[(self.most > 0) & (self.most < np.inf)]
         return 1.0 if self.is_whole or not len(sizes) else float(sizes.max()) / 1e4
 
@@ -108,7 +110,7 @@ class Polytope:
         return table.reshape(*variables.shape[:-1], *self.shape)
 
     def within(self, least: Floats, most: Floats) -> "Polytope":
-        """Take these limits, and tighten each by what the rest of its sums allow (the shuttle algorithm)."""
+        """Return the polytope with these limits, each tightened by the others in its sums (the shuttle algorithm)."""
         least, most, size = least.copy(), most.copy(), self.size
         sums = self.equations[:, :size]
         rows, cells = sums.nonzero()
@@ -124,7 +126,7 @@ class Polytope:
             others = np.where(opens[rows] > is_open[cells], np.inf, highs[rows] - finite[cells])
             np.minimum.at(most, cells, most[size + rows] - lows[rows] + least[cells])
             np.maximum.at(least, cells, least[size + rows] - others)
-            # Round-off would otherwise grow from one round to the next.
+            # Ignore tiny changes, because round-off would otherwise grow from one round to the next.
             least = np.where(least > before[0] + slack, least, before[0])
             most = np.where(most < before[1] - slack, most, before[1])
             if np.any(least > most + 10 * slack):
@@ -160,7 +162,7 @@ class Polytope:
         return np.asarray(found.x)
 
     def conflict(self) -> list[tuple[int, int]]:
-        """Return sums that cannot all hold: those that bind when the least is done to make them."""
+        """Return conflicting sums: those whose constraints are binding when the total violation is minimised."""
         from scipy import optimize, sparse
 
         rows = len(self.origins)
@@ -174,7 +176,7 @@ class Polytope:
         return [(int(a), int(b)) for a, b in self.origins[np.abs(found.eqlin.marginals) > 1e-7]]
 
     def with_room(self, seed: Floats) -> tuple["Polytope", Floats]:
-        """Fix the variables that cannot leave a limit, and return a table in which all the others have room."""
+        """Fix the variables that are forced to a limit, and find a table with all others strictly inside theirs."""
         table, is_met = scaled_table(seed, self._narrowed(), 300)
         if not self.free.any() or (is_met and self._has_room(self.variables(table)).all()):
             return self, table if self.free.any() else self.table(np.empty(0))
@@ -204,7 +206,7 @@ class Polytope:
         return np.asarray(room > 1e-7 * self.unit)
 
     def _roomiest(self, wanted: Mask) -> Floats:
-        """Maximise the wanted variables' summed distances from their nearer limits, each up to a small cap."""
+        """Maximise the total distance of the wanted variables from their nearer limits, with a small cap on each."""
         from scipy import optimize, sparse
 
         (matrix, totals), unit = self.reduced, self.unit
@@ -230,10 +232,10 @@ class Polytope:
         return [Margin(*(x[: self.size].reshape(self.shape) for x in (self.least, self.most))), *self.margins]
 
     def scaled(self, seed: Floats) -> tuple[Floats, bool]:
-        """Fit the seed in proportion where plain sweeps crawl, and say whether that succeeded.
+        """Fit the seed proportionally where plain sweeps converge too slowly, and report whether that succeeded.
 
-        Cells that the figures force to a limit are fixed there. If rounded figures barely agree, a linear program
-        closes what is left of the gap.
+        Cells that the figures force to a limit are fixed there. If rounded figures are only just consistent, a linear
+        program closes the remaining gap.
         """
         rough, is_met = scaled_table(seed, self.limits(), min(20_000, 10**9 // self.size))
         if is_met:
@@ -242,7 +244,7 @@ class Polytope:
         return table, bool(np.abs(table - rough).sum() <= LAST_STEP * table.sum())
 
     def _nearest(self, table: Floats) -> Floats:
-        """Return the table that meets the figures with the least summed change."""
+        """Return the table that meets the figures with the smallest total absolute change."""
         from scipy import optimize, sparse
 
         (matrix, totals), unit, least, most = self.reduced, self.unit, self.least[self.free], self.most[self.free]

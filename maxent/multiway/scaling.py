@@ -22,14 +22,14 @@ class LimitedSums(Protocol):
     def sums(self, values: Floats) -> Floats: ...
 
     def spread(self, factors: Floats) -> Floats:
-        """Give each entry the factor of its sum."""
+        """Return, for each entry, the factor of the sum that it belongs to."""
 
 
 @dataclass(frozen=True)
 class Margin:
-    """These are limits on a table's sums. The arrays have the length 1 along each axis that is summed over.
+    """These are limits on a table's sums. The arrays have length 1 along each axis that is summed over.
 
-    `peak` holds each figure that was rounded at random, and is NaN elsewhere.
+    `peak` holds each published figure that was randomly rounded, and is NaN elsewhere.
     """
 
     least: Floats
@@ -76,18 +76,18 @@ class GroupSums:
 
 
 def sums_along(table: Floats, axes: Sequence[int]) -> Floats:
-    """Sum over the other axes, and keep them with the length 1."""
-    # NumPy sums long runs quickly and short ones slowly, so the outer axes go first.
+    """Sum over every axis that is not in `axes`, keeping the summed axes with length 1."""
+    # NumPy is quick at summing long contiguous blocks and slow at short ones, so the outer axes are summed first.
     for axis in range(table.ndim):
         table = table if axis in axes or table.shape[axis] == 1 else table.sum(axis, keepdims=True)
     return table
 
 
 def scaled(seed: Floats, limits: Sequence[LimitedSums], sweeps: int) -> tuple[Floats, bool]:
-    """Return the values that are nearest to the seed in relative entropy, and whether the sweeps reached them.
+    """Return the values within the limits that are nearest to the seed in KL divergence, and whether they converged.
 
-    With exact sums this is proportional fitting. A sum with room keeps its factor, so that a later sweep can take that
-    back (Dykstra, 1985).
+    With exact sums, this is iterative proportional fitting. A sum that may lie in an interval remembers its cumulative
+    factor, so that a later sweep can undo it (Dykstra, 1985).
     """
     values, factors = np.array(seed, float), [np.ones(one.least.shape) for one in limits]
     with np.errstate(all="ignore"):
@@ -105,7 +105,7 @@ def scaled(seed: Floats, limits: Sequence[LimitedSums], sweeps: int) -> tuple[Fl
 
 
 def scaled_table(seed: Floats, limits: Sequence[Margin], sweeps: int) -> tuple[Floats, bool]:
-    """Scale a table after taking out its known cells, which would slow the sweeps where they fill most of a sum."""
+    """Scale a table without its known cells, which would slow convergence where they make up most of a sum."""
     cells = next((x for x in limits if x.least.shape == seed.shape), None)
     if cells is None:
         return scaled(seed, limits, sweeps)
@@ -118,7 +118,7 @@ def scaled_table(seed: Floats, limits: Sequence[Margin], sweeps: int) -> tuple[F
 
 
 def log_linear_fit(seed: Floats, margins: Sequence[Margin], cells: Margin | None, sweeps: int) -> Floats:
-    """Return the seed times one factor for each level of each way, and for each entry of each margin.
+    """Fit a log-linear model: the seed times a factor for each level of each axis and for each entry of each margin.
 
     Where the figures do not give a margin exactly, the factors are fitted by EM, so published cells inform them too.
     """

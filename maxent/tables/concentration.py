@@ -1,4 +1,4 @@
-"""Estimate how closely gamma cells keep to proportional fitting, from a pair of tables or from the margins alone."""
+"""Estimate how tightly gamma cells concentrate around the proportional fit, from two tables or from margins alone."""
 
 from dataclasses import dataclass
 
@@ -11,18 +11,19 @@ from dicezoo.maxent.tables.proportional_fitting import scaled_cells
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
-# The degrees of freedom that a pair must leave to learn the concentration, and to learn its power too.
+# A pair of tables must leave this many degrees of freedom to estimate the concentration, and to estimate its power.
 LEAST_FREEDOM = 4
 FREEDOM_FOR_POWER = 20
 LEAST, MOST = 0.05, 1e10
 # On real tables, the error left after proportional fitting was 0.16 to 1.0 times the distance that the fitting moved
 # the reference. That range is taken as the 90% interval of a log-normal distribution.
 ERROR_OVER_MOVE = (0.16, 1.0)
-# Larger cells change relatively less: almost as much less as counts do, for which this power would be 1.
+# Larger cells change less in relative terms. The effect is almost as strong as for Poisson counts, whose power is 1.
 USUAL_POWER = 0.8
-# Margins that barely moved do not show that the cells stayed, so the move is at least this share of the table.
+# Margins that barely changed do not prove that the cells stayed the same, so the move is taken to be at least this
+# fraction of the table's total.
 LEAST_MOVE = 0.02
-# One change of a table is not quite like the next. This is the sd of that difference, in the log concentration.
+# The concentration differs from one pair of tables to the next. This is the standard deviation of its log's change.
 DRIFT = 0.5
 # The distribution of the concentration is represented by this many equally likely values.
 NODES = 10
@@ -53,14 +54,14 @@ class Concentration:
 
 
 def move_of(before: Floats, fitted: Floats) -> float:
-    """Return the summed change of the cells as a share of the table, once the reference has the same size."""
+    """Return the cells' total absolute change as a fraction of the table, after scaling `before` to the same total."""
     return float(np.abs(fitted - before * fitted.sum() / before.sum()).sum() / fitted.sum())
 
 
 def from_move(network: Network, fitted: Floats, move: float) -> Concentration:
-    """Choose the concentration under which the expected error of the fitted table is a usual share of the move."""
+    """Choose the concentration at which the fitted table's expected error is a typical fraction of the move."""
     variances = fitted**2 / (fitted / fitted.mean()) ** USUAL_POWER
-    # The margins take up a part of each cell's variance, and most of that of a large diagonal.
+    # Conditioning on the margins removes part of each cell's variance, and most of it for a large diagonal cell.
     left = variances * np.clip(1 - variances * Gram(network, variances).resistances(), 0, 1)
     error_at_one = np.sqrt(2 / np.pi * left).sum() / fitted.sum()
     low, high = np.log(ERROR_OVER_MOVE)
@@ -69,12 +70,15 @@ def from_move(network: Network, fitted: Floats, move: float) -> Concentration:
 
 
 def learn(before: Floats, after: Floats, unknown: Mask) -> Concentration:
-    """By the likelihood of the later table given its margins, whose own density is taken to be normal."""
+    """Estimate the concentration from two tables, by the likelihood of the later one given its margins.
+
+    The density of the margins themselves is approximated as normal.
+    """
     from scipy import optimize
 
     signs = np.where(unknown, np.sign(before), 0.0)
     cells = (after * signs)[signs != 0]
-    # A gamma cell is never zero. One that vanished is put below the smallest that did not.
+    # A gamma cell cannot be zero, so a cell that vanished is given a value below the smallest positive one.
     cells = np.where(cells > 0, cells, cells[cells > 0].min(initial=np.inf) / 4 if np.any(cells > 0) else 1.0)
     blank = Network(signs, np.zeros(sum(signs.shape)), np.zeros(sum(signs.shape)))
     network = Network(signs, sums_of(blank.table(cells)), blank.sigma)
@@ -99,12 +103,12 @@ def learn(before: Floats, after: Floats, unknown: Mask) -> Concentration:
     bounds = [(np.log(LEAST), np.log(MOST)), (0.0, float(freedom >= FREEDOM_FOR_POWER))]
     start = [np.clip(-np.log(2 * misfit.mean()), *bounds[0]), bounds[1][1] / 2]
     best = optimize.minimize(cost, start, method="Powell", bounds=bounds, options={"ftol": 1e-9}).x
-    # The logarithm of a variance that is estimated from so many degrees of freedom has this mean and variance.
+    # These are the bias and the variance of the log of a variance estimate with this many degrees of freedom.
     bias, variance = special.digamma(freedom / 2) - np.log(freedom / 2), special.polygamma(1, freedom / 2)
     return Concentration(float(np.exp(best[0] + bias)), float(best[1]), float(np.sqrt(variance + DRIFT**2)))
 
 
 def _log_density_at_mean(shapes: Floats) -> Floats:
-    """a ln a − a − ln Γ(a), by Stirling's series where those terms would cancel."""
+    """Return a ln a − a − ln Γ(a) for each shape a, using Stirling's series where those terms would cancel."""
     direct = shapes * np.log(shapes) - shapes - special.gammaln(shapes)
     return np.where(shapes < 1000, direct, np.log(shapes / (2 * np.pi)) / 2 - 1 / (12 * shapes))

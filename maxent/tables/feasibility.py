@@ -1,6 +1,7 @@
 """Find whether any table meets exact margins, which cells they determine, and each cell's bounds.
 
-A table is a flow from the rows to the columns. Noisy and missing margins bind nothing, and make up the ground.
+A table is treated as a network flow from the rows to the columns. Noisy and missing margins impose no constraint, so
+they are merged into one node, which is called the ground.
 """
 
 from collections.abc import Callable
@@ -14,18 +15,18 @@ from dicezoo.maxent.tables.network import Network, components
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
-# The share of some totals that round-off can account for.
+# A discrepancy below this fraction of the totals involved is attributed to round-off.
 SLACK = 1e-12
-# With zeros, sharp bounds take one maximum flow a cell.
+# In a table with zeros, sharp bounds need maximum flows for every cell, so they are limited to this many cells.
 MOST_BOUNDED = 20_000
 
-# Words for a set of margins, such as "rows a, b".
+# A naming function describes a set of margins in words, such as "rows a, b".
 type Naming = Callable[[Mask], str]
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """If not `sharp`, they hold but may not be reached."""
+    """These are bounds on the free cells. They are always valid, but may not be attained unless `sharp` is true."""
 
     lower: Floats
     upper: Floats
@@ -33,7 +34,7 @@ class Bounds:
 
 
 def _graph(network: Network) -> tuple[Arcs, Floats]:
-    """With each node's supply."""
+    """Return the arcs of the flow network, and the supply at each node."""
     supply = _as_supply(network, np.where(network.exact, network.totals, 0.0))
     return Arcs.of(*network.directed(network.exact), len(supply)), supply
 
@@ -48,7 +49,11 @@ def _room(ahead: Floats | float, back: Floats) -> Floats:
 
 
 def some_table(network: Network, name: Naming, signed: bool = True) -> Floats:
-    """Cells that meet the exact margins: zero or more, if `signed`. Otherwise only the error is of use."""
+    """Return non-negative cells that meet the exact margins, or raise an `InputError` that names the conflict.
+
+    If `signed` is false, the cells may have either sign. The call then only checks feasibility, and its result has no
+    meaning.
+    """
     arcs, supply = _graph(network)
     room, excess = _room(np.inf, np.full(len(network.sign), 0.0 if signed else np.inf)), supply.copy()
     sending = arcs.route(room, excess)
@@ -67,7 +72,10 @@ def some_table(network: Network, name: Naming, signed: bool = True) -> Floats:
 
 
 def _parts(network: Network, nodes: Mask) -> list[Mask]:
-    """Each is judged by the size of its own totals, and the smallest makes the plainest message."""
+    """Split the nodes into connected components.
+
+    Each component is checked against the size of its own totals, and the smallest gives the clearest error message.
+    """
     if not nodes.any():
         return []
     tails, heads = network.directed(network.exact)
@@ -88,14 +96,17 @@ def _fault(network: Network, margins: Mask, columns_want: bool, name: Naming) ->
 
 
 def plainly_roomy(free: Mask, rows: Floats, columns: Floats) -> bool:
-    """A quick proof that every free cell can be positive: no block of zeros has margins that add to the total."""
+    """Test a quick sufficient condition for every free cell to be able to be positive.
+
+    The condition is that no block of zeros has row and column totals that together reach the table's total.
+    """
     if not (rows.min() > 0 and columns.min() > 0):
         return False
     return bool(free.all() or (~free @ columns).max() + (rows @ ~free).max() < (1 - 1e-9) * rows.sum())
 
 
 def without_forced_zeros(network: Network, name: Naming) -> Network:
-    """Proportional fitting would reach those cells' zeros only in the limit."""
+    """Remove the cells that the margins force to zero, which proportional fitting would reach only in the limit."""
     sides = np.split(network.totals, [len(network.signs)])
     if network.exact.all() and network.signs.min() >= 0 and plainly_roomy(network.free, *sides):
         return network
@@ -108,18 +119,18 @@ def without_forced_zeros(network: Network, name: Naming) -> Network:
 
 
 def determined_cells(network: Network) -> tuple[Mask, Floats]:
-    """The cells on no cycle of the graph, and their values."""
+    """Mark the cells that the exact margins determine, which are those on no cycle, and return their values."""
     tight = Network(network.signs, np.where(network.exact, network.totals, np.nan), 0 * network.sigma)
     gram, values = Gram(tight, np.ones(len(network.sign))), np.zeros(len(network.sign))
     for _ in range(3):
         values += tight.entries.T @ gram.solve(tight.data - tight.entries @ values)
-    # On a cycle of n cells, the margins explain at most 1 − 1/n of each.
+    # If a cell is on a cycle of n cells, the margins explain at most 1 − 1/n of its variance.
     determined = gram.resistances() > 1 - 0.5 / len(network.totals)
     return determined, values.round() if np.all(tight.data % 1 == 0) else values
 
 
 def bounds_of(network: Network, name: Naming) -> Bounds:
-    """Of each free cell, which is zero or more."""
+    """Return a lower and an upper bound for each free cell, given that no cell is negative."""
     rows, columns = (np.where(network.exact, network.totals, np.inf)[margin] for margin in network.ends)
     positive = bool(np.all(network.sign > 0))
     upper = np.minimum(rows, columns) if positive else np.full(len(rows), np.inf)
@@ -132,7 +143,7 @@ def bounds_of(network: Network, name: Naming) -> Bounds:
 
 
 def _bounds_by_flows(network: Network, flow: Floats, ceiling: Floats) -> Bounds:
-    """A cell changes by as much as the other cells can carry between its two ends."""
+    """Find sharp bounds. A cell can change by the maximum flow that the other cells carry between its two nodes."""
     (arcs, supply), start = _graph(network), _room(np.inf, flow)
     endless = 2 * np.abs(supply).sum() + 1e-300
 
@@ -151,7 +162,7 @@ def _bounds_by_flows(network: Network, flow: Floats, ceiling: Floats) -> Bounds:
 
 
 def rounded(network: Network, cells: Floats, rng: np.random.Generator) -> Floats:
-    """Whole numbers near the cells that meet the exact margins, which must be whole and possible."""
+    """Round the cells at random to nearby integers that meet the exact margins, which must be whole and feasible."""
     whole, order = np.floor(cells + rng.random(len(cells))), rng.permutation(len(cells))
     tails, heads = network.directed(network.exact)
     excess = _as_supply(network, np.where(network.exact, network.data - network.entries @ whole, 0.0))

@@ -1,4 +1,4 @@
-"""Find maximum flows in real numbers by Dinic's method. SciPy's version takes only 32-bit integers."""
+"""Find maximum flows with real capacities by Dinic's algorithm. SciPy's version takes only 32-bit integers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,13 +8,16 @@ import numpy as np
 
 from dicezoo.runtime.arrays import Floats, Indices, Mask
 
-# Under this many (edges) × (flows), plain Python is done before Numba has loaded.
+# While (edges) × (flows) is below this, plain Python finishes before Numba would have loaded.
 WORTH_COMPILING = 30_000
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """Arc 2e runs along edge e, and arc 2e + 1 against it. Those from a node are `order[first[node]:first[node+1]]`."""
+    """These are a graph's arcs, where arc 2e runs along edge e and arc 2e + 1 runs against it.
+
+    The arcs that leave a node are `order[first[node]:first[node+1]]`.
+    """
 
     first: Indices
     order: Indices
@@ -27,9 +30,10 @@ class Arcs:
         return cls(first, np.argsort(starts, kind="stable"), np.column_stack([heads, tails]).ravel())
 
     def route(self, room: Floats, excess: Floats, calls: int = 1) -> Mask:
-        """Moves what it can from the nodes with an excess to those that lack, and updates both arguments.
+        """Send as much flow as possible from nodes with an excess to nodes with a deficit.
 
-        Returns the nodes that the remaining excess can reach: one side of a minimum cut.
+        Both `room`, the remaining capacity of each arc, and `excess` are updated in place. The result marks the nodes
+        that the remaining excess can reach, which are one side of a minimum cut.
         """
         run = _compiled() if len(room) * calls > 2 * WORTH_COMPILING else _route
         level = np.empty(len(excess), np.intp)

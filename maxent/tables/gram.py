@@ -8,12 +8,13 @@ import numpy as np
 from dicezoo.maxent.tables.network import Network
 from dicezoo.runtime.arrays import Floats, Mask
 
-# Added to the scaled diagonal in turn, where parts of the table are joined only by cells too small to count.
+# These ridges are added to the scaled diagonal in turn until the factorisation succeeds. They are needed when parts of
+# the table are connected only by negligibly small cells.
 RIDGES = (0.0, 1e-14, 1e-11, 1e-6)
 
 
 class Gram:
-    """Restricted to the `used` margins, by default those that the others do not imply."""
+    """This is the factored covariance G of the `used` margins, which by default are those that are not redundant."""
 
     def __init__(self, network: Network, variance: Floats, used: Mask | None = None) -> None:
         self._network, used = network, ~network.implied if used is None else used
@@ -26,7 +27,7 @@ class Gram:
         degrees = weights.sum(axis=1) + noise[self._long]
         self._inverse = np.divide(1, degrees, out=np.zeros_like(degrees), where=used[self._long] & (degrees > 1e-300))
         self._shares = weights[:, self._kept] * self._inverse[:, None]
-        # The diagonal is built of positive terms, since the usual subtraction would cancel.
+        # The diagonal is built from positive terms, because the usual subtraction would suffer cancellation.
         leak = np.where(self._inverse > 0, (weights @ ~self._kept + noise[self._long]) * self._inverse, 1.0)
         schur = -(self._shares.T @ weights[:, self._kept])
         np.fill_diagonal(schur, 0)
@@ -42,7 +43,7 @@ class Gram:
         return np.asarray(solved.T / self._lengths)
 
     def solve(self, right: Floats) -> Floats:
-        """For each vector along the last axis. The result is zero on the margins that are not used."""
+        """Return G⁻¹·right for each vector along the last axis, with zeros for the margins that are not used."""
         long, found = right[..., self._long], np.zeros_like(right)
         short = self._solve_short(right[..., self._short][..., self._kept] - long @ self._shares)
         found[..., self._long] = long * self._inverse - short @ self._shares.T
@@ -50,7 +51,10 @@ class Gram:
         return found
 
     def resistances(self) -> Floats:
-        """aᵀG⁻¹a for each cell's column a of A. Times the cell's variance, it is the share that the margins explain."""
+        """Return each cell's effective resistance aᵀG⁻¹a, where a is its column of A.
+
+        Multiplied by the cell's variance, this is the fraction of that variance that the margins explain.
+        """
         inverse = self._solve_short(np.eye(len(self._lengths)))
         crossed = self._shares @ inverse
         found = np.tile((self._inverse + np.sum(crossed * self._shares, axis=1))[:, None], len(self._kept))

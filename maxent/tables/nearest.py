@@ -39,7 +39,7 @@ class _Operator:
 
 
 class _Unbounded(Cells):
-    """The cells that must be zero have been taken out, so the solver is not to hold any at a bound."""
+    """This wrapper stops the solver from holding cells at a bound, since the forced zeros are already removed."""
 
     lower, upper = np.array(-np.inf), np.array(np.inf)
 
@@ -51,9 +51,10 @@ class _Unbounded(Cells):
 
 
 def nearest(network: Network, cells: Cells, around: Callable[[Floats], Cells], start: Floats | None = None) -> Point:
-    """`start` is a λ at which the cells' means exist.
+    """Find the cells that meet the margins and are nearest to the reference measure `cells`.
 
-    `around` gives the same family with other means. Starting afresh from those sheds the round-off of a large λ.
+    `start` is an initial λ at which the cells' means exist. `around` builds a measure of the same family with the given
+    means. If the solver stalls, it restarts from that measure, which discards the round-off of a large λ.
     """
     data, sizes, noise = network.data, network.sizes, np.where(network.given, network.sigma, 0.0)
     least_scale = np.where(data == 0, sizes[sizes > 0].min() if sizes.any() else 1.0, 0.0)

@@ -11,13 +11,14 @@ from dicezoo.runtime.arrays import Floats, Indices, Mask
 
 @dataclass(frozen=True)
 class Network:
-    """Margins are the rows and then the columns. A vector over cells holds the free ones in reading order.
+    """This is a table's graph. Margins are ordered as rows and then columns, and free cells in row-major order.
 
     Attributes:
-        signs: For each cell of the table, 0 if it is not free; −1 if its value is minus its entry in such a vector.
-        totals: What the free cells add to, or NaN where the margin is missing.
-        sigma: The sd of each total's error.
-        taken: The size of the cells that were subtracted from each total, whose round-off it carries.
+        signs: For each cell, 0 if it is not free, and otherwise ±1. Its value is this sign times its entry in a vector
+            of free cells.
+        totals: The sum of the free cells in each margin, or NaN where the margin is missing.
+        sigma: The standard deviation of each total's error.
+        taken: The size of the cells that were subtracted from each total, which determines its round-off.
     """
 
     signs: Floats
@@ -35,7 +36,7 @@ class Network:
 
     @cached_property
     def ends(self) -> tuple[Indices, Indices]:
-        """Each cell's two margins."""
+        """These are the indices of each free cell's row margin and column margin."""
         rows, columns = np.nonzero(self.free)
         return rows, columns + len(self.signs)
 
@@ -61,7 +62,7 @@ class Network:
 
     @cached_property
     def entries(self) -> Any:
-        """The sparse matrix that takes cells to the given margins."""
+        """This sparse matrix maps the free cells to the margins that are given."""
         from scipy import sparse
 
         margins = np.column_stack(self.ends).ravel()
@@ -69,26 +70,29 @@ class Network:
         return sparse.csc_array((weights, margins, starts), shape=(len(self.totals), len(self.sign)))
 
     def table(self, cells: Floats, others: Floats | float = 0.0) -> Floats:
-        """For each vector along the last axis."""
+        """Arrange each vector of free cells along the last axis as a table, with `others` in the remaining cells."""
         table = np.empty((*cells.shape[:-1], *self.signs.shape))
         table[...] = others
         table[..., self.free] = cells if np.all(self.sign > 0) else cells * self.sign
         return table
 
     def keeping(self, cells: Mask, others: Floats | float = 0.0) -> "Network":
-        """The other cells are held at the given values."""
+        """Return the network in which only the chosen cells stay free, and the rest are fixed at `others`."""
         held = self.table(np.where(cells, 0.0, others))
         signs = self.table(cells.astype(float)) + 0.0
         return Network(signs, self.totals - sums_of(held), self.sigma, self.taken + sums_of(np.abs(held)))
 
     def directed(self, closed: Mask) -> tuple[Indices, Indices]:
-        """Where each cell's flow starts and ends. The margins that are not `closed` are one last node, the ground."""
+        """Return where each cell's flow starts and ends. Margins that are not `closed` merge into one last node."""
         rows, columns = (np.where(closed[margin], margin, len(closed)) for margin in self.ends)
         return np.where(self.sign > 0, rows, columns), np.where(self.sign > 0, columns, rows)
 
     @cached_property
     def implied(self) -> Mask:
-        """The margins that add nothing: those missing, and the largest of each set that only exact margins join."""
+        """This mask marks the margins that add no information.
+
+        Those are the missing margins, and the largest margin of each connected component whose margins are all exact.
+        """
         return self.implied_among(self.sizes)
 
     def implied_among(self, sizes: Floats) -> Mask:
@@ -100,7 +104,7 @@ class Network:
 
 
 def sums_of(table: Floats) -> Floats:
-    """The margins of each table along the last two axes."""
+    """Return the row sums followed by the column sums, for each table along the last two axes."""
     return np.concatenate([table.sum(axis=-1), table.sum(axis=-2)], axis=-1)
 
 

@@ -15,9 +15,10 @@ from dicezoo.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class Preconditioner:
-    """Cells that meet the exact margins, and the variances of independent cells that would have those means.
+    """This holds cells that meet the exact margins, and the variances of independent cells with those means.
 
-    Samplers and references take their steps and proposals from it. A poor one changes no density.
+    Samplers and reference methods scale their steps and proposals by it. A poor estimate makes them slower, but does
+    not change the density that they target.
     """
 
     centre: Floats
@@ -35,7 +36,7 @@ class _Gamma(Cells):
 
 
 class _Pushed(ModeCells):
-    """Under a further push of 1/mean, so that the mode is at that mean."""
+    """These cells have an extra push of 1/mean, which puts each one's mode at the given mean."""
 
     def __init__(self, pull: Floats, means: Floats) -> None:
         super().__init__(np.ones_like(pull), pull, means)
@@ -45,7 +46,7 @@ class _Pushed(ModeCells):
 
 
 def gamma_preconditioner(network: Network, shape: Floats, rate: Floats) -> Preconditioner:
-    """With shape 1 and rate 0, the centre is the table of greatest Burg entropy."""
+    """Return the preconditioner for gamma cells. With shape 1 and rate 0, its centre maximises Burg's entropy."""
     sizes = np.maximum(np.abs(network.data), network.sigma)
     start = np.divide(network.entries @ shape, sizes, out=np.zeros_like(sizes), where=(sizes > 0) & (not rate.any()))
     found = nearest(network, _Gamma(shape, rate), lambda means: _Gamma(shape, shape / means), start)
@@ -53,7 +54,7 @@ def gamma_preconditioner(network: Network, shape: Floats, rate: Floats) -> Preco
 
 
 def entropy_preconditioner(network: Network, pull: Floats, centre: Floats) -> Preconditioner:
-    """The mode of x times each cell's density, which is where a gamma cell has its mean."""
+    """Centre the preconditioner at the mode of x times each cell's density, which for a gamma cell is its mean."""
     found = nearest(network, ModeCells(np.ones_like(pull), pull, centre), partial(_Pushed, pull))
     return Preconditioner(found.x, found.variance)
 

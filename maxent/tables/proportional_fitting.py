@@ -16,20 +16,30 @@ from dicezoo.maxent.tables.sweeps import roughly_scaled, scalings
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
-# Totals that are not whole numbers may differ by this share, as those printed to ten digits do.
+# Totals that are not whole numbers may differ by this fraction, as they do when they are printed to ten digits.
 AGREEING = 1e-9
 MOST_NAMED = 8
 SMALLEST = 1e-300
 
 
 def proportional_fit(reference: Any, rows: Any, columns: Any) -> Floats:
-    """The reference, with its rows and columns scaled to the given totals (IPF, RAS).
+    """Scale the rows and columns of a table so that they have the given totals.
 
-    Zeros stay zero. Negative cells are divided by the factors that multiply the others (generalised RAS).
+    This is iterative proportional fitting (IPF), which is also called RAS. Cells that are zero stay zero. Negative
+    cells are divided by the factors that multiply the positive ones, as in generalised RAS.
+
+    Args:
+        reference: This is the table to scale, as a two-dimensional array or a list of rows.
+        rows: These are the totals that the rows must have, with one number for each row.
+        columns: These are the totals that the columns must have, with one number for each column. They must have the
+            same sum as `rows`.
+
+    Returns:
+        The fitted table is a new array with the shape of the reference.
 
     Raises:
-        InputError: If no table with the reference's zeros and signs has those totals.
-        ConvergenceError: If a margin is missed by more than 1e-10 of the size of its cells.
+        InputError: An argument is invalid, or no table with the reference's zeros and signs has these totals.
+        ConvergenceError: The solver still misses a total by more than 1e-10, relative to the size of its cells.
     """
     table = validation.finite_array(reference, "The reference")
     if table.ndim != 2 or not table.size:
@@ -47,7 +57,7 @@ def proportional_fit(reference: Any, rows: Any, columns: Any) -> Floats:
 
 
 def agreeing(rows: Floats, columns: Floats, remedy: str) -> Floats:
-    """The columns, rid of the round-off by which their total differs from the rows'."""
+    """Check that the row and column totals have the same sum up to round-off, and adjust the columns to match."""
     gap, size = rows.sum() - columns.sum(), np.abs(columns).sum()
     are_counts = size < 2**53 and not np.any(np.append(rows, columns) % 1)
     if abs(gap) > (0 if are_counts else AGREEING * size):
@@ -82,7 +92,7 @@ def _meets(table: Floats, rows: Floats, columns: Floats) -> bool:
 
 
 def scaled_cells(network: Network, reference: Floats) -> Floats:
-    """Proportional fitting of cells that can all be positive. Newton's method takes over where sweeps cannot finish."""
+    """Fit cells that can all be positive to the margins. Newton's method takes over if the sweeps do not converge."""
     if network.exact.all() and len(reference) and np.all(network.sign > 0):
         held = sums_of(network.signs) > 0
         block = np.ix_(*np.split(held, [len(network.signs)]))

@@ -1,7 +1,7 @@
-"""Scale rows and columns in turn, with Anderson's acceleration.
+"""Scale a table's rows and columns in turn, with Anderson acceleration.
 
-Plain sweeps crawl when the reference nearly falls into blocks. Here each step is extrapolated from the
-last few, and kept only if it lowers the convex dual.
+Plain sweeps converge slowly when the reference is nearly block-diagonal. Here each step is extrapolated from the last
+few, and is kept only if it lowers the convex dual objective.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ ROUGH_ROUNDS = 4
 
 
 def scalings(reference: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
-    """Factors for the rows and the columns, whose totals are positive. They are the best found, converged or not."""
+    """Return the best row and column factors found, whether or not they converged. All totals must be positive."""
     weights, history = np.sqrt(columns / columns.sum()), _History(len(columns))
     logs = best = plain = np.zeros(len(columns))
     least, best_rows = np.inf, np.ones(len(rows))
@@ -40,7 +40,7 @@ def scalings(reference: Floats, rows: Floats, columns: Floats) -> tuple[Floats, 
 
 
 def roughly_scaled(network: Network, cells: Floats) -> Floats:
-    """A few plain sweeps over the exact margins, for cells of either sign. They put Newton's method within reach."""
+    """Give Newton's method a good start by a few plain sweeps over the exact margins. Cells may have either sign."""
     positive, totals = network.sign > 0, network.data
     for margins in network.ends * ROUGH_ROUNDS:
         plus, minus = (np.bincount(margins, cells * side, len(totals)) for side in (positive, ~positive))
@@ -54,7 +54,7 @@ def roughly_scaled(network: Network, cells: Floats) -> Floats:
 
 
 class _History:
-    """The last differences between the results of sweeps, and between their residuals."""
+    """This stores the recent differences between the results of successive sweeps, and between their residuals."""
 
     def __init__(self, size: int) -> None:
         memory = min(MEMORY, size)
