@@ -1,1 +1,1 @@
-"""Each file here builds one PyMC model of full counts."""
+"""Each file here builds one PyMC model of fully observed counts."""

@@ -1,4 +1,4 @@
-"""Model the paper's Problem 1 as written. Every throw enters K binomials, so it is overconfident.
+"""Model the paper's Problem 1 as written. It is overconfident, because every throw enters all K binomials.
 
 theta     ~ Dirichlet(alpha)
 counts[k] ~ Binomial(N, theta[k])

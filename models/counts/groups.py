@@ -1,6 +1,6 @@
 """Model several data sets that come from different dice or from the same one.
 
-theta[i]  ~ Dirichlet(alpha)             the same die has one theta for all i
+theta[i]  ~ Dirichlet(alpha)             if the die is the same, all i share one theta
 counts[i] ~ Multinomial(N[i], theta[i])
 """
 

@@ -23,7 +23,7 @@ def build(problem: Counts) -> pm.Model:
 
 
 def _beta_prior(problem: Counts) -> Any:
-    """Where a or b has zeros (Haldane), a Potential on a flat prior."""
+    """Add the Beta prior. An improper one, such as Haldane's, is added as a Potential on a uniform variable."""
     first, second = beta_parameters(problem.prior, len(problem.faces))
     a, b = pm.Data("a", first, dims="face"), pm.Data("b", second, dims="face")
     if np.all(first > 0) and np.all(second > 0):

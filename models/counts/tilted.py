@@ -1,10 +1,11 @@
-"""Model a die that is tilted from its reference along some vectors of values.
+"""Model a die whose reference distribution is exponentially tilted by some vectors of values.
 
 multipliers ~ Normal(0, sd / the sd of its values)
 theta       = reference * exp(-multipliers . values), normalised
 counts      ~ Multinomial(N, theta)
 
-The standardised multipliers are sampled along the posterior's own axes, which leaves their prior as it is.
+The standardised multipliers are rotated to the posterior's principal axes for sampling. That leaves their prior
+unchanged.
 """
 
 import numpy as np

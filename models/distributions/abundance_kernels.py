@@ -1,6 +1,6 @@
-"""Compute the three abundance models' probabilities with Numba. A form is given by its place in `FORMS`.
+"""Compute the probabilities of the three abundance models with Numba. A `form` is a model's index in `FORMS`.
 
-A species' rate is its expected count in the whole sample. It is integrated out by the trapezoid rule in its log.
+A species' rate is its expected count in the whole sample. It is integrated out by the trapezoid rule on a log scale.
 """
 
 import math
@@ -22,7 +22,7 @@ NUDGE = 1e-5
 
 @compiled
 def natural_parameters(form: int, shape: float, level: float) -> tuple[float, float]:
-    """Return the mean and the sd of the log rates, or else the gamma distribution's shape and the log of its scale.
+    """Return the mean and the sd of the log rates for the log-normal form, or else the gamma shape and log scale.
 
     Engen's model is a gamma distribution whose shape is minus the Pitman-Yor discount, which has a uniform prior.
     """
@@ -36,7 +36,7 @@ def natural_parameters(form: int, shape: float, level: float) -> tuple[float, fl
 
 @compiled
 def _species_by_rate(form: int, shape: float, level: float) -> Floats:
-    """Return the number of species at each rate, for each species that is seen."""
+    """Return the expected number of species at each rate of the grid, divided by the expected number seen."""
     first, second = natural_parameters(form, shape, level)
     species = np.empty(len(RATES))
     if form == LOGNORMAL:
@@ -50,7 +50,7 @@ def _species_by_rate(form: int, shape: float, level: float) -> Floats:
         constant, decay = math.log(STEP) - math.lgamma(first + 1) - first * second, math.exp(-second)
         for at in range(len(RATES)):
             species[at] = math.exp(constant + first * LOG_RATES[at] - RATES[at] * decay)
-        # Below the grid, the chances of being seen once fall as a geometric series.
+        # Add the rates below the grid, whose probabilities of being seen once fall as a geometric series.
         species[0] *= 1 + 1 / math.expm1((first + 1) * STEP)
     for at in range(len(RATES)):
         species[at] /= seen
@@ -61,10 +61,10 @@ def _species_by_rate(form: int, shape: float, level: float) -> Floats:
 def log_joint(
     form: int, shape: float, level: float, chances: Floats, frequencies: Floats, concentration: float, shares: Floats
 ) -> float:
-    """Return the log of the prior times the likelihood of the sequence of classes, and fill in the classes' shares.
+    """Return the log of the prior times the likelihood of the sequence of classes, and fill in `shares`.
 
-    `chances` has each class's chance at each rate, and then a row that is added to the shares. With no classes, only
-    the prior is returned.
+    `chances` holds each class's probability at each rate, followed by a row that is added to the shares. If
+    `frequencies` is empty, only the log prior is returned.
     """
     found, total = -(shape**2 + level**2) / 2 - math.log(2 * math.pi), 0.0
     if not len(frequencies):
@@ -85,7 +85,7 @@ def log_joint(
 def by_form(
     points: Floats, frames: Floats, chances: Floats, frequencies: Floats, concentration: float
 ) -> tuple[Floats, Floats]:
-    """For each point and form of one site, return the log of their joint density with the data, and the shares.
+    """Return the joint log density with one site's data, and the classes' shares, for each point and each form.
 
     Each row of `frames` is a form, the log of its weight, and the five numbers that map a point to its parameters.
     """

@@ -12,7 +12,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 class StickBreaking(Transform):  # type: ignore[misc]
-    """Coordinate k is the log odds of face k against all later faces.
+    """In this transform of the simplex, coordinate k is the log odds of face k against all later faces.
 
     Under any Dirichlet distribution these are independent, so a diagonal mass matrix fits. PyMC's own
     simplex transform couples them, and does not mix when some counts are huge and others small.
@@ -40,7 +40,7 @@ def _log_shares(log_odds: Any) -> Any:
 
 
 def dirichlet(name: str, alpha: Floats, dims: tuple[str, ...]) -> Any:
-    """A Dirichlet(α) variable. Where α has zeros (Haldane), a Potential on a flat one."""
+    """Add a Dirichlet(α) variable. If α has zeros, as Haldane's prior does, use a Potential on a flat Dirichlet."""
     parameters = pm.Data("alpha", alpha, dims="face")
     if np.all(alpha > 0):
         return pm.Dirichlet(name, parameters, dims=dims, default_transform=StickBreaking())

@@ -16,13 +16,13 @@ from dicezoo.models.distributions.simplex_transform import transformed_theta
 from dicezoo.problems.moments.valued_faces import ValuedFaces
 from dicezoo.runtime.arrays import Floats
 
-# Keeps logs and their gradients finite on the faces that are exactly zero.
+# Adding this keeps logs and their gradients finite on the faces whose probability is exactly zero.
 TINY = 1e-300
 
 
 @lru_cache(maxsize=8)
 def _sampler(reference: tuple[float, ...], weight: float) -> Callable[[int, np.random.Generator], Floats]:
-    """PyMC asks for one draw at a time."""
+    """Cache the prior's sampler, because PyMC asks for one draw at a time."""
     return EntropyPrior.of(np.array(reference), weight).draw
 
 
@@ -32,7 +32,10 @@ def _draw(reference: Floats, weight: Floats, *transform: Floats, rng: np.random.
 
 
 def entropy_prior_theta(geometry: Geometry, problem: ValuedFaces) -> Any:
-    """With its prior and its counts. The density is flat and the Potential shapes it; the draws are the Potential's."""
+    """Add θ, its entropy prior and the likelihood of any counts to the current model.
+
+    The variable's own density is flat, and a Potential supplies the prior. Prior draws still follow the entropy prior.
+    """
     reference, weight = pm.Data("reference", problem.q, dims="face"), pm.Data("weight", np.array(problem.weight))
     if geometry.dimension == 0:
         theta = pm.Deterministic("theta", pm.Data("point", geometry.on_all_faces(geometry.centre)), dims="face")

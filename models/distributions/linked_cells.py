@@ -1,4 +1,4 @@
-"""Define the free cells of a table of any number of ways as one PyMC variable, which also knows the table's figures.
+"""Define the free cells of a multiway table as one PyMC variable, which also carries the published figures.
 
 The step method and the starting point can then find the figures in any copy of the model.
 """
@@ -21,13 +21,13 @@ from dicezoo.runtime.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Published:
-    """PyTensor compares operations by their properties, and this one is compared by identity."""
+    """This wrapper makes a problem compare by identity when PyTensor compares the properties of two operations."""
 
     problem: Table
 
 
 class LinkedCells(RandomVariable):  # type: ignore[misc]
-    """The parameters are each cell's mean and dispersion, which is 1 over the shape of its gamma rate."""
+    """This variable's parameters are each cell's mean and its dispersion, which is 1/shape of its gamma rate."""
 
     name, signature = "linked_cells", "(n),(n)->(n)"
     __props__ = (*RandomVariable.__props__, "table")
@@ -43,7 +43,7 @@ class LinkedCells(RandomVariable):  # type: ignore[misc]
 
 
 class _Start(Op):  # type: ignore[misc]
-    """This gives cells that meet the figures. They are found only if PyMC asks for them."""
+    """This operation returns starting cells that meet the figures. It searches for them only when PyMC asks."""
 
     __props__ = ("table",)
 

@@ -11,7 +11,7 @@ from pytensor.link.numba.dispatch.basic import register_funcify_default_op_cache
 
 
 class Kernel(Op):  # type: ignore[misc]
-    """A subclass names the `function`, and the number of dimensions of each of its results."""
+    """A subclass sets the Numba `function` to call, and gives the number of dimensions of each output in `results`."""
 
     __props__ = ()
     function: ClassVar[Any]
@@ -29,6 +29,6 @@ class Kernel(Op):  # type: ignore[misc]
 
 @register_funcify_default_op_cache_key(Kernel)  # type: ignore[untyped-decorator]
 def _as_numba(op: Kernel, **_: Any) -> tuple[Any, int]:
-    """PyTensor keeps compiled graphs on disk. The number tells it when a kernel's file has changed."""
+    """Return the kernel and a checksum of its file, which invalidates PyTensor's disk cache when the file changes."""
     function = type(op).function
     return function, zlib.crc32(inspect.getsource(inspect.getmodule(function.py_func) or function.py_func).encode())

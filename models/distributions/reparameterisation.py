@@ -1,17 +1,17 @@
-"""Choose coordinates u in which a posterior under means is about a standard normal.
+"""Choose coordinates u in which a posterior that is constrained by means is approximately standard normal.
 
-Each probability is a cell, and so is the error of each mean that is not exact. A cell stands at
-centre + width·e(t), where e rises with slope one at t = 0 and keeps the cell within its bounds:
+Each probability is treated as a cell, and so is the error of each mean that is not exact. A cell's value is
+centre + width·e(t), where e is increasing, has derivative one at t = 0, and keeps the cell within its bounds:
 
     a probability:  e = (exp ψ(t) − 1) / spread,   ψ' = spread·exp(−asinh(spread·t/3)),   ψ(0) = 0
     an error:       e = share·E / (spread·(1 + below·E)) + (1 − share)·t,   E = exp(spread·t) − 1
 
-The first takes a normal t to about a Gamma distribution of shape 1/spread², in both tails; a plain exponential
-leaves t skewed, which costs effective draws. The second is a logistic for a rounding error and a line
-for a Gaussian one.
+The first curve maps a normal t to approximately a Gamma distribution with shape 1/spread², in both tails. A plain
+exponential would leave t skewed, which lowers the effective sample size. The second curve is logistic for a rounding
+error and linear for a Gaussian one.
 
-The means are then Q·e = 0 for some orthonormal Q, and t = N·u + Qᵀλ, where N is an orthonormal basis
-of Q's null space and λ is whatever meets them.
+The constraints on the means then take the form Q·e = 0, where Q has orthonormal rows. The map from u is t = N·u + Qᵀλ,
+where N is an orthonormal basis of Q's null space and λ is solved for so that the constraints hold.
 """
 
 from typing import NamedTuple
@@ -24,15 +24,17 @@ from dicezoo.runtime.arrays import Floats
 
 
 class Reparameterisation(NamedTuple):
-    """The cells are the faces that can be positive, then the errors. Places are floats, as `pm.Data` keeps those.
+    """These arrays define the map from u to θ. The cells are the faces that can be positive, and then the errors.
+
+    Indices are stored as floats, because `pm.Data` keeps those unchanged.
 
     Attributes:
-        centre: θ at u = 0.
-        places: The cell of each face, or −1 where its probability is fixed.
-        free: The cell nearest to each coordinate of u.
-        curves: The cells' spread, share and below, which is 0 for a probability.
-        frame: Q, and the V whose reflection I − 2VᵀV takes the free cells' axes to N.
-        lift: From θ − centre to each error's e. A last row of zeros keeps it from being empty.
+        centre: The value of θ at u = 0.
+        places: The index of each face's cell, or −1 if its probability is fixed.
+        free: The index of the cell whose axis is nearest to each coordinate of u.
+        curves: Each cell's `spread`, `share` and `below`. The last of these is 0 for a probability.
+        frame: The matrix Q, and the matrix V whose reflection I − 2VᵀV maps the free cells' axes to N.
+        lift: The linear map from θ − centre to each error's e. A last row of zeros keeps it from being empty.
     """
 
     centre: Floats
@@ -44,9 +46,9 @@ class Reparameterisation(NamedTuple):
 
 
 def _scaled(geometry: Geometry) -> tuple[Floats, Floats]:
-    """The errors' widths, and the means as rows that act on e."""
+    """Return the widths of the errors, and the constraints on the means as rows that act on e."""
     soft = ~geometry.exact
-    # An error is counted from its interval's nearer end.
+    # Each error is measured from the nearer end of its interval, which decides the sign of its width.
     widths = (
         (geometry.interval_widths + geometry.sigma) * np.where(geometry.room[:, 0] <= geometry.room[:, 1], 1, -1)
     )[soft]
@@ -54,8 +56,10 @@ def _scaled(geometry: Geometry) -> tuple[Floats, Floats]:
 
 
 def log_volume(geometry: Geometry) -> float:
-    """The constant that the transform's log Jacobian leaves out. With it, an integral over u is one over θ, with a
-    delta function for each exact row."""
+    """Return the constant that the transform's log Jacobian leaves out.
+
+    With this constant, an integral over u equals an integral over θ with a delta function for each exact row.
+    """
     widths, rows = _scaled(geometry)
     lengths = np.diag(np.linalg.qr(rows.T, mode="r"))
     return float(np.log(geometry.widths).sum() + np.log(np.abs(widths)).sum() - np.log(np.abs(lengths)).sum())
@@ -79,11 +83,12 @@ def reparameterisation_of(geometry: Geometry) -> Reparameterisation:
 
 
 def _frame(rows: Floats) -> tuple[Floats, Floats, Floats]:
-    """N is never formed, as it has the square of the number of cells."""
+    """Return Q, V and the free cells. N is never formed, because its size is quadratic in the number of cells."""
     basis = np.linalg.qr(rows.T)[0].T
     order = linalg.qr(basis, mode="r", pivoting=True)[1]
     pivots = order[: len(basis)]
-    # Turned to lie as near as it can to the pivots' axes, the basis is their mirror image in their sum with it.
+    # Rotate the basis to lie as close as possible to the pivots' axes. A reflection along the sums of the basis vectors
+    # and those axes then exchanges the two, up to sign.
     basis = linalg.polar(basis[:, pivots])[0].T @ basis
     mirror = basis.copy()
     mirror[np.arange(len(basis)), pivots] += 1

@@ -1,4 +1,4 @@
-"""Compile the map of `reparameterisation.py`, its gradient and its inverse."""
+"""Implement the map of `reparameterisation.py`, its gradient and its inverse as Numba kernels."""
 
 import math
 
@@ -8,13 +8,13 @@ from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.jit import compiled
 
 MOST_STEPS = 200
-# Newton's error after a step is about the square of the step.
+# Newton's method stops after a step this small, because the remaining error is about the square of the step.
 LAST_STEP = 1e-8
 
 
 @compiled
 def _log_growth(t: float, spread: float) -> tuple[float, float, float]:
-    """ψ(t), ψ' and ψ''/ψ'."""
+    """Return ψ(t), ψ' and ψ''/ψ'."""
     third = spread * t / 3
     root = math.sqrt(1 + third**2)
     rate = 1 / (root + third) if third > 0 else root - third
@@ -23,7 +23,7 @@ def _log_growth(t: float, spread: float) -> tuple[float, float, float]:
 
 @compiled
 def _curve(t: float, spread: float, share: float, below: float) -> tuple[float, float, float]:
-    """e(t), e' and e''/e'."""
+    """Return e(t), e' and e''/e'."""
     if below == 0:
         power, rate, easing = _log_growth(t, spread)
         grown = math.exp(power)
@@ -50,7 +50,7 @@ def _reflect(x: Floats, frame: Floats) -> None:
 
 @compiled
 def _whiten(slope: Floats, frame: Floats, white: Floats) -> float:
-    """Sets W so that WᵀW = Qᵀ(Q·diag(slope)·Qᵀ)⁻¹Q, by Gram-Schmidt, and returns that matrix's ln det."""
+    """Fill `white` with W such that WᵀW = QᵀM⁻¹Q for M = Q·diag(slope)·Qᵀ, by Gram-Schmidt. Return ln det M."""
     log_det = 0.0
     for row in range(len(white)):
         for cell in range(len(slope)):
@@ -72,7 +72,7 @@ def _whiten(slope: Floats, frame: Floats, white: Floats) -> float:
 
 @compiled
 def _project(x: Floats, white: Floats, result: Floats) -> None:
-    """Sets the result to WᵀW·x."""
+    """Write WᵀW·x to `result`."""
     for cell in range(len(x)):
         result[cell] = 0.0
     for row in range(len(white)):
@@ -85,7 +85,7 @@ def _project(x: Floats, white: Floats, result: Floats) -> None:
 
 @compiled
 def _settle(t: Floats, curves: Floats, frame: Floats) -> float:
-    """Moves t along Q's rows until Q·e = 0, and returns ln |Jacobian|. It is −inf where u is too far out."""
+    """Move t along the rows of Q until Q·e = 0. Return ln |Jacobian|, or −inf if u is too extreme to solve for."""
     e, slope, bend, step = np.empty(len(t)), np.empty(len(t)), np.empty(len(t)), np.empty(len(t))
     white, largest = np.empty(frame.shape[1:]), math.inf
     for _ in range(MOST_STEPS):
@@ -102,7 +102,7 @@ def _settle(t: Floats, curves: Floats, frame: Floats) -> float:
         largest = 1e-300
         for cell in range(len(t)):
             largest = max(largest, max(curves[0, cell], bend[cell]) * abs(step[cell]))
-        # No slope can grow by more than exp(largest) along the step, so this length always goes downhill.
+        # No derivative e' grows by more than a factor of exp(largest) along the step, so this length goes downhill.
         length = math.log1p(largest) / largest
         for cell in range(len(t)):
             t[cell] -= length * step[cell]
@@ -113,7 +113,7 @@ def _settle(t: Floats, curves: Floats, frame: Floats) -> float:
 def to_theta(
     u: Floats, centre: Floats, places: Floats, free: Floats, curves: Floats, frame: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """θ, ln |Jacobian| up to a constant, and t."""
+    """Map u to θ. Return θ, ln |Jacobian| up to a constant, and t."""
     t, theta, log_jacobian = np.zeros(curves.shape[1]), np.empty(len(centre)), np.empty(1)
     for axis in range(len(u)):
         t[int(free[axis])] = u[axis]
@@ -138,7 +138,7 @@ def pull_back(
     curves: Floats,
     frame: Floats,
 ) -> Floats:
-    """The gradient by u, from those by θ and by ln |Jacobian|. λ is differentiated implicitly."""
+    """Return the gradient in u, given the gradients in θ and in ln |Jacobian|. λ is differentiated implicitly."""
     slope, bend, by_t, along = np.empty(len(t)), np.empty(len(t)), np.empty(len(t)), np.empty(len(t))
     for cell in range(len(t)):
         _, slope[cell], bend[cell] = _curve(t[cell], curves[0, cell], curves[1, cell], curves[2, cell])
@@ -161,7 +161,7 @@ def pull_back(
 
 @compiled
 def _on_free_axes(x: Floats, free: Floats, frame: Floats) -> Floats:
-    """Nᵀx. It overwrites x."""
+    """Return Nᵀx, overwriting x in the process."""
     _reflect(x, frame)
     result = np.empty(len(free))
     for axis in range(len(free)):

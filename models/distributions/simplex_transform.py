@@ -35,7 +35,7 @@ class ToTheta(Kernel):
 
 
 class SimplexTransform(Transform):  # type: ignore[misc]
-    """The transform is the variable's last parameters. Every u gives a θ that meets the exact means."""
+    """This transform maps every u to a θ that meets the exact means. Its arrays are the variable's last parameters."""
 
     name = "slice"
     ndim_supp = 1
@@ -57,7 +57,11 @@ def _transform_parameters(inputs: tuple[Any, ...]) -> tuple[Any, ...]:
 def transformed_theta(
     geometry: Geometry, parameters: dict[str, Any], logp: Callable[..., Any], draw: Callable[..., Any], name: str
 ) -> Any:
-    """`parameters` are keyed by their shapes. `logp` and `draw` are given those, and then the transform."""
+    """Add θ to the current model as a custom distribution that is sampled through `SimplexTransform`.
+
+    The keys of `parameters` are their shape signatures, such as "(k)". Both `logp` and `draw` receive those parameters,
+    followed by the transform's arrays.
+    """
     return pm.CustomDist(
         "theta",
         *parameters.values(),

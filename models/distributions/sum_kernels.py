@@ -1,7 +1,8 @@
-"""Compute the chance that a sum of N throws lies in a range, and its gradient, even in the tails.
+"""Compute the probability that a sum of N throws lies in a range, and its gradient, accurately even in the tails.
 
-Few throws are convolved one by one. For many, the die is tilted so that the range is typical, and the
-chance is read from the few frequencies at which the N-th power of its characteristic function survives.
+A few throws are convolved one by one. For many throws, the die is exponentially tilted so that the range is typical.
+The probability is then found by Fourier inversion, using only the few frequencies at which the N-th power of the
+characteristic function is not negligible.
 """
 
 import cmath
@@ -16,15 +17,15 @@ from dicezoo.runtime.jit import compiled
 
 # Terms smaller than exp(−NEGLIGIBLE) of the largest are left out.
 NEGLIGIBLE = 40.0
-# Below this, convolution is close to underflow.
+# A probability below this is close to underflow, so the result of direct convolution is not reliable.
 SMALLEST = 1e-250
-# Stands for ln 0, so that a class with no records adds 0 and not NaN.
+# This value stands in for ln 0, so that a class with no records contributes 0 and not NaN.
 LOG_ZERO = -1e200
 
 
 @compiled
 def _tilt(theta: Floats, steps: Floats, rate: float, tilted: Floats) -> tuple[float, float, float]:
-    """Sets the die ∝ θ·exp(rate·step), and returns the log of its total, its mean and its variance."""
+    """Fill `tilted` with the die ∝ θ·exp(rate·step), and return its log normalising constant, mean and variance."""
     top = -math.inf
     for face in range(len(theta)):
         tilted[face] = math.log(theta[face]) + rate * steps[face]
@@ -43,7 +44,10 @@ def _tilt(theta: Floats, steps: Floats, rate: float, tilted: Floats) -> tuple[fl
 
 @compiled
 def _rate_towards(theta: Floats, steps: Floats, throws: float, low: float, high: float, tilted: Floats) -> float:
-    """A tilt that brings the mean sum within an sd of the range. Newton's steps are damped as in the transform."""
+    """Find a tilt that brings the expected sum within one standard deviation of the range.
+
+    Newton's steps are damped in the same way as in `reparameterisation_kernels.py`.
+    """
     rate = 0.0
     for _ in range(500):
         _, mean, variance = _tilt(theta, steps, rate, tilted)
@@ -64,7 +68,10 @@ def _expm1(real: float, angle: float) -> complex:
 
 @compiled
 def _turn(angle: float, steps: Floats, throws: float, turns: NDArray[np.complex128]) -> None:
-    """Sets exp(i·angle·step). A product is quicker than a sine, but its round-off grows with the number of throws."""
+    """Fill `turns` with exp(i·angle·step) for each face.
+
+    Repeated multiplication is quicker than a sine, but its round-off matters more as the number of throws grows.
+    """
     one_step = cmath.rect(1.0, angle)
     for face in range(len(steps)):
         if face and throws < 10_000 and steps[face] == steps[face - 1] + 1:
@@ -77,15 +84,15 @@ def _turn(angle: float, steps: Floats, throws: float, turns: NDArray[np.complex1
 def _by_frequencies(
     theta: Floats, steps: Floats, largest: float, throws: float, low: float, high: float, gradient: Floats
 ) -> float:
-    """ln P(low ≤ sum ≤ high). It sets the gradient of that log."""
+    """Return ln P(low ≤ sum ≤ high) by Fourier inversion, and write the gradient of that log to `gradient`."""
     tilted, turns = np.empty(len(theta)), np.empty(len(theta), np.complex128)
     rate = _rate_towards(theta, steps, throws, low, high, tilted)
     log_total, mean, variance = _tilt(theta, steps, rate, tilted)
-    # By Bernstein's inequality the tilted sum stays this near its mean, so nothing else wraps round the period.
+    # By Bernstein's inequality, the tilted sum stays within this distance of its mean, so aliasing is negligible.
     reach = math.sqrt(2 * NEGLIGIBLE * throws * variance) + NEGLIGIBLE * largest
     first, last = max(np.floor(throws * mean - reach), 0.0), min(np.ceil(throws * mean + reach), throws * largest)
     period, low, high = 2 * np.ceil((last - first) / 2) + 1, max(low, first), min(high, last)
-    # The range is summed from the end at which undoing the tilt weighs most.
+    # The sum over the range starts from the end that has the largest weight once the tilt is undone.
     end, way, length = (low, 1.0, high - low + 1) if rate >= 0 else (high, -1.0, high - low + 1)
     chance, index, faded = 0.0, 0.0, math.sqrt(-math.expm1(-2 * NEGLIGIBLE / max(throws - 1, 1e-9)))
     for face in range(len(theta)):
@@ -95,7 +102,7 @@ def _by_frequencies(
         _turn(angle, steps, throws, turns)
         for face in range(len(theta)):
             wave += tilted[face] * turns[face]
-        # √(1 − |wave|²) changes no faster than the die's sd, so the frequencies that it rules out are skipped.
+        # The derivative of √(1 − |wave|²) is at most the die's sd, which shows how many frequencies can be skipped.
         spare = math.sqrt(max(1 - abs(wave) ** 2, 0.0)) - faded
         if spare > 0:
             index += 1 + np.floor(spare / math.sqrt(variance) * period / (2 * math.pi))
@@ -131,7 +138,7 @@ def _throw_once_more(distribution: Floats, size: int, theta: Floats, steps: Floa
 def _by_last_throw(
     others: Floats, theta: Floats, steps: Floats, throws: float, low: float, high: float, gradient: Floats
 ) -> float:
-    """The chance itself, from the distribution of the sum of all the other throws."""
+    """Return P(low ≤ sum ≤ high) from the distribution of all but the last throw, and fill in its log's gradient."""
     chance = 0.0
     for face in range(len(theta)):
         gradient[face] = 0.0
@@ -145,7 +152,7 @@ def _by_last_throw(
 
 @compiled
 def _add(log_chance: float, gradient: Floats, place: int, logs: Floats, gradients: Floats) -> None:
-    """Adds an event to its class."""
+    """Add an event's probability to that of its class, updating the class's log probability and its gradient."""
     if log_chance > LOG_ZERO:
         total = max(logs[place], log_chance) + math.log1p(math.exp(-abs(logs[place] - log_chance)))
         share, logs[place] = math.exp(log_chance - total), total
@@ -154,7 +161,7 @@ def _add(log_chance: float, gradient: Floats, place: int, logs: Floats, gradient
 
 
 def kernel_arguments(events: Events) -> dict[str, Floats]:
-    """What `log_chances` takes after θ."""
+    """Return the arguments that `log_chances` takes after θ."""
     table = np.array([events.classes, events.throws, events.prior], dtype=float)
     steps = events.steps.astype(float)
     return {"steps": steps, "records": events.records, "events": table, "lows": events.low, "highs": events.high}
@@ -164,12 +171,15 @@ def kernel_arguments(events: Events) -> dict[str, Floats]:
 def log_chances(
     theta: Floats, steps: Floats, records: Floats, events: Floats, lows: Floats, highs: Floats
 ) -> tuple[Floats, Floats]:
-    """The log chance of each class, and its gradient. `events` holds classes, rising numbers of throws, and priors."""
+    """Return the log probability of each class, and its gradient in θ.
+
+    The rows of `events` hold each event's class, its number of throws (in increasing order) and its prior probability.
+    """
     logs, gradients = np.full(len(records), LOG_ZERO), np.zeros((len(records), len(theta)))
     gradient, largest, most = np.empty(len(theta)), 0.0, events[1, -1]
     for step in steps:
         largest = max(largest, step)
-    # Both costs are in multiplications, as timed.
+    # This compares the measured costs of convolution and of Fourier inversion, in units of one multiplication.
     convolve = most**2 * largest * len(theta) / 2 < len(lows) * (4000 * len(theta) + 20_000)
     distribution = np.ones(int(most * largest) + 1 if convolve else 1)
     spare, done = np.empty(len(distribution)), 0

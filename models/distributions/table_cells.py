@@ -1,4 +1,4 @@
-"""Define the priors of a table's free cells as PyMC variables that also know the table's margins.
+"""Define the priors of a table's free cells as PyMC variables that also carry the table's margins.
 
 The margins are parameters of the variable, although its prior does not depend on them. That lets the table sampler
 and the starting point find them in any copy of the model, and see the changes that `pm.set_data` makes.
@@ -28,7 +28,7 @@ from dicezoo.runtime.errors import InputError
 
 @dataclass(frozen=True)
 class TableData:
-    """These are the values of a variable's parameters. A missing total is NaN."""
+    """These are the values of the parameters of a `Cells` variable. A missing total is NaN."""
 
     first: Floats
     second: Floats
@@ -46,7 +46,7 @@ class TableData:
 
 
 class Cells(RandomVariable):  # type: ignore[misc]
-    """A vector of independent cells. Its first two parameters are the prior's, and the rest are `TableData`'s."""
+    """This is a vector of independent cells. Its parameters are as in `TableData`, and the first two set its prior."""
 
     signature = "(n),(n),(r,c),(r,c),(m),(m)->(n)"
     dtype = "float64"
@@ -86,7 +86,7 @@ class GammaCells(Cells):
 
 
 class PoissonCells(Cells):
-    """The first parameter has the rates, and the second is not used."""
+    """The first parameter holds the rates, and the second is not used."""
 
     name, dtype = "poisson_cells", "int64"
 
@@ -101,7 +101,7 @@ class PoissonCells(Cells):
 
 
 class EntropyCells(Cells):
-    """The parameters are the centres and the pulls toward them."""
+    """The parameters are the cells' centres and the strength with which the prior pulls each cell to its centre."""
 
     name = "entropy_cells"
 
@@ -112,7 +112,7 @@ class EntropyCells(Cells):
         return pt.switch(x > 0, -second * (x * pt.log(x / first) - x + first), -np.inf)
 
     def draw(self, first: Floats, second: Floats, rng: np.random.Generator) -> Any:
-        """By rejection. The density is log-concave, so a flat top and its tangents on each side lie above it."""
+        """Draw by rejection. The density is log-concave, so a flat top with two exponential tails is an envelope."""
         if not second.all():
             return super().draw(first, second, rng)
         strength, found = (first * second).ravel(), np.full(first.size, np.nan)
@@ -130,7 +130,7 @@ class EntropyCells(Cells):
 
 
 class FeasibleCells(Op):  # type: ignore[misc]
-    """Cells that meet the exact margins, near the middle of the posterior."""
+    """This operation returns starting cells that meet the exact margins and are near the centre of the posterior."""
 
     __props__ = ("cells",)
 

@@ -9,7 +9,7 @@ import pytensor.tensor as pt
 from dicezoo.models.distributions.table_cells import Cells
 from dicezoo.problems.tables.margins import Margins
 
-# The share of a margin's cells by which round-off may miss it.
+# An exact margin may be missed through round-off by this fraction of the total size of its cells.
 EXACT = 1e-9
 
 
@@ -22,7 +22,7 @@ def indices(name: str, places: Any) -> Any:
 
 
 def _noisy_margins(problem: Margins) -> tuple[Any, Any, Any]:
-    """Return their places among the margins, their totals and their sds."""
+    """Return the indices of the noisy margins, their totals and their standard deviations."""
     sigma = pm.Data("sigma", problem.errors[problem.noisy], dims="margin")
     totals = pm.Data("totals", problem.totals[problem.noisy], dims="margin")
     return indices("noisy", np.flatnonzero(problem.noisy)), totals, sigma
@@ -38,7 +38,7 @@ def observe_noisy_margins(problem: Margins, table: Any) -> None:
 
 
 def table_of_cells(problem: Margins, prior: Cells, first: Any, second: Any) -> None:
-    """Add the vector of free cells under that prior and its two parameters, their table, and its margins."""
+    """Add the free cells under the given prior and its two parameters, the table that they form, and its margins."""
     layout, is_exact = problem.layout, problem.layout.network.exact
     signs = pm.Data("signs", layout.network.signs, dims=("row", "column"))
     held = pm.Data("held", layout.held, dims=("row", "column"))

@@ -1,8 +1,9 @@
 """Make a table of real cells a PyMC variable that always meets its exact margins, in a form that suits NUTS.
 
-There is one coordinate for each cell and each margin's error, in units of its sd. They are projected on the
-plane where the margins hold, and the part that the projection drops is given a standard normal density of its
-own. The table's density is left to the model, so the choice of plane coordinates changes only the speed.
+There is one coordinate for each cell and for each margin's error, in units of its standard deviation. The coordinates
+are projected onto the subspace where the margins hold, and the component that the projection removes is given its own
+standard normal density. The model defines the table's density, so the choice of coordinates affects only the speed of
+sampling.
 """
 
 from collections.abc import Callable
@@ -20,7 +21,11 @@ from dicezoo.problems.tables.point_estimates import point_estimate
 
 
 class Projection(Transform):  # type: ignore[misc]
-    """The variable's last four parameters are a table that meets the margins, the sds, and the projection."""
+    """This transform projects onto the margins, using the variable's last four parameters.
+
+    Those are a table that meets the margins, the sds of the cells, the sds of the margins' errors, and the inverse
+    covariance of the margins.
+    """
 
     name = "projected"
     ndim_supp = 2
@@ -42,7 +47,7 @@ def _over(x: Any, sd: Any) -> Any:
 
 
 def _projected(point: Any, centre: Any, scale: Any, noise: Any, inverse: Any) -> tuple[Any, Any]:
-    """Return the table, and the log density of the part that was dropped."""
+    """Return the projected table, and the log density of the component that the projection removed."""
     cells, errors = point[: scale.size].reshape(scale.shape), point[scale.size :]
     misses = sums_of(scale * cells) + noise * errors
     pulls = (inverse * misses).sum(axis=1)
@@ -54,9 +59,11 @@ def _projected(point: Any, centre: Any, scale: Any, noise: Any, inverse: Any) ->
 def projected_table(
     problem: Margins, parameters: dict[str, Any], logp: Callable[..., Any], draw: Callable[..., Any], name: str
 ) -> None:
-    """Add the table and its noisy margins. `parameters` are the prior's own, keyed by their shapes.
+    """Add the table and its noisy margins to the current model.
 
-    `logp` is given (table − mean)/sd and those. `draw` makes such a field from standard normal noise and those.
+    `parameters` holds the prior's own parameters, keyed by their shape signatures. `logp` receives the standardised
+    field (table − mean)/sd, followed by those parameters. `draw` receives standard normal noise and the parameters, and
+    returns such a field.
     """
     network, sd = problem.layout.network, problem.each_cell(problem.sd, 1)
     mean = np.zeros(problem.shape) if problem.means is None else problem.means

@@ -6,9 +6,9 @@ open bracket   ~ generalised Pareto, with a log-normal mean excess and a log-nor
 counts         ~ Multinomial(N, theta)
 published mean ~ Normal(each bracket's mean, weighted by its count; a small error)
 
-The free `point` maps linearly to the tail's parameters and to raw log shares. Those are then shifted, so that each
-bracket's log share is linear in the point. The shift has a Jacobian of 1. Without it, large counts would bend the
-posterior into a thin shell.
+The free variable `point` maps linearly to the tail's parameters and to raw log shares. Those are then shifted so that
+each bracket's log share is linear in `point`. The shift has a Jacobian of 1. Without it, large counts would concentrate
+the posterior on a thin curved surface, which is hard to sample.
 """
 
 from typing import Any
@@ -57,7 +57,7 @@ def build(problem: Binned) -> pm.Model:
 
 
 def _logp(counts: Any, theta: Any, total: Any) -> Any:
-    """This is the multinomial, without its coefficient, for counts that need not be whole."""
+    """Return the multinomial log likelihood without its coefficient, so that the counts need not be whole."""
     return pt.sum(counts * pt.log(theta), axis=-1)
 
 
@@ -70,14 +70,14 @@ def _averages(problem: Binned) -> Floats:
 
 
 def _prior(problem: Binned) -> tuple[Floats, Floats]:
-    """Return the mean of the log shares and the tail's parameters, and the matrix that makes them standard normal."""
+    """Return the prior mean of the log shares and the tail's parameters, and the matrix that whitens them."""
     prior, (mean, covariance) = problem.assumed, problem.pieces.log_share_prior(problem.assumed)
     root = np.linalg.cholesky(linalg.block_diag(covariance, prior.tail_sd**2, SHAPE_SD**2))
     return np.append(mean, np.log([prior.tail_excess, 1 - prior.tail_shape])), np.linalg.inv(root)
 
 
 def _frame(problem: Binned, prior_mean: Floats, whitening: Floats) -> tuple[Floats, Floats]:
-    """Find the mode by Gauss-Newton steps, and the root of the covariance there. They only precondition the sampler."""
+    """Precondition the sampler by finding the mode with Gauss-Newton steps, and a square root of the covariance."""
     pieces, brackets, averages = problem.pieces, problem.brackets, np.pad(_averages(problem), ((0, 0), (0, 2)))
     members, values, own = np.pad(pieces.members, ((0, 0), (0, 2))), (pieces.left + pieces.right) / 2, pieces.bracket
     raw, counts = prior_mean.copy(), brackets.counts

@@ -1,4 +1,4 @@
-"""Model the paper's second fusion, in which the means centre the prior and the counts update it.
+"""Model the paper's second way of combining data, in which the means centre the prior and the counts update it.
 
 theta  ~ Dirichlet(weight * MaxEnt(means))
 counts ~ Multinomial(N, theta)

@@ -6,7 +6,7 @@ noisy means   ~ Normal(values . theta, sigma)
 rounded means ~ Uniform(values . theta ± rounding / 2)
 counts        ~ Multinomial(N, theta)
 
-Exact means are no observed variable: theta's transform keeps to them.
+Exact means are not an observed variable. The transform of theta enforces them instead.
 """
 
 from typing import Any
@@ -31,7 +31,7 @@ def build(problem: Moments) -> pm.Model:
             pm.Normal("noisy_means", expected, sigma, observed=observed, dims="noisy")
         if len(rounded.mean):
             expected, observed = _expected_and_observed(rounded, theta, "rounded")
-            # An interval may be met only at its very end, where round-off must not shut it.
+            # An interval may be met only at its very end, so it is widened slightly to allow for round-off.
             slack = 1e-9 * rounded.within + ROUND_OFF * np.abs(rounded.mean)
             within = pm.Data("within", rounded.within + slack, dims="rounded")
             pm.Uniform("rounded_means", expected - within, expected + within, observed=observed, dims="rounded")
@@ -39,7 +39,7 @@ def build(problem: Moments) -> pm.Model:
 
 
 def _expected_and_observed(means: Means, theta: Any, kind: str) -> tuple[Any, Any]:
-    """Values are measured from the mean, so that a large offset costs no digits."""
+    """Return the expected and the observed means. Centring the values keeps a large offset from costing precision."""
     offsets = pm.Data(f"{kind}_offsets", means.values - means.mean[:, None], dims=(kind, "face"))
     origin = pm.Data(f"{kind}_origin", means.mean, dims=kind)
     return origin + (offsets * theta).sum(axis=-1), pm.Data(f"{kind}_data", means.mean, dims=kind)

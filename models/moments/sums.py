@@ -51,7 +51,7 @@ def _histogram_logp(value: Any, theta: Any, *data: Any) -> Any:
 
 
 def _mean_logp(value: Any, theta: Any, steps: Any, records: Any, events: Any, lows: Any, highs: Any, scale: Any) -> Any:
-    """The bounds are those of the given mean, and move with any other."""
+    """Return the log probability of a mean. The bounds belong to the observed mean, and are shifted for any other."""
     shift = disconnected_grad((value - scale[0]) / scale[3] * events[1])
     return LogChances()(theta, steps, records, events, lows + shift, highs + shift)[0][0]
 

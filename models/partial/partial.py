@@ -2,9 +2,10 @@
 
 theta  ~ Dirichlet(alpha)
 counts ~ Multinomial(their total, theta)
-sets   : each record has the likelihood sum(theta[set]), as its vagueness has nothing to do with its face
+sets   : each record has the likelihood sum(theta[set]), assuming that records are coarsened at random
 
-Many records of a set make the posterior thin, so theta takes the coordinates of `distributions/reparameterisation.py`.
+Many records of one set make the posterior narrow in one direction, so theta is sampled in the coordinates of
+`distributions/reparameterisation.py`.
 """
 
 from typing import Any
@@ -35,7 +36,7 @@ def build(problem: Partial) -> pm.Model:
 
 
 def _draw_records(chance: Floats, rate: Floats, rng: np.random.Generator, size: Any) -> Floats:
-    """The model does not say how often a set is reported, so new data report it as readily as these did."""
+    """Draw new counts of each set. The model has no reporting rate, so they use the rate seen in the data."""
     return np.asarray(rng.poisson(chance * rate, size), float)
 
 

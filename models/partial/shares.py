@@ -1,6 +1,6 @@
 """Model shares d as the counts of N throws. An unknown N is summed out.
 
-N     ~ its prior, on which the shares have no say
+N     ~ its prior, which the shares do not update
 theta ~ Dirichlet(alpha + N * d)
 """
 

@@ -39,7 +39,7 @@ def build(problem: Shares) -> pm.Model:
 
 
 def _log_density(share: Any, tilt: Any) -> Any:
-    """On the unit interval, up to a constant."""
+    """Return the log density of the tilted uniform distribution on the unit interval, up to a constant."""
     return pt.switch((share >= 0) & (share <= 1), -tilt * share, -np.inf)
 
 

@@ -1,7 +1,9 @@
 """Model shares that were measured with error.
 
-theta  ~ exp(weight * H(theta)) on the simplex; the weight is 1, or N by the multiplicity of N throws
+theta  ~ exp(weight * H(theta)) on the simplex, where H is the entropy
 shares ~ Normal(theta, sigma)
+
+The weight is 1, or N if the prior is the multiplicity of N throws.
 """
 
 import numpy as np

@@ -4,7 +4,8 @@ cells         ~ exp(-weight * KL(cells || centre) / total), with KL = sum(x ln(x
 exact margins = the table's sums
 noisy margins ~ Normal(the table's sums, sigma)
 
-The centre is the reference, fitted in proportion to the margins, or else even. The total is the centre's.
+The centre is the reference after proportional fitting to the margins, or is uniform if there is no reference. `total`
+is the sum of the centre.
 """
 
 import pymc as pm

@@ -4,8 +4,9 @@ cells         ~ Gamma(concentration, concentration / centre), or flat where ther
 exact margins = the table's sums
 noisy margins ~ Normal(the table's sums, sigma)
 
-The centre is the reference, fitted in proportion to the margins. A cell that is negative there is minus a gamma.
-Where the concentration is estimated, this model has its median, and `dz.fit` averages over its uncertainty.
+The centre is the reference after proportional fitting to the margins. A cell whose centre is negative is the negative
+of a gamma variable. If the concentration is estimated, this model uses its median, and `dz.fit` averages over its
+uncertainty.
 """
 
 import pymc as pm

@@ -1,10 +1,10 @@
-"""Model a table of any number of ways, some of whose cells and margins were published.
+"""Model a table with any number of dimensions, some of whose cells and margins were published.
 
 rates   ~ Gamma(shape, shape / centre), or the centre itself under the poisson prior
-cells   ~ Poisson(rates) for counts, with the rates integrated out; amounts are the rates
+cells   ~ Poisson(rates) for counts, with the rates integrated out; for amounts, the cells are the rates
 figures = the cells and their sums, exactly or within limits
 
-The centre is the log-linear fit to the figures. A figure that was rounded at random has a triangular likelihood.
+The centre is the log-linear fit to the published figures. A randomly rounded figure has a triangular likelihood.
 """
 
 import numpy as np

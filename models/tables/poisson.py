@@ -1,6 +1,6 @@
 """Model a table of counts.
 
-cells         ~ Poisson(rates), with the rates of the reference, or equal ones
+cells         ~ Poisson(rates), where the rates come from the reference, or are equal if there is none
 exact margins = the table's sums
 noisy margins ~ Normal(the table's sums, sigma)
 """

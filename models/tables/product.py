@@ -1,11 +1,11 @@
 """Model a table as the product of two normalised Gaussian vectors.
 
-a, b    ~ Normal(0, 1), one a row and one a column
+a, b    ~ Normal(0, 1), with an entry of a for each row and an entry of b for each column
 table   = total * outer(a / sum(a), b / sum(b))
 margins ~ Normal(the table's sums, sigma)
 
-The total is that of the data. With the scale of a integrated out, u = a/Σa has the density |u|^−K where Σu = 1.
-A side whose margins are exact has known shares.
+The total is taken from the data. With the scale of a integrated out, the K shares u = a/Σa have the density |u|^−K on
+the plane Σu = 1. If the row or column margins are exact, the shares on that side are known.
 """
 
 from typing import Any
@@ -41,7 +41,7 @@ def _shares(side: str, given: Floats, sigma: float) -> Any:
 
 
 def _log_density(steps: Any, centre: Any, scale: Any) -> Any:
-    """The steps' mean moves no share, and gets a normal density of its own."""
+    """Return the log density of the steps. Their mean does not affect the shares, so it gets its own normal density."""
     shares = centre + scale * (steps - steps.mean())
     return -steps.size * (pt.log((shares**2).sum()) + steps.mean() ** 2) / 2
 

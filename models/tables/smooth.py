@@ -6,8 +6,8 @@ table              = mean + sd * field
 exact margins      = the table's sums
 noisy margins      ~ Normal(the table's sums, sigma)
 
-Given the edge, the inside has the precision P = I − (the mean of the inner neighbours). Its log density is
-−rᵀP⁻¹r/2, where r is each inner cell less the mean of its neighbours. Sine waves diagonalise P.
+Given the edge, the inner cells have the precision matrix P = I − (the mean of the inner neighbours). Their log density
+is −rᵀP⁻¹r/2, where r is each inner cell minus the mean of its neighbours. The discrete sine transform diagonalises P.
 """
 
 from typing import Any

@@ -6,7 +6,8 @@ shares      ~ Dirichlet(alpha) over the listed faces
 counts      ~ Multinomial(their total, shares)
 a throw is listed with the chance 1 - unseen, and a star above with the chance unseen
 
-NUTS cannot visit the atom at 0. There the odds are a dummy, with a distribution of their own that adds to one.
+A "star above" is a throw that is known only to be none of the listed faces. NUTS cannot sample the point mass that
+`unseen` has at 0 when K = listed. In that case its log odds are a dummy variable with a normalised density of its own.
 """
 
 from typing import Any
@@ -23,7 +24,10 @@ from dicezoo.runtime.arrays import Floats
 
 
 def _others_and_constants(problem: UnknownFaces) -> tuple[Floats, Floats]:
-    """For each K: the pseudo-count of the unlisted faces, and the log weight. The atom's lacks its dummy's constant."""
+    """For each K, return the unlisted faces' total pseudo-count and the log weight of that K.
+
+    For K = listed, the weight leaves out the normalising constant of the dummy variable.
+    """
     alpha, listed = float(problem.prior), len(problem.faces)
     others = np.maximum(problem.sizes - listed, 1) * alpha
     normalisers = np.where(problem.sizes > listed, special.betaln(others, listed * alpha), 0)
@@ -31,7 +35,10 @@ def _others_and_constants(problem: UnknownFaces) -> tuple[Floats, Floats]:
 
 
 def terms(problem: UnknownFaces) -> tuple[Floats, Floats]:
-    """Each K adds exp(constant) · unseen^power · (1 − unseen)^(a power that they share) to the density."""
+    """Return the constant and the power of each K's term in the density.
+
+    That term is exp(constant) · unseen^power · (1 − unseen)^p, where p is the same for every K.
+    """
     (others, constants), listed = _others_and_constants(problem), len(problem.faces)
     dummy = special.betaln(problem.prior, listed * float(problem.prior) + problem.n.sum())
     return constants - dummy * (problem.sizes == listed), others + problem.above
@@ -44,7 +51,7 @@ def build(problem: UnknownFaces) -> pm.Model:
         n = count_data(problem)
         counts = pm.Multinomial("counts", n.sum().astype("int64"), shares, observed=n, dims="face")
         listed, powers = pm.Data("listed_weight", np.array(alpha.sum())), pm.Data("other_weights", others)
-        # The density is flat and the Potential shapes it. The draws are the prior's.
+        # The variable's own density is flat, and the Potential below supplies the real one. Its draws follow the prior.
         how = {"logp": lambda odds, *_: 0 * odds, "random": _draw_odds, "support_point": lambda *_: pt.zeros(())}
         prior = pm.Data("log_prior", problem.log_prior)
         odds = pm.CustomDist("unseen_log_odds", prior, powers, listed, signature="(k),(k),()->()", **how)

@@ -3,7 +3,7 @@
 K         ~ its prior
 log_alpha ~ Normal(0, 1.5)
 theta     ~ Dirichlet(alpha) over K faces
-throws    ~ Categorical(theta), of which the stars above show only that they are no listed face
+throws    ~ Categorical(theta), where a "star above" is known only to be none of the listed faces
 """
 
 from typing import Any

@@ -2,7 +2,7 @@
 
 K         ~ its prior
 log_sigma ~ Normal(0, 1)
-mu        ~ flat, which makes this the multinomial distribution of the abundances' shares
+mu        ~ flat, which makes the likelihood multinomial in the normalised abundances
 abundance ~ LogNormal(mu, sigma), for each of the K faces
 count     ~ Poisson(abundance)
 """
@@ -18,7 +18,7 @@ from dicezoo.models.distributions.dirichlet import count_data
 from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
-# In sds of the integrand about its mode. Its left tail is the long one.
+# The quadrature nodes are in standard deviations from the integrand's mode. They reach further into its long left tail.
 NODES = np.linspace(-12, 7, 96)
 
 
@@ -26,7 +26,7 @@ def build(problem: UnknownFaces) -> pm.Model:
     values, places = problem.distinct
     with pm.Model(coords=problem.coords) as model:
         sigma = pt.exp(pm.Normal("log_sigma", 0, LOG_SIGMA_SD))
-        # The more even the faces, the better mu is known. Measured in that width, it makes no funnel.
+        # The posterior of mu narrows as sigma falls. Sampling mu in units of that width avoids a funnel.
         frame = pm.Data("frame", np.array(problem.mu_frame))
         width = pt.sqrt(sigma**2 + frame[1])
         mu = pm.Deterministic("mu", frame[0] + width * pm.Flat("mu_offset"))
@@ -42,9 +42,10 @@ def build(problem: UnknownFaces) -> pm.Model:
 
 
 def _log_chances_of(n: Any, mu: Any, sigma: Any, distinct: Any, places: Any) -> tuple[Any, Any]:
-    """Return the log chance of a count of 0, and that of all the counts.
+    """Return the log probability of a count of 0, and the total log probability of all the counts.
 
-    Each distinct count is integrated once. Only the counts that were changed after the model was built are added.
+    Each distinct count is integrated once. Extra integrals are needed only for counts that were changed after the model
+    was built.
     """
     (changed,) = pt.nonzero(pt.neq(n, distinct[places]))
     logs = _log_chances(pt.concatenate([distinct, n[changed]]), mu, sigma)
@@ -57,7 +58,7 @@ def _draw(mu: Floats, sigma: Floats, distinct: Floats, places: Floats, rng: np.r
 
 
 def _log_chances(n: Any, mu: Any, sigma: Any) -> Any:
-    """Of each count, by the trapezoid rule about the mode of its integrand over the log abundance."""
+    """Return each count's log probability, integrating over the log abundance by the trapezoid rule near the mode."""
     start = pt.softplus(pt.maximum(mu + sigma**2 * n + 2 * pt.log(sigma), -30))
     mode = pt.log(start * (1 - pt.log1p(start) / (2 + start)) / sigma**2)
     for _ in range(3):

@@ -88,7 +88,10 @@ def _draw(
 
 
 def class_chances(sample: SiteSample) -> Floats:
-    """Return each class's chance at each rate, and a row to add. The highest class gets what the others leave."""
+    """Return the probability of each frequency class at each rate, followed by a row of constants to add.
+
+    The highest class takes the probability that the others leave.
+    """
     times, rates = np.arange(1.0, sample.classes), kernels.RATES[:, None]
     if sample.units is None:
         logs = special.xlogy(times, rates) - rates - special.gammaln(times + 1)
@@ -110,7 +113,7 @@ def frames_of(problem: Richness, sample: SiteSample) -> Floats:
 
 @lru_cache(maxsize=1024)
 def _frame(sample: SiteSample, form: int) -> Floats:
-    """Estimate the mean of a form's parameters and the root of their covariance. They only precondition the sampler."""
+    """Precondition the sampler by estimating the mean of a form's parameters and a square root of their covariance."""
     centre, scale, plain = np.zeros(2), np.eye(2), np.array([[form, 0, 0, 0, 1, 0, 1.0]])
     for _ in range(5):
         points = centre + GRID @ scale.T
