@@ -1,4 +1,4 @@
-"""Integrate a density from its draws by bridge sampling (Meng and Wong, Statistica Sinica, 1996)."""
+"""Estimate a density's integral from its draws by bridge sampling (Meng and Wong, Statistica Sinica, 1996)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,9 +28,10 @@ class _Normal:
 
 
 def bridge(points: Floats, log_density: Callable[[Floats], Floats], rng: np.random.Generator) -> Evidence:
-    """`points` have the shape (chain, draw, coordinate). Half of them shape the proposal, and half make the estimate.
+    """Estimate the log of a density's integral from `points`, which have the shape (chain, draw, coordinate).
 
-    The error is Frühwirth-Schnatter's (Econometrics Journal, 2004).
+    The first half of each chain fits the proposal, and the second half gives the estimate. The standard error is that
+    of Frühwirth-Schnatter (Econometrics Journal, 2004).
     """
     from scipy import optimize
 
@@ -58,7 +59,7 @@ def bridge(points: Floats, log_density: Callable[[Floats], Floats], rng: np.rand
 
 
 def _normals(points: Floats) -> list[_Normal]:
-    """With and without correlations, which few draws of many coordinates show poorly."""
+    """Fit normal proposals with and without correlations, since a few draws estimate many correlations poorly."""
     mean, size = points.mean(axis=0), points.shape[1]
     found = [_Normal(mean, np.eye(size), np.maximum(points.std(axis=0), 1e-150))]
     if len(points) > 2 * size:

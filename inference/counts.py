@@ -10,13 +10,13 @@ from dicezoo.runtime.arrays import Floats
 
 
 def related_theta(problem: Groups, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
-    """θ_i ~ Dirichlet(κμ + n_i)."""
+    """Draw each group's die from its conditional distribution, θ_i ~ Dirichlet(κμ + n_i)."""
     pull = np.maximum(np.exp(draws["log_kappa"])[..., None] * draws["mu"], 1e-300)
     return {"theta": dirichlet_draws(pull[..., None, :] + problem.n, rng)}
 
 
 def binomial_product_mode(parameters: Floats, misses: Floats) -> Mode:
-    """Of the density Π θ^(parameters − 1) (1 − θ)^misses on the simplex."""
+    """Return the mode of the density Π θ^(parameters − 1) (1 − θ)^misses on the simplex."""
     if not misses.any() or np.any(parameters < 1):
         return dirichlet_mode(parameters)
     return mode_at(binomial_product_maximum(parameters - 1, misses))

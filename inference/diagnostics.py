@@ -14,13 +14,14 @@ from dicezoo.runtime.arrays import Floats, Mask
 MIN_ESS = 400
 MAX_RHAT = 1.01
 PART = 400_000
-# Beyond MANY entries, only those with the lowest screened ESS or the highest R-hat are diagnosed: up to WORST of each.
+# A variable with more than MANY entries is screened first. Only the entries with the lowest ESS or the highest R-hat
+# are then diagnosed in full, up to WORST of each.
 MANY, WORST = 30, 25
 
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """The worst over all reported entries. All are None for independent draws, which need none."""
+    """These are the worst diagnostics over all reported entries. They are all None for independent draws."""
 
     ess_min: float | None = None
     rhat_max: float | None = None
@@ -44,7 +45,7 @@ class Diagnostics:
 
 
 def diagnose(variables: Iterable[Floats], divergences: int) -> Diagnostics:
-    """Each variable has the shape (chain, draw, ...)."""
+    """Find the smallest ESS and the largest R-hat among the variables, each of shape (chain, draw, ...)."""
     parts = [part for values in variables for part in _in_parts(_worst_entries(by_entry(values)))]
     with ThreadPoolExecutor(min(len(parts), os.cpu_count() or 1)) as pool:
         sizes, rhats = zip(*pool.map(lambda part: (worst_ess(part).min(), _rhat(part).max()), parts), strict=True)
@@ -61,18 +62,18 @@ def _worst_entries(draws: Floats) -> Floats:
 
 
 def _in_parts(draws: Floats) -> list[Floats]:
-    """Views of a few entries at a time, since ranking them takes several times their memory."""
+    """Split the draws into views of a few entries each, because ranking them takes several times their memory."""
     size = max(1, PART // (draws.shape[0] * draws.shape[1]))
     return [draws[..., first : first + size] for first in range(0, draws.shape[-1], size)]
 
 
 def moving(draws: Mapping[str, Floats], fixed: Mapping[str, Mask]) -> list[Floats]:
-    """Without the entries that the data fix, which would look stuck."""
+    """Return the draws without the entries that the data fix, which would look like stuck chains."""
     return [x[:, :, ~fixed[name]] if np.any(fixed.get(name, False)) else x for name, x in draws.items()]
 
 
 def untied(draws: Floats, rng: np.random.Generator) -> Floats:
-    """Ranks, with ties broken at random. A value that the posterior is sure of then does not look stuck."""
+    """Rank the draws, breaking ties at random, so that a nearly certain value does not look like a stuck chain."""
     ranks = by_entry(np.array(draws, float))
     for part in _in_parts(ranks):
         values = part.reshape(-1, part.shape[-1])
@@ -81,12 +82,12 @@ def untied(draws: Floats, rng: np.random.Generator) -> Floats:
 
 
 def by_entry(draws: Floats) -> Floats:
-    """From (chain, draw, ...) to (chain, draw, entry)."""
+    """Reshape draws from (chain, draw, ...) to (chain, draw, entry)."""
     return draws.reshape(*draws.shape[:2], -1)
 
 
 def effective_size(draws: Floats, method: str) -> Floats:
-    """For each entry of (chain, draw, entry)."""
+    """Return the effective sample size of each entry, for draws of shape (chain, draw, entry)."""
     from arviz_stats.base import array_stats
 
     prob = (0.05, 0.95) if method == "tail" else None
@@ -96,7 +97,7 @@ def effective_size(draws: Floats, method: str) -> Floats:
 
 
 def worst_ess(draws: Floats) -> Floats:
-    """The smaller of bulk and tail. ArviZ counts every draw of a chain that never moves; here it counts none."""
+    """Return the smaller of the bulk and the tail ESS. If no chain moves it is 0, where ArviZ counts every draw."""
     sizes = np.minimum(effective_size(draws, "bulk"), effective_size(draws, "tail"))
     frozen = (np.ptp(draws, axis=1) == 0).all(axis=0)
     return np.where(frozen | np.isnan(sizes), 0.0, sizes)

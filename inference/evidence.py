@@ -11,7 +11,10 @@ MODERATE = math.log(3)
 
 @dataclass(frozen=True)
 class Evidence:
-    """A log probability, or the log density of `dimension` numbers. `faults` are those of the sampler behind it."""
+    """The evidence `value` is a log probability, or a log density of `dimension` continuous observations.
+
+    `faults` lists the failed diagnostics of the sampler that produced the estimate.
+    """
 
     value: float
     error: float = 0.0

@@ -9,7 +9,11 @@ from dicezoo.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class Mode:
-    """`status` is "interior", "boundary" or "highest found"; with no point, "unbounded", "flat" or "not computed"."""
+    """This is a posterior mode, or the reason why there is none.
+
+    With a `point`, the `status` is "interior", "boundary" or "highest found". Without one, it is "unbounded", "flat" or
+    "not computed".
+    """
 
     status: str
     point: Floats | None = None
@@ -20,7 +24,7 @@ def mode_at(point: Floats) -> Mode:
 
 
 def dirichlet_mode(parameters: Floats) -> Mode:
-    """Of independent Dirichlet distributions along the last axis."""
+    """Return the mode of independent Dirichlet distributions, whose parameters lie along the last axis."""
     excess = parameters - 1
     if np.any(excess < 0):
         return Mode("unbounded")

@@ -11,19 +11,19 @@ from dicezoo.runtime.errors import ConvergenceError
 
 NOT_COMPUTED = Mode("not computed")
 STARTS = 5
-# The steepest slope of a mode that counts as found, per posterior sd.
+# A mode counts as found if every component of the gradient, per posterior standard deviation, is below this.
 LEVEL = 1e-3
 
 
 def moments_mode(problem: Moments) -> Mode:
-    """The density is log-concave, and strictly so with a weight or with counts of every face."""
+    """Find the mode. The density is log-concave, and strictly so if the weight or every face's count is positive."""
     geometry = problem.geometry
     if geometry.dimension == 0:
         return mode_at(geometry.on_all_faces(geometry.centre))
     if problem.weight == 0 and not geometry.density.counts.all():
         if problem.n.any() or problem.maxent is None or not problem.maxent.theta[geometry.faces].all():
             return NOT_COMPUTED
-        # Every θ that has the means is then a mode.
+        # In this case, every θ that has the given means is a mode.
         is_alone = np.linalg.matrix_rank(geometry.rows[geometry.within == 0]) == len(geometry.centre)
         return mode_at(problem.maxent.theta) if is_alone else Mode("flat")
     try:
@@ -35,7 +35,7 @@ def moments_mode(problem: Moments) -> Mode:
 
 
 def sums_mode(problem: Sums, rng: np.random.Generator) -> Mode:
-    """The density may have several modes, so this is the highest that a few climbs reach."""
+    """Return the highest mode found from a few starting points, because the density may have several."""
     if problem.weight == 0 and problem.histogram is None and not problem.n[problem.q > 0].all():
         return NOT_COMPUTED
     from scipy.optimize import minimize

@@ -7,7 +7,7 @@ from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 def double_precision() -> AbstractContextManager[object]:
     with infrequent_garbage_collection():
-        import pymc  # noqa: F401 (It is loaded here so that the collector is spared.)
+        import pymc  # noqa: F401 (PyMC is imported here so that it loads with less garbage collection.)
         import pytensor
 
     return nullcontext() if pytensor.config.floatX == "float64" else pytensor.config.change_flags(floatX="float64")

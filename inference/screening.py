@@ -11,7 +11,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 def screened(draws: Floats) -> tuple[Floats, Floats]:
-    """Return the smaller of the bulk and the tail ESS, and R-hat, for each entry of (chain, draw, entry)."""
+    """Return the smaller of the bulk and the tail ESS, and R-hat, for each entry of a (chain, draw, entry) array."""
     half = draws.shape[1] // 2
     chains = np.concatenate([draws[:, :half], draws[:, -half:]]).transpose(2, 0, 1)
     values = np.ascontiguousarray(chains).reshape(len(chains), -1)
@@ -28,7 +28,7 @@ def screened(draws: Floats) -> tuple[Floats, Floats]:
     with np.errstate(all="ignore"):
         ess = np.min([_effective_size(x) for x in (bulk, *tails)], axis=0)
         rhat = np.maximum(_rhat(bulk), _rhat(normalised(np.abs(values - median))[0]))
-    # Ranks cannot show a chain that never moves, or a draw that is no number.
+    # Ranks cannot reveal a chain that never moves or a draw that is not finite, so those are checked directly.
     is_broken = ~np.isfinite(values).all(axis=1) | (np.ptp(chains, axis=2) == 0).any(axis=1)
     return np.where(is_broken | np.isnan(ess), 0, ess), np.where(is_broken | np.isnan(rhat), np.inf, rhat)
 

@@ -25,7 +25,7 @@ class Settings:
         return tails_of(self.prob)
 
     def rng(self, purpose: str) -> np.random.Generator:
-        """One stream a purpose, so that asking one more question leaves the draws as they were."""
+        """Return a separate random stream for each purpose, so that asking one more question changes no draws."""
         return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
 
 
@@ -44,10 +44,10 @@ def checked_prob(prob: float) -> float:
 
 
 def tails_of(prob: float) -> tuple[float, float]:
-    """The levels of the equal-tailed interval's two ends."""
+    """Return the quantile levels of the two ends of an equal-tailed interval."""
     return (1 - prob) / 2, (1 + prob) / 2
 
 
 def checked_seed(seed: int | None) -> int:
-    """A seed is chosen when none is given, so that every fit can be repeated."""
+    """Validate the seed, or choose one if none is given, so that every fit can be repeated."""
     return randbits(31) if seed is None else numbers.whole(seed, "The seed", most=2**128)

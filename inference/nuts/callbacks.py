@@ -1,7 +1,7 @@
 """Turn a compiled graph into the C functions that nutpie calls.
 
-nutpie's own wrappers take twenty seconds or more to build and cannot be cached. These read every address
-and shape from one table of integers, so they serve data of any size and are kept on disk.
+nutpie's own wrappers take twenty seconds or more to build and cannot be cached. These wrappers read every address and
+shape from one table of integers, so they work for data of any size and can be cached on disk.
 """
 
 import warnings
@@ -30,7 +30,8 @@ type Shape = tuple[int, ...]
 # Pointers are passed as integers. Both of nutpie's callbacks take five arguments.
 SIGNATURE = "int64(int64, int64, int64, int64, int64)"
 
-# The table opens with an address for the variables and one for their shapes, each 0 unless they are wanted.
+# The table's first two entries are the output addresses for the variables and for their shapes. Each is 0 if that
+# output is not wanted.
 LOG_DENSITY = """
 def log_density(size, point, gradient, value, table_at):
     table = carray(pointer(table_at), {entries}, np.int64)
@@ -70,7 +71,7 @@ def _pointer(context: Any, address: Any) -> Any:
 
 
 def _c_function(file: Path | None, source: str, name: str, graph: Any = None) -> Any:
-    """Numba finds the machine code by the source's file, and looks at `graph` only if there is none."""
+    """Compile the source as a C function. Numba looks for cached code by `file`, and needs `graph` only on a miss."""
     names = {"carray": numba.carray, "pointer": _pointer, "np": np, "graph": graph, "__name__": __name__}
     exec(compile(source, file or "<string>", "exec"), names)
     function = CFunc(names[name], sigutils.normalize_signature(SIGNATURE), locals={}, options={})
@@ -82,7 +83,7 @@ def _c_function(file: Path | None, source: str, name: str, graph: Any = None) ->
 
 
 def _kept(key: str, source: str) -> Path | None:
-    """A file with that source, unless none can be written."""
+    """Return the path of a cached file that holds the source, or None if it cannot be written."""
     if (folder := machine_code_folder()) is None:
         return None
     file = folder / f"callback_{key}.py"
@@ -96,14 +97,15 @@ def _kept(key: str, source: str) -> Path | None:
 
 @cache
 def copying() -> Any:
-    """nutpie keeps the point itself, and the model's variables are computed afterwards from the draws kept."""
+    """Return the callback that makes nutpie store the raw point. The model's variables are computed from it later."""
     return _c_function(_kept("copy", COPY), COPY, "copy")
 
 
 def as_callback(key: str, inputs: Sequence[Any], free: int, graph: Callable[[], Any]) -> Any:
-    """The graph takes so many free values and then the data. It is made only if no callback is kept under that key.
+    """Return the C callback for a model's log density, calling `graph` only if none is cached under `key`.
 
-    It gives the log density, its gradient, the variables as one vector, and their shapes as another.
+    The first `free` inputs are the free variables, and the rest are the data. The graph returns the log density, its
+    gradient, the variables as one vector, and their shapes as another.
     """
     places, arguments = count(2), []
     for index, variable in enumerate(inputs):
@@ -119,7 +121,7 @@ def as_callback(key: str, inputs: Sequence[Any], free: int, graph: Callable[[], 
 
 @dataclass(frozen=True)
 class Bound:
-    """A callback and the data that its table points to, which this keeps alive."""
+    """This binds a callback to its data, and keeps alive the arrays whose addresses are in the table."""
 
     callback: Any
     data: Sequence[NDArray[Any]]
@@ -133,7 +135,10 @@ class Bound:
         return cls(callback, data, np.array([0, 0, *(number for entry in entries for number in entry)], np.int64))
 
     def fill(self, points: Floats, variables: Floats | None = None, shapes: NDArray[np.int64] | None = None) -> Floats:
-        """One row of `variables` for each row of `points`, both in C order. Returns the log densities."""
+        """Return the log density of each row of `points`, and fill in `variables` and `shapes` if they are given.
+
+        `variables` has one row for each point. Both it and `points` must be in C order.
+        """
         logs = np.empty(len(points))
         table, scratch, call = self.table.copy(), np.empty(points.shape[1] + 1), self.callback.ctypes
         table[1] = 0 if shapes is None else shapes.ctypes.data

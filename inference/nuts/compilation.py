@@ -34,7 +34,7 @@ LIBRARIES = pm.__version__, pytensor.__version__, np.__version__, scipy.__versio
 
 @dataclass(frozen=True)
 class Target:
-    """A log density of one vector, the point. `shapes` has the free variables and the deterministic ones."""
+    """This is a log density over one flat vector. `shapes` covers the free variables and the deterministic ones."""
 
     bound: Bound
     start: Floats
@@ -60,11 +60,11 @@ class Target:
         )
 
     def log_density(self, points: Floats) -> Floats:
-        """One for each row."""
+        """Return the log density of each row of `points`."""
         return self.bound.fill(np.ascontiguousarray(points))
 
     def variables(self, points: Floats) -> dict[str, Floats]:
-        """From points of the shape (chain, draw, parameter)."""
+        """Compute the model's variables from points of shape (chain, draw, parameter)."""
         ends = np.cumsum([prod(shape) for shape in self.shapes.values()])
         values = np.full((prod(points.shape[:2]), ends[-1]), np.nan)
         self.bound.fill(np.ascontiguousarray(points).reshape(len(values), -1), values)
@@ -80,7 +80,7 @@ class _Graph:
 
 
 _graphs: OrderedDict[object, _Graph] = OrderedDict()
-# A kept graph holds one problem's data at a time.
+# A cached graph holds one problem's data at a time, so threads must take turns.
 _lock = threading.Lock()
 
 
@@ -113,10 +113,10 @@ def _graph_with_data(model: pm.Model) -> _Graph:
 
 def _compile(model: pm.Model, structure: object) -> _Graph:
     key, data = hashlib.sha256(repr((LIBRARIES, structure)).encode()).hexdigest()[:32], _data_of(model)
-    # With fast math, code just compiled and code read from disk round differently, and a seed gives other draws.
+    # With fast math, fresh and cached code would round differently, so one seed could give different draws.
     with pytensor.config.change_flags(numba__fastmath=False):
         callback = as_callback(key, model.value_vars + data, len(model.value_vars), lambda: _for_numba(model, data))
-    # The starting point is computed once a fit, and needs no compiler.
+    # The starting point is computed only once for each fit, so it is not worth compiling.
     with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
         start = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=True)
     return _Graph(data, callback, start)
@@ -143,12 +143,12 @@ def _variables_of(model: pm.Model) -> list[Any]:
 
 
 def _data_of(model: pm.Model) -> list[Any]:
-    """Each `pm.Data`, and the lengths of the dimensions."""
+    """Return the model's shared variables, which are each `pm.Data` and the lengths of the dimensions."""
     return [x for x in _variables_of(model) if isinstance(x, SharedVariable) and isinstance(x.type, pt.TensorType)]
 
 
 def structure_of(model: pm.Model) -> object:
-    """Equal for two models that differ only in their labels and in their `pm.Data`."""
+    """Return a cache key that is equal for models that differ only in their labels and their `pm.Data` values."""
     variables = _variables_of(model)
     place = {variable: index for index, variable in enumerate(variables)}
 

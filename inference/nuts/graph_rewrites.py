@@ -1,4 +1,4 @@
-"""Rewrite a model's graph so that Numba compiles it sooner. The results are the same."""
+"""Rewrite a model's graph so that Numba compiles it faster. The results are the same."""
 
 from itertools import accumulate, pairwise
 from typing import Any
@@ -35,7 +35,7 @@ class RunningSums(Kernel):
 
 
 def _plainer(graph: Any, node: Any) -> list[Any] | None:
-    """PyTensor's own versions of these two take seconds each."""
+    """Replace splits and cumulative sums by simpler operations, because PyTensor's take seconds each to compile."""
     if isinstance(node.op, Split):
         (whole, sizes), before = node.inputs, (slice(None),) * node.op.axis
         ends = accumulate((sizes[place] for place in range(len(node.outputs))), initial=0)

@@ -14,7 +14,7 @@ from dicezoo.runtime.arrays import Mask
 
 
 def integral(model: pm.Model, settings: Settings, fixed: Mapping[str, Mask]) -> Evidence:
-    """It samples afresh, since a fit keeps its variables and not the sampler's coordinates."""
+    """Estimate the log integral by bridge sampling, from a new run because a fit keeps no unconstrained draws."""
     run, _ = sampler.sample(model, settings, fixed)
     found = bridge(run.points, run.log_density, settings.rng("bridge"))
     divergences = Diagnostics(divergences=run.divergences)

@@ -1,4 +1,4 @@
-"""Run nutpie on a model that `compilation.py` has compiled. This is the fast path, and it relies on internals."""
+"""Run nutpie on a model that `compilation.py` has compiled. This fast path relies on nutpie's internals."""
 
 from dataclasses import asdict
 from functools import partial
@@ -13,7 +13,7 @@ from dicezoo.inference.nuts.traces import points_and_stats
 from dicezoo.inference.settings import Settings
 from dicezoo.runtime.interrupts import interrupts_deferred
 
-# Another series may call the compiled code differently, which could crash and not merely raise.
+# Another release series may call the compiled code differently, which could crash Python instead of raising an error.
 TESTED_SERIES = "0.16."
 
 
@@ -24,8 +24,8 @@ def runner(model: pm.Model, settings: Settings, progress: bool) -> Runner:
 
 
 def _run(target: Target, settings: Settings, progress: bool, effort: Effort, seeds: np.random.Generator) -> Run:
-    # A blocking call would swallow Ctrl-C and return the unfinished chains as a result. An interrupt
-    # while the sampler starts would lose hold of its threads, and they would crash Python as it exits.
+    # A blocking call would swallow Ctrl-C and return the unfinished chains as a result. An interrupt while the sampler
+    # starts would leave its threads running with no handle, and they would crash Python as it exits.
     sampler = None
     try:
         with interrupts_deferred():

@@ -21,7 +21,7 @@ from dicezoo.runtime.errors import InputError
 
 
 def needs_own_kernels(model: pm.Model) -> bool:
-    """Whether it has a step method or a compiled operation of dicezoo's own, which JAX cannot run."""
+    """Return whether the model uses one of dicezoo's own step methods or Numba kernels, which JAX cannot run."""
     nodes = (variable.owner for variable in ancestors([*model.free_RVs, model.logp()]) if variable.owner)
     return any(isinstance(node.op, Kernel | Cells | LinkedCells) for node in nodes)
 
@@ -37,9 +37,9 @@ def require_numpyro(model: pm.Model) -> None:
 
 
 def plain_sample(model: pm.Model, draws: int, seeds: np.random.Generator, progress: bool, **options: Any) -> Any:
-    """The chains run in this process, so a script needs no `__main__` guard."""
+    """Call `pm.sample` with all the chains in this process, so that a script needs no `__main__` guard."""
     with warnings.catch_warnings():
-        # A wild step overflows, and is then rejected. The diagnostics report any harm.
+        # An extreme step may overflow, but it is then rejected. The diagnostics report any real problem.
         warnings.simplefilter("ignore", RuntimeWarning)
         found = pm.sample(
             draws,
@@ -51,7 +51,7 @@ def plain_sample(model: pm.Model, draws: int, seeds: np.random.Generator, progre
             compute_convergence_checks=False,
             **{"nuts_sampler": "pymc"} | options,
         )
-    # PyMC answers Ctrl-C by returning what it has.
+    # After Ctrl-C, PyMC returns the draws that it has so far instead of raising.
     if (found["posterior"].sizes["chain"], found["posterior"].sizes["draw"]) != (options["chains"], draws):
         raise KeyboardInterrupt
     return found
@@ -91,7 +91,7 @@ def _free(model: pm.Model) -> list[tuple[Any, Any]]:
 
 
 def _stats(stats: Any, thinning: int) -> xr.Dataset:
-    """Keep the statistics that have one number a draw. A divergence marks the draw that stands for it."""
+    """Thin the sampler's scalar statistics. A kept draw is marked as diverging if any draw in its block diverged."""
     chains, length = stats.sizes["chain"], stats.sizes["draw"] // thinning
     found = {
         name: x.to_numpy()[:, ::thinning] for name, x in stats.data_vars.items() if x.ndim == 2 and x.dtype != object

@@ -1,4 +1,4 @@
-"""Describe how hard a run of NUTS tries, and what it returns."""
+"""Define the tuning settings of one run of NUTS, and its result."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from dicezoo.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class Effort:
-    """`adaptation` and `maxdepth` are nutpie's settings. The other samplers keep their own defaults for those."""
+    """These are the settings of one run. Samplers other than nutpie ignore `adaptation` and `maxdepth`."""
 
     adaptation: str = "diag"
     tune: int = 1000
@@ -22,7 +22,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Run:
-    """Each variable's draws have the shape (chain, draw, ...). Labels are left to the caller.
+    """This is the result of one run. Each variable's draws are an unlabelled array of shape (chain, draw, ...).
 
     `points` are the draws in the sampler's coordinates, and `log_density` takes rows of such points.
     """

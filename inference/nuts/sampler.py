@@ -15,17 +15,18 @@ from dicezoo.runtime.arrays import Mask
 MOST_RUNS = 3
 # A longer run keeps one draw in this many.
 THINNING = 8
-# It is made only after a run of fewer (leapfrog steps) × (parameters) than this: some seconds of work.
+# A longer run is made only if the last one's (leapfrog steps) × (parameters) was below this: some seconds of work.
 MOST_WORK_TO_THIN = 20_000_000
 
 
 def sample(
     model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False, tune: int = Effort.tune
 ) -> tuple[Run, Diagnostics]:
-    """A run that fails its diagnostics is replaced by a more careful one, never by a mere new seed.
+    """Sample the model, and return the run with the diagnostics of its free variables.
 
-    No reference has a say in that. The diagnostics are those of the free variables. If the fast path cannot be used,
-    the run's statistics have an attribute `note` that says so.
+    A run that fails its diagnostics is repeated with more careful settings, never with only a new seed. The reference
+    posterior plays no part in that decision. If the fast path cannot be used, the run's statistics have an attribute
+    `note` that says so.
     """
     note = None
     if settings.sampler == "auto":
@@ -35,7 +36,7 @@ def sample(
             return _until_healthy(nutpie_runs.runner(model, settings, progress), model, settings, fixed, tune)
         except MemoryError:
             raise
-        except Exception as error:  # Changed internals of nutpie or Numba can raise anything.
+        except Exception as error:  # A change in the internals of nutpie or Numba can raise any exception.
             reason = f"{type(error).__name__}: {str(error).strip().partition('\n')[0]}"
             note = f"The fast sampler could not be used ({reason}), so PyMC's own ran instead. It is only slower."
     run, found = _until_healthy(pymc_runs.runner(model, settings, progress), model, settings, fixed, tune)
@@ -61,12 +62,13 @@ def _until_healthy(
 
 def _remedy(effort: Effort, run: Run, found: Diagnostics) -> Effort:
     diverged, steps = bool(found.divergences), run.stats.get("n_steps", np.ones(run.points.shape[:2]))
-    # With very few draws asked for, no care could meet the diagnostics.
+    # If very few draws were requested, no settings could pass the diagnostics.
     slow = steps.size >= 2 * MIN_ESS and bool(replace(found, divergences=0).faults)
     if not (diverged or slow):
         return effort
     return Effort(
-        # nutpie's default scales come from gradients too, and a tiny prior's long straight tail misleads them.
+        # nutpie's default adaptation also uses gradients, which mislead it in the long linear tail of the log density
+        # under a tiny prior parameter.
         adaptation="draw_diag",
         tune=3000,
         maxdepth=10,

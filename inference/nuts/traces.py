@@ -15,7 +15,7 @@ def _column(batches: list[Any], name: str, tune: int) -> Any:
 
 
 def points_and_stats(results: Any, tune: int, thinning: int) -> tuple[Floats, xr.Dataset]:
-    """The statistics are those that every draw has one number for."""
+    """Return the thinned points after tuning, and the sampler statistics that have one number for every draw."""
     draws, stats = results.get_arrow_trace()
     size, found = draws[0].num_rows - tune, {}
     points = _column(draws, "point", tune).reshape(len(draws), size, -1)
@@ -25,6 +25,6 @@ def points_and_stats(results: Any, tune: int, thinning: int) -> tuple[Floats, xr
         if is_number and not name.startswith("divergence_"):
             found[name] = _column(stats, name, tune)
     kept = {name: values[:, ::thinning] for name, values in found.items()}
-    # A divergence marks the draw that stands for it, so thinning hides none.
+    # A kept draw is marked as diverging if any draw in its block diverged, so thinning hides no divergence.
     kept["diverging"] = found["diverging"].reshape(len(draws), -1, thinning).any(axis=-1)
     return points[:, ::thinning], xr.Dataset({name: (("chain", "draw"), values) for name, values in kept.items()})

@@ -1,7 +1,8 @@
-"""Move a table whose model has further terms, such as a survey of some cells.
+"""Sample a table whose model has terms that a user added, such as a survey of some cells.
 
-The cells that those terms do not involve move by the compiled sweeps. Each cycle through any other cell moves by slice
-sampling under the whole density, so a term that says much more than the margins still mixes.
+The cells that those terms do not involve are updated by the compiled sweeps. Each cycle through an involved cell is
+updated by slice sampling under the full density, so the chain still mixes when a term is far more informative than the
+margins.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,13 +19,16 @@ type LogDensity = Callable[[Floats], float]
 
 # The spanning tree avoids the involved cells, so that few cycles pass through them.
 AVOIDANCE = 1e12
-# A draw makes at least this many slice moves.
+# Each draw makes at least this many slice-sampling moves.
 LEAST_MOVES = 6
 
 
 @dataclass(frozen=True)
 class WithAddedTerms:
-    """`involved` has one entry for each edge of the cycles. `others` are the arcs of the edges that are not."""
+    """This sampler splits the graph's edges into those that the added terms involve and the rest.
+
+    `involved` has one entry for each edge. `others` holds the arcs of the edges that are not involved.
+    """
 
     cycles: Cycles
     involved: Mask
@@ -33,7 +37,7 @@ class WithAddedTerms:
 
     @classmethod
     def of(cls, cycles: Cycles, added: LogDensity, cells: Floats) -> "WithAddedTerms":
-        """A cell is involved if a change in it changes the terms. One that is missed only slows the chain."""
+        """Find the involved cells by testing which ones change the terms. A missed cell only slows the chain."""
         involved, here, arcs = np.zeros(len(cycles.terms), bool), added(cells), cycles.arcs
         for cell in range(len(cells)):
             trial = cells.astype(float)
@@ -81,7 +85,7 @@ class WithAddedTerms:
     def _slice(
         self, x: Floats, arcs: Indices, here: float, added: LogDensity, rng: np.random.Generator
     ) -> tuple[Floats, float]:
-        """This is Neal's (2003) shrinking window. `here` is the value of the added terms at `x`."""
+        """Slice-sample along one cycle by shrinkage (Neal, 2003). `here` is the value of the added terms at `x`."""
         edges, directions, counted = arcs >> 1, 1 - 2 * (arcs & 1), self.cycles.counted
         terms, old, level = self.cycles.terms[edges], x[edges], -rng.exponential()
         window = kernels.WINDOW / np.sqrt(terms[:, kernels.STIFFNESS].sum()) + 3 * counted

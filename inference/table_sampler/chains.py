@@ -16,13 +16,13 @@ from dicezoo.runtime.arrays import Floats
 MOST_RUNS = 3
 MORE_SWEEPS = 5
 
-# From draws and the number of divergences.
+# A judge computes the diagnostics from the draws and the number of divergences.
 type Judge = Callable[[dict[str, Floats], int], Diagnostics]
 
 
 class Walk(Protocol):
     def scattered(self, rng: np.random.Generator) -> Floats:
-        """Return a start for one chain."""
+        """Return a random starting state for one chain."""
 
     def advanced(self, state: Floats, sweeps: int, rng: np.random.Generator, /) -> Floats: ...
 
@@ -30,10 +30,10 @@ class Walk(Protocol):
 def until_healthy(
     run: Callable[[int], Diagnostics], sweeps: int, most_sweeps: float, draws: int
 ) -> tuple[Diagnostics, int]:
-    """Replace a run that fails its diagnostics by one with more sweeps. Return the last diagnostics and sweeps."""
+    """Repeat a run with more sweeps while it fails its diagnostics. Return the last run's diagnostics and sweeps."""
     for attempt in range(MOST_RUNS):
         diagnostics = run(sweeps := sweeps * (MORE_SWEEPS if attempt else 1))
-        # With very few draws asked for, no care could meet the diagnostics.
+        # If very few draws were requested, no number of sweeps could pass the diagnostics.
         if not diagnostics.faults or draws < 2 * MIN_ESS or MORE_SWEEPS * sweeps > most_sweeps:
             break
     return diagnostics, sweeps
@@ -48,7 +48,7 @@ def fill(
     rngs: list[np.random.Generator],
     progress: bool,
 ) -> None:
-    """Each walk fills its own run of each chain's draws."""
+    """Fill `tables` with draws, running the chains in threads. Each walk in `parts` fills its slice of every chain."""
     stop = threading.Event()
     bar = Progress(console=Console(stderr=True), transient=True, disable=not progress)
     task = bar.add_task("Sampling", total=len(tables) * (tune * len(parts) + tables.shape[1]))

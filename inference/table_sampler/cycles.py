@@ -1,9 +1,11 @@
 """Run a Markov chain on the tables that meet given margins.
 
-Margins are the nodes of a graph, and cells its edges. A noisy margin has one more edge, its error, to a node
-called the ground, with which the missing margins are merged. Adding t around a cycle keeps every margin. Each
-sweep takes a new spanning tree, and draws t from its conditional distribution for the cycle of each edge outside it.
-Every cycle belongs to some tree, so structural zeros cannot cut the tables apart.
+The margins are the nodes of a graph, and the cells are its edges. A noisy margin has one more edge, for its error,
+which leads to a node called the ground. The missing margins are merged into the ground. Alternately adding and
+subtracting t around a cycle preserves every margin.
+
+Each sweep takes a new spanning tree. Every edge outside the tree closes one cycle, for which t is drawn from its
+conditional distribution. Every cycle arises from some tree, so structural zeros cannot disconnect the chain's states.
 """
 
 from dataclasses import dataclass, replace
@@ -20,19 +22,20 @@ from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 LEAST_SWEEPS = 8
-# Gamma cells are mostly drawn afresh in each sweep, so they need fewer.
+# Most gamma cells are redrawn independently in each sweep, so they need fewer sweeps.
 LEAST_GAMMA_SWEEPS = 4
-# In a large table, a gamma cell is light if the margins take up less than this share of its variance.
+# In a large table, a gamma cell is "light" if the margins explain less than this fraction of its variance. Most sweeps
+# skip light cells.
 LIGHT = 0.004
 TUNE = 100
-# Small tables can afford more: a draw makes at least this many moves.
+# Small tables can afford more sweeps, so each draw makes about this many moves or more.
 LEAST_MOVES = 1000
-# With fewer items a cell than this, most cycles are blocked by a zero, and items are exchanged as well.
+# If the mean count per cell is below this, most cycles are blocked by a zero, so individual items are exchanged too.
 SPARSE = 3
 
 
 def _is_gamma(powers: Floats, rates: Floats, pulls: Floats, counted: bool) -> bool:
-    """Whether every cell has a proper gamma prior with no pole."""
+    """Return whether every cell has a proper gamma prior whose density is finite at zero."""
     return bool(not counted and rates.any() and not pulls.any() and powers.min() >= 0)
 
 
@@ -74,14 +77,14 @@ class Cycles:
         return max(LEAST_GAMMA_SWEEPS if is_gamma else LEAST_SWEEPS, LEAST_MOVES // (len(self.terms) + 10))
 
     def scattered(self, rng: np.random.Generator) -> Floats:
-        """A start about as far from the middle as a draw, so that chains that stick disagree."""
+        """Return a random start about as far from the centre as a posterior draw, so that stuck chains disagree."""
         network, size = self.network, len(self.centre)
         spread = np.minimum(self.terms[:size, kernels.STIFFNESS] ** -0.5 / self.centre, 1)
         sums = np.where(network.noisy, network.entries @ self.centre, network.totals)
         cells = self.centre * np.exp(spread * rng.standard_normal(size))
         network = replace(network, totals=sums, sigma=0 * network.sigma)
         cells = np.maximum(scaled_cells(network, cells), 1e-200)
-        # Every draw keeps the start's sums, so one more Newton step takes them to the last digit.
+        # Every draw inherits the start's sums, so one more Newton step makes them accurate to machine precision.
         cells *= np.exp(Gram(network, cells).solve(network.data - network.entries @ cells) @ network.entries)
         return rounded(self.network, cells, rng) if self.counted else cells
 
@@ -93,7 +96,7 @@ class Cycles:
         return np.append(cells, (network.entries @ cells - network.data)[network.noisy]).astype(float)
 
     def advanced(self, cells: Floats, sweeps: int, rng: np.random.Generator) -> Floats:
-        """The step is reversible."""
+        """Return the cells after the given number of sweeps. The whole update is reversible."""
         x, arcs = self.with_errors(cells), self.arcs
         self._exchange(x, sweeps, rng)
         kernels.advance(x, arcs.first, arcs.order, arcs.heads, self.terms, self.counted, sweeps, rng)
@@ -102,7 +105,7 @@ class Cycles:
 
     def _exchange(self, x: Floats, sweeps: int, rng: np.random.Generator) -> None:
         size = len(self.centre)
-        # The preconditioner decides, since a choice made by the current table would bias the chain.
+        # The choice depends on the preconditioner, because basing it on the current table would bias the chain.
         if self.counted and (items := self.centre.sum()) < SPARSE * size:
             cell_at = self.network.table(np.arange(size, dtype=float), -1).astype(np.intp)
             places = np.array(np.nonzero(self.network.free))

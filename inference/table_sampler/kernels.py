@@ -1,9 +1,9 @@
-"""Compile the moves of `cycles.py`, which keep a table's margins. Plain loops compile soonest.
+"""Implement the moves of `cycles.py` as Numba kernels. They use plain loops, which compile fastest.
 
-Each edge has a row of `terms`. A cell x has the log density POWER·ln x − RATE·x − PULL·x ln x, less ln x! if it is
-a count. A margin's error has −PRECISION·x²/2, and is told by a PRECISION above zero. STIFFNESS and CENTRE are the
-precision and the mean of a normal distribution that resembles the edge's own. A light edge is one that barely affects
-the others, so most sweeps pass it by.
+Each edge has a row of `terms`. A cell x has the log density POWER·ln x − RATE·x − PULL·x ln x, minus ln x! if it is a
+count. A margin's error has the log density −PRECISION·x²/2, and is recognised by a positive PRECISION. STIFFNESS and
+CENTRE are the precision and the mean of a normal approximation to the edge's distribution. A light edge barely affects
+the others, so most sweeps skip it.
 """
 
 import math
@@ -14,11 +14,11 @@ from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.jit import compiled
 
 POWER, RATE, PULL, PRECISION, STIFFNESS, CENTRE, IS_LIGHT = range(7)
-# A slice's window, in sds.
+# This is the width of the slice sampler's initial window, in standard deviations.
 WINDOW = 6.0
-# A cell with this share of its cycle's stiffness is proposed from its own distribution.
+# A cell with more than this fraction of its cycle's stiffness gets a proposal from its own distribution.
 DOMINANT = 0.8
-# Gamma cells with shapes of at least this, on average, are close enough to normal to be proposed as such.
+# A gamma cell whose POWER (shape − 1) is at least this is close enough to normal for a normal proposal.
 NEARLY_NORMAL = 30.0
 FULL_SWEEP_EVERY = 4
 SMALLEST = 1e-300
@@ -28,10 +28,10 @@ SMALLEST = 1e-300
 def grow_tree(
     first: Indices, order: Indices, heads: Indices, terms: Floats, wild: bool, rng: np.random.Generator, tree: Indices
 ) -> None:
-    """Fills `tree` with each node's arc from its parent (−1 at a root) and its depth.
+    """Grow a random spanning tree. `tree` receives each node's arc from its parent (−1 at a root) and its depth.
 
-    Halfway between Prim's and Dijkstra's, it is shallow and made of the edges that are freest to move.
-    A `wild` one may be any tree at all.
+    The rule is halfway between Prim's and Dijkstra's algorithms, so the tree is shallow and uses the edges that are
+    freest to move. If `wild` is true, the edge lengths are purely random and any tree can result.
     """
     nodes = tree.shape[1]
     cost, distance, waiting, count = np.full(nodes, np.inf), np.zeros(nodes), np.empty(nodes, np.intp), 0
@@ -60,7 +60,7 @@ def grow_tree(
 
 @compiled
 def _log_factorials(new: float, old: float) -> float:
-    """ln(new!/old!), without the cancellation that two huge logs would suffer."""
+    """Return ln(new!/old!), avoiding the cancellation between two huge logs."""
     if min(new, old) < 50:
         return math.lgamma(new + 1) - math.lgamma(old + 1)
     step = new - old
@@ -97,7 +97,7 @@ def total_gain(new: Floats, old: Floats, terms: Floats, counted: bool) -> float:
 
 @compiled
 def close_cycle(edge: int, heads: Indices, tree: Indices, cycle: Indices) -> int:
-    """Fills `cycle` with the arcs of the cycle that an edge makes with the tree, and returns their number."""
+    """Fill `cycle` with the arcs of the cycle that an edge closes in the tree, and return their number."""
     ahead, behind = heads[2 * edge], heads[2 * edge + 1]
     cycle[0], length = 2 * edge, 1
     while ahead != behind:
@@ -113,7 +113,7 @@ def close_cycle(edge: int, heads: Indices, tree: Indices, cycle: Indices) -> int
 
 @compiled
 def _exponential_step(down: float, up: float, rate: float, chance: float) -> float:
-    """A draw from exp(−rate·t) between −down and up."""
+    """Draw t from the density ∝ exp(−rate·t) between −down and up, given the uniform random number `chance`."""
     if abs(rate) * (down + up) < 1e-9:
         return chance * (down + up) - down
     gone = -math.log1p(chance * math.expm1(-abs(rate) * (down + up))) / abs(rate)
@@ -124,7 +124,7 @@ def _exponential_step(down: float, up: float, rate: float, chance: float) -> flo
 def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
     x: Floats, heads: Indices, terms: Floats, counted: bool, tree: Indices, is_full: bool, rng: np.random.Generator
 ) -> None:
-    """Moves once around the cycle that each other edge makes with the tree: forwards or backwards, so reversibly."""
+    """Update the cycle of each edge outside the tree. The order is randomly reversed, which makes this reversible."""
     cycle, trial = np.empty(tree.shape[1] + 1, np.intp), np.empty(tree.shape[1] + 1)
     backwards = rng.random() < 0.5
     for turn in range(len(x)):
@@ -135,7 +135,7 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
             continue
         length = close_cycle(edge, heads, tree, cycle)
 
-        # A step t adds to the even arcs' edges and takes from the odd ones', so −down ≤ t ≤ up.
+        # A step t is added to the edges of even arcs and subtracted from those of odd arcs, so −down ≤ t ≤ up.
         down, up, rate, stiffness, least_power, curved = np.inf, np.inf, 0.0, 0.0, 0.0, counted
         offset, skewed, is_gamma = 0.0, 0.0, not counted
         for place in range(length):
@@ -159,10 +159,10 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
 
         own, is_gamma = cycle[0] >> 1, is_gamma and least_power >= 0
         is_dominant = terms[own, STIFFNESS] > DOMINANT * stiffness and terms[own, PRECISION] == 0
-        # The slice move still comes now and then, because a normal proposal is poor in a gamma's tail.
+        # The slice move is still used occasionally, because a normal proposal is poor in a gamma's tail.
         if is_gamma and (is_dominant or (skewed < 0.05 * stiffness and rng.random() < 0.9)):
             if is_dominant:
-                # The other cells hardly resist, so a new value from this cell's own gamma is nearly always accepted.
+                # The other cells barely constrain this one, so a proposal from its own gamma is nearly always accepted.
                 shape = terms[own, POWER] + 1
                 own_rate = shape / terms[own, CENTRE]
                 trial[0] = (rng.standard_exponential() if shape == 1 else rng.standard_gamma(shape)) / own_rate
@@ -181,7 +181,7 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
                 for place in range(length):
                     x[cycle[place] >> 1] = trial[place]
             continue
-        # Slice sampling (Neal, 2003): in t, or in the log odds of down to up where a cell's density has a pole at 0.
+        # Slice-sample t (Neal, 2003). If a cell's density is infinite at 0, sample the log odds of down to up instead.
         polar = least_power < 0
         window = WINDOW / (1 + least_power) if polar else WINDOW / math.sqrt(stiffness) + 3 * counted
         here = rng.random() - 0.5 if counted else 0.0
@@ -221,9 +221,10 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
 
 @compiled
 def exchange(x: Floats, places: Indices, cell_at: Indices, terms: Floats, tries: int, rng: np.random.Generator) -> None:
-    """Picks a few of the items counted, and passes each the next one's column. That cancels the factorials.
+    """Make Metropolis moves that pick a few of the counted items and give each one the next one's column.
 
-    `places` has each cell's row and column. `cell_at` is the reverse, with −1 where no cell is free.
+    Picking items instead of cells cancels the factorials in the acceptance ratio. `places` holds each cell's row and
+    column. `cell_at` is the inverse map, with −1 where no cell is free.
     """
     items, count = np.empty(int(x[: places.shape[1]].sum()), np.intp), 0
     for cell in range(places.shape[1]):
@@ -258,7 +259,7 @@ def advance(
     rng: np.random.Generator,
 ) -> None:
     tree = np.empty((2, len(first) - 1), np.intp)
-    # A tree costs the square of the nodes, which in a long thin table is far more than a sweep.
+    # Growing a tree is quadratic in the nodes, which in a long thin table costs far more than a sweep, so it is reused.
     lifetime = min(sweeps, 1 + tree.shape[1] ** 2 // (100 * len(x)))
     # A random phase keeps the sequence of sweeps reversible.
     phase = int(rng.random() * FULL_SWEEP_EVERY)

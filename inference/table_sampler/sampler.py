@@ -1,7 +1,8 @@
 """Sample a two-way table along its cycles.
 
-`pm.sample` would compile the model's density only to test the start, and keep every draw twice. Where the posterior is
-a mixture over the concentration, each chain samples every part in turn, and its draws are then shuffled.
+This avoids `pm.sample` by default, because that would compile the model's density only to test the start, and would
+store every draw twice. If the posterior is a mixture over the concentration, each chain samples every component in
+turn, and its draws are then shuffled.
 """
 
 import os
@@ -22,13 +23,13 @@ from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
-# No run is repeated with more moves than this: some minutes of work.
+# A run is not repeated if that would take more than this many moves, which is some minutes of work.
 MOST_MOVES = 3e9
 
 
 @dataclass(frozen=True)
 class _Part:
-    """One part of the mixture, and the run of each chain's draws that it fills."""
+    """This is one component of the mixture, with the slice of each chain's draws that it fills."""
 
     prior: CellPrior
     cycles: Cycles
@@ -39,7 +40,7 @@ class _Part:
 def sample(
     model: pm.Model, problem: Margins, settings: Settings, judge: Judge, progress: bool
 ) -> tuple[dict[str, Floats], xr.Dataset, Diagnostics]:
-    """A run that fails its diagnostics is replaced by one with more sweeps."""
+    """Sample the table, and repeat the run with more sweeps if it fails its diagnostics."""
     seeds, parts = settings.rng("cycles"), _parts(problem, settings)
     tables, tune = np.empty((settings.chains, settings.draws, *problem.shape)), max(TUNE // len(parts), 10)
 
@@ -65,7 +66,7 @@ def sample(
 
 def _parts(problem: Margins, settings: Settings) -> list[_Part]:
     mixture, network = problem.cell_mixture, problem.layout.network
-    # Narrow and wide parts alternate, so that the two halves of a chain are alike.
+    # Narrow and wide components alternate, so that the two halves of a chain are alike.
     order = sorted(range(len(mixture)), key=lambda place: (min(place, len(mixture) - 1 - place), place))
     ends = np.linspace(0, settings.draws, len(mixture) + 1).round().astype(int).tolist()
     return [
@@ -75,7 +76,7 @@ def _parts(problem: Margins, settings: Settings) -> list[_Part]:
 
 
 def _ranked(tables: Floats, parts: list[_Part]) -> Floats:
-    """Replace each draw by its quantile in its part, so that the diagnostics judge chains given the concentration."""
+    """Replace each draw by its quantile within its component, so that diagnostics condition on the concentration."""
     if len(parts) == 1:
         return tables
     found = np.empty(tables.shape, np.float32)

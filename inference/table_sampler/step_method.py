@@ -1,4 +1,4 @@
-"""Offer the chain of `cycles.py` as a PyMC step method, which `pm.sample` picks for a table."""
+"""Provide the chain of `cycles.py` as a PyMC step method, which `pm.sample` chooses for a two-way table."""
 
 from dataclasses import replace
 from functools import partial
@@ -20,7 +20,7 @@ from dicezoo.runtime.errors import InputError
 
 
 class CycleStep(BlockedStep):  # type: ignore[misc]
-    """It reads the model's data at the start of each chain. Terms that a user has added to the model count too."""
+    """This step method reads the model's data as each chain starts, and respects any terms that a user has added."""
 
     name = "cycles"
     default_tune_steps = TUNE
@@ -33,7 +33,7 @@ class CycleStep(BlockedStep):  # type: ignore[misc]
         self._kind, parameters = cells.owner.op, list(cells.owner.op.dist_params(cells.owner))
         if not set(model.basic_RVs).isdisjoint(ancestors(parameters)):
             raise InputError("The table's prior or totals depend on a random variable. Give them as numbers.")
-        # With no noisy totals the name "margins" is free, and a term of that name is the user's.
+        # Without noisy totals, dicezoo does not use the name "margins", so a term with that name is the user's.
         is_noisy = "noisy" in model.named_vars and model.named_vars.get("margins") in model.observed_RVs
         observed = model.rvs_to_values[model["margins"]] if is_noisy else np.nan
         self._read = pytensor.function([], [pt.as_tensor(observed), *parameters], mode="FAST_COMPILE")
@@ -76,7 +76,7 @@ class CycleStep(BlockedStep):  # type: ignore[misc]
 
     @staticmethod
     def competence(var: Any, has_grad: bool) -> Any:
-        # One above the best of PyMC's own, since none of those can move along exact margins.
+        # This outranks all of PyMC's own step methods, because none of them can preserve exact margins.
         return Competence.IDEAL + 1 if isinstance(var.owner.op, Cells) else Competence.INCOMPATIBLE
 
 

@@ -1,1 +1,1 @@
-"""These functions draw the number of categories, which the models sum out, and the shares with it."""
+"""These functions draw the number of categories, which the models sum out, together with their shares."""

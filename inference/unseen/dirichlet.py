@@ -1,4 +1,4 @@
-"""Draw the number of faces, which the Dirichlet models sum out, and θ with it."""
+"""Draw the number of faces, which the Dirichlet models sum out, together with θ."""
 
 from collections.abc import Callable
 
@@ -38,7 +38,7 @@ def given_alpha(problem: UnknownFaces, draws: dict[str, Floats], rng: np.random.
 def _sizes(
     problem: UnknownFaces, given: Floats, log_weights: Callable[[float], Floats], rng: np.random.Generator
 ) -> Floats:
-    """One draw at a time, so that memory does not grow as (draws) × (values of K)."""
+    """Draw K for one posterior draw at a time, so that memory does not grow as (draws) × (values of K)."""
     places = []
     for value, level in zip(given.ravel(), rng.random(given.size), strict=True):
         logs = log_weights(value)

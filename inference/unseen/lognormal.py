@@ -13,11 +13,13 @@ NODES, STEP = np.linspace(-14, 8, 147, retstep=True)
 
 @dataclass(frozen=True)
 class PoissonLogNormal:
-    """For each distinct count, from 0 up: its log chance, and the distribution of its log abundance on a grid.
+    """This holds each distinct count's log probability, and the distribution of its log abundance on a grid.
+
+    There is one row for each distinct count, in increasing order from 0.
 
     Attributes:
         places: The row of each listed face.
-        size_logs: For each K, its prior times the chance that all its other faces went unseen.
+        size_logs: For each K, the log of its prior weight times the probability that all its other faces went unseen.
     """
 
     log_chances: Floats
@@ -45,7 +47,7 @@ class PoissonLogNormal:
         return np.asarray(weights / weights.sum())
 
     def listed(self, rng: np.random.Generator) -> Floats:
-        """A draw of the listed faces' abundances."""
+        """Draw the abundances of the listed faces."""
         rows = self.places
         stacked = np.cumsum(self.weights)
         nodes = np.minimum(np.searchsorted(stacked, rows + rng.random(len(rows))), len(stacked) - 1)
@@ -53,7 +55,7 @@ class PoissonLogNormal:
         return np.asarray(np.exp(self.grid.ravel()[nodes] + jitter))
 
     def unseen(self, faces: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """A draw of the abundances of so many unseen faces, and how many have each."""
+        """Draw abundances for `faces` unseen faces. Return the distinct values and the number of faces with each."""
         times = rng.multinomial(int(faces), self.weights[0])
         return np.exp(self.grid[0, times > 0]), times[times > 0].astype(float)
 

@@ -42,7 +42,7 @@ def _at_site(problem: Richness, sample: SiteSample, points: Floats, rng: np.rand
 
 
 def _missed(frame: Floats, points: Floats, further: float) -> Floats:
-    """For each species seen, return how many the further sample finds and how many it misses too."""
+    """Return how many new species the further sample is expected to find and to miss, per species already seen."""
     from dicezoo.models.distributions.abundance_kernels import GAMMA, LOGNORMAL, natural_parameters
 
     form, parameters = int(frame[0]), frame[2:4] + points @ [[frame[4], frame[5]], [0, frame[6]]]

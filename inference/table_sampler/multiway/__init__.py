@@ -1,1 +1,1 @@
-"""This sampler moves a table of any number of ways along a lattice that keeps its exact figures."""
+"""This package samples a multiway table by moving it along a lattice that preserves its exact figures."""

@@ -16,13 +16,13 @@ from dicezoo.runtime.jit import compiled
 LEAST, MOST, CENTRE, PRECISION, BASE, SLOPE, PEAK, REACH = range(8)
 # Up to this step, a product of ratios is quicker than log-gamma functions.
 SHORT_STEP = 10
-# This share of the steps are reflections.
+# This fraction of the proposals are reflections about the approximate mode.
 REFLECTED = 0.6
 
 
 @compiled
 def _count_ratio(old: float, new: float, base: float, slope: float) -> tuple[float, float]:
-    """Return the ratio of two counts' probabilities, as a factor and the log of another."""
+    """Return P(new)/P(old) for a count as a pair (factor, logs), where the ratio is factor·exp(logs)."""
     if abs(new - old) <= SHORT_STEP:
         above, below, low = 1.0, 1.0, min(old, new)
         for step in range(int(abs(new - old))):
@@ -94,10 +94,10 @@ def advance(
     is_whole: bool,
     uniforms: Floats,
 ) -> None:
-    """Each row of three uniform numbers makes one update, and the last row chooses the order of the moves.
+    """Make one Metropolis update for each row of three `uniforms`, except the last row, which sets the moves' order.
 
-    The moves take their turns forwards or backwards from a random one, so the whole run is reversible. A step is either
-    noise, or a reflection about the approximate mode plus noise. Both proposals are symmetric.
+    The moves are taken forwards or backwards from a random start, so the whole run is reversible. A proposal is either
+    pure noise, or a reflection about the approximate mode plus noise. Both kinds are symmetric.
     """
     turn, direction = int(uniforms[-1, 0] * len(turns)), 1 if uniforms[-1, 1] < 0.5 else -1
     for update in range(len(uniforms) - 1):
@@ -126,7 +126,7 @@ def combine(
     updates: int,
     rng: np.random.Generator,
 ) -> None:
-    """Try sums of any number of moves. With those, a chain of counts can reach every table."""
+    """Propose sums of a random number of moves, which lets a chain of counts reach every feasible table."""
     summed = np.zeros(len(x))
     for _ in range(updates):
         for _ in range(1 + rng.geometric(0.5)):
@@ -149,7 +149,7 @@ def anneal(
     penalty: float,
     uniforms: Floats,
 ) -> None:
-    """Move counts under the normal approximation, where each unit beyond a limit costs the penalty."""
+    """Search for feasible counts under the normal approximation, charging `penalty` for each unit beyond a limit."""
     for update in range(len(uniforms)):
         turn, noise = uniforms[update, 0] * len(turns), 2 * uniforms[update, 1] - 1
         first, last = starts[turns[int(turn)]], starts[turns[int(turn)] + 1]

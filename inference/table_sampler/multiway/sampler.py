@@ -1,4 +1,4 @@
-"""Sample a table of any number of ways along its lattice of moves."""
+"""Sample a multiway table along its lattice of moves."""
 
 from dataclasses import replace
 
@@ -15,9 +15,9 @@ from dicezoo.inference.table_sampler.multiway.walk import TUNE, LatticeWalk
 from dicezoo.problems.tables.table import Table
 from dicezoo.runtime.arrays import Floats
 
-# No run is repeated with more updates than this, which is some minutes of work.
+# A run is not repeated if that would take more than this many updates, which is some minutes of work.
 MOST_UPDATES = 2e9
-# A count with this variance should move. The chains are stuck if this share of such cells never do.
+# A count whose variance exceeds LIVELY should move. The chains are stuck if over the fraction STUCK of those never do.
 LIVELY, STUCK = 0.2, 0.25
 
 
@@ -49,7 +49,7 @@ def sample(
 
 
 def _is_stuck(problem: Table, tables: Floats) -> bool:
-    """The diagnostics forgive a count that never moves, because a rare cell rightly stays at zero."""
+    """Detect stuck chains, which the diagnostics miss because they allow a rare count to stay at zero."""
     cells, inner = problem.polytope.cells, problem.inner_table.ravel()
     is_lively = (problem.cells.variances[: len(cells)] > LIVELY) & (inner[cells] > LIVELY)
     lively = cells[is_lively & ~problem.fixed["table"].ravel()[cells]]

@@ -1,4 +1,4 @@
-"""Offer the lattice walk as a PyMC step method, which `pm.sample` picks for a table of any number of ways."""
+"""Provide the lattice walk as a PyMC step method, which `pm.sample` chooses for a multiway table."""
 
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -15,12 +15,12 @@ from dicezoo.models.distributions.linked_cells import LinkedCells
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
-# With added terms, a draw is this many short runs, each of which the terms accept or reject.
+# If the model has added terms, each draw consists of this many short runs, each with a Metropolis test on those terms.
 RUNS = 30
 
 
 class LatticeStep(BlockedStep):  # type: ignore[misc]
-    """It reads the prior from the model when it is made. Terms that a user has added to the model count too."""
+    """This step method reads the model's prior when it is created, and respects any terms that a user has added."""
 
     name = "lattice"
     default_tune_steps = 4 * TUNE

@@ -15,9 +15,9 @@ TUNE = 50
 PILOT = 200
 # A sweep has at least this many updates, because a call costs as much as hundreds of them.
 LEAST_UPDATES = 300
-# A move that touches no more variables than this gets the most turns.
+# A move that changes at most SHORT_MOVE variables is tried most often, MOST_TURNS times in each pass over the moves.
 SHORT_MOVE, MOST_TURNS = 10, 8
-# The sweeps between two draws should leave no more correlation than this.
+# The number of sweeps between draws is chosen to bring their autocorrelation down to this value.
 CORRELATION = 0.35
 MOST_SWEEPS = 200
 # A sweep of a small table tries twice this many combined moves.
@@ -26,7 +26,11 @@ COMBINED = 20
 
 @dataclass(frozen=True)
 class LatticeWalk:
-    """`moves` has the arrays that the kernels take: where each move starts, its places, its signs, and the turns."""
+    """This is a Markov chain on the lattice of a table's free variables.
+
+    `moves` holds the arrays that the kernels take. The first three are a CSR matrix with one move in each row, and the
+    last is the order in which the moves are tried.
+    """
 
     prior: TablePrior
     lattice: Lattice
@@ -46,11 +50,11 @@ class LatticeWalk:
 
     @property
     def updates(self) -> int:
-        """The number of updates in a sweep."""
+        """This is the number of updates in one sweep."""
         return max(len(self.terms), LEAST_UPDATES)
 
     def _tuned(self, rng: np.random.Generator) -> "LatticeWalk":
-        """A pilot run corrects the normal approximation, and finds how many sweeps it takes to forget a draw."""
+        """Use pilot runs to correct the normal approximation, and to choose the number of sweeps between draws."""
         walk, x = self, self.scattered(rng)
         for _ in range(3):
             pilot = np.array([x := walk.advanced(x, walk.usual_sweeps, rng) for _ in range(PILOT)])
@@ -69,7 +73,7 @@ class LatticeWalk:
         return walk
 
     def scattered(self, rng: np.random.Generator) -> Floats:
-        """Chains of counts find their starts independently, so that they disagree if the moves cannot join them."""
+        """Return a random start. Chains of counts start independently, so they disagree if no moves connect them."""
         polytope = self.prior.polytope
         inner, (least, most) = polytope.variables(self.prior.inner_table), self.terms.T[: kernels.MOST + 1]
         if not polytope.is_whole:
@@ -82,7 +86,7 @@ class LatticeWalk:
         return self.advanced(polytope.whole_point, TUNE, rng)
 
     def advanced(self, state: Floats, sweeps: float, rng: np.random.Generator) -> Floats:
-        """Combined moves come both before and after the others, which keeps the run reversible."""
+        """Return the state after the sweeps. Combined moves come both first and last, which keeps this reversible."""
         x, is_whole = np.array(state, float), self.prior.polytope.is_whole
         combined = rng.poisson(is_whole * sweeps * COMBINED * min(1, LEAST_UPDATES / len(x)) ** 2)
         kernels.combine(x, *self.moves, self.terms, combined, rng)
