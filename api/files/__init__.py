@@ -1,1 +1,1 @@
-"""This package reads and writes file formats. It knows no family."""
+"""This package reads and writes file formats. It does not depend on any family of problems."""

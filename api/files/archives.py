@@ -42,7 +42,7 @@ def _is_tar(content: bytes) -> bool:
 
 
 def unpacked(content: bytes, member: str | None, name: str) -> tuple[bytes, str | None]:
-    """Return what is inside, and `member` again unless it was used to choose a file."""
+    """Return the unpacked bytes, with `member` if it is still to be used, or with None if it chose the file."""
     try:
         if _is_zip(content):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -19,7 +19,7 @@ MOST_CELLS = 10_000_000
 
 @dataclass(frozen=True)
 class Source:
-    """A file's cells, with whatever its format says about them. The other fields are those of `Sheet`."""
+    """A source holds a file's cells as CSV, with the format's metadata. `Sheet` describes the last two fields."""
 
     origin: Origin
     content: bytes
@@ -35,7 +35,10 @@ class Source:
 
 @dataclass
 class Rows:
-    """The rows of a source without empty rows, or empty cells at the end of a row. It notes what `Sheet` needs."""
+    """Iterate over a source's rows, skipping empty rows and trailing empty cells.
+
+    The iteration also fills in `cut_short` and `blank_rows`, which `Sheet` needs.
+    """
 
     source: Source
     skip: int = 0
@@ -91,7 +94,7 @@ def as_csv_bytes(rows: Iterable[Iterable[object]], name: str) -> bytes:
 
 
 def as_text(value: object) -> str:
-    """Write a typed cell as a person would see it, on one line."""
+    """Format a typed cell as one line of text, as a spreadsheet would display it."""
     if value is None or value != value:
         return ""
     if isinstance(value, str):

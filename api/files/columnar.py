@@ -43,7 +43,7 @@ def _as_source(schema: Any, batches: Iterator[Any], name: str) -> Source:
     import pyarrow
     from pyarrow import csv
 
-    # pandas stores its index last, where a file would have it first.
+    # pandas stores its index as the last columns, but labels are expected in the first.
     pandas = schema.pandas_metadata or {}
     index = [x for x in pandas.get("index_columns", ()) if isinstance(x, str)]
     order = sorted(range(len(schema)), key=lambda place: schema.names[place] not in index)
@@ -69,7 +69,7 @@ def _as_source(schema: Any, batches: Iterator[Any], name: str) -> Source:
 
 
 def _writable(column: Any) -> Any:
-    """Arrow writes numbers and strings quickly. A list is a set of answers, and anything else becomes its text."""
+    """Prepare a column for Arrow's fast CSV writer. A list becomes a set of answers, and other objects become text."""
     import pyarrow
     from pyarrow import compute, types
 

@@ -1,4 +1,4 @@
-"""Count the cells of a long file of raw throws without holding its rows."""
+"""Count the values in a long file of raw observations, without holding its rows in memory."""
 
 import csv
 import os
@@ -25,7 +25,7 @@ WORTH_ARROW = 1_000_000
 
 
 def in_short_lines(source: Source) -> Source:
-    """A file may be one line of millions of throws."""
+    """Break very long lines into short ones, because a file may be a single line of millions of observations."""
     content, delimiter = source.content, source.origin.delimiter.encode()
     start = content[: 50 * LONGEST_LINE]
     if len(start) < LONGEST_LINE * (1 + start.count(b"\n") + start.count(b"\r")):
@@ -41,7 +41,7 @@ def in_short_lines(source: Source) -> Source:
 
 @dataclass(frozen=True)
 class RowsAfter:
-    """The rows of a source after the given line."""
+    """This counts the values in the rows of a source that come after the given line."""
 
     source: Source
     line: int
@@ -57,7 +57,7 @@ class RowsAfter:
         cells, rows = Counter[str](), 0
         for batch in self._batches(self.source.records(self._start), BATCH // 1000):
             counted = Counter(chain.from_iterable(batch))
-            # Lines of words are split later, but are too many to keep whole.
+            # Cells of space-separated words are normally split later, but long ones would take too much memory.
             for long in [cell for cell in counted if cell.count(" ") > 20]:
                 times = counted.pop(long)
                 counted.update({word: times * repeats for word, repeats in Counter(long.split()).items()})
@@ -106,7 +106,7 @@ class RowsAfter:
             )
 
     def _single_characters(self) -> list[Counter[str]] | None:
-        """Count lines that each hold one letter or digit, as a die's or a coin's do, straight from their bytes."""
+        """Count lines of one letter or digit straight from their bytes. Return None for any other or a small file."""
         start, content = self._start, self.source.content
         ending = b"\r\n" if content[start + 1 : start + 2] == b"\r" else b"\n"
         size = 1 + len(ending)
@@ -124,7 +124,7 @@ class RowsAfter:
         return [Counter({symbol.decode(): int(times[symbol[0]]) for symbol in symbols})]
 
     def _by_arrow(self, places: Sequence[int], width: int) -> list[Counter[str]] | None:
-        """Return None for anything but a regular table, which the slower reader then reads or refuses."""
+        """Count the columns with Arrow. Return None if the table is small or irregular, for the slower reader."""
         content, origin, start = self.source.content, self.source.origin, self._start
         # Arrow does not see a quote that follows a space.
         has_spaced_quotes = b'"' in content and f'{origin.delimiter} "'.encode() in content
@@ -132,7 +132,7 @@ class RowsAfter:
             return None
         import pyarrow
 
-        # Without quotes every line end is the end of a row, so the parts can be counted side by side.
+        # Without quotes every line break ends a row, so the file can be split and its parts counted in parallel.
         parts = 1 if content.find(b'"', start) >= 0 else min(os.cpu_count() or 1, MOST_THREADS)
         cuts = [content.find(b"\n", start + (len(content) - start) * part // parts) + 1 for part in range(1, parts)]
         ends = sorted({start, *filter(None, cuts), len(content)})

@@ -9,7 +9,10 @@ from dicezoo.problems.inputs.numerals import is_number
 
 
 def as_csv(header: Sequence[object], rows: Iterable[Iterable[object]]) -> bytes:
-    """Text that a spreadsheet would run as a formula gets a quote in front. NaN and infinities are left empty."""
+    """Return the table as CSV bytes, with NaN and infinities as empty cells.
+
+    Text that a spreadsheet would run as a formula is prefixed with an apostrophe.
+    """
 
     def safe(cell: object) -> object:
         if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number(cell):

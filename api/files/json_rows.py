@@ -12,7 +12,7 @@ from dicezoo.runtime.errors import InputError
 
 
 def parsed(text: str, name: str) -> Any:
-    """None if it is not meant as JSON. A class such as [0,10) may open a CSV file."""
+    """Parse the text as JSON, or return None if it is not meant as JSON, like a CSV file that starts with [0,10)."""
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
@@ -43,14 +43,14 @@ def is_nested(document: Any) -> bool:
 
 
 def _holds_records(document: dict[str, Any]) -> bool:
-    """Under their row numbers, as from pandas' orient="index"."""
+    """Return whether the object holds records under their row numbers, as pandas' orient="index" writes them."""
     first = next(iter(document.values()))
     has_names = any(isinstance(value, str) or key.casefold() in COUNT_NAMES for key, value in first.items())
     return has_names and list(document) == list(map(str, range(len(document))))
 
 
 def _as_pandas_wrote(document: dict[str, Any]) -> Any:
-    """Its layouts "table" and "split", as records."""
+    """Convert pandas' "table" and "split" layouts to a list of records, and return any other document unchanged."""
     if not isinstance(data := document.get("data"), list):
         return document
     if "schema" in document:

@@ -5,7 +5,7 @@ from typing import Any
 
 from dicezoo.problems.inputs.sheets import MERGED_NUMBER
 
-# The first row and column of a range, and its last, from 0.
+# A range is the (row, column) of its first cell and that of its last cell, counted from 0.
 type Range = tuple[tuple[int, int], tuple[int, int]]
 
 
@@ -17,7 +17,7 @@ def address(row: int, column: int) -> str:
 
 
 def unmerged(rows: list[list[Any]], ranges: list[Range]) -> list[list[Any]]:
-    """A label or a heading applies to all that it spans. A count cannot, so it is marked for refusal."""
+    """Copy each merged label or heading to all the cells it spans, and mark each merged count to be refused later."""
     own = (
         [(row, column) for row, cells in enumerate(rows) for column, cell in enumerate(cells) if _is_filled(cell)]
         if ranges
@@ -29,7 +29,7 @@ def unmerged(rows: list[list[Any]], ranges: list[Range]) -> list[list[Any]]:
     for row, column in own:
         in_row.setdefault(row, []).append(column)
     rows = [cells + [None] * (width - len(cells)) for cells in rows]
-    # Rows and columns that hold nothing of their own are merged only for their looks.
+    # A row or column with no content of its own was merged only for appearance, so it is not filled.
     used_columns, first_row = {column for _, column in own}, min((x for x in in_row if len(in_row[x]) > 1), default=0)
     for (top, left), (bottom, right) in ranges:
         if left not in in_row.get(top, ()):
@@ -66,7 +66,7 @@ def _is_year(cell: float) -> bool:
 
 
 def _heads_rows(rows: list[list[Any]], down: list[int], column: int) -> bool:
-    """Whether it is the first cell of its rows, with more of the table to its right."""
+    """Return whether the merged cell is the first in its rows and has more of the table to its right."""
     return not any(map(_is_filled, rows[down[0]][:column])) and all(
         any(map(_is_filled, rows[x][column + 1 :])) for x in down
     )

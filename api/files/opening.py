@@ -22,13 +22,13 @@ from dicezoo.problems.inputs.table_detection import tidied
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
-# The layout of a file of raw throws is told from so many rows.
+# The layout of a file of raw observations is detected from this many rows.
 HEAD = 200
 
 
 @dataclass(frozen=True)
 class Opener:
-    """This holds the user's reading options, and what the files of one problem share."""
+    """An opener holds the user's reading options, and the state that the files of one problem share."""
 
     file: FileOptions = field(default_factory=FileOptions)
     skip: int | None = None
@@ -49,7 +49,7 @@ class Opener:
         return self._sheet(source, None)[0]
 
     def head(self, source: Source, has_columns: bool) -> tuple[Sheet, RowsAfter | None]:
-        """Return the first rows of a file of raw throws, and the rest if there are more."""
+        """Return the first rows of a file of raw observations, and the remaining rows if there are any."""
         source = source if has_columns else in_short_lines(source)
         sheet, last = self._sheet(source, HEAD)
         return sheet, None if last is None else RowsAfter(source, last)
@@ -80,18 +80,29 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Sheet:
-    """Open a file as the command line does, or say how to read a table. Any problem takes the result as its data.
+    """Read data from a file or a table, so that you can pass them to any problem.
+
+    Files are read as on the command line. The format is detected from the content, and may be CSV or other delimited
+    text, JSON, xlsx, xls, ods, Parquet, Feather, SPSS, Stata or SAS, any of which may be compressed or in an archive.
+    Problems accept a DataFrame directly, so pass one to `read` only if you need the options below.
 
     Args:
-        data: The path of a file in any supported format, or a DataFrame, a Series or a dict.
-        column: The column or columns to use, each by its heading or by the question under it.
-        keep: Labels or headings to count, although they look like totals, identifiers or "don't know".
-        ignore: Labels or headings to leave out.
-        header_rows: The number of rows that the header has. By default it is detected.
-        skip: The number of a file's lines to leave out above the table. By default titles are detected.
-        sheet: The sheet of a workbook, or the file in an archive.
-        encoding: The code page of a file that is not Unicode, such as "cp1251".
-        decimal: The decimal mark, "." or ",", where the file leaves it open.
+        data: This is the path of a file, or a DataFrame, a Series or a dict.
+        column: This selects one column or several, each by its heading or by the survey question under the heading.
+        keep: These labels or headings are counted even if they look like totals, identifiers or "don't know".
+        ignore: The rows, columns or answers with these labels or headings are left out.
+        header_rows: This is the number of rows in the header. By default it is detected.
+        skip: This many lines at the top of the file are left out. By default, titles above the table are detected.
+        sheet: This names the sheet of a workbook, or the file in an archive. In a workbook, the default is the first
+            visible sheet that has numbers.
+        encoding: This names the encoding of a file that is not Unicode, such as "cp1251".
+        decimal: This is the decimal mark, "." or ",". It is needed only if the file's numbers are ambiguous.
+
+    Returns:
+        The result is a grid of cells, which the problem that receives it interprets, as in `dz.Counts(dz.read(path))`.
+
+    Raises:
+        InputError: The data cannot be read, or an option does not apply to them.
     """
     choices = Choices.of(_several(keep), _several(ignore))
     opener = Opener(FileOptions(encoding, sheet, decimal), skip, header_rows, choices)

@@ -1,4 +1,4 @@
-"""Save a fit as one netCDF file and open it again. What ArviZ has no group for is JSON in an attribute."""
+"""Save a fit as one netCDF file, and open it again. Whatever has no ArviZ group is stored as JSON in an attribute."""
 
 import json
 import os
@@ -17,11 +17,11 @@ from dicezoo.runtime.input_warnings import collect_input_warnings
 if TYPE_CHECKING:
     import xarray as xr
 
-# Raise this when a reader of today's files would misread the new ones, and convert older documents in `read`.
+# Increase this when the current reader would misread the new files, and convert older documents in `read`.
 FORMAT = 2
 VERSION_KEY = "dicezoo_format"
 DOCUMENT_KEY = "dicezoo_fit"
-# A log likelihood of more bytes is left out, as an opened fit derives it again.
+# A log likelihood of more bytes than this is not saved, because a loaded fit can compute it again.
 MOST_DERIVED = 8_000_000
 
 
@@ -31,7 +31,7 @@ def write(path: str | os.PathLike[str], record: FitRecord[Any], draws: "xr.DataT
     if pointwise is not None and "unit" in pointwise.attrs and pointwise.nbytes > MOST_DERIVED:
         del tree["log_likelihood"]
     tree.attrs = tree.attrs | {VERSION_KEY: FORMAT, DOCUMENT_KEY: json.dumps(record.document())}
-    # HDF5 does not recover from a failed write, so it writes to memory and never sees the disk.
+    # HDF5 does not recover from a failed write, so the file is built in memory and then written to disk.
     replace_file(path, tree.to_netcdf(engine="h5netcdf"))
 
 
@@ -49,7 +49,8 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
             _name_old_defaults(document)
         if kind not in types:
             raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
-        # The arguments were interpreted when the problem was first made, perhaps by other rules than today's.
+        # The arguments were interpreted when the problem was first made, perhaps by older rules, so that is not
+        # repeated.
         with collect_input_warnings(), already_interpreted():
             problem = types[kind](**document["problem"]["arguments"])
         problem._freeze(_input=tuple(document.get("input", ())))
@@ -61,7 +62,10 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
 
 
 def _name_old_defaults(document: dict[str, Any]) -> None:
-    """Format 1 stored None for a table's default concentration, which has changed. It named its other defaults."""
+    """Fill in a table's default concentration, which format 1 stored as None and which has since changed.
+
+    Format 1 stored all its other defaults explicitly.
+    """
     arguments = document["problem"]["arguments"]
     is_gamma = document["problem"]["type"] == "Margins" and arguments["prior"] == "gamma"
     if not is_gamma or arguments["reference"] is None or arguments["concentration"] is not None:
@@ -69,12 +73,12 @@ def _name_old_defaults(document: dict[str, Any]) -> None:
     if arguments["earlier"] is None:
         arguments["concentration"] = 1.0
     elif learned := document["answers"].get("concentration"):
-        # It was used as if it were certain.
+        # Format 1 treated a learned concentration as certain.
         arguments["assumptions"] = {"value": learned["value"], "power": learned["power"], "sd": 0.0}
 
 
 def is_saved_fit(path: str) -> bool:
-    """By HDF5's signature. A pipe is not opened, since that would use up its data."""
+    """Return whether the file has HDF5's signature. A pipe is not opened, because that would consume its data."""
     if not os.path.isfile(os.path.expanduser(path)):  # noqa: PTH111, PTH113
         return False
     with suppress(OSError), Path(path).expanduser().open("rb") as file:

@@ -17,7 +17,7 @@ MOST_WRAPPINGS = 3
 
 @dataclass(frozen=True)
 class FileOptions:
-    """These settle what a file's bytes leave open. `sheet` is a workbook's sheet, or a file in an archive."""
+    """These options settle what a file's bytes leave ambiguous. `sheet` names a sheet, or a file in an archive."""
 
     encoding: str | None = None
     sheet: str | None = None

@@ -8,7 +8,7 @@ from dicezoo.files.cells import MOST_BYTES, Source, as_csv_bytes, as_text, too_l
 from dicezoo.problems.inputs.sheets import Origin
 from dicezoo.runtime.errors import InputError
 
-# Stata's older files open with their release, their byte order and a constant.
+# Older Stata files start with their release number, their byte order and a constant.
 _SIGNATURES = {
     "sav": rb"\$FL[23]",
     "dta": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0",
@@ -23,7 +23,7 @@ def format_of(content: bytes) -> str | None:
 
 
 def source_in(content: bytes, encoding: str | None, name: str) -> Source:
-    """A code that has a label is replaced by it. A code that the file declares as missing becomes an empty cell."""
+    """Read the file, replacing codes by their value labels and codes declared as missing by empty cells."""
     import pyreadstat
 
     read = getattr(pyreadstat, f"read_{format_of(content)}")

@@ -12,7 +12,7 @@ MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs
 
 
 def as_utf8(content: bytes, encoding: str | None, name: str) -> bytes:
-    """Most large files are plain ASCII, and those are not copied."""
+    """Convert text to UTF-8 and remove any Markdown code fence. Plain ASCII, as in most large files, is not copied."""
     is_plain = encoding is None and content.isascii() and b"\0" not in content and not content.endswith(b"\x1a")
     content = content if is_plain else _decoded(content, encoding, name).encode()
     if b"```" not in content[:SAMPLE] + content[-SAMPLE:]:
@@ -33,7 +33,7 @@ def _decoded(content: bytes, encoding: str | None, name: str) -> str:
 
 
 def _marked(content: bytes) -> str | None:
-    """UTF-16 without a mark shows by the zero bytes of its ASCII letters."""
+    """Detect a Unicode encoding by its byte order mark, or UTF-16 without one by the zero bytes of ASCII letters."""
     even, odd = (content[start:SAMPLE:2].count(0) > min(len(content), SAMPLE) / 4 for start in (0, 1))
     unmarked = None if even == odd else "utf-16-be" if even else "utf-16-le"
     found = next((encoding for encoding, marks in MARKS.items() if content.startswith(marks)), unmarked)
@@ -41,7 +41,11 @@ def _marked(content: bytes) -> str | None:
 
 
 def _as_western(content: bytes, place: int, tried: str | None, name: str) -> str:
-    """Other scripts have whole words of high bytes, and their code pages cannot be told apart."""
+    """Decode bytes that are not UTF-8 as Western European text, with a warning.
+
+    Text with whole words of non-ASCII bytes is refused, because it is in another script, and the code pages of those
+    cannot be told apart.
+    """
     line = content.count(b"\n", 0, place) + 1
     shown = content[content.rfind(b"\n", 0, place) + 1 :][:60].splitlines()[0].decode("cp1252", "replace")
     text = content.decode("utf-8", "surrogateescape")

@@ -1,6 +1,6 @@
 """Read the cells of one sheet of an xlsx, xls or ods workbook.
 
-A cell that holds an error, or a formula with no stored value, becomes a mark with its address, as in #REF!@A2.
+A cell that holds an error, or a formula with no stored value, becomes a marker with its address, such as #REF!@A2.
 """
 
 import io
@@ -37,7 +37,7 @@ def format_of(content: bytes) -> str | None:
 
 
 def rows_in(content: bytes, sheet: str | None, name: str) -> Cells:
-    """By default, read the first visible sheet that has numbers. A formula gives the value last saved for it."""
+    """Read the named sheet, or else the first visible one that has numbers. A formula gives its last saved value."""
     kind = format_of(content)
 
     def choose(pages: dict[str, Callable[[], Iterator[Any]]]) -> str:
@@ -78,10 +78,10 @@ def _xlsx(content: bytes, choose: Chooser, hidden_too: bool) -> tuple[Cells, lis
     import openpyxl
     from openpyxl.utils import range_boundaries
 
-    # Only one view shows the stored values, and only the other shows which cells are formulas.
+    # The workbook is opened twice, because openpyxl shows either the stored values or the formulas, but not both.
     stored, written = (openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=x) for x in (True, False))
     for page in (*stored.worksheets, *written.worksheets):
-        # Some programs write a wrong size.
+        # Some programs record the wrong size for a sheet.
         page.reset_dimensions()
     pages = [page for page in written.worksheets if hidden_too or page.sheet_state == "visible"]
     title = choose({page.title: lambda page=page: (x for row in page.values for x in row) for page in pages})  # type: ignore[misc]
@@ -131,7 +131,7 @@ def _xls(content: bytes, choose: Chooser, hidden_too: bool) -> tuple[Cells, list
 
 
 def _ods(content: bytes, choose: Chooser, hidden_too: bool) -> tuple[Cells, list[Range]]:
-    """calamine gives the values. It does not show errors or merged ranges, so those are taken from the XML."""
+    """Read an ods sheet's values with calamine, and its errors and merged ranges, which that omits, from the XML."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     tables = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(content)).read("content.xml")).iter(f"{_TABLE}table")
@@ -152,7 +152,7 @@ def _ods(content: bytes, choose: Chooser, hidden_too: bool) -> tuple[Cells, list
 
 
 def _ods_cells(table: ElementTree.Element) -> Iterator[tuple[int, int, ElementTree.Element]]:
-    """Yield the cells that hold something. A few bytes can repeat one a billion times, so their extent is checked."""
+    """Yield the non-empty cells, checking the sheet's size because a few bytes can repeat a cell a billion times."""
     row = width = 0
     for line in table.iter(f"{_TABLE}table-row"):
         column, height = 0, int(line.get(f"{_TABLE}number-rows-repeated", 1))
