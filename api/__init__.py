@@ -1,6 +1,12 @@
-"""dicezoo says what can be known about a distribution or a table from incomplete data.
+"""dicezoo does Bayesian inference about a distribution or a table from incomplete data.
 
-The names below are the public interface. Everything in the submodules, but for `maxent`, may change.
+Describe what you observed as a problem, such as `Counts`, `Partial`, `Moments` or `Margins`, and pass it to `fit`. The
+result is a `Fit`, which holds the posterior, the answers to the problem's questions, and the diagnostics that say
+whether to trust them. Use `read` to take the data from a file, `model` to get the PyMC model, and `compare` to find
+which of several models the data support.
+
+The names in `__all__` and in `maxent.__all__` are the public interface. All other submodules are internal and may
+change.
 """
 
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
@@ -32,7 +38,7 @@ with infrequent_garbage_collection():
     from dicezoo.runtime.errors import FitWarning, InputError
     from dicezoo.studies.calibration import calibrate
 
-    # The function takes the place of the subpackage as an attribute. `from dicezoo.compare import …` still works.
+    # The function `compare` hides the subpackage of that name. `from dicezoo.compare import …` still works.
     from dicezoo.studies.comparison import compare
     from dicezoo.studies.many import fit_many
     from dicezoo.studies.sensitivity import sensitivity

@@ -7,12 +7,12 @@ from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.inference.settings import Settings
 from dicezoo.runtime.arrays import Floats
 
-# Of an exact posterior: the draws to take, and the most numbers that they may hold.
+# Answers from an exact posterior use DRAWS draws, or fewer if those would hold more than about MOST_NUMBERS numbers.
 DRAWS = 20_000
 MOST_NUMBERS = 4_000_000
-# A noisy mean this many sigmas from the posterior's is at odds with the rest.
+# A noisy mean conflicts with the other data if it is this many sigmas from the posterior's value.
 AT_ODDS = 3
-# So is a histogram whose misfit has a smaller tail probability.
+# A histogram conflicts with the model if the tail probability of its misfit is smaller than this.
 MISFIT = 0.001
 
 
@@ -32,7 +32,7 @@ def summary_of(draws: Floats, settings: Settings) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Answers:
-    """What a family's `answer` returns. The `values` appear under `answers` in the JSON."""
+    """This is the result of a family's `answer` function. The `values` appear under `answers` in the JSON."""
 
     values: dict[str, Any]
     warnings: list[str]

@@ -33,7 +33,7 @@ def check_fit(problem: Any, run: Sampled, exact: Posterior | None, settings: Set
 
 
 def given_concentration(stats: Any) -> dict[str, Floats]:
-    """A table's draws may each have been made under a concentration of their own."""
+    """Return the concentration under which each draw of a table was made, if the sampler recorded it."""
     return {"concentration": stats["concentration"].to_numpy()} if "concentration" in stats else {}
 
 
@@ -48,7 +48,10 @@ def against_density(problem: Any, draws: dict[str, Floats], ess: float, rng: np.
 
 
 def _gap_between_densities(problem: Any, tables: Floats) -> float:
-    """The table sampler never evaluates the PyMC model's density, so a fault there would otherwise go unseen."""
+    """Return the gap between the PyMC model's log density and the independent one, or 0 if it is only round-off.
+
+    The table sampler never evaluates the PyMC model's density, so a fault there would otherwise go unnoticed.
+    """
     entry = entry_for(problem)
     assert entry.log_density is not None
     some = tables.reshape(-1, *problem.shape)[:: max(tables.shape[0] * tables.shape[1] // COMPARED_DRAWS, 1)]

@@ -1,4 +1,4 @@
-"""Give fits and studies their shared ways of being shown: text, plots and an HTML report."""
+"""Provide the output that fits and studies share: text, plots and an HTML report."""
 
 import os
 from abc import ABC, abstractmethod
@@ -24,7 +24,12 @@ class Displayable(ABC):
     def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes: ...
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """The plots that answer the question. A path ending in png, svg or pdf saves them; else pyplot has them."""
+        """Plot the main results, and return the Matplotlib figure.
+
+        Args:
+            path: The plots are saved to this file, whose name must end in .png, .svg or .pdf. Without a path, the
+                figure is created through pyplot, so a notebook or `pyplot.show()` can display it.
+        """
         kind = None if path is None else format_of(path)
         figure = figure_of(self._panels(), managed=path is None)
         if path is not None and kind is not None:
@@ -32,7 +37,11 @@ class Displayable(ABC):
         return figure
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write one HTML page that needs no other file."""
+        """Write a report of the results and their plots as one self-contained HTML page.
+
+        Args:
+            path: The report is written to this file, which is replaced if it exists.
+        """
         self._report(path, None)
 
     def _report(self, path: str | os.PathLike[str], command: str | None) -> None:

@@ -21,20 +21,26 @@ from dicezoo.zoo import entry_for
 
 
 def check(draws: Any, reference: Any, *, variable: str | None = None, seed: int = 0) -> Check:
-    """Compare draws with a reference, entry by entry, in units of Monte Carlo error.
+    """Test whether posterior draws from any model or sampler agree with a reference distribution.
+
+    Each entry of the variable is compared with the reference by its mean, its spread and five quantiles, and the
+    differences are measured in Monte Carlo standard errors. The check also requires 400 effective draws of each entry.
+    Correct draws fail it about once in a thousand runs.
 
     Args:
-        draws: A fit, what `pm.sample` returns, a DataArray with the dimensions chain and draw, or an array of
-            the shape (chain, draw, ...). One chain may leave out the first axis.
-        reference: A problem, whose posterior is the reference; a frozen `scipy.stats` distribution of
-            each entry, or a Dirichlet; or an array of independent draws, of the shape (draw, ...).
-        variable: The variable to take from a DataTree: by default the problem's first, or theta. It is compared
-            with the problem's variable of that name or, if there is none, with its first. Variables that the
-            model integrates out are drawn first, and then all of them are compared.
-        seed: For references that are simulated.
+        draws: These are the draws to test. Give a `Fit`, the result of `pm.sample`, a DataArray with the dimensions
+            chain and draw, or an array of the shape (chain, draw, ...). An array of one chain may omit the first axis.
+        reference: This is the distribution that the draws should follow. Give a problem, to use its posterior; a frozen
+            `scipy.stats` distribution, either univariate for each entry or a Dirichlet; or an array of independent
+            draws of the shape (draw, ...).
+        variable: This names the variable to take from a fit or a DataTree. The default is the problem's first variable,
+            or "theta" if the reference is not a problem. It is compared with the problem's variable of the same name,
+            or with the first if there is none. If the model integrates variables out, they are drawn first, and by
+            default all the variables are then compared.
+        seed: This seeds any simulation that the reference needs.
 
     Returns:
-        A `Check`, which is true only if it passed.
+        The result is a `Check`, which is true only if the draws passed, so you can use it in an `assert`.
     """
     draws = draws.idata if isinstance(draws, Fit) else draws
     if isinstance(reference, Problem):
@@ -101,7 +107,7 @@ def _pick(draws: Any, variable: str) -> Any:
 
 
 def _in_order_of(values: Any, problem: Problem, variable: str) -> Any:
-    """Labelled draws are matched by label. PyMC's default coordinates 0, 1, … are not labels."""
+    """Reorder labelled draws to match the problem's labels. PyMC's default coordinates 0, 1, … are not labels."""
     dims = problem.dims[variable]
     if not hasattr(values, "dims") or values.ndim != 2 + len(dims):
         return values

@@ -37,7 +37,7 @@ class FitRecord[P: Problem]:
         return not self.diagnostics.faults and self.check.passed is not False
 
     def document(self) -> dict[str, Any]:
-        """Plain data. It may hold infinities."""
+        """Return the record as the plain data of the JSON output, except that it may hold infinities."""
         return {
             "problem": {"type": type(self.problem).__name__, "arguments": self.problem.arguments()},
             "input": self.input,
@@ -55,7 +55,7 @@ class FitRecord[P: Problem]:
         }
 
     def rows(self) -> list[dict[str, Any]]:
-        """One for each entry of each variable. A table's have their hard bounds too."""
+        """Return one row for each entry of each variable. The row of a table's cell also has its hard bounds."""
         found = []
         for name, dims in self.problem.dims.items():
             columns, bounds = {key: self.variables[name][key] for key in SUMMARY}, self.answers.get("bounds")
@@ -85,14 +85,14 @@ class FitRecord[P: Problem]:
 
 
 def summarise(marginal: Marginal, labels: list[list[Any]], settings: Settings) -> dict[str, Any]:
-    """One entry of `variables`. `labels` has one list a dimension; a vector's is given bare."""
+    """Summarise one variable for `variables`. `labels` has a list for each dimension, and a single list is unnested."""
     lower, upper = (marginal.quantile(level) for level in settings.tails)
     numbers = {"mean": marginal.mean, "sd": marginal.sd, "variance": marginal.sd**2, "lower": lower, "upper": upper}
     return {"labels": labels[0] if len(labels) == 1 else labels} | {key: x.tolist() for key, x in numbers.items()}
 
 
 def plain(value: Any, strict: bool = False) -> Any:
-    """A copy made of dicts, lists and Python's numbers. Strict JSON has null for NaN and the infinities."""
+    """Copy a value into dicts, lists and Python numbers. With `strict`, NaN and infinities become None for JSON."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 LIBRARIES = ("dicezoo", "numpy", "scipy", "xarray", "pymc", "pytensor", "nutpie", "numba", "arviz")
-# 4 GB of draws.
+# The draws may hold this many numbers, which take 4 GB.
 MOST_NUMBERS = 500_000_000
 # While draws are summarised or saved, about this many copies of them exist. A sampler adds statistics to each draw.
 COPIES = 3
@@ -41,7 +41,16 @@ SAMPLER_STATISTICS = 30
 
 
 def model(problem: Problem) -> "pm.Model":
-    """The problem's plain PyMC model, to read, extend or sample yourself."""
+    """Build the PyMC model of a problem, so that you can inspect it, extend it or sample it yourself.
+
+    To fit the model after adding your own terms, call `dz.fit(problem, model=model)`.
+
+    Args:
+        problem: This describes the data and the assumptions, as `Counts` or `Margins` does.
+
+    Returns:
+        The result is an ordinary `pm.Model`.
+    """
     built = entry_for(problem).build(problem)
     import pytensor
 
@@ -65,20 +74,33 @@ def fit(
     sampler: str = "auto",
     model: "pm.Model | None" = None,
 ) -> Fit:
-    """The posterior of a problem, and the answers to its questions.
+    """Compute the posterior of a problem, and answer the problem's questions from it.
+
+    By default the posterior is exact where it has a closed form. Otherwise it is sampled by MCMC, and the draws are
+    checked against an independent method.
 
     Args:
-        engine: "exact" uses the closed form, and fails where there is none. "mcmc" samples the PyMC model
-            and checks it against a reference. "auto" is exact where it can be.
-        seed: The same seed gives the same draws. Without one, a seed is chosen and kept as `Fit.seed`.
-        draws: Draws a chain.
-        prob: The probability inside each equal-tailed interval.
-        progress: Whether to show progress while sampling. The default is to show it on a terminal.
-        sampler: "pymc" or "numpyro" samples the model through `pm.sample`. "auto" is dicezoo's own faster route.
-        model: What `dz.model(problem)` returned, with your own terms added. The fit has diagnostics but no check.
+        problem: This describes the data and the assumptions, as `Counts` or `Margins` does.
+        engine: This chooses how the posterior is computed. "exact" uses the closed form, and raises an error if there
+            is none. "mcmc" samples the PyMC model and checks the draws. "auto" is exact where possible.
+        seed: The same seed gives the same draws. Without one, a seed is chosen and recorded as `Fit.seed`.
+        draws: This is the number of draws in each chain.
+        chains: This is the number of chains.
+        prob: This is the probability inside each equal-tailed credible interval.
+        progress: This says whether to show progress while sampling. By default it is shown only on a terminal.
+        sampler: "auto" uses dicezoo's own route, which is the fastest. "pymc" and "numpyro" sample the model through
+            `pm.sample`, and imply the engine "mcmc".
+        model: This is the result of `dz.model(problem)` with your own terms added, which is then sampled by MCMC. Such
+            a fit has diagnostics, but no check and no answers.
+
+    Returns:
+        The result is a `Fit`, which prints as a summary in sentences and tables.
+
+    Raises:
+        InputError: An argument is invalid, or the draws would not fit in memory.
 
     Warns:
-        FitWarning: If the diagnostics or the check fail. The fit is still returned, with `ok` false.
+        FitWarning: The diagnostics or the check failed. The fit is still returned, and its `ok` is False.
     """
     settings = checked_settings(seed, draws, chains, prob, sampler)
     result = fitted(problem, engine, settings, on_a_terminal() if progress is None else progress, model)
@@ -88,7 +110,7 @@ def fit(
 
 
 def fitted(problem: Problem, engine: str, settings: Settings, progress: bool, model: "pm.Model | None" = None) -> Fit:
-    """`fit`, with no warning."""
+    """Fit the problem as `fit` does, but issue no warning if the fit fails."""
     engine, exact = one_of(engine, ENGINES, "The engine"), entry_for(problem).exact(problem)
     if settings.sampler != "auto" or model is not None:
         if engine == "exact":
@@ -131,7 +153,7 @@ def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, pro
     run = sampled(problem, settings, progress)
     check, posterior = check_fit(problem, run, exact, settings), _posterior(problem, run)
     if exact:
-        # Whether the data bound a variable at all cannot be read from the draws.
+        # The draws cannot show whether the data bound a variable, so the exact marginal is used for it.
         posterior.marginals.update({name: exact.marginals[name] for name in problem.unbounded})
     record = _record(problem, "mcmc", settings, posterior, run.diagnostics, check)
     record = _answered(record, exact or posterior)
@@ -140,7 +162,7 @@ def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, pro
 
 
 def _extended_fit(problem: Problem, model: "pm.Model", settings: Settings, progress: bool) -> Fit:
-    """The zoo's answers come from closed forms that know nothing of the added terms, so there are none."""
+    """Fit a model that the user extended. It has no answers, because their closed forms ignore the added terms."""
     _require_room(problem, settings, SAMPLER_STATISTICS)
     run = sampled(problem, settings, progress, model)
     record = _record(problem, "mcmc", settings, _posterior(problem, run), run.diagnostics, EXTENDED)
@@ -177,7 +199,7 @@ def _versions() -> dict[str, str]:
 
 
 def _answered(record: FitRecord[Any], best: Posterior) -> FitRecord[Any]:
-    """The variables are the engine's own. The answers come from the `best` posterior: the closed form, if any."""
+    """Add the answers and the test of fit to a record. Both use `best`, which is the closed form if there is one."""
     problem, settings, entry = record.problem, record.settings, entry_for(record.problem)
     answers = entry.presentation.answer(problem, best, settings)
     tested = goodness_of_fit(entry.simulator(problem), best, settings.rng("goodness of fit"))
@@ -209,7 +231,7 @@ def _require_room(problem: Problem, settings: Settings, extra: int = 0) -> None:
             f"{settings.chains} chains of {settings.draws:,} draws of {entries:,} entries are more than "
             f"{MOST_NUMBERS:,} numbers. Take fewer draws."
         )
-    # A sampler that runs out of memory aborts the process, so this must be found out beforehand.
+    # A sampler that runs out of memory aborts the process, so the memory is checked beforehand.
     needed = settings.chains * settings.draws * (COPIES * entries + extra) * 8
     if needed > (limit := memory_limit()):
         raise InputError(

@@ -7,10 +7,16 @@ _THROWS = (
     "6243553153456523663513512224221536335424514354533224342435543554543234535435434456452622552152242316",
 )
 
-# How often each of the faces 1 to 6 came up in each data set.
+# These are the counts of the faces 1 to 6 in each data set.
 PAPER_COUNTS = tuple([throws.count(face) for face in "123456"] for throws in _THROWS)
 
 
 def paper_rolls(number: int) -> list[int]:
-    """The 100 throws of the paper's data set 1 or 2, in order."""
+    """Return the 100 throws of a die in one of the two example data sets, in their original order.
+
+    The data are from A. Mohammad-Djafari, "Yet Another Analysis of Dice Problems" (MaxEnt 2002).
+
+    Args:
+        number: This chooses the data set, and is 1 or 2.
+    """
     return [int(face) for face in _THROWS[whole(number, "The paper's data set", least=1, most=2) - 1]]

@@ -1,4 +1,4 @@
-"""Define `Fit`, the one type of result, and open saved fits."""
+"""Define `Fit`, the result of fitting any problem, and open saved fits."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -32,7 +32,11 @@ if TYPE_CHECKING:
 
 
 class Fit(Displayable):
-    """A posterior, the answers drawn from it, and whether it can be trusted. Made by `fit` and `load`."""
+    """A fit holds a problem's posterior, the answers derived from it, and whether they can be trusted.
+
+    Get one from `dz.fit` or `dz.load`, rather than by calling this class. Print it to read the results, use `summary`
+    and `answers` for the numbers, and pass `idata` to ArviZ to work with the draws.
+    """
 
     def __init__(self, record: FitRecord[Any], draws: "xr.DataTree | Callable[[], xr.DataTree]") -> None:
         self._record = record
@@ -41,44 +45,49 @@ class Fit(Displayable):
 
     @property
     def problem(self) -> Problem:
+        """This is the problem that was fitted."""
         problem: Problem = self._record.problem
         return problem
 
     @property
     def engine(self) -> str:
-        """The engine that ran: "exact" or "mcmc"."""
+        """This is the engine that computed the posterior, either "exact" or "mcmc"."""
         return self._record.engine
 
     @property
     def seed(self) -> int:
+        """This is the seed that was used. Pass it to `dz.fit` to reproduce the draws."""
         return self._record.settings.seed
 
     @property
     def ok(self) -> bool:
-        """False if the diagnostics or the check failed."""
+        """This is True unless the MCMC diagnostics or the check failed, in which case `warnings` says why."""
         return self._record.ok
 
     @property
     def answers(self) -> dict[str, Any]:
-        """The answers to the problem's questions, under the keys of the JSON output."""
+        """This dict holds the answers to the problem's questions, under the same keys as in the JSON output."""
         answers: dict[str, Any] = plain(self._record.answers)
         return answers
 
     @property
     def diagnostics(self) -> Diagnostics:
+        """These are the MCMC diagnostics `ess_min`, `rhat_max` and `divergences`. Each is None for an exact fit."""
         return self._record.diagnostics
 
     @property
     def check(self) -> Check:
+        """This is the result of checking the MCMC draws against an independent method."""
         return self._record.check
 
     @property
     def warnings(self) -> list[str]:
+        """These sentences explain any failure of the fit, and any other reason to treat its results with caution."""
         return list(self._record.warnings)
 
     @property
     def idata(self) -> "xr.DataTree":
-        """The draws, for ArviZ. An exact fit makes them when they are first asked for."""
+        """This DataTree holds the draws, for use with ArviZ. An exact fit generates them on first access."""
         from dicezoo.compare import pointwise
 
         if callable(self._draws):
@@ -91,7 +100,11 @@ class Fit(Displayable):
         return self._draws
 
     def sample_predictive(self) -> "xr.DataTree":
-        """Adds `posterior_predictive`, `prior` and `prior_predictive` to `idata`, where they exist. Returns it."""
+        """Draw from the prior and from the prior and posterior predictive distributions, and return `idata`.
+
+        The draws are added to `idata` as the groups `prior`, `prior_predictive` and `posterior_predictive`. A group
+        that the model does not define is left out with a warning.
+        """
         from dicezoo.compare.predictive import predictive_groups
 
         self._require_own_model("pm.sample_posterior_predictive(fit.idata, model=model)")
@@ -100,7 +113,14 @@ class Fit(Displayable):
         return self.idata
 
     def summary(self, variable: str | None = None) -> "pd.DataFrame":
-        """The mean, sd, variance and interval of each entry of a variable (by default the first, such as theta)."""
+        """Summarise the posterior of one variable as a DataFrame, with a row for each of its entries.
+
+        Args:
+            variable: This names the variable. The default is the problem's first, such as "theta".
+
+        Returns:
+            The columns are `mean`, `sd` and `variance`, and the ends `lower` and `upper` of the credible interval.
+        """
         import pandas as pd
 
         names = list(self._record.variables)
@@ -115,10 +135,16 @@ class Fit(Displayable):
         return pd.DataFrame(columns, index=levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels))
 
     def probability(self, event: Any) -> dict[str, Any]:
-        """Of a set of the faces of a `Partial` problem: its mean, sd, interval, mode, and bounds.
+        """Estimate the probability that an observation falls in a set of categories, for a `Partial` problem.
 
         Args:
-            event: Faces, as a list or "5|6"; or for a survey, a dict of questions and their answers.
+            event: This is the set of categories, as a list or as a string such as "5|6". For a survey it may be a dict
+                that maps questions to their answers.
+
+        Returns:
+            The dict has the probability's posterior `mean` and `sd`, the ends `lower` and `upper` of its credible
+            interval, and its value at the posterior `mode`. Its `bounds` are the smallest and the largest share of the
+            observations that could belong to the set.
         """
         problem, record = self.problem, self._record
         if not isinstance(problem, Partial):
@@ -131,12 +157,16 @@ class Fit(Displayable):
         return found
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return the results as a dict of plain data, as `--json` prints them. NaN and infinities become None."""
         found: dict[str, Any] = plain(self._record.document(), strict=True)
         return found
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write one netCDF file, which `load` and ArviZ open. If this fails, an existing file stays whole."""
+        """Save the fit and its draws as one netCDF file, which both `dz.load` and ArviZ can open.
+
+        Args:
+            path: The fit is written to this file. If the save fails, an existing file is left intact.
+        """
         saved.write(path, self._record, self.idata)
 
     def _require_own_model(self, instead: str) -> None:
@@ -187,5 +217,12 @@ class Fit(Displayable):
 
 
 def load(path: str | os.PathLike[str]) -> Fit:
-    """Open a fit written by `Fit.save` or `--save`. No answer is recomputed, and nothing in the file is run."""
+    """Open a saved fit. No answer is recomputed, and no code in the file is run.
+
+    Args:
+        path: This is a file that was written by `Fit.save` or by the command's `--save`.
+
+    Raises:
+        InputError: The file cannot be read, is not a saved fit, or needs a later release of dicezoo.
+    """
     return Fit(*saved.read(path, problem_types()))

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Sampled:
-    """`draws` has the problem's variables, and `added` those that a user added to its model."""
+    """This is a sampler's output. `draws` has the problem's variables, and `added` those that the user added."""
 
     draws: dict[str, Floats]
     stats: "xr.Dataset"
@@ -49,7 +49,8 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
             return Sampled(
                 *table_sampler.sample(own, problem, settings, lambda *x: judged(problem, settings, *x), progress)
             )
-        # The fast path leaves out PyMC's checks of parameters, and its cache cannot tell two users' functions apart.
+        # An extended model goes through PyMC, because the fast path omits PyMC's parameter checks and its cache cannot
+        # tell user-defined functions apart.
         how = replace(settings, sampler="pymc") if extended is not None and settings.sampler == "auto" else settings
         run, found = nuts.sample(model, how, problem.fixed, progress, entry.tune)
     draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
@@ -62,7 +63,7 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
 
 
 def _checked_extension(model: Any, own: "pm.Model") -> "pm.Model":
-    """A model that was built for other data would be reported under this problem's labels and counts."""
+    """Require a model built from this problem, or it would be reported under the wrong labels and counts."""
     if not isinstance(model, type(own)):
         raise InputError(
             f"The model is a {type(model).__name__}. Give what dz.model(problem) returned, with your terms."

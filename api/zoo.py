@@ -20,7 +20,7 @@ def _family(name: str) -> Family:
 
 
 class _Zoo(MutableMapping[str, Entry[Any]]):
-    """Every model by its name. A family is imported only when the search reaches it, which keeps start-up quick."""
+    """This maps each model's name to its entry. Families are imported only as needed, which keeps start-up quick."""
 
     def __init__(self) -> None:
         self._entries: dict[str, Entry[Any]] = {}
@@ -68,12 +68,12 @@ def simulator_of[P: Problem](problem: P) -> Simulator[P]:
 
 
 def examples() -> list[tuple[str, Problem]]:
-    """The labelled examples of every model. Each belongs to the model that its problem names."""
+    """Return the labelled examples of every model. A problem's `model_name` says which model it is an example of."""
     return [example for name in FAMILIES for example in _family(name).examples()]
 
 
 def calibration_designs() -> dict[str, Problem]:
-    """The problem to simulate for each model that has a prior: its first example, unless its family has another."""
+    """Return the problem to simulate for each model with a prior: its first example, unless its family gives one."""
     first: dict[str, Problem] = {}
     for _, problem in examples():
         first.setdefault(problem.model_name, problem)

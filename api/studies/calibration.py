@@ -1,7 +1,7 @@
 """Test models by simulation-based calibration (Talts, Betancourt, Simpson, Vehtari and Gelman, 2018).
 
-A truth is drawn from the prior, data from the truth, and a posterior from the data by MCMC. If model and sampler are
-right, the truth's rank among the draws is uniform.
+True parameter values are drawn from the prior, data are simulated from them, and the posterior is sampled by MCMC. If
+the model and the sampler are correct, the rank of each true value among the draws is uniform.
 """
 
 import warnings
@@ -29,9 +29,10 @@ from dicezoo.studies.workers import finished, with_progress
 from dicezoo.zoo import ZOO, calibration_designs, simulator_of
 
 THINNING = 8
-# Of flagging a model that is right.
+# This is the probability of flagging a model that is correct.
 FALSE_ALARM = 0.001
-# It shows a wrong dependence between the entries, and data that were ignored (Modrák and others, 2023).
+# The joint log likelihood is ranked too, because it reveals a wrong dependence between the entries, and data that were
+# ignored (Modrák and others, 2023).
 JOINT = "log likelihood"
 
 
@@ -49,15 +50,24 @@ def calibrate(
     workers: int | None = None,
     executor: Executor | None = None,
 ) -> Study:
-    """Whether each model's posterior is right, on data simulated from its own prior.
+    """Test whether models and their samplers give correct posteriors, by simulation-based calibration.
+
+    Each simulation draws true parameter values from the prior, simulates data from them, and samples the posterior by
+    MCMC. A model passes if the ranks of the true values among the draws are consistent with a uniform distribution.
 
     Args:
-        models: Names in the zoo, or problems whose prior and size of data are to be used. The default is every model
-            that has a proper prior.
-        workers: As in `fit_many`, like `executor`.
+        models: These are the models to test, as one or several model names or problems. A problem is tested with its
+            own prior and sample size. The default is every model that has a proper prior.
+        simulations: This is the number of data sets to simulate for each model.
+        seed: The same seed gives the same results. Without one, a seed is chosen and recorded as `Study.seed`.
+        workers: This is the number of local processes. The default is one for each core.
+        executor: This `concurrent.futures` executor or Dask client runs the simulations instead of local processes.
+
+    Returns:
+        The result is a `Study` with a row for each model.
 
     Warns:
-        FitWarning: If a model is not calibrated.
+        FitWarning: A model is not calibrated, unless it is one that is known to be overconfident.
     """
     simulations = whole(simulations, "The number of simulations", least=10, most=10_000)
     settings, chosen = Settings(checked_seed(seed), THINNING * ranks.DRAWS, 1, 0.9), _chosen(models)
@@ -87,7 +97,7 @@ def _chosen(models: Any) -> list[Problem]:
     given = [models] if isinstance(models, str | Problem) else as_list(models or known, "The models")
     found = [known[one_of(x, list(known), "The model to calibrate")] if isinstance(x, str) else x for x in given]
     for design in found:
-        # So that one without a proper prior is refused before any work.
+        # Drawing from the prior refuses a model without a proper prior before any work is done.
         simulator_of(design).prior((), np.random.default_rng(0))
     return found
 
@@ -112,7 +122,7 @@ def _quantities(simulator: Simulator[Any], draws: Draws) -> dict[str, Floats]:
     for name, x in draws.items():
         shape = tuple(len(problem.coords[dim]) for dim in problem.dims[name])
         fixed = np.broadcast_to(problem.fixed.get(name, False), shape)
-        # Named faces differ from one simulation to the next, so entries go by their places.
+        # Face labels differ between simulations, so the entries are identified by position.
         found |= {_name(name, place): x[..., *place] for place in np.ndindex(shape) if not fixed[place]}
     with suppress(UndefinedError):
         observations = simulator.observations()
@@ -127,7 +137,7 @@ def _name(variable: str, place: tuple[int, ...]) -> str:
 
 
 def _row(design: Problem, simulations: list[Simulation]) -> dict[str, Any]:
-    """A quantity that only some simulations have is judged on those, if they are half or more."""
+    """Summarise one model's ranks. A quantity is tested only if at least half of the simulations have it."""
     names = dict.fromkeys(name for one in simulations for name in one.ranks)
     found = {name: np.array([one.ranks[name] for one in simulations if name in one.ranks]) for name in names}
     found = {name: x for name, x in found.items() if 2 * len(x) >= len(simulations)}

@@ -1,4 +1,4 @@
-"""Keep the finished groups of a long run in a file. A first line has the seed, and each group is a JSON line."""
+"""Record the finished groups of a long run in a file of JSON lines: the seed first, and then one line per group."""
 
 import json
 import os
@@ -16,7 +16,7 @@ MARK = "dicezoo_checkpoint"
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """Each group is known by a digest of its problem and settings, so one whose data changed is fitted again."""
+    """A checkpoint identifies each group by a digest of its problem and settings, so a changed one is refitted."""
 
     seed: int
     done: dict[str, Any] = field(default_factory=dict)
@@ -24,13 +24,13 @@ class Checkpoint:
 
     def add(self, entry: dict[str, Any]) -> None:
         if self.file is not None:
-            # The line end comes first, and so closes a line that a crash cut short.
+            # The newline is written first, so that it ends any line that a crash left incomplete.
             self.file.write(b"\n" + json.dumps(entry).encode())
 
 
 @contextmanager
 def checkpoint_at(path: str | os.PathLike[str] | None, seed: int | None) -> Iterator[Checkpoint]:
-    """With no seed, a run goes on with the one that it started with."""
+    """Open or create a checkpoint. If no seed is given, a resumed run keeps the seed that it started with."""
     if path is None:
         yield Checkpoint(checked_seed(seed))
         return

@@ -24,7 +24,7 @@ from dicezoo.studies.inputs import fit_of, simulator_in
 from dicezoo.studies.study import Study
 
 EVIDENCE_DRAWS = 2500
-# An evidence with a larger standard error gets a warning, and with ten times that it is withheld.
+# A log evidence with a standard error above this gets a warning, and above ten times this it is withheld.
 ROUGH = 0.1
 LOO_KEYS = ("loo", "loo_error", "difference", "difference_error", "parameters", "weight", "pareto_k")
 EVIDENCE_KEYS = ("log_evidence", "evidence_error", "evidence_method", "probability")
@@ -37,15 +37,27 @@ type Rows = dict[str, dict[str, Any]]
 def compare(
     models: Mapping[str, Fit | Problem] | Iterable[Fit | Problem], *, unit: str | None = None, seed: int | None = None
 ) -> Study:
-    """Leave-one-out prediction and evidence, side by side.
+    """Compare several models of the same data, to find which of them the data support.
+
+    Each model is scored by leave-one-out cross-validation (LOO) and by its evidence, or marginal likelihood. If only
+    one of the two is defined for these models, that one is used alone.
 
     Args:
-        models: Fits, or problems to fit, of the same data. A dict names them.
-        unit: "group" leaves out a whole data set of `Groups`, in place of one throw.
-        seed: Of the new fits and of the estimated evidences.
+        models: These are two or more fits or problems, all of the same data. Give a dict to name them, or else a list.
+            Problems are fitted as needed.
+        unit: This is what LOO leaves out. The default is one observation, and "group" leaves out a whole data set of a
+            `Groups` problem.
+        seed: This seeds the new fits and the estimates of the evidence. Without one, a seed is chosen and recorded as
+            `Study.seed`.
+
+    Returns:
+        The result is a `Study` with a row for each model, best first.
+
+    Raises:
+        InputError: The models have different data, or neither score can compare them.
 
     Warns:
-        FitWarning: If the result is not `ok`.
+        FitWarning: A sampler failed, or no score can be trusted. The study's `ok` is then False.
     """
     named, settings = _named(models), Settings(checked_seed(seed), EVIDENCE_DRAWS)
     simulators = {name: simulator_in(model) for name, model in named.items()}
@@ -99,7 +111,7 @@ def _named(models: Any) -> dict[str, Any]:
 
 
 def _synonyms(simulators: dict[str, Simulator[Any]], data: Data) -> Synonyms:
-    """For a model's one class that the others lack: "5 or 6" of six faces and "5" of five are the same record."""
+    """Find another label for a model's one unshared class, since "5 or 6" of six faces matches "5" of five faces."""
     shared = set.intersection(*map(set, data.values()))
     odd = {name: own.keys() - shared for name, own in data.items()}
     return {name: {x: simulators[name].synonym(x) for x in own if len(own) == 1} for name, own in odd.items()}
@@ -124,7 +136,7 @@ def _require_same_data(data: Data, synonyms: Synonyms) -> None:
 def _observations(
     simulators: dict[str, Simulator[Any]], synonyms: Synonyms, unit: str | None
 ) -> tuple[dict[str, Observations], str]:
-    """Or none, and why not."""
+    """Return each model's observations for LOO, or an empty dict and the reason why LOO does not apply."""
     if unit == "group":
         return {name: simulator.groups() for name, simulator in simulators.items()}, ""
     try:
@@ -187,7 +199,7 @@ def _evidences(
 
 
 def _weighed(evidences: dict[str, Evidence], notes: list[str]) -> Rows:
-    """The models that have an evidence start with equal probabilities."""
+    """Return each model's evidence and posterior probability, with equal prior probabilities for these models."""
     sizes = {name: evidence.dimension for name, evidence in evidences.items()}
     probabilities = [None] * len(evidences)
     if len(set(sizes.values())) > 1:

@@ -17,5 +17,5 @@ def simulator_in(model: Fit | Problem) -> Simulator[Any]:
 
 
 def fit_of(model: Fit | Problem, seed: int) -> Fit:
-    """With the default settings. The study reports a failure, so there is no warning."""
+    """Return a fit as it is, or fit a problem with the default settings. The study itself warns of any failure."""
     return model if isinstance(model, Fit) else fitted(model, "auto", Settings(seed), on_a_terminal())

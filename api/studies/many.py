@@ -65,17 +65,31 @@ def fit_many(
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> "pd.DataFrame":
-    """Fit every group, as `fit` does. The table has one row an entry, and its `attrs` hold the seed.
+    """Fit a separate problem for each of many groups, and collect the posterior summaries in one DataFrame.
+
+    Each group is fitted as by `fit`, but its draws are not kept. A group that fails does not affect the others.
 
     Args:
-        groups: A dict, a pandas groupby or a list: of problems, or of whatever `make` takes.
-        make: Makes a group's problem. If it fails, that group has one row, which says why.
-        workers: The number of local processes; by default, of cores. No result depends on it.
-        executor: Any `concurrent.futures` executor or a Dask client, in place of those.
-        checkpoint: A file that keeps each group as it ends. A run with the same file skips those.
+        groups: This is a dict, a list or a pandas groupby. Its items are problems, or the data to pass to `make`.
+        make: This function turns one group's data into a problem. If it raises an error, that group gets a single row
+            that says why.
+        engine: This is "auto", "exact" or "mcmc", as in `fit`.
+        seed: Each group's seed is derived from this one and the group's key. Without one, a seed is chosen.
+        draws: This is the number of draws in each chain.
+        chains: This is the number of chains.
+        prob: This is the probability inside each equal-tailed credible interval.
+        sampler: This is "auto", "pymc" or "numpyro", as in `fit`.
+        workers: This is the number of local processes, by default one for each core. It does not affect the results.
+        executor: This `concurrent.futures` executor or Dask client runs the fits instead of local processes.
+        checkpoint: Each group's result is recorded in this file as it finishes. A later run with the same file skips
+            the groups whose data and settings are unchanged.
+
+    Returns:
+        The DataFrame has a row for each entry of each variable of each group. The column `key` names the group, and
+        `ok` and `warnings` say whether to trust it. The seed is in `attrs["seed"]`.
 
     Warns:
-        FitWarning: If any group was refused, or failed its diagnostics or its check.
+        FitWarning: A group's data were refused, or its fit failed the diagnostics or the check.
     """
     import pandas as pd
 

@@ -22,14 +22,20 @@ GROWTH = (4, 16, 64)
 
 
 def sensitivity(model: Fit | Problem, *, redraws: int = 20, seed: int | None = None) -> Study:
-    """Fit the problem again under other priors, with re-drawn data, and with 4, 16 and 64 times the data.
+    """Measure how much a posterior depends on the prior, on chance in the data, and on the sample size.
+
+    The problem is fitted again under other priors, with newly simulated data, and with 4, 16 and 64 times the data.
 
     Args:
-        model: A fit, or a problem to fit.
-        redraws: The number of new data sets, each from the posterior mean.
+        model: This is the fit to examine, or a problem, which is fitted first.
+        redraws: This is the number of new data sets, each simulated with the parameters at their posterior mean.
+        seed: The same seed gives the same results. Without one, a seed is chosen and recorded as `Study.seed`.
+
+    Returns:
+        The result is a `Study` with a row for each scenario, which says how far the posterior means and sds move.
 
     Warns:
-        FitWarning: If any of the fits failed.
+        FitWarning: One of the fits failed. It is left out of the conclusion.
     """
     redraws, settings = whole(redraws, "The number of redraws", most=10_000), Settings(checked_seed(seed))
     simulator, notes = simulator_in(model), list[str]()
@@ -81,10 +87,10 @@ def _scenarios(
 
 
 def _row(scenario: str, kind: str, other: Fit, base: Fit, simulator: Simulator[Any]) -> dict[str, Any]:
-    """The entry is the one whose mean moves furthest, in sds of the fit as given."""
+    """Summarise a scenario by the entry whose mean moves furthest, measured in sds of the original fit."""
     ours, theirs = (one._record.variables[simulator.headline] for one in (base, other))
     (mean, sd), (new_mean, new_sd) = ((np.array(x["mean"]), np.array(x["sd"])) for x in (ours, theirs))
-    # An sd of round-off alone is that of an entry that the data fix.
+    # An entry whose sd is only round-off is fixed by the data.
     free = sd > 1e-11 * np.abs(mean)
     shifts = np.where(free, new_mean - mean, 0) / np.where(free, sd, 1)
     place = tuple(map(int, np.unravel_index(np.argmax(np.abs(shifts) if shifts.any() else sd), mean.shape)))

@@ -23,7 +23,11 @@ KINDS = {
 
 
 class Study(Displayable):
-    """A table and what it says. Made by `compare`, `sensitivity` and `calibrate`."""
+    """A study holds the results of several fits as a table, with a conclusion in words.
+
+    Get one from `dz.compare`, `dz.sensitivity` or `dz.calibrate`, rather than by calling this class. Print it to read
+    the results.
+    """
 
     def __init__(self, document: dict[str, Any], page: Page) -> None:
         self._document = document
@@ -31,30 +35,36 @@ class Study(Displayable):
 
     @property
     def ok(self) -> bool:
-        """False if a sampler failed, no score can be trusted, or a model is not calibrated."""
+        """This is False if a sampler failed, if no score can be trusted, or if a model is not calibrated."""
         return bool(self._document["ok"])
 
     @property
     def seed(self) -> int:
+        """This is the seed that was used. Pass it again to reproduce the study."""
         return int(self._document["seed"])
 
     @property
     def conclusion(self) -> str:
+        """This states the study's main finding in a few sentences."""
         return str(self._document["conclusion"])
 
     @property
     def warnings(self) -> list[str]:
+        """These sentences explain any failure, and any other reason to treat the results with caution."""
         return list(self._document["warnings"])
 
     def summary(self) -> "pd.DataFrame":
-        """The rows of the JSON output, without their lists."""
+        """Return the results as a DataFrame, with a row for each model or scenario.
+
+        Nested values, such as the ranks of a calibration, are left out. `to_dict` has them.
+        """
         import pandas as pd
 
         frame = pd.DataFrame(self._rows())
         return frame.set_index(frame.columns[0])
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Return the results as a dict of plain data, as `--json` prints them. NaN and infinities become None."""
         document: dict[str, Any] = plain(self._document, strict=True)
         return document
 

@@ -11,7 +11,7 @@ from dicezoo.zoo import ZOO, entry_for, examples
 
 
 def verify(models: Sequence[str], settings: Settings) -> tuple[list[dict[str, Any]], list[str]]:
-    """Return a row for each example of the named models, or of all, and the models that the sampler cannot run."""
+    """Verify the named models, or all. Return a row for each example, and the models that the sampler cannot run."""
     rows, skipped = [], []
     for name in [one_of(name, list(ZOO), "The model") for name in models] or ZOO:
         for example, problem in examples():

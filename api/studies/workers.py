@@ -14,12 +14,13 @@ from dicezoo.fitting import on_a_terminal
 from dicezoo.problems.inputs.numbers import whole
 from dicezoo.runtime.errors import InputError
 
-# Processes take seconds to start, so work stays here for this long. That compiles the first model once, too.
+# Workers take seconds to start, so tasks run in this process for this many seconds first. That also means that the
+# first model is compiled only once.
 PATIENCE = 2.0
-# So many tasks a worker are under way at once, which keeps memory flat.
+# At most this many tasks per worker are submitted at once, which keeps memory use constant.
 BACKLOG = 4
 FOREIGN_WORKERS = 64
-# loky takes a growth of 300 MB for a leak, and compiling a few models needs more.
+# loky treats a growth of 300 MB as a memory leak, but compiling a few models needs more than that.
 ROOM_TO_GROW = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
 
 type Finished[K, R] = Iterator[tuple[K, R | BaseException]]
@@ -28,7 +29,7 @@ type Finished[K, R] = Iterator[tuple[K, R | BaseException]]
 def finished[K, T, R](
     work: Callable[[T], R], tasks: Iterable[tuple[K, T]], workers: int | None, executor: Executor | None
 ) -> Finished[K, R]:
-    """Each key with its task's result or error, as they end."""
+    """Run the tasks, and yield each key with its task's result or error as the task finishes."""
     if executor is not None and hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
     if executor is not None and not hasattr(executor, "submit"):
@@ -57,7 +58,7 @@ def _thread_pools() -> Any:
 
 
 def _attempt[T, R](work: Callable[[T], R], task: T) -> R | Exception:
-    """With one BLAS thread wherever it runs, since their number can change the last digits of a result."""
+    """Return a task's result or error. It uses one BLAS thread, since their number can change the last digits."""
     try:
         with _thread_pools().limit(limits=1):
             return work(task)
@@ -84,13 +85,16 @@ def _on[K, T, R](
                 failure = InputError("It was cancelled. Run it again.") if future.cancelled() else future.exception()
                 yield *running.pop(future), failure or future.result()
     finally:
-        # loky's own end fails on a cancelled future.
+        # loky fails at shutdown if a future was cancelled.
         for future in () if type(executor).__module__.startswith("loky") else running:
             future.cancel()
 
 
 def _in_processes[K, T, R](work: Callable[[T], R], tasks: Iterator[tuple[K, T]], workers: int) -> Finished[K, R]:
-    """When a process dies, every task under way is lost. Each is tried again alone, so only the guilty one fails."""
+    """Run the tasks in local processes.
+
+    When a process dies, all the running tasks are lost. Each is retried alone, so only the one at fault fails.
+    """
     while first := list(islice(tasks, 1)):
         lost: list[tuple[K, T]] = []
         with _pool(workers) as pool:
@@ -115,7 +119,7 @@ def _until[T](lost: list[Any], tasks: Iterator[T]) -> Iterator[T]:
 
 @contextmanager
 def _pool(workers: int) -> Iterator[Executor]:
-    """loky's processes need no `__main__` guard, and leave by themselves if this one is killed."""
+    """Start a pool of loky processes, which need no `__main__` guard and exit by themselves if this one is killed."""
     import loky
 
     room = {name: os.environ.get(name, size) for name, size in ROOM_TO_GROW.items()}
