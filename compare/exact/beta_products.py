@@ -20,7 +20,10 @@ WEIGHTS = special.softmax(-(SCORES**2) / 2)
 
 @dataclass(frozen=True)
 class BetaProducts:
-    """Each entry has the (a, b) of its factors. Moments are exact; quantiles are good to about 0.1% of an sd."""
+    """Each entry is a product of Beta variables, and is given by the parameters (a, b) of its factors.
+
+    The moments are exact, and the quantiles are accurate to about 0.1% of an sd.
+    """
 
     entries: tuple[Factors, ...]
 
@@ -63,7 +66,7 @@ class BetaProducts:
 
 
 def _mean_and_relative_moments(factors: Factors) -> tuple[float, float, float]:
-    """The second and the fourth moment of (product / its mean − 1), without cancellation."""
+    """Return the product's mean, and the second and fourth moments of (product / mean − 1), without cancellation."""
     distribution = Beta(*np.array(factors).T)
     spread = distribution.sd / distribution.mean
     each = np.stack(
@@ -84,7 +87,7 @@ def _mean_and_relative_moments(factors: Factors) -> tuple[float, float, float]:
 
 def _widest_and_scales(factors: Factors) -> tuple[float, float, Floats, Floats]:
     def width(factor: tuple[float, float]) -> float:
-        """Of the narrowest tenth of its logarithm, since a spike would leave a kink in the integrand."""
+        """Return the log width of the factor's narrowest decile, because a spike would put a kink in the integrand."""
         return float(np.diff(np.log(special.betaincinv(*factor, np.linspace(0.1, 1, 10)) + 1e-300)).min())
 
     *others, (a, b) = sorted(factors, key=width)

@@ -1,7 +1,7 @@
 """Compute the evidence and the Bayes factors of Dirichlet priors, for the sequence of throws.
 
-At 10¹⁰ throws each ln Γ is near 10¹¹, and their differences lose five decimals. Here Stirling's
-formula cancels the large terms on paper, and only a deviance and small remainders are computed.
+At 10¹⁰ throws each ln Γ is near 10¹¹, and their differences lose five decimals. The large terms are therefore cancelled
+analytically with Stirling's formula, and only a deviance and small remainders are computed.
 """
 
 from collections.abc import Callable
@@ -13,12 +13,12 @@ from dicezoo.runtime.arrays import Floats
 
 
 def log_beta_against(a: Floats, shares: Floats) -> Floats:
-    """ln B(a) − Σ a ln(shares) along the last axis, for positive shares that add to one."""
+    """Return ln B(a) − Σ a ln(shares) along the last axis, for positive shares that add to one."""
     return deviance(a, shares) + _remainder(a).sum(axis=-1) - _remainder(np.asarray(a.sum(axis=-1)))
 
 
 def deviance(a: Floats, shares: Floats) -> Floats:
-    """Σ a ln(a / (shares Σa)) along the last axis, as a sum of terms that are never negative."""
+    """Return Σ a ln(a / (shares Σa)) along the last axis, computed as a sum of non-negative terms."""
     total = a.sum(axis=-1, keepdims=True)
     expected = total * shares
     gap = a - expected
@@ -29,42 +29,42 @@ def deviance(a: Floats, shares: Floats) -> Floats:
 
 
 def _remainder(x: Floats) -> Floats:
-    """ln Γ(x) − x ln x + x."""
+    """Return ln Γ(x) − x ln x + x."""
     large = np.maximum(x, 100)
     series = np.log(2 * np.pi / large) / 2 + (1 / 12 - (1 / 360 - 1 / (1260 * large**2)) / large**2) / large
     return np.asarray(np.where(x >= 100, series, special.gammaln(x) - x * np.log(x) + x))
 
 
 def log_evidence_against(alpha: Floats, n: Floats, shares: Floats) -> Floats:
-    """ln [B(α + n) / B(α)] − Σ n ln(shares) along the last axis. Most accurate for shares near the posterior's."""
+    """Return ln [B(α + n) / B(α)] − Σ n ln(shares) along the last axis, most accurately for shares near the mean."""
     return log_beta_against(alpha + n, shares) - log_beta_against(alpha, shares)
 
 
 def log_sequence(alpha: Floats, n: Floats) -> Floats:
-    """ln B(α + n)/B(α) along the last axis."""
+    """Return ln [B(α + n) / B(α)] along the last axis, which is the log evidence of a sequence with the counts n."""
     shares = (alpha + n) / (alpha + n).sum(axis=-1, keepdims=True)
     return log_evidence_against(alpha, n, shares) + np.sum(n * np.log(shares), axis=-1)
 
 
 def log_bf_loaded(alpha: Floats, n: Floats, null: Floats) -> float:
-    """Dirichlet(α) against the fixed die `null`. Infinite if a face came up that the null rules out."""
+    """Return the log Bayes factor of Dirichlet(α) against the fixed die `null`, or inf if the null rules out `n`."""
     shares = (alpha + n) / (alpha + n).sum()
     return float(log_evidence_against(alpha, n, shares) + deviance(n, null) - deviance(n, shares))
 
 
 def log_bf_different(alpha: Floats, n: Floats) -> float:
-    """One die for each row of `n` against one die for all, each under Dirichlet(α)."""
+    """Return the log Bayes factor of a die for each row of `n` against one shared die, all with Dirichlet(α) priors."""
     pooled = n.sum(axis=0)
     shares = (alpha + pooled) / (alpha + pooled).sum()
     return float(log_evidence_against(alpha, n, shares).sum() - log_evidence_against(alpha, pooled, shares))
 
 
 def approximate_log_bf_related(n: Floats) -> Callable[[float], float]:
-    """Dice of likeness κ against the same die, as a function of κ, in the large-sample limit.
+    """Return the large-sample log Bayes factor of related dice against one shared die, as a function of κ.
 
-    For the same die the table's homogeneity statistic is χ²; for related dice it is that, inflated.
-    Pearson's statistic overshoots when expected counts are tiny and the deviance when they are near
-    one, so the smaller is taken.
+    For one shared die, the table's homogeneity statistic has a χ² distribution. For related dice of concentration κ, it
+    has an inflated one. Pearson's statistic is too large when the expected counts are tiny, and the deviance is too
+    large when they are near one, so the smaller of the two is used.
     """
     n = n[np.ix_(n.any(axis=1), n.any(axis=0))]
     if min(n.shape) < 2:

@@ -21,12 +21,12 @@ def affordable_draws(entries: int) -> int | None:
 
 
 def direct_draws(entries: int) -> int:
-    """A reference that needs no weights is always affordable, because it needs fewer draws than a fit holds."""
+    """Return the number of draws for an unweighted reference. It needs fewer than a fit, so it is never refused."""
     return affordable_draws(entries) or MIN_EFFECTIVE
 
 
 def weighted(variables: dict[str, Floats], log_weights: Floats) -> Posterior | None:
-    """None if the weights are too uneven to be a reference."""
+    """Return weighted draws as a posterior, or None if their effective sample size is too small for a reference."""
     if len(log_weights) < MIN_EFFECTIVE:
         return None
     weights = special.softmax(log_weights)
@@ -37,16 +37,16 @@ def weighted(variables: dict[str, Floats], log_weights: Floats) -> Posterior | N
 
 @dataclass(frozen=True)
 class ScaledDirichlet:
-    """Normalised Gamma draws with the given shapes and with means in proportion to `centre`.
+    """This proposal normalises gamma draws that have the given shapes, and means proportional to `centre`.
 
-    Unlike a Dirichlet distribution it can be narrow in some faces and wide in others around any centre.
+    Unlike a Dirichlet distribution, it can be narrow in some faces and wide in others around any centre.
     """
 
     shapes: Floats
     centre: Floats
 
     def draw(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """For each vector along the last axis: ln θ, and the log density there against Π dθ/θ."""
+        """Draw ln θ along the last axis, and return it with its log density with respect to the measure Π dθ/θ."""
         logs = log_gamma_draws(self.shapes, rng)
         dirichlet = special.log_softmax(logs, axis=-1)
         log_beta = special.gammaln(self.shapes).sum(axis=-1) - special.gammaln(self.shapes.sum(axis=-1))

@@ -15,7 +15,7 @@ SMALLEST = 1e-300
 
 
 class Marginal(Protocol):
-    """Every result has the variable's shape."""
+    """A marginal describes the distribution of each entry of a variable. Every result has the variable's shape."""
 
     @property
     def mean(self) -> Floats: ...
@@ -25,19 +25,19 @@ class Marginal(Protocol):
 
     @property
     def kurtosis(self) -> Floats:
-        """The fourth standardised moment: 3 for a normal distribution."""
+        """Return the fourth standardised moment, which is 3 for a normal distribution."""
 
     def quantile(self, level: float) -> Floats: ...
 
     def cdf(self, x: Floats | float) -> Floats: ...
 
     def error_of(self, statistic: Callable[[Floats], Floats]) -> Floats | float:
-        """The standard error of this distribution's own value for the statistic's expectation."""
+        """Return the Monte Carlo error of this marginal's estimate of the statistic's expectation, or 0 if exact."""
 
 
 @dataclass(frozen=True)
 class Posterior:
-    """A posterior reached without MCMC. `name` says how; only an exact one can `draw` independently."""
+    """A posterior holds each variable's marginal. `name` gives the method, and only an exact one has `draw`."""
 
     name: str
     marginals: dict[str, Marginal]
@@ -46,7 +46,7 @@ class Posterior:
 
 @dataclass(frozen=True)
 class Beta:
-    """An entry whose a or b is 0 is exactly 0 or 1."""
+    """Each entry has a Beta distribution. An entry is exactly 0 if its a is 0, and exactly 1 if its b is 0."""
 
     a: Floats
     b: Floats
@@ -117,9 +117,9 @@ class Known:
 
 @dataclass(frozen=True)
 class Sample:
-    """Draws along the first axis, with importance weights that add to one if they are not equally likely.
+    """A sample has draws along its first axis, with optional importance weights that add to one.
 
-    `error_of` holds for independent draws only.
+    `error_of` is valid only for independent draws.
     """
 
     values: Floats
@@ -138,7 +138,7 @@ class Sample:
 
     @cached_property
     def mean(self) -> Floats:
-        # Measured from one draw, so that a constant entry keeps its value and has no spread.
+        # Averaging the offsets from one draw lets a constant entry keep its exact value and an sd of zero.
         return np.asarray(self.values[0] + self._expect(self.values - self.values[0]))
 
     @cached_property
@@ -160,14 +160,14 @@ class Sample:
 
     @cached_property
     def _in_order(self) -> Floats:
-        """One row an entry. For many entries, one sort is quicker than a partition for each quantile."""
+        """Return each entry's sorted draws as a row. For many entries, one sort beats a partition per quantile."""
         values = self.values.reshape(len(self.values), -1).T.copy()
         values.sort(axis=1)
         return values
 
     @cached_property
     def _sorted(self) -> tuple[Floats, Floats]:
-        """One row an entry: its values, and the weight up to each."""
+        """Return each entry's sorted draws and their cumulative weights, with a row for each entry."""
         values = np.ascontiguousarray(self.values.reshape(len(self.values), -1).T)
         order = values.argsort(axis=1)
         return np.take_along_axis(values, order, axis=1), self._shares[order].cumsum(axis=1)
@@ -182,7 +182,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class Listed(Sample):
-    """Every value, with its probability."""
+    """This is an exact discrete distribution, which lists every possible value with its probability as the weight."""
 
     @cached_property
     def sd(self) -> Floats:
@@ -193,7 +193,7 @@ class Listed(Sample):
 
 
 def quantile_of(cdf: Callable[[Floats], Floats], level: float, mean: Floats, sd: Floats) -> Floats:
-    """A root in the logarithm, which finds tiny quantiles too. Cantelli's inequality brackets it."""
+    """Invert a CDF between bounds from Cantelli's inequality, searching on the log scale to find tiny quantiles too."""
     from scipy.optimize.elementwise import find_root
 
     odds = np.sqrt(level / (1 - level))

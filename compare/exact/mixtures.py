@@ -15,13 +15,13 @@ MOST_UNMERGED = 1_000
 
 @dataclass(frozen=True)
 class BetaMixture:
-    """The first axis runs over the components, and along it the weights add to one."""
+    """This is a mixture of Beta distributions. The components lie along the first axis, whose weights add to one."""
 
     weights: Floats
     components: Beta
 
     def _expect(self, values: Floats) -> Floats:
-        """Measured from the first component, so that an entry with one value keeps it."""
+        """Average the offsets from the first component, so that a constant entry keeps its exact value."""
         return np.asarray(values[0] + np.sum(self.weights * (values - values[0]), axis=0))
 
     @cached_property
@@ -51,7 +51,10 @@ class BetaMixture:
 
 @dataclass(frozen=True)
 class SharesOfTotals:
-    """The entries of Dirichlet(parameters, other), where `other` is one of some rising numbers, by their weights."""
+    """These are the marginals of the leading entries of a mixture of Dirichlet(parameters, other) distributions.
+
+    The last parameter, `other`, takes each of the increasing values in `others` with the probability in `weights`.
+    """
 
     parameters: Floats
     weights: Floats
@@ -63,7 +66,7 @@ class SharesOfTotals:
 
     @cached_property
     def _merged(self) -> tuple[Floats, Floats]:
-        """Of very many components, those that move no entry by a thirtieth of its sd become one."""
+        """If there are very many components, merge those that differ by under a thirtieth of an sd in every entry."""
         if len(self.others) <= MOST_UNMERGED:
             return self.weights, self.others
         total = self.parameters.sum()
@@ -107,7 +110,7 @@ class SharesOfTotals:
 
 @dataclass(frozen=True)
 class Discrete:
-    """One number, with rising values."""
+    """This is the distribution of a discrete scalar, whose `values` are in increasing order."""
 
     values: Floats
     probabilities: Floats

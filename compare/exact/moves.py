@@ -14,7 +14,7 @@ from dicezoo.runtime.arrays import Floats, Indices
 # Each variable has one row for each draw.
 type Draws = dict[str, Floats]
 
-# The sd of a step, in conditional sds. It is about the best for one dimension.
+# This is the sd of a step in units of the conditional sd, and is about optimal in one dimension.
 STEP = 2.4
 MOST_DIRECTIONS = 400
 BATCH = 100
@@ -24,12 +24,12 @@ SLACK = 1e-7
 
 @dataclass(frozen=True)
 class Moves:
-    """These are proposals from each draw (a row) along each direction (a column).
+    """These are Metropolis proposals, with a row for each draw and a column for each direction.
 
     Attributes:
-        steps: The size of each step, in units of its own sd.
-        gains: The change of the log density. It is −inf if the step was not tried, and NaN if the draw is impossible.
-        name_of: Names the entry that a direction mainly moves.
+        steps: This is the size of each step, in units of its own sd.
+        gains: This is the change in log density. It is −inf for an untried step, and NaN for an impossible draw.
+        name_of: This function names the entry that a direction mainly moves.
     """
 
     steps: Floats
@@ -46,10 +46,10 @@ def along(
     tries: int,
     rng: np.random.Generator,
 ) -> Moves:
-    """Try so many of the directions from each tested point. Each direction is a row, about one conditional sd long.
+    """Propose moves from each tested point along `tries` randomly chosen directions.
 
-    Few moves are affordable, so a drift that is spread over many directions could hide. The pilot's own drift is
-    therefore one more direction, which every tested point tries.
+    Each direction is a row, about one conditional sd long. Few moves are affordable, so a drift that is spread over
+    many directions could be missed. The pilot's own drift is therefore added as a direction that every point tries.
     """
     chosen = np.sort(rng.permutation(len(directions))[:MOST_DIRECTIONS])
     directions, labels = directions[chosen], [*(names[place] for place in chosen), "several entries together"]
@@ -89,7 +89,7 @@ def _tried(
 
 
 def whitening_directions(pilot: Floats) -> Floats:
-    """Use the Cholesky factor of the covariance, or only the sds where the draws are too few to estimate it."""
+    """Return directions from the Cholesky factor of the covariance, or from the sds alone if the draws are too few."""
     sd = np.maximum(pilot.std(axis=0), 1e-12)
     if 5 * len(sd) > len(pilot):
         return np.diag(sd)
@@ -107,9 +107,9 @@ def on_the_simplex(
     rng: np.random.Generator,
     tries: int = 10,
 ) -> Moves:
-    """Move one entry at a time, while a few others, the pivots, keep each of the linear functions in `rows`.
+    """Propose moves of one entry at a time, while a few pivot entries keep the linear functions in `rows` constant.
 
-    The posterior is thin across a row that is not exact, so such a row gets one direction of its own.
+    The posterior is narrow across a row that is not exact, so each such row gets a direction of its own.
     """
     from scipy import linalg
 
@@ -123,7 +123,7 @@ def on_the_simplex(
     with np.errstate(over="ignore"):
         precision = np.sum((directions / sd) ** 2, axis=1)
     precision[len(others) :] += np.maximum((pilot @ rows[soft].T).var(axis=0), 1e-300) ** -1
-    # Where the rows depend on one another, a direction may fail to keep the exact ones.
+    # If the rows are linearly dependent, a direction may violate the exact ones, and is then set to zero.
     exact = np.delete(rows, soft, axis=0)
     keeps = np.all(np.abs(directions @ exact.T) <= 1e-10 * (np.abs(directions) @ np.abs(exact.T)), axis=1)
     moved = [names[place] for place in (*others, *pivots[np.abs(inverse[:, soft]).argmax(axis=0)])]
@@ -131,6 +131,6 @@ def on_the_simplex(
 
 
 def log_shares(theta: Floats) -> Floats:
-    """Under a tiny prior a share may underflow to zero. A negative share, or a total other than 1, gives NaN."""
+    """Return the log shares, or NaN for a point off the simplex. A share may underflow to 0 under a tiny prior."""
     is_possible = (theta >= 0).all(axis=-1, keepdims=True) & (np.abs(theta.sum(axis=-1, keepdims=True) - 1) < SLACK)
     return np.where(is_possible, np.log(np.maximum(theta, 1e-300)), np.nan)

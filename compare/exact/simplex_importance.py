@@ -1,7 +1,7 @@
-"""Propose points of the simplex that meet given means, for importance sampling.
+"""Propose points of the simplex that satisfy given means, for importance sampling.
 
-The faces and the means' errors are put in as many groups as there are rows. The shares inside each group
-are drawn, and the groups' totals are whatever then meets the rows.
+The faces and the errors of the means are divided into as many groups as there are linear constraints (rows). The shares
+within each group are drawn at random, and the constraints are then solved for the totals of the groups.
 """
 
 import numpy as np
@@ -12,12 +12,12 @@ from dicezoo.runtime.arrays import Floats, Indices
 
 # The errors that are drawn follow Student's t, whose tails cover those of any posterior here.
 DEGREES_OF_FREEDOM = 6
-# A Gamma distribution has a shorter left tail than the entropy prior gives a probability, so it is made wider.
+# The gamma proposal has a shorter left tail than the entropy prior, so it is widened by using only part of the weight.
 SHARE_OF_WEIGHT = 0.7
 
 
 def propose(geometry: Geometry, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """θ on the possible faces, and the log weight that makes it flat there. Those outside the simplex are dropped."""
+    """Draw θ on the possible faces, with log weights that make it uniform. Points outside the simplex are dropped."""
     size, rows = len(geometry.centre), len(geometry.rows)
     matrix, soft = _turned(geometry), ~geometry.exact
     pivots, groups = _groups(np.hstack([matrix * geometry.widths, np.diag(soft)]), size)
@@ -43,7 +43,7 @@ def propose(geometry: Geometry, draws: int, rng: np.random.Generator) -> tuple[F
 
 
 def _turned(geometry: Geometry) -> Floats:
-    """The rows, with the inexact ones mixed so that their errors have width one and are about independent."""
+    """Return the rows, with the inexact ones transformed to have nearly independent errors of unit width."""
     matrix, soft = geometry.rows.copy(), ~geometry.exact
     matrix[soft] /= np.hypot(geometry.sigma, geometry.interval_widths)[soft, None]
     scaled, basis = matrix[soft] * geometry.widths, np.linalg.qr((matrix[~soft] * geometry.widths).T)[0]
@@ -53,7 +53,7 @@ def _turned(geometry: Geometry) -> Floats:
 
 
 def _groups(columns: Floats, faces: int) -> tuple[Indices, Indices]:
-    """The cell that leads each group, and the group of each face: that of the leading face most like it."""
+    """Return the pivot column of each group, and assign each face to the group whose pivot face is most like it."""
     from scipy import linalg
 
     basis = np.linalg.qr(columns.T)[0].T

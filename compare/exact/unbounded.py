@@ -15,8 +15,9 @@ from dicezoo.runtime.arrays import Floats
 class Unbounded:
     """These are weighted draws, of which some may be infinite. The mean and the sd are those of the finite draws.
 
-    If infinity has more than a `TAIL` of the weight, or if the upper end `is_open` for another reason, then the mean,
-    the sd and the upper quantiles are infinite. The lower quantiles are then at most those of the `lower_limit`.
+    If the infinite draws have more than `TAIL` of the weight, or if `is_open` says that there is no upper bound, then
+    the mean, the sd and the upper quantiles are infinite. The lower quantiles are then capped at those of
+    `lower_limit`.
     """
 
     draws: Sample
@@ -68,7 +69,7 @@ class Unbounded:
 
 @dataclass(frozen=True)
 class Stacked:
-    """Each part is one entry along a new first axis. For `error_of`, the parts must be samples of one size."""
+    """This stacks marginals along a new first axis. For `error_of`, the parts must be samples of the same size."""
 
     parts: Sequence[Any]
 

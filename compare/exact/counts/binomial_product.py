@@ -12,7 +12,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 def reference(problem: Counts, rng: np.random.Generator) -> Posterior | None:
-    """Proposals have the multinomial posterior's width, which is a little more than this one's."""
+    """Compute the reference by importance sampling, from a proposal as wide as the slightly wider multinomial's."""
     draws = affordable_draws(len(problem.faces))
     if draws is None:
         return None

@@ -11,7 +11,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 def dirichlet(problem: Counts | Groups) -> Posterior:
-    """One die, or one die a data set."""
+    """Return the Dirichlet posterior of one die, or of a separate die for each data set."""
     return dirichlet_posterior(problem.alpha + problem.n)
 
 
@@ -36,7 +36,7 @@ def per_face(problem: Counts) -> Posterior:
 
 
 def per_face_posterior(prior: Prior, n: Floats) -> Beta:
-    """The paper's Table 1, corrected: Beta(n + a, N − n + b)."""
+    """Return each face's posterior, Beta(n + a, N − n + b). This corrects the paper's Table 1."""
     a, b = beta_parameters(prior, len(n))
     return Beta(a + n, b + (n.sum() - n))
 

@@ -9,7 +9,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 def dirichlet_kl(first: Floats, second: Floats) -> Floats:
-    """KL(Dirichlet(first) ‖ Dirichlet(second)) along the last axis."""
+    """Return KL(Dirichlet(first) ‖ Dirichlet(second)) along the last axis."""
     total = first.sum(axis=-1, keepdims=True)
     shares = first / total
     tilt = ((first - second) * (_digamma_less_log(first) - _digamma_less_log(total))).sum(axis=-1)
@@ -27,9 +27,9 @@ def beta_kl(first: Beta, second: Beta) -> Floats:
 
 
 def paper_kl(first: Beta, second: Beta, pooled: Beta) -> Floats:
-    """The paper's ∫ π₁π₂ ln(π₁π₂/π), or infinity where π₁π₂ has no integral.
+    """Return the paper's divergence ∫ π₁π₂ ln(π₁π₂/π), or infinity where π₁π₂ is not integrable.
 
-    With c = ∫ π₁π₂ and the Beta distribution ρ = π₁π₂/c it is c·(ln c + KL(ρ ‖ π)). Under a flat prior ρ is π.
+    With c = ∫ π₁π₂ and the Beta distribution ρ = π₁π₂/c, it equals c·(ln c + KL(ρ ‖ π)). Under a flat prior, ρ is π.
     """
     one, two = _pairs(first), _pairs(second)
     integrable = (one + two > 1).all(axis=-1)

@@ -1,7 +1,8 @@
 """Compute the probability that Dirichlet shares are in a given order.
 
-The shares are independent gamma variables over their sum, so for a chain this is a nested one-dimensional integral. It
-is taken in logarithms, which keeps it accurate where counting draws would find none.
+The shares are independent gamma variables divided by their sum, so the probability of a full ordering is a nested
+one-dimensional integral. It is computed in logarithms, which keeps it accurate even if it is too small to estimate by
+counting draws.
 """
 
 import numpy as np
@@ -13,14 +14,17 @@ NODES, MOST_CENTRES = 1500, 30
 
 
 def log_chance_of_rising(shapes: Floats) -> float:
-    """The error falls as the square of the grid's step, so two grids extrapolate to a much better value."""
+    """Return the log probability that the shares are in increasing order.
+
+    The error falls as the square of the grid's step, so extrapolating from two grids gives a much better value.
+    """
     coarse = _grid(shapes)
     fine = np.insert(coarse, np.arange(1, len(coarse)), (coarse[1:] + coarse[:-1]) / 2)
     return min((4 * _integral(shapes, fine) - _integral(shapes, coarse)) / 3, 0.0)
 
 
 def _grid(shapes: Floats) -> Floats:
-    """Return values of ln x around each variable's mode under the order, where neighbours in conflict are pooled."""
+    """Return a grid of ln x around each variable's mode under the ordering, which pools out-of-order neighbours."""
     from scipy.optimize import isotonic_regression
 
     centres, scores = np.unique(isotonic_regression(shapes).x), np.linspace(-1, 1, NODES)

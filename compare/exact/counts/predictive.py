@@ -10,16 +10,16 @@ from scipy import special
 from dicezoo.compare.exact.marginals import Beta, Sample
 from dicezoo.runtime.arrays import Floats
 
-# A beta-binomial distribution spread over more counts than this is integrated, not summed.
+# A beta-binomial distribution that spans more counts than this is integrated numerically instead of summed.
 WIDEST_SUM = 200_000
 NEGLIGIBLE = 1e-14
-# So that a level met exactly is not missed by round-off.
+# This tolerance keeps round-off from missing a level that is met exactly.
 SLACK = 1e-11
 
 
 @dataclass(frozen=True)
 class Prediction:
-    """`lower` and `upper` are the smallest counts at which the distribution function reaches each tail's level."""
+    """This summarises predicted counts. `lower` and `upper` are the smallest counts whose CDF reaches each level."""
 
     mean: Floats
     sd: Floats
@@ -28,13 +28,13 @@ class Prediction:
 
 
 def plug_in(theta: Floats, throws: int, tails: tuple[float, float]) -> Prediction:
-    """As if θ were known."""
+    """Predict the counts from the binomial distribution, as if θ were known."""
     lower, upper = (_search(lambda x: _binomial_cdf(x, throws, theta), level, throws, theta.shape) for level in tails)
     return Prediction(throws * theta, np.sqrt(throws * theta * (1 - theta)), lower, upper)
 
 
 def predictive(theta: Beta | Sample, throws: int, tails: tuple[float, float]) -> Prediction:
-    """The binomial distribution averaged over θ."""
+    """Predict the counts from the binomial distribution averaged over the posterior of θ."""
     if isinstance(theta, Beta):
         distinct, place = np.unique(np.stack([theta.a, theta.b], axis=-1), axis=0, return_inverse=True)
         ends = np.array([_beta_binomial_quantiles(a, b, throws, tails) for a, b in distinct])
@@ -52,7 +52,7 @@ def _binomial_cdf(x: Floats, throws: int, theta: Floats) -> Floats:
 
 
 def _search(cdf: Callable[[Floats], Floats], level: float, throws: int, shape: tuple[int, ...]) -> Floats:
-    """Bisection on 0…throws. The value of `cdf` at `throws` itself is never used."""
+    """Find a quantile by bisection on 0…throws. The value of `cdf` at `throws` itself is never used."""
     low, high = np.zeros(shape), np.full(shape, float(throws))
     while np.any(low < high):
         middle = low + np.floor((high - low) / 2)
@@ -73,13 +73,17 @@ def _beta_binomial_quantiles(a: float, b: float, throws: int, levels: tuple[floa
 
 
 def first_reaching(masses: Floats, levels: tuple[float, ...]) -> NDArray[np.intp]:
-    """For each level, the first place at which the masses have added up to that share of their total."""
+    """Return, for each level, the first index at which the cumulative mass reaches that share of the total."""
     cumulative = np.cumsum(masses)
     return np.asarray(np.searchsorted(cumulative / cumulative[-1], np.array(levels) - SLACK))
 
 
 def _integrated_cdf(a: float, b: float, throws: int) -> Callable[[Floats], Floats]:
-    """At most x hits means θ < U, the (x+1)th smallest of `throws` uniforms. Integrate over the narrower of the two."""
+    """Return the beta-binomial CDF, computed by quadrature.
+
+    There are at most x successes if θ < U, where U is the (x+1)th smallest of `throws` uniform variables. The
+    quadrature is over whichever of θ and U has the narrower distribution.
+    """
     nodes, weights = special.roots_hermitenorm(24)
     levels, weights = special.ndtr(nodes), weights / weights.sum()
     theta = Beta(np.array(a), np.array(b))

@@ -22,7 +22,7 @@ def reference(problem: Groups, rng: np.random.Generator) -> Posterior | None:
     if draws is None:
         return None
     edges, log_mass = _locate_kappa(problem, rng)
-    # Flattened, so that a cell which the pilot underrated is still visited.
+    # The pilot's masses are flattened, so that a cell that it underestimated is still sampled.
     chance = special.softmax(0.7 * log_mass)
     cells = rng.choice(CELLS, size=draws, p=chance)
     log_kappa = rng.uniform(edges[cells], edges[cells + 1])
@@ -49,7 +49,7 @@ def redraw(problem: Groups, tested: Draws, rng: np.random.Generator) -> Draws:
 
 
 def _locate_kappa(problem: Groups, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Cells that cover the posterior of ln κ, and a rough log mass for each."""
+    """Return the edges of grid cells that cover the posterior of ln κ, and a rough log mass for each cell."""
     mean, sd = problem.log_kappa_prior
     edges = np.linspace(min(mean - 8 * sd, -25), max(mean + 8 * sd, 40), CELLS + 1)
     for _ in range(3):
@@ -67,7 +67,7 @@ def _pilot(problem: Groups, edges: Floats, rng: np.random.Generator) -> Floats:
 
 
 def _proposal_for_mu(problem: Groups, edges: Floats) -> ScaledDirichlet:
-    """For each cell: centred by the EM fixed point of μ given κ, and a little wider than the curvature there."""
+    """Return each cell's proposal, centred on the EM fixed point of μ given κ and a little wider than the posterior."""
     kappa, n = np.exp((edges[:-1] + edges[1:]) / 2)[:, None, None], problem.n
     centre = np.tile(problem.alpha + n.sum(axis=0), (CELLS, 1))
     for _ in range(150):
@@ -81,7 +81,7 @@ def _proposal_for_mu(problem: Groups, edges: Floats) -> ScaledDirichlet:
 
 
 def _log_density(problem: Groups, log_kappa: Floats, log_mu: Floats) -> Floats:
-    """Up to a constant, against d ln κ · Π dμ/μ."""
+    """Return the log posterior density up to a constant, with respect to the measure d ln κ · Π dμ/μ."""
     mean, sd = problem.log_kappa_prior
     pooled = problem.alpha + problem.n.sum(axis=0)
     likelihood = [
@@ -92,5 +92,5 @@ def _log_density(problem: Groups, log_kappa: Floats, log_mu: Floats) -> Floats:
 
 
 def _pull(log_kappa: Floats, log_mu: Floats) -> Floats:
-    """κμ, with an axis for the groups."""
+    """Return the Dirichlet parameters κμ, with an extra axis for the groups."""
     return np.maximum(np.exp(log_kappa[:, None] + log_mu), 1e-250)[:, None, :]

@@ -11,10 +11,11 @@ from dicezoo.compare.exact.counts.predictive import first_reaching
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
-# Limits on (sums so far) × (distinct values): in one throw, for memory, and over all throws, for time.
+# These limit (sums so far) × (distinct values): in one throw to bound memory, and over all throws to bound time.
 MAX_STEP = 20_000_000
 MAX_WORK = 300_000_000
-# Sums that agree to this many digits of the largest are one sum, as 0.1 + 0.2 is 0.3. Whole numbers never merge.
+# Sums are merged if they agree to this many digits of the largest, as 0.1 + 0.2 and 0.3 do. Distinct whole numbers are
+# never merged.
 DIGITS = 12
 
 
@@ -31,7 +32,10 @@ class SumDistribution:
 
 
 def sum_of_known(dice: Sequence[tuple[Floats, Floats]]) -> SumDistribution:
-    """One throw of each die, given as (values, θ). Rows of θ are equally likely alternatives, shared by the dice."""
+    """Return the distribution of the sum of one throw of each die, where a die is given as (values, θ).
+
+    If θ has several rows, they are equally likely alternatives, and the same row applies to all the dice.
+    """
     merged = [_merge_faces(values, np.atleast_2d(theta)) for values, theta in dice]
     mass = np.ones((len(merged[0][1]), 1))
     steps = _steps([values for values, _ in merged], copies=len(mass))
@@ -43,10 +47,11 @@ def sum_of_known(dice: Sequence[tuple[Floats, Floats]]) -> SumDistribution:
 
 
 def sum_under_dirichlet(values: Floats, parameters: Floats, throws: int) -> SumDistribution:
-    """Throws of one die with θ ~ Dirichlet(parameters): wider than the convolution of the mean θ.
+    """Return the distribution of the sum of several throws of one die with θ ~ Dirichlet(parameters).
 
-    last[k, s] = P(the sum is s and the latest throw was face k). As in Pólya's urn, throw m + 1 is
-    fresh with weight a_k, or repeats one of the m before, each of which is as good as the latest.
+    This is wider than the convolution of the mean θ. The recursion keeps last[k, s], the probability that the sum is s
+    and the latest throw was face k. As in Pólya's urn, throw m + 1 is a new draw of face k with weight a_k, or repeats
+    one of the m earlier throws. Those are exchangeable, so the latest can stand for any of them.
     """
     values, (weights,) = _merge_faces(values, parameters[None])
     mass, last = np.ones(1), np.zeros((len(values), 1))
@@ -66,7 +71,7 @@ def _merge_faces(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _steps(dice: Sequence[Floats], copies: int = 1) -> Iterator[tuple[Floats, NDArray[np.intp]]]:
-    """After each throw, the possible sums, and where each (face, earlier sum) lands among them."""
+    """Yield, for each throw, the possible sums and the index among them of each pair (face, earlier sum)."""
     if not np.isfinite(sum(float(np.abs(values).max()) for values in dice)):
         raise InputError("The sum of these values overflows. Give them in a larger unit.")
     sums, work = np.zeros(1), 0

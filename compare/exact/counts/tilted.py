@@ -17,7 +17,7 @@ def untilted(problem: Tilted) -> Posterior | None:
 
 
 def reference(problem: Tilted, rng: np.random.Generator) -> Posterior | None:
-    """Proposals follow Student's t, whose tails cover those of a skewed posterior."""
+    """Compute the reference from a Student-t proposal, whose tails cover those of a skewed posterior."""
     draws, family = affordable_draws(len(problem.faces) + len(problem.values)), problem.family
     if draws is None:
         return None

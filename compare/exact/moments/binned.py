@@ -19,7 +19,11 @@ def bracket_means(problem: Binned, pieces: Floats, tail: Floats) -> Floats:
 
 
 def moves(problem: Binned, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
-    """A point has the log odds of the brackets, those of the pieces within each, and the tail's two logs."""
+    """Propose moves for the density check.
+
+    The coordinates are the log odds of the brackets, the log odds of the pieces within each bracket, and the two
+    parameters of the tail on a log scale.
+    """
     own, prior, brackets = problem.pieces.bracket, problem.assumed, problem.brackets
     firsts, members, size = np.unique(own, return_index=True)[1], problem.pieces.members, len(brackets.counts)
     others, base = np.delete(np.arange(len(own)), firsts), int(brackets.counts.argmax())

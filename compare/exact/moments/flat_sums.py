@@ -11,7 +11,7 @@ from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats, Indices
 
-# (faces) × (throws) × (the sum, in steps)
+# This limits the size of the table of counts: (faces) × (throws) × (the sum, in lattice steps).
 MOST_ENTRIES = 20_000_000
 
 
@@ -38,7 +38,7 @@ def posterior(problem: Sums) -> Posterior | None:
 
 
 def _ways(steps: Indices, throws: int, most: int) -> Floats:
-    """[k, n, s] is the number of count vectors over the first k faces with n throws that add to s."""
+    """Return an array whose entry [k, n, s] counts the count vectors on the first k faces with n throws and sum s."""
     ways = np.zeros((len(steps) + 1, throws + 1, most + 1))
     ways[0, 0, 0] = 1
     for face, step in enumerate(steps, start=1):
@@ -49,14 +49,17 @@ def _ways(steps: Indices, throws: int, most: int) -> Floats:
 
 
 def _count_distribution(ways: Floats, step: int, low: int) -> Floats:
-    """A vector with at least j on a face is j throws of it, and any vector of the others."""
+    """Return the distribution of one face's count.
+
+    A count vector with at least j on that face consists of j throws of it and any count vector of the other throws.
+    """
     ends = [(max(low - j * step, 0), max(ways.shape[1] - j * step, 0)) for j in range(len(ways))]
     at_least = np.array([row[first:last].sum() for row, (first, last) in zip(ways[::-1], ends, strict=True)])
     return np.asarray(np.maximum(-np.diff(at_least / at_least[0], append=0), 0))
 
 
 def _count_vectors(ways: Floats, steps: Indices, sums: Indices, rng: np.random.Generator) -> Floats:
-    """Walks back through the table: each move gives the last face one more throw, or is done with it."""
+    """Draw count vectors by walking back through `ways`. Each step adds a throw of the current face, or leaves it."""
     counts, rows = np.zeros((len(sums), len(steps))), np.arange(len(sums))
     face, left = np.full(len(sums), len(steps)), np.full(len(sums), ways.shape[1] - 1)
     for _ in range(len(steps) + ways.shape[1] - 1):

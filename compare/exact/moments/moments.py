@@ -16,7 +16,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 def point(problem: Moments) -> Posterior | None:
-    """Where the means leave only one distribution."""
+    """Return the posterior if the means allow only one distribution, and otherwise None."""
     geometry = problem.geometry
     return None if geometry.dimension else only_die(geometry.on_all_faces(geometry.centre))
 
@@ -62,7 +62,7 @@ def entropy_prior_moves(
     rng: np.random.Generator,
     tries: int = 10,
 ) -> Moves:
-    """The geometry says which faces are possible and which directions to try. It has no part in the density."""
+    """Propose moves under the entropy prior. The geometry gives only the possible faces and the directions to try."""
     faces = geometry.faces
 
     def log_density(theta: Floats) -> Floats:

@@ -1,7 +1,8 @@
-"""Give the density check a likelihood for sums of throws that holds far into the tails.
+"""Give the density check a likelihood for sums of throws that stays accurate far into the tails.
 
-The die is first tilted so that the range of sums is typical. For few throws the chance then comes from a Fourier
-transform, and for many from the normal distribution, which makes it the saddlepoint approximation.
+The die is first tilted exponentially so that the observed range of sums is typical. The probability then comes from a
+Fourier transform for few throws. For many it comes from the normal distribution, which gives the saddlepoint
+approximation.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from dicezoo.maxent.sums import Events
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
-# A sum with more values than this is not transformed, unless it has few throws.
+# The normal approximation is used for a sum with more possible values than this, unless it has few throws.
 MOST_VALUES = 1000
 FEW_THROWS = 50
 TILTING_STEPS = 40
@@ -51,7 +52,7 @@ def _log_chance(theta: Floats, steps: np.ndarray, throws: int, low: int, high: i
         return np.asarray(throws * log_total + special.logsumexp(logs, axis=1))
     mean = die @ steps
     sd = np.sqrt(throws * np.sum(die * (steps - mean[:, None]) ** 2, axis=1))
-    # The integral of exp(−rate·s) against a normal density, which is read from the tail where it keeps its digits.
+    # Integrate exp(−rate·s) against a normal density, using whichever tail preserves the precision.
     ends = (np.array([[low - 0.5], [high + 0.5]]) - throws * mean) / sd + rate * sd
     inner, outer = special.log_ndtr(np.where(ends.sum(axis=0) > 0, -ends, ends[::-1]))
     inside = inner + np.log(-np.expm1(outer - inner))

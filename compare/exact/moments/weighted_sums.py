@@ -1,4 +1,4 @@
-"""Compute the reference for sums of throws by importance sampling, with a likelihood of its own."""
+"""Compute the reference for sums of throws by importance sampling, with a likelihood that the model does not share."""
 
 import numpy as np
 from scipy import special
@@ -10,10 +10,10 @@ from dicezoo.maxent.sums import Events
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
-# (draws) × (choices of N) × (the greatest sum): some seconds of transforms.
+# This limits (draws) × (choices of N) × (the greatest sum) to a few seconds of Fourier transforms.
 MOST_TRANSFORMED = 100_000_000
 BATCH = 500_000
-# A chance read from a plain Fourier transform is round-off below about this.
+# Below about this value, a probability from a plain Fourier transform is only round-off.
 SMALLEST_CHANCE = 1e-11
 SIMULATIONS = 12
 
@@ -37,7 +37,7 @@ def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
 
 
 def class_chances(events: Events, theta: Floats) -> Floats:
-    """The chance of each class, for each row of θ."""
+    """Return the probability of each class of sums, for each row of θ."""
     from scipy import fft
 
     chances, (low, high) = np.zeros((len(theta), len(events.records))), events.ends
@@ -53,11 +53,14 @@ def class_chances(events: Events, theta: Floats) -> Floats:
 
 
 def _by_simulation(events: Events, theta: Floats, rng: np.random.Generator) -> Floats:
-    """Unbiased for the chance of one record, up to a factor. All faces are thrown but two, whose split is binomial."""
+    """Estimate the probability of one record by simulation, without bias apart from a constant factor.
+
+    The counts of all but two faces are simulated. The split between those two is binomial, and is summed exactly.
+    """
     (low, high), steps, typical = events.ends, events.steps, np.median(theta, axis=0)
     priors = events.prior * (low <= high)
     event = rng.choice(len(priors), len(theta), p=priors / priors.sum())
-    # The pair that spreads the sum over the most values.
+    # Choose the pair of faces that spreads the sum over the most values.
     spread = np.outer(typical, typical) / (typical + typical[:, None] + 1e-300) * (steps > steps[:, None])
     first, second = np.unravel_index(spread.argmax(), spread.shape)
     counts = rng.multinomial(events.throws[event], theta / theta.sum(axis=1, keepdims=True))

@@ -16,9 +16,10 @@ from dicezoo.runtime.arrays import Floats, Indices, Mask
 
 
 def _tree(problem: Partial) -> tuple[dict[int, Indices], Floats, Floats] | None:
-    """Each inner node's parts, from the root down; and the prior and the records inside every node.
+    """Arrange nested sets as a tree, or return None if they do not nest.
 
-    The nodes are the faces, the sets from the largest down, and last the root.
+    The result has each inner node's children, from the root down, and the prior pseudo-counts and the records inside
+    every node. The nodes are numbered with the faces first, then the sets from the largest down, and the root last.
     """
     sets, size = problem.telling, len(problem.faces)
     order = np.argsort(-sets.members.sum(axis=1), kind="stable")
@@ -41,7 +42,10 @@ def nested_evidence(problem: Partial) -> float | None:
 
 
 def nested(problem: Partial) -> Posterior | None:
-    """A set's parts have Dirichlet shares of it. Each part's parameter is its prior and all the records inside it."""
+    """Return the exact posterior if the sets nest, and otherwise None.
+
+    The shares of a set's parts are Dirichlet. Each part's parameter is its prior plus all the records inside it.
+    """
     if not len(problem.telling.counts):
         return dirichlet_posterior(problem.alpha + problem.n)
     if (tree := _tree(problem)) is None:
@@ -63,7 +67,7 @@ def nested(problem: Partial) -> Posterior | None:
 
 
 def _parents(members: Mask) -> Indices | None:
-    """Of each face and then each set, for sets from the largest down. None if two overlap in part."""
+    """Return the parent of each face and then each set, given sets from the largest down, or None if any overlap."""
     size = members.shape[1]
     holder, found = np.full(size, size + len(members)), []
     for node, inside in enumerate(members, start=size):

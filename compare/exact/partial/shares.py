@@ -1,4 +1,4 @@
-"""Give the distribution of shares under each route."""
+"""Give the distribution of shares under each `route`, which is the assumption about how certain they are."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ def noisy_moves(problem: Shares, tested: Draws, pilot: Draws, rng: np.random.Gen
 
 @dataclass(frozen=True)
 class Tilted:
-    """Independent entries, known by their quantiles. Those give the moments too, unless `exact` has them."""
+    """These independent entries are defined by quantile functions, which also give the moments unless `exact` does."""
 
     mean: Floats
     inverse: Callable[[Floats], Floats]
@@ -82,7 +82,7 @@ def tilted(problem: Shares) -> Posterior:
 
 
 def _flat(problem: Shares) -> Tilted:
-    """An exponential distribution cut off at 1, or its mirror image. Its rate is found by bisection."""
+    """Return an exponential distribution truncated at 1, or its mirror image, with its rate found by bisection."""
     d = problem.d
     near, low, high = np.minimum(d, 1 - d), np.full(len(d), -12.0), np.full(len(d), 700.0)
     for _ in range(64):

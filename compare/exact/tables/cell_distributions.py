@@ -11,13 +11,16 @@ from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats, Mask
 
 GRID = 20_001
-# An entropy cell's grid reaches to where its density is exp(−NEGLIGIBLE) of its highest.
+# Under the entropy prior, a cell's grid extends to where its density is exp(−NEGLIGIBLE) times its maximum.
 NEGLIGIBLE = 40.0
 
 
 @dataclass(frozen=True)
 class CellDistribution:
-    """For a prior that was given its means. `strength` is each cell's shape, or its pull times its mean."""
+    """This is the prior of independent cells whose means were given.
+
+    `strength` is each cell's shape under the gamma prior, and its pull times its mean under the entropy prior.
+    """
 
     prior: str
     cells: Mask
@@ -36,7 +39,7 @@ class CellDistribution:
         return cls(problem.prior, cells, np.nan_to_num(known), means, strength)
 
     def log_density(self, tables: Floats) -> Floats:
-        """For each table along the last two axes. It is −inf where a cell is negative."""
+        """Return the log density of each table in the last two axes, which is −inf if a cell is negative."""
         x, a = np.maximum(tables[..., self.cells], 0), self.strength
         if self.prior == "poisson":
             logs = special.xlogy(x, self.means) - self.means - special.gammaln(x + 1)
@@ -62,7 +65,7 @@ class CellDistribution:
 
 @lru_cache(maxsize=256)
 def _entropy_cell(strength: float) -> tuple[Floats, Floats]:
-    """A grid of cell/mean, and the integral of exp(−strength·KL) up to each point."""
+    """Return a grid of values of cell/mean, and the integral of exp(−strength·KL) up to each of them."""
     from scipy import integrate
 
     level = NEGLIGIBLE / strength - 1

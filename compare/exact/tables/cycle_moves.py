@@ -16,7 +16,7 @@ from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats, Indices, Mask
 
-# The cycles that are tested have at most so many edges in all.
+# The tested cycles have at most this many edges in total.
 MOST_EDGES = 30_000
 BATCH = 10
 
@@ -34,7 +34,7 @@ def cell_log_density(prior: CellPrior, sizes: Floats, cells: Indices | slice = s
 
 
 def log_density(problem: Margins, tables: Floats) -> Floats:
-    """At the median concentration, and up to a constant."""
+    """Return each table's log density at the median concentration, up to a constant."""
     network, noisy = problem.layout.network, problem.noisy
     errors = _errors(problem, tables)[:, noisy] / problem.errors[noisy]
     cells = cell_log_density(problem.cells, tables[:, network.free] * network.sign)
@@ -56,7 +56,7 @@ def _is_possible(problem: Margins, tables: Floats) -> Mask:
 
 @dataclass(frozen=True)
 class _Cycles:
-    """The edges of all the cycles stand end to end. A cycle's first edge is the one outside the tree."""
+    """The edges of all the cycles are concatenated. Each cycle starts with its edge outside the spanning tree."""
 
     edges: Indices
     directions: Floats
@@ -65,7 +65,7 @@ class _Cycles:
 
 
 def _cycles(tails: Indices, heads: Indices, sd: Floats, rng: np.random.Generator) -> _Cycles:
-    """The tree has the edges that vary most, so that each cycle mainly tests its own first edge."""
+    """Find the cycles of a spanning tree of the most variable edges, so that each mainly tests its own first edge."""
     from scipy import sparse
     from scipy.sparse import csgraph
 
@@ -93,7 +93,7 @@ def _cycles(tails: Indices, heads: Indices, sd: Floats, rng: np.random.Generator
 
 
 def moves(problem: Margins, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
-    """A draw that comes with its `concentration` is tested under that one, and any other under an inferred one."""
+    """Propose moves around cycles, under each draw's recorded `concentration` or else under an inferred one."""
     network, (height, width) = problem.layout.network, problem.shape
     loose, (rows, columns) = np.flatnonzero(~network.exact), np.nonzero(network.free)
     tails = np.append(rows, np.where(loose < height, height + width, loose))
@@ -144,7 +144,7 @@ def _by_prior(problem: Margins, tested: Draws, rng: np.random.Generator) -> list
 
 
 def _normalised(problem: Margins, prior: CellPrior, tables: Floats) -> Floats:
-    """Return the log density given the margins. Their own density is taken to be normal, which suits large tables."""
+    """Return the log density given the margins, whose own density is approximated as normal, as suits large tables."""
     network, shape = problem.layout.network, prior.shape
     constant = np.sum(shape * np.log(shape) - shape - special.gammaln(shape))
     constant += Gram(network, prior.centre**2 / shape).log_det() / 2

@@ -25,7 +25,7 @@ def of_gaussian_cells(problem: Margins) -> float:
 
 
 def of_smooth_field(problem: Margins) -> float:
-    """The known cells come first, so the rest of the triangle is the margins' given them."""
+    """Return the margins' log density given the known cells, which come first in the QR factor and are left out."""
     layout, network, sd = problem.unsigned_layout, problem.unsigned_layout.network, problem.each_cell(problem.sd, 1)
     used, known = ~network.implied, np.count_nonzero(~network.free)
     seen = np.concatenate([units(~network.free), network.table(network.entries[used].toarray())])
@@ -39,7 +39,7 @@ def of_smooth_field(problem: Margins) -> float:
 
 
 def log_joint(problem: Margins, distribution: CellDistribution, tables: Floats) -> Floats:
-    """Of tables that meet the exact margins, and of the noisy ones."""
+    """Return the joint log density of the cells and the noisy margins, for tables that meet the exact margins."""
     sigma = problem.errors[problem.noisy]
     misses = (sums_of(tables) - problem.totals)[..., problem.noisy] / sigma
     return np.asarray(distribution.log_density(tables) - np.sum(misses**2 + np.log(sigma**2) + LOG_TAU, axis=-1) / 2)
@@ -68,7 +68,7 @@ def _is_separable(rates: Floats) -> bool:
 
 
 def _of_separable_rates(rates: Floats, totals: Floats) -> float:
-    """A Poisson total, shared among the rows and among the columns independently."""
+    """Return the margins' log probability as that of a Poisson total, split independently by row and by column."""
     total = totals[: len(rates)].sum()
     shares = np.sum(special.xlogy(totals, sums_of(rates) / rates.sum()) - special.gammaln(totals + 1))
     return float(shares + special.gammaln(total + 1) + total * np.log(rates.sum()) - rates.sum())

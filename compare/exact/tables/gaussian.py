@@ -11,13 +11,13 @@ from dicezoo.maxent.tables.gram import Gram
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
-# Draws are made so many numbers at a time.
+# Draws are generated in batches of this many numbers.
 BATCH = 1_000_000
 
 
 @dataclass(frozen=True)
 class Normal:
-    """An entry whose sd is 0 is known."""
+    """Each entry has a normal distribution, and is known exactly if its sd is 0."""
 
     mean: Floats
     sd: Floats
@@ -39,7 +39,7 @@ class Normal:
 def in_batches(
     tables: Callable[[int, np.random.Generator], Floats], table_shape: tuple[int, ...]
 ) -> Callable[[tuple[int, ...], np.random.Generator], dict[str, Floats]]:
-    """A posterior's `draw`, from a function that draws so many tables."""
+    """Build a posterior's `draw` function from a function that draws a given number of tables."""
 
     def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
         found = np.empty((int(np.prod(shape)), *table_shape))
@@ -55,12 +55,12 @@ def only_table(table: Floats) -> Posterior:
 
 
 def determined(problem: Margins) -> Posterior | None:
-    """Where the margins leave only one table."""
+    """Return the posterior if the margins allow only one table, and otherwise None."""
     return None if problem.layout.network.free.any() else only_table(problem.layout.held)
 
 
 def independent(problem: Margins) -> Posterior:
-    """A draw is one from the prior, moved by the same regression as the mean."""
+    """Return the posterior of independent cells. A draw is a prior draw, shifted by the same regression as the mean."""
     layout, network = problem.layout, problem.layout.network
     if found := determined(problem):
         return found
@@ -71,7 +71,7 @@ def independent(problem: Margins) -> Posterior:
         return np.asarray(variance * (gram.solve(misses) @ network.entries))
 
     pulls = np.zeros(len(network.totals))
-    # Solving again for what is left restores the digits that very unequal variances cost.
+    # Iterative refinement restores the precision that is lost when the variances are very unequal.
     for _ in range(3):
         step = gram.solve(network.data - network.entries @ centre - network.sigma**2 * pulls)
         centre, pulls = centre + variance * (step @ network.entries), pulls + step

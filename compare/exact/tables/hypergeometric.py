@@ -1,4 +1,4 @@
-"""Give the multivariate hypergeometric distribution, which counts of equal rates follow."""
+"""Give the multivariate hypergeometric distribution, which Poisson cells of equal rates follow given their margins."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,15 +12,15 @@ from dicezoo.compare.exact.tables.gaussian import BATCH, in_batches
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats, Indices
 
-# NumPy's draws stop here.
+# NumPy cannot draw from the distribution if the total is this large.
 MOST_TOTAL = 10**9
-# The values of all the cells that have any chance.
+# This limits the number of values with non-negligible probability, summed over all the cells.
 MOST_VALUES = 3e8
 
 
 @dataclass(frozen=True)
 class Hypergeometric:
-    """Each cell is its part of `held`, plus the overlap of `rows` and `columns` items out of `total`."""
+    """Each cell is `held` plus the overlap of two random subsets, of sizes `rows` and `columns`, of `total` items."""
 
     held: Floats
     rows: Floats
@@ -38,11 +38,11 @@ class Hypergeometric:
 
     @property
     def reach(self) -> Floats:
-        """Values further than this from the mean have no chance worth counting."""
+        """Return the distance from the mean beyond which the probability is negligible."""
         return np.asarray(np.ceil(8 * self.sd + 12))
 
     def _each(self, function: Callable[[Floats, Floats, Indices], Floats]) -> Floats:
-        """Of some cells' values (one row a cell), their chances, and those cells' places."""
+        """Apply a function, in batches, to the cells' possible values (a row per cell), probabilities and indices."""
         found, reach = np.empty(self.held.size), self.reach.ravel()
         order = np.argsort(reach)
         for cells in np.split(order, np.flatnonzero(np.diff(np.cumsum(reach[order]) // BATCH)) + 1):
@@ -77,7 +77,7 @@ class Hypergeometric:
 
 
 def posterior(problem: Margins) -> Posterior | None:
-    """Rates that are a product of a row's and a column's count as equal."""
+    """Return the posterior if it is hypergeometric, which needs each rate to be a row factor times a column factor."""
     layout, network = problem.layout, problem.layout.network
     block = np.ix_(network.free.any(axis=1), network.free.any(axis=0))
     rows, columns = np.split(network.totals, [len(problem.rows)])

@@ -1,4 +1,4 @@
-"""Give the density of a table of any number of ways, list its few tables, or propose moves for the check."""
+"""Give the density of a multiway table, enumerate its solutions if they are few, and propose moves for the check."""
 
 from functools import lru_cache
 
@@ -76,7 +76,10 @@ def exact(problem: Table) -> Posterior | None:
 
 
 def every_table(polytope: Polytope) -> Floats | None:
-    """Choose the free cells in turn, each with the values that leave its sums enough room. None means too many."""
+    """Enumerate the feasible tables, or return None if there are too many.
+
+    The free cells are chosen in turn, and each takes every value that leaves its sums attainable.
+    """
     size, cells = polytope.size, polytope.cells
     if np.isinf(polytope.most[cells]).any():
         return None
@@ -99,7 +102,7 @@ def every_table(polytope: Polytope) -> Floats | None:
 
 
 def moves(problem: Table, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
-    """The directions are found as the sampler's are. The density here rejects any of them that breaks a figure."""
+    """Propose moves along directions found as in the sampler. The density rejects any that violates a figure."""
     from scipy import sparse
 
     tables, cells = tested["table"], problem.polytope.cells

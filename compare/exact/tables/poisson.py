@@ -14,10 +14,10 @@ from dicezoo.maxent.tables.network import Network
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
-# (tables) × (cells and margins)
+# This limits an enumeration's size, which is (tables) × (cells and margins).
 MOST_LISTED = 4_000_000
 MOST_CELLS = 400
-# Above this, the logs of factorials lose the digits that a weight needs.
+# Above this total, the log factorials lose the precision that a weight needs.
 MOST_TOTAL = 1e11
 
 
@@ -42,7 +42,7 @@ def enumerated(problem: Margins) -> Posterior | None:
 
 
 def every_table(network: Network) -> Floats | None:
-    """Cell by cell, each with the values that leave its margins enough room in the later cells."""
+    """Enumerate the tables cell by cell, keeping the margins attainable. Return None if there are too many."""
     ends = np.array(network.ends)
     if not network.exact[ends].any(axis=0).all() or ends.shape[1] > MOST_CELLS:
         return None
@@ -64,7 +64,10 @@ def every_table(network: Network) -> Floats | None:
 
 
 def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
-    """Cells are drawn in turn, the smallest first, near what a Gaussian table would expect given the earlier ones."""
+    """Compute the reference by sequential importance sampling.
+
+    The cells are drawn from the smallest up, each near its mean in a Gaussian table given the earlier cells.
+    """
     network, draws = problem.layout.network, affordable_draws(3 * problem.layout.held.size)
     if draws is None or len(network.sign) > MOST_CELLS:
         return None
@@ -72,7 +75,7 @@ def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
     if centre.sum() > MOST_TOTAL:
         return None
     order, tight = np.argsort(centre), replace(network, totals=np.where(network.exact, network.totals, np.nan))
-    # Equal variances tell exactly which cells the earlier ones determine, and what they then are.
+    # A regression with equal variances shows exactly which cells the earlier ones determine, and their values.
     room, forced = _regressions(replace(tight, sigma=0 * tight.sigma), np.ones_like(centre), order)
     variances, slopes = _regressions(network, centre, order)
     cells, log_proposal = np.tile(centre, (draws, 1)), np.zeros(draws)
@@ -89,7 +92,7 @@ def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
 
 
 def _regressions(network: Network, variance: Floats, order: np.ndarray) -> tuple[Floats, Floats]:
-    """Each cell's variance given the margins and the cells before it, and its slopes on those cells."""
+    """Return each cell's variance given the margins and the earlier cells, and its regression slopes on those cells."""
     spread = network.entries.toarray() * variance
     covariance = np.diag(variance) - Gram(network, variance).solve(spread.T) @ spread
     variances, slopes = np.zeros(len(order)), np.zeros((len(order), len(order)))
@@ -103,7 +106,10 @@ def _regressions(network: Network, variance: Floats, order: np.ndarray) -> tuple
 
 
 def _count_near(mean: Floats, dispersion: float, wide: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Draws and their log chances: binomial of about that variance over mean, or now and then Poisson."""
+    """Draw counts with the given mean, and return them with their log probabilities.
+
+    A count is Poisson with probability `wide`, and otherwise binomial with a variance of about `dispersion` × mean.
+    """
     trials = np.floor(mean / np.clip(1 - dispersion, 0.01, 0.99)) + 1
     x = np.where(rng.random(len(mean)) < wide, rng.poisson(mean), rng.binomial(trials.astype(int), mean / trials))
     rest = np.maximum(trials - x, 0)

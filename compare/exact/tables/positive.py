@@ -1,9 +1,9 @@
 """Draw positive cells given their margins by conditional Monte Carlo (Lindqvist and Taraldsen, 2005).
 
-Independent gamma cells are drawn once, and their rates then moved by λ_row + λ_column until the margins are met.
-Margins are sufficient for λ, so these tables have the conditional distribution once each is weighted by
-π(λ)/det(∂margins/∂λ), for any π. Under the entropy prior the gamma cells are a proposal,
-and the weight has the two densities' ratio too.
+Independent gamma cells are drawn once, and their rates are then shifted by λ_row + λ_column until the margins are met.
+The margins are sufficient for λ, so these tables have the conditional distribution once each is weighted by
+π(λ)/det(∂margins/∂λ), for any π. Under the entropy prior the gamma cells are a proposal, and the weight also includes
+the ratio of the two densities.
 """
 
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ class _Margins:
         return np.concatenate([np.linalg.slogdet(self.covariance(variances[at]))[1] for at in _batches(len(variances))])
 
     def rates_meeting(self, gammas: Floats, start: Floats, totals: Floats) -> Floats:
-        """By Newton's method, for each row of `gammas` and `totals`. NaN where it fails."""
+        """Solve for the rates that meet the margins by Newton's method, row by row. A row that fails gets NaN."""
         rates, totals, active = np.tile(start, (len(gammas), 1)), totals.copy(), np.arange(len(gammas))
         for _ in range(MOST_STEPS):
             cells = gammas[active] / rates[active]
@@ -67,9 +67,9 @@ class _Margins:
 
 @dataclass(frozen=True)
 class TiltedCells:
-    """Gamma cells of the given shapes, one table a row, and the rates at which each meets the margins.
+    """These are gamma cells of the given shapes, with a row for each table, and the rates that meet the margins.
 
-    Untilted, the rates are `start`, and the margins' means are `expected`.
+    Before tilting, the rates are `start` and the means of the margins are `expected`.
     """
 
     margins: _Margins
@@ -103,7 +103,7 @@ def _batches(size: int) -> list[slice]:
 
 
 def reference(problem: Margins, rng: np.random.Generator, most_margins: int = MOST_MARGINS) -> Posterior | None:
-    """Each part of a mixture over the concentration is weighted on its own, so no normalising constant is needed."""
+    """Compute the reference. Each concentration in a mixture is weighted separately, so no normaliser is needed."""
     if (~problem.layout.network.implied).sum() > most_margins or affordable_draws(problem.layout.held.size) is None:
         return None
     mixture = problem.cell_mixture

@@ -29,7 +29,7 @@ def reference(problem: Margins, rng: np.random.Generator) -> Posterior:
 
 
 def _shares(given: Floats, sigma: float, draws: int, rng: np.random.Generator) -> Floats:
-    """s ~ Normal(0, K), and each share departs from 1/K by an sd of 1/s."""
+    """Draw one side's shares given their noisy values. A priori s ~ Normal(0, K), and a share is 1/K with sd 1/s."""
     if not sigma:
         return np.tile(given, (draws, 1))
     size, uneven = len(given), given - given.mean()

@@ -1,7 +1,7 @@
 """Give the closed form for a smooth field, given its margins.
 
-The field is a linear map F of white noise. The edge is the noise itself. The inside is the edge's harmonic
-extension plus noise of precision P = I − (the mean of the inner neighbours), which the sine transform diagonalises.
+The field is a linear map F of white noise. Its boundary is the noise itself. Its interior is the harmonic extension of
+the boundary, plus noise of precision P = I − (the mean of the inner neighbours), which the sine transform diagonalises.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ INSIDE = ..., slice(1, -1), slice(1, -1)
 
 @dataclass(frozen=True)
 class Field:
-    """Each method acts on the last two axes."""
+    """This is the linear map from white noise to a smooth field. Each method acts on the last two axes."""
 
     shape: tuple[int, int]
 
@@ -63,14 +63,14 @@ def _neighbours(field: Floats) -> Floats:
 
 
 def units(cells: np.ndarray) -> Floats:
-    """One table for each of the cells, with a one there."""
+    """Return an indicator table for each selected cell, with 1 in that cell and 0 elsewhere."""
     found = np.zeros((np.count_nonzero(cells), *cells.shape))
     found[np.arange(len(found)), *np.nonzero(cells)] = 1
     return found
 
 
 def given_known_cells(problem: Margins, white: Floats) -> Floats:
-    """Standardised fields from the prior, one for each table of white noise."""
+    """Turn each table of white noise into a standardised field from the prior, conditioned on the known cells."""
     field, known, sd = Field(problem.shape), ~problem.unsigned_layout.network.free, problem.each_cell(problem.sd, 1)
     if not known.any():
         return field.of_noise(white)

@@ -24,9 +24,9 @@ class Abundances:
     """These are abundance distributions, one in each row.
 
     Attributes:
-        species: The number of species at each rate, for each species that is seen. The last rate stands for all higher
-            ones. The first stands for all lower ones, with as many species as give their total rate.
-        chance_seen: The chance that a species is seen. It is 0 where there are infinitely many species.
+        species: This is the number of species at each rate, per species seen. The last rate stands for all higher ones.
+            The first stands for all lower ones, with the number of species that preserves their total rate.
+        chance_seen: This is the probability that a species is seen. It is 0 if there are infinitely many species.
     """
 
     species: Floats
@@ -50,7 +50,7 @@ class Abundances:
 
     @classmethod
     def _extended_gamma(cls, shape_plus_one: Floats, log_scale: Floats) -> "Abundances":
-        """Engen's model is the gamma distribution with a shape between -1 and 0."""
+        """Build gamma abundances, which include Engen's model, whose shape is between -1 and 0."""
         k, depth = shape_plus_one - 1, np.logaddexp(0, log_scale)
         seen = depth * special.exprel(-k * depth)
         constant = np.log(STEP / seen) - special.gammaln(shape_plus_one) - k * log_scale
@@ -60,19 +60,19 @@ class Abundances:
         return cls(species, np.clip(k * seen, 0, 1))
 
     def class_shares(self, sample: SiteSample) -> Floats:
-        """Return the chance of each class for a species that was seen."""
+        """Return the probability of each frequency class for a species that was seen."""
         shares = self.species @ chance_of_classes(sample.units)
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-200)
         return np.asarray((1 - sample.classes * FLOOR) * shares + FLOOR * (np.arange(RARE + 1) < sample.classes))
 
     def growth(self, further: float) -> Floats:
-        """Return the new species in a sample that is `further` times as large, for each species that was seen."""
+        """Return the expected new species, per species seen, in a further sample that is `further` times as large."""
         return np.asarray(self.species @ (np.exp(-RATES) * -np.expm1(-further * RATES)))
 
 
 @lru_cache(maxsize=16)
 def chance_of_classes(units: int | None) -> Floats:
-    """For each rate, return the chance of each class. With units, the individuals fall into them at random."""
+    """Return each frequency class's probability at each rate. Individuals fall into any sampling units at random."""
     times, rates = np.arange(1.0, RARE + 1), RATES[:, None]
     if units is None:
         rare = np.exp(times * np.log(rates) - rates - special.gammaln(times + 1))

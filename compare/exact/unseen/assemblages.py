@@ -10,22 +10,22 @@ from dicezoo.compare.exact.unseen.richness import FormPosterior, SitePosterior, 
 from dicezoo.problems.unseen.site_sample import RARE, SiteSample
 from dicezoo.runtime.arrays import Floats
 
-# The grid of rates goes on upwards, to hold the commonest species.
+# The grid of rates is extended upwards to hold the commonest species.
 ALL_RATES = np.exp(LOG_RATES[0] + STEP * np.arange(2 * len(LOG_RATES)))
 MOST_DRAWS, FEWEST_DRAWS = 1000, 100
 MOST_NUMBERS = 500_000
-# A count's likelihood is represented by so many equally likely rates.
+# A count's likelihood is represented by QUANTILES equally likely rates.
 QUANTILES, EM_STEPS = 100, 25
 
 
 @dataclass(frozen=True)
 class Assemblages:
-    """Each row is one draw of a site's community.
+    """These are posterior draws of a site's community, one in each row.
 
     Attributes:
-        seen: The number of species that were seen, at each of `ALL_RATES`.
-        unseen: The same for those that were not.
-        sums: Over all species, the sums of the abundance w, of w ln w and of w², without rounding to the grid.
+        seen: This is the number of observed species at each of `ALL_RATES`.
+        unseen: This is the number of unobserved species at each of those rates.
+        sums: These are the sums of the abundance w, of w ln w and of w² over all species, not rounded to the grid.
     """
 
     sample: SiteSample
@@ -47,12 +47,12 @@ class Assemblages:
 
     @property
     def shannon(self) -> Floats:
-        """The Hill number of order 1."""
+        """Return the Hill number of order 1, which is the exponential of Shannon's entropy."""
         return np.asarray(self.sums[:, 0] * np.exp(-self.sums[:, 1] / self.sums[:, 0]))
 
     @property
     def simpson(self) -> Floats:
-        """The Hill number of order 2."""
+        """Return the Hill number of order 2, which is the inverse of Simpson's index."""
         return np.asarray(self.sums[:, 0] ** 2 / self.sums[:, 2])
 
     def _found(self, sizes: Floats) -> Floats:
@@ -76,11 +76,11 @@ class Assemblages:
         return 1 - self._missed_share(self.unseen, further)
 
     def resampled(self, times: int, rng: np.random.Generator) -> Floats:
-        """Return the counts in a new sample from the first community, which is so many times as large."""
+        """Simulate the counts in a sample `times` as large as the original, from the first drawn community."""
         found = -np.expm1(-times * ALL_RATES)
         species = rng.binomial((self.seen + self.unseen)[0].astype(np.int64), found)
         rates = times * np.repeat(ALL_RATES, species)
-        # Given that a species is found, its first individual arrives at this part of the sample.
+        # Given that a species is found, its first individual appears after this fraction of the sample.
         first = -np.log1p(rng.random(len(rates)) * np.expm1(-rates)) / rates
         if self.sample.units is None:
             return np.asarray(1 + rng.poisson(rates * (1 - first)), float)
@@ -91,7 +91,7 @@ class Assemblages:
 
 
 def _abundance(rates: Floats, sample: SiteSample) -> Floats:
-    """For incidence data, a species' abundance is its chance of being in one unit."""
+    """Convert rates to abundances. For incidence data, an abundance is the probability of occurring in one unit."""
     return rates if sample.units is None else -np.expm1(-rates / sample.units)
 
 

@@ -27,12 +27,12 @@ def _missed(times: Floats, total: float, taken: Floats) -> Floats:
 
 
 def rarefied_species(sample: SiteSample, sizes: Floats) -> Floats:
-    """Return the mean number of species in a part of the sample (Hurlbert, 1971)."""
+    """Return the expected number of species in a subsample of each size (Hurlbert, 1971)."""
     return np.asarray((1 - _missed(np.array(sample.times, float), sample.size, sizes)) @ sample.species)
 
 
 def rarefied_coverage(sample: SiteSample, sizes: Floats) -> Floats:
-    """Return the mean coverage of a part that is smaller than the sample (Chao and Jost, 2012)."""
+    """Return the expected coverage of a subsample that is smaller than the sample (Chao and Jost, 2012)."""
     times = np.array(sample.times, float)
     return np.asarray(1 - _missed(times - 1, sample.size - 1, sizes) @ (times * sample.species) / sample.total)
 

@@ -13,15 +13,16 @@ from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
-# Pairs of K and α less likely than exp(−NEGLIGIBLE) of the likeliest are dropped.
+# A pair of K and α is dropped if its probability is below exp(−NEGLIGIBLE) times that of the likeliest pair.
 NEGLIGIBLE = 36.0
 
 
 @dataclass(frozen=True)
 class Joint:
-    """Pairs of K and α, with probabilities that add to one. `step` is that of the grid of ln α.
+    """This is the joint posterior of K and α, as pairs whose weights add to one.
 
-    `log_total` is the sum of `log_joint` over K, averaged over the prior of α.
+    `step` is the spacing of the grid of ln α. `log_total` is the log of the joint density of `log_joint`, summed over K
+    and averaged over the prior of α.
     """
 
     sizes: Floats
@@ -40,7 +41,7 @@ class Joint:
 
 
 def log_joint(problem: UnknownFaces, alpha: float) -> Floats:
-    """For each K: its prior times the chance of the throws, up to a factor free of K and α."""
+    """Return, for each K, the log of its prior times the likelihood, up to a term that is free of K and α."""
     logs = problem.log_prior + problem.log_namings + special.betaln(problem.sizes * alpha, problem.throws)
     if problem.above:
         logs -= special.betaln((problem.sizes - len(problem.faces)) * alpha, problem.above)
@@ -66,7 +67,7 @@ def joint_of(problem: UnknownFaces) -> Joint:
         high = np.flatnonzero(heights > heights.max() - NEGLIGIBLE)
         ends = grid[max(high[0] - 1, 0)], grid[min(high[-1] + 1, len(grid) - 1)]
         grid = np.linspace(*ends, 41)
-    # Given K, the sd of ln α is about one over the root of the faces seen.
+    # Given K, the sd of ln α is about one over the square root of the number of faces seen.
     grid, step = np.linspace(*ends, int(np.clip(np.ptp(ends) * len(problem.faces) ** 0.5, 200, 2000)), retstep=True)
     found = []
     for x in grid:
@@ -78,7 +79,7 @@ def joint_of(problem: UnknownFaces) -> Joint:
 
 
 def log_evidence(problem: UnknownFaces) -> float:
-    """Given that K is one of the problem's sizes."""
+    """Return the log evidence, conditional on K being one of `problem.sizes`."""
     counts = np.append(problem.n, problem.above)
     left_out = special.gammaln(counts[counts > 0]).sum() - special.gammaln(problem.throws)
     return float(joint_of(problem).log_total + left_out)
@@ -87,7 +88,7 @@ def log_evidence(problem: UnknownFaces) -> float:
 def _draw_given_size(
     problem: UnknownFaces, sizes: Floats, alpha: Floats, rng: np.random.Generator
 ) -> dict[str, Floats]:
-    """Given K and α, the listed faces and the total of all the others follow one Dirichlet distribution."""
+    """Draw the shares of the listed faces and the total of the others, which are jointly Dirichlet given K and α."""
     counts, listed = np.append(problem.n, problem.above), len(problem.faces)
     faces_in_entry = np.ones((*sizes.shape, listed + 1))
     faces_in_entry[..., -1] = sizes - listed
@@ -115,7 +116,7 @@ def summed(problem: UnknownFaces) -> Posterior:
 
 
 def by_quadrature(problem: UnknownFaces, rng: np.random.Generator) -> Posterior:
-    """K's distribution is read from the grid. The rest are independent draws from it."""
+    """Return the posterior with K's distribution read from the grid, and independent draws of the other variables."""
     draws, joint = direct_draws(len(problem.faces)), joint_of(problem)
     sizes, alpha = joint.draw((draws,), rng)
     found = _draw_given_size(problem, sizes, alpha, rng) | {

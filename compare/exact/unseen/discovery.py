@@ -15,14 +15,14 @@ def chance_of_new(problem: UnknownFaces, joint: Joint) -> float:
 
 
 def mean_new(problem: UnknownFaces, joint: Joint, throws: int) -> float:
-    """Only without stars above, which tie the unseen faces together."""
+    """Return the expected number of new faces. This requires `problem.above` to be 0, as it couples unseen faces."""
     alpha, rest = joint.alpha, np.maximum((joint.sizes - 1) * joint.alpha + problem.throws, 1)
     shown = -np.expm1(special.betaln(alpha, rest + throws) - special.betaln(alpha, rest))
     return float(joint.weights @ ((joint.sizes - np.count_nonzero(problem.n)) * shown))
 
 
 def new_faces(problem: UnknownFaces, joint: Joint, throws: int, draws: int, rng: np.random.Generator) -> Floats:
-    """The throws fall on the faces seen, on listed faces with no count, or beyond the list."""
+    """Simulate the number of new faces. A throw lands on a seen face, an unseen listed face, or an unlisted one."""
     (sizes, alpha), seen = joint.draw((draws,), rng), np.count_nonzero(problem.n)
     empty, beyond = np.full(draws, float(len(problem.faces) - seen)), sizes - len(problem.faces)
     pools = np.stack([empty * alpha, beyond * alpha + problem.above, seen * alpha + problem.n.sum()], axis=-1)
@@ -31,7 +31,7 @@ def new_faces(problem: UnknownFaces, joint: Joint, throws: int, draws: int, rng:
 
 
 def _distinct(faces: Floats, alpha: Floats, throws: Floats, rng: np.random.Generator) -> Floats:
-    """How many faces come up: throw by throw from Pólya's urn, or face by face, whichever is shorter."""
+    """Draw how many distinct faces come up, throw by throw from Pólya's urn or face by face, whichever is quicker."""
     found = np.zeros(len(faces))
     if throws.max() < faces.max():
         for done in range(int(throws.max())):

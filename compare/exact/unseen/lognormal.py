@@ -12,9 +12,9 @@ from dicezoo.runtime.arrays import Floats, Indices
 
 DRAWS = 10_000
 REDRAWS = 200
-# The grid reaches to where the density is exp(−NEGLIGIBLE) of its highest.
+# The grid extends to where the density is exp(−NEGLIGIBLE) times its maximum.
 NEGLIGIBLE = 12.0
-# It is too coarse if every other line of it gives a total further off than this.
+# The grid is too coarse if using only every other line changes the integral by more than this share.
 COARSE = 0.02
 
 
@@ -28,13 +28,13 @@ def _quadrature(problem: UnknownFaces, offsets: Floats, log_sigma: Floats) -> Qu
 
 
 def _log_size_weights(problem: UnknownFaces, given: Quadrature) -> Floats:
-    """For each μ and each K, the prior of K times the probability that all its unlisted faces have a count of 0."""
+    """Return, for each μ and K, the log of K's prior times the probability that no unlisted face is seen."""
     unlisted = np.outer(given.log_probabilities[:, 0], problem.sizes - len(problem.faces))
     return np.asarray(problem.log_prior + problem.log_namings + unlisted)
 
 
 def _log_density(problem: UnknownFaces, offsets: Floats, log_sigma: Floats) -> Floats:
-    """At several offsets of μ, and one ln σ."""
+    """Return the log posterior density, up to a constant, at several offsets of μ and one value of ln σ."""
     given = _quadrature(problem, offsets, log_sigma)
     prior = np.log(np.exp(2 * log_sigma) + problem.mu_frame[1]) / 2 - (log_sigma / LOG_SIGMA_SD) ** 2 / 2
     unseen = special.logsumexp(_log_size_weights(problem, given), axis=1)
@@ -42,7 +42,7 @@ def _log_density(problem: UnknownFaces, offsets: Floats, log_sigma: Floats) -> F
 
 
 def _grid(problem: UnknownFaces) -> tuple[Floats, Floats] | None:
-    """The lines of μ's offset and of ln σ, and the log density where they cross."""
+    """Return the grid's axes (μ's offset and ln σ) and the log density on it, or None if the grid is inadequate."""
     box = np.array([[-15.0, 6], [-6, 3]])
     for lines in (21, 21, 21, 81):
         axes = np.linspace(box[:, 0], box[:, 1], lines).T
@@ -56,7 +56,10 @@ def _grid(problem: UnknownFaces) -> tuple[Floats, Floats] | None:
 
 
 def log_evidence(problem: UnknownFaces) -> float | None:
-    """Given that K is one of the problem's sizes. Over a flat μ, Poisson counts have Γ(N)/Πn! times its chance."""
+    """Return the log evidence, conditional on K being one of `problem.sizes`.
+
+    Integrated over a flat μ, the probability of the Poisson counts is Γ(N)/Πn! times that of the sequence of throws.
+    """
     if (grid := _grid(problem)) is None:
         return None
     cell = np.prod(grid[0][:, 1] - grid[0][:, 0]) / LOG_SIGMA_SD / np.sqrt(2 * np.pi)
@@ -113,7 +116,7 @@ def _draw_faces(
     at_nodes = rng.multinomial((sizes - len(rows)).astype(int), given.weights[cells, 0])
     unseen = np.sum(at_nodes * np.exp(given.nodes[cells, 0]), axis=1)
 
-    # The distribution functions are laid end to end, so that one interpolation inverts them all.
+    # The CDFs are concatenated with increasing offsets, so that one interpolation inverts them all.
     starts = np.arange(given.log_probabilities.size).reshape(given.log_probabilities.shape)
     below = starts[..., None] + np.cumsum(given.weights, axis=-1) - given.weights / 2
     levels = starts[cells][:, rows] + rng.random((len(cells), len(rows)))

@@ -10,17 +10,18 @@ from dicezoo.runtime.arrays import Floats
 type LogDensity = Callable[[Floats, Floats], Floats]
 
 REACH = 7.0
-# The region reaches to where the density is exp(−NEGLIGIBLE) of its highest value.
+# The region extends to where the density is exp(−NEGLIGIBLE) times its maximum.
 NEGLIGIBLE = 16.0
 ROWS, COLUMNS, ZOOMS = 20, 14, 3
 # Two Fibonacci numbers make a lattice whose points all differ in both coordinates.
 PILOT, FINAL = (610, 377), (1597, 987)
-# The final lattice follows the pilot's weights in so many bins of each coordinate, but keeps this share of even spread.
+# The final lattice follows a histogram of the pilot's weights with BINS bins in each coordinate, mixed with a uniform
+# share of EVEN.
 BINS, EVEN = 24, 0.2
 
 
 def adapted_lattice(log_density: LogDensity) -> tuple[Floats, Floats, Floats]:
-    """Return the two coordinates of each point, and the log of its part of the integral."""
+    """Return the two coordinates of each quadrature point, and the log of its contribution to the integral."""
     first, last = -REACH, REACH
     for _ in range(ZOOMS + 1):
         rows = np.linspace(first, last, ROWS)
@@ -57,7 +58,7 @@ def _warped(even: Floats, pilot: Floats, weights: Floats) -> tuple[Floats, Float
 
 
 def _ends_of_rows(log_density: LogDensity, rows: Floats) -> tuple[Floats, Floats, Floats]:
-    """For each first coordinate, return the range of the second that matters, and the highest log density."""
+    """For each first coordinate, return the range of the second that has non-negligible density, and the log peak."""
     low, high = np.full(len(rows), -REACH), np.full(len(rows), REACH)
     for _ in range(ZOOMS):
         points = np.linspace(low, high, COLUMNS, axis=1)
@@ -67,7 +68,7 @@ def _ends_of_rows(log_density: LogDensity, rows: Floats) -> tuple[Floats, Floats
 
 
 def _ends(points: Floats, logs: Floats) -> tuple[Floats, Floats]:
-    """In each row, return the points just outside those that matter."""
+    """In each row, return the two points just outside the range that has non-negligible density."""
     matters, rows, size = logs > logs.max(axis=1, keepdims=True) - NEGLIGIBLE, np.arange(len(logs)), logs.shape[1]
     first, last = matters.argmax(axis=1) - 1, size - matters[:, ::-1].argmax(axis=1)
     return points[rows, np.maximum(first, 0)], points[rows, np.minimum(last, size - 1)]

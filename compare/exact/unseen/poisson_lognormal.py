@@ -14,7 +14,7 @@ from dicezoo.runtime.arrays import Floats, Mask
 
 NODES = 160
 BISECTIONS = 42
-# The nodes reach to where the integrand is exp(−NEGLIGIBLE) of its highest value.
+# The nodes extend to where the integrand is exp(−NEGLIGIBLE) times its maximum.
 NEGLIGIBLE = 32.0
 
 

@@ -17,9 +17,9 @@ from dicezoo.runtime.arrays import Floats, Indices
 
 type Draws = dict[str, Floats]
 
-# The summaries come from so many draws under each abundance model, and from fewer if there are many sites.
+# The summaries use MOST_DRAWS draws under each abundance model, or fewer if there are many sites.
 MOST_DRAWS, FEWEST_DRAWS, DRAWS_IN_ALL = 10_000, 2_000, 100_000
-# The upper end of K is the prior's own if priors of twice the width would raise it by this factor.
+# K's upper limit is taken to depend on the prior if priors of twice the width would raise it by this factor.
 MOVED = 1.25
 
 
@@ -33,7 +33,7 @@ def log_likelihood(frequencies: Floats, shares: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class FormPosterior:
-    """These are weighted values of one abundance model's parameters, at one site."""
+    """This is the posterior of one abundance model's two parameters at one site, as weighted quadrature points."""
 
     sample: SiteSample
     form: str
@@ -73,10 +73,10 @@ def form_posterior(sample: SiteSample, form: str) -> FormPosterior:
 
 
 def intensity(sample: SiteSample, shares: Floats, rng: np.random.Generator, given_singletons: bool = True) -> Floats:
-    """Draw the factor that turns an abundance model's unseen species for each one seen into their expected number.
+    """Draw the factor that converts a model's unseen species per species seen into their expected number.
 
-    The prior 1/K makes it gamma distributed. The real share of singletons may differ from the model's, and the unseen
-    species are taken to differ in the same proportion.
+    Under the prior 1/K the factor is gamma distributed. The real share of singletons may differ from the model's, and
+    the unseen species are assumed to differ in the same proportion.
     """
     once, seen = (sample.frequencies[0], sample.seen) if given_singletons else (0, 0)
     prior = CONCENTRATION * shares[..., 0]
@@ -120,7 +120,7 @@ class SitePosterior:
     def mixed[K](
         self, size: int, rng: np.random.Generator, draw: Callable[[FormPosterior, int], dict[K, Floats]]
     ) -> dict[K, Floats]:
-        """Draw from each abundance model as often as its weight says, and shuffle the draws."""
+        """Draw from each abundance model in proportion to its posterior weight, and shuffle the draws."""
         parts = [draw(form, n) for form, n in zip(self.forms, rng.multinomial(size, self.weights), strict=True)]
         order = rng.permutation(size)
         return {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
@@ -130,7 +130,7 @@ class SitePosterior:
 
     @cached_property
     def _by_form(self) -> list[Draws]:
-        """The seed is fixed, so that an exact answer is the same in every run."""
+        """Return draws under each abundance model, with a fixed seed so that an exact answer never varies."""
         return [form.draw(self.size, self.further, np.random.default_rng(0)) for form in self.forms]
 
     def _weighted(self, name: str, weights: Floats) -> Sample:
