@@ -16,10 +16,10 @@ from dicezoo.compare.exact.marginals import Marginal, Posterior
 from dicezoo.inference.diagnostics import MIN_ESS, by_entry, effective_size, worst_ess
 from dicezoo.runtime.arrays import Floats
 
-# The chance of failing correct draws, shared out among all the comparisons (Bonferroni).
+# This is the probability of failing correct draws. It is divided among all the comparisons (Bonferroni).
 FALSE_ALARMS = 0.001
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
-# The relative round-off below which numbers count as equal.
+# Numbers count as equal if their relative difference is below this.
 ROUND_OFF = 1e-14
 
 type EntryName = Callable[[str, tuple[int, ...]], str]
@@ -27,14 +27,18 @@ type EntryName = Callable[[str, tuple[int, ...]], str]
 
 @dataclass(frozen=True)
 class Check:
-    """The outcome of checking draws against a reference.
+    """A check says whether posterior draws agree with an independently computed reference.
+
+    `dz.check` returns one, and every fit has one as `Fit.check`. It is true only if the draws passed.
 
     Attributes:
-        passed: True, False, or None if the posterior is exact or the model is the user's own.
-        reference: How the reference was reached, or "an independent density" where none was affordable.
-        max_z: The largest difference, in units of Monte Carlo error.
-        limit: The largest `max_z` that passes. It grows with the number of entries.
-        message: The outcome as a sentence.
+        passed: This is True or False, or None if nothing was checked because the posterior is exact or you extended the
+            model.
+        reference: This names the method that computed the reference. It is "an independent density" if a reference was
+            too costly, and the draws were tested against a density instead.
+        max_z: This is the largest difference from the reference, in Monte Carlo standard errors.
+        limit: This is the largest `max_z` that passes. It grows with the number of entries that are compared.
+        message: This describes the result in words.
     """
 
     passed: bool | None
@@ -44,7 +48,7 @@ class Check:
     message: str
 
     def __bool__(self) -> bool:
-        """So that `assert dz.check(...)` can fail."""
+        """Return whether the check passed, so that `assert dz.check(...)` can fail."""
         return self.passed is True
 
     def __str__(self) -> str:
@@ -57,7 +61,7 @@ NOT_NEEDED = Check(None, None, None, None, "The posterior is exact, so there is 
 
 @dataclass(frozen=True)
 class _Statistic:
-    """A function of the draws, with its expectation and sd under the reference."""
+    """A statistic is a function of the draws, with its expectation and sd under the reference."""
 
     name: str
     function: Callable[[Floats], Floats]
@@ -70,7 +74,7 @@ def by_position(variable: str, index: tuple[int, ...]) -> str:
 
 
 def check_draws(draws: Mapping[str, Floats], reference: Posterior, entry_name: EntryName = by_position) -> Check:
-    """Each variable's draws have the shape (chain, draw, ...)."""
+    """Compare each variable's draws, which have the shape (chain, draw, ...), with the reference."""
     comparisons = (2 + len(LEVELS)) * sum(values[0, 0].size for values in draws.values())
     limit = float(-special.ndtri(FALSE_ALARMS / comparisons / 2))
     if not all(np.isfinite(values).all() for values in draws.values()):
@@ -99,8 +103,8 @@ def _is_fixed(marginal: Marginal) -> NDArray[np.bool]:
 
 
 def _least_ess(draws: Floats, marginal: Marginal) -> float:
-    """A stuck chain has a small effective size, and would otherwise pass by its own wide error."""
-    # An entry that is nearly all on one value may rightly never move. Its differences still count.
+    """Return the smallest effective sample size, which exposes a stuck chain that would pass by its wide error."""
+    # An entry with nearly all its mass on one value may rightly never move. Its differences are still tested.
     on_one_value = marginal.quantile(LEVELS[0]) == marginal.quantile(LEVELS[-1])
     moving = by_entry(draws)[..., ~(_is_fixed(marginal) | on_one_value).ravel()]
     return float(worst_ess(moving).min()) if moving.size else np.inf
@@ -117,7 +121,7 @@ def _statistics(marginal: Marginal) -> Iterator[_Statistic]:
 
 
 def _clear_of_round_off(cut: Floats) -> Floats:
-    """Under a tiny prior, draws pile up on exactly 0 or 1. A cut just above the pile counts it in any arithmetic."""
+    """Raise a cut slightly, so that it counts the draws that a tiny prior piles on 0 or 1 despite any round-off."""
     return cut + 100 * ROUND_OFF * np.abs(cut) + 1e-290
 
 
@@ -129,8 +133,8 @@ def _z_scores(draws: Floats, marginal: Marginal) -> Iterator[tuple[str, Floats]]
     fixed, size = _is_fixed(marginal), draws.shape[0] * draws.shape[1]
     moved = (np.abs(draws - marginal.mean) > 1e-9 * np.maximum(np.abs(marginal.mean), 1)).any(axis=(0, 1))
     yield "fixed value", np.where(fixed & moved, np.inf, 0.0)
-    # The average of a skewed statistic has one long tail, in which the draws' own sd is large too. Taking the
-    # larger sd keeps false alarms down there; the cap keeps wild draws from excusing themselves.
+    # The average of a skewed statistic has one long tail, in which the draws' own sd is large too. Using the larger
+    # sd reduces false alarms there. The sd is capped so that wild draws cannot pass by inflating their own error.
     most_widening = np.maximum(marginal.kurtosis, 1)
     for statistic in _statistics(marginal):
         values = statistic.function(draws)

@@ -20,15 +20,15 @@ NAME = "an independent density"
 BLIND_SPOT = "It tests each draw against its surroundings, so it cannot see a mode that no chain visited."
 TESTED_DRAWS = 600
 PILOT_DRAWS = 1000
-# Larger terms are cut to this size, so that a few of them cannot drown the rest.
+# Larger terms are clipped to this size, so that a few of them cannot dominate the rest.
 LARGEST_TERM = 3.0
-# A variable that is a function of the others is drawn again to within this share of its sd.
+# A variable that is a function of the others counts as unchanged if its redraw is within this share of its sd.
 ROUND_OFF = 1e-4
 
 
 @dataclass(frozen=True)
 class _Terms:
-    """One row for each draw and one column for each entry."""
+    """These are the terms of one test, with a row for each draw and a column for each entry."""
 
     statistic: str
     values: Floats
@@ -36,7 +36,7 @@ class _Terms:
 
 
 def pilot_and_tested(draws: Mapping[str, Floats]) -> tuple[Draws, Draws]:
-    """Split the chains. The sizes of the steps come from the pilot, so that they do not depend on a tested draw."""
+    """Split the chains into pilot and tested draws. The pilot sets the step sizes, so no tested draw affects them."""
     chains, length = next(iter(draws.values())).shape[:2]
 
     def thinned(first: int, last: int, most: int) -> Draws:
@@ -53,7 +53,11 @@ def check_density(
     entry_name: EntryName,
     rng: np.random.Generator,
 ) -> Check:
-    """`recovered` has each variable that the model integrates out: as the fit drew it, and as it was drawn again."""
+    """Test the Metropolis moves and the recovered variables for drift.
+
+    `recovered` has two arrays for each variable that the model integrates out: the fit's draws, and independent
+    redraws.
+    """
     terms = [
         *_of_moves(moves, rng),
         *(x for name, pair in recovered.items() for x in _of_redraws(name, *pair, entry_name)),
@@ -95,7 +99,8 @@ def _z_scores(terms: _Terms) -> Iterator[tuple[float, str]]:
     values = terms.values
     single = _z(values)
     yield float(single.max()), f"the {terms.statistic} of {terms.name_of(int(single.argmax()))}"
-    # Many small drifts may share a sign. Otherwise each half of the draws shows the signs to expect in the other.
+    # Pool the entries to detect many small drifts: once by their plain sum, in case they share a sign, and once with
+    # the signs that the other half of the draws shows.
     first, second = np.array_split(values, 2)
     crossed = [second @ _signed_z(first), first @ _signed_z(second)]
     pooled = [_z(values.sum(axis=1)), (_signed_z(crossed[0]) + _signed_z(crossed[1])) / 2]
@@ -107,6 +112,6 @@ def _z(values: Floats) -> Floats:
 
 
 def _signed_z(values: Floats) -> Floats:
-    """The draws are thinned, so little dependence is left. The neighbours' products allow generously for it."""
+    """Return the z-score of each column's sum, with a generous allowance for the thinned draws' autocorrelation."""
     variance = np.sum(values**2, axis=0) + 3 * np.maximum(np.sum(values[1:] * values[:-1], axis=0), 0)
     return np.asarray(values.sum(axis=0) / np.sqrt(variance + 1e-300))

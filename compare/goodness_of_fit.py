@@ -1,7 +1,8 @@
 """Test whether a model fits its data, by a posterior predictive check (Gelman, Meng and Stern, 1996).
 
-The check of `check.py` asks whether the sampler matches the model. This one asks whether the model matches the data.
-For each posterior draw it simulates new data, and it counts how often those stray as far as the real data do.
+`check.py` asks whether the sampler matches the model, whereas this module asks whether the model matches the data. It
+simulates new data from each posterior draw, and counts how often they deviate from the model as far as the real data
+do.
 """
 
 from dataclasses import dataclass
@@ -22,7 +23,10 @@ MOST_NUMBERS = 1_000_000
 
 @dataclass(frozen=True)
 class GoodnessOfFit:
-    """`fits` and `p_value` are None if no data are left to test the model with. `feature` is what fits worst."""
+    """This is the result of a posterior predictive check. `feature` names the feature of the data that fits worst.
+
+    `fits`, `p_value` and `feature` are None if no data are left to test the model with.
+    """
 
     fits: bool | None
     p_value: float | None
@@ -36,7 +40,7 @@ def goodness_of_fit(simulator: Simulator[Any], posterior: Posterior, rng: np.ran
     except UndefinedError as error:
         return GoodnessOfFit(None, None, None, f"The model's fit cannot be tested, because {error}.")
     found = simulator.discrepancies(_some_draws(simulator, posterior, rng), rng)
-    # A tie counts for the model, and each feature that is tried takes its share of the level.
+    # A tie counts in the model's favour, and the p-value is corrected for the number of features (Bonferroni).
     tails = {
         feature: (1 + np.sum(new >= real - 1e-9 * np.abs(real))) / (1 + len(new))
         for feature, (real, new) in found.items()

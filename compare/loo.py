@@ -12,7 +12,10 @@ from dicezoo.runtime.arrays import Floats
 
 @dataclass(frozen=True)
 class Loo:
-    """By class, in the order of the sorted labels. `pareto_k` is NaN where a score needed no importance sampling."""
+    """These are LOO scores for each class of observations, sorted by label.
+
+    `pareto_k` is NaN where a score needed no importance sampling.
+    """
 
     weights: Floats
     scores: Floats
@@ -30,16 +33,17 @@ class Loo:
 
 
 def total_and_error(scores: Floats, weights: Floats, ddof: int) -> tuple[float, float]:
-    """ArviZ takes a `ddof` of 1 for a score, and 0 for a difference."""
+    """Return the total score and its standard error. As in ArviZ, `ddof` is 1 for a score and 0 for a difference."""
     total, size = float(weights @ scores), weights.sum()
     variance = weights @ (scores - total / size) ** 2 * size / (size - ddof) if np.isfinite(total) else np.nan
     return total, float(np.sqrt(variance))
 
 
 def leave_one_out(observations: Observations, draws: Draws) -> Loo:
-    """A closed form, if there is one, replaces a score with a high Pareto k, and that of a class's only observation.
+    """Compute the LOO score of each class of observations.
 
-    Without that one the posterior can be far wider, which k may not show.
+    A closed form, if there is one, is used for a class with a high Pareto k and for a class with only one observation.
+    Leaving out such an observation can widen the posterior greatly, which k may not show.
     """
     logs = observations.log_likelihood(draws)
     size, efficiency = logs.shape[0] * logs.shape[1], _efficiency(draws)
@@ -53,7 +57,7 @@ def leave_one_out(observations: Observations, draws: Draws) -> Loo:
 
 
 def _efficiency(draws: Draws) -> float:
-    """As ArviZ takes it: the mean over the entries of their effective share of the draws."""
+    """Return the relative efficiency as ArviZ defines it: the entries' mean effective sample size per draw."""
     chains, length = next(iter(draws.values())).shape[:2]
     if chains == 1:
         return 1.0
@@ -69,15 +73,16 @@ def _smoothed(logs: Floats, efficiency: float) -> tuple[float, float]:
         with np.errstate(all="ignore"):
             log_weights, pareto_k = array_stats.psislw(logs, r_eff=efficiency)
     except ValueError:
-        # The tail is too short, or all of one value.
+        # The tail is too short to fit, or all its values are equal.
         log_weights, pareto_k = special.log_softmax(-logs), np.inf
     return float(special.logsumexp(log_weights + logs)), float(np.nan_to_num(pareto_k, nan=np.inf, posinf=np.inf))
 
 
 def stacking(scores: Floats, weights: Floats) -> Floats:
-    """The mixture of the models, one a row, that predicts best (Yao, Vehtari, Simpson and Gelman, 2018).
+    """Return the model weights whose mixture predicts best (Yao, Vehtari, Simpson and Gelman, 2018).
 
-    Chances are measured from the best of each class, since with 10⁹ throws they may differ only in the fifth digit.
+    `scores` has a row for each model. Probabilities are taken relative to the best model's for each class, because with
+    10⁹ throws they may differ only in the fifth digit.
     """
     from scipy import optimize
 
@@ -92,7 +97,7 @@ def stacking(scores: Floats, weights: Floats) -> Floats:
         return float(-weights @ np.log1p(change) / scale), -slopes / scale
 
     shares, whole = np.full(size, 1 / size), optimize.LinearConstraint(np.ones(size), 1, 1)
-    # The second round is on the scale of the differences between the models that the first one kept.
+    # Each later round rescales the loss to the differences between the models that the previous round kept.
     for _ in range(3):
         slopes = loss(shares, shares, 1)[1]
         scale = max(float(shares @ slopes - slopes.min()), 1e-6)

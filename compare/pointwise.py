@@ -1,4 +1,4 @@
-"""Build ArviZ's `log_likelihood` group, which has one entry an observation and is computed only when read."""
+"""Build ArviZ's `log_likelihood` group, which has an entry for each observation and is computed only when read."""
 
 from functools import cached_property
 from math import prod
@@ -12,9 +12,9 @@ from xarray.core import indexing
 from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError
 from dicezoo.runtime.arrays import Floats
 
-# (draws) × (observations): 1.6 GB.
+# This limits (draws) × (observations) to 1.6 GB.
 MOST_NUMBERS = 200_000_000
-# ArviZ refuses a log likelihood that is equal in all draws, as a fair die's is. It gets a ripple of this size.
+# ArviZ refuses a log likelihood that is equal in all draws, as a fair die's is, so a variation of this size is added.
 RIPPLE = 1e-9
 
 
@@ -41,7 +41,10 @@ def draws_in(tree: xr.DataTree) -> Draws:
 
 
 def log_likelihood(simulator: Simulator[Any], tree: xr.DataTree) -> xr.Dataset | None:
-    """The observations are sorted by their labels, so that they line up in every model of the same data."""
+    """Return the group, or None if it is undefined or too large.
+
+    The observations are sorted by their labels, so that they line up in every model of the same data.
+    """
     try:
         observations = simulator.observations()
     except UndefinedError:

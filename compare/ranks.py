@@ -1,4 +1,4 @@
-"""Test whether ranks are uniform, with a band around their whole distribution function.
+"""Test whether ranks are uniform, with a simultaneous confidence band around their empirical CDF.
 
 The band is that of Säilynoja, Bürkner and Vehtari (Statistics and Computing, 2022).
 """
@@ -9,35 +9,38 @@ from scipy import special
 
 from dicezoo.runtime.arrays import Floats
 
-# A rank is from 0 to this, the number of draws that it is taken among.
+# A rank is taken among this many draws, so it ranges from 0 to this number.
 DRAWS = 99
 LEVELS = np.arange(1, DRAWS + 1) / (DRAWS + 1)
 
 
 def rank_among(truth: Floats, draws: Floats, rng: np.random.Generator) -> NDArray[np.int64]:
-    """Of each entry, among draws along the first axis. Ties, up to round-off, are broken at random."""
+    """Rank each true value among the draws along the first axis. Ties, up to round-off, are broken at random."""
     tied = np.isclose(draws, truth, rtol=1e-11, atol=0)
     return np.asarray(np.sum((draws < truth) & ~tied, axis=0) + rng.integers(tied.sum(axis=0) + 1))
 
 
 def counts_below(ranks: NDArray[np.int64]) -> NDArray[np.int64]:
-    """At each of the levels."""
+    """Return the number of ranks below each of `LEVELS`."""
     return np.cumsum(np.bincount(ranks, minlength=DRAWS + 1))[:-1]
 
 
 def coverage(ranks: NDArray[np.int64], prob: float) -> float:
-    """The share inside the central interval."""
+    """Return the share of the ranks that lie in the central interval of probability `prob`."""
     return float(np.mean(np.abs(ranks - DRAWS / 2) < prob * (DRAWS + 1) / 2))
 
 
 def _tails(size: int) -> Floats:
-    """For each level and count, the binomial chance of so few or of so many, whichever is less."""
+    """Return the smaller of the two binomial tail probabilities, for each level and each count."""
     counts, levels = np.arange(size + 1), LEVELS[:, None]
     return np.asarray(np.minimum(special.bdtr(counts, size, levels), special.bdtrc(counts - 1, size, levels)))
 
 
 def _chance_of_leaving(inside: NDArray[np.bool]) -> float:
-    """Counts of uniform ranks are independent Poisson counts, given their total."""
+    """Return the probability that the cumulative counts of uniform ranks leave the band `inside`.
+
+    The counts of uniform ranks are distributed as independent Poisson counts conditioned on their total.
+    """
     size = inside.shape[1] - 1
     counts, rate = np.arange(size + 1), size / (DRAWS + 1)
 
@@ -53,13 +56,13 @@ def _chance_of_leaving(inside: NDArray[np.bool]) -> float:
 
 
 def p_value(ranks: NDArray[np.int64]) -> float:
-    """The chance that uniform ranks stray as far, at some level."""
+    """Return the probability that the CDF of uniform ranks deviates as far as these do at some level."""
     tails = _tails(len(ranks))
     return _chance_of_leaving(tails > tails[np.arange(DRAWS), counts_below(ranks)].min() * (1 + 1e-9))
 
 
 def band(size: int, chance: float) -> tuple[Floats, Floats]:
-    """The least and the greatest share below each level, which uniform ranks leave with at most that chance."""
+    """Return the lower and upper limits of a band that the CDF of uniform ranks leaves with at most that chance."""
     tails, low, high = _tails(size), chance / (2 * DRAWS), chance
     for _ in range(16):
         middle = np.sqrt(low * high)

@@ -17,25 +17,26 @@ from dicezoo.runtime.errors import InputError
 
 # Each variable has the same leading axes, or none.
 type Draws = dict[str, Floats]
-# For each feature of the data: how far the real data stray under each draw, and how far simulated data do.
+# For each feature of the data, this holds the discrepancies of the real and of the simulated data under each draw.
 type Discrepancies = dict[str, tuple[Floats, Floats]]
 type Shape = tuple[int, ...]
 MOST_ATTEMPTS = 100
 
 
 class UndefinedError(InputError):
-    """This model has no such thing. The message says why."""
+    """The requested quantity is not defined for this model. The message says why."""
 
 
 @dataclass(frozen=True)
 class Observations:
-    """Observations that could be left out one at a time. Alike ones make a class, and each class has some.
+    """These are the observations that LOO leaves out one at a time. Identical ones form a class, and none is empty.
 
     Attributes:
-        labels: Of the classes. Two models of the same data give the same labels.
-        weights: The number of observations in each.
-        log_likelihood: That of one observation of each class, along a new last axis.
-        exact: The log chance of one observation of a class given all the others, where that has a closed form.
+        labels: These name the classes. Two models of the same data give the same labels.
+        weights: These are the numbers of observations in the classes.
+        log_likelihood: This maps draws to the log likelihood of one observation of each class, along a new last axis.
+        exact: This maps a class's index to the log probability of one of its observations given all the others. It is
+            None if that has no closed form.
     """
 
     unit: str
@@ -48,7 +49,7 @@ class Observations:
 @dataclass(frozen=True)
 class Simulator[P: Problem](ABC):
     problem: P
-    # Whether the data of `simulate` follow the likelihood of `observations` as a whole.
+    # This says whether the data from `simulate` have the sum of the pointwise log likelihoods as their joint one.
     jointly_calibrated: ClassVar[bool] = True
 
     def changed(self, **arguments: Any) -> P:
@@ -61,35 +62,35 @@ class Simulator[P: Problem](ABC):
         raise UndefinedError("The unit is 'group', but the data have no groups. Leave out the unit.")
 
     def data(self) -> dict[str, float]:
-        """What the evidence is of. Models can be compared only if this is equal."""
+        """Return the data that the evidence refers to. Models can be compared only if these are equal."""
         observations = self.observations()
         return dict(zip(observations.labels, observations.weights.tolist(), strict=True))
 
     def synonym(self, label: str) -> str:
-        """Another name for the class, for where some model does not know this one."""
+        """Return another label for a class, to match it with a model that does not have this label."""
         return label
 
     @abstractmethod
     def evidence(self, settings: Settings) -> Evidence:
-        """Throws count as a sequence, without the number of their orders."""
+        """Return the marginal likelihood. Throws count as a sequence, so it has no multinomial coefficient."""
 
     @abstractmethod
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws: ...
 
     @abstractmethod
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        """New values of the problem's observed variables, for each draw."""
+        """Simulate new values of the problem's observed variables for each draw."""
 
     @abstractmethod
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> P:
-        """The problem with new data from one value of its variables. They may be data that it refuses."""
+        """Return the problem with new data simulated from `truth`. This raises `InputError` if it refuses the data."""
 
     def require_testable(self) -> None:
         """Raise an `UndefinedError` with the reason, as a clause, if no data are left to test the model with."""
         raise UndefinedError("the model can match any data of this kind")
 
     def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
-        """Each feature is named so as to complete "the data have ... than the model allows"."""
+        """Return each feature's discrepancies. Its name must complete "the data have ... than the model allows"."""
         raise NotImplementedError
 
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, P]:
@@ -98,30 +99,30 @@ class Simulator[P: Problem](ABC):
 
     @property
     def has_chance(self) -> bool:
-        """Whether the same truth could have given other data."""
+        """Return whether the data are random, so that the same parameters could have given other data."""
         return bool(self.problem.observed)
 
     @abstractmethod
     def other_priors(self) -> list[dict[str, Any]]:
-        """Each as the arguments to change."""
+        """Return the alternative priors for a sensitivity study, each as a dict of the arguments to change."""
 
     @abstractmethod
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> P:
-        """With so many times the data."""
+        """Return the problem with `times` times as much data."""
 
     @property
     def headline(self) -> str:
-        """The variable that answers the family's question."""
+        """Return the name of the variable that answers the family's main question."""
         return next(iter(self.problem.dims))
 
     @property
     def cautions(self) -> list[str]:
-        """For a comparison."""
+        """Return the warnings that a comparison should give about this model."""
         return []
 
 
 def integral_of(module: str, problem: Problem, settings: Settings) -> Evidence:
-    """Of the density of a file of `models/`, as it stands."""
+    """Estimate the integral of the density of a model in `models/`, without correcting its normalising constants."""
     from dicezoo.inference.nuts.marginal_likelihood import integral
 
     with double_precision():
@@ -129,7 +130,7 @@ def integral_of(module: str, problem: Problem, settings: Settings) -> Evidence:
 
 
 def normal_discrepancies(misses: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """`misses` has the standardised error of each measurement, in one row a draw."""
+    """Return real and simulated χ² discrepancies, from standardised errors that have a row for each draw."""
     return np.sum(misses**2, axis=1), rng.chisquare(misses.shape[1], len(misses))
 
 
@@ -143,7 +144,10 @@ def normal_observations(
 
 
 def accepted[A, R](simulate: Callable[[A], R], argument: A) -> R:
-    """Noise can make a share negative, say. To choose by the data alone leaves every posterior as it is."""
+    """Repeat a simulation until its data are valid, because noise can make a share negative, for example.
+
+    The rejection depends only on the data, so it changes no posterior.
+    """
     for _ in range(MOST_ATTEMPTS - 1):
         try:
             return simulate(argument)

@@ -60,7 +60,10 @@ class MultinomialSimulator(_OneDieSimulator[Counts]):
 
 
 class BinomialProductSimulator(MultinomialSimulator):
-    """A throw is a yes for its face and a no for each other. Only predictions take those to be independent."""
+    """This model treats a throw as a success for its face and a failure for every other face.
+
+    Only its predictions simulate those outcomes independently.
+    """
 
     def observations(self) -> Observations:
         n = self.problem.n
@@ -104,7 +107,7 @@ class PerFaceSimulator(BinomialProductSimulator):
         return {"theta": rng.beta(a, b, size=(*shape, len(a)))}
 
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, Counts]:
-        """Real throws need a die, whose faces must then have these Beta priors."""
+        """Simulate real throws, which requires the Beta priors to be the marginals of one Dirichlet distribution."""
         if not np.allclose(self._beta[:, 1], sum_of_others(self._beta[:, 0])):
             raise UndefinedError(
                 "No distribution has these Beta priors for its categories. Give one pseudo-count for each category."
@@ -159,7 +162,7 @@ class GroupsSimulator(Simulator[Groups]):
         )
 
     def groups(self) -> Observations:
-        """A data set's own die is integrated out, since a new data set would have a new one."""
+        """Treat each data set as an observation. Its own die is integrated out, as a new data set has a new die."""
         problem, n = self.problem, self.problem.n
         others = n.sum(axis=0) - n if problem.relation == "same" else 0 * n
         alone = log_sequence(throws.proper(problem.alpha + others), n)
@@ -218,5 +221,5 @@ class GroupsSimulator(Simulator[Groups]):
 
 
 def _pull(draws: Draws) -> Floats:
-    """κμ, with an axis for the groups."""
+    """Return the Dirichlet parameters κμ, with an extra axis for the groups."""
     return np.maximum(np.exp(draws["log_kappa"])[..., None] * draws["mu"], 1e-250)[..., None, :]

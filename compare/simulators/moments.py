@@ -1,7 +1,7 @@
 """Simulate means and sums of throws under the entropy prior.
 
-Where there are counts too, a mean is taken as known beforehand. The evidence is then that of the counts given the
-means, which can stand beside that of any other model of the counts.
+If there are counts too, the means are treated as known beforehand. The evidence is then that of the counts given the
+means, so it can be compared with that of any other model of the counts.
 """
 
 from abc import abstractmethod
@@ -42,7 +42,7 @@ EXACT_MEANS = (
 class ValuedFacesSimulator[P: Moments | Sums](Simulator[P]):
     @abstractmethod
     def _integral(self, settings: Settings) -> Evidence:
-        """Of the likelihood times the prior's density, which is not normalised."""
+        """Return the integral of the likelihood times the unnormalised prior density."""
 
     def _given_the_rest(self, settings: Settings) -> Evidence:
         uncounted = type(self)(self.changed(counts=0 * self.problem.n))
@@ -67,7 +67,8 @@ class ValuedFacesSimulator[P: Moments | Sums](Simulator[P]):
         if not self.problem.n.any():
             return {}
         new, values = self._new_counts(draws, rng)["counts"], np.atleast_2d(self.problem.values)
-        # The means constrain the counts in only a few directions, where the deviance of many faces would hide a miss.
+        # The means constrain the counts in only a few directions, and the deviance over many faces would hide a misfit
+        # there, so the average of the counts is tested too.
         centred = values[0] - draws["theta"] @ values[0][:, None]
         sd = np.sqrt(np.maximum(self.problem.n.sum() * np.sum(draws["theta"] * centred**2, axis=1), 1e-300))
         real, simulated = (np.abs(np.sum(counts * centred, axis=1)) / sd for counts in (self.problem.n, new))
@@ -85,7 +86,7 @@ class ValuedFacesSimulator[P: Moments | Sums](Simulator[P]):
 
 
 def measured(true: Floats, given: Floats, sigma: Floats, step: Floats, rng: np.random.Generator) -> Floats:
-    """With noise, or rounded to the grid that the given values lie on."""
+    """Simulate a measurement of the true values, by adding noise or by rounding to the grid of the given values."""
     rounded = given + step * np.rint((true - given) / np.where(step > 0, step, 1))
     return np.where(step > 0, rounded, true + sigma * rng.standard_normal(np.shape(true)))
 
@@ -176,7 +177,7 @@ class MomentsSimulator(ValuedFacesSimulator[Moments]):
 
 
 class MaxEntPriorSimulator(MomentsSimulator):
-    """The means only set the prior."""
+    """In this model the means only set the Dirichlet prior, and the counts are the only data."""
 
     def observations(self) -> Observations:
         if not self.problem.n.any():

@@ -27,12 +27,12 @@ EM_STEPS = 300
 
 
 def rest_label(faces: list[str]) -> str:
-    """Named by the faces that it is not, it is the same record whatever the number of faces."""
+    """Label a record by the faces that it excludes, so that the label does not depend on the number of faces."""
     return f"other than {', '.join(sorted(faces))}"
 
 
 class PartialSimulator(Simulator[Partial]):
-    """A record of all the faces has the likelihood 1, and is left out."""
+    """This simulates partial counts. A record that allows every face has the likelihood 1, and is not scored."""
 
     def observations(self) -> Observations:
         problem, sets = self.problem, self.problem.telling
@@ -72,10 +72,9 @@ class PartialSimulator(Simulator[Partial]):
         return {"theta": throws.dirichlet_prior(self.problem.alpha, shape, rng)}
 
     def _reporting(self) -> tuple[Floats, Floats]:
-        """The chance that a throw is recorded as its face, and as each set that holds it.
+        """Return the probabilities that a throw is recorded as its own face, and as each set that contains it.
 
-        These are the likeliest rates at which vagueness has nothing to do with the face (Gill, van der Laan and
-        Robins, 1997).
+        These are the maximum-likelihood rates under coarsening at random (Gill, van der Laan and Robins, 1997).
         """
         sets, total = self.problem.sets, max(self.problem.throws, 1)
         theta = np.full(len(self.problem.faces), 1 / len(self.problem.faces))
@@ -111,7 +110,7 @@ class PartialSimulator(Simulator[Partial]):
 
 
 class SharesSimulator(Simulator[Shares]):
-    """The MaxEnt routes, in which the shares set the distribution of θ and are not drawn from it."""
+    """This serves the MaxEnt routes, in which the shares set the distribution of θ and have no likelihood."""
 
     def _no_likelihood(self) -> UndefinedError:
         return UndefinedError(
@@ -176,7 +175,7 @@ class NoisySharesSimulator(SharesSimulator):
         return MomentsSimulator(self.problem.as_moments).prior(shape, rng)
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        """The errors are made to add to zero, as those of the given shares do. That changes no posterior."""
+        """Simulate noisy shares whose errors add to zero, as those of the given shares do. No posterior changes."""
         errors = rng.normal(0, self.problem.sigma or 0, draws["theta"].shape)
         return {"shares": draws["theta"] + errors - errors.mean(axis=-1, keepdims=True)}
 

@@ -16,7 +16,7 @@ from dicezoo.runtime.arrays import Floats
 
 
 class RichnessSimulator(Simulator[Richness]):
-    """The number of species that were seen is given. The data are how many of them fall into each class."""
+    """This simulates how many species fall into each frequency class, given the number of species that were seen."""
 
     # The pointwise likelihood is that of one species given the others, so its sum is not the joint likelihood.
     jointly_calibrated = False
@@ -73,7 +73,7 @@ class RichnessSimulator(Simulator[Richness]):
         return self.changed(counts=counts[0] if problem.sites is None else counts, units=units)
 
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, Richness]:
-        """The unseen species are drawn after the data, because the further sample is measured against those."""
+        """Simulate the data before the unseen species, because the size of the further sample depends on the data."""
         communities = [self._communities(1, rng) for _ in self.problem.samples]
         shares = [x.class_shares(sample) for x, sample in zip(communities, self.problem.samples, strict=True)]
         frequencies = self.replicate(by_site(self.problem, [{"theta": x} for x in shares], ()), rng)["frequencies"]
@@ -103,7 +103,7 @@ class RichnessSimulator(Simulator[Richness]):
         return self.grown(1, truth, rng)
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Richness:
-        """The new sample comes from one posterior draw of the whole community, and predicts as far as before."""
+        """Simulate a larger sample from one posterior draw of the whole community, keeping the prediction's size."""
         each = [Assemblages.of(site, rng, 1).resampled(times, rng) for site in site_posteriors(self.problem)]
         samples: tuple[SiteSample, ...] = self.problem.samples
         return self._with_counts(each, times).changed(

@@ -19,7 +19,7 @@ DIRICHLET_PRIORS: list[dict[str, Any]] = [{"prior": prior} for prior in ("perks"
 
 
 def log_of(chances: Floats) -> Floats:
-    """A draw of a tiny probability can underflow."""
+    """Return the log probabilities, with a floor because a draw of a tiny probability can underflow to zero."""
     return np.asarray(np.log(np.maximum(chances, 1e-300)))
 
 
@@ -28,7 +28,7 @@ def face_labels(faces: Sequence[Label], n: Floats) -> list[str]:
 
 
 def throws_of(faces: Sequence[Label], n: Floats, alpha: Floats | None = None) -> Observations:
-    """`alpha` is that of a Dirichlet prior."""
+    """Return the throws as observations. If a Dirichlet prior's `alpha` is given, they have exact LOO scores."""
 
     def log_likelihood(draws: Draws) -> Floats:
         return log_of(draws["theta"][..., n > 0])
@@ -38,7 +38,7 @@ def throws_of(faces: Sequence[Label], n: Floats, alpha: Floats | None = None) ->
 
 
 def left_out(alpha: Floats, n: Floats) -> Floats:
-    """The log chance of a throw of each face that has any, given the other throws."""
+    """Return the log probability of one throw of each observed face, given all the other throws."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(np.log(alpha + (n - 1)) - np.log(alpha.sum() + (n.sum(axis=-1, keepdims=True) - 1)))
 
@@ -58,7 +58,7 @@ def dirichlet_evidence(alpha: Floats, n: Floats) -> Evidence:
 
 
 def log_orders(n: Floats) -> float:
-    """The multinomial coefficients of the vectors along the last axis, which PyMC's densities include."""
+    """Return the total log multinomial coefficient of the vectors along the last axis, as PyMC's densities include."""
     return float(special.gammaln(n.sum(axis=-1) + 1).sum() - special.gammaln(n + 1).sum())
 
 
@@ -81,6 +81,6 @@ def deviances(real: Floats, new: Floats, chances: Floats) -> tuple[Floats, Float
 
 
 def require_informative(alpha: Floats, n: Floats) -> None:
-    """Free probabilities can match any counts, so only a prior that says something about them can be tested."""
+    """Require counts and an informative prior, because free probabilities can match any counts and are not testable."""
     if not n.any() or alpha.max() <= 1:
         raise UndefinedError("the model can match any counts" if n.any() else "there are no counts")

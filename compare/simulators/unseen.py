@@ -18,13 +18,13 @@ from dicezoo.problems.unseen.faces_priors import log_prior
 from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
-# The test of fit simulates this many dice at least, and more until they have so many faces in all.
+# The test of fit simulates at least FEWEST_DICE dice, and more until they have MOST_FACES faces in total.
 FEWEST_DICE = 250
 MOST_FACES = 2_000_000
 
 
 class UnseenSimulator(Simulator[UnknownFaces]):
-    """Where faces have names and no numbers, the data are only which throws were alike."""
+    """This simulates a die with unknown K. If the faces are unlabelled, the data say only which throws were alike."""
 
     @property
     def headline(self) -> str:
@@ -39,7 +39,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
             else throws.face_labels(problem.faces, n)
         )
         rest = "any other kind" if problem.unlabelled else rest_label([name_of(face) for face in problem.faces])
-        # To the other throws, a kind seen once is any new kind.
+        # When a kind that was seen once is left out, the other throws can predict it only as some new kind.
         new = (n[seen] == 1) & problem.unlabelled & (not problem.above)
 
         def log_likelihood(draws: Draws) -> Floats:
@@ -68,7 +68,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         )
 
     def _die(self, sizes: Floats, chances: Floats, rng: np.random.Generator) -> tuple[Floats, Draws]:
-        """One draw from the prior: all the faces' probabilities, and the variables behind them."""
+        """Draw one die from the prior, and return all its faces' probabilities with K and any hyperparameter."""
         prior, size = self.problem.prior, int(rng.choice(sizes, p=chances))
         drawn = np.asarray(rng.normal(0, LOG_SIGMA_SD if prior == "lognormal" else LOG_ALPHA_SD))
         found = {"K": np.asarray(float(size))}
@@ -79,7 +79,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         return dirichlet_draws(np.full(size, float(prior)), rng), found
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        """Of as many faces as are listed, given that there are so many."""
+        """Draw from the prior of the listed faces and the unseen mass, given that the die has at least those faces."""
         listed, chances, found = len(self.problem.faces), np.exp(self.problem.log_prior), []
         for _ in np.ndindex(shape):
             die, behind = self._die(self.problem.sizes, chances, rng)
@@ -95,7 +95,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
             raise UndefinedError("there are too few counts")
 
     def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
-        """Each simulated data set comes from a new die, with the drawn number of faces and unevenness."""
+        """Simulate each data set from a new die, which has the number of faces and the unevenness of one draw."""
         problem, found = self.problem, []
         sizes = np.full(len(draws["K"]), len(problem.faces)) if problem.above else draws["K"].astype(int)
         for place, size in enumerate(sizes[: max(FEWEST_DICE, MOST_FACES // int(sizes.mean()))]):
@@ -121,7 +121,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         return {"theta": die[np.array(problem.faces) - 1], "unseen": np.asarray(die[~listed].sum())} | behind, problem
 
     def _thrown(self, die: Floats, number: float, rng: np.random.Generator) -> UnknownFaces:
-        """The faces are numbered as in `die`, and named ones are listed from the most seen down."""
+        """Return the problem with new throws. Faces are numbered as in `die`, and unlabelled ones sorted by count."""
         problem, counts = self.problem, throws.thrown(number, die, rng)
         listed = counts[: len(problem.faces)] if problem.above else counts
         order = np.argsort(-listed, kind="stable") if problem.unlabelled else np.arange(len(listed))
@@ -132,7 +132,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         return self.grown(1, truth, rng)
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> UnknownFaces:
-        """By throwing anew, with the unseen faces all alike: to multiply the counts would leave none seen once."""
+        """Simulate new throws, with equally likely unseen faces. Multiplying the counts would leave no singletons."""
         others = max(round(float(truth["K"])) - len(self.problem.faces), bool(self.problem.above))
         die = np.append(truth["theta"], np.full(others, truth["unseen"] / max(others, 1)))
         return self._thrown(die, times * self.problem.throws, rng)
@@ -149,7 +149,7 @@ def _shape_of(counts: Floats) -> tuple[float, float]:
 
 
 def _all_sizes(problem: UnknownFaces) -> Floats:
-    """Those that the prior allows, before the data rule any out."""
+    """Return the values of K that the prior allows, before the data rule any out."""
     if isinstance(problem.faces_prior, str):
         return np.arange(1.0, problem.max_faces + 1)
     return np.array([size for size, _ in problem.faces_prior if size <= problem.max_faces], dtype=float)

@@ -15,7 +15,10 @@ from dicezoo.runtime.arrays import Floats
 
 
 def estimate(problem: Margins, distribution: CellDistribution, settings: Settings) -> Evidence:
-    """The other cells form a tree, and follow with a Jacobian of one. Counts are spread over their unit cubes."""
+    """Estimate the evidence by bridge sampling in the cells outside a spanning tree.
+
+    The tree's cells follow from those with a Jacobian of one. Counts are made continuous by adding uniform noise.
+    """
     from scipy import linalg
 
     from dicezoo.inference.table_sampler import sampler
@@ -25,7 +28,7 @@ def estimate(problem: Margins, distribution: CellDistribution, settings: Setting
     network, rng, counted = problem.layout.network, settings.rng("bridge"), problem.prior == "poisson"
     closed = network.exact & ~network.implied
     matrix, cells = network.entries[closed].toarray(), tables[..., network.free]
-    # The widest cells follow from the others, as they are the least likely to turn negative.
+    # The cells that vary most form the tree, because they are the least likely to become negative when solved for.
     order = linalg.qr(matrix * (1e-9 + cells.std(axis=(0, 1))), mode="r", pivoting=True)[1] if closed.any() else None
     tree, free = np.split(np.arange(cells.shape[-1]) if order is None else order, [len(matrix)])
     inverse = np.rint(np.linalg.inv(matrix[:, tree]))

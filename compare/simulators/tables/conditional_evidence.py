@@ -1,8 +1,8 @@
-"""Estimate a positive table's evidence by the conditional Monte Carlo of its reference.
+"""Estimate a positive table's evidence by the same conditional Monte Carlo method as its reference uses.
 
 Tilting the cells by λ multiplies the density of the margins by a known h(λ). So for any π, the evidence is the mean of
-π(λ)·(the prior over the untilted cells' density)/det(∂margins/∂λ), divided by the integral of π·h. Here π is Jeffreys'.
-Both parts vary with the number of margins and not of cells, which suits large tables.
+π(λ)·(prior density / untilted density of the cells)/det(∂margins/∂λ), divided by the integral of π·h. Here π is
+Jeffreys' prior. The variance of both parts depends on the number of margins and not of cells, which suits large tables.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from dicezoo.runtime.arrays import Floats
 
 DRAWS = 16_000
 MOST_MARGINS = 64
-# With smaller shapes π·h has no variance.
+# With smaller shapes, the estimate of the integral of π·h has infinite variance.
 LEAST_SHAPE = 0.75
 DEGREES_OF_FREEDOM = 30
 
@@ -42,7 +42,7 @@ def estimate(problem: Margins, distribution: CellDistribution, rng: np.random.Ge
 
 
 def _integral(tilted: TiltedCells, rng: np.random.Generator) -> Evidence:
-    """By importance sampling from Student's t, whose centre is moved once."""
+    """Estimate the integral of π·h by importance sampling from a Student-t proposal, recentred after a pilot run."""
     from scipy import stats
 
     margins, centre = tilted.margins, np.zeros(len(tilted.expected))

@@ -42,7 +42,7 @@ class MultiwaySimulator(Simulator[Table]):
         )
 
     def _published(self, old: tuple[Any, ...], figures: Figures, table: Floats, rng: np.random.Generator) -> list[Any]:
-        """A figure that was hidden stays so, if its mark is still true."""
+        """Return the figures as they would be published. A suppressed one keeps its marker if that is still true."""
         limits, base = figures.limits, self.problem.rounding
         sums = limits.sums(table).ravel()
         is_marked = np.isnan(figures.values.ravel()) & (limits.least.ravel() <= sums) & (sums <= limits.most.ravel())

@@ -154,7 +154,7 @@ class GaussianTableSimulator(_TableSimulator):
 
 
 class ProductTableSimulator(_TableSimulator):
-    """Given the total, which the model takes from the data."""
+    """This simulates the product model conditional on the table's total, which the model takes from the data."""
 
     def _errors(self, shape: Shape, rng: np.random.Generator) -> Floats:
         sides = np.split(super()._errors(shape, rng), [len(self.problem.rows)], axis=-1)
