@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from dicezoo.problems.inputs.labels import Label
 from dicezoo.problems.inputs.provenance import Account, Log, current_log, using_log
 from dicezoo.runtime.arrays import Mask
+from dicezoo.runtime.errors import InputError
 
 DATA_ARGUMENTS = {
     "counts",
@@ -37,6 +38,8 @@ class Problem(ABC):
 
     # This records where the data came from. It is not a field, so equal data from two sources make equal problems.
     _input: ClassVar[Account] = ()
+    # These arguments need the data as they were given, which the problem does not keep.
+    _read_once: ClassVar[tuple[str, ...]] = ()
 
     @property
     @abstractmethod
@@ -119,6 +122,11 @@ class Problem(ABC):
         Args:
             **arguments: These are the constructor's arguments to replace. The others keep their values.
         """
+        if fixed := [name for name in self._read_once if arguments.get(name) is not None]:
+            raise InputError(
+                f"The argument {fixed[0]} cannot be changed, because it was applied when the data were read. "
+                f"Make a new {type(self).__name__} from the data instead."
+            )
         with using_log(Log(objects_are_final=True)) as log:
             problem = type(self)(**self._fields() | arguments)
         problem._freeze(_input=self._input if DATA_ARGUMENTS.isdisjoint(arguments) else log.account())

@@ -1,8 +1,8 @@
 """These types are how a family describes its problems and models to the zoo."""
 
 import importlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,7 +28,8 @@ class Presentation[P: Problem]:
     """How the fits of one type of problem are answered, reported and plotted. `question` heads the HTML report.
 
     `if_misfit` is the advice that follows a failed test of the model's fit. `rows` gives the lines of a fit's CSV file,
-    and of the table of many fits. If `main` names variables, the report on many fits shows only those.
+    and of the table of many fits. If `main` names variables, the report on many fits shows only those, under the
+    descriptions that it gives.
     """
 
     problem: type[P]
@@ -38,7 +39,7 @@ class Presentation[P: Problem]:
     question: str
     if_misfit: str = "Its intervals may be too narrow. Try a weaker prior, or a model with more freedom."
     rows: Callable[[FitRecord[P]], list[dict[str, Any]]] = FitRecord.rows
-    main: tuple[str, ...] = ()
+    main: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

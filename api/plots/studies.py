@@ -1,4 +1,4 @@
-"""Plot a comparison, a sensitivity study or a calibration."""
+"""Plot a comparison, a sensitivity study, a calibration or the groups of `--by`."""
 
 from typing import Any
 
@@ -85,7 +85,7 @@ def groups(document: dict[str, Any]) -> list[Panel]:
         some = f" (one in {step} of {len(rows):,})" * (step > 1)
         panels.append(
             intervals(
-                f"{title}, by {document['by']}{some}", title, [x["key"] for x in rows[::step]], series, origin=None
+                f"The {title}, by {document['by']}{some}", title, [x["key"] for x in rows[::step]], series, origin=None
             )
         )
     if not panels:

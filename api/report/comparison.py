@@ -65,8 +65,7 @@ def describe(document: dict[str, Any]) -> Page:
     }
     legend = [
         f"LOO is the log chance of each {unit_in_words(document['unit'])} given the others, summed; p is the "
-        "effective number of "
-        "parameters, and the weights are those of the best mixture." * bool(document["unit"]),
+        "effective number of parameters, and the weights are those of the best mixture." * bool(document["unit"]),
         "The evidence is the chance of all the data under the prior, and depends on its width. The probabilities "
         "assume equal odds beforehand." * ("prob." in columns),
     ]

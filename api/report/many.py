@@ -1,5 +1,7 @@
 """Write the table of the groups that `--by` fitted."""
 
+import math
+from collections import defaultdict
 from typing import Any
 
 from dicezoo.fit_record import SUMMARY
@@ -7,10 +9,30 @@ from dicezoo.inference.settings import tails_of
 from dicezoo.report.number_formats import cell, counted, decimals_for, percent
 from dicezoo.report.page import Page, Table
 
+# Several families have these variables. A family describes its own in `Presentation.main`.
+IN_WORDS = {"theta": "share of", "table": "cell", "gini": "Gini index"}
+ENDS = ("mean", "lower", "upper")
+
 
 def entry(row: dict[str, Any]) -> str:
     labels = [str(row[name]) for name in list(row)[1 : list(row).index("mean")]]
-    return f"{row['variable']}[{', '.join(labels)}]" if labels else row["variable"]
+    return f"{IN_WORDS.get(row['variable'], row['variable'])} {', '.join(labels)}".strip()
+
+
+def _extremes(rows: list[dict[str, Any]], styles: dict[str, str], by: str, prob: float) -> list[str]:
+    """Name the groups with the highest and the lowest estimate of the first quantity."""
+    usable = [row for row in rows if row["ok"] and math.isfinite(row["upper"])]
+    name = entry(usable[0]) if usable else ""
+    ranked = sorted((row for row in usable if entry(row) == name), key=lambda row: row["mean"])
+    if len(ranked) < 2 or ranked[0]["mean"] == ranked[-1]["mean"]:
+        return []
+    high, low = (
+        f"{by} {row['key']}, with "
+        + "{} ({level}{} to {})".format(*(cell(row[key], styles[row["variable"]]) for key in ENDS), level=level)
+        for row, level in ((ranked[-1], f"{percent(prob)} interval "), (ranked[0], ""))
+    )
+    overlap = " Those intervals overlap." * (ranked[0]["upper"] > ranked[-1]["lower"])
+    return [f"The estimate of the {name} is highest for {high}, and lowest for {low}.{overlap}"]
 
 
 def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Page:
@@ -20,14 +42,14 @@ def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Pag
     spreads: dict[str, list[float]] = {}
     for row in rows[:1000]:
         spreads.setdefault(row["variable"], []).append(row["sd"])
-    styles = {name: f"z,.{decimals_for(own, least=0 if min(own) > 10 else 2)}f" for name, own in spreads.items()}
+    styles = defaultdict[str, str](lambda: ".4g")
+    styles |= {name: f"z,.{decimals_for(own, least=0 if min(own) > 10 else 2)}f" for name, own in spreads.items()}
 
-    columns: dict[str, Any] = {f"{by} ": (row["key"] for row in rows), "entry": map(entry, rows)}
+    columns: dict[str, Any] = {f"{by} ": (row["key"] for row in rows), "quantity": map(entry, rows)}
     for header, key in zip(("mean", "sd", *map(percent, tails_of(prob))), SUMMARY, strict=True):
         columns[header] = [cell(row[key], styles[row["variable"]]).replace("inf", "no limit") for row in rows[:100]]
     columns[""] = ("" if row["ok"] else "FAILED" for row in rows)
     notes = [f"Groups with warnings: {len(warned):,}. For {by} {key}: {text}" for key, text in list(warned.items())[:1]]
     title = f"{counted(len(keys), 'group')} by {by}, of which {len(failed):,} failed (seed {seed})"
-    return Page(
-        title, [Table.of("", columns, len(rows), labels=2), *notes, "--csv and --json give every row and warning."]
-    )
+    table, ending = Table.of("", columns, len(rows), labels=2), "--csv and --json give every row and warning."
+    return Page(title, [*_extremes(rows, styles, by, prob), table, *notes, ending])

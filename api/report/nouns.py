@@ -49,6 +49,8 @@ def _heading_of_labels(fit: FitRecord[Any]) -> str | None:
     labels, source = fit.problem.coords.get("face", ()), fit.input[0] if fit.input else {"columns": []}
     if not source["columns"] or "group" in fit.problem.coords or set(source["columns"]) & set(map(str, labels)):
         return None
+    if any("," in str(label) for label in labels) and len(source["columns"]) > 1:
+        return None
     heading, rows = in_words(source["columns"][0]), source["rows"] or 0
     are_labels = names_labels(heading) or any(isinstance(label, str) for label in labels)
     is_raw = len(source["columns"]) == 1 and rows > 2 * len(labels)

@@ -1,6 +1,6 @@
 """Write the parts of a report that every posterior has."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import product
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.priors import Prior
 from dicezoo.report.nouns import nouns_of
-from dicezoo.report.number_formats import decimals_for, fixed, parameters, percent
+from dicezoo.report.number_formats import decimals_for, fixed, parameters, percent, share_with_interval
 from dicezoo.report.page import Table
 from dicezoo.runtime.arrays import Floats
 
@@ -48,6 +48,13 @@ def summary_columns(summary: dict[str, Any], fit: FitRecord[Any], decimals: int)
     headers = ("mean", "sd", *map(percent, fit.settings.tails))
     keys = ("mean", "sd", "lower", "upper")
     return {header: fixed(summary[key], decimals) for header, key in zip(headers, keys, strict=True)}
+
+
+def largest_share(fit: FitRecord[Any], named: Callable[[Any], str] | None = None) -> str:
+    theta = fit.variables["theta"]
+    place = int(np.argmax(theta["mean"]))
+    share = share_with_interval(theta["mean"][place], theta["lower"][place], theta["upper"][place], fit.settings.prob)
+    return f"The largest estimated share is that of {(named or nouns_of(fit).named)(theta['labels'][place])}: {share}."
 
 
 def mode_note(fit: FitRecord[Any]) -> list[str]:

@@ -21,7 +21,7 @@ from dicezoo.problems.inputs.labels import as_list
 from dicezoo.problems.inputs.numbers import one_of, whole
 from dicezoo.report import calibration as report
 from dicezoo.runtime.arrays import Floats
-from dicezoo.runtime.errors import FitWarning
+from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
 from dicezoo.sampling import sampled
 from dicezoo.studies.study import Study
@@ -94,7 +94,11 @@ def calibrate(
 
 def _chosen(models: Any) -> list[Problem]:
     known = calibration_designs()
-    given = [models] if isinstance(models, str | Problem) else as_list(models or known, "The models")
+    given = (
+        [models] if isinstance(models, str | Problem) else as_list(known if models is None else models, "The models")
+    )
+    if not given:
+        raise InputError("The list of models is empty. Name at least one, or leave it out to calibrate them all.")
     found = [known[one_of(x, list(known), "The model to calibrate")] if isinstance(x, str) else x for x in given]
     for design in found:
         # Drawing from the prior refuses a model without a proper prior before any work is done.

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from concurrent.futures import Executor
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from dicezoo.fit_record import BAYES_FACTORS, SUMMARY
@@ -33,12 +33,16 @@ type Task = tuple[Problem, str, Settings]
 class Many:
     seed: int
     rows: Rows
-    main: frozenset[str] = frozenset()
+    main: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def main_rows(self) -> Rows:
         """Return the rows that answer the family's question, and those of the groups that failed."""
-        return [row for row in self.rows if not self.main or "mean" not in row or row["variable"] in self.main]
+        rows = (row for row in self.rows if not self.main or "mean" not in row or row["variable"] in self.main)
+        return [
+            row | {"variable": self.main.get(row["variable"], row["variable"])} if "mean" in row else row
+            for row in rows
+        ]
 
     @property
     def columns(self) -> list[str]:
@@ -113,7 +117,7 @@ def many(
 ) -> Many:
     engine, settings = one_of(engine, ENGINES, "The engine"), checked_settings(seed, *shape)
     keyed, release, results = _keyed(groups), source_digest(), list[tuple[Any, list[str], Rows]]()
-    main: set[str] = set()
+    main: dict[str, str] = {}
     with checkpoint_at(path, seed) as kept:
 
         def tasks() -> Iterator[tuple[tuple[Rows, str], Task]]:
@@ -140,7 +144,7 @@ def many(
     for key, cautions, rows in results:
         for row in rows:
             row |= {"key": key, "warnings": " ".join([*cautions, row["warnings"]]).strip()}
-    return Many(kept.seed, [row for *_, rows in results for row in rows], frozenset(main))
+    return Many(kept.seed, [row for *_, rows in results for row in rows], main)
 
 
 def _keyed(groups: Any) -> Iterable[tuple[Any, Any]]:

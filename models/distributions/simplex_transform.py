@@ -65,7 +65,7 @@ def transformed_theta(
     return pm.CustomDist(
         "theta",
         *parameters.values(),
-        *(pm.Data(f"chart_{name}", values) for name, values in reparameterisation_of(geometry)._asdict().items()),
+        *(pm.Data(f"transform_{name}", values) for name, values in reparameterisation_of(geometry)._asdict().items()),
         logp=logp,
         random=draw,
         support_point=lambda rv, size, *inputs: _transform_parameters(inputs)[0],

@@ -23,7 +23,7 @@ from dicezoo.runtime.arrays import Floats
 def build(problem: Partial) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
         alpha = pm.Data("alpha", problem.alpha, dims="face")
-        theta = transformed_theta(problem.geometry, {"(k)": alpha}, _prior_logp, _draw_prior, "ChartedDirichlet")
+        theta = transformed_theta(problem.geometry, {"(k)": alpha}, _prior_logp, _draw_prior, "TransformedDirichlet")
         n = count_data(problem)
         pm.Multinomial("counts", n.sum().astype("int64"), theta, observed=n, dims="face")
         members = pm.Data("members", problem.sets.members.astype(float), dims=("set", "face"))

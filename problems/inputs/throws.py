@@ -16,6 +16,9 @@ from dicezoo.problems.inputs.vectors import Labelled
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
+# In a column of more rows than this, a rare value is unlikely to come first by chance.
+LONG_COLUMN = 20
+
 
 class LaterRows(Protocol):
     """This stands for the rows of a file after those in the sheet. They are counted without being held in memory."""
@@ -57,6 +60,14 @@ def _column_of_throws(head: Sheet) -> str | None:
             return rest[0]
         raise InputError(f"{head.name} has the columns {listed(top)}. Say which holds the observations with --column.")
     if numbered and all(map(is_number, below - {""})):
+        return own[0]
+    # A word that stands only at the top, where every other word recurs, is far more likely a heading than a rarity.
+    times = Counter(cell for row in head.rows[1:] for cell in row.cells)
+    if not numbered and len(head.rows) > LONG_COLUMN and min(times.values()) > 1:
+        warn_input(
+            f"{head.at(head.rows[0])}: {own[0]!r} was read as a heading. "
+            f"If it is an observation, give {option('header_rows', 0)}."
+        )
         return own[0]
     if numbered:
         head.notes.leave_out(f"the heading {head.rows.pop(0).cells[0]!r}")

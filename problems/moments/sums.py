@@ -80,7 +80,7 @@ class Sums(ValuedFaces):
         faces: int | Iterable[Any] | None = None,
     ) -> None:
         if (mean is None) == (histogram is None):
-            raise InputError(f"There is {'neither' if mean is None else 'both'} a mean and a histogram. Give one.")
+            raise InputError("Give either a mean or a histogram, and not both.")
         if histogram is not None and rounding is not None:
             raise InputError(f"The rounding is {rounding}, but a histogram has no mean. Write its classes as 3-5.")
         self._freeze(

@@ -126,6 +126,12 @@ class Partial(Problem):
         with already_interpreted():
             return cls({(cell,): 0 for cell in cells} | records, faces=cells, questions=questions, **options)
 
+    def changed(self, **arguments: Any) -> Self:
+        """Return a copy with other arguments. `star` applies only to the stars of new `counts` or a new `total`."""
+        if "star" in arguments and not {"counts", "total"} & set(arguments):
+            raise InputError("The stars became sets when the counts were read. Give the counts again with star.")
+        return super().changed(**arguments)
+
     def _starred(
         self, records: Counter[tuple[int, ...]], stars: int, total: int | None, star: str, unanswered: int
     ) -> dict[tuple[int, ...], int]:

@@ -172,8 +172,7 @@ def _shape(names: Sequence[str], ways: Mapping[str, Sequence[Label]], source: st
     if prod(shape := [len(ways[name]) for name in names]) > MOST_CELLS:
         raise InputError(
             f"{source} spans {prod(shape):,} combinations of {listed(names)}, and the most is {MOST_CELLS:,}. Leave "
-            "out "
-            "a column with --ignore, or fit the table in parts with --by."
+            "out a column with --ignore, or fit the table in parts with --by."
         )
     return shape
 

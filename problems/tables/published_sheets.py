@@ -127,8 +127,7 @@ def _roles(sheet: Sheet, marks: Mapping[str, Figure], elsewhere: Collection[str]
     if not values or (has_identifier and len(ways) > 2):
         raise InputError(
             f"{sheet.name} has the columns {listed(top)}. A table needs columns of labels, and their counts. If the "
-            "rows are "
-            "individual records, give the file as --sample."
+            "rows are individual records, give the file as --sample."
         )
     return ways, values
 

@@ -79,6 +79,8 @@ class Table(Problem):
     margins: tuple[tuple[str, ...], ...] | None
     ways: Ways
 
+    _read_once = ("gaps", "marks")
+
     @accounts_for_input
     def __init__(
         self,
@@ -355,6 +357,8 @@ class Table(Problem):
 
 
 def _as_block(block: Any) -> Block:
+    if not isinstance(block, list | tuple):
+        raise InputError("The tables of a problem cannot be replaced. Make a new Table from them, without `ways`.")
     source, names, figures = block
     return (
         source,

@@ -173,8 +173,7 @@ class UnknownFaces(Problem):
         if not len(self.sizes):
             raise InputError(
                 f"The data need at least {least:,} categories, but max_faces ({max_faces:,}) and the prior on the "
-                "categories "
-                "allow no such number. Raise them."
+                "categories allow no such number. Raise them."
             )
 
     @property

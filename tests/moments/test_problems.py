@@ -93,7 +93,7 @@ def test_moments_refusals(arguments, options, words):
 @pytest.mark.parametrize(
     ("values", "options", "words"),
     [
-        (DIE, {"throws": 3}, "neither"),
+        (DIE, {"throws": 3}, "either a mean or a histogram"),
         (DIE, {"mean": 7, "throws": 3}, "from 1 to 6"),
         (DIE, {"mean": 4, "throws": 0}, "1 or more"),
         ([1, 2, np.pi], {"mean": 2, "throws": 3}, "not on a grid"),

@@ -19,7 +19,13 @@ MOST_THROWS = 100_000_000
 
 
 def simulate(die: Die, throws: int, *, seed: int | None = None) -> NDArray[Any]:
-    """Independent throws: the value of each if the die has values, else its label."""
+    """Throw a known die, and return the value of each throw, or its label if the die has no values.
+
+    Args:
+        die: This is the die to throw, such as `dz.Die(6)`.
+        throws: This is the number of independent throws.
+        seed: The same seed gives the same throws.
+    """
     _require_dice(die)
     size = whole(throws, "The number of throws", most=MOST_THROWS)
     shown = die.faces if die.values is None else [as_label(value) for value in die.values]
@@ -27,7 +33,12 @@ def simulate(die: Die, throws: int, *, seed: int | None = None) -> NDArray[Any]:
 
 
 def sum_law(*dice: Die, throws: int = 1) -> "pd.Series[float]":
-    """The probability of each sum when each of the dice, alike or not, is thrown `throws` times."""
+    """Return the probability of each possible sum of known dice.
+
+    Args:
+        *dice: These are the dice to add up, which may differ from each other.
+        throws: Each die is thrown this many times.
+    """
     import pandas as pd
 
     distribution = distribution_of_sum(dice, throws)

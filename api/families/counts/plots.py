@@ -16,7 +16,7 @@ from dicezoo.report.nouns import nouns_of
 def counts(data: PlotData[Counts]) -> list[Panel]:
     problem, nouns = data.fit.problem, nouns_of(data.fit)
     if problem.null is None and not nouns.are_dice:
-        return probability_panels(data, "Each category's share", {})
+        return probability_panels(data, f"Each {nouns.heading}'s share", {})
     null = "a fair die" if problem.null is None else "the null"
     return probability_panels(data, f"Each {nouns.category}, against {null}", {null: problem.null_shares})
 
@@ -36,7 +36,11 @@ def groups(data: PlotData[Groups]) -> list[Panel]:
     if not found or (nouns_of(data.fit).are_dice and not problem.values):
         return _categories(data)
     ranked = intervals(
-        f"Each group's {measure(found)}", measure(found), problem.groups, {posterior_name(data): found}, origin=None
+        f"Each group's {measure(data.fit)}",
+        measure(data.fit),
+        problem.groups,
+        {posterior_name(data): found},
+        origin=None,
     )
     return [ranked, *(draws_over_exact_panels(data, "theta") if len(problem.faces) == 2 else _categories(data))]
 
@@ -44,16 +48,18 @@ def groups(data: PlotData[Groups]) -> list[Panel]:
 def _categories(data: PlotData[Groups]) -> list[Panel]:
     problem, theta, noun = data.fit.problem, data.fit.variables["theta"], nouns_of(data.fit).category
     if problem.relation == "same":
-        return probability_panels(data, f"Each {noun}, in all the data sets together", {})
+        return probability_panels(data, f"Each {noun}, in all the groups together", {})
     pooled = problem.n.sum(axis=0) / max(problem.n.sum(), 1)
     if len(problem.groups) > len(COLOURS):
         gaps = (theta["mean"] - pooled) / np.maximum(theta["sd"], 1e-300)
         return [heat_map(f"Each {noun}'s distance from the pooled share", "posterior sds", gaps, *theta["labels"])]
     series = {
-        f"data set {short(group)}": {key: theta[key][place] for key in ("mean", "lower", "upper")}
+        short(group if isinstance(group, str) else f"group {group}"): {
+            key: theta[key][place] for key in ("mean", "lower", "upper")
+        }
         for place, group in enumerate(problem.groups)
     }
-    title = f"Each {noun} in each data set: {posterior_name(data)}"
+    title = f"Each {noun} in each group: {posterior_name(data)}"
     return [
         intervals(title, "probability", problem.faces, series, {"pooled": pooled}),
         *draws_over_exact_panels(data, "theta"),

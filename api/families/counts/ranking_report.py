@@ -7,16 +7,26 @@ import numpy as np
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.trials import OUTCOMES
 from dicezoo.report.number_formats import chance, decimals_for, percent
 from dicezoo.report.page import Table
 
 MOST_STEPS = 10
 
 
-def measure(found: dict[str, Any]) -> str:
-    if (category := found["rate_of"]) is None:
+def measure(fit: FitRecord[Groups]) -> str:
+    if (category := fit.answers["ranking"]["rate_of"]) is None:
         return "mean"
-    return f"rate of {category}" if isinstance(category, str) else f"rate of category {category}"
+    return f"rate of {_successes(fit) or category}" if isinstance(category, str) else f"rate of category {category}"
+
+
+def _successes(fit: FitRecord[Groups]) -> str | None:
+    """Return the heading of the successes, which is the last column that a table of trials and successes records."""
+    if fit.problem.faces != OUTCOMES or len(fit.input) != 1:
+        return None
+    columns, rows = fit.input[0]["columns"], fit.input[0]["rows"] or 0
+    has_other_layout = set(columns) & {*OUTCOMES, *map(str, fit.problem.groups)} or rows >= 2 * len(fit.problem.groups)
+    return None if has_other_layout or len(columns) < 2 or len(columns[-1]) < 4 else columns[-1]
 
 
 def _formats(found: dict[str, Any]) -> tuple[Callable[[float], str], Callable[[float], str]]:
@@ -30,11 +40,12 @@ def headline(fit: FitRecord[Groups]) -> str:
     found, level, gap = fit.answers["ranking"], *_formats(fit.answers["ranking"])
     first, second = np.argsort(-np.array(found["mean"]), kind="stable")[:2]
     best, next_best = (
-        x if isinstance(x, str) else f"group {x}" for x in (fit.problem.groups[first], fit.problem.groups[second])
+        f'"{x}"' if isinstance(x, str) else f"group {x}"
+        for x in (fit.problem.groups[first], fit.problem.groups[second])
     )
     mean, lower, upper = (gap(found["difference"][key][second]) for key in ("mean", "lower", "upper"))
     said = (
-        f"The highest {measure(found)} is that of {best}: {level(found['mean'][first])}, against "
+        f"The highest {measure(fit)} is that of {best}: {level(found['mean'][first])}, against "
         f"{level(found['mean'][second])} for {next_best}. The probability that {best} really is the highest is "
         f"{chance(found['probability_best'][first])}. The difference is {mean}"
         f"{' percentage points' * (found['rate_of'] is not None)} ({percent(fit.settings.prob)} interval {lower} to "
@@ -56,7 +67,7 @@ def tables(fit: FitRecord[Groups]) -> list[Table]:
         "-",
         *(f"{gap(behind['mean'][at])} ({gap(behind['lower'][at])} to {gap(behind['upper'][at])})" for at in order[1:]),
     ]
-    blocks = [Table.of(f"Each group's {measure(found)}:", columns, len(order))]
+    blocks = [Table.of(f"Each group's {measure(fit)}:", columns, len(order))]
     if (steps := found["at_least"]) and len(steps["values"]) <= MOST_STEPS:
         shares = {
             f"{value:g}": [f"{steps['mean'][at][step]:.1%}" for at in order]

@@ -28,7 +28,8 @@ def _misfit(fit: FitRecord[Tilted]) -> list[str]:
     if misfit["tail"] is None:
         return []
     chance = "under 0.1%" if misfit["tail"] < 0.001 else f"{misfit['tail']:.1%}"
+    verdict = "This model does not explain the counts. " * (misfit["tail"] < 0.01)
     return [
-        f"The likeliest such distribution leaves a deviance of {misfit['deviance']:.4g} on "
+        f"{verdict}The distribution of this form that fits best leaves a deviance of {misfit['deviance']:.4g} on "
         f"{counted(misfit['freedom'], 'degree')} of freedom. In large samples the chance of so much is {chance}."
     ]

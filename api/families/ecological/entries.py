@@ -20,7 +20,7 @@ ECOLOGICAL = Presentation(
     plots.ecological,
     "How did each group behave?",
     MISFIT,
-    main=("shares",),
+    main={"shares": "share of"},
 )
 
 

@@ -18,11 +18,11 @@ def ecological(data: PlotData[Any]) -> list[Panel]:
     shares = {key: np.array(fit.variables["shares"][key])[filled] for key in ("mean", "lower", "upper")}
     labels = [f"{short(row, 20)} → {short(column, 20)}" for row, column in product(rows, columns)]
     series = {posterior_name(data): {key: values.ravel() for key, values in shares.items()}}
-    names, hard = {"lower": "the least that it can be", "upper": "the most"}, fit.answers["bounds"]
+    names, hard = {"lower": "the least possible", "upper": "the most possible"}, fit.answers["bounds"]
     bounds = {name: np.ravel(np.array(hard[key])[filled] / sizes[filled, None]) for key, name in names.items()}
     return [
-        heat_map("How each group behaved", "share of the row", shares["mean"], rows, columns),
-        intervals("How sure that is, beside the hard bounds", "share of the row", labels, series, bounds, longest=43),
+        heat_map("How each group behaved", "share of the group", shares["mean"], rows, columns),
+        intervals("How sure that is, beside the hard bounds", "share of the group", labels, series, bounds, longest=43),
         _units(data),
     ]
 

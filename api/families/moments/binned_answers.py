@@ -134,8 +134,7 @@ def _warnings(problem: Binned) -> list[str]:
     if problem.mean_miss:
         found.append(
             f"The mean of {problem.mean:,.10g} is {problem.mean_miss:,.3g} outside what the brackets allow. Survey "
-            "error "
-            "may explain that, so it was used with a wide error."
+            "error may explain that, so it was used with a wide error."
         )
     if problem.counts and sum(problem.counts) == 100 and problem.total is None:
         found.append(

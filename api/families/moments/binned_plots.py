@@ -35,6 +35,8 @@ def _density(data: PlotData[Binned], draws: Densities) -> Panel:
     if problem.whole_numbers:
         edges = np.unique([np.ceil(edges[0]) - 0.5, *np.floor(edges) + 0.5])
     is_long = edges[0] >= 0 and edges[-1] > LONG_TAIL * median > 0
+    step = 10 ** np.floor(np.log10(np.median(np.diff(edges)) * 4))
+    step = max(step, 1) if problem.whole_numbers else step
 
     def draw(part: Any) -> None:
         axes, brackets = part.subplots(), problem.brackets
@@ -54,9 +56,14 @@ def _density(data: PlotData[Binned], draws: Densities) -> Panel:
         bars[0].set_gid("the closed brackets")
         below = np.array([draws.share_below(x if problem.whole_numbers else np.nextafter(x, np.inf)) for x in edges])
         _band(axes, (edges[1:] + edges[:-1]) / 2, np.diff(below, axis=0) / np.diff(edges)[:, None], data)
-        axes.set(xlabel="value", ylabel="density", xscale=(scale := "log" if is_long else "linear"), yscale=scale)
+        axes.set(
+            xlabel="value",
+            ylabel=f"share in each step of {step:,.10g}",
+            xscale=(scale := "log" if is_long else "linear"),
+            yscale=scale,
+        )
         axes.xaxis.set_major_formatter("{x:,.10g}")
-        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_major_formatter(lambda density, _: f"{100 * step * density:.3g}%")
         axes.minorticks_off()
         if not is_long:
             axes.locator_params(axis="x", nbins=7)

@@ -11,9 +11,9 @@ from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.problems.moments.valued_faces import ValuedFaces
 from dicezoo.report.nouns import nouns_of
-from dicezoo.report.number_formats import counted, decimals_for, fixed, parameters, percent
+from dicezoo.report.number_formats import counted, decimals_for, fixed, parameters
 from dicezoo.report.page import Page, Table
-from dicezoo.report.posterior import mode_note, summary_columns, variable_table
+from dicezoo.report.posterior import largest_share, mode_note, summary_columns, variable_table
 
 
 def describe_moments(fit: FitRecord[Moments]) -> Page:
@@ -68,18 +68,23 @@ def _given_sums(problem: Sums) -> str:
 
 
 def _verdict(fit: FitRecord[Any]) -> str:
-    theta = fit.variables["theta"]
-    widths = np.subtract(theta["upper"], theta["lower"])
+    theta, nouns = fit.variables["theta"], nouns_of(fit)
     if not any(theta["sd"]):
         return "The data leave only one distribution, so nothing is uncertain."
-    place = int(widths.argmax())
-    lower, upper = fixed([theta["lower"][place], theta["upper"][place]], decimals_for(theta["sd"][place], least=2))
-    never = [face for face, mean in zip(theta["labels"], theta["mean"], strict=True) if mean == 0]
-    return (
-        f"The least certain {nouns_of(fit).category} is {theta['labels'][place]}: its probability is from {lower} to "
-        f"{upper} "
-        f"({percent(fit.settings.prob)} interval).{f' Category {listed(never)} cannot occur.' * bool(never)}"
-    )
+    place, said = int(np.argmax(np.subtract(theta["upper"], theta["lower"]))), [largest_share(fit)]
+    if place != np.argmax(theta["mean"]):
+        decimals = decimals_for(100 * (theta["upper"][place] - theta["lower"][place]), least=0)
+        ends = " to ".join(f"{theta[end][place]:.{decimals}%}" for end in ("lower", "upper"))
+        said.append(f"The least certain is that of {nouns.named(theta['labels'][place])}, from {ends}.")
+    if never := [face for face, mean in zip(theta["labels"], theta["mean"], strict=True) if mean == 0]:
+        said.append(f"Category {listed(never)} cannot occur.")
+    if _is_open(fit.problem) and fit.problem.arguments().get("histogram") is None:
+        said.append("Many distributions fit these data equally well, so the estimates rest largely on the prior.")
+    return " ".join(said)
+
+
+def _is_open(problem: ValuedFaces) -> bool:
+    return bool(not problem.n.any() and np.count_nonzero(~problem.fixed["theta"]) > 2)
 
 
 def _posterior(fit: FitRecord[Any]) -> list[str | Table]:
@@ -108,7 +113,7 @@ def _means_table(fit: FitRecord[Any]) -> Table:
     # An exact mean among noisy ones has a spread of round-off alone.
     decimals = decimals_for([sd for sd, mean in zip(means["sd"], means["mean"], strict=True) if sd > 1e-11 * abs(mean)])
     columns = {"quantity": means["labels"]} | summary_columns(means, fit, decimals)
-    return Table.of("In the long run, by the posterior:", columns, len(means["labels"]))
+    return Table.of("The population from which the data came:", columns, len(means["labels"]))
 
 
 def _throws(fit: FitRecord[Sums]) -> list[str]:
@@ -130,6 +135,5 @@ def _entropy_prior(problem: ValuedFaces) -> str:
 
 
 def _assumptions(problem: ValuedFaces, prior: str) -> str:
-    open_shape = not problem.n.any() and np.count_nonzero(~problem.fixed["theta"]) > 2
     alone = " Among the distributions that fit the data equally well, the prior alone decides."
-    return f"Assumed: {prior}.{alone * bool(open_shape)}"
+    return f"Assumed: {prior}.{alone * _is_open(problem)}"

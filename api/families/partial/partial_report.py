@@ -3,12 +3,11 @@
 from typing import Any
 
 from dicezoo.fit_record import FitRecord
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.report.nouns import nouns_of
-from dicezoo.report.number_formats import counted, decimals_for, fixed, percent, share_with_interval
+from dicezoo.report.number_formats import counted, decimals_for, fixed, percent
 from dicezoo.report.page import Page, Table
-from dicezoo.report.posterior import dirichlet_prior, mode_note, summary_columns, variable_table
+from dicezoo.report.posterior import dirichlet_prior, largest_share, mode_note, summary_columns, variable_table
 
 RIDGE = "There is no single mode: the highest density runs along a flat ridge. The last column is its centre."
 
@@ -20,7 +19,9 @@ def describe(fit: FitRecord[Partial]) -> Page:
     blocks: list[str | Table] = [
         *(_event(name, found, fit) for name, found in answers["events"].items()),
         *([] if answers["events"] else [_commonest(fit)]),
-        variable_table(fit, "theta", f"The probability of each {_face(fit)}:", first, last),
+        variable_table(
+            fit, "theta", f"The probability of each {_face(fit)}:", first, last, None, {"face": _heading(fit)}
+        ),
         *([RIDGE] if ridge else mode_note(fit)),
         *_frequencies(fit),
         _assumptions(problem),
@@ -31,9 +32,7 @@ def describe(fit: FitRecord[Partial]) -> Page:
 
 def _commonest(fit: FitRecord[Partial]) -> str:
     theta, bounds = fit.variables["theta"], fit.answers["bounds"]
-    at = theta["mean"].index(max(theta["mean"]))
-    share = share_with_interval(theta["mean"][at], theta["lower"][at], theta["upper"][at], fit.settings.prob)
-    said = f"The largest estimated share is that of {nouns_of(fit).named(fit.problem.faces[at])}: {share}."
+    at, said = theta["mean"].index(max(theta["mean"])), largest_share(fit, lambda label: _named(fit, label))
     if not bounds or bounds["lower"][at] == bounds["upper"][at]:
         return said
     return (
@@ -42,9 +41,23 @@ def _commonest(fit: FitRecord[Partial]) -> str:
     )
 
 
+def _questions(problem: Partial) -> list[str]:
+    return [str(name) for name, _ in problem.questions or ()]
+
+
+def _named(fit: FitRecord[Partial], label: Any) -> str:
+    questions, answers = _questions(fit.problem), str(label).split(",")
+    if not 1 < len(questions) == len(answers):
+        return nouns_of(fit).named(label)
+    return " with ".join(f'{question} "{answer}"' for question, answer in zip(questions, answers, strict=True))
+
+
+def _heading(fit: FitRecord[Partial]) -> str:
+    return ",".join(questions) if len(questions := _questions(fit.problem)) > 1 else nouns_of(fit).heading
+
+
 def _face(fit: FitRecord[Partial]) -> str:
-    questions = [name for name, _ in fit.problem.questions or ()]
-    return f"combination of {listed(questions)}" if len(questions) > 1 else nouns_of(fit).heading
+    return "combination of answers" if len(_questions(fit.problem)) > 1 else nouns_of(fit).heading
 
 
 def _event(name: str, found: dict[str, Any], fit: FitRecord[Partial]) -> str:
@@ -65,7 +78,7 @@ def _frequencies(fit: FitRecord[Partial]) -> list[Table]:
         return []
     decimals = decimals_for(found["sd"])
     limits = {"at least": fixed(bounds["lower"], decimals), "at most": fixed(bounds["upper"], decimals)}
-    columns = {nouns_of(fit).heading: problem.faces, **summary_columns(found, fit, decimals), **limits}
+    columns = {_heading(fit): problem.faces, **summary_columns(found, fit, decimals), **limits}
     title = "Each category's share of these very observations, and the bounds that hold with no assumption:"
     return [Table.of(title, columns, len(problem.faces))]
 

@@ -5,11 +5,16 @@ from typing import Any
 from dicezoo.plots.figures import Panel, PlotData
 from dicezoo.plots.interval_plots import intervals
 from dicezoo.plots.posterior import posterior_name, probability_panels
+from dicezoo.problems.inputs.labels import listed
+from dicezoo.report.nouns import nouns_of
 
 
 def partial(data: PlotData[Any]) -> list[Panel]:
     """The bounds are on the shares in the sample, so they go beside those and not beside the probabilities."""
-    panels, bounds = probability_panels(data, "Each category's probability", {}), data.fit.answers["bounds"]
+    questions, bounds = [str(name) for name, _ in data.fit.problem.questions or ()], data.fit.answers["bounds"]
+    subject = f"pair of answers to {' and '.join(questions)}" if len(questions) == 2 else nouns_of(data.fit).heading
+    subject = f"combination of {listed(questions)}" if len(questions) > 2 else subject
+    panels = probability_panels(data, f"The estimated share of each {subject}", {})
     if bounds and data.fit.problem.sets.counts.any():
         marks = {"the least possible": bounds["lower"], "the most possible": bounds["upper"]}
         title, series = (

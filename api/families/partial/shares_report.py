@@ -4,7 +4,7 @@ from dicezoo.fit_record import FitRecord
 from dicezoo.problems.moments.sum_classes import in_words
 from dicezoo.problems.partial.shares import Shares
 from dicezoo.report.page import Page, Table
-from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
+from dicezoo.report.posterior import dirichlet_prior, largest_share, mode_note, variable_table
 
 ASSUMED = {
     "counts": "the shares are the counts of {total}, with the prior {prior}",
@@ -20,7 +20,11 @@ ASSUMED = {
 def describe(fit: FitRecord[Shares]) -> Page:
     problem, answers = fit.problem, fit.answers
     given = {"given": (f"{share:.6g}" for share in problem.shares)}
-    blocks: list[str | Table] = [variable_table(fit, "theta", "Each share, of 1:", given, {}), *mode_note(fit)]
+    blocks: list[str | Table] = [
+        largest_share(fit),
+        variable_table(fit, "theta", "Each share, as a fraction of 1:", given, {}),
+        *mode_note(fit),
+    ]
     if problem.route == "multiplicity":
         a_throw = answers["log_multiplicity"] / problem.totals[0][0]
         blocks.append(
@@ -29,5 +33,8 @@ def describe(fit: FitRecord[Shares]) -> Page:
         )
     total = problem.total and in_words(problem.total)
     prior = dirichlet_prior(problem.alpha, problem.prior)
-    blocks.append(f"Assumed: {ASSUMED[problem.route].format(total=total, sigma=problem.sigma, prior=prior)}.")
-    return Page(f"The shares of {len(problem.faces):,} categories, by the route {problem.route}", blocks)
+    blocks.append(
+        f"Assumed: {ASSUMED[problem.route].format(total=total, sigma=problem.sigma, prior=prior)} (the route "
+        f"{problem.route})."
+    )
+    return Page(f"The shares of {len(problem.faces):,} categories", blocks)

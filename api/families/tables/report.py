@@ -10,7 +10,7 @@ from dicezoo.problems.tables.margins import Margins
 from dicezoo.report.number_formats import counted, decimals_for, fixed, percent, rounded
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
-from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.arrays import Floats, Mask
 
 MOST_COLUMNS = 10
 POINT_NAMES = {
@@ -133,11 +133,24 @@ def _freedom(fit: FitRecord[Margins]) -> str:
         return "That leaves only one table."
     how_many = "all" if free.all() else f"{free.sum():,} of"
     said = f"The margins do not settle the table: {how_many} its {free.size:,} cells can vary."
+    largest = largest_open_cell(fit, free)
     ranges = np.subtract(bounds["upper"], bounds["lower"])[free] if bounds else np.inf
     if not np.isfinite(ranges).all():
-        return said
+        return f"{said} {largest}"
     share = np.subtract(summary["upper"], summary["lower"])[free].sum() / np.sum(ranges)
     return (
         f"{said} Their {percent(fit.settings.prob)} intervals span {share:.1%} of what the margins alone allow; "
-        "the prior rules out the rest."
+        f"the prior rules out the rest. {largest}"
+    )
+
+
+def largest_open_cell(fit: FitRecord[Any], is_open: Mask) -> str:
+    summary, problem = fit.variables["table"], fit.problem
+    place = int(np.where(np.ravel(is_open), np.abs(np.ravel(summary["mean"])), -1).argmax())
+    index = np.unravel_index(place, np.shape(summary["mean"]))
+    labels = ", ".join(str(problem.coords[dim][at]) for dim, at in zip(problem.dims["table"], index, strict=True))
+    decimals = decimals_for(10 * np.ravel(summary["sd"])[place], least=0)
+    mean, lower, upper = (f"{np.ravel(summary[key])[place]:z,.{decimals}f}" for key in ("mean", "lower", "upper"))
+    return (
+        f"The largest of them, ({labels}), is about {mean} ({percent(fit.settings.prob)} interval {lower} to {upper})."
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.families.tables.report import cell_decimals
+from dicezoo.families.tables.report import cell_decimals, largest_open_cell
 from dicezoo.families.tables.table_answers import published_cells
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.inputs.labels import listed
@@ -116,8 +116,8 @@ def _freedom(fit: FitRecord[Problem], is_open: np.ndarray) -> str:
     allowed = f"allow a range of {rounded(room)}" if np.isfinite(room) else "set no upper limit"
     return (
         f"The figures leave {'all' if is_open.all() else f'{is_open.sum():,} of the'} {is_open.size:,} cells open. "
-        "For a "
-        f"typical one, the {percent(fit.settings.prob)} interval is {rounded(widths)} wide, where the figures alone "
+        f"{largest_open_cell(fit, is_open)} For a typical one, the {percent(fit.settings.prob)} interval is "
+        f"{rounded(widths)} wide, where the figures alone "
         f"{allowed}."
     )
 
@@ -150,8 +150,7 @@ def _prior(problem: Problem, answers: dict[str, Any]) -> str:
     found = answers["concentration"]
     return (
         f"the cells are around {centre}. {'Beyond the noise of counting, a' if problem.counts else 'A'} cell of "
-        "average "
-        f"size strays from that by about {found['value'] ** -0.5:.0%}, which is {GUIDES[found['source']]}."
+        f"average size strays from that by about {found['value'] ** -0.5:.0%}, which is {GUIDES[found['source']]}."
     )
 
 

@@ -26,8 +26,7 @@ from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 
 MISFIT = (
     "Do not trust its K or its new categories, and do not use it as an estimate of species richness. For real "
-    "abundances, "
-    "use dicezoo richness (dz.Richness)."
+    "abundances, use dicezoo richness (dz.Richness)."
 )
 UNSEEN = Presentation(
     UnknownFaces,
@@ -36,7 +35,7 @@ UNSEEN = Presentation(
     plots.unseen,
     "How many categories are there?",
     MISFIT,
-    main=("K", "unseen"),
+    main={"K": "number of categories (K)"},
 )
 LOGNORMAL = replace(UNSEEN, answer=lognormal_answers.answer)
 RICHNESS = Presentation(
@@ -47,7 +46,7 @@ RICHNESS = Presentation(
     "How many species are there?",
     "The intervals may be too narrow. Look at the plot of the frequencies, and check whether rare species were "
     "filtered out, or made up by errors of identification or sequencing.",
-    main=("new_species", "K"),
+    main={"new_species": "new species", "K": "number of species (K)"},
 )
 RICHNESS_ENTRY = Entry(
     RICHNESS, "unseen.richness", RichnessSimulator, exact=richness.posterior, recover=richness_draws.recover

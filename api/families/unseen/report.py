@@ -23,8 +23,8 @@ def describe(fit: FitRecord[UnknownFaces]) -> Page:
     blocks: list[str | Table] = [
         _how_many(fit),
         _what_next(fit),
-        *_given_sizes(fit),
         variable_table(fit, "theta", "The probability of each category, averaged over K:", counts, {}),
+        *_given_sizes(fit),
         _assumptions(problem),
     ]
     seen = f"{counted(problem.n.sum(), 'observation')} of {counted(int(np.count_nonzero(problem.n)), 'category')}"
@@ -87,6 +87,5 @@ def _assumptions(problem: UnknownFaces) -> str:
     sizes = problem.faces_prior if isinstance(problem.faces_prior, str) else "given"
     return (
         f"Assumed: independent observations, {faces}, {f'{stars}, ' * bool(problem.stars)}{prior}, and the {sizes} "
-        "prior "
-        f"on K up to {problem.max_faces:,}."
+        f"prior on K up to {problem.max_faces:,}."
     )

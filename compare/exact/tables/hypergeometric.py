@@ -97,4 +97,4 @@ def posterior(problem: Margins) -> Posterior | None:
                 urn -= taken
         return found + layout.held
 
-    return Posterior("hypergeometric law", {"table": distribution}, in_batches(tables, problem.shape))
+    return Posterior("hypergeometric closed form", {"table": distribution}, in_batches(tables, problem.shape))

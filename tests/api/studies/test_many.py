@@ -108,7 +108,7 @@ def test_a_group_that_is_only_named_like_a_total_stays(run):
 
 def test_a_bad_group_exits_with_3_and_is_named(run):
     done = run("counts", "-", "--by", "site", stdin="site,x,y\na,3,1\nb,oops,1\n")
-    assert (done.code, "theta[x]" in done.out) == (3, True)
+    assert (done.code, "share of x" in done.out) == (3, True)
     assert "site b failed: standard input, line 3: a count is 'oops'" in done.err
     assert "no columns called 'town'" in run("counts", "-", "--by", "town", stdin="site,x,y\na,3,1\n").err
 

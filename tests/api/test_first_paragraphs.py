@@ -1,0 +1,65 @@
+"""The first paragraph of a report answers the question, in the words of the user's file."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import dicezoo as dz
+
+
+def first_paragraph(done):
+    return " ".join(done.out.split("\n\n")[1].split())
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments", "expected"),
+    [
+        ("party,votes\nRed,70\nBlue,28\n", "counts f.csv", 'The most common party is "Red", with 71%'),
+        ("rating,count\n1,8\n2,20\n3,69\n", "counts f.csv", "The most common rating is 3, with 70%"),
+        ("colour\n" + "red\nred\nblue\n" * 9, "counts f.csv --rolls", 'The most common colour is "red"'),
+        ("green\n" + "red\nred\nblue\n" * 9, "counts f.csv --rolls --header-rows 0", '"red", with 61%'),
+        ("Q3,count\nRed,70\nBlue,28\n", "counts f.csv", 'The most common category is "Red"'),
+        ("answers,count\nRed,70\nBlue,28\n", "counts f.csv", 'The most common category is "Red"'),
+        ("north,south\n70,28\n", "counts f.csv", 'The most common category is "north"'),
+        ("turnout\n70\n28\n5\n", "counts f.csv", "The most common category is 1,"),
+        (
+            "variant,visitors,orders\nold,998,399\nnew,998,449\n",
+            "same f.csv --trials visitors --successes orders",
+            'The highest rate of orders is that of "new": 45.0%',
+        ),
+        ("outcome,first,second\nsuccess,9,29\nfailure,89,69\n", "same f.csv", "The highest rate of success is"),
+        ("party,share\nRed,70\nBlue,30\n", "shares f.csv --total 98", 'share is that of "Red": 70%'),
+        (
+            "region,answer,count\nN,Yes,79\nN,No,19\nS,Yes,29\nS,No,69\n",
+            "counts f.csv --by region",
+            "share of Yes is highest for region N, with 0.800 (90% interval 0.731 to 0.862), and lowest for region S",
+        ),
+    ],
+)
+def test_the_first_paragraph(run, text, arguments, expected):
+    Path("f.csv").write_text(text)
+    assert expected in first_paragraph(run(*arguments.split()))
+
+
+def test_a_table_names_its_largest_open_cell():
+    fit = dz.fit(dz.Margins({"men": 48, "women": 52}, {"yes": 61, "no": 39}, prior="poisson"))
+    assert "The largest of them, (women, yes), is about 32 (90% interval 28 to 36)" in " ".join(str(fit).split())
+
+
+def test_arguments_that_were_spent_on_reading_cannot_be_changed():
+    frame = pd.DataFrame({"a": list("xxy"), "b": list("uvu"), "n": [1, 2, 3]})
+    table = dz.Table([frame, pd.DataFrame({"a": ["x", "y"], "n": [3, 9]})])
+    for problem, change in [
+        (table, {"gaps": "zero"}),
+        (table, {"reference": frame}),
+        (table, {"data": frame}),
+        (dz.Partial([3, 4], faces=4, total=10), {"star": "unknown"}),
+    ]:
+        with pytest.raises(dz.InputError, match=r"new Table|counts again"):
+            problem.changed(**change)
+
+
+def test_an_empty_list_does_not_calibrate_every_model():
+    with pytest.raises(dz.InputError, match="empty"):
+        dz.calibrate([])
