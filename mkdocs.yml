@@ -33,27 +33,34 @@ nav:
       - guides/surveys.md
       - guides/ab-tests.md
       - guides/missing-answers.md
-      - richness.md
-      - binned.md
+      - guides/species.md
+      - guides/brackets.md
       - guides/averages.md
       - guides/flow-tables.md
-      - tables.md
+      - guides/published-tables.md
       - guides/voting.md
-      - pymc.md
+      - guides/extending.md
+      - guides/testing-a-sampler.md
   - Reference:
+      - commands.md
       - api.md
       - docstrings.md
+      - json.md
       - files.md
       - fits.md
       - many.md
       - comparing.md
+      - pymc.md
       - equivalents.md
   - Models:
       - counts.md
       - partial.md
       - unseen.md
+      - richness.md
       - moments.md
+      - binned.md
       - margins.md
+      - tables.md
       - ecological.md
       - paper.md
   - Evidence:

@@ -4,11 +4,15 @@ import doctest
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
+
+from dicezoo.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -27,6 +31,7 @@ def blocks(page):
 )
 def test_examples(page, run):
     names = {}
+    shutil.copytree(ROOT / "examples", "examples")
     for file, text in re.findall(
         r"as `(\w+\.csv)`[^`]*^```csv\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL
     ):
@@ -49,10 +54,20 @@ def test_examples(page, run):
 
 def test_the_readmes_main_command(run):
     (words,) = re.findall(r"^pip install uv && uv run dicezoo (.*)", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    shutil.copytree(ROOT / "examples", "examples")
     done = run(*words.split(), "--seed", 1)
     assert done.code == 0
-    assert "The die is loaded." in done.prose
-    assert "closed form passed" in done.prose
+    assert 'attendance "yes" with independence "yes": 89.' in done.prose
+    assert "importance sampling passed" in done.prose
+
+
+@pytest.mark.parametrize("name", get_command(app).list_commands(None))
+def test_the_page_of_commands_has_every_flag(name):
+    text, command = (ROOT / "docs/commands.md").read_text("utf-8"), get_command(app).get_command(None, name)
+    shared, own = text[text.index("## Shared options") :], re.search(rf"^\| \[?`{name}\b.*", text, re.MULTILINE)[0]
+    flags = {flag for x in command.params for flag in x.opts + x.secondary_opts if flag.startswith("--")}
+    assert flags - set(re.findall(r"--[\w-]+", own + shared)) == set()
+    assert set(re.findall(r"--[\w-]+", own)) <= flags
 
 
 def test_ci_runs_the_readmes_test_command_and_then_the_slow_tests():

@@ -59,21 +59,27 @@ def _column_of_throws(head: Sheet) -> str | None:
         if len(rest) == 1 and head.top.index(rest[0]) and _are_row_numbers(head.column(0)):
             return rest[0]
         raise InputError(f"{head.name} has the columns {listed(top)}. Say which holds the observations with --column.")
+    return _heading_of_column(head, own[0], below)
+
+
+def _heading_of_column(head: Sheet, top: str, below: set[str]) -> str | None:
+    """Decide whether the top cell of a single column, which stands nowhere below, is its heading."""
+    numbered = all(map(_all_numbers, below))
     if numbered and all(map(is_number, below - {""})):
-        return own[0]
+        return top
     # A word that stands only at the top, where every other word recurs, is far more likely a heading than a rarity.
     times = Counter(cell for row in head.rows[1:] for cell in row.cells)
     if not numbered and len(head.rows) > LONG_COLUMN and min(times.values()) > 1:
         warn_input(
-            f"{head.at(head.rows[0])}: {own[0]!r} was read as a heading. "
+            f"{head.at(head.rows[0])}: {top!r} was read as a heading. "
             f"If it is an observation, give {option('header_rows', 0)}."
         )
-        return own[0]
+        return top
     if numbered:
         head.notes.leave_out(f"the heading {head.rows.pop(0).cells[0]!r}")
     else:
         warn_input(
-            f"{head.at(head.rows[0])}: {own[0]!r} was read as an observation. If it is a header, give it as --column."
+            f"{head.at(head.rows[0])}: {top!r} was read as an observation. If it is a header, give it as --column."
         )
     return None
 

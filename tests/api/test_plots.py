@@ -1,8 +1,6 @@
 import base64
 import re
-import runpy
 import shlex
-import sys
 from html.parser import HTMLParser
 from itertools import combinations
 from pathlib import Path
@@ -101,8 +99,8 @@ def test_a_wrong_name_is_refused_before_the_fit(run):
     assert (done.code, done.out, "png, svg, pdf" in done.err) == (2, "", True)
 
 
-def test_the_readmes_plot_is_made_by_its_script(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "argv", ["wolf.py", str(tmp_path / "wolf.png")])
-    runpy.run_path(str(Path(__file__).parents[2] / "examples/wolf.py"))
+def test_the_readmes_plot_is_that_of_its_command(run):
+    root = Path(__file__).parents[2]
+    run("partial", root / "examples/slovenia.csv", "--plot", "slovenia.png")
     # The header has the plot's size.
-    assert (tmp_path / "wolf.png").read_bytes()[:24] == (Path(__file__).parents[2] / "docs/wolf.png").read_bytes()[:24]
+    assert Path("slovenia.png").read_bytes()[:24] == (root / "docs/slovenia.png").read_bytes()[:24]

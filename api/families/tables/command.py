@@ -37,7 +37,9 @@ def margins(
     reference: Annotated[str | None, assumed("TABLE", "A like table: a file, wide or long, or '1,2;3,4'.")] = None,
     mean: Annotated[str | None, assumed("MU|k|l", "Instead, each cell's mean, or its row or column number.")] = None,
     sd: Annotated[str | None, assumed("S|TABLE", "Of Gaussian cells. 1 by default.")] = None,
-    concentration: Annotated[str | None, assumed("A|TABLE", "Of gamma cells. 1 by default; 100 is 10% sd.")] = None,
+    concentration: Annotated[
+        str | None, assumed("A|TABLE", "How close cells are to the reference: 100 is a 10% sd. Estimated by default.")
+    ] = None,
     earlier: Annotated[
         list[str] | None, assumed("TABLE", "Learn it from the table before the reference, or from two in order.")
     ] = None,
