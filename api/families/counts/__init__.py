@@ -1,1 +1,1 @@
-"""This family answers questions about full counts."""
+"""This family covers complete counts, in which the category of every observation is known."""

@@ -1,7 +1,7 @@
-"""Reach a verdict from a Bayes factor, after trying priors of many concentrations.
+"""Turn a Bayes factor into a verdict, after checking how much it depends on the prior.
 
-A vague prior expects large effects. A tiny real effect in a huge sample then makes the Bayes factor
-favour the null (Lindley's paradox), so no verdict rests on one prior.
+A vague prior expects large effects, so a tiny real effect in a huge sample can make the Bayes factor favour the null
+(Lindley's paradox). The Bayes factor is therefore also computed under priors with a wide range of concentrations.
 """
 
 import math
@@ -18,10 +18,14 @@ STEPS_A_DECADE = 8
 def weigh(
     log_bf: float | None, log_bf_at: Callable[[float], float], faces: int, throws: float, point_null: bool
 ) -> dict[str, Any]:
-    """`log_bf` is under the stated prior, if that is proper. `log_bf_at` takes a concentration.
+    """Return the verdict, with the log Bayes factors over a grid of prior concentrations and the largest of them.
 
-    A null that is no single point has a prior too. A poor one can lose to the alternative when the null is
-    true (as the uniform prior does for many nearly equal faces), so then the other priors must agree.
+    `log_bf` is the log Bayes factor against the null under the user's prior, or None if that prior is improper.
+    `log_bf_at` computes it for a given concentration.
+
+    If the null is not a single point (`point_null` is false), it has a prior too. A poorly suited prior can make a true
+    null lose, as the uniform prior does for many nearly equal categories. The verdict is then "supported" only if a
+    prior on the grid also gives strong evidence.
     """
     decades = math.ceil(math.log10(max(throws / faces, 1))) + 2
     grid = faces * 10.0 ** (np.arange((decades + 1) * STEPS_A_DECADE + 1) / STEPS_A_DECADE) / 10

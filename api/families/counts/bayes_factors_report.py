@@ -11,23 +11,30 @@ from dicezoo.report.number_formats import fixed, odds, rounded
 from dicezoo.report.page import Table
 from dicezoo.runtime.arrays import Floats
 
-# This is the usual least expected count for a test of a table.
+# This is the usual minimum expected count for a chi-squared test of a contingency table.
 FEW_EXPECTED = 5
 
 
 def verdict_in_report(weighed: dict[str, Any], expected: Floats) -> str:
-    """Weak evidence must not read as evidence of no effect. `expected` has the counts expected under the null."""
+    """Choose the verdict to report, so that weak evidence does not read as evidence of no effect.
+
+    This adds two verdicts to those of `weigh`: "too few" if the sample is too small to tell, and "contested" if some
+    prior gives moderate evidence of an effect. `expected` holds the counts that are expected under the null.
+    """
     verdict: str = weighed["verdict"]
     if verdict in ("supported", "prior-dependent"):
         return verdict
-    # One common face does not make up for the rest, as when an event is rare.
+    # The largest count is left out, because one common category cannot make up for too few observations of a rare one.
     if np.sort(expected)[:-1].mean() < FEW_EXPECTED and weighed["best_log_bf"] < MODERATE:
         return "too few"
     return "contested" if weighed["best_log_bf"] >= MODERATE else verdict
 
 
 def evidence_sentences(log_bf: float | None, weighed: dict[str, Any], prior: Prior, effect: str, null: str) -> str:
-    """`effect` and `null` name the two hypotheses, as "a loaded die" and "a fair die"."""
+    """Say which hypothesis the data favour, and whether another prior would change that.
+
+    `effect` and `null` name the two hypotheses, such as "a loaded die" and "a fair die".
+    """
     under = f"Under the {prior if isinstance(prior, str) else 'given'} prior the data favour"
     if log_bf is None:
         stated = "The prior is improper and has no Bayes factor, so this rests on the priors tabled below."

@@ -30,7 +30,7 @@ def counts(
     faces: options.Faces = None,
     prior: options.Prior = "uniform",
     likelihood: Annotated[
-        str, Option(metavar="NAME", help="multinomial, per-face or binomial-product.")
+        str, Option(metavar="NAME", help="The likelihood: multinomial, per-face or binomial-product.")
     ] = "multinomial",
     null: Annotated[
         str | None, question("WEIGHTS", "The shares to test against, as 9:3:3:1 or FILE:COLUMN; equal by default.")
@@ -47,6 +47,9 @@ def counts(
     ] = None,
 ) -> Counts:
     """What share does each category have, do the shares follow a pattern, and what comes next?
+
+    Give the count of each category, or the raw observations.
+    You get each category's probability with an interval, and a test against equal shares or those given as --null.
 
     Example: dicezoo counts 13,17,17,21,19,13 --predict 100
     """
@@ -77,9 +80,17 @@ def same(
     faces: options.Faces = None,
     prior: options.Prior = "uniform",
     relation: Annotated[
-        str, Option(metavar="NAME", help="Fit the groups as different, related or same.")
+        str,
+        Option(metavar="NAME", help="How to model the groups: different, related (partly pooled) or same (pooled)."),
     ] = "different",
-    kappa_prior: Annotated[str | None, Option(metavar="MEDIAN,SD", help="Log-normal prior of related groups.")] = None,
+    kappa_prior: Annotated[
+        str | None,
+        Option(
+            metavar="MEDIAN,SD",
+            help="For related groups, the prior median of kappa and the prior sd of its logarithm. "
+            "A larger kappa makes the groups more alike.",
+        ),
+    ] = None,
     trials: options.Trials = None,
     successes: options.Successes = None,
     values: Annotated[
@@ -87,6 +98,10 @@ def same(
     ] = None,
 ) -> Groups:
     """Do two or more groups differ, which is best, and by how much?
+
+    Give each group's counts in the same categories, as from an A/B test.
+    You get the evidence that the groups differ and the size of the difference.
+    Groups that have a success rate or a mean score are also ranked.
 
     Example: dicezoo same paper:1 paper:2
     """
@@ -106,7 +121,7 @@ def data_sets(
     outcomes: tuple[str, str] | None,
     may_be_trials: bool,
 ) -> list[tuple[str, str, Any]]:
-    """Return each data set's file, name and counts."""
+    """Read the data sets from all the sources, and return the source, the name and the counts of each."""
     found = []
     for source in sources:
         sheet = reader.file(source, columns or ()) if group or outcomes or not rolls else None
@@ -136,7 +151,10 @@ def as_groups(
 
 
 def _group_names(origins: list[tuple[str, str]]) -> list[str] | None:
-    """The shortest that tell the data sets apart: by column, by file, or by both. Otherwise they are numbered."""
+    """Name the data sets by column, by file or by both, using the first of these that tells them all apart.
+
+    Return None if none of them does. The data sets are then numbered.
+    """
     columns = [column for _, column in origins]
     files = [Path(source).stem if parsing.is_file(source) else "" for source, _ in origins]
     both = [":".join(filter(None, parts)) for parts in zip(files, columns, strict=True)]
@@ -154,6 +172,9 @@ def tilted(
     faces: options.Faces = None,
 ) -> Tilted:
     """How far are the shares from a reference, in each of a few named ways?
+
+    Give the count of each category, and describe each pattern to look for, such as a trend, with one --values.
+    You get the strength of each pattern, and a test of whether the patterns together explain the counts.
 
     Example: dicezoo tilted 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
     """

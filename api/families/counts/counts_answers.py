@@ -20,7 +20,8 @@ from dicezoo.problems.inputs.labels import listed, numbers_on
 from dicezoo.problems.priors import sum_of_others
 from dicezoo.runtime.arrays import Floats
 
-# The largest gap from the null has no closed form. It is simulated in batches of about this many numbers.
+# The largest difference between the probabilities and the null has no closed-form distribution, so it is simulated.
+# Each batch of draws holds about this many numbers.
 GAP_BATCH = 200_000
 GAP_BATCHES = 20
 MOST_GAP_DRAWS = 40_000
@@ -72,7 +73,10 @@ def _mode(problem: Counts, theta: Beta | Sample) -> modes.Mode:
 
 
 def _loaded(problem: Counts) -> dict[str, Any]:
-    """Always by the multinomial likelihood: the other two count each throw K times."""
+    """Weigh the evidence that the probabilities differ from the null.
+
+    This always uses the multinomial likelihood, because the other two count each observation once for every category.
+    """
     n, null = problem.n, problem.null_shares
     allowed, impossible = null > 0, bool(problem.seen_against_null)
 
@@ -99,7 +103,7 @@ def _within(problem: Counts, posterior: Posterior, settings: Settings) -> dict[s
 
 
 def _largest_gaps(null: Floats, posterior: Posterior, settings: Settings) -> tuple[Floats, float]:
-    """Draws of max |θ − null|, and how many independent ones they are worth."""
+    """Return posterior draws of max |θ − null|, and their effective sample size."""
     if posterior.draw is None:
         theta = posterior.marginals["theta"]
         assert isinstance(theta, Sample)
@@ -139,7 +143,11 @@ def _warnings(problem: Counts) -> list[str]:
 
 
 def _skipped_numbers(problem: Counts) -> list[int]:
-    """Raw throws drop the faces that never came up; a few gaps in the numbering are the sign of it."""
+    """Return the numbers that are missing from otherwise consecutive category labels.
+
+    Counting raw observations omits any category that never occurred, and a few gaps in the numbering are a sign of
+    that.
+    """
     numbered = {face for face in problem.faces if isinstance(face, int)}
     if len(numbered) < len(problem.faces) or not problem.n.all() or max(numbered) - min(numbered) >= 2 * len(numbered):
         return []

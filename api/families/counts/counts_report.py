@@ -25,7 +25,7 @@ from dicezoo.report.number_formats import (
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, prior_name, variable_table
 
-# For a fair die, and for a die and any other null.
+# Each pair has the wording for when the null is a fair die, and then the wording for any other null.
 VERDICTS = {
     "supported": ("The die is loaded.", "The die is loaded: it does not follow the null."),
     "prior-dependent": (
@@ -61,7 +61,10 @@ NEUTRAL_VERDICTS = {
 
 
 def describe(fit: FitRecord[Counts]) -> Page:
-    """The test against the null leads for dice, and for anyone who gave a null. Others came for the shares."""
+    """Write the report, starting with what the user most likely wants to know.
+
+    The test against the null comes first for dice, or if the user gave a null or a tolerance. Otherwise the shares do.
+    """
     problem, answers, nouns = fit.problem, fit.answers, nouns_of(fit)
     test: list[str | Table] = [_loaded(fit, nouns), _size_of_bias(fit, nouns)]
     shares: list[str | Table] = [_faces(fit, nouns), *mode_note(fit)]

@@ -1,4 +1,4 @@
-"""Answer whether several data sets come from the same distribution."""
+"""Answer whether several data sets come from the same distribution, and how much they differ."""
 
 from itertools import combinations
 from typing import Any
@@ -19,9 +19,9 @@ from dicezoo.problems.counts.trials import OUTCOMES
 from dicezoo.problems.inputs.labels import Label
 from dicezoo.runtime.arrays import Floats
 
-# The number of pairs grows as the square of this.
+# Pairs are compared only for up to this many groups, because the number of pairs grows quadratically.
 MOST_GROUPS_TO_PAIR = 30
-# κ rests on its prior when the data leave this share of the prior's sd.
+# The report warns that κ depends on its prior if the posterior sd of ln κ exceeds this fraction of the prior sd.
 LITTLE_LEARNED = 0.7
 
 
@@ -49,14 +49,18 @@ def _different(problem: Groups) -> dict[str, Any]:
 
 
 def _largest_difference(problem: Groups, settings: Settings) -> dict[str, Any]:
-    """Find the face and the two data sets that differ most surely. Whatever the relation, the dice are free here."""
+    """Find the category and the two data sets that differ most clearly, and estimate their difference and ratio.
+
+    Each data set gets its own independent posterior here, whichever `relation` was fitted.
+    """
     parameters = problem.alpha + problem.n
     faces = Beta.of_dirichlet(parameters)
     mean, variance, places = faces.mean, faces.sd**2, np.arange(len(problem.faces))
     high, low = mean.argmax(axis=0), mean.argmin(axis=0)
     low = np.where(low == high, (high + 1) % len(mean), low)
     z = (mean[high, places] - mean[low, places]) / np.sqrt(variance[high, places] + variance[low, places] + 1e-300)
-    # Two faces differ equally, and the ratio means more for the rarer. A success is what an A/B test asks about.
+    # With two categories, both differ by the same amount. Report the successes, which are what an A/B test asks about,
+    # or else the rarer category, whose ratio is more informative.
     rarer = 0 if problem.faces[0] == OUTCOMES[0] else int(problem.n.sum(axis=0).argmin())
     face, rng = rarer if len(places) == 2 else int(z.argmax()), settings.rng("difference")
     pair = [int(high[face]), int(low[face])]
@@ -76,7 +80,7 @@ def _largest_difference(problem: Groups, settings: Settings) -> dict[str, Any]:
 
 def _pair(problem: Groups, pair: dict[Label, Floats]) -> dict[str, Any]:
     alpha, n = problem.alpha, np.stack(list(pair.values()))
-    # The paper's formula is for its own per-face posteriors.
+    # The paper's formula is defined for its own posteriors, which are a separate beta distribution for each category.
     one, two, pooled = (per_face_posterior(problem.prior, counts) for counts in (*n, n.sum(axis=0)))
     return {
         "groups": list(pair),

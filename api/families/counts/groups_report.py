@@ -59,7 +59,7 @@ def _kinds(nouns: Nouns) -> tuple[str, str]:
 
 
 def _expected(problem: Groups) -> Floats:
-    """Return the counts that the two largest data sets would have if they came from one die."""
+    """Return the counts expected in the second-largest data set if all the data sets share one distribution."""
     sizes, totals = np.sort(problem.n.sum(axis=1)), problem.n.sum(axis=0)
     return np.asarray(sizes[-2] * totals / max(totals.sum(), 1))
 
@@ -100,7 +100,7 @@ def _likeness(fit: FitRecord[Groups], nouns: Nouns) -> list[str]:
 
 def _divergences(fit: FitRecord[Groups], nouns: Nouns) -> list[str | Table]:
     pairs = fit.answers["pairs"]
-    # The divergences of one pair are there to compare with the paper, and are in the JSON for anyone else.
+    # For a single pair, the divergences serve only for comparison with the paper. They are always in the JSON.
     if len(pairs) == 1 and not nouns.are_dice:
         return []
     if len(pairs) == 1:

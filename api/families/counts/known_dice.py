@@ -1,4 +1,4 @@
-"""Throw and add up dice whose probabilities are known."""
+"""Simulate throws of dice whose probabilities are known, and compute the distribution of their sum."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -1,4 +1,4 @@
-"""Plot the probability of each face, for one data set or several."""
+"""Plot the probability of each category, for one data set or several."""
 
 import numpy as np
 

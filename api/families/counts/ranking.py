@@ -13,14 +13,18 @@ from dicezoo.problems.inputs.headings import names_a_scale
 from dicezoo.problems.inputs.labels import numbered
 from dicezoo.runtime.arrays import Floats
 
-# Larger numbers among the labels are more likely years or codes.
+# Numeric labels are read as scores only up to this value, because larger ones are more likely to be years or codes.
 HIGHEST_SCORE = 10
 _SCORE = re.compile(r"(?i)(\d+(?:\.\d+)?) ?(?:stars?|points?|★)?")
 _SUCCESS = re.compile(r"(?i)success(es)?|yes|true|1|converted|conversions?|clicked|clicks?|won|wins?|passed|heads")
 
 
 def _scale(problem: Groups) -> tuple[Floats | None, Any]:
-    """Return the number that each category counts as, and the category if those numbers make a rate."""
+    """Return the score of each category, and the category whose rate is being ranked.
+
+    Two categories with no given values are scored 1 and 0, so that a group's mean score is a rate. In every other case
+    the second result is None. The scores are None too if the categories have none.
+    """
     if problem.values is not None:
         return np.array(problem.values), None
     if len(faces := problem.faces) == 2:
@@ -28,7 +32,7 @@ def _scale(problem: Groups) -> tuple[Floats | None, Any]:
         return np.eye(2)[int(is_second)], faces[is_second]
     scores = [float(match[1]) for face in faces if (match := _SCORE.fullmatch(str(face)))]
     headings = {name for source in problem._input for name in source["columns"]}
-    # Categories that had no labels are numbered, and those numbers mean nothing.
+    # Unlabelled categories are numbered automatically, and those numbers must not be taken for scores.
     is_labelled = faces != numbered(len(faces)) or "1" in headings or any(map(names_a_scale, headings))
     return np.array(scores) if len(scores) == len(faces) and is_labelled and max(
         scores
@@ -36,7 +40,11 @@ def _scale(problem: Groups) -> tuple[Floats | None, Any]:
 
 
 def ranking(problem: Groups, posterior: Posterior, settings: Settings) -> dict[str, Any] | None:
-    """`difference` and `ratio` set the group with the highest estimate against each group."""
+    """Estimate each group's rate or mean score, and the probability that it is the highest.
+
+    `difference` and `ratio` compare the group that has the highest estimate with each group. The result is None if the
+    categories have no scores, or if the groups were fitted as the same.
+    """
     values, category = _scale(problem)
     if values is None or problem.relation == "same":
         return None

@@ -1,4 +1,4 @@
-"""Write which group has the highest rate or mean, and by how much."""
+"""Report which group has the highest rate or mean, and how large its lead is."""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +21,10 @@ def measure(fit: FitRecord[Groups]) -> str:
 
 
 def _successes(fit: FitRecord[Groups]) -> str | None:
-    """Return the heading of the successes, which is the last column that a table of trials and successes records."""
+    """Return the heading of the column of successes, or None if the input had no such column with a usable name.
+
+    When a table of trials and successes is read, that column is the last one recorded in `fit.input`.
+    """
     if fit.problem.faces != OUTCOMES or len(fit.input) != 1:
         return None
     columns, rows = fit.input[0]["columns"], fit.input[0]["rows"] or 0
@@ -30,7 +33,7 @@ def _successes(fit: FitRecord[Groups]) -> str | None:
 
 
 def _formats(found: dict[str, Any]) -> tuple[Callable[[float], str], Callable[[float], str]]:
-    """Return the formats of a level and of a difference."""
+    """Return two functions: one formats a rate or a mean, and the other formats a difference between two of them."""
     scale, unit = (1, "") if found["rate_of"] is None else (100, "%")
     decimals = decimals_for(3 * scale * np.array(found["sd"]), least=1)
     return lambda x: f"{scale * x:z,.{decimals}f}{unit}", lambda x: f"{scale * x:z,.{decimals}f}"

@@ -1,4 +1,4 @@
-"""Find the likeliest tilted die, and measure how much of the counts it leaves unexplained."""
+"""Find the posterior mode of a `Tilted` problem, and use the deviance to test how well it fits the counts."""
 
 import numpy as np
 from scipy import special

@@ -1,4 +1,4 @@
-"""Write the report on a tilted die."""
+"""Write the report on a `Tilted` problem: how the shares depart from a reference distribution."""
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.tilted import Tilted
