@@ -1,1 +1,1 @@
-"""This family answers questions about the margins of many units."""
+"""This family covers ecological inference: how groups behaved, given only the totals of many units."""

@@ -1,4 +1,7 @@
-"""Give the hard bounds and each unit's table, and warn when the units cannot tell the groups apart."""
+"""Compute the answers of an ecological inference, such as the bounds on each cell and each unit's own table.
+
+It also warns if the units are too small or too alike to tell the groups apart.
+"""
 
 from itertools import combinations
 from typing import Any
@@ -12,7 +15,7 @@ from dicezoo.problems.ecological.ecological import EFFECT_SCALE, Ecological
 from dicezoo.problems.inputs.labels import listed
 from dicezoo.runtime.arrays import Floats
 
-# A group is not identified if the units alone leave its shares a larger standard error than this.
+# A group counts as unidentified if a regression on the units gives its shares a standard error larger than this.
 VAGUE = 0.25
 UNITS_AT_ONCE = 200
 MOST_COMPARED = 8
@@ -42,7 +45,11 @@ def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Ans
 
 
 def _preferences(problem: Ecological, posterior: Posterior, settings: Settings) -> dict[str, Any]:
-    """Compare each pair of the largest groups: the gap in each outcome, and whether their first choices differ."""
+    """Find how likely each outcome is to be each group's most common one, and compare the largest groups in pairs.
+
+    Each pair gets the difference in the share of every outcome, and the probability that their most common outcomes
+    differ.
+    """
     shares, sizes = posterior.marginals["shares"], problem.r.sum(axis=0)
     assert isinstance(shares, Sample)
     firsts, largest = (
@@ -61,9 +68,10 @@ def _preferences(problem: Ecological, posterior: Posterior, settings: Settings) 
 
 
 def _errors(problem: Ecological, spread: float) -> Floats:
-    """Return each group's standard error in a regression of an outcome's share on the groups' shares.
+    """Return each group's standard error in a regression of an outcome's share on the groups' shares of each unit.
 
-    The outcome is taken to have a share of one half. Covariates enter the regression with their prior.
+    The error variance is that of an outcome with a share of one half. Any covariates are included in the regression,
+    with their prior.
     """
     rows = problem.r[problem.filled]
     sizes, groups = rows.sum(axis=1, keepdims=True), rows.shape[1]

@@ -18,10 +18,14 @@ def ecological(
     reader: Reader,
     rows: Annotated[
         str,
-        Argument(metavar="ROWS", help="A file with a line for each unit and a column for each group."),
+        Argument(metavar="ROWS", help="A file with a row for each unit and a column for each group."),
     ],
     columns: Annotated[
-        str | None, Argument(metavar="[COLUMNS]", help="A like file with a column for each outcome.")
+        str | None,
+        Argument(
+            metavar="[COLUMNS]",
+            help="A file with a row for each unit and a column for each outcome. Leave it out if ROWS has both.",
+        ),
     ] = None,
     groups: Annotated[str | None, known("A,B,...", "The columns that count the groups.")] = None,
     outcomes: Annotated[
@@ -33,7 +37,12 @@ def ecological(
     column: options.Columns = None,
     population: Annotated[str | None, known("COLUMN", "For shares: the column of each unit's size.")] = None,
     abstain: Annotated[
-        bool, Option("--abstain", help="Count a gap between totals as abstentions.", rich_help_panel="What is known")
+        bool,
+        Option(
+            "--abstain",
+            help="If a unit's two totals differ, count the difference as abstentions.",
+            rich_help_panel="What is known",
+        ),
     ] = False,
     rescale: Annotated[str | None, known("rows|columns", "Or scale this side to the other's total.")] = None,
     context: Annotated[
@@ -42,6 +51,9 @@ def ecological(
     prior: Annotated[str | None, assumed("A|A1,A2,...", "Pseudo-counts of the pattern, for each outcome.")] = None,
 ) -> Ecological:
     """How did the groups behave, given only each unit's two sets of totals?
+
+    For each unit, such as a precinct, give the number of people in each group and the number with each outcome.
+    You get the share of each group that had each outcome, with an interval and the bounds that the totals allow.
 
     Example: dicezoo ecological precincts.csv --groups young,old --outcomes yes,no
     """
@@ -72,7 +84,10 @@ def ecological(
 
 
 def _take_covariates(sheets: tuple[Sheet, Sheet], text: str) -> tuple[Sheet, tuple[Sheet, Sheet]]:
-    """Find the named columns in one of the tables, and remove them so that they do not pass for categories."""
+    """Return the named covariate columns, and the two tables without them.
+
+    The columns are removed so that they are not mistaken for groups or outcomes.
+    """
     names = tuple(name.strip() for name in text.split(","))
     holder = next((sheet for sheet in sheets if all(map(sheet.places_of, names))), None)
     if holder is None:

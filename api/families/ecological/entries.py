@@ -25,7 +25,7 @@ ECOLOGICAL = Presentation(
 
 
 def _unit_tables(problem: Ecological, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
-    """The recovery is imported only when it is needed, because it loads Numba."""
+    """Call `recover` to draw each unit's table. It is imported only when needed, because it loads Numba."""
     from dicezoo.inference.ecological import recover
 
     return recover(problem, draws, rng)

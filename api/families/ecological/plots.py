@@ -1,4 +1,4 @@
-"""Plot how each group behaved, beside the hard bounds."""
+"""Plot how each group behaved, beside the bounds that the totals alone allow."""
 
 from itertools import compress, product
 from typing import Any
@@ -28,7 +28,11 @@ def ecological(data: PlotData[Any]) -> list[Panel]:
 
 
 def _units(data: PlotData[Any]) -> Panel:
-    """Plot the group whose share varies most, against the outcome in which it differs most from the others."""
+    """Draw a scatter plot of the units, with one group's share across and one outcome's share up.
+
+    The group is the one whose share varies most between units. The outcome is the one for which that group's rate most
+    exceeds the rate of everyone else.
+    """
     problem, shares = data.fit.problem, data.fit.variables["shares"]
     rows, columns = problem.r[problem.filled], problem.c[problem.filled]
     sizes, table = rows.sum(axis=1), np.array(data.fit.variables["table"]["mean"])

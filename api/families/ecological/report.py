@@ -1,4 +1,4 @@
-"""Write the report on a table that was inferred from many units."""
+"""Write the report on a table of groups by outcomes that was inferred from the totals of many units."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.runtime.arrays import Floats
 
-# A share whose hard bounds are further apart than this is set by the assumptions.
+# If the bounds on a share are further apart than this, the report says that its estimate rests on the assumptions.
 LOOSE = 0.6
 MOST_DESCRIBED = 4
 HEADINGS = {"row": "group", "column": "outcome"}
@@ -59,7 +59,7 @@ def _choices(fit: FitRecord[Ecological]) -> list[str]:
 
 
 def _gap(fit: FitRecord[Ecological]) -> list[str]:
-    """The two largest groups are compared, on the outcome that parts them most."""
+    """Compare the two largest groups, on the outcome in which the first is furthest ahead of the second."""
     if not (pairs := fit.answers.get("pairs")):
         return []
     (one, other), gap = pairs[0]["groups"], pairs[0]["gap"]
@@ -132,7 +132,7 @@ def _two_explanations(fit: FitRecord[Ecological]) -> list[str]:
     if "neighbourhood" not in fit.answers or problem.fixed["table"].all():
         return []
     ours, theirs = np.array(fit.variables["shares"]["mean"]), _shares(fit, fit.answers["neighbourhood"])
-    # The example is a wide gap in a group that is not tiny.
+    # Weighting by group size picks an example where the two models disagree widely about a group that is not tiny.
     gaps = np.abs(ours - theirs) * np.sqrt(problem.r.sum(axis=0))[:, None]
     row, column = np.unravel_index(gaps.argmax(), gaps.shape)
     return [
