@@ -1,1 +1,1 @@
-"""This family answers questions about means and sums."""
+"""This family covers distributions that are known only by their means, their sums or their counts in brackets."""

@@ -1,4 +1,7 @@
-"""Give the MaxEnt distribution, the mode and the posterior of the means, and warn of data that do not fit."""
+"""Compute the answers for `Moments` and `Sums`, and warn of data that conflict with the model.
+
+The answers are the maximum-entropy (MaxEnt) distribution, the posterior mode and the posterior of the means.
+"""
 
 from typing import Any
 
@@ -15,7 +18,8 @@ from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
-# (draws) × (choices of N) behind the posterior of N.
+# The draws are thinned so that the posterior of the sample size N needs only about this many likelihoods, one for each
+# draw and each possible N.
 MOST_CHANCES = 200_000
 
 
@@ -27,7 +31,7 @@ def maxent_answers(solution: Solution | None) -> dict[str, Any]:
 def answer_moments(problem: Moments, posterior: Posterior, settings: Settings) -> Answers:
     mode, theta = _mode(problem), theta_draws(posterior, settings)
     values = np.array(problem.values)
-    # Values are measured from the given means, so that a large offset costs no digits.
+    # Subtracting the given means first avoids a loss of precision when the values share a large offset.
     misses = theta @ (values - np.array(problem.mean)[:, None]).T
     means = misses + problem.mean
     if problem.sd is not None:
@@ -60,7 +64,7 @@ def _mode(problem: Moments) -> Mode:
 
 
 def _throws(problem: Sums, theta: Floats) -> dict[str, Any]:
-    """The average over the draws of P(N | θ, the mean)."""
+    """Return the posterior of the unknown sample size N, by averaging P(N | θ, the mean) over the draws of θ."""
     from dicezoo.models.distributions.sum_kernels import kernel_arguments, log_chances
 
     data, size = kernel_arguments(problem.events), len(problem.throws)
@@ -96,7 +100,11 @@ def _odd_mean(problem: Sums, theta: Floats) -> list[str]:
 
 
 def _odd_shape(problem: Sums, theta: Floats) -> list[str]:
-    """By the least deviance among the draws. No degrees of freedom are taken off, so it errs on the quiet side."""
+    """Warn if the model cannot explain the shape of the histogram.
+
+    The test uses the smallest deviance among a subset of the draws. It subtracts no degrees of freedom for the fitted
+    parameters, which makes it conservative.
+    """
     from dicezoo.models.distributions.sum_kernels import kernel_arguments, log_chances
 
     data, records = kernel_arguments(problem.events), problem.events.records

@@ -1,4 +1,7 @@
-"""Answer the questions about a distribution from brackets, each with its interval and its hard bounds."""
+"""Answer the questions about a distribution that is known by its counts in brackets.
+
+Each answer has a posterior interval, and the bounds that follow from the brackets alone.
+"""
 
 import math
 from dataclasses import asdict
@@ -92,7 +95,10 @@ def answer(problem: Binned, posterior: Posterior, settings: Settings) -> Answers
 
 
 def _without_negatives(problem: Binned, pieces: Floats) -> Floats:
-    """Brackets below zero are empty here, and keep only the little that the prior gives them."""
+    """Remove the probability of the brackets below zero, and renormalise each draw.
+
+    This is called only if those brackets are empty, so they hold just the little probability that the prior gives them.
+    """
     kept = pieces * (problem.brackets.lower >= 0)[problem.pieces.bracket] + 1e-300
     return np.asarray(kept / kept.sum(axis=1, keepdims=True))
 
@@ -105,7 +111,7 @@ def _new_edges(problem: Binned) -> list[float]:
 
 
 def _size(problem: Binned) -> float:
-    """New brackets are counted in the units of the given ones."""
+    """Return the total that turns a new bracket's share into a count, on the same scale as the given counts."""
     return sum(problem.counts) if problem.counts else problem.total or 1
 
 

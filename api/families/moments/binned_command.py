@@ -15,7 +15,11 @@ from dicezoo.runtime.errors import InputError
 def binned(
     reader: Reader,
     data: Annotated[
-        str | None, Argument(metavar="[DATA]", help="A file or FILE:COLUMN, or counts: 0-10=9,10-25=50,25+=41.")
+        str | None,
+        Argument(
+            metavar="[DATA]",
+            help="The count in each bracket: a file, FILE:COLUMN, or a list such as 0-10=9,10-25=50,25+=41.",
+        ),
     ] = None,
     column: options.Column = None,
     mean: Annotated[str | None, known("M|FILE:COLUMN", "The mean of the same data.")] = None,
@@ -27,7 +31,7 @@ def binned(
         bool | None,
         Option(
             "--whole-numbers/--continuous",
-            help="1-4 holds only 1, 2, 3 and 4, or runs up to 5.",
+            help="Whether a bracket such as 1-4 holds only 1, 2, 3 and 4, or every value from 1 up to 5.",
             show_default=False,
             rich_help_panel="What is known",
         ),
@@ -39,6 +43,9 @@ def binned(
     rebin: Annotated[str | None, question("X,...", "The counts in brackets with these edges.")] = None,
 ) -> Binned:
     """What are the median, the mean and the Gini index of a distribution that is known by brackets?
+
+    Give the count in each bracket, such as each income range, or a few quantiles.
+    You get these summaries and percentiles, each with an interval and the bounds that the brackets alone allow.
 
     Example: dicezoo binned 0-10=90,10-25=500,25-50=310,50-100=80,100+=20 --above 30
     """
@@ -61,7 +68,7 @@ def binned(
 
 
 def _inline(text: str) -> dict[str, float]:
-    """A label may hold commas, as $10,000 does."""
+    """Parse a list of label=number pairs. A label may itself contain commas, as $10,000 does."""
     pairs = re.findall(r"(.+?)(?<![<>])=([^,=]+)(?:,|$)", text)
     if ",".join(map("=".join, pairs)) != text or len(dict(pairs)) < len(pairs):
         raise InputError(f"{text!r} is neither a file nor a list of distinct pairs. Write it as 0-10=9,10+=4.")
@@ -75,7 +82,7 @@ def _values(text: str | None, what: str) -> Any:
 
 
 def _one_number(reader: Reader, text: str | None, what: str) -> float | None:
-    """Under --by, a file has one row for each group."""
+    """Read a number that is given directly or as FILE:COLUMN. The file must have one row, or one per --by group."""
     if text is None or not parsing.is_data_file(text):
         return None if text is None else parsing.number(text, what)
     sheet = reader.file(text)

@@ -11,7 +11,7 @@ from dicezoo.problems.moments.binned import Binned
 from dicezoo.report.number_formats import percent
 from dicezoo.runtime.arrays import Floats
 
-# The axis is logarithmic if the last edge is this many times as far out as the median.
+# Both axes are logarithmic if the largest value plotted is more than this many times the median.
 LONG_TAIL = 20
 
 

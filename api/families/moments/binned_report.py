@@ -1,4 +1,4 @@
-"""Write the report on a distribution from brackets."""
+"""Write the report on a distribution that is known by its counts in brackets."""
 
 import math
 from typing import Any
@@ -56,7 +56,7 @@ def describe(fit: FitRecord[Binned]) -> Page:
 
 
 def _written(value: float, kind: str, sd: float) -> str:
-    """Show about two digits of the uncertainty."""
+    """Format a value with enough decimals to show about two significant digits of its sd."""
     if not math.isfinite(value):
         return "no limit"
     digits = 1 - math.floor(math.log10(sd)) if sd > 1e-9 * abs(value) else 2

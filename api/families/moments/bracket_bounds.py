@@ -1,4 +1,4 @@
-"""Bound each answer about a distribution from its brackets alone, taking the shares in them as exact."""
+"""Compute the bounds that the brackets alone put on each answer, taking the share in each bracket as exact."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,11 @@ MULTIPLIERS = np.linspace(-1, 1, 4001)[:, None]
 
 @dataclass(frozen=True)
 class BracketBounds:
-    """Empty brackets are left out. `known_mean` is one that the brackets allow, or None."""
+    """The smallest and largest values that summaries of a distribution can have, given its brackets.
+
+    The arrays have one entry for each bracket that is not empty. `known_mean` is the distribution's mean, if that is
+    known and is consistent with the brackets, and otherwise None.
+    """
 
     lower: Floats
     upper: Floats
@@ -32,7 +36,7 @@ class BracketBounds:
         return float(self.lower[first]), float(self.upper[last])
 
     def share_between(self, low: float, high: float) -> Bounds:
-        """This is the share from `low` up to `high`. A value on an edge belongs to the bracket above it."""
+        """Bound the share of the values from `low` up to `high`. A value on an edge belongs to the bracket above it."""
         is_single = self.lower == self.upper
         inside = (self.lower >= low) & np.where(is_single, self.upper < high, self.upper <= high)
         touching = inside | ((self.upper > low) & (self.lower < high))
@@ -49,10 +53,11 @@ class BracketBounds:
         return max(top_low / (top_low + rest_high), fraction), 1 - rest_low / (top_high + rest_low)
 
     def gini(self) -> Bounds:
-        """These are Gastwirth's (1972) bounds, at the brackets' means that make them widest.
+        """Return Gastwirth's (1972) bounds on the Gini index, for the bracket means that make them widest.
 
-        The mean times the index is a sum over the brackets. A Lagrange multiplier for the mean parts that sum, and
-        every multiplier gives a bound that holds.
+        The Gini index times the overall mean is a sum over the brackets. With a Lagrange multiplier for the overall
+        mean, each bracket's term can be optimised separately. Every multiplier gives a valid bound, so the tightest on
+        a grid is used.
         """
         shares, lower, widths = self.shares, self.lower, self.upper - self.lower
         slopes = 2 * shares.cumsum() - shares - 1 - MULTIPLIERS

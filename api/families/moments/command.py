@@ -1,4 +1,4 @@
-"""Turn the arguments of `dicezoo moments` into a problem, or into MaxEnt alone."""
+"""Turn the arguments of `dicezoo moments` into a problem, or with --point into the maximum-entropy estimate."""
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
@@ -38,9 +38,14 @@ def moments(
     weight: Annotated[float, assumed("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,
     reference: Annotated[str | None, assumed("Q1,Q2,...", "Weights of the categories; equal by default.")] = None,
     fusion: Annotated[str, assumed("NAME", "likelihood, or dirichlet for Dirichlet(W x MaxEnt).")] = "likelihood",
-    point: Annotated[bool, Option("--point", help="Give MaxEnt alone, with no posterior.")] = False,
+    point: Annotated[
+        bool, Option("--point", help="Report only the maximum-entropy distribution, with no posterior.")
+    ] = False,
 ) -> Moments | Sums | PointEstimate:
     """What does a mean say about the distribution behind it?
+
+    Give the possible values and their mean, such as an average star rating.
+    You get the probability of each value with an interval, and the maximum-entropy (MaxEnt) distribution.
 
     Example: dicezoo moments --values 1,2,3,4,5,6 --mean 4.5
     """
@@ -69,7 +74,10 @@ def moments(
 
 
 def _cells_of(reader: Reader, data: str | None) -> Callable[[str], str]:
-    """From an option's text to its number, if it names a column of --data."""
+    """Return a function that replaces the name of a column of --data with the number in that column.
+
+    The function returns numeric text unchanged, and any text if there is no --data.
+    """
     sheet = None if data is None else reader.file(data)
     if data is not None and (sheet is None or len(sheet.rows) != 2):
         raise InputError(f"--data {data} must be a file of a header and one row, or of one row for each group of --by.")
@@ -80,14 +88,14 @@ def _cells_of(reader: Reader, data: str | None) -> Callable[[str], str]:
         (written,) = sheet.column(place := sheet.place_of(text))
         sheet.record([sheet.top[place]], sheet.rows[1:])
         number = sheet.number(written, sheet.rows[1])
-        # The digits say how a mean was rounded.
+        # Keep the digits as they were written, because they show how a mean was rounded.
         return plain if as_number(plain := written.replace(",", ".")) == number else repr(number)
 
     return cell
 
 
 def _mean(text: str) -> Decimal | float:
-    """A Decimal keeps the digits that say how the mean was rounded."""
+    """Parse a mean, as a Decimal if possible, because its trailing zeros show how it was rounded."""
     number = parsing.number(text, "--mean")
     try:
         return Decimal(text)

@@ -1,4 +1,4 @@
-"""Compute quantiles, shares and measures of inequality for draws of a density that is flat in pieces."""
+"""Compute quantiles, shares and measures of inequality for posterior draws of a piecewise-constant density."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,12 @@ from dicezoo.runtime.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Densities:
-    """Each row of `shares` is one draw. The last piece has a generalised Pareto tail, unless its mean `excess` is 0."""
+    """Posterior draws of a density that is constant on each piece, except perhaps for a tail in the last one.
+
+    The pieces run from `left` to `right`, and each row of `shares` holds their probabilities in one draw. The last
+    piece is a generalised Pareto tail with the given `shape`, whose mean lies `excess` above its start. An `excess` of
+    0 means that there is no tail.
+    """
 
     left: Floats
     right: Floats
@@ -46,7 +51,11 @@ class Densities:
         return np.asarray((between + within) / self.mean)
 
     def _place(self, level: float) -> tuple[tuple[Indices, Indices], Floats, Floats, Floats]:
-        """Return the piece that holds a quantile, the part of it below, the quantile, and its tail's mean excess."""
+        """Locate the quantile at `level` in each draw.
+
+        Return the index of its piece in `shares`, the fraction of that piece's probability that lies below it, the
+        quantile itself, and the tail's mean excess over it (0 outside the tail).
+        """
         piece = np.count_nonzero(self._below <= level, axis=1) - 1
         at, is_last = (np.arange(len(piece)), piece), piece == len(self.left) - 1
         part = np.clip((level - self._below[at]) / self.shares[at], 0, 1 - 1e-15)
@@ -63,7 +72,7 @@ class Densities:
         return self._place(level)[2]
 
     def lorenz(self, level: float) -> Floats:
-        """Return the share of the sum that belongs to the lowest part of the population."""
+        """Return the Lorenz curve at `level`: the share of the sum held by that lowest fraction of the population."""
         at, part, value, excess = self._place(level)
         is_tail = excess > 0
         above = self.shares[at] * (1 - part) * np.where(is_tail, value + excess, (value + self.right[at[1]]) / 2)

@@ -1,4 +1,4 @@
-"""Plot the posterior beside the MaxEnt distribution."""
+"""Plot the posterior beside the maximum-entropy (MaxEnt) distribution."""
 
 from typing import Any
 

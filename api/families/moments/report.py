@@ -1,4 +1,4 @@
-"""Write the report on a distribution that is known by its means or by sums of throws."""
+"""Write the report on a distribution that is known by its means or by sums of observations."""
 
 from typing import Any
 
@@ -110,7 +110,7 @@ def _maxent(problem: ValuedFaces, answers: dict[str, Any]) -> str:
 
 def _means_table(fit: FitRecord[Any]) -> Table:
     means = fit.answers["means"]
-    # An exact mean among noisy ones has a spread of round-off alone.
+    # The sd of an exact mean is only round-off error, so it must not set the number of decimals.
     decimals = decimals_for([sd for sd, mean in zip(means["sd"], means["mean"], strict=True) if sd > 1e-11 * abs(mean)])
     columns = {"quantity": means["labels"]} | summary_columns(means, fit, decimals)
     return Table.of("The population from which the data came:", columns, len(means["labels"]))
