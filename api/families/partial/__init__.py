@@ -1,1 +1,1 @@
-"""This family answers questions about partial counts and shares."""
+"""This family covers observations that are only partly known, and shares that came without their counts."""

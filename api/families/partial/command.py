@@ -22,22 +22,33 @@ def partial(
     column: options.Columns = None,
     faces: options.Faces = None,
     total: Annotated[
-        int | None, Option(metavar="N", help="All the observations. Those beyond the counts are stars.")
+        int | None,
+        Option(metavar="N", help="The total number of observations. Any beyond the sum of the counts are stars."),
     ] = None,
     star: options.Star = "above",
-    survey: Annotated[bool, Option("--survey", help="The file is a survey, though it may not look it.")] = False,
+    survey: Annotated[
+        bool, Option("--survey", help="Read the file as a survey, even if it is not detected as one.")
+    ] = False,
     unknown: Annotated[
-        list[str] | None, Option(metavar="CODES", help="A survey's own codes for no answer, as 88,99.")
+        list[str] | None, Option(metavar="CODES", help="The codes that mean no answer in a survey, such as 88,99.")
     ] = None,
     prior: Annotated[
         str | None,
-        Option(metavar="NAME|A|A1,A2,...", help="As for counts. A large survey has a lighter one by default."),
+        Option(
+            metavar="NAME|A|A1,A2,...",
+            help="The prior, as for dicezoo counts. The default is uniform, "
+            "or a weaker prior for a survey with many combinations of answers.",
+        ),
     ] = None,
     event: Annotated[
         list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
     ] = None,
 ) -> Partial:
     """What do some of the counts, or answers of "don't know", say about every category?
+
+    Give counts in which some observations have no category or one of several, or give a survey with missing answers.
+    You get each category's probability with an interval, and bounds on its share of the sample that need no assumption.
+    An observation with no recorded category is called a star.
 
     Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
     """
@@ -68,19 +79,42 @@ def _event(text: str) -> Any:
 
 def shares(
     reader: Reader,
-    data: Annotated[str, Argument(metavar="SHARES", help="A file, 45,35,20 or yes=0.6,no=0.4. With --stars, counts.")],
+    data: Annotated[
+        str,
+        Argument(
+            metavar="SHARES",
+            help="A file, or a list such as 45,35,20 or yes=0.6,no=0.4. With --stars, give counts instead.",
+        ),
+    ],
     total: Annotated[
-        str | None, Option(metavar="N", help="The observations behind them: 500, 100..900 or 100=1,500=3.")
+        str | None,
+        Option(
+            metavar="N", help="The sample size: a number (500), a range (100..900) or sizes with weights (100=1,500=3)."
+        ),
     ] = None,
-    sigma: Annotated[float | None, Option(metavar="S", help="The sd of each share's error, as a share of 1.")] = None,
-    route: Annotated[str | None, Option(metavar="NAME", help=f"{', '.join(ROUTES)}.")] = None,
-    stars: Annotated[int | None, Option(metavar="N", help="Observations to spread evenly, as the paper does.")] = None,
+    sigma: Annotated[
+        float | None, Option(metavar="S", help="The sd of each share's error, on a scale from 0 to 1.")
+    ] = None,
+    route: Annotated[
+        str | None, Option(metavar="NAME", help=f"How to model the uncertainty: {', '.join(ROUTES)}.")
+    ] = None,
+    stars: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="The number of observations with no recorded category (stars). "
+            "They are spread evenly over their possible categories, as in the paper.",
+        ),
+    ] = None,
     star: options.Star = "above",
     column: options.Column = None,
     faces: options.Faces = None,
     prior: options.Prior = "uniform",
 ) -> Shares:
     """How sure are percentages that came without their counts?
+
+    Give the shares, with the sample size (--total) or the size of their error (--sigma) if you know it.
+    You get an estimate and an interval for each share.
 
     Example: dicezoo shares 45,35,21 --total 200..800
     """

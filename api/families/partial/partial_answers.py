@@ -1,4 +1,4 @@
-"""Give the probabilities of events under partial counts, and the bounds that need no assumption."""
+"""Compute the answers for partial counts: the probabilities of events, and bounds that need no assumption."""
 
 from typing import Any
 
@@ -42,7 +42,7 @@ def event_answer(
 
 
 def _mode(problem: Partial) -> tuple[Mode, Floats | None]:
-    """And the centre of a ridge of modes."""
+    """Return the posterior mode, and the centre of the ridge if the maximum is a flat ridge (otherwise None)."""
     powers = problem.alpha + problem.n - 1
     if np.any(powers < 0):
         return Mode("unbounded"), None
@@ -55,7 +55,7 @@ def _mode(problem: Partial) -> tuple[Mode, Floats | None]:
 
 
 def _all_counts(problem: Partial, theta: Floats, rng: np.random.Generator) -> Floats:
-    """For each θ, the records of each set are dealt among its faces."""
+    """Draw the complete counts for each θ, by allocating each partly known observation to one of its categories."""
     counts = np.tile(problem.n, (len(theta), 1))
     for inside, records in zip(problem.sets.members, problem.sets.counts, strict=True):
         shares = theta[:, inside] + 1e-300

@@ -10,7 +10,10 @@ from dicezoo.report.nouns import nouns_of
 
 
 def partial(data: PlotData[Any]) -> list[Panel]:
-    """The bounds are on the shares in the sample, so they go beside those and not beside the probabilities."""
+    """Plot each category's probability and, if some observations are only partly known, its share of the sample.
+
+    The bounds appear only in the second plot, because they limit the shares of the sample and not the probabilities.
+    """
     questions, bounds = [str(name) for name, _ in data.fit.problem.questions or ()], data.fit.answers["bounds"]
     subject = f"pair of answers to {' and '.join(questions)}" if len(questions) == 2 else nouns_of(data.fit).heading
     subject = f"combination of {listed(questions)}" if len(questions) > 2 else subject

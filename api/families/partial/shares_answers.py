@@ -1,4 +1,4 @@
-"""Give the mode and the entropy of shares that came without counts."""
+"""Compute the posterior mode and the entropy for shares that came without counts."""
 
 from typing import Any
 
