@@ -1,1 +1,1 @@
-"""This family answers questions about a table's margins."""
+"""This family covers tables whose cells must be estimated from their margins or from other published figures."""

@@ -1,4 +1,4 @@
-"""Give a table's hard bounds and point estimates, and warn of margins that the prior does not suit."""
+"""Compute the bounds and point estimates of a two-way table, and warn if the prior does not suit its margins."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -47,7 +47,10 @@ def point_answers(problem: Margins, method: str) -> Answers:
 
 
 def _heavy_prior(problem: Margins, posterior: Posterior) -> list[str]:
-    """Exact margins always leave the cells to the prior, which the report says. Noisy ones can lose to it too."""
+    """Warn if every total is noisy and the prior outweighs them.
+
+    Exact margins need no warning, because the report already says that they leave the cells to the prior.
+    """
     if not problem.noisy.all():
         return []
     variances = sums_of(posterior.marginals["table"].sd ** 2)
@@ -60,8 +63,12 @@ def _heavy_prior(problem: Margins, posterior: Posterior) -> list[str]:
 
 
 def _poles(problem: Margins) -> list[str]:
-    """If the margins let the table fall into p blocks, the density has an integral only if the shapes of the cells
-    between them add to over p − 1. Those cells' leverages add to p − 1 at least, so shapes above them are safe."""
+    """Warn if a gamma prior with shapes below 1 may give an improper posterior.
+
+    Suppose that the margins allow the table to split into p separate blocks. The density is then integrable only if the
+    shapes of the cells between the blocks add to more than p − 1. The leverages of those cells add to at least p − 1,
+    so the posterior is proper if every cell's shape is larger than its leverage.
+    """
     if problem.prior != "gamma" or not (small := problem.cells.shape < 1).any():
         return []
     network = problem.layout.network

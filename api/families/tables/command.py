@@ -53,6 +53,9 @@ def margins(
 ) -> Margins | PointEstimate:
     """What do its row and column sums say about a table?
 
+    Give the row totals and the column totals, and a similar table (--reference) if you have one, such as last year's.
+    You get an estimate of each cell with an interval.
+
     Example: dicezoo margins --rows 10,20,30 --columns 5,10,15,30
     """
     chosen = reader.share_out(single(column), [rows, columns, reference, cells, *(earlier or ())])
@@ -87,7 +90,10 @@ def margins(
 
 
 def _prior_for(point: str | None) -> str:
-    """Under the Gaussian prior, margins need not suit positive cells."""
+    """Choose the default prior, which is gamma unless the --point method allows negative cells.
+
+    Such a method gets the Gaussian prior, so that margins are accepted even if no non-negative table has them.
+    """
     return "gamma" if point is None or one_of(point, list(POINTS), "--point") in SIGNED_POINTS else "gaussian"
 
 

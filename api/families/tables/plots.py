@@ -19,7 +19,10 @@ def margins(data: PlotData[Any]) -> list[Panel]:
 
 
 def table(data: PlotData[Any]) -> list[Panel]:
-    """The first ways run down the heat maps, and the others across."""
+    """Plot a multiway table as heat maps, and also show each uncertain cell's interval if there are only a few.
+
+    The table's first dimensions form the rows of the heat maps, and the others form the columns.
+    """
     labels, summary = list(data.fit.problem.coords.values()), data.fit.variables["table"]
     sizes = np.cumprod([len(x) for x in labels])
     split = 1 + int(np.argmin(np.abs(np.log(sizes**2 / sizes[-1] / 3))[: max(len(sizes) - 1, 1)]))

@@ -56,7 +56,7 @@ def _title(problem: Margins) -> str:
 
 
 def cell_decimals(table: Floats) -> int:
-    """Enough to show three digits of a middling cell."""
+    """Return the number of decimals that shows about three significant digits of the median non-zero cell."""
     sizes = np.abs(table[table != 0])
     return decimals_for(np.median(sizes) / 10 if len(sizes) else 1.0, least=0)
 

@@ -1,4 +1,8 @@
-"""Answer the questions about a table of any number of ways: its bounds, its disclosed cells and its other margins."""
+"""Answer the questions about a table with any number of dimensions, which the code calls ways.
+
+The answers are the bounds on each cell, the unpublished cells that the figures determine exactly, and estimates of the
+margins that were requested or not published.
+"""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -44,7 +48,7 @@ def point_answers(problem: Table) -> Answers:
 
 
 def published_cells(problem: Table) -> Mask:
-    """Return which cells have a number of their own, which may be rounded."""
+    """Return a mask of the cells whose own value was published, whether exactly or rounded."""
     found = np.zeros(problem.shape, bool)
     for figures in (x for x in problem.figures if x.values.shape == problem.shape):
         found |= ~np.isnan(figures.values)
@@ -52,7 +56,10 @@ def published_cells(problem: Table) -> Mask:
 
 
 def _limits(problem: Table, lower: Floats, upper: Floats, sharp: bool) -> dict[str, Any]:
-    """A cell is determined if it was not published, is no zero of the reference, and can have only one value."""
+    """Return the bounds on the cells, and list the cells that the figures determine.
+
+    A cell is listed if it can have only one value, unless it was published or the reference makes it zero.
+    """
     is_determined = (upper - lower <= 1e-6 * problem.polytope.unit) & ~published_cells(problem) & (problem.seed > 0)
     labels = list(problem.coords.values())
     determined = [

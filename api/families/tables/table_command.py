@@ -19,18 +19,26 @@ from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.errors import InputError
 
 KNOWN, RAKING = "What is known", "Raking a sample"
-# Above this, Kish's design effect of raking is worth a warning.
+# The user is warned if raking divides Kish's effective sample size by more than this.
 LARGE_LOSS = 2
 
 
 def table(
     reader: Reader,
     files: Annotated[
-        list[str], Argument(metavar="FILE...", help="Margins or cells, long or wide, as FILE or FILE:COLUMN.")
+        list[str],
+        Argument(
+            metavar="FILE...", help="The published margins or cells, in long or wide form, each as FILE or FILE:COLUMN."
+        ),
     ],
     rounding: Annotated[float | None, known("BASE", "The figures were rounded to multiples of this.")] = None,
     random_rounding: Annotated[
-        bool, Option("--random-rounding", help="They were rounded up or down at random.", rich_help_panel=KNOWN)
+        bool,
+        Option(
+            "--random-rounding",
+            help="The figures were rounded up or down at random, not to the nearest multiple.",
+            rich_help_panel=KNOWN,
+        ),
     ] = False,
     mark: Annotated[list[str] | None, known("MARK=MEANING", "What a mark means, as c=1-4. May be repeated.")] = None,
     gaps: Annotated[str, known("unknown|zero", "What an empty cell or a missing row means.")] = "unknown",
@@ -38,7 +46,7 @@ def table(
         bool | None,
         Option(
             "--counts/--amounts",
-            help="The cells are whole numbers, or need not be.",
+            help="Whether the cells are whole numbers (counts) or need not be (amounts).",
             show_default=False,
             rich_help_panel=KNOWN,
         ),
@@ -54,20 +62,37 @@ def table(
         list[str] | None, options.question("A,B", "Report the totals by these ways. May be repeated.")
     ] = None,
     point: Annotated[
-        str | None, Option(metavar="entropy", help="One table by proportional fitting, with no posterior.")
+        str | None,
+        Option(
+            metavar="entropy", help="Report a single table, found by iterative proportional fitting, with no posterior."
+        ),
     ] = None,
     sample: Annotated[
-        str | None, Option(metavar="FILE", help="Rake these records to the margins.", rich_help_panel=RAKING)
+        str | None,
+        Option(
+            metavar="FILE", help="A file of records to reweight so that they match the margins.", rich_help_panel=RAKING
+        ),
     ] = None,
     weights: Annotated[
-        str | None, Option(metavar="COLUMN", help="Their design weights.", rich_help_panel=RAKING)
+        str | None,
+        Option(
+            metavar="COLUMN", help="The column of the sample that holds its design weights.", rich_help_panel=RAKING
+        ),
     ] = None,
     weight_bounds: Annotated[
         str | None,
-        Option(metavar="LOW,HIGH", help="The limits of each weight's factor, as 0.5,2.", rich_help_panel=RAKING),
+        Option(
+            metavar="LOW,HIGH",
+            help="The smallest and largest factors by which raking may multiply a weight, such as 0.5,2.",
+            rich_help_panel=RAKING,
+        ),
     ] = None,
 ) -> Table | PointEstimate:
     """What is in each cell of a table, given published margins and cells that may be hidden or rounded?
+
+    Give one or more files of published figures about the same table, which may have any number of dimensions (ways).
+    You get an estimate of each unknown cell, with an interval and the bounds that the figures alone allow.
+    With --sample, you instead get weights that make a sample match the margins (raking).
 
     Example: dicezoo table age_by_sex.csv age_by_region.csv --rounding 5
     """
@@ -95,7 +120,7 @@ def table(
 
 
 def _mark(text: str) -> tuple[str, str]:
-    """The mark or its meaning may be a limit such as <=5, whose sign of equality does not part them."""
+    """Split MARK=MEANING into its two parts. Either may be a limit such as <=5, whose = is not the separator."""
     at = next((at for at, x in enumerate(text) if x == "=" and at and text[at - 1] not in "<>"), text.rindex("="))
     return text[:at], text[at + 1 :]
 

@@ -1,4 +1,4 @@
-"""Write the reports on a table of any number of ways, and on a sample that was raked to its margins."""
+"""Write the reports on a table with any number of dimensions, and on a sample that was raked to its margins."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from math import prod
