@@ -1,4 +1,4 @@
-"""Estimate how many faces there are and how many new ones will come up, by summing over K."""
+"""Estimate the number of categories, K, and how many new ones will appear, by summing over the possible K."""
 
 from typing import Any
 
@@ -16,9 +16,10 @@ from dicezoo.runtime.arrays import Floats
 
 SIZES_SHOWN = 4
 PREDICTIONS = 4_000
-# K leans on its limit if the top tenth of its range makes up this share of its mean.
+# The user is warned about the upper limit on K if the top tenth of its range contributes over this share of its mean.
 AT_THE_LIMIT = 0.01
-# It leans on a prior if a neighbouring one moves its mean by this share, or if it keeps this share of the prior's sd.
+# The user is warned that K depends on the prior if a slightly different prior moves its mean by more than the fraction
+# MOVED, or if its posterior sd is more than the fraction LITTLE_LEARNED of its prior sd.
 MOVED = 0.1
 LITTLE_LEARNED = 0.7
 
@@ -54,7 +55,11 @@ def prediction(mean: float, draws: Floats, settings: Settings) -> dict[str, Any]
 
 
 def _given(problem: UnknownFaces, joint: Joint, size: float) -> dict[str, Any]:
-    """The paper's θ spreads the stars above evenly, and adds no prior."""
+    """Return the posterior mean of θ for one value of K, beside the paper's estimate and the entropy of each.
+
+    The paper's estimate uses no prior. It spreads the stars (observations beyond the counted categories) evenly over
+    the remaining categories.
+    """
     here, others = joint.sizes == size, int(size) - len(problem.faces)
     counts = np.append(problem.n, np.full(min(others, 1), problem.above / max(others, 1)))
     times = np.append(np.ones(len(problem.faces)), np.full(min(others, 1), others))

@@ -29,7 +29,7 @@ def unseen(
     data: Annotated[str, Argument(metavar="DATA", help=options.DATA_HELP)],
     rolls: options.Rolls = None,
     frequencies: Annotated[
-        bool, Option("--frequencies", help="The data say how many were seen once, twice, ...")
+        bool, Option("--frequencies", help="The data say how many categories were seen once, twice, and so on.")
     ] = False,
     column: options.Column = None,
     stars: options.Stars = 0,
@@ -37,17 +37,32 @@ def unseen(
     unlabelled: Annotated[
         bool | None,
         Option(
-            "--unlabelled/--numbered", help="The labels are names, like species, or serial numbers.", show_default=False
+            "--unlabelled/--numbered",
+            help="Whether the categories only have names, like species, or have serial numbers from 1 to K.",
+            show_default=False,
         ),
     ] = None,
     max_faces: Annotated[
-        int | None, Option(metavar="K", help="The most categories there can be. Generous by default.")
+        int | None, Option(metavar="K", help="The largest number of categories to consider. The default is generous.")
     ] = None,
-    faces_prior: Annotated[str, Option(metavar="NAME", help=f"{FORMS}.")] = "uniform",
-    prior: Annotated[str, Option(metavar="A|learn|lognormal", help="How even the categories are.")] = "uniform",
+    faces_prior: Annotated[
+        str, Option(metavar="NAME", help=f"The prior on the number of categories: {FORMS}.")
+    ] = "uniform",
+    prior: Annotated[
+        str,
+        Option(
+            metavar="A|learn|lognormal",
+            help="How even the categories' probabilities are: a Dirichlet alpha (uniform means 1), "
+            "learn to estimate alpha, or lognormal for log-normal abundances.",
+        ),
+    ] = "uniform",
     predict: Annotated[int | None, options.question("M", "The new categories in the next M observations.")] = None,
 ) -> UnknownFaces:
     """How many categories are there, and how many new ones will appear?
+
+    Give the counts of the categories that you have seen.
+    You get an estimate of the total number of categories, and the probability that the next observation is a new one.
+    For real species data, use dicezoo richness.
 
     Example: dicezoo unseen 5,3,2,1,1,1 --unlabelled --predict 20
     """
@@ -55,7 +70,7 @@ def unseen(
     if sheet and (frequencies or holds_frequencies(sheet)):
         counts, frequencies = only(frequencies_in(sheet), data), True
     else:
-        # Counts of rare faces are small and alike, so only a column's name can suggest throws.
+        # Counts of rare categories are small and repetitive, like raw observations, so that pattern raises no warning.
         found = reader.data_sets(
             data, bool(rolls or (rolls is None and sheet and holds_answers(sheet))), single(column)
         )
@@ -79,23 +94,33 @@ def richness(
     reader: Reader,
     data: Annotated[
         list[str],
-        Argument(metavar="DATA...", help="A file or FILE:COLUMN for each site or for all, or counts: 21,12,1."),
+        Argument(
+            metavar="DATA...",
+            help="A file, FILE:COLUMN, or counts such as 21,12,1. Give one for each site, or one file of all sites.",
+        ),
     ],
     incidence: Annotated[
         bool, Option("--incidence", help="The data say in which plots, traps or visits each species was found.")
     ] = False,
     units: Annotated[
-        str | None, Option(metavar="N|COLUMN", help="For incidence: the number of sampling units, or their column.")
+        str | None,
+        Option(
+            metavar="N|COLUMN", help="For incidence data, the number of sampling units or the column that names them."
+        ),
     ] = None,
     frequencies: Annotated[
-        bool, Option("--frequencies", help="The data say how many species were seen once, twice, ...")
+        bool, Option("--frequencies", help="The data say how many species were seen once, twice, and so on.")
     ] = False,
     species: Annotated[
-        str | None, Option(metavar="rows|columns|COLUMN", help="Where the table has the species, if that is unclear.")
+        str | None,
+        Option(
+            metavar="rows|columns|COLUMN",
+            help="Whether the species are the table's rows, its columns, or named in one column. Detected by default.",
+        ),
     ] = None,
     column: options.Columns = None,
     group: Annotated[str | None, Option(metavar="COLUMN", help="The column that names the sites.")] = None,
-    pool_sites: Annotated[bool, Option("--pool", help="Add all the sites into one sample.")] = False,
+    pool_sites: Annotated[bool, Option("--pool", help="Combine all the sites into one sample.")] = False,
     predict: Annotated[
         int | None, options.question("M", "The new species in M more individuals or units; by default as many again.")
     ] = None,
@@ -103,6 +128,10 @@ def richness(
     prior: Annotated[str, Option(metavar="NAME", help=f"The abundance model: {', '.join(PRIORS)}.")] = "average",
 ) -> Richness:
     """How many species are there, and how many more would further sampling find?
+
+    Give the count of each species, or the plots in which each was found, for one site or several.
+    You get the total number of species, and the number of new ones to expect in a larger sample.
+    You also get the sample's coverage and the diversity (Hill numbers).
 
     Example: dicezoo richness 60,41,25,12,9,6,5,4,3,3,2,2,2,1,1,1,1,1 --predict 500
     """
@@ -126,7 +155,10 @@ def richness(
 
 
 def _species_data(reader: Reader, text: str, columns: Sequence[str], streams: bool) -> Any:
-    """A long file that only names each individual is counted without being held in memory."""
+    """Read one DATA argument.
+
+    If `streams` is true, a long file that only lists each individual's species is counted without being held in memory.
+    """
     head = reader.first_rows(text, columns)
     if head is None:
         return reader.counts(text, False, columns)

@@ -1,4 +1,4 @@
-"""Estimate the number of faces under log-normal abundances, by averaging over the draws."""
+"""Estimate the number of categories under log-normal abundances, by averaging over the posterior draws."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Plot the posterior of the number of faces, and the species accumulation curve."""
+"""Plot the posterior of the number of categories, and the species accumulation curve."""
 
 from typing import Any
 
@@ -55,7 +55,10 @@ def _unseen_shares(problem: UnknownFaces, draw: dict[str, Any], rng: np.random.G
 
 
 def new_faces(data: PlotData[UnknownFaces], throws: Floats) -> Floats:
-    """For some of the draws: how many new faces have come up after so many more throws."""
+    """Simulate how many new categories have appeared after each number of further observations in `throws`.
+
+    Each row of the result uses one posterior draw, chosen at random.
+    """
     problem, rng, found = data.fit.problem, data.fit.settings.rng("discovery"), []
     draws = {name: x.reshape(-1, *x.shape[2:]) for name, x in data.draws().items()}
     for place in rng.integers(len(draws["K"]), size=CURVES):

@@ -1,4 +1,4 @@
-"""Write the report on an unknown number of faces."""
+"""Write the report on an unknown number of categories."""
 
 from typing import Any
 

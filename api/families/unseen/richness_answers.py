@@ -1,4 +1,7 @@
-"""Answer the questions about species richness: how many, how complete, how diverse, and how much more to sample."""
+"""Answer the questions about species richness.
+
+The answers are the number of species, the sample's coverage, the diversity, and how much more sampling is needed.
+"""
 
 from typing import Any
 

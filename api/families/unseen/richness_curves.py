@@ -20,9 +20,11 @@ FINE = 200
 
 @dataclass(frozen=True)
 class Curves:
-    """Within the sample, the curves are the classical ones, and beyond it they are the posterior means.
+    """The number of species and the sample coverage at one site, as functions of the sample size.
 
-    The draws about them show how uncertain the mean result of a fresh sample of each size is.
+    Up to the observed size, each curve is centred on the classical rarefaction estimate. Beyond it, the curve is
+    centred on the posterior mean. The draws around that centre show the uncertainty in the expected result of a new
+    sample of each size.
     """
 
     communities: Assemblages
@@ -54,7 +56,10 @@ class Curves:
         return {"size": sizes.astype(int)} | {name: summary_of(x, settings) for name, x in curves.items()}
 
     def effort(self, target: float, settings: Settings) -> dict[str, Any]:
-        """Return the further individuals or units that bring the coverage to the target, or infinity."""
+        """Estimate how many more individuals or sampling units would bring the coverage up to `target`.
+
+        The result is infinite for a draw that does not reach the target within `FURTHEST` times the sample size.
+        """
         further = np.unique(np.round([0, *np.geomspace(1, FURTHEST * self.size, 5 * FINE)]))
         reached = self.communities.coverage_after(further) >= target
         needed = np.where(reached.any(axis=1), further[reached.argmax(axis=1)], np.inf)
@@ -71,7 +76,10 @@ class Curves:
 
 
 def compared(sites: Sequence[Curves], settings: Settings) -> dict[str, Any]:
-    """As in iNEXT, no site is extrapolated beyond twice its sample."""
+    """Compare the sites' numbers of species at an equal sample size and at an equal coverage.
+
+    As in the R package iNEXT, no site is extrapolated beyond twice its sample size.
+    """
     size = 2 * min(site.size for site in sites)
     coverage = min(site.coverage(np.array([2.0 * site.size])).mean() for site in sites)
     at_size = [summary_of(site.species(np.array([float(size)]))[:, 0], settings) for site in sites]
@@ -83,5 +91,5 @@ def compared(sites: Sequence[Curves], settings: Settings) -> dict[str, Any]:
 
 
 def by_key(each: Sequence[Any]) -> Any:
-    """Turn one nested dict for each site into one nested dict, with a list over the sites at each end."""
+    """Merge the sites' nested dicts into one with the same keys, whose leaves are lists with one item per site."""
     return {key: by_key([x[key] for x in each]) for key in each[0]} if isinstance(each[0], dict) else list(each)
