@@ -1,1 +1,1 @@
-"""Each folder here holds one family's zoo entries, examples, answers, reports, plots and commands."""
+"""Each subpackage holds one family of models, with its zoo entries, examples, answers, reports, plots and commands."""

@@ -1,4 +1,4 @@
-"""These types are how a family describes its problems and models to the zoo."""
+"""Define the types with which a family of models registers itself in the zoo, dicezoo's catalogue of models."""
 
 import importlib
 from collections.abc import Callable, Mapping
@@ -25,11 +25,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Presentation[P: Problem]:
-    """How the fits of one type of problem are answered, reported and plotted. `question` heads the HTML report.
+    """The functions and texts that present the fit of one type of problem to the user.
 
-    `if_misfit` is the advice that follows a failed test of the model's fit. `rows` gives the lines of a fit's CSV file,
-    and of the table of many fits. If `main` names variables, the report on many fits shows only those, under the
-    descriptions that it gives.
+    Attributes:
+        problem: The class of problem that this applies to.
+        answer: Computes the answers to the problem's questions from the posterior.
+        describe: Writes the report on a fit.
+        plot: Returns the panels of a fit's plot.
+        question: The heading of the HTML report.
+        if_misfit: The advice that is given when the model fails its goodness-of-fit test.
+        rows: Returns the rows that a fit contributes to its CSV file, and to a table of many fits.
+        main: The variables to show in a report on many fits, each with the description to show it under. If this is
+            empty, all the variables are shown.
     """
 
     problem: type[P]
@@ -44,21 +51,28 @@ class Presentation[P: Problem]:
 
 @dataclass(frozen=True)
 class Entry[P: Problem]:
-    """One model of the zoo.
+    """One model in the zoo, with everything that is needed to fit it and to check the fit.
+
+    The sampler's draws are checked against a reference, which is the same posterior computed by another method. If
+    there is no reference, they are checked against an independently written density.
 
     Attributes:
-        module: Its module inside `models/`. It is imported only when needed, because PyMC takes seconds to load.
-        simulator: Its generative model, which gives prior draws, new data and the evidence.
-        exact: Returns the closed-form posterior, which is then the reference too, or None if the problem has none.
-        estimate: Otherwise returns a reference by an independent method, or None where that costs too much.
-        moves: Where there is no reference, proposes moves from the draws under an independently written density.
-        redraw: For that check, draws the variables that follow from the sampled ones, by independent code.
-        recover: Draws the reported variables that the model integrates out.
-        log_density: For a table, the independent density that its PyMC density is compared with.
-        table_sampler: The package inside `inference/` that samples it, in place of NUTS.
+        presentation: How its fits are answered, reported and plotted.
+        module: The module inside `models/` that builds its PyMC model. It is imported only when needed, because PyMC
+            takes seconds to load.
+        simulator: Creates its generative model, which gives prior draws, new data and the marginal likelihood.
+        exact: Returns the closed-form posterior, or None if the problem has none. This also serves as the reference.
+        estimate: Computes a reference by an independent method when there is no closed form. It returns None if that
+            would cost too much.
+        moves: Proposes moves away from the draws and scores them with the independent density. This is the check that
+            is used when there is no reference.
+        redraw: For that check, uses independent code to draw again the variables that follow from the sampled ones.
+        recover: Draws the variables that are reported but that the PyMC model integrates out.
+        log_density: For a table, an independently written log density to compare with that of the PyMC model.
+        table_sampler: The package inside `inference/` that samples this model in place of NUTS.
         tune: The number of tuning steps in the first run of NUTS.
         has_prior: Whether it has a prior to simulate from. Without one it cannot be calibrated.
-        is_overconfident: Whether it is wrong on purpose, so that calibration must flag it.
+        is_overconfident: Whether its intervals are deliberately too narrow, so that calibration must flag it.
     """
 
     presentation: Presentation[P]
@@ -88,13 +102,15 @@ class Entry[P: Problem]:
 
 @dataclass(frozen=True)
 class Family:
-    """A group of related models. Its problems are made on demand, because making some of them runs a solver.
+    """A group of related models, with the example problems that test them.
+
+    The problems are created on demand, because creating some of them runs a solver.
 
     Attributes:
-        models: Each model, under the `model_name` of its problems.
+        models: The entry of each model, keyed by the `model_name` of its problems.
         examples: Returns the labelled problems that `dicezoo verify` and the tests sample.
-        calibration_designs: Returns the problems that `dicezoo calibrate` simulates in place of a model's first
-            example, where that example has no proper prior or is a poor test.
+        calibration_designs: Returns problems for `dicezoo calibrate` to simulate. It normally uses a model's first
+            example, so these are needed only where that example has no proper prior or is a poor test.
     """
 
     models: dict[str, Entry[Any]]

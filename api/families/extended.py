@@ -1,4 +1,7 @@
-"""Report and plot the fit of a model that the user has extended. It has only its variables to show."""
+"""Report and plot the fit of a model that the user has extended.
+
+Only the posterior of each variable is shown, because the usual answers would ignore the user's additions.
+"""
 
 from itertools import product
 from typing import Any
