@@ -1,1 +1,1 @@
-"""This package holds the building blocks of text and HTML reports. It knows no family."""
+"""This package holds the building blocks of text and HTML reports, which all the model families share."""

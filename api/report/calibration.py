@@ -22,6 +22,7 @@ def _verdict(row: dict[str, Any]) -> str:
 
 
 def conclusion(rows: list[dict[str, Any]], overconfident: set[str]) -> str:
+    """Say which models passed. Those named in `overconfident` are expected to fail, and are reported separately."""
     others = [row for row in rows if row["model"] not in overconfident]
     wrong = [row["model"] for row in others if not row["calibrated"]]
     sentences = [f"{len(others) - len(wrong)} of {len(others)} models passed."] * bool(others)

@@ -9,7 +9,7 @@ from dicezoo.report.number_formats import cell, odds
 from dicezoo.report.page import Page, Table
 from dicezoo.report.run import FAILED
 
-# A smaller difference of LOO scores shows little, whatever its error (Sivula, Magnusson and Vehtari, 2020).
+# A LOO difference below this is inconclusive, whatever its standard error (Sivula, Magnusson and Vehtari, 2020).
 SMALL_DIFFERENCE = 4
 COLUMNS = {
     "LOO": ("loo", ",.1f"),
@@ -26,6 +26,7 @@ COLUMNS = {
 
 
 def conclusion(rows: list[dict[str, Any]], unit: str | None, loo_trusted: bool, why_not: str) -> str:
+    """Say which model the evidence and LOO each favour. If LOO is undefined, `why_not` is the reason to print."""
     by_loo = why_not or (_by_loo(rows, unit_in_words(unit)) if loo_trusted else "LOO is unreliable here.")
     return " ".join(filter(None, [_by_evidence(rows), by_loo]))
 
@@ -43,7 +44,7 @@ def _by_evidence(rows: list[dict[str, Any]]) -> str:
 
 
 def unit_in_words(unit: str | None) -> str | None:
-    """The JSON calls one observation a throw, whatever the data are."""
+    """Return the reader's word for what LOO leaves out. The JSON says "throw" even if the data are not dice."""
     return "observation" if unit == "throw" else unit
 
 

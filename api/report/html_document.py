@@ -1,4 +1,4 @@
-"""Write a report as one HTML page that needs no other file."""
+"""Write a report as a self-contained HTML page."""
 
 import base64
 import html
@@ -32,7 +32,12 @@ def document(
     run: Sequence[str],
     recipes: Sequence[str],
 ) -> bytes:
-    """Each plot is its title and its SVG. The page's paragraphs before its first table are the answer."""
+    """Return the HTML report, encoded as UTF-8.
+
+    The blocks of `page` before its first table are shown as the answer, except that paragraphs starting with "Assumed:
+    " get their own section. Each plot is a pair of a title and an SVG image. `read` describes the input, `run`
+    describes the diagnostics, and `recipes` holds the command or the Python code that reproduces the result.
+    """
     assumed = [block for block in page.blocks if isinstance(block, str) and block.startswith("Assumed: ")]
     blocks = [block for block in page.blocks if block not in assumed]
     split = next((place for place, block in enumerate(blocks) if isinstance(block, Table)), len(blocks))
@@ -62,7 +67,7 @@ def _block(block: str | Table) -> str:
 
 
 def _recipe(text: str) -> str:
-    """The Python holds all the data, so it is folded away."""
+    """Format a command or a script. A script contains all the data, so it is collapsed until the reader opens it."""
     code = tag("pre", text)
     return f"<details><summary>The Python, with the data</summary>{code}</details>" if "\n" in text else code
 

@@ -11,7 +11,7 @@ MOST_SOURCES = 6
 
 
 def input_in_words(account: Sequence[dict[str, Any]]) -> list[str]:
-    """Return one paragraph, or none for a fit that was saved without an account."""
+    """Return a paragraph that describes the input, or an empty list if the input was not recorded."""
     more = [f"The JSON lists {len(account) - MOST_SOURCES} more sources."] * (len(account) > MOST_SOURCES)
     return [" ".join([*map(_sentences, account[:MOST_SOURCES]), *more])] * bool(account)
 

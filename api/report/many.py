@@ -1,4 +1,4 @@
-"""Write the table of the groups that `--by` fitted."""
+"""Write the report on the groups that `--by` fitted separately."""
 
 import math
 from collections import defaultdict
@@ -9,12 +9,13 @@ from dicezoo.inference.settings import tails_of
 from dicezoo.report.number_formats import cell, counted, decimals_for, percent
 from dicezoo.report.page import Page, Table
 
-# Several families have these variables. A family describes its own in `Presentation.main`.
+# These are plain names for variables that several families share. A family names its own in `Presentation.main`.
 IN_WORDS = {"theta": "share of", "table": "cell", "gini": "Gini index"}
 ENDS = ("mean", "lower", "upper")
 
 
 def entry(row: dict[str, Any]) -> str:
+    """Name the quantity in a row, such as "share of red". Its labels are the fields between `variable` and `mean`."""
     labels = [str(row[name]) for name in list(row)[1 : list(row).index("mean")]]
     return f"{IN_WORDS.get(row['variable'], row['variable'])} {', '.join(labels)}".strip()
 

@@ -8,7 +8,7 @@ from dicezoo.fit_record import FitRecord
 from dicezoo.problems.inputs.headings import COUNT_NAMES, in_words, names_a_scale, names_labels
 
 _OF_DICE = re.compile(r"(.* )?(faces?|die|dice|pips|rolls?|throws?)")
-# A heading can stand in a sentence if it is one or two words, and is neither a plural nor a mere placeholder.
+# A heading can be used as a noun if it has one or two words, and is neither a plural nor a placeholder like "value".
 _NOUN = re.compile(
     r"(?!(label|name|value|index|key|code|level|var|variable|unnamed)$)([a-z]+ )?[a-z]{2,}([^s\W\d]|[su]s)"
 )
@@ -16,7 +16,10 @@ _NOUN = re.compile(
 
 @dataclass(frozen=True)
 class Nouns:
-    """`heading` is the user's own word for one category, such as "answer". Without one, it is `category`."""
+    """These are the words that a report uses for categories and observations.
+
+    `heading` is the user's own word for one category, such as "answer". If the data offer none, it equals `category`.
+    """
 
     are_dice: bool
     category: str
@@ -38,14 +41,17 @@ def nouns_of(fit: FitRecord[Any]) -> Nouns:
     headings = [in_words(name) for source in fit.input for name in source["columns"]]
     is_six = fit.problem.coords.get("face") == (1, 2, 3, 4, 5, 6) and not any(map(names_a_scale, headings))
     is_named = any(_OF_DICE.fullmatch(name) and "to face" not in name for name in headings)
-    # A die whose number of faces is unknown does not have six just because six were seen.
+    # If the number of categories, K, is being estimated, then seeing six of them does not suggest a die.
     if (is_six and "K" not in fit.variables) or is_named:
         return DICE
     return replace(NEUTRAL, heading=_heading_of_labels(fit) or NEUTRAL.heading)
 
 
 def _heading_of_labels(fit: FitRecord[Any]) -> str | None:
-    """The labels stand in the first column that was read, beside their counts or as raw observations."""
+    """Return the heading of the column of category labels, or None if it would not serve as a noun.
+
+    The labels are taken to be in the first column that was read, either beside their counts or as raw observations.
+    """
     labels, source = fit.problem.coords.get("face", ()), fit.input[0] if fit.input else {"columns": []}
     if not source["columns"] or "group" in fit.problem.coords or set(source["columns"]) & set(map(str, labels)):
         return None

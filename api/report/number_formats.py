@@ -20,7 +20,7 @@ def counted(number: float, noun: str) -> str:
 
 
 def decimals_for(sd: Any, least: int = 4) -> int:
-    """Enough to show two digits of the smallest uncertainty."""
+    """Return enough decimals to show two significant digits of the smallest positive sd, from `least` to 12."""
     spreads = np.ravel(sd)
     smallest = spreads[spreads > 0].min(initial=1e300)
     return int(np.clip(1 - math.floor(math.log10(smallest)), least, 12))
@@ -35,7 +35,7 @@ def cell(value: Any, style: str) -> str:
 
 
 def rounded(value: float) -> str:
-    """To two digits, or to the unit from 10 up."""
+    """Format a number to two significant digits, or as a whole number if its size is from 10 to 1e15."""
     return f"{value:,.0f}" if 10 <= abs(value) < 1e15 else f"{value:.2g}"
 
 
@@ -45,11 +45,12 @@ def share_with_interval(mean: float, lower: float, upper: float, prob: float) ->
 
 
 def chance(probability: float) -> str:
-    """Of a simulated probability, which cannot tell 0 or 1 from nearly so."""
+    """Format a simulated probability. It never prints 0% or 100%, because a simulation cannot establish either."""
     return "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 def odds(log_bf: float) -> str:
+    """Format a log Bayes factor as the odds for whichever side it favours, such as "20 to 1"."""
     digits = abs(log_bf) / math.log(10)
     return f"{rounded(10**digits)} to 1" if digits < 6 else f"about 10^{digits:.0f} to 1"
 

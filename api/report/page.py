@@ -14,7 +14,10 @@ MOST_ROWS = 60
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns are set to the left, the rest to the right."""
+    """This is a table of formatted text.
+
+    The first `labels` columns are aligned left, and the rest right. `left_out` counts the rows that are not shown.
+    """
 
     title: str
     header: Sequence[str]
@@ -24,6 +27,7 @@ class Table:
 
     @classmethod
     def of(cls, title: str, columns: Mapping[str, Iterable[object]], size: int, labels: int = 1) -> "Table":
+        """Build a table from columns that have `size` rows, and keep only the first `MOST_ROWS` of them."""
         rows = [[str(cell) for cell in row] for row in islice(zip(*columns.values(), strict=True), MOST_ROWS)]
         return cls(title, list(columns), rows, labels, size - len(rows))
 
@@ -34,7 +38,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Page:
-    """A string is a paragraph."""
+    """A page is a report with a title and a sequence of blocks. Each block is a table, or a paragraph as a string."""
 
     title: str
     blocks: Sequence[str | Table]
@@ -46,7 +50,7 @@ def as_text(page: Page) -> str:
 
 
 def printable(text: str) -> str:
-    """Control characters in a label would move the cursor or break the table."""
+    """Escape unprintable characters, which in a label could move the cursor or misalign a table."""
     return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 

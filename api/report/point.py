@@ -9,7 +9,7 @@ from dicezoo.report.page import Page
 
 @dataclass(frozen=True)
 class PointEstimate:
-    """One solution in place of a fit. `table` is its header and its rows."""
+    """This is a single solution with no posterior. `table` holds the header and the rows that `--csv` writes."""
 
     page: Page
     answers: dict[str, Any]

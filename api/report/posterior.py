@@ -30,9 +30,10 @@ def variable_table(
     decimals: int | None = None,
     headings: dict[str, str] | None = None,
 ) -> Table:
-    """Give each entry a row: its labels, the `first` columns, its summary, and the `last` columns.
+    """Return a table that summarises the posterior of one variable, with a row for each of its entries.
 
-    `headings` replaces the names of dimensions over the labels.
+    A row has the entry's labels, the `first` columns, the posterior summary, and the `last` columns. The labels are
+    headed by the names of their dimensions, unless `headings` maps those to other words.
     """
     dims, summary = fit.problem.dims[name], fit.variables[name]
     labels = zip(*product(*(fit.problem.coords[dim] for dim in dims)), strict=True)

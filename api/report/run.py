@@ -11,6 +11,7 @@ LONGEST_RECIPE = 20_000
 
 
 def with_run(page: Page, fit: FitRecord[Any], warnings: bool) -> Page:
+    """Add to a report its goodness of fit, its input and its diagnostics, under a notice if the fit failed."""
     cautions = [f"Warning: {warning}" for warning in fit.warnings if warnings]
     return Page(
         page.title,
@@ -26,7 +27,7 @@ def with_run(page: Page, fit: FitRecord[Any], warnings: bool) -> Page:
 
 
 def fit_in_words(fit: FitRecord[Any]) -> list[str]:
-    """A fit from before models were tested in this way has no such sentence."""
+    """Return the verdict of the goodness-of-fit test, or an empty list if the fit has none."""
     return [fit.answers["goodness_of_fit"]["message"]] if "goodness_of_fit" in fit.answers else []
 
 
@@ -43,7 +44,7 @@ def run_in_words(fit: FitRecord[Any]) -> str:
 
 
 def recipe(fit: FitRecord[Any]) -> list[str]:
-    """The Python that repeats a fit, if its data are few enough to show."""
+    """Return a list with the script that repeats a fit, or an empty list if it is too long or the fit was extended."""
     settings, problem = fit.settings, fit.problem
     given = "".join(f"    {name}={value!r},\n" for name, value in problem.arguments().items() if value is not None)
     how = f"engine={fit.engine!r}, seed={settings.seed}, draws={settings.draws}, chains={settings.chains}"

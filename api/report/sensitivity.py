@@ -7,10 +7,10 @@ import numpy as np
 from dicezoo.report.number_formats import cell, decimals_for
 from dicezoo.report.page import Page, Table
 
-# A prior that moves a mean by more sds, or changes the sds by a larger factor, matters.
+# The prior matters if another one moves a mean by more than this many sds, or scales the sds by more than this ratio.
 NOTABLE_SHIFT = 0.5
 NOTABLE_RATIO = 1.5
-# With 64 times the data, an sd should fall to an eighth. One that stays over this share has another cause.
+# With 64 times the data, an sd should fall to an eighth. If it stays above this fraction, more data will not remove it.
 STAYS = 0.4
 
 
