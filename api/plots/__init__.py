@@ -1,1 +1,1 @@
-"""This package holds the building blocks of plots. It knows no family, and loads matplotlib only to draw."""
+"""This package holds the building blocks of plots, for all the model families. It imports matplotlib only to draw."""

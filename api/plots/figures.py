@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 WIDTH = 6.4
 FORMATS = ("png", "svg", "pdf")
 LONGEST_LABEL = 30
-# Okabe and Ito's colours, which colour-blind eyes tell apart. Each series has its own marker too.
+# Colour-blind readers can tell these colours apart (Okabe and Ito). Each series also has its own marker.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = ("o", "D", "s", "^", "v", "P")
 OTHER_SCRIPTS = ("Noto Sans CJK JP", "PingFang SC", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
@@ -41,7 +41,7 @@ STYLE: dict[Any, Any] = {
 
 @dataclass(frozen=True)
 class Panel:
-    """`draw` is given a part of a figure, of that height in inches."""
+    """A panel is one plot in a figure. `draw` receives a matplotlib subfigure with `height` inches for the plot."""
 
     title: str
     height: float
@@ -50,7 +50,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class PlotData[P: Problem]:
-    """What a fit's plots are drawn from. The draws and the closed form are made only if they are needed."""
+    """This holds what a fit's plots need. `draws` and `exact` are functions, so they are computed only on demand."""
 
     fit: FitRecord[P]
     draws: Callable[[], dict[str, Floats]]
@@ -58,14 +58,14 @@ class PlotData[P: Problem]:
 
 
 def short(label: object, longest: int = LONGEST_LABEL) -> str:
-    """Labels that differ mostly do so at their ends, so the middle is cut."""
+    """Shorten a label to `longest` characters by cutting its middle, since similar labels often differ at the ends."""
     text = "".join(char if char.isprintable() else " " for char in str(label))
     half = longest // 2
     return text if len(text) <= longest else f"{text[:half]}…{text[1 - half :]}"
 
 
 def legend(axes: Any) -> None:
-    """Below the panel, where it hides nothing. It names the artists that have a `gid`."""
+    """Add a legend below the panel, where it hides no data. It lists each artist that has a `gid`, under that name."""
     handles = [line for line in (*axes.lines, *axes.collections, *axes.patches) if line.get_gid()]
     axes.figure.legend(handles, [x.get_gid() for x in handles], loc="outside lower center", ncols=min(len(handles), 2))
 
@@ -81,7 +81,7 @@ def _styled() -> Iterator[None]:
 
 
 def figure_of(panels: Sequence[Panel], managed: bool = False) -> "Figure":
-    """pyplot knows of a `managed` figure, and so can show it."""
+    """Stack the panels into one figure. A `managed` figure is created through pyplot, so that pyplot can show it."""
     from matplotlib.figure import Figure
 
     titles = [textwrap.fill(panel.title, 84) for panel in panels]
@@ -91,7 +91,7 @@ def figure_of(panels: Sequence[Panel], managed: bool = False) -> "Figure":
         from matplotlib import pyplot
 
         make = pyplot.figure
-    # Outside the style, whose end would undo what a notebook's backend sets when it starts.
+    # Create it outside `_styled`, whose exit would undo the settings that a notebook's backend makes when it starts.
     figure: Figure = make(figsize=(WIDTH, sum(heights)), layout="constrained")
     with _styled():
         parts: Any = figure.subfigures(len(panels), 1, squeeze=False, height_ratios=heights, hspace=0)

@@ -9,7 +9,7 @@ from dicezoo.plots.figures import Panel, short
 
 MOST_LABELS = 45
 MOST_WRITTEN = 9
-# Cells that differ by a larger factor are coloured by their logs.
+# The colour scale is logarithmic if the largest cell exceeds the lower quartile of the non-zero cells by this factor.
 WIDE_RANGE = 100
 
 

@@ -19,7 +19,12 @@ def intervals(
     origin: float | None = 0.0,
     longest: int = LONGEST_LABEL,
 ) -> Panel:
-    """Each series has a `mean`, a `lower` and an `upper` end for every label. Marks have one number for each."""
+    """Return a panel that shows estimates with their intervals, in one row for each label.
+
+    Each series gives a `mean`, a `lower` and an `upper` for every label. `marks` adds up to two sets of points to
+    compare them with, and `origin` places a vertical line. If there are too many labels, only those with the largest
+    absolute means are shown.
+    """
     sizes = np.max([np.abs(one["mean"]) for one in series.values()], axis=0)
     shown = np.sort(np.argsort(-sizes, kind="stable")[: MOST_ROWS // len(series)])
     rows = np.arange(len(shown))

@@ -1,4 +1,4 @@
-"""Draw the panels that many families share: each probability, and MCMC draws over the exact curve."""
+"""Draw the panels that many families share: the estimated probabilities, and MCMC draws against the exact posterior."""
 
 from typing import Any
 
@@ -19,14 +19,17 @@ def posterior_name(data: PlotData[Any]) -> str:
 def probability_panels(data: PlotData[Any], title: str, marks: dict[str, Any]) -> list[Panel]:
     theta = data.fit.variables["theta"]
     marks = {name: values for name, values in marks.items() if values is not None}
-    # Zero would squeeze intervals that are all far from it.
+    # If all the intervals are far from zero, including zero on the axis would squeeze them together.
     origin = 0.0 if min(theta["lower"]) < np.ptp(theta["lower"] + theta["upper"]) else None
     panel = intervals(title, "probability", theta["labels"], {posterior_name(data): theta}, marks, origin)
     return [panel, *draws_over_exact_panels(data, "theta")]
 
 
 def draws_over_exact_panels(data: PlotData[Any], variable: str) -> list[Panel]:
-    """For the first few entries that vary."""
+    """Return a panel that compares histograms of the MCMC draws with the exact marginal distributions.
+
+    It shows the first few entries that vary. The list is empty if the fit did not use MCMC or has no exact posterior.
+    """
     if data.fit.engine != "mcmc" or (exact := data.exact()) is None:
         return []
     marginal, draws = exact.marginals[variable], data.draws()[variable]

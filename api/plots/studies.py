@@ -15,6 +15,7 @@ MOST_PANELS, MOST_GROUPS = 6, 40
 
 
 def _gaps(rows: list[dict[str, Any]], key: str, error: str, title: str) -> list[Panel]:
+    """Plot how far each model's score is below the best, with two standard errors on each side."""
     rows = [row for row in rows if row[key] is not None and np.isfinite(row[key])]
     if not rows:
         return []
@@ -35,7 +36,7 @@ def comparison(document: dict[str, Any]) -> list[Panel]:
 
 
 def sensitivity(document: dict[str, Any]) -> list[Panel]:
-    """Of the entry that another prior moves furthest."""
+    """Plot one entry's estimate under every scenario. It is the entry that a change of prior moves furthest."""
     rows = document["rows"]
     chosen = max((row for row in rows if row["kind"] in ("given", "prior")), key=lambda row: abs(row["shift"]))
     given = np.ravel(rows[0]["variable"]["mean"])
