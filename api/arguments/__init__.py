@@ -1,1 +1,1 @@
-"""This package turns command-line arguments into data. It knows no family."""
+"""This package turns command-line arguments into data, for the commands of all the model families."""

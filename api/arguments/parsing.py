@@ -14,7 +14,10 @@ from dicezoo.runtime.input_warnings import warn_input
 
 
 def vector(text: str | None, what: str, gaps: Collection[str] = ()) -> Any:
-    """1,2,3 or a=1,b=2. Fractions such as 1/6 are allowed. Each of the `gaps` is NaN."""
+    """Parse `1,2,3` into a list, or `a=1,b=2` into a dict.
+
+    Fractions such as 1/6 are allowed, and any word in `gaps` becomes NaN. `what` names the argument in error messages.
+    """
     if text is None:
         return None
     items = [item.strip().rpartition("=") for item in text.split(",")]
@@ -27,7 +30,7 @@ def vector(text: str | None, what: str, gaps: Collection[str] = ()) -> Any:
 
 
 def range_or_vector(text: str, what: str) -> Any:
-    """1..6 has both its ends."""
+    """Parse a range such as `1..6`, which includes both its ends, or else a vector."""
     match = re.fullmatch(r"(-?\d{1,15})\.\.(-?\d{1,15})", text.strip())
     if match and not 0 < int(match[2]) - int(match[1]) < 1_000_000:
         raise InputError(
@@ -59,12 +62,16 @@ def faces(text: str | None) -> Any:
 
 
 def is_file(source: str) -> bool:
-    # os.path answers False where pathlib raises: for a list of numbers too long to be a file's name.
+    # A list of numbers can be too long for a file name. pathlib then raises an error, while os.path returns False.
     return os.path.exists(os.path.expanduser(source))  # noqa: PTH110, PTH111
 
 
 def file_and_column(text: str) -> tuple[str, str]:
-    """Split FILE:COLUMN at the colon before which a file exists. Without one, the column is empty."""
+    """Split FILE:COLUMN into the path and the column. The column is empty if the text names none.
+
+    Either part may contain colons, so the split is at the first colon that follows `-`, an existing file, or a name
+    with a file extension.
+    """
     text = text.removeprefix(" ")
     if not is_file(text) and not is_ratio(text):
         for colon in re.finditer(":", text):
@@ -79,7 +86,7 @@ def _is_folder(path: str) -> bool:
 
 
 def is_data_file(text: str) -> bool:
-    """Whether it names standard input or a file that exists, with or without a column."""
+    """Return whether the text names standard input or an existing file, with or without a column."""
     path = file_and_column(text)[0]
     return path == "-" or (is_file(path) and not is_number(path) and not _is_folder(path))
 
@@ -89,7 +96,7 @@ def is_ratio(text: str) -> bool:
 
 
 def names_a_file(text: str) -> bool:
-    """Even one that does not exist, so that the error is about that."""
+    """Return whether the text looks like a file name. The file need not exist, so an error can say it is missing."""
     if text == "-" or is_file(text) or re.search(r"\.[a-z]{2,4}$", text, re.IGNORECASE):
         return True
     return bool(text) and not re.search(r"[,;=]|^paper:", text) and not is_number(text)

@@ -30,7 +30,7 @@ from dicezoo.problems.inputs.vectors import Labelled, counts_in, numbers_in, onl
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 
-# So many numbers, of which so few differ, are more likely throws than counts.
+# A list is probably raw observations, not counts, if it has at least this length and at most this share is distinct.
 SUSPECT_LENGTH = 10
 SUSPECT_SHARE = 0.6
 PRIOR_NAMES = {"uniform", "jeffreys", "perks", "haldane", "learn", "lognormal"}
@@ -42,6 +42,11 @@ def _option(metavar: str, text: str) -> Any:
 
 @dataclass
 class Reader:
+    """A reader turns a command's arguments into data, and caches the files that it reads.
+
+    Its public fields are the command-line options that control how files are read.
+    """
+
     encoding: Annotated[str | None, _option("NAME", "The code page of a file that is not Unicode, as cp1251.")] = None
     decimal: Annotated[str | None, _option(".|,", "The decimal mark, where the file leaves it open.")] = None
     sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook, or the file in an archive.")] = None
@@ -54,7 +59,7 @@ class Reader:
         None
     )
     match_case: Annotated[
-        bool, Option("--match-case", help="Red and red are two labels.", rich_help_panel="Reading files")
+        bool, Option("--match-case", help="Treat Red and red as different labels.", rich_help_panel="Reading files")
     ] = False
     _sources: dict[str, Source] = field(default_factory=dict, init=False)
     _sheets: dict[str, Sheet] = field(default_factory=dict, init=False)
@@ -80,7 +85,10 @@ class Reader:
         return self._sheets[path]
 
     def file(self, text: str, columns: Sequence[str] = ()) -> Sheet | None:
-        """Return the sheet that FILE or FILE:COLUMN names, if any. Under --by, it has the rows of the group in hand."""
+        """Return the sheet that FILE or FILE:COLUMN names, or None if the text is not a file name.
+
+        Under --by, the sheet has only the rows of the current group.
+        """
         path, suffix = parsing.file_and_column(text)
         if path in self._groups:
             if self._group not in self._groups[path]:
@@ -97,7 +105,7 @@ class Reader:
             return _with_columns(self._opener.head(self._source(path), True)[0], suffix, columns)
 
     def share_out(self, columns: Sequence[str] | None, texts: Iterable[str | None]) -> dict[Any, list[str]]:
-        """For a command with several files, give each --column to those files that have it."""
+        """Return, for each of a command's file arguments, those --column names that the file has."""
         sheets = {text: sheet for text in texts if text and (sheet := self.file(text)) and not sheet.chosen}
         found = {
             text: [x for x in columns or () if split_on_spaces(sheet).places_of(x)] for text, sheet in sheets.items()
@@ -108,7 +116,10 @@ class Reader:
         return defaultdict(list, found)
 
     def split_by(self, column: str, paths: Iterable[str]) -> list[str]:
-        """Return the groups in all the files that have that column. The other files serve every group."""
+        """Split the files into groups by a column, and return the names of the groups.
+
+        A file that lacks the column is not split, so every group uses all of it.
+        """
         sheets = {path: split_on_spaces(self._whole(path)) for path in paths}
         if not sheets:
             raise InputError(f"--by {column} names a column, and no file was given. Give the data as a file.")
@@ -118,10 +129,15 @@ class Reader:
         return list(dict.fromkeys(name for groups in self._groups.values() for name in groups))
 
     def turn_to(self, group: str) -> None:
+        """Make later reads return the rows of this group of --by."""
         self._group = group
 
     def data_sets(self, text: str, rolls: bool | None = False, columns: Sequence[str] = ()) -> dict[str, Any]:
-        """Return the counts in one argument, by name. With `rolls` None, counts that look like throws get a warning."""
+        """Return the counts of each data set in one argument, by name.
+
+        `rolls` says whether the data are raw observations. If it is None, a file of answers is tallied, and counts that
+        look like raw observations cause a warning. A heading that names observations is then an error.
+        """
         path, suffix = parsing.file_and_column(text)
         if not parsing.names_a_file(path):
             found = self._inline(path, rolls, columns)
@@ -168,7 +184,7 @@ class Reader:
         return without_labelled_totals(labelled, notes, bool(gaps) and role == "face", sums)
 
     def counts(self, text: str, rolls: bool | None = False, columns: Sequence[str] | None = None) -> Any:
-        """Return one data set. A group of --by has the faces of the whole file."""
+        """Return the counts of one data set. Under --by, every group gets all the categories of the whole file."""
         path, suffix = parsing.file_and_column(text)
         found = only(self.data_sets(text, rolls, single(columns)), path)
         if path not in self._groups or not isinstance(found, dict):
@@ -223,7 +239,7 @@ def _is_meant_as_file(text: str) -> bool:
 
 
 def _with_columns(sheet: Sheet, suffix: str, columns: Sequence[str]) -> Sheet:
-    """FILE:a,b names two columns, unless one is called a,b."""
+    """Choose a sheet's columns from FILE:COLUMN or --column. FILE:a,b means two columns, unless one is named "a,b"."""
     if suffix and columns:
         raise InputError(f"{sheet.name}:{suffix} names a column, and so does --column. Leave one of them out.")
     is_one = not sheet.rows or "," not in suffix or sheet.places_of(suffix)
