@@ -15,8 +15,8 @@ from dicezoo.report.number_formats import counted
 from dicezoo.report.page import Page, as_text
 from dicezoo.runtime.errors import InputError
 
-THETA = Option(metavar="K|P1,P2,...", help="A weight a face, or the number of faces of a fair die.")
-VALUES = Option(metavar="G1,G2,...", help="The number each face carries; 1, 2, ... by default.")
+THETA = Option(metavar="K|P1,P2,...", help="The weight of each face, or the number of faces of a fair die.")
+VALUES = Option(metavar="G1,G2,...", help="The number on each face. The default is 1, 2, 3 and so on.")
 LINES_AT_ONCE = 100_000
 
 
@@ -33,7 +33,9 @@ def simulate(
     values: Annotated[str | None, VALUES] = None,
     seed: options.Seed = None,
 ) -> None:
-    """Throw a die (by default a fair one of six faces), and print one throw a line.
+    """Simulate throws of a die, and print one throw on each line.
+
+    The default is a fair die with six faces.
 
     Example: dicezoo simulate --theta 1,1,1,1,1,2 --throws 500 | dicezoo counts - --rolls
     """
@@ -44,13 +46,15 @@ def simulate(
 
 
 def sum_of_dice(
-    throws: Annotated[int, Option(metavar="L", help="How often each die is thrown.")] = 1,
+    throws: Annotated[int, Option(metavar="L", help="The number of times that each die is thrown.")] = 1,
     theta: Annotated[list[str] | None, THETA] = None,
     values: Annotated[list[str] | None, VALUES] = None,
     prob: options.Prob = 0.9,
     as_json: Json = False,
 ) -> None:
-    """The distribution of the sum of known dice. Repeat --theta or --values for dice that are not alike.
+    """Compute the distribution of the sum of dice whose probabilities you know.
+
+    If the dice differ, give --theta or --values once for each die.
 
     Example: dicezoo sum --values 1,2,2,3,3,4 --values 1,3,4,5,6,8
     """

@@ -37,7 +37,10 @@ from dicezoo.studies.workers import cluster
 MANY = "Many at once"
 MOST_FAILURES_SHOWN = 20
 
-By = Annotated[str | None, Option(metavar="COLUMN", help="Fit each group of this column.", rich_help_panel=MANY)]
+By = Annotated[
+    str | None,
+    Option(metavar="COLUMN", help="Make a separate fit for each value of this column.", rich_help_panel=MANY),
+]
 
 
 @dataclass(frozen=True)
@@ -53,16 +56,17 @@ class Running:
 @dataclass(frozen=True)
 class Workers:
     workers: Annotated[
-        int | None, Option(metavar="N", help="Processes; one a core by default.", rich_help_panel=MANY)
+        int | None,
+        Option(metavar="N", help="The number of processes. The default is one per core.", rich_help_panel=MANY),
     ] = None
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster instead.", rich_help_panel=MANY)
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.", rich_help_panel=MANY)
     ] = None
 
 
 @contextmanager
 def reading_arguments(reader: Reader) -> Iterator[tuple[list[str], Log]]:
-    """Collect the warnings and the account of what is read. The warnings are there once the block has ended."""
+    """Collect the input warnings and a log of what is read. The warnings are complete only after the block ends."""
     with collect_input_warnings() as cautions, using_log(Log(on_command_line=True, objects_are_final=True)) as log:
         yield cautions, log
         reader.warn_of_unused_choices()
@@ -72,7 +76,10 @@ def reading_arguments(reader: Reader) -> Iterator[tuple[list[str], Log]]:
 def fit_command(
     make: Callable[..., Problem | PointEstimate], writes: type[FitOutputs] = FitOutputs
 ) -> Callable[..., None]:
-    """The command for a function that makes a problem from a `reader` and its own arguments."""
+    """Turn `make`, which builds a problem from a `reader` and its own arguments, into a command that fits it.
+
+    The command takes the arguments of `make` and the shared options. `writes` is the class of its output options.
+    """
 
     def command(
         reader: Reader, running: Running, outputs: FitOutputs, pool: Workers, by: By = None, **own: Any
@@ -155,7 +162,7 @@ def _fit_groups(
 
 
 def _checkpoint() -> Path | None:
-    """One for each command in each folder."""
+    """Return the file from which an interrupted --by run resumes. It depends on the command and the working folder."""
     name = hashlib.sha256(repr((Path.cwd(), output.command_line.get())).encode()).hexdigest()[:32]
     folder = cache_folder("runs")
     return folder and folder / f"{name}.jsonl"

@@ -10,7 +10,10 @@ from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 
 class _LoadedOnFirstUse(ModuleType):
-    """importlib's own lazy loader is set off by the import statement itself."""
+    """This stands in for a module, and imports it when one of its attributes is first used.
+
+    `importlib.util.LazyLoader` would not do, because an import statement alone makes it load the module.
+    """
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") and name not in ("__path__", "__version__"):
@@ -21,12 +24,16 @@ class _LoadedOnFirstUse(ModuleType):
 
 
 def launch() -> None:
-    """Most that a run allocates is modules, which the collector would walk again and again, and at exit."""
+    """Run the program with as little garbage collection as possible.
+
+    Most of a run's objects belong to imported modules and stay in use, so scanning them repeatedly, and again at exit,
+    only wastes time.
+    """
     gc.freeze()
     with infrequent_garbage_collection():
         from dicezoo.cli.main import main
 
-        # nutpie imports all of ArviZ, with its plots, and no command needs that.
+        # nutpie imports all of ArviZ, including its plotting code, which no command needs.
         sys.modules.setdefault("arviz", _LoadedOnFirstUse("arviz"))
         try:
             main()

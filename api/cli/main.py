@@ -61,9 +61,9 @@ def _print_version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """What can be known about a distribution or a table from incomplete data.
+    """Estimate a distribution or a table from incomplete data, and see how uncertain the estimate is.
 
-    Exit codes: 0 a result, 2 bad input, 3 a result that failed its diagnostics or its check.
+    The exit code is 0 for success, 2 for bad input, and 3 for a result that failed its diagnostics or its check.
     """
 
 
@@ -72,7 +72,7 @@ def _root(
 def show(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A fit written by --save.")], outputs: output.Outputs
 ) -> None:
-    """Print, draw or report a saved fit.
+    """Print a fit that you saved with --save, or write its table, plot or report.
 
     Example: dicezoo show fit.nc
     """
@@ -82,14 +82,19 @@ def show(
 
 @app.command()
 def verify(
-    models: Annotated[list[str] | None, typer.Argument(metavar="[MODEL]...", help="All of them by default.")] = None,
+    models: Annotated[
+        list[str] | None, typer.Argument(metavar="[MODEL]...", help="The models to test. The default is all.")
+    ] = None,
     seed: options.Seed = None,
     draws: options.Draws = 1000,
     chains: options.Chains = 4,
     sampler: options.Sampler = "auto",
     as_json: output.Json = False,
 ) -> None:
-    """Sample every model in the zoo, and check it against its reference.
+    """Test the sampler on every model's built-in examples.
+
+    Each example is fitted by MCMC, and the draws are checked against an independently computed reference. You learn
+    which examples pass.
 
     Example: dicezoo verify --seed 1
     """
@@ -104,17 +109,18 @@ def verify(
 
 
 def _prepared(word: str, before: str) -> str:
+    """Rewrite a command-line word that Typer would misread. `before` is the word that precedes it."""
     flag, mark, value = word.rpartition("=") if word.startswith("--") else ("", "", word)
     if (flag or before.startswith("--")) and (power := re.fullmatch(r"(\d{1,9})[eE]\+?(\d\d?)", value)):
-        # Typer takes 1e6 for no whole number.
+        # Typer does not accept 1e6 as an integer, so write out the zeros.
         return f"{flag}{mark}{power[1]}{'0' * int(power[2])}"
-    # Behind a space, data that starts with a minus sign is not taken for an option.
+    # A leading space keeps a list that starts with a minus sign from being parsed as an option.
     return f" {word}" if re.match(r"-[\d.].*,", word) else word
 
 
 @cache
 def _program(name: str | None = None) -> Any:
-    """Building a command takes time, so a run builds only the one that it names."""
+    """Build the program with only the named command, which saves time. With no such command, build them all."""
     program = copy(app)
     own = [x for x in app.registered_commands if x.callback and (x.name or x.callback.__name__) == name]
     program.registered_commands = own or app.registered_commands
@@ -132,7 +138,7 @@ def _flags_foreign_to(name: str) -> set[str]:
 
 
 def _refuse_repeated_sources(words: list[str]) -> None:
-    """The last of a repeated option would silently win, which for these would drop data."""
+    """Refuse two different values for an option that selects data, because Typer would silently drop the first."""
     given: dict[str, str] = {}
     for word, following in zip(words, [*words[1:], ""], strict=False):
         flag, mark, value = word.partition("=")

@@ -8,7 +8,7 @@ from typing import Any
 
 
 def grouped(function: Callable[..., None]) -> Callable[..., None]:
-    """For Typer, each parameter that is a dataclass becomes that class's fields."""
+    """Wrap a command so that Typer sees each dataclass parameter as separate options, one for each field."""
     groups, flat = {}, list[inspect.Parameter]()
     for name, parameter in inspect.signature(function).parameters.items():
         kind = parameter.annotation
@@ -28,6 +28,7 @@ def grouped(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def with_parameters(function: Callable[..., None], parameters: list[inspect.Parameter]) -> Callable[..., None]:
+    """Give a function the signature that Typer should see, with all its parameters keyword-only."""
     by_name = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     vars(function)["__signature__"] = inspect.Signature(by_name)
     function.__annotations__ = {parameter.name: parameter.annotation for parameter in by_name}

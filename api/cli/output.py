@@ -39,7 +39,7 @@ WRITTEN_DRAWS = 100
 
 command_line: ContextVar[Sequence[str]] = ContextVar("command_line", default=())
 
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.", rich_help_panel=PANEL)]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.", rich_help_panel=PANEL)]
 
 
 def _file(text: str) -> Any:
@@ -58,7 +58,7 @@ class Outputs:
         return {f"--{name.replace('_', '-')}": path for name, path in vars(self).items() if isinstance(path, Path)}
 
     def prepare(self, sources: Sequence[str]) -> None:
-        """Find out now what would go wrong after the work."""
+        """Check the output paths before the work starts, so that a bad one does not waste a long run."""
         flags: dict[Path, str] = {}
         for flag, path in self.files.items():
             if (other := flags.setdefault(path.expanduser().resolve(), flag)) != flag:
@@ -71,6 +71,7 @@ class Outputs:
             format_of(self.plot)
 
     def require_only(self, flag: str, *allowed: str) -> None:
+        """Refuse every output file option but the `allowed` ones, because `flag` does not produce a single fit."""
         if others := [name for name in self.files if name not in allowed]:
             raise InputError(f"{others[0]} needs one fit, and {flag} gives a table. Leave one out, or use --csv.")
 
@@ -92,7 +93,7 @@ class Outputs:
             write()
 
     def show(self, result: Fit | Study) -> None:
-        # Any may fail, on a closed pipe or a full disk, and the others are still wanted.
+        # One output may fail, as on a closed pipe or a full disk. The exit stack still writes the others.
         with collect_input_warnings() as cautions, ExitStack() as afterwards:
             for write in self._writers(result):
                 afterwards.callback(write)
@@ -108,7 +109,7 @@ class Outputs:
         warn(cautions)
 
     def show_point(self, point: PointEstimate, cautions: Sequence[str], account: Account) -> None:
-        """The JSON has a fit's keys, with nothing under those of a posterior."""
+        """Print a point estimate. Its JSON is laid out like a fit's, with the posterior's entries left empty."""
         self.require_only("--sample" if "weights" in point.answers else "--point", "--csv")
         check, cautions = replace(NOT_NEEDED, message="There is no posterior to check."), [*cautions, *point.warnings]
         nothing = {"variables": {}, "diagnostics": asdict(Diagnostics()), "check": asdict(check)}
@@ -176,11 +177,11 @@ def _as_csv(rows: list[dict[str, Any]]) -> bytes:
 
 
 def write_out(text: str) -> bool:
-    """Print to standard output. If its reader has gone, as `head` does, carry on quietly and return False."""
+    """Print to standard output. If the pipe has been closed, as by `head`, return False without an error."""
     try:
         print(text, flush=True)
     except BrokenPipeError:
-        # Python flushes the stream once more at exit.
+        # Python flushes the stream again at exit, which would raise the same error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return False
     return True

@@ -41,13 +41,17 @@ def compare(
     faces: options.Faces = None,
     trials: options.Trials = None,
     successes: options.Successes = None,
-    unit: Annotated[str | None, Option(metavar="group", help="Leave out whole data sets, not observations.")] = None,
+    unit: Annotated[
+        str | None,
+        Option(metavar="group", help="Cross-validate by leaving out whole data sets, not single observations."),
+    ] = None,
     seed: options.Seed = None,
 ) -> None:
-    """Which model do the data support?
+    """Find out which model your data support best.
 
-    One data set is compared as even, tilted by each --values in turn, and free. Several are compared as the same,
-    related and different. For any other models, give their saved fits.
+    Give one data set to compare equal probabilities, probabilities tilted by each further --values, and free
+    probabilities. Give several data sets to learn whether their distributions are the same, related or different. To
+    compare any other models of the same data, give their saved fits.
 
     Example: dicezoo compare 3246,3449,2897,2841,3635,3932 --values 1..6 --values 1,1,-2,-2,1,1
     """
@@ -87,6 +91,7 @@ def compare(
 
 
 def _nested(die: Tilted, prior: Any) -> dict[str, Problem]:
+    """Return the models to compare for one data set: no tilt, one more tilt at a time, and free probabilities."""
     names = ["fair" if die.reference is None else "reference"]
     names += [f"{size} tilt{'s' * (size > 1)}" for size in range(1, len(die.values) + 1)]
     models = {name: die.changed(values=die.values[:size], tilts=None) for size, name in enumerate(names)}
@@ -101,10 +106,10 @@ def _refuse(given: dict[str, Any], subject: str) -> None:
 def sensitivity(
     outputs: Outputs,
     file: Annotated[str, Argument(metavar="FIT", help="A fit written by --save.")],
-    redraws: Annotated[int, Option(metavar="N", help="The number of new data sets.")] = 20,
+    redraws: Annotated[int, Option(metavar="N", help="The number of new data sets to simulate.")] = 20,
     seed: options.Seed = None,
 ) -> None:
-    """How does a fit's answer move under other priors, new data and more data?
+    """See how much the answer of a saved fit changes with other priors, new data and more data.
 
     Example: dicezoo sensitivity fit.nc
     """
@@ -115,11 +120,17 @@ def sensitivity(
 def calibrate(
     outputs: Outputs,
     pool: Workers,
-    models: Annotated[list[str] | None, Argument(metavar="[MODEL]...", help="All with a prior by default.")] = None,
-    simulations: Annotated[int, Option(metavar="N", help="Simulations a model.")] = 200,
+    models: Annotated[
+        list[str] | None,
+        Argument(metavar="[MODEL]...", help="The models to test. The default is all that have a prior."),
+    ] = None,
+    simulations: Annotated[int, Option(metavar="N", help="The number of simulations for each model.")] = 200,
     seed: options.Seed = None,
 ) -> None:
-    """Are the posteriors right, on data simulated from each model's prior?
+    """Test whether each model's posterior is calibrated.
+
+    Parameters are drawn from the model's prior, and data simulated from them are fitted. You learn whether the
+    intervals contain the true values as often as they should.
 
     Example: dicezoo calibrate multinomial binomial-product --seed 1
     """
