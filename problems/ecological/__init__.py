@@ -1,1 +1,1 @@
-"""These problems have the margins of many small tables, one for each unit."""
+"""These problems are for ecological inference, in which each unit reports only the margins of its own table."""

@@ -27,7 +27,8 @@ WHAT = "The covariates"
 def read_covariates(data: Any, units: Labels, filled: Mask, rows: Any) -> Covariates:
     """Return each covariate's name and its value in each unit. An empty unit needs no value, and gets 0.
 
-    `rows` is the table of the groups as it was given, because pandas' row numbers can match the two.
+    `filled` marks the units that are not empty. `rows` is the table of groups as the user gave it. If both are
+    DataFrames indexed by the same row numbers, those numbers match the covariates to the units.
     """
     sheet = split_on_spaces(sheet_of(_as_table(data, rows), WHAT)).padded()
     chosen = [sheet.place_of(name) for name in sheet.chosen]
@@ -73,14 +74,14 @@ def _as_table(data: Any, rows: Any) -> Any:
 
 
 def _are_named_columns(data: Any) -> bool:
-    """A saved fit keeps its covariates as pairs of a name and its values."""
+    """Return whether the data are pairs of a name and its values, which is how a saved fit stores covariates."""
     return isinstance(data, list | tuple) and all(
         isinstance(pair, list | tuple) and len(pair) == 2 and isinstance(pair[0], str) for pair in data
     )
 
 
 def _may_name_units(sheet: Sheet, place: int) -> bool:
-    """A column of numbers is a covariate unless its place or its heading says that it names the units."""
+    """Return whether a column may hold the units' labels, judging by its position, its heading and its cells."""
     cells = sheet.column(place)
     if place == 0 and (sheet.labelled or sheet.has_index):
         return True
@@ -91,7 +92,7 @@ def _may_name_units(sheet: Sheet, place: int) -> bool:
 
 
 def _lines_of_units(sheet: Sheet, labels: list[int], places: list[int], units: Labels, filled: Mask) -> list[Row]:
-    """Find each filled unit's line by its label, or by position if one of the two tables has no labels."""
+    """Return the row of each non-empty unit. Rows are matched by label, or by position if either table has none."""
     wanted, lacking = [unit for unit, is_filled in zip(units, filled, strict=True) if is_filled], []
     for place in sorted(labels, key=lambda place: place == 0 and sheet.has_index):
         lines = {row.cells[place]: row for row in sheet.rows[1:] if row.cells[place]}
@@ -121,7 +122,7 @@ def _require_one_value_for_each(sheet: Sheet, lines: dict[str, Row], label: int,
 
 
 def _as_numbers(sheet: Sheet, place: int, lines: list[Row], units: list[Any]) -> list[tuple[str, list[float]]]:
-    """A column of words becomes one indicator for each of its levels but the first."""
+    """Convert a column to named numeric covariates. Text becomes one indicator for each level but the first."""
     name, cells = sheet.top[place], [row.cells[place] for row in lines]
     has_levels = is_text(cells)
     numbers = [] if has_levels else [sheet.number(cell, row) for cell, row in zip(cells, lines, strict=True)]

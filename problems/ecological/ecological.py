@@ -1,4 +1,4 @@
-"""Record many units, such as polling stations, each with the margins of a table of its own."""
+"""Define ecological inference, in which many units, such as polling stations, each report only a table's margins."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -23,17 +23,18 @@ from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
 MOST_UNIT_CELLS = 2_000_000
-# The spread is the sd of a unit's own leaning to a column, in log odds. Its prior is half-normal, of this scale.
+# The spread is the sd of a unit's random effect on each outcome, in log odds. Its half-normal prior has this scale.
 SPREAD_SCALE = 0.2
-# Units whose spread is well under this are alike, and then depart from the pattern in no other way either.
+# Well below this spread the units count as alike, and the context, the discrepancy and the heavy tails fade away.
 ALIKE = 0.04
-# For units that are unlike: the degrees of freedom of their errors, and the sd of the gap between the log odds inside
-# units and those that the differences between units show. With the defaults, these were chosen on 12 elections.
+# These three apply in full when the units differ, and were tuned with the other defaults on 12 election districts.
+# TAILS is the degrees of freedom of the units' errors. DISCREPANCY is the sd of the gap between the log odds within
+# units and those inferred from the differences between units. CONTEXT is the default of the `context` argument.
 TAILS = 7.0
 DISCREPANCY = 0.3
 CONTEXT = 0.4
-# Margins can rule out neither another context nor a pure neighbourhood effect, however alike the units are. So the
-# default context has an sd, which puts no context at all at its 5% quantile, and the discrepancy has a floor.
+# However alike the units are, margins cannot rule out another value of the context, or a pure neighbourhood effect.
+# So the default context has an sd, which puts a context of zero near its 5% quantile, and the discrepancy has a floor.
 ALLOWANCES = {"context_sd": 0.25, "least_discrepancy": DISCREPANCY / 2}
 # This is the prior sd of the change in an outcome's log weight for one sd of a covariate.
 EFFECT_SCALE = 0.25
@@ -42,10 +43,12 @@ ROUNDING = 1 / 12
 
 
 def unlikeness(spread: Any) -> Any:
+    """Return how much the units differ, on a scale from 0 at no spread to 1 at a spread far above `ALIKE`."""
     return spread**2 / (spread**2 + ALIKE**2)
 
 
 def degrees_of_freedom(spread: Any) -> Any:
+    """Return the errors' Student-t degrees of freedom: 10,000 for identical units, falling to about `TAILS`."""
     return 1 / (1e-4 + unlikeness(spread) / TAILS)
 
 
@@ -65,14 +68,15 @@ class Ecological(Problem):
         rescale: Alternatively, this scales one side, "rows" or "columns", to the other's total.
         context: This says how far every group leans towards what is popular in its unit, from 0 to 1. The default
             is 0.4, and the intervals allow for its uncertainty. A number that you give is taken as certain.
-        prior: This is the pseudo-count of each cell of the pattern, as a name, a number, or a number for each
-            outcome. The default is ½ + 1¼ × (the outcome's total over the average outcome's).
-        units: These labels are for tables that have none. If `row_labels` and `column_labels` are given too, and no
-            population, every column is a category and every number is a count.
+        prior: These are the Dirichlet pseudo-counts for each group's outcome probabilities (its `pattern`). Give a
+            name, a number, or a number for each outcome. The default is ½ + 1¼ × (the outcome's total divided by the
+            mean of the outcomes' totals).
+        units: These are the names of the units, for tables that have none. If you also give `row_labels` and
+            `column_labels`, but no population, every column is read as a category and every number as a count.
         row_labels: These are the names of the groups.
         column_labels: These are the names of the outcomes.
-        assumptions: A saved fit uses this to restore the allowances that came with the default context.
-        covariates: This table has a row for each unit, and a column for each thing that may sway all its groups,
+        assumptions: A saved fit uses this to restore the extra uncertainty that comes with the default context.
+        covariates: This table has a row for each unit, and a column for each variable that may affect all its groups,
             such as its mean income. A column of words becomes an indicator for each of its levels but the first.
     """
 
@@ -140,6 +144,7 @@ class Ecological(Problem):
 
     @property
     def allowances(self) -> dict[str, float]:
+        """Return the sd of the context and the minimum discrepancy. Both are 0 if the user gave a context."""
         return dict(self.assumptions or dict.fromkeys(ALLOWANCES, 0.0))
 
     def _require_size(self) -> None:
@@ -166,11 +171,12 @@ class Ecological(Problem):
 
     @property
     def filled(self) -> Mask:
+        """Return a mask of the units that are not empty."""
         return np.asarray(self.r.any(axis=1))
 
     @cached_property
     def x(self) -> Floats:
-        """The covariates, with one row for each unit. Over all the people, each has the mean 0 and the sd 1."""
+        """Return the covariates, with a row for each unit, standardised to mean 0 and sd 1 over all the people."""
         values = np.array([column for _, column in self.covariates or ()]).reshape(-1, len(self.units)).T
         weights = self.r.sum(axis=1) / self.r.sum()
         centred = values - weights @ values
@@ -184,7 +190,7 @@ class Ecological(Problem):
 
     @cached_property
     def unit_bounds(self) -> tuple[Floats, Floats]:
-        """Return the least and the most that each cell of each unit can be."""
+        """Return the lower and upper bounds that the margins put on each cell of each unit's table."""
         rows, columns = self.r[:, :, None], self.c[:, None, :]
         most = np.minimum(rows, columns)
         return np.clip(rows + columns - rows.sum(axis=1, keepdims=True), 0, most), most

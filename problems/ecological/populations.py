@@ -17,14 +17,15 @@ from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
 OTHER = "other"
-# Rounded shares may miss their whole by this share of it.
+# Because of rounding, a unit's shares may miss 1 or 100 by this relative error.
 SLACK = 0.0301
 
 
 def with_population(sides: list[Grid], population: Any, as_they_stand: bool, notes: list[Notes]) -> list[Grid]:
-    """`population` is a number, a vector, or the name of a column. A table without that column takes the other's.
+    """Return both tables as counts, converting any shares with the units' populations.
 
-    Tables that are taken `as_they_stand`, as a saved fit's must be, are counts whatever they look like.
+    `population` is a number, a vector, or the name of a column. A table that lacks that column uses the other table's.
+    With `as_they_stand` and no population, the numbers are counts even if they look like shares, as a saved fit needs.
     """
     if as_they_stand and population is None:
         if any(np.any(grid.values % 1) and grid.values.sum(axis=1).max() <= 1 + SLACK for grid in sides):
@@ -54,6 +55,7 @@ def _without_column(grid: Grid, names: set[str]) -> tuple[Grid, Floats | None]:
 
 
 def _as_counts(grid: Grid, sizes: Floats | None, what: str) -> Grid:
+    """Return a table as counts, after working out whether it holds counts, fractions or percentages."""
     sums = grid.values.sum(axis=1)
     _require_no_excess(grid, sizes, what)
     if sizes is None:
@@ -80,7 +82,10 @@ def _as_counts(grid: Grid, sizes: Floats | None, what: str) -> Grid:
 
 
 def _require_no_excess(grid: Grid, sizes: Floats | None, what: str) -> None:
-    """Shares that exceed their whole in some unit must not pass for percentages, nor percentages for counts."""
+    """Refuse shares that add up to more than 1, or 100, in some unit.
+
+    Otherwise such fractions would be misread as percentages, and such percentages as counts.
+    """
     sums, is_whole = grid.values.sum(axis=1), not np.any(grid.values % 1)
     if not sums.any():
         return
@@ -107,6 +112,7 @@ def _add_to(sums: Floats, whole: int) -> bool:
 
 
 def _require_counts(values: Floats, what: str) -> None:
+    """Check a table that has no population. Refuse it if it holds shares, and warn if it may hold percentages."""
     sums, is_whole = values.sum(axis=1), not np.any(values % 1)
     are_percentages = _add_to(sums, 100) and np.array_equal(values, values.round(3))
     if not is_whole and (are_percentages or np.all(sums <= 1 + SLACK)):

@@ -1,4 +1,4 @@
-"""Read a table that has one line for each unit, or for each unit and category."""
+"""Read a table of units in wide form (a row for each unit) or long form (a row for each unit and category)."""
 
 from itertools import combinations
 from typing import Any
@@ -20,7 +20,10 @@ POPULATION = "population"
 
 
 def read_units(data: Any, what: str, role: str, population: str | None, keep: Any) -> tuple[Grid, Notes]:
-    """`population` names the column of each unit's size, which is renamed to POPULATION if the table has it."""
+    """Return a table with a row for each unit, and the notes on how it was read.
+
+    `population` names the column of the units' sizes. If the table has that column, it is renamed to `POPULATION`.
+    """
     table, keep = from_foreign(data), [POPULATION, *keep]
     if getattr(table, "ndim", 2) == 1 and getattr(getattr(table, "index", None), "nlevels", 1) == 1:
         table = table.to_frame(1 if table.name is None else table.name) if hasattr(table, "iloc") else table[:, None]
@@ -65,7 +68,10 @@ def _units_in(sheet: Sheet, role: str, population: str | None) -> Grid:
 
 
 def _long_columns_of_units(sheet: Sheet) -> tuple[int, int, int] | None:
-    """Those of the unit, the category and the count. A table with two columns of numbers after its labels is wide."""
+    """Return the positions of a long table's unit, category and count columns, or None if the table is wide.
+
+    A table with several numeric columns besides its labels is wide, unless one is chosen or is headed as the count.
+    """
     columns = {place: sheet.column(place) for place in range(sheet.has_index and len(sheet.top) > 3, len(sheet.top))}
     distinct = {place: len(set(cells)) for place, cells in columns.items()}
     words = [place for place, cells in columns.items() if is_text(cells)]

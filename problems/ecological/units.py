@@ -15,17 +15,17 @@ from dicezoo.runtime.input_warnings import warn_input
 
 SIDES = "The rows", "The columns"
 ABSTAINED = "abstained"
-# Fewer units than this may agree in something by chance.
+# A pattern in fewer units than this, such as two equal columns, may be a coincidence.
 SEVERAL = 4
 
 
 def _absent_as_zero(grid: Grid) -> Grid:
-    """The cells that a long table leaves out, but not those that it gives as missing."""
+    """Set the cells that a long table omits to zero. Cells that it marks as missing stay missing."""
     return grid if grid.named is None else Grid(np.where(grid.named, grid.values, 0), grid.rows, grid.columns)
 
 
 def only_categories(rows: Grid, columns: Grid, notes: list[Notes]) -> list[Grid]:
-    """Without a column that both tables have, such as a year or a second id, or one that adds up the others."""
+    """Drop the columns that are not categories: totals, and those that are the same in both tables, such as a year."""
     theirs = {str(x).casefold(): (x, cells) for x, cells in zip(columns.columns or (), columns.values.T, strict=True)}
     for label, cells in zip(rows.columns or (), rows.values.T, strict=True):
         twin, twins_cells = theirs.get(str(label).casefold(), (label, np.empty(0)))
@@ -41,7 +41,7 @@ def only_categories(rows: Grid, columns: Grid, notes: list[Notes]) -> list[Grid]
 
 
 def _without_total_column(grid: Grid, notes: Notes) -> Grid:
-    """A sum may show only now that the columns of identifiers and populations are gone."""
+    """Drop a column of totals, which may be recognisable only after identifiers and populations are removed."""
     names = list(map(str, grid.columns or ()))
     return grid.taking(without_totals(names, grid.values.T, notes, "column"), 1) if names else grid
 
@@ -55,7 +55,7 @@ def require_two_tables(rows: Grid, columns: Grid) -> None:
 
 
 def _numbering(grid: Grid, place: int) -> set[str]:
-    """The names that a column would give the units, if they have none and it could."""
+    """Return a numeric column's values as unit labels, or an empty set if it is unsuitable or labels already exist."""
     cells = grid.values[:, place]
     can = not grid.rows and grid.values.shape[1] > 1 and len(set(cells)) == len(cells) and np.isfinite(cells).all()
     return set(map(name_of, cells.tolist())) if can else set()
@@ -66,7 +66,7 @@ def _numbered_by(grid: Grid, place: int) -> Grid:
 
 
 def _numbered(grid: Grid, other: Grid) -> Grid:
-    """By a column that is named for units, or that holds the other table's."""
+    """Label the units from a numeric column, if its heading names units or it holds the other table's labels."""
     theirs = set(map(name_of, other.rows or ()))
     for place, label in enumerate(grid.columns or ()):
         if (names := _numbering(grid, place)) and (names_units(label) or names == theirs):
@@ -75,7 +75,10 @@ def _numbered(grid: Grid, other: Grid) -> Grid:
 
 
 def _with_unit_numbers(rows: Grid, columns: Grid) -> tuple[Grid, Grid]:
-    """A column of the units' numbers would otherwise pass for a category, as both totals would still agree."""
+    """Turn a column of unit numbers into labels in each table.
+
+    Otherwise it would be counted as a category without any error, because the two tables' totals would still agree.
+    """
     columns = _numbered(columns, _numbered(rows, columns))
     rows = _numbered(rows, columns)
     if rows.columns and columns.columns and (names := _numbering(rows, 0)) and names == _numbering(columns, 0):
@@ -90,9 +93,9 @@ def _with_unit_numbers(rows: Grid, columns: Grid) -> tuple[Grid, Grid]:
 
 
 def matched(first: Grid, second: Grid, are_frames: list[bool]) -> tuple[Grid, Grid]:
-    """Put the second table's units in the first one's order."""
+    """Return both tables with the same units, in the first table's order."""
     first, second = _with_unit_numbers(_absent_as_zero(first), _absent_as_zero(second))
-    # A DataFrame that was sorted has the row numbers of one that was not.
+    # A sorted DataFrame keeps its original row numbers, so they can be matched to those of an unsorted one.
     if are_frames[0] and not first.rows and is_shuffled(second.rows or ()):
         first = replace(first, rows=tuple(range(len(first.values))))
     if are_frames[1] and not second.rows and is_shuffled(first.rows or ()):
@@ -124,7 +127,7 @@ def matched(first: Grid, second: Grid, are_frames: list[bool]) -> tuple[Grid, Gr
 
 
 def checked(grid: Grid, what: str, units: Labels, labels: Any) -> Grid:
-    """With all its labels, and no gap. An empty unit's cells are zero."""
+    """Return the table with all its labels, and refuse missing or negative cells. An all-missing unit becomes zeros."""
     names = grid.columns or numbered(grid.values.shape[1]) if labels is None else as_labels(labels)
     if (len(units), len(names)) != grid.values.shape:
         raise InputError(f"{what} have the shape {grid.values.shape}, but {len(units)} units and {len(names)} labels.")
@@ -137,6 +140,7 @@ def checked(grid: Grid, what: str, units: Labels, labels: Any) -> Grid:
 
 
 def agreeing(rows: Grid, columns: Grid, rescale: str | None, abstain: bool) -> tuple[Grid, Grid]:
+    """Make each unit's two totals equal, by adding abstentions or rescaling one side, or else raise an error."""
     sides, sums = [rows, columns], [rows.values.sum(axis=1), columns.values.sum(axis=1)]
     differ = np.abs(sums[0] - sums[1]) > 1e-9 * np.maximum(*sums)
     if abstain:
