@@ -1,6 +1,7 @@
-"""Score `dz.Binned` on counties whose mean, median and Gini index are published. Prints the table of docs/binned.md.
+"""Score `dz.Binned` on counties whose mean, median and Gini index are published.
 
-The folder has county_bins.csv and county_truth.csv. Errors are root mean squares, in percent.
+The folder must hold county_bins.csv and county_truth.csv. The script prints the table in docs/binned.md, whose errors
+are root mean square relative errors, in percent.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""How often the check fails right draws, and how often wrong ones. Prints the table of docs/validation.md."""
+"""Measure how often `dz.check` rejects correct draws and incorrect ones, for a table in docs/validation.md."""
 
 import argparse
 import warnings
@@ -32,7 +32,12 @@ def one_chain_stuck(seed: int) -> np.ndarray:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=1000, help="sets of right draws; a tenth as many wrong ones")
+    parser.add_argument(
+        "--sets",
+        type=int,
+        default=1000,
+        help="The number of sets of correct draws. Incorrect cases get a tenth as many.",
+    )
     sets = parser.parse_args().sets
     warnings.simplefilter("ignore", dz.FitWarning)
     skewed = replace(SPARSE, prior=0.01)

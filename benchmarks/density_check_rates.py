@@ -1,4 +1,4 @@
-"""How often the check against a density fails right draws, and wrong ones. Prints a table of docs/validation.md."""
+"""Measure how often the density check rejects correct draws and incorrect ones, for a table in docs/validation.md."""
 
 import argparse
 import warnings
@@ -16,7 +16,7 @@ type Verdicts = Iterator[tuple[str, bool | None]]
 
 
 def small(seed: int) -> Verdicts:
-    """These have a closed form, so the density check is called directly."""
+    """Run the density check directly on a small problem. `dz.check` would use its closed form instead."""
     problem = dz.Partial({1: 40, 2: 2, 3: 0, "4|5": 30, "4|5|6": 9}, prior=0.5)
     draws = {"theta": dz.fit(problem, seed=seed).idata["posterior"]["theta"].to_numpy()}
     yield (

@@ -1,7 +1,7 @@
-"""Ecological inference where the truth is known. Prints the tables of docs/ecological.md and docs/performance.md.
+"""Measure the accuracy and speed of ecological inference, for docs/ecological.md and docs/performance.md.
 
-`--peer PYTHON` names an interpreter that has PyEI, which needs PyMC 5:
-`uv venv peer && uv pip install --python peer "pymc<6" "arviz<1" pyei==1.1.4`, run outside this project.
+To compare with PyEI, which needs PyMC 5, give `--peer` a Python interpreter that has it. Create one outside this
+project with `uv venv peer && uv pip install --python peer "pymc<6" "arviz<1" pyei==1.1.4`.
 """
 
 import argparse
@@ -83,7 +83,10 @@ def alone(python: str, side: str, subject: object) -> dict[str, float]:
 
 
 def accuracy(data: Path, half: str) -> None:
-    """The model was chosen on the first, third, … of the districts, in the order of their names."""
+    """Score the model on half of the election districts, whose true tables are known.
+
+    The "chosen" half is the one on which the model was tuned: the first, third and so on, in the order of their names.
+    """
     folders = sorted(path for path in (data / "elections").iterdir() if path.is_dir())
     peers = pd.read_csv(data / "elections/reference_errors.csv", index_col=0).rename(columns=PEERS)
     found = pd.DataFrame({x.name: ours(x) for x in folders[half != "chosen" :: 2]}).T.join(peers)
@@ -132,7 +135,7 @@ if __name__ == "__main__":
         with_covariates(given.data / "ecological/cces_2016")
         print("literacy:", ours(given.data / "ecological/literacy_1910"))
     if "scale" in given.parts or given.peer:
-        alone(sys.executable, "simulated", 10)  # Fills the caches.
+        alone(sys.executable, "simulated", 10)  # This fills the compiler caches before the timed runs.
     if "scale" in given.parts:
         print("| units | seconds | peak GB | R-hat |\n|---:|---:|---:|---:|")
         for units in (700, 7000):

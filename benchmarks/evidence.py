@@ -1,4 +1,4 @@
-"""Estimated evidences beside their closed forms. Prints a table of docs/validation.md."""
+"""Compare estimates of the evidence (marginal likelihood) with closed forms, for a table in docs/validation.md."""
 
 import numpy as np
 from scipy import special, stats
@@ -28,9 +28,9 @@ def by_bridge(problem):
 def cases() -> dict:
     rng = np.random.default_rng(0)
     table, coin = rng.poisson(50, (10, 10)), dz.Counts([30, 11], likelihood="binomial-product")
-    # The entropy prior of weight 1e-9 is flat, but its constant is estimated as any other's is.
+    # With a weight of 1e-9 the entropy prior is flat, but its normalising constant is still estimated in the usual way.
     flat = {"weight": 1e-9}
-    # A 2 × 2 table of exponential cells: every table with these margins has the same density.
+    # With exponential cells, every 2 × 2 table with these margins has the same density, which gives a closed form.
     square, of_square = dz.Margins([7, 12], [5, 14], mean=4), np.log(5) - 4 * np.log(4) - 19 / 4
     return {
         "Dirichlet, Wolf's die": dirichlet(WOLF),

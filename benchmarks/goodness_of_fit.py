@@ -1,4 +1,4 @@
-"""How often the test of a model's fit raises a false alarm. Prints a table of docs/validation.md."""
+"""Measure how often the goodness-of-fit test rejects a true model, for a table in docs/validation.md."""
 
 import warnings
 from contextlib import suppress

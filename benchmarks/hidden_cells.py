@@ -1,6 +1,7 @@
-"""Score `dz.Table` on tables whose cells are known, and check its raking. Prints the figures of docs/tables.md.
+"""Score `dz.Table` on tables whose cells are known, and check its raking, for the figures in docs/tables.md.
 
-Each file is long, with its counts in the last column. `--schools` is a folder with apipop.csv and apiclus1.csv.
+Each file is a table in long form, with its counts in the last column. `--schools` names a folder that holds apipop.csv
+and apiclus1.csv.
 """
 
 import argparse
@@ -15,7 +16,11 @@ import dicezoo as dz
 
 
 def scores(cells: pd.Series, scopes: list, prior: str = "gamma") -> tuple[float, float]:
-    """Return the error over that of proportional fitting, and the coverage of the cells that it puts above 1."""
+    """Fit a table from the margins listed in `scopes`, and return its relative error and its intervals' coverage.
+
+    The error is divided by that of proportional fitting. Coverage counts only the cells that proportional fitting
+    estimates above 1.
+    """
     problem = dz.Table([cells.groupby(list(ways)).sum() for ways in scopes], prior=prior)
     found, point = dz.fit(problem, seed=1).summary(), problem.point()
     truth = cells.reindex(found.index, fill_value=0)
@@ -24,7 +29,7 @@ def scores(cells: pd.Series, scopes: list, prior: str = "gamma") -> tuple[float,
 
 
 def raking_gap(folder: Path) -> float:
-    """Solve the calibration equations by a general root finder, and return the largest relative gap in the weights."""
+    """Return the largest relative difference between dicezoo's raked weights and those from a general root finder."""
     everyone, sample = (pd.read_csv(folder / f"{name}.csv") for name in ("apipop", "apiclus1"))
     ways = ["stype", "sch_wide", "comp_imp"]
     whole, part = (pd.get_dummies(x[ways], drop_first=True).assign(one=1).to_numpy(float) for x in (everyone, sample))

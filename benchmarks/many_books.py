@@ -1,6 +1,6 @@
-"""Books fitted from their mean ratings, beside a loop over the obvious PyMC model. Prints docs/performance.md's part.
+"""Time `dz.fit_many` on books' mean ratings against a loop over a plain PyMC model, for docs/performance.md.
 
-The file has a header, and then a book a row: its number, and its counts of one to five stars.
+The data file has a header and then a row for each book, with its number and its counts of one to five stars.
 """
 
 import argparse
@@ -29,7 +29,7 @@ def obvious(mean: float) -> None:
 
 
 def peer_seconds(means: np.ndarray) -> float:
-    """A book, once the first has filled the compiler's caches."""
+    """Return the PyMC loop's seconds per book. The first book fills the compiler caches, and is not timed."""
     logging.disable()
     obvious(means[0])
     start = time.perf_counter()

@@ -1,4 +1,4 @@
-"""Time tables of many ways: the point estimate beside ipfn and humanleague, and the posterior as it grows.
+"""Time multiway tables: the point estimate against ipfn and humanleague, and the posterior at increasing sizes.
 
 Run with `uv run --with ipfn --with humanleague python benchmarks/multiway.py point` or `... posterior`.
 """
@@ -18,7 +18,7 @@ import dicezoo as dz
 
 
 def made_up(shape: tuple[int, ...], mean: float) -> tuple[np.ndarray, dict[tuple[int, ...], np.ndarray]]:
-    """Return Poisson counts with random interactions of all pairs of ways, and their two-way margins."""
+    """Return a table of Poisson counts with random two-way interactions, and its two-way margins."""
     rng, axes = np.random.default_rng(0), range(len(shape))
     scopes = [*combinations(axes, 1), *(pairs := list(combinations(axes, 2)))]
     logs = sum(rng.normal(0, 0.3, [n if axis in own else 1 for axis, n in enumerate(shape)]) for own in scopes)

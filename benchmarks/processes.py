@@ -1,4 +1,4 @@
-"""Timing a whole process."""
+"""Measure the time and the memory of a whole process."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ DICEZOO = str(Path(sys.executable).with_name("dicezoo"))
 
 
 def measured(*command: object, **environment: str) -> tuple[float, float]:
-    """Its seconds, and its peak memory in GB. A failure stops the benchmark."""
+    """Run a command, and return its time in seconds and its peak memory in GB. A failure raises an error."""
     start = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = subprocess.Popen(list(map(str, command)), env=os.environ | environment, **quiet)
@@ -26,6 +26,6 @@ def measured(*command: object, **environment: str) -> tuple[float, float]:
 
 @contextmanager
 def empty_caches() -> Iterator[dict[str, str]]:
-    """The variables that point every compiler to a new folder."""
+    """Yield environment variables that point the compiler caches to a new, empty folder."""
     with tempfile.TemporaryDirectory() as folder:
         yield {"PYTENSOR_FLAGS": f"base_compiledir={folder}", "DICEZOO_CACHE": folder}

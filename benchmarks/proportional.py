@@ -1,6 +1,6 @@
-"""Proportional fitting of a 1,000×1,000 table to a relative 1e-10, beside POT's sinkhorn and ipfn.
+"""Time proportional fitting of a 1,000×1,000 table to a relative error of 1e-10, against POT's sinkhorn and ipfn.
 
-Run with `uv run --with pot --with ipfn python benchmarks/proportional.py`. Prints a table of docs/performance.md.
+Run `uv run --with pot --with ipfn python benchmarks/proportional.py` to print the table in docs/performance.md.
 """
 
 import contextlib
@@ -26,7 +26,11 @@ def problems() -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
 
 
 def solvers(reference: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> dict:
-    """POT stops on the length of the vector of misses. It is given the loosest limit that still meets the tolerance."""
+    """Return the solvers by name, each set up to reach the same tolerance.
+
+    POT stops on the norm of its errors, not on the largest relative one. For a fair comparison, it gets the loosest
+    threshold tried that still meets the tolerance.
+    """
     costs = -np.log(reference)
 
     def sinkhorn(limit: float) -> np.ndarray:
@@ -51,7 +55,7 @@ def residual(table: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> float:
 
 
 def measure(solve, rows: np.ndarray, columns: np.ndarray) -> tuple[float, float]:
-    """The best time of up to 15, which other work on the machine disturbs least."""
+    """Return the best time of up to 15 runs, and the residual. The best time is least affected by other processes."""
     start = time.perf_counter()
     miss, first = residual(solve(), rows, columns), time.perf_counter() - start
     return min([first, *timeit.repeat(solve, number=1, repeat=min(14, int(10 / first)))]), miss

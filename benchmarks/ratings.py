@@ -1,6 +1,6 @@
-"""How well a book's mean rating tells its histogram. Prints the table of docs/moments.md.
+"""Measure how well a book's mean rating predicts its histogram of ratings, for the table in docs/moments.md.
 
-The file has a header, and then a book a row: its number, and its counts of one to five stars.
+The file has a header and then a row for each book, with its number and its counts of one to five stars.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Counting raw throws in a file, as a whole process, beside pandas. Each figure is the least of five runs."""
+"""Time a whole process that counts the raw observations in a file, against pandas. Each figure is the best of five."""
 
 import sys
 import tempfile

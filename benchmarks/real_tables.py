@@ -1,6 +1,6 @@
-"""Real tables from their margins and an earlier table: the error, and how often 90% intervals hold the true cell.
+"""Score `dz.Margins` on real tables, each estimated from its margins and an earlier table.
 
-Prints a table of docs/margins.md.
+The script prints a table in docs/margins.md, with the error and how often the 90% intervals contain the true cell.
 """
 
 import argparse
@@ -19,7 +19,10 @@ def yearly(file: Path) -> dict[int, pd.DataFrame]:
 
 
 def tasks(folder: Path) -> Iterator[tuple[str, pd.DataFrame, dict]]:
-    """Each table is fitted by default, and also with an earlier table where there is one."""
+    """Yield each case's name, true table and options.
+
+    The previous table is the reference. If there is a still older one, a second case also passes that as `earlier`.
+    """
     for country in ("Korea", "Italy"):
         tables = yearly(folder / f"{country.lower()}_migration.csv")
         years = list(tables)
@@ -37,7 +40,7 @@ def tasks(folder: Path) -> Iterator[tuple[str, pd.DataFrame, dict]]:
 
 
 def scores(name: str, truth: pd.DataFrame, options: dict) -> dict:
-    """Cells that are zero in both tables are no test of an interval, and are left out."""
+    """Fit one table, and return its scores. Coverage omits cells that are zero in both the truth and the reference."""
     problem = dz.Margins(truth.sum(axis=1), truth.sum(axis=0), **options)
     fit, true = dz.fit(problem, seed=1, progress=False), truth.to_numpy().ravel()
     cells, tested = fit.summary(), (true != 0) | (np.ravel(problem.reference) != 0)

@@ -1,6 +1,7 @@
-"""Score `dz.Richness` on parts of censuses, beside iNEXT's formula. Prints the tables of docs/richness.md.
+"""Score `dz.Richness` against iNEXT's formula on samples from censuses, for the tables in docs/richness.md.
 
-Each census has a row for each species, with its count in the last column. The file of plots has a row for each plot.
+Each census has a row for each species, with its count in the last column. The `--plots` file has a row for each survey
+plot and a column for each species.
 """
 
 import argparse
@@ -13,7 +14,7 @@ import dicezoo as dz
 
 
 def inext(counts: np.ndarray, size: int, further: int) -> float:
-    """Return the extrapolation of Chao and others (2014), for individuals or for sampling units."""
+    """Predict the number of new species in `further` more individuals or sampling units (Chao and others, 2014)."""
     once, twice = np.sum(counts == 1), np.sum(counts == 2)
     unseen = (1 - 1 / size) * (once**2 / (2 * twice) if twice else once * (once - 1) / 2)
     return unseen * (1 - (1 - once / (size * unseen + once)) ** further)

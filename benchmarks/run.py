@@ -1,6 +1,6 @@
-"""Runs the benchmarks of speed and memory, and writes each one's table into docs/performance.md.
+"""Run the benchmarks of speed and memory, and write each one's table into docs/performance.md.
 
-That page has the command, which also installs the peers.
+That page gives the full command, which also installs the packages that dicezoo is compared with.
 """
 
 import argparse
@@ -14,9 +14,9 @@ PAGE = HERE.parent / "docs/performance.md"
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="All by default.")
+    parser.add_argument("names", nargs="*", help="The benchmarks to run. The default is all.")
     parser.add_argument("--data", help="The folder of public data.")
-    parser.add_argument("--peer", help="An interpreter that has PyEI: see ecological.py.")
+    parser.add_argument("--peer", help="A Python interpreter that has PyEI, as ecological.py describes.")
     given = parser.parse_args()
     commands = {name: [f"{name}.py"] for name in re.findall(r"<!-- (\w+) -->", PAGE.read_text("utf-8"))} | {
         "many_books": ["many_books.py", "--data", given.data],

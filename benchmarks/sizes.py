@@ -1,4 +1,7 @@
-"""Each family at its usual size and at ten times that: one fit with the default engine, in a process of its own."""
+"""Measure the time and memory of one fit of each family, at its usual size and at ten times that size.
+
+Each family runs in its own process, with the default engine.
+"""
 
 import resource
 import subprocess
@@ -29,7 +32,7 @@ def problems(times: int) -> dict:
 
 
 def measure(family: str) -> str:
-    """After a first fit, which loads the libraries and the compiled model."""
+    """Return one family's row of the table. A first fit, not reported, loads the libraries and the compiled model."""
     found = []
     for times in (1, 1, 10):
         start = time.perf_counter()

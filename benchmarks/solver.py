@@ -1,6 +1,6 @@
-"""The entropy solver on 100,000 states and 20 means, beside the entropy-pooling package.
+"""Time the maximum-entropy solver on 100,000 states and 20 means, against the entropy-pooling package.
 
-Run with `uv run --with entropy-pooling python benchmarks/solver.py`. Prints a table of docs/performance.md.
+Run `uv run --with entropy-pooling python benchmarks/solver.py` to print the table in docs/performance.md.
 """
 
 import time
@@ -29,7 +29,7 @@ def problems() -> dict[str, tuple[np.ndarray, np.ndarray]]:
 
 
 def best_time(solve) -> float:
-    """Other work on the machine disturbs it least."""
+    """Return the best time of several runs, which is the one least affected by other processes."""
     time.sleep(0.5)  # NumPy and SciPy each have threads that spin for a while after use.
     return min(timeit.repeat(solve, number=1, repeat=REPEATS))
 

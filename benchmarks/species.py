@@ -1,7 +1,7 @@
-"""Species in subsamples of a census, against its truth. Prints the table of docs/unseen.md.
+"""Score estimates of the number of species on subsamples of a census, for the table in docs/unseen.md.
 
-The file has a header, and then a species a row: its name and its count. Individuals are drawn without
-replacement: N to fit, and 4N more whose new species are to be predicted.
+The file has a header and then a row for each species, with its name and its count. Individuals are drawn without
+replacement: N to fit the model, and 4N more in which to predict the number of new species.
 """
 
 import argparse
@@ -18,7 +18,7 @@ PRIORS = {"Dirichlet(1)": 1, "Dirichlet, learned": "learn", "log-normal": "logno
 
 
 def chao(n: np.ndarray, more: int) -> list[float]:
-    """Chao1 with its log-normal 90% interval (Chao, 1987), and iNEXT's extrapolation (Chao et al., 2014)."""
+    """Return Chao1 with its log-normal 90% interval (Chao, 1987), and iNEXT's extrapolation (Chao et al., 2014)."""
     once, twice, factor = np.sum(n == 1), max(np.sum(n == 2), 1), 1 - 1 / n.sum()
     ratio, unseen = once / twice, factor * once**2 / (2 * twice)
     variance = twice * (factor * ratio**2 / 2 + factor**2 * ratio**3 + factor**2 * ratio**4 / 4)

@@ -1,4 +1,4 @@
-"""Two published surveys with missing answers, beside their published figures. See docs/partial.md."""
+"""Fit two surveys with missing answers, and compare the results with published figures. See docs/partial.md."""
 
 import argparse
 
@@ -7,14 +7,14 @@ import pandas as pd
 
 import dicezoo as dz
 
-# The maximum-likelihood estimate for Kadane's (1985) data, and the result of Slovenia's plebiscite.
+# These are the maximum-likelihood estimate for Kadane's (1985) data, and the result of Slovenia's plebiscite.
 CRIME = {"no,no": 0.69712335, "no,yes": 0.09863044, "yes,no": 0.13578303, "yes,yes": 0.06846318}
 PLEBISCITE = 0.885
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("crime", help="columns: the two visits, count")
-    parser.add_argument("slovenia", help="columns: secession, attendance, independence, count")
+    parser.add_argument("crime", help="A CSV file with a column for each of the two visits, and then the count.")
+    parser.add_argument("slovenia", help="A CSV file with the columns secession, attendance, independence and count.")
     files = parser.parse_args()
     crime, slovenia = (dz.fit(dz.Partial.from_survey(pd.read_csv(f)), seed=1) for f in (files.crime, files.slovenia))
     gap = np.abs(np.subtract(crime.answers["mode"], [CRIME[face] for face in crime.problem.faces])).max()

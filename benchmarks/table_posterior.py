@@ -1,7 +1,7 @@
-"""Effective draws a second for a flat 30×30 table, beside the obvious PyMC model; and the memory of a 100×100 one.
+"""Compare effective draws per second with a plain PyMC model's, on a 30×30 table with a flat prior.
 
-Each run is a new process with empty compiler caches, timed from after its imports.
-Prints a table of docs/performance.md.
+The script also measures the memory for a 100×100 table, and prints a table in docs/performance.md. Each run is a new
+process with empty compiler caches, and its imports are not timed.
 """
 
 import argparse
@@ -37,7 +37,10 @@ SIDES = {"dicezoo": ours, "obvious": obvious}
 
 
 def measure(side: str, size: int, seed: int) -> None:
-    """Rows and columns differ in size by a factor of ten or so, and the average cell is near 100."""
+    """Fit one random table, and print its smallest effective sample size, largest R-hat, seconds and peak GB as JSON.
+
+    The rows and the columns vary in size by a factor of about ten, and the average cell is near 100.
+    """
     rng = np.random.default_rng(seed)
     truth = rng.exponential(80 * np.outer(*rng.lognormal(0, 0.5, (2, size))))
     start = time.perf_counter()

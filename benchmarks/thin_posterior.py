@@ -1,7 +1,7 @@
-"""Effective draws a second for the die with mean 4.5 ± 0.001, beside the obvious PyMC model.
+"""Compare effective draws per second with a plain PyMC model's, for a die whose mean is 4.5 ± 0.001.
 
-Each run is a new process, timed from after its imports. A cold one has empty compiler caches, and the
-warm one after it finds them filled. Prints a table of docs/performance.md.
+Each run is a new process, and its imports are not timed. A cold run starts with empty compiler caches, and the warm run
+after it reuses them. The script prints a table in docs/performance.md.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Whole commands, beside a hand-written PyMC script for six counts."""
+"""Time whole dicezoo commands against a plain PyMC script that fits six counts."""
 
 import sys
 import time
