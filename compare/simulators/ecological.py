@@ -29,7 +29,7 @@ TESTED_DRAWS = 200
 
 
 def _errors(scale: Floats, tails: float, rng: np.random.Generator) -> Floats:
-    """Draw each unit's departure from its expected outcome totals. They add to zero."""
+    """Draw each unit's deviations from its expected outcome totals. A unit's deviations add up to zero."""
     errors = (np.linalg.cholesky(scale[:, :-1, :-1]) @ rng.standard_normal((len(scale), scale.shape[1] - 1, 1)))[..., 0]
     errors *= np.sqrt(tails / rng.chisquare(tails, (len(scale), 1)))
     return np.column_stack([errors, -errors.sum(axis=1)])
@@ -64,7 +64,7 @@ class EcologicalSimulator(Simulator[Ecological]):
         return found
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        """The totals follow the Student-t approximation, so they are not whole and a small one may be negative."""
+        """Simulate outcome totals from the Student-t approximation. They are fractional, and may be negative."""
         problem, spread = self.problem, np.asarray(draws["spread"])
         found = np.zeros((*spread.shape, *problem.c.shape))
         for place in np.ndindex(spread.shape):
@@ -77,7 +77,10 @@ class EcologicalSimulator(Simulator[Ecological]):
             raise UndefinedError("there are too few units for so many groups")
 
     def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
-        """A curve in the residuals shows that a group behaves differently where it is large."""
+        """Measure the curvature and the size of the residuals, for the real data and for simulated data.
+
+        Residuals that curve with a group's share suggest that the group behaves differently where it is large.
+        """
         problem, found = self.problem, []
         rows, real = problem.r[problem.filled], problem.c[problem.filled]
         shares = rows / rows.sum(axis=1, keepdims=True)
@@ -86,7 +89,7 @@ class EcologicalSimulator(Simulator[Ecological]):
         for place, spread in enumerate(draws["spread"][:TESTED_DRAWS]):
             centre, scale = distribution_of_columns(problem, parameters_at(draws, place))
             errors = np.array([real - centre, _errors(scale, degrees_of_freedom(spread), rng)])
-            # Clipping keeps a few odd units, which the heavy tails allow for, from passing for a trend.
+            # The heavy tails allow a few outlying units. Clipping keeps those from being mistaken for a trend.
             z = np.clip(errors / np.sqrt(np.diagonal(scale, axis1=1, axis2=2)), -4, 4)
             found.append([np.abs(curves.T @ z).max(axis=(1, 2)), np.abs(z).mean(axis=(1, 2))])
         trend, scatter = np.transpose(found, (1, 2, 0))

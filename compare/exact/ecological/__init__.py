@@ -1,1 +1,1 @@
-"""These are the references for the ecological model."""
+"""These modules compute the ecological posterior by an independent method, to check the sampler against."""

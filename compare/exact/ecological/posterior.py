@@ -1,4 +1,4 @@
-"""Compute the ecological reference by importance sampling, with the likelihood as plain linear algebra."""
+"""Compute a reference posterior for the ecological model by importance sampling, with a likelihood in plain NumPy."""
 
 from typing import Any
 
@@ -30,7 +30,10 @@ REDRAWS = 150
 
 
 def distribution_of_columns(problem: Ecological, draws: Draws) -> tuple[Floats, Floats]:
-    """Return the centre and the scale matrix of each filled unit's outcomes. The draws share their leading axes."""
+    """Return the centre and the scale matrix of the Student-t distribution of each non-empty unit's outcome totals.
+
+    All the variables in `draws` must have the same leading axes.
+    """
     pattern, spread = draws["pattern"], np.asarray(draws["spread"])
     rows, size = problem.r[problem.filled], pattern.shape[-1]
     local, overall = rows / rows.sum(axis=1, keepdims=True) @ pattern, rows.sum(axis=0) / rows.sum() @ pattern
@@ -46,7 +49,7 @@ def distribution_of_columns(problem: Ecological, draws: Draws) -> tuple[Floats, 
 
 
 def log_likelihood(problem: Ecological, draws: Draws) -> Floats:
-    """Return the log likelihood of each filled unit, along a new last axis."""
+    """Return the log likelihood of each non-empty unit, along a new last axis."""
     shape = np.shape(draws["spread"])
     flat = {name: x.reshape(-1, *x.shape[len(shape) :]) for name, x in parameters_at(draws, ...).items()}
     batches = min(1 + len(problem.units) * flat["pattern"].size // NUMBERS_AT_ONCE, len(flat["spread"]))
@@ -73,7 +76,11 @@ def _contrasts(problem: Ecological) -> Floats:
 
 
 def _variables(problem: Ecological, points: Floats) -> Draws:
-    """A point holds each group's log odds against the last outcome, any effects' contrasts, and last the spread."""
+    """Convert the importance sampler's points to the model's variables.
+
+    A point holds each group's log odds against the last outcome, then the contrasts of any covariate effects, and
+    finally the spread.
+    """
     rows = points[:, :-1].reshape(len(points), -1, len(problem.column_labels) - 1)
     odds, contrasts = np.split(rows, [len(problem.row_labels)], axis=1)
     pattern = special.softmax(np.pad(odds, [(0, 0), (0, 0), (0, 1)]), axis=-1) + 1e-200
@@ -91,7 +98,11 @@ def _log_posterior(problem: Ecological, points: Floats) -> Floats:
 
 
 def reference(problem: Ecological, rng: np.random.Generator) -> Posterior | None:
-    """The proposal is Student's t, moved from the prior to the posterior by tempered weights."""
+    """Return the posterior by adaptive importance sampling, or None if the problem is too large for it.
+
+    The proposal is a multivariate Student-t distribution. It starts near the prior, and is refitted in each round to
+    its own draws, with tempered weights.
+    """
     from scipy import stats
 
     odds, effects = (table.shape[1] * (len(problem.column_labels) - 1) for table in (problem.r, problem.x))
@@ -113,6 +124,8 @@ def reference(problem: Ecological, rng: np.random.Generator) -> Posterior | None
 
 
 def moves(problem: Ecological, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
+    """Propose Metropolis moves from the tested draws, for the check against the posterior density."""
+
     def points(draws: Draws) -> Floats:
         logs = log_shares(draws["pattern"])
         rows = logs[..., :-1] - logs[..., -1:]
@@ -128,4 +141,5 @@ def moves(problem: Ecological, tested: Draws, pilot: Draws, rng: np.random.Gener
 
 
 def redraw(problem: Ecological, tested: Draws, rng: np.random.Generator) -> Draws:
+    """Draw the total table again from the first tested draws' parameters, to check the fit's own tables against."""
     return tables_given(problem, tested["pattern"][:REDRAWS], tested["spread"][:REDRAWS], rng)

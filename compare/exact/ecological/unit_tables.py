@@ -1,4 +1,4 @@
-"""Draw the total table given the pattern, in plain NumPy and with none of the fit's own code."""
+"""Draw the table summed over all units, given the pattern. This is a check on the fit, so it is written separately."""
 
 import numpy as np
 from scipy import special
@@ -8,14 +8,14 @@ from dicezoo.runtime.arrays import Floats
 
 NUMBERS_AT_ONCE = 100_000
 MOST_SWEEPS = 100
-# The mean relative miss of the columns at which proportional fitting may stop.
+# Proportional fitting stops when the mean relative error of the column totals falls to this.
 CLOSE = 1e-3
-# Every cell keeps this share of its expected size, so that the margins can be met.
+# This fraction of its expected value is added to every cell, so that zeros cannot make the margins unreachable.
 FLOOR = 1e-4
 
 
 def tables_given(problem: Ecological, pattern: Floats, spread: Floats, rng: np.random.Generator) -> dict[str, Floats]:
-    """Return `table` and `shares`, one for each pattern along the first axis."""
+    """Draw one `table` and its `shares` for each pattern along the first axis."""
     fading, allowed = unlikeness(spread)[:, None, None], problem.allowances
     common = pattern.mean(axis=1, keepdims=True)
     stretch = np.exp(rng.normal(0, allowed["context_sd"] / (1 + problem.context * fading)))
@@ -30,7 +30,10 @@ def tables_given(problem: Ecological, pattern: Floats, spread: Floats, rng: np.r
 
 
 def _summed(rows: Floats, columns: Floats, odds: Floats, extra_sd: Floats, rng: np.random.Generator) -> Floats:
-    """Each cell has the variance of a count, plus that of a relative error."""
+    """Draw each unit's table, fit it to the unit's margins, and return the sum over the units.
+
+    Before fitting, each cell has gamma noise with the variance of a Poisson count plus a relative error of `extra_sd`.
+    """
     means = rows[:, :, None] * odds[:, None]
     means *= columns[:, None, :] / means.sum(axis=2, keepdims=True)
     scales = 1 + means * extra_sd[:, None] ** 2
@@ -40,7 +43,10 @@ def _summed(rows: Floats, columns: Floats, odds: Floats, extra_sd: Floats, rng: 
 
 
 def _fitted(cells: Floats, rows: Floats, columns: Floats) -> Floats:
-    """Fit each table in proportion. What it then lacks of its margins is added as an independent table."""
+    """Scale each table to its margins by iterative proportional fitting.
+
+    Any remaining shortfall is added as the outer product of the rows' and columns' shortfalls, divided by their total.
+    """
     active = np.arange(len(cells))
     for _ in range(MOST_SWEEPS):
         own = cells[active]
