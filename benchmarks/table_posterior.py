@@ -45,9 +45,9 @@ def measure(side: str, size: int, seed: int) -> None:
     truth = rng.exponential(80 * np.outer(*rng.lognormal(0, 0.5, (2, size))))
     start = time.perf_counter()
     draws = SIDES[side](truth.sum(axis=1), truth.sum(axis=0), seed)
-    seconds, posterior_mode = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    seconds, peak_gb = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     ess = min(float(az.ess(draws, var_names=["table"], method=method)["table"].min()) for method in ("bulk", "tail"))
-    print(json.dumps([ess, float(az.rhat(draws, var_names=["table"])["table"].max()), seconds, posterior_mode]))
+    print(json.dumps([ess, float(az.rhat(draws, var_names=["table"])["table"].max()), seconds, peak_gb]))
 
 
 def cold(side: str, size: int, seed: int) -> list[float]:
@@ -58,8 +58,8 @@ def cold(side: str, size: int, seed: int) -> list[float]:
 
 
 def line(size: int, side: str, runs: np.ndarray, ratio: str = "") -> str:
-    ess, _, seconds, posterior_mode = np.median(runs, axis=0)
-    cells = f"{ess:,.0f} | {runs[:, 1].max():.3f} | {seconds:.0f} | {posterior_mode:.1f}"
+    ess, _, seconds, peak_gb = np.median(runs, axis=0)
+    cells = f"{ess:,.0f} | {runs[:, 1].max():.3f} | {seconds:.0f} | {peak_gb:.1f}"
     return f"| {size} \N{MULTIPLICATION SIGN} {size}, {side} | {cells} | {ratio} |"
 
 

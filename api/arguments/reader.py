@@ -47,8 +47,10 @@ class Reader:
     Its public fields are the command-line options that control how files are read.
     """
 
-    encoding: Annotated[str | None, _option("NAME", "The code page of a file that is not Unicode, as cp1251.")] = None
-    decimal: Annotated[str | None, _option(".|,", "The decimal mark, where the file leaves it open.")] = None
+    encoding: Annotated[str | None, _option("NAME", "The encoding of a file that is not Unicode, such as cp1251.")] = (
+        None
+    )
+    decimal: Annotated[str | None, _option(".|,", "The decimal mark, if the file is ambiguous.")] = None
     sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook, or the file in an archive.")] = None
     skip: Annotated[int | None, _option("N", "Leave out exactly this many lines above the table.")] = None
     header_rows: Annotated[int | None, _option("N", "The number of rows in the header, which may be 0.")] = None

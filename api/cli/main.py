@@ -31,6 +31,26 @@ from dicezoo.result import load
 from dicezoo.runtime.errors import ConvergenceError, InputError
 from dicezoo.studies import verification
 
+# These options take a heading or a label, which may look like a number.
+TAKES_A_NAME = {
+    "--by",
+    "--column",
+    "--covariates",
+    "--event",
+    "--group",
+    "--groups",
+    "--ignore",
+    "--keep",
+    "--margin",
+    "--outcomes",
+    "--population",
+    "--sheet",
+    "--species",
+    "--successes",
+    "--trials",
+    "--unknown",
+    "--weights",
+}
 ONE_SOURCE = {"--by", "--group", "--sheet", "--rows", "--columns", "--known", "--reference", "--trials", "--successes"}
 OUT_OF_MEMORY = "This run needs more memory than it was given. Take fewer draws or chains, or give smaller data."
 
@@ -111,7 +131,8 @@ def verify(
 def _prepared(word: str, before: str) -> str:
     """Rewrite a command-line word that Typer would misread. `before` is the word that precedes it."""
     flag, mark, value = word.rpartition("=") if word.startswith("--") else ("", "", word)
-    if (flag or before.startswith("--")) and (power := re.fullmatch(r"(\d{1,9})[eE]\+?(\d\d?)", value)):
+    may_be_number = (flag or before).startswith("--") and (flag or before) not in TAKES_A_NAME
+    if may_be_number and (power := re.fullmatch(r"(\d{1,9})[eE]\+?(\d\d?)", value)):
         # Typer does not accept 1e6 as an integer, so write out the zeros.
         return f"{flag}{mark}{power[1]}{'0' * int(power[2])}"
     # A leading space keeps a list that starts with a minus sign from being parsed as an option.

@@ -151,7 +151,7 @@ class UnitOutputs(FitOutputs):
 
 @dataclass(frozen=True)
 class TableOutputs(FitOutputs):
-    draws_csv: Annotated[Path | None, _file(f"Write {WRITTEN_DRAWS} tables that meet the figures, as long CSV.")] = None
+    draws_csv: Annotated[Path | None, _file(f"Write {WRITTEN_DRAWS} posterior draws of the table as long CSV.")] = None
 
     def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
         found, path = super()._writers(result), self.draws_csv

@@ -61,10 +61,12 @@ def compare(
         if any(is_saved_fit(source) or source.endswith(".nc") for source in sources):
             of_data = {
                 "--prior": prior != "uniform",
-                "--rolls": rolls,
+                "--rolls" if rolls else "--counts": rolls is not None,
+                "--group": group,
                 "--column": column,
                 "--faces": faces,
                 "--trials": trials,
+                "--successes": successes,
             }
             _refuse(of_one_die | of_data, "saved fits")
             if data := [source for source in sources if not (parsing.is_file(source) or source.endswith(".nc"))]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from dicezoo.plots.figures import COLOURS, Panel, legend, short
 from dicezoo.plots.interval_plots import intervals
+from dicezoo.report.comparison import unit_in_words
 from dicezoo.report.many import entry
 from dicezoo.report.number_formats import percent
 from dicezoo.runtime.errors import InputError
@@ -29,7 +30,7 @@ def _gaps(rows: list[dict[str, Any]], key: str, error: str, title: str) -> list[
 
 
 def comparison(document: dict[str, Any]) -> list[Panel]:
-    rows, title = document["rows"], f"Predicting a {document['unit']} left out (LOO)"
+    rows, title = document["rows"], f"Predicting each {unit_in_words(document['unit'])} from the others (LOO)"
     has_odds = any(row["probability"] is not None for row in rows)
     evidence = _gaps(rows, "log_evidence", "evidence_error", "The log evidence") if has_odds else []
     return _gaps(rows, "difference", "difference_error", title) + evidence

@@ -1,5 +1,6 @@
 """The first paragraph of a report answers the question, in the words of the user's file."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -63,3 +64,20 @@ def test_arguments_that_were_spent_on_reading_cannot_be_changed():
 def test_an_empty_list_does_not_calibrate_every_model():
     with pytest.raises(dz.InputError, match="empty"):
         dz.calibrate([])
+
+
+def test_the_gap_between_two_groups_is_the_widest_in_either_direction():
+    groups = pd.DataFrame({"many": [9000, 7000, 5000, 3000, 8000], "few": [1000, 3000, 5000, 7000, 2000]})
+    rates = pd.DataFrame([[0.45, 0.45, 0.1], [0.15, 0.15, 0.7]], groups.columns, ["red", "blue", "green"])
+    report = " ".join(str(dz.fit(dz.Ecological(groups, (groups @ rates).round()), seed=1)).split())
+    assert 'In the group "few", the most common outcome is "green"' in report
+    points = re.search(r'"green" is \d+ percentage points higher in "few" than in "many" \((\d+) to (\d+)', report)
+    assert int(points[1]) < 60 < int(points[2])
+
+
+def test_of_two_outcomes_the_report_follows_the_one_that_is_no_remainder():
+    groups = pd.DataFrame({"many": [9000, 7000, 5000, 3000, 8000], "few": [1000, 3000, 5000, 7000, 2000]})
+    rates = pd.DataFrame([[0.9, 0.1], [0.6, 0.4]], groups.columns, ["Other", "green"])
+    report = " ".join(str(dz.fit(dz.Ecological(groups, (groups @ rates).round()), seed=1)).split())
+    assert re.search(r'In the group "many", the share of "green" is about 1\d% .* In "few" it is [34]\d% ', report)
+    assert re.search(r'The share of "green" is [23]\d percentage points higher in "few" than in "many"', report)

@@ -62,7 +62,7 @@ def test_the_best_rate_against_quadrature():
     ]
     assert fit.answers["ranking"]["probability_best"] == pytest.approx(expected, abs=0.015)
     assert fit.answers["ranking"]["difference"]["mean"] == pytest.approx([50 / 1002, 0, 19 / 1002])
-    assert "The highest rate of success is that of b: 45.0%" in str(fit)
+    assert 'The highest rate of success is that of "b": 45.0%' in str(fit)
 
 
 def test_ratings_are_ranked_by_their_means():
@@ -123,6 +123,6 @@ def test_many_groups_get_their_main_answer_a_plot_and_a_report(run):
         "site,species,count\n" + "".join(f"{s},kind {k},{k}\n" for s in "ab" for k in range(1, 70))
     )
     done = run("unseen", "k.csv", "--by", "site", "--workers", 1, "--plot", "k.svg", "--report", "k.html")
-    assert len(re.findall(r"(?m)^[ab] +K ", done.out)) == 2
-    assert "K, by site" in Path("k.svg").read_text("utf-8")
+    assert len(re.findall(r"(?m)^[ab] +number of categories \(K\) ", done.out)) == 2
+    assert "categories (K), by site" in Path("k.svg").read_text("utf-8")
     assert "<img" in Path("k.html").read_text("utf-8")

@@ -16,7 +16,7 @@ def test_one_file_with_its_groups_and_outcomes(run):
     done = run(
         "ecological", "p.csv", "--groups", "young,old", "--outcomes", "yes,no", "--save", "p.nc", "--plot", "p.png"
     )
-    assert "In the group young, the commonest outcome is yes" in done.prose
+    assert 'In the group "young", the share of "yes" is about' in done.prose
     fit = dz.load("p.nc")
     [pair], shares = fit.answers["pairs"], fit.idata["posterior"]["shares"].sel(column="yes")
     assert pair["gap"]["lower"][0] < 0.5 < pair["gap"]["upper"][0]

@@ -232,6 +232,12 @@ def test_percentages_are_shares(run):
     assert done.json["problem"]["arguments"]["shares"] == [0.455, 0.546]
 
 
+def test_a_heading_that_looks_like_a_power_of_ten_is_kept(run):
+    Path("f.csv").write_text("answer,class 1,2e3\nyes,5,30\nno,6,40\n2E1,1,1\n")
+    found = run("counts", "f.csv", "--column", "2e3", "--ignore=2E1", "--json").json
+    assert found["problem"]["arguments"]["counts"] == [30, 40]
+
+
 @pytest.mark.parametrize("words", ["unseen 3,1 --max-faces 1e12", "counts 3,1 --draws 1e9", "counts 3,1 --faces=1e9"])
 def test_sizes_beyond_the_limits_are_refused(run, words):
     done = run(*words.split())

@@ -17,8 +17,11 @@ from dicezoo.problems.inputs.roles import holds_answers
 from dicezoo.problems.inputs.tallies import in_face_order, warn_of_order_of_appearance
 from dicezoo.runtime.errors import InputError
 
-Values = Annotated[list[str] | None, assumed("G1,G2,...", "A way in which the shares may depart; may be repeated.")]
-Reference = Annotated[str | None, assumed("Q1,Q2,...", "Weights of the untilted shares; equal by default.")]
+Values = Annotated[
+    list[str] | None,
+    assumed("G1,G2,...", "A number for each category, along which the shares may tilt. May be repeated."),
+]
+Reference = Annotated[str | None, assumed("Q1,Q2,...", "The shares before any tilt. They are equal by default.")]
 Sd = Annotated[float, assumed("S", "The prior sd of each multiplier, for values scaled to an sd of 1.")]
 
 
@@ -35,15 +38,19 @@ def counts(
     null: Annotated[
         str | None, question("WEIGHTS", "The shares to test against, as 9:3:3:1 or FILE:COLUMN; equal by default.")
     ] = None,
-    tolerance: Annotated[float | None, question("E", "P(every category is within E of the null).")] = None,
-    between: Annotated[str | None, question("A,B", "P(A < theta < B) for each category.")] = None,
-    predict: Annotated[int | None, question("M", "The counts in the next M observations.")] = None,
-    values: Annotated[
-        str | None, question("G1,G2,...", "The number each category carries; its label by default.")
+    tolerance: Annotated[
+        float | None, question("E", "Give the probability that every share is within E of the null.")
     ] = None,
-    sum_of: Annotated[int | None, question("L", "The distribution of the sum of the next L observations.")] = None,
+    between: Annotated[
+        str | None, question("A,B", "Give the probability that each share lies between A and B.")
+    ] = None,
+    predict: Annotated[int | None, question("M", "Predict the counts in the next M observations.")] = None,
+    values: Annotated[
+        str | None, question("G1,G2,...", "The number that each category stands for. It is the label by default.")
+    ] = None,
+    sum_of: Annotated[int | None, question("L", "Predict the sum of the next L observations.")] = None,
     order: Annotated[
-        str | None, question("increasing|decreasing|'a>b>c'", "The evidence for this order of the shares.")
+        str | None, question("increasing|decreasing|'a>b>c'", "Weigh the evidence for this order of the shares.")
     ] = None,
 ) -> Counts:
     """What share does each category have, do the shares follow a pattern, and what comes next?

@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dicezoo.answers import Answers, summary_of
 from dicezoo.compare.exact.marginals import Posterior, Sample
@@ -78,3 +79,9 @@ def _errors(problem: Ecological, spread: float) -> Floats:
     design = np.hstack([rows / sizes, problem.x[problem.filled]]) / np.sqrt(1 / (4 * sizes) + spread**2 / 8)
     prior = np.where(np.arange(design.shape[1]) < groups, 1e-3, 8 / EFFECT_SCALE**2)
     return np.sqrt(np.diag(np.linalg.inv(design.T @ design + np.diag(prior))))[:groups]
+
+
+def widest_gap(gaps: ArrayLike) -> int:
+    """Return the place of the largest gap in either direction. Two outcomes always tie, and the positive gap wins."""
+    values = np.asarray(gaps)
+    return int(np.argmax(np.abs(values) + 1e-9 * (values > 0)))

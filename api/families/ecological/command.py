@@ -35,7 +35,9 @@ def ecological(
         str | None, known("C,D,...|FILE", "Other facts about each unit, such as its income: their columns, or a file.")
     ] = None,
     column: options.Columns = None,
-    population: Annotated[str | None, known("COLUMN", "For shares: the column of each unit's size.")] = None,
+    population: Annotated[
+        str | None, known("COLUMN", "The column of each unit's size, if the tables hold shares.")
+    ] = None,
     abstain: Annotated[
         bool,
         Option(
@@ -44,11 +46,15 @@ def ecological(
             rich_help_panel="What is known",
         ),
     ] = False,
-    rescale: Annotated[str | None, known("rows|columns", "Or scale this side to the other's total.")] = None,
+    rescale: Annotated[
+        str | None, known("rows|columns", "If a unit's two totals differ, scale this side to match the other.")
+    ] = None,
     context: Annotated[
         float | None, assumed("0..1", "How far all groups lean to what is popular in a unit. About 0.4 by default.")
     ] = None,
-    prior: Annotated[str | None, assumed("A|A1,A2,...", "Pseudo-counts of the pattern, for each outcome.")] = None,
+    prior: Annotated[
+        str | None, assumed("A|A1,A2,...", "The prior's pseudo-count for each outcome, in every group.")
+    ] = None,
 ) -> Ecological:
     """How did the groups behave, given only each unit's two sets of totals?
 

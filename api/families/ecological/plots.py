@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.families.ecological.answers import widest_gap
 from dicezoo.plots.figures import COLOURS, Panel, PlotData, legend, short
 from dicezoo.plots.heat_maps import heat_map
 from dicezoo.plots.interval_plots import intervals
@@ -30,15 +31,15 @@ def ecological(data: PlotData[Any]) -> list[Panel]:
 def _units(data: PlotData[Any]) -> Panel:
     """Draw a scatter plot of the units, with one group's share across and one outcome's share up.
 
-    The group is the one whose share varies most between units. The outcome is the one for which that group's rate most
-    exceeds the rate of everyone else.
+    The group is the one whose share varies most between units. The outcome is the one in which that group differs most
+    from everyone else.
     """
     problem, shares = data.fit.problem, data.fit.variables["shares"]
     rows, columns = problem.r[problem.filled], problem.c[problem.filled]
     sizes, table = rows.sum(axis=1), np.array(data.fit.variables["table"]["mean"])
     group = int(np.round((rows / sizes[:, None]).var(axis=0), 12).argmax())
     others = (table.sum(axis=0) - table[group]) / max(table.sum() - table[group].sum(), 1e-300)
-    outcome = int((shares["mean"][group] - others).argmax())
+    outcome = widest_gap(shares["mean"][group] - others)
     mean, lower, upper = (shares[key][group][outcome] for key in ("mean", "lower", "upper"))
     names = short(problem.row_labels[group]), short(problem.column_labels[outcome])
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.families.ecological.answers import widest_gap
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.ecological.ecological import Ecological, unlikeness
 from dicezoo.problems.inputs.labels import listed
@@ -15,6 +16,7 @@ from dicezoo.runtime.arrays import Floats
 # If the bounds on a share are further apart than this, the report says that its estimate rests on the assumptions.
 LOOSE = 0.6
 MOST_DESCRIBED = 4
+REMAINDERS = {"other", "others", "rest", "none", "no", "abstained"}
 HEADINGS = {"row": "group", "column": "outcome"}
 
 
@@ -45,29 +47,46 @@ def describe(fit: FitRecord[Ecological]) -> Page:
     )
 
 
+def _outcome_of_interest(problem: Ecological) -> int | None:
+    """Return the place of the outcome that says everything if there are only two. It is not one such as "other"."""
+    if len(problem.column_labels) != 2:
+        return None
+    first, second = (str(label).casefold() in REMAINDERS for label in problem.column_labels)
+    return int(first and not second)
+
+
 def _choices(fit: FitRecord[Ecological]) -> list[str]:
     problem, shares, sizes = fit.problem, fit.variables["shares"], fit.problem.r.sum(axis=0)
-    said = []
-    for row in sorted(x for x in np.argsort(-sizes, kind="stable")[:MOST_DESCRIBED] if sizes[x]):
-        column = int(np.argmax(shares["mean"][row]))
-        mean, lower, upper = (shares[key][row][column] for key in ("mean", "lower", "upper"))
-        said.append(
-            f"In the group {problem.row_labels[row]}, the commonest outcome is {problem.column_labels[column]}, with "
-            f"about {mean:.0%} ({percent(fit.settings.prob)} interval {lower:.0%} to {upper:.0%})."
-        )
+    rows = sorted(x for x in np.argsort(-sizes, kind="stable")[:MOST_DESCRIBED] if sizes[x])
+    only, said = _outcome_of_interest(problem), list[str]()
+    for row in rows:
+        column = int(np.argmax(shares["mean"][row])) if only is None else only
+        mean, lower, upper = (f"{shares[key][row][column]:.0%}" for key in ("mean", "lower", "upper"))
+        interval = f"({f'{percent(fit.settings.prob)} interval ' * (not said)}{lower} to {upper})"
+        group, outcome = f'"{problem.row_labels[row]}"', f'"{problem.column_labels[column]}"'
+        if only is None:
+            said.append(f"In the group {group}, the most common outcome is {outcome}, with about {mean} {interval}.")
+        elif said:
+            said.append(f"In {group} it is {mean} {interval}.")
+        else:
+            said.append(f"In the group {group}, the share of {outcome} is about {mean} {interval}.")
     return said
 
 
 def _gap(fit: FitRecord[Ecological]) -> list[str]:
-    """Compare the two largest groups, on the outcome in which the first is furthest ahead of the second."""
+    """Compare the two largest groups, on the outcome in which they differ most."""
     if not (pairs := fit.answers.get("pairs")):
         return []
     (one, other), gap = pairs[0]["groups"], pairs[0]["gap"]
-    column = int(np.argmax(gap["mean"]))
-    mean, lower, upper = (f"{100 * gap[key][column]:z.0f}" for key in ("mean", "lower", "upper"))
+    if (column := _outcome_of_interest(fit.problem)) is None:
+        column = widest_gap(gap["mean"])
+    points = 100 * np.array([gap[key][column] for key in ("mean", "lower", "upper")])
+    if points[0] < 0:
+        one, other, points = other, one, -points[[0, 2, 1]]
+    mean, lower, upper = (f"{x:z.0f}" for x in points)
     return [
-        f"The share of {fit.problem.column_labels[column]} is {mean} percentage points higher in {one} than in {other} "
-        f"({lower} to {upper}). The probability that their commonest outcomes differ is "
+        f'The share of "{fit.problem.column_labels[column]}" is {mean} percentage points higher in "{one}" than in '
+        f'"{other}" ({lower} to {upper}). The probability that their most common outcomes differ is '
         f"{chance(pairs[0]['probability_different_choice'])}."
     ]
 

@@ -64,7 +64,7 @@ def answer(problem: Binned, posterior: Posterior, settings: Settings) -> Answers
         )
 
     has_gini = brackets.lower[used][0] >= 0 and brackets.mean_bounds[1] > 0
-    positive = densities_of(problem, _without_negatives(problem, pieces.values), tail.values) if has_gini else draws
+    positive = densities_of(problem, without_negatives(problem, pieces.values), tail.values) if has_gini else draws
     found = {
         "mean": summed_up(draws.mean, bounds.mean()),
         "median": quantile(0.5),
@@ -94,7 +94,7 @@ def answer(problem: Binned, posterior: Posterior, settings: Settings) -> Answers
     return Answers(found, _warnings(problem))
 
 
-def _without_negatives(problem: Binned, pieces: Floats) -> Floats:
+def without_negatives(problem: Binned, pieces: Floats) -> Floats:
     """Remove the probability of the brackets below zero, and renormalise each draw.
 
     This is called only if those brackets are empty, so they hold just the little probability that the prior gives them.

@@ -37,10 +37,10 @@ def binned(
         ),
     ] = None,
     percentiles: Annotated[str, question("P,...", "The percentiles to report.")] = "10,25,75,90",
-    above: Annotated[str | None, question("X,...", "The share above each of these values.")] = None,
-    below: Annotated[str | None, question("X,...", "The share below each.")] = None,
-    top: Annotated[str, question("F,...", "The share of the sum that each top fraction holds.")] = "0.1",
-    rebin: Annotated[str | None, question("X,...", "The counts in brackets with these edges.")] = None,
+    above: Annotated[str | None, question("X,...", "Estimate the share above each of these values.")] = None,
+    below: Annotated[str | None, question("X,...", "Estimate the share below each of these values.")] = None,
+    top: Annotated[str, question("F,...", "Estimate how much of the sum each top fraction holds.")] = "0.1",
+    rebin: Annotated[str | None, question("X,...", "Estimate the counts in new brackets with these edges.")] = None,
 ) -> Binned:
     """What are the median, the mean and the Gini index of a distribution that is known by brackets?
 

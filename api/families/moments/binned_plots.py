@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.families.moments.binned_answers import densities_of
+from dicezoo.families.moments.binned_answers import densities_of, without_negatives
 from dicezoo.families.moments.densities import Densities
 from dicezoo.plots.figures import COLOURS, Panel, PlotData, legend
 from dicezoo.problems.moments.binned import Binned
@@ -17,8 +17,11 @@ LONG_TAIL = 20
 
 def binned(data: PlotData[Binned]) -> list[Panel]:
     pieces, tail = (x.reshape(-1, x.shape[-1]) for x in map(data.draws().__getitem__, ("pieces", "tail")))
-    draws = densities_of(data.fit.problem, pieces, tail)
-    return [_density(data, draws), *[_lorenz(data, draws)] * bool(data.fit.answers["gini"])]
+    problem = data.fit.problem
+    panels = [_density(data, densities_of(problem, pieces, tail))]
+    if data.fit.answers["gini"]:
+        panels.append(_lorenz(data, densities_of(problem, without_negatives(problem, pieces), tail)))
+    return panels
 
 
 def _band(axes: Any, x: Floats, draws: Floats, data: PlotData[Binned]) -> None:

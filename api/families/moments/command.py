@@ -21,23 +21,33 @@ from dicezoo.runtime.errors import InputError
 def moments(
     reader: Reader,
     values: Annotated[
-        list[str], known("G1,G2,...", "The number on each category, or a range such as 1..5; one a mean.")
+        list[str], known("G1,G2,...", "The number that each category stands for, or a range such as 1..5.")
     ],
-    mean: Annotated[list[str] | None, known("D", "The mean of the values; may be repeated with them.")] = None,
+    mean: Annotated[
+        list[str] | None, known("D", "The mean of those values. For several means, repeat --values and --mean.")
+    ] = None,
     sd: Annotated[str | None, known("S", "The standard deviation that goes with one mean.")] = None,
     sigma: Annotated[list[str] | None, known("S", "The sd of each mean's error, or of all. 0 by default.")] = None,
-    rounding: Annotated[list[str] | None, known("STEP", "The step to which each was rounded, as 0.1.")] = None,
+    rounding: Annotated[
+        list[str] | None, known("STEP", "The step to which each mean was rounded, such as 0.1.")
+    ] = None,
     throws: Annotated[
-        str | None, known("N", "The observations behind the mean: 20, 10..50, 10,20 or 10=1,20=3.")
+        str | None, known("N", "The sample size, as 20. If it is unsure, give 10..50, 10,20 or 10=1,20=3.")
     ] = None,
     histogram: Annotated[str | None, known("DATA", "Instead of a mean, a histogram of sums, as 0=5,1=9,2+=4.")] = None,
     counts: Annotated[str | None, known("DATA", "The counts of other observations from the same source.")] = None,
     data: Annotated[str | None, known("FILE", "A file whose columns --mean, --sd, --sigma and --throws name.")] = None,
     column: options.Column = None,
     faces: options.Faces = None,
-    weight: Annotated[float, assumed("W", "The prior is exp(-W KL(theta, reference)). 0 is flat.")] = 1.0,
-    reference: Annotated[str | None, assumed("Q1,Q2,...", "Weights of the categories; equal by default.")] = None,
-    fusion: Annotated[str, assumed("NAME", "likelihood, or dirichlet for Dirichlet(W x MaxEnt).")] = "likelihood",
+    weight: Annotated[
+        float, assumed("W", "How firmly the prior holds to the reference, in observations. 0 is flat.")
+    ] = 1.0,
+    reference: Annotated[
+        str | None, assumed("Q1,Q2,...", "The shares to expect beforehand. They are equal by default.")
+    ] = None,
+    fusion: Annotated[
+        str, assumed("NAME", "How --counts joins the mean: as a likelihood, or with a dirichlet prior on MaxEnt.")
+    ] = "likelihood",
     point: Annotated[
         bool, Option("--point", help="Report only the maximum-entropy distribution, with no posterior.")
     ] = False,

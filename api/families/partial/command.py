@@ -12,7 +12,8 @@ from dicezoo.problems.partial.survey_tables import is_survey
 from dicezoo.runtime.errors import InputError
 
 DATA_HELP = (
-    "Counts, as 13,17,21 or 1=4,2=2,1|2=6,*=3; or a file of categories and counts; or a survey, a column a question."
+    "A survey with a column for each question, a file of categories and counts, or counts such as 13,17,21 "
+    "or 1=4,2=2,1|2=6,*=3."
 )
 
 
@@ -41,7 +42,10 @@ def partial(
         ),
     ] = None,
     event: Annotated[
-        list[str] | None, options.question("SET", "Its probability: 5|6, or vote=yes,age=young|old. May be repeated.")
+        list[str] | None,
+        options.question(
+            "SET", "Estimate the probability of a set, as 5|6 or vote=yes,age=young|old. May be repeated."
+        ),
     ] = None,
 ) -> Partial:
     """What do some of the counts, or answers of "don't know", say about every category?

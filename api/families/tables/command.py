@@ -21,29 +21,38 @@ from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.errors import InputError
 
 TOTALS = "A file or FILE:COLUMN, - for standard input, or numbers with commas (5,7 or a=5,b=7). NA is missing."
-POINT = f"One table, with no posterior: {', '.join(POINTS)}."
+POINT = f"Give one table, with no intervals, by this method: {', '.join(POINTS)}."
 
 
 def margins(
     reader: Reader,
     rows: Annotated[str, known("DATA", f"The row totals. {TOTALS}")],
-    columns: Annotated[str, known("DATA", "The column totals, likewise.")],
-    cells: Annotated[str | None, known("TABLE", "Known cells: a file with gaps, or a:x=3,b:y=0.", "--known")] = None,
+    columns: Annotated[str, known("DATA", "The column totals, in the same form.")],
+    cells: Annotated[
+        str | None, known("TABLE", "The cells that you know, as a file with gaps or as a:x=3,b:y=0.", "--known")
+    ] = None,
     sigma: Annotated[str, known("S|S1,S2", "The sd of each total's error, or of the rows' and the columns'.")] = "0",
     rescale: Annotated[str | None, known("rows|columns", "Scale this side to the other's total.")] = None,
     prior: Annotated[
         str | None, assumed("NAME", "gamma (the default), entropy, poisson, gaussian, smooth or product.")
     ] = None,
-    reference: Annotated[str | None, assumed("TABLE", "A like table: a file, wide or long, or '1,2;3,4'.")] = None,
-    mean: Annotated[str | None, assumed("MU|k|l", "Instead, each cell's mean, or its row or column number.")] = None,
-    sd: Annotated[str | None, assumed("S|TABLE", "Of Gaussian cells. 1 by default.")] = None,
+    reference: Annotated[
+        str | None, assumed("TABLE", "A similar table, such as last year's, as a file or as '1,2;3,4'.")
+    ] = None,
+    mean: Annotated[
+        str | None, assumed("MU|k|l", "Each cell's prior mean. k and l stand for its row and column number.")
+    ] = None,
+    sd: Annotated[
+        str | None, assumed("S|TABLE", "The cells' sd under the gaussian and smooth priors. It is 1 by default.")
+    ] = None,
     concentration: Annotated[
         str | None, assumed("A|TABLE", "How close cells are to the reference: 100 is a 10% sd. Estimated by default.")
     ] = None,
     earlier: Annotated[
-        list[str] | None, assumed("TABLE", "Learn it from the table before the reference, or from two in order.")
+        list[str] | None,
+        assumed("TABLE", "Learn the concentration from the table before the reference, or from two in order of time."),
     ] = None,
-    weight: Annotated[float | None, assumed("W", "Of the entropy prior. 1 by default.")] = None,
+    weight: Annotated[float | None, assumed("W", "The strength of the entropy prior. It is 1 by default.")] = None,
     gaps: Annotated[
         str | None,
         assumed("unknown|zero", "What NA or an empty cell of the reference means. By default NA is unknown."),

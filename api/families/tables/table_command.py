@@ -51,15 +51,18 @@ def table(
             rich_help_panel=KNOWN,
         ),
     ] = None,
-    reference: Annotated[str | None, assumed("FILE", "A like table, over all or some of the ways.")] = None,
+    reference: Annotated[
+        str | None, assumed("FILE", "A similar table, such as the last census. It may lack some dimensions.")
+    ] = None,
     prior: Annotated[
         str, assumed("gamma|poisson", "gamma allows for hidden interactions, and poisson does not.")
     ] = "gamma",
     concentration: Annotated[
-        float | None, assumed("A", "Of the gamma prior, in place of an estimate. 100 is a 10% sd.")
+        float | None,
+        assumed("A", "How close the cells are to their prior means: 100 is a 10% sd. Estimated by default."),
     ] = None,
     margin: Annotated[
-        list[str] | None, options.question("A,B", "Report the totals by these ways. May be repeated.")
+        list[str] | None, options.question("A,B", "Report the totals by these dimensions. May be repeated.")
     ] = None,
     point: Annotated[
         str | None,

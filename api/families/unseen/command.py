@@ -56,7 +56,9 @@ def unseen(
             "learn to estimate alpha, or lognormal for log-normal abundances.",
         ),
     ] = "uniform",
-    predict: Annotated[int | None, options.question("M", "The new categories in the next M observations.")] = None,
+    predict: Annotated[
+        int | None, options.question("M", "Predict the new categories in the next M observations.")
+    ] = None,
 ) -> UnknownFaces:
     """How many categories are there, and how many new ones will appear?
 
@@ -122,9 +124,14 @@ def richness(
     group: Annotated[str | None, Option(metavar="COLUMN", help="The column that names the sites.")] = None,
     pool_sites: Annotated[bool, Option("--pool", help="Combine all the sites into one sample.")] = False,
     predict: Annotated[
-        int | None, options.question("M", "The new species in M more individuals or units; by default as many again.")
+        int | None,
+        options.question(
+            "M", "Predict the new species in M more individuals or units. M is the sample's size by default."
+        ),
     ] = None,
-    coverage: Annotated[float | None, options.question("C", "The effort to reach this coverage, such as 0.99.")] = None,
+    coverage: Annotated[
+        float | None, options.question("C", "Estimate the sampling needed to reach this coverage, such as 0.99.")
+    ] = None,
     prior: Annotated[str, Option(metavar="NAME", help=f"The abundance model: {', '.join(PRIORS)}.")] = "average",
 ) -> Richness:
     """How many species are there, and how many more would further sampling find?

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.fit_record import FitRecord
-from dicezoo.problems.unseen.richness import Richness
+from dicezoo.problems.unseen.richness import FURTHEST, Richness
 from dicezoo.report.number_formats import counted, percent
 from dicezoo.report.page import Page, Table
 
@@ -77,7 +77,7 @@ def _coverage(fit: FitRecord[Richness]) -> str:
     if effort["upper"] == 0:
         return f"{text}The sample already has {target}."
     if not math.isfinite(effort["median"]):
-        return f"{text}Even 10,000 times the sample would probably not reach {target}."
+        return f"{text}Even {FURTHEST:,.0f} times the sample would probably not reach {target}."
     more = counted(effort["median"], f"more {unit}")
     return f"{text}To reach {target} would take about {more} ({_interval(fit, effort)})."
 

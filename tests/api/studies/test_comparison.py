@@ -186,4 +186,5 @@ def test_the_command_compares_data_and_saved_fits(run):
     run("counts", wolf, "--save", "free.nc"), run("tilted", wolf, "--save", "fair.nc")
     assert "The evidence favours 'free', by about 10^50 to 1 over 'fair'" in run("compare", "fair.nc", "free.nc").prose
     assert run("compare", "50,50,50", "52,49,49", "--seed", 1, "--json").json["rows"][0]["model"] == "same"
-    assert "no meaning for saved fits" in run("compare", "fair.nc", "free.nc", "--rolls").err
+    for flags in (["--rolls"], ["--counts"], ["--group", "site"], ["--successes", "won"]):
+        assert f"{flags[0]} has no meaning for saved fits" in run("compare", "fair.nc", "free.nc", *flags).err
