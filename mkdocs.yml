@@ -28,7 +28,7 @@ plugins:
             inherited_members: true
             filters: ["!^_"]
 nav:
-  - index.md
+  - Start here: index.md
   - Guides:
       - guides/surveys.md
       - guides/ab-tests.md

@@ -130,6 +130,9 @@ def _as_numbers(sheet: Sheet, place: int, lines: list[Row], units: list[Any]) ->
     if any(gaps):
         missing = listed(unit for unit, is_gap in zip(units, gaps, strict=True) if is_gap)
         raise InputError(f"The covariate {name} is missing for the unit {missing}. Fill it in, or leave that unit out.")
+    if has_levels:
+        spelled = sheet.spellings.of_repeated(f"covariate {name}", cells, sheet.name)
+        cells = [str(spelled[cell]) for cell in cells]
     levels = list(dict.fromkeys(cells if has_levels else numbers))
     if len(levels) < 2:
         raise InputError(f"The covariate {name} is {cells[0]} in every unit, so it explains nothing. Leave it out.")

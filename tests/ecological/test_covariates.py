@@ -59,6 +59,12 @@ def test_words_become_indicators_and_a_problem_rebuilds_itself():
     assert problem.changed() == problem
 
 
+def test_spellings_of_one_level_in_a_file_are_merged(tmp_path):
+    (file := tmp_path / "facts.csv").write_text("precinct,kind\na,town\nb,farm\nc,town\nd,Farm.\n")
+    with pytest.warns(UserWarning, match="taken as the same"):
+        assert with_covariates(dz.read(file)).covariates == (("kind=farm", (0, 1, 0, 1)),)
+
+
 def test_the_units_of_a_covariate_do_not_matter():
     assert with_covariates(LABELLED["income"] * 1e9 - 4e12).x[[0, 1, 3]] == pytest.approx(
         with_covariates(LABELLED["income"]).x[[0, 1, 3]]
@@ -98,6 +104,7 @@ def test_the_command_finds_the_covariates(run, arguments):
     LABELLED[["income"]][::-1].to_csv("facts.csv")
     done = run("ecological", *arguments.split(), "--draws", 50, "--save", "fit.nc")
     assert "One standard deviation more of income" in done.prose
+    assert "consistent with no effect" in done.prose
     assert dz.load("fit.nc").problem == with_covariates(LABELLED[["income"]])
 
 

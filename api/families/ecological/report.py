@@ -103,14 +103,17 @@ def _proviso(fit: FitRecord[Ecological]) -> list[str]:
 def _effects(fit: FitRecord[Ecological]) -> list[str | Table]:
     if not fit.problem.covariates:
         return []
-    effects, (covariates, outcomes) = np.array(fit.variables["effects"]["mean"]), fit.variables["effects"]["labels"]
+    effects, lower, upper = (np.array(fit.variables["effects"][key]) for key in ("mean", "lower", "upper"))
+    covariates, outcomes = fit.variables["effects"]["labels"]
     strongest = int(np.ptp(effects, axis=1).argmax())
     raised, lowered = outcomes[effects[strongest].argmax()], outcomes[effects[strongest].argmin()]
+    caution = "That describes units, and need not be a cause."
+    if np.all((lower[strongest] < 0) & (upper[strongest] > 0)):
+        caution = "The data are also consistent with no effect."
     title = "The change in each outcome's log weight, for one standard deviation of each covariate:"
     return [
-        f"One standard deviation more of {covariates[strongest]} multiplies the odds of {raised} against {lowered} by "
-        f"about {np.exp(np.ptp(effects[strongest])):.2f} in every group. That describes units, and need not be a "
-        "cause.",
+        f'One standard deviation more of {covariates[strongest]} multiplies the odds of "{raised}" against '
+        f'"{lowered}" by about {np.exp(np.ptp(effects[strongest])):.2f} in every group. {caution}',
         variable_table(fit, "effects", title, {}, {}, 3, HEADINGS),
     ]
 
@@ -165,11 +168,11 @@ def _two_explanations(fit: FitRecord[Ecological]) -> list[str]:
 
 def _assumed(fit: FitRecord[Ecological]) -> str:
     spread = fit.variables["spread"]["mean"]
-    allowance = "The intervals allow for other contexts. " if fit.problem.assumptions else "That is taken as certain. "
+    allowance = "the intervals allow for other values" if fit.problem.assumptions else "that is taken as certain"
     lean = fit.problem.context * unlikeness(spread)
     return (
-        f"Assumed: each group has one pattern of outcomes in all units. Every group in a unit leans the same way: "
-        f"by chance (sd {spread:.2f} in log odds, as learned), and to what is popular there "
-        f"(by the power {lean:.2f}: the context, less as units are more alike). {allowance}"
-        "Each unit's own table is in answers['units'], or fit with --units-csv."
+        "Assumed: each group has one pattern of outcomes in all units, and all the groups in a unit lean away from "
+        f"their patterns together. They lean by chance, with an estimated sd of {spread:.2f} in log odds. They also "
+        f"lean towards what is popular in the unit, with the strength {lean:.2f}, and {allowance}. "
+        "To get each unit's own table, add --units-csv or read answers['units']."
     )
