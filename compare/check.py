@@ -55,7 +55,7 @@ class Check:
         return self.message
 
 
-EXTENDED = Check(None, None, None, None, "The model was extended, so the zoo's reference no longer applies to it.")
+EXTENDED = Check(None, None, None, None, "The model was extended, so dicezoo has no reference to check it against.")
 NOT_NEEDED = Check(None, None, None, None, "The posterior is exact, so there is nothing to check.")
 
 

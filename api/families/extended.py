@@ -18,7 +18,7 @@ from dicezoo.report.posterior import summary_columns
 
 QUESTION = "What does the extended model say?"
 OPENING = (
-    "This is the posterior of your own extension of the model. The zoo's reference no longer applies, so only the "
+    "This is the posterior of your own extension of the model. dicezoo has no reference for it, so only the "
     "diagnostics vouch for these draws. The usual answers are left out, because they would ignore your terms."
 )
 

@@ -72,19 +72,20 @@ def calibration(document: dict[str, Any]) -> list[Panel]:
 
 
 def groups(document: dict[str, Any]) -> list[Panel]:
-    """Draw one panel for each of the first few entries, with the groups in the order of their estimates."""
+    """Draw one panel for each of the first few entries, with the groups in the order of the first one's estimates."""
     entries: dict[str, list[dict[str, Any]]] = {}
     for row in (row for row in document["rows"] if "mean" in row and row["ok"]):
         entries.setdefault(entry(row), []).append(row)
     name, panels = f"posterior mean and {percent(document['prob'])} interval", []
+    first = {row["key"]: row["mean"] for row in next(iter(entries.values()), [])}
+    failed = len({row["key"] for row in document["rows"] if not row["ok"]})
     for title, rows in list(entries.items())[:MOST_PANELS]:
-        if not (
-            rows := sorted((x for x in rows if np.isfinite([x["mean"], x["upper"]]).all()), key=lambda x: -x["mean"])
-        ):
+        bounded = (row for row in rows if np.isfinite([row["mean"], row["upper"]]).all())
+        if not (rows := sorted(bounded, key=lambda row: -first.get(row["key"], -np.inf))):
             continue
         step = -(-len(rows) // MOST_GROUPS)
         series = {name: {key: [row[key] for row in rows[::step]] for key in ("mean", "lower", "upper")}}
-        some = f" (one in {step} of {len(rows):,})" * (step > 1)
+        some = f" (one in {step} of {len(rows):,})" * (step > 1) + f", without {failed:,} that failed" * bool(failed)
         panels.append(
             intervals(
                 f"The {title}, by {document['by']}{some}", title, [x["key"] for x in rows[::step]], series, origin=None

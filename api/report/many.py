@@ -6,6 +6,7 @@ from typing import Any
 
 from dicezoo.fit_record import SUMMARY
 from dicezoo.inference.settings import tails_of
+from dicezoo.problems.inputs.numerals import is_number
 from dicezoo.report.number_formats import cell, counted, decimals_for, percent
 from dicezoo.report.page import Page, Table
 
@@ -17,13 +18,22 @@ ENDS = ("mean", "lower", "upper")
 def entry(row: dict[str, Any]) -> str:
     """Name the quantity in a row, such as "share of red". Its labels are the fields between `variable` and `mean`."""
     labels = [str(row[name]) for name in list(row)[1 : list(row).index("mean")]]
-    return f"{IN_WORDS.get(row['variable'], row['variable'])} {', '.join(labels)}".strip()
+    noun = "category " * (row["variable"] == "theta" and len(labels) == 1 and is_number(labels[0]))
+    return f"{IN_WORDS.get(row['variable'], row['variable'])} {noun}{', '.join(labels)}".strip()
+
+
+def _leading(rows: list[dict[str, Any]]) -> str:
+    """Name the quantity to compare the groups by. It is the first, or the share of the top value of a numeric scale."""
+    shares = [row for row in rows if row["variable"] == rows[0]["variable"] == "theta"]
+    if shares and all(is_number(str(row.get("face"))) for row in shares):
+        return entry(max(shares, key=lambda row: float(row["face"])))
+    return entry(rows[0])
 
 
 def _extremes(rows: list[dict[str, Any]], styles: dict[str, str], by: str, prob: float) -> list[str]:
-    """Name the groups with the highest and the lowest estimate of the first quantity."""
+    """Name the groups with the highest and the lowest estimate of the leading quantity."""
     usable = [row for row in rows if row["ok"] and math.isfinite(row["upper"])]
-    name = entry(usable[0]) if usable else ""
+    name = _leading(usable) if usable else ""
     ranked = sorted((row for row in usable if entry(row) == name), key=lambda row: row["mean"])
     if len(ranked) < 2 or ranked[0]["mean"] == ranked[-1]["mean"]:
         return []

@@ -16,6 +16,8 @@ STAYS = 0.4
 
 def in_words(change: dict[str, Any]) -> str:
     def text(value: Any) -> str:
+        if isinstance(value, dict):
+            return in_words(value)
         return f"{value:g}" if isinstance(value, float) else "a table" if isinstance(value, list) else str(value)
 
     return ", ".join(f"{name} {text(value)}" for name, value in change.items() if value is not None)

@@ -73,14 +73,14 @@ def trials_among(columns: Mapping[str, Floats]) -> tuple[str, str] | None:
     if named and len(columns) == 2:
         warn_input(
             f"{named[0][1]!r} was read as the successes among the trials {named[0][0]!r}. {_flags(*named[0])} "
-            "confirms that. If they are two separate categories, name the categories with faces (--faces)."
+            "confirms that. If they are two separate categories, name the categories with --faces."
         )
         return named[0]
     likely = [pair for pair in sized if _TRIALS.fullmatch(words[pair[0]]) and (pair in named or len(columns) == 2)]
     if likely := likely or [pair for pair in named if "total" not in words[pair[0]] and len(words[pair[1]]) > 3]:
         raise InputError(
             f"{listed(map(repr, likely[0]))} look like trials and their successes. If so, give {_flags(*likely[0])}. "
-            "If they are separate categories, name the categories with faces (--faces)."
+            "If they are separate categories, name the categories with --faces."
         )
     for trials, successes in pairs if len(columns) == 2 else ():
         is_part = _SIZES.fullmatch(words[trials]) and not _OTHER_OUTCOMES.fullmatch(words[successes])

@@ -129,7 +129,9 @@ def _places(grid: Grid, own: Labels, wanted: Labels, across: Labels, what: str) 
     if faults := [f"has {listed(found)}"] * bool(found) + [f"lacks {listed(absent)}"] * bool(absent):
         is_turned = set(map(name_of, own)) <= set(map(name_of, across))
         remedy = "Transpose it" if is_turned else "Use the same labels in both, with None (or NA) for a missing total"
-        raise InputError(f"{what} {' and '.join(faults)}, but the margins have {listed(wanted)}. {remedy}.")
+        is_mixed = any(isinstance(x, str) for x in own) != any(isinstance(x, str) for x in wanted)
+        hint = " If a file has both codes and names, leave one of those columns out with --ignore." * is_mixed
+        raise InputError(f"{what} {' and '.join(faults)}, but the margins have {listed(wanted)}. {remedy}.{hint}")
     return places
 
 

@@ -7,6 +7,8 @@ from dicezoo.problems.inputs.labels import is_missing, name_of
 
 # These answers can hardly mean anything but "no answer".
 PLAIN = {"", "*", "?", "dk", "do not know", "dont know", "missing", "n/a", "na", "nan", "no answer", "unknown"}
+# A spreadsheet's pivot table gives these names to empty cells.
+PLAIN |= {"(blank)", "(empty)", "(leer)", "(vide)", "(en blanco)"}
 _PHRASE = (
     r"(i )?(do not|dont|does not|doesnt) (know|remember|recall)|(i )?(cant|cannot|can not) (say|tell|choose)|"
     r"dk|dkna|dkref|na|n\.a\.|ref|refused?( to (answer|say))?|refusal|declined?( to (answer|say|state))?|"

@@ -3,11 +3,18 @@
 import re
 from itertools import pairwise
 
-from dicezoo.problems.inputs.headings import COUNT_NAMES, names_labels, names_one_response
+from dicezoo.problems.inputs.headings import (
+    COUNT_NAMES,
+    names_a_scale,
+    names_identifiers,
+    names_labels,
+    names_one_response,
+)
 from dicezoo.problems.inputs.numerals import is_numeral, is_value, numbers_among
 from dicezoo.problems.inputs.sheets import Row, Sheet
 from dicezoo.problems.inputs.totals import continues_series
 
+REMARK_NAMES = re.compile(r"(?i)(note|comment|remark)s?")
 SHARE_NAMES = re.compile(r".*%.*|(percent(age)?|pct|share|prop(ortion)?|prob(ability)?|cumulative)s?\b.*")
 
 
@@ -31,15 +38,44 @@ def holds_answers(sheet: Sheet) -> bool:
     """Return whether the chosen columns hold raw answers: recurring words, codes, or numbers beside respondent IDs."""
     places = [place for name in sheet.chosen for place in sheet.places_of(name)]
     are_people = bool(places) and any(map(names_one_response, sheet.top))
-    return bool(places) and all(
-        not _is_unique(cells := sheet.column(place)) and (is_text(cells) or _is_coded(sheet, place, are_people))
-        for place in places
+    return (
+        bool(places)
+        and counts_of_chosen_labels(sheet) is None
+        and all(
+            not _is_unique(cells := sheet.column(place)) and (is_text(cells) or _is_coded(sheet, place, are_people))
+            for place in places
+        )
     )
+
+
+def counts_of_chosen_labels(sheet: Sheet) -> int | None:
+    """Return the column of counts, if the sheet is a frequency table and the one chosen column holds its labels."""
+    places = [place for name in sheet.chosen for place in sheet.places_of(name)]
+    counts = [place for place, name in enumerate(sheet.top) if name.casefold() in COUNT_NAMES]
+    if len(places) != 1 or len(counts) != 1 or places == counts or any(map(names_one_response, sheet.top)):
+        return None
+    sheet, heading = sheet.padded(), sheet.top[places[0]]
+    are_labels = is_text(sheet.column(places[0])) or names_a_scale(heading)
+    # A frequency table has each combination of its labels once, which a list of people hardly ever does.
+    keys = [at for at in range(sheet.has_index, len(sheet.top)) if at in places or is_text(sheet.column(at))]
+    is_table = len({tuple(row.cells[at] for at in keys) for row in sheet.rows[1:]}) == len(sheet.rows) - 1
+    return counts[0] if are_labels and is_table and all(map(is_value, sheet.column(counts[0]))) else None
 
 
 def _is_coded(sheet: Sheet, place: int, are_people: bool) -> bool:
     name = sheet.top[place]
     return bool(sheet.value_labels.get(name)) or (are_people and name.casefold() not in COUNT_NAMES)
+
+
+def without_codes(sheet: Sheet) -> Sheet:
+    """Leave out a first column of numeric codes, if the next column gives their names."""
+    if sheet.labelled or len(sheet.top) < 3 or sheet.top[0] in sheet.chosen:
+        return sheet
+    sheet = sheet.padded()
+    codes, names = sheet.column(0), sheet.column(1)
+    are_codes = names_identifiers(sheet.top[0]) and all(map(is_value, codes))
+    are_names = is_text(names) and _is_unique(names) and all(names) and not REMARK_NAMES.fullmatch(sheet.top[1])
+    return sheet.without_columns([0] if are_codes and are_names and not sheet.notes.choices.keeps(sheet.top[0]) else [])
 
 
 def labels_first(sheet: Sheet) -> Sheet:

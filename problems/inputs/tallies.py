@@ -86,7 +86,7 @@ def aligned_counts(counts: Any, faces: Sequence[Label], what: str, absent_is_zer
     if not 2 <= len(faces) <= MAX_FACES:
         raise InputError(
             f"The data need from 2 to {MAX_FACES:,} categories, and have {len(faces):,} ({listed(faces) or 'none'}). "
-            "Name them all, unseen ones too, with faces (--faces)."
+            "Name them all, unseen ones too, with --faces."
         )
     if sum(result) > MAX_COUNT:
         raise InputError(

@@ -247,7 +247,9 @@ class _Search:
         kept = self.rest(set())
         for place in (kept[0], kept[-1]) if len(kept) > 2 else ():
             own, others = np.nan_to_num(self.values[place]), self.rest({place})
-            is_named, gaps = place in self.kinds, np.abs(np.nansum(self.values[others], axis=0) - own)
+            # A group called N is more likely the north than a sample size.
+            is_named = place in self.kinds and (len(self.names[place]) > 1 or self.noun != "group")
+            gaps = np.abs(np.nansum(self.values[others], axis=0) - own)
             is_near = gaps.sum() > 1e-9 * own.sum() > 0 and np.all(gaps <= NEAR * (4 if is_named else 1) * own)
             if not is_near or self._is_category(place):
                 continue

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,14 @@ from dicezoo.problems.inputs.headings import COUNT_NAMES, count_up, look_like_la
 from dicezoo.problems.inputs.labels import Label, listed
 from dicezoo.problems.inputs.numerals import NILS, is_numeral, is_value, looks_like_value, numbers_among, readings
 from dicezoo.problems.inputs.provenance import Notes, option
-from dicezoo.problems.inputs.roles import holds_no_data, holds_shares, is_text, labels_first
+from dicezoo.problems.inputs.roles import (
+    counts_of_chosen_labels,
+    holds_no_data,
+    holds_shares,
+    is_text,
+    labels_first,
+    without_codes,
+)
 from dicezoo.problems.inputs.sheets import Row, Sheet
 from dicezoo.problems.inputs.table_detection import split_on_spaces
 from dicezoo.problems.inputs.totals import UnknownSums, continues_series, without_totals
@@ -130,6 +137,7 @@ class _Vectors:
                 f"{sheet.name} has no counts, only {listed(sheet.top)}. Add the counts. For raw observations, add "
                 "--rolls."
             )
+        sheet = _with_chosen_labels(without_codes(sheet)) if self.are_counts else sheet
         names = [sheet.top[sheet.place_of(name)] for name in sheet.chosen]
         arranged = labels_first(sheet)
         sheet = arranged if set(names) <= set(arranged.top[1:]) else sheet.padded()
@@ -223,6 +231,21 @@ class _Vectors:
             value = columns[0][unnamed[0]]
             raise InputError(f"{sheet.at(rows[unnamed[0]])}: {value:.15g} has no label. Name it, or remove it.")
         return kept, sheet.spellings.of_distinct(self.role, [labels[place] for place in kept], sheet.name)
+
+
+def _with_chosen_labels(sheet: Sheet) -> Sheet:
+    """If the chosen column holds the labels of a frequency table, keep just that column and the counts."""
+    if (counts := counts_of_chosen_labels(sheet)) is None:
+        return sheet
+    label = sheet.place_of(sheet.chosen[0])
+    if len(set(labels := sheet.padded().column(label))) < len(labels):
+        raise InputError(
+            f"{sheet.name} has counts in the column {sheet.top[counts]!r}, and several rows for each "
+            f"{sheet.top[label]}. Add them up, or fit each group of rows with --by. If each row is one observation, "
+            "add --rolls."
+        )
+    sheet.leave_out_columns(name for place, name in enumerate(sheet.top) if place not in (label, counts))
+    return replace(sheet.keeping([label, counts]), chosen=(sheet.top[counts],), labelled=True)
 
 
 def _could_be_labels(sheet: Sheet) -> bool:

@@ -79,9 +79,7 @@ class Partial(Problem):
         unanswered = _take_unanswered(records, kept)
         names = faces_of(records, faces)
         if len(names) < 2:
-            raise InputError(
-                f"There is {listed(names) or 'no category'} and no other. Name them all with faces (--faces)."
-            )
+            raise InputError(f"There is {listed(names) or 'no category'} and no other. Name them all with --faces.")
         self._freeze(faces=names, prior=as_prior(prior, names), questions=tuple((q, tuple(a)) for q, a in questions))
         by_place: Counter[tuple[int, ...]] = Counter()
         for record, count in records.items():
@@ -226,7 +224,7 @@ def _take_unanswered(records: Counter[Faces], kept: list[Any]) -> int:
         return 0
     warn_input(
         f"{listed(repr(face) for (face,) in vague)} was read as no answer, which could stand for any category. "
-        "If it is a category of its own, name all the categories with faces (--faces)."
+        "If it is a category of its own, name all the categories with --faces."
     )
     return sum(map(records.pop, vague))
 

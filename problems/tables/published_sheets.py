@@ -90,9 +90,18 @@ def _filled_down(sheet: Sheet, marks: Mapping[str, Figure]) -> Sheet:
     for place in range(len(sheet.top) - 2):
         if not rows[1].cells[place] or all(is_figure(x, marks) for x in sheet.column(place + 1)):
             break
+        are_codes = _are_codes_of(sheet.column(place), sheet.column(place + 1))
         for above, row in pairwise(rows[1:]):
-            row.cells[place] = row.cells[place] or above.cells[place]
+            row.cells[place] = row.cells[place] or (row.cells[place + 1] if are_codes else above.cells[place])
     return sheet.with_rows(rows)
+
+
+def _are_codes_of(codes: Sequence[str], names: Sequence[str]) -> bool:
+    """Return whether each code goes with one name, and only the totals have no code."""
+    pairs = {(code, name) for code, name in zip(codes, names, strict=True) if code}
+    uncoded = {name for code, name in zip(codes, names, strict=True) if not code}
+    is_one_to_one = len({code for code, _ in pairs}) == len({name for _, name in pairs}) == len(pairs) > 1
+    return is_one_to_one and all(total_name(x) > TotalName.NONE or _EVERYONE.fullmatch(x.casefold()) for x in uncoded)
 
 
 def _roles(sheet: Sheet, marks: Mapping[str, Figure], elsewhere: Collection[str]) -> tuple[list[int], list[int]]:

@@ -81,3 +81,9 @@ def test_of_two_outcomes_the_report_follows_the_one_that_is_no_remainder():
     report = " ".join(str(dz.fit(dz.Ecological(groups, (groups @ rates).round()), seed=1)).split())
     assert re.search(r'In the group "many", the share of "green" is about 1\d% .* In "few" it is [34]\d% ', report)
     assert re.search(r'The share of "green" is [23]\d percentage points higher in "few" than in "many"', report)
+
+
+def test_groups_on_a_scale_are_compared_by_its_top_value(run):
+    Path("f.csv").write_text("shop,rating,count\na,1,50\na,2,30\na,3,20\nb,1,10\nb,2,20\nb,3,70\n")
+    done = run("counts", "f.csv", "--by", "shop", "--workers", 1)
+    assert "the share of category 3 is highest for shop b" in first_paragraph(done)

@@ -32,7 +32,7 @@ def fit(request):
 
 
 def longer_run(fit):
-    return dz.fit(fit.problem, engine=fit.engine, seed=fit.seed, draws=5 * fit.settings.draws)
+    return dz.fit(fit.problem, engine=fit.engine, seed=fit.seed, draws=5 * fit.idata["posterior"].sizes["draw"])
 
 
 def test_every_entry_has_examples_of_its_own():

@@ -65,6 +65,32 @@ def test_spellings_of_one_level_in_a_file_are_merged(tmp_path):
         assert with_covariates(dz.read(file)).covariates == (("kind=farm", (0, 1, 0, 1)),)
 
 
+def from_files(folder, facts):
+    (folder / "all.csv").write_text("Area ID,Name,young,old,yes,no\n1,Ash,6,4,7,3\n2,Elm,1,9,2,8\n3,Oak,4,5,4,5\n")
+    (folder / "facts.csv").write_text(facts)
+    groups, outcomes = (dz.read(folder / "all.csv", column=names) for names in (["young", "old"], ["yes", "no"]))
+    return dz.Ecological(groups, outcomes, covariates=dz.read(folder / "facts.csv")).covariates
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [
+        "Area ID,income\n2,2000\n3,3000\n1,1000\n",
+        "id,place,income\n7,Elm,2000\n8,Oak,3000\n9,Ash,1000\n",
+        'place,income\nElm,"$2,000"\nOak,"$3,000"\nAsh,"$1,000"\n',
+    ],
+)
+def test_a_file_is_joined_on_any_column_that_names_the_units(tmp_path, facts):
+    assert from_files(tmp_path, facts) == (("income", (1000, 2000, 3000)),)
+
+
+def test_a_file_is_never_matched_by_position_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="no column that names the units"):
+        assert from_files(tmp_path, "income\n5\n7\n6\n") == (("income", (5, 7, 6)),)
+    with pytest.raises(dz.InputError, match="no covariates for the unit Ash, Elm, Oak"):
+        from_files(tmp_path, "fips,income\n12,5\n11,7\n13,6\n")
+
+
 def test_the_units_of_a_covariate_do_not_matter():
     assert with_covariates(LABELLED["income"] * 1e9 - 4e12).x[[0, 1, 3]] == pytest.approx(
         with_covariates(LABELLED["income"]).x[[0, 1, 3]]

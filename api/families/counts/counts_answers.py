@@ -137,7 +137,7 @@ def _warnings(problem: Counts) -> list[str]:
     if skipped := _skipped_numbers(problem):
         found.append(
             f"The categories are numbered, but {listed(skipped)} is not among them. "
-            "If it could have occurred, name all the categories with faces (--faces)."
+            "If it could have occurred, name all the categories with --faces."
         )
     return found
 

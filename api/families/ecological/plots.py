@@ -47,7 +47,7 @@ def _units(data: PlotData[Any]) -> Panel:
         axes, points = part.subplots(), (rows[:, group] / sizes, columns[:, outcome] / sizes)
         how = {"color": "0.45", "alpha": 0.5, "linewidths": 0, "rasterized": len(sizes) > 2000}
         axes.scatter(*points, s=4 + 30 * sizes / sizes.max(), gid="the units, by size", **how)
-        axes.plot([0, 1], [others[outcome], mean], color=COLOURS[0], gid="the estimate, from the others to this group")
+        axes.plot([0, 1], [others[outcome], mean], color=COLOURS[0], gid="the estimate, with its interval at 100%")
         axes.plot([1, 1], [lower, upper], color=COLOURS[0], linewidth=4, clip_on=False)
         axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=f"share of the unit in {names[0]}", ylabel=f"share with {names[1]}")
         for axis in (axes.xaxis, axes.yaxis):

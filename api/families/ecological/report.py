@@ -100,20 +100,30 @@ def _proviso(fit: FitRecord[Ecological]) -> list[str]:
     ]
 
 
+def _change_in(problem: Ecological, place: int) -> tuple[str, float]:
+    """Describe a natural change in a covariate, and give its size in standard deviations."""
+    name, values = (problem.covariates or ())[place]
+    column, mark, level = name.partition("=")
+    if mark and set(values) <= {0, 1}:
+        return f'Changing {column} from its first level to "{level}"', float(np.ptp(problem.x[problem.filled, place]))
+    return f"One standard deviation more of {name}", 1.0
+
+
 def _effects(fit: FitRecord[Ecological]) -> list[str | Table]:
     if not fit.problem.covariates:
         return []
     effects, lower, upper = (np.array(fit.variables["effects"][key]) for key in ("mean", "lower", "upper"))
-    covariates, outcomes = fit.variables["effects"]["labels"]
+    outcomes = fit.problem.column_labels
     strongest = int(np.ptp(effects, axis=1).argmax())
     raised, lowered = outcomes[effects[strongest].argmax()], outcomes[effects[strongest].argmin()]
+    change, sds = _change_in(fit.problem, strongest)
     caution = "That describes units, and need not be a cause."
     if np.all((lower[strongest] < 0) & (upper[strongest] > 0)):
         caution = "The data are also consistent with no effect."
     title = "The change in each outcome's log weight, for one standard deviation of each covariate:"
     return [
-        f'One standard deviation more of {covariates[strongest]} multiplies the odds of "{raised}" against '
-        f'"{lowered}" by about {np.exp(np.ptp(effects[strongest])):.2f} in every group. {caution}',
+        f'{change} multiplies the odds of "{raised}" against "{lowered}" by about '
+        f"{np.exp(sds * np.ptp(effects[strongest])):.2f} in every group. {caution}",
         variable_table(fit, "effects", title, {}, {}, 3, HEADINGS),
     ]
 

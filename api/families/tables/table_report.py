@@ -80,14 +80,15 @@ def describe_raking(problem: Problem, answers: dict[str, Any]) -> Page:
     total = "the total of the design weights, as the margins are shares" if answers["shares"] else "the margins' total"
     said = (
         f"The new weights meet every margin. They give an effective sample size of {answers['effective_size']:,.1f}, "
-        f"against {answers['effective_size_before']:,.1f} before raking. Raking multiplied the weights by {low:.3g} to "
-        f"{high:.3g}. They add to {answers['weights'].sum():,.6g}, which is {total}."
+        f"against {answers['effective_size_before']:,.1f} before raking. They add to {answers['weights'].sum():,.6g}, "
+        f"which is {total}. After the old weights were scaled to that total, raking multiplied them by {low:.3g} to "
+        f"{high:.3g}."
     )
     return Page(
         f"{counted(size, 'record')}, raked to the margins of {listed(problem.coords)}",
         [
             said + _rounding(problem),
-            f"--csv FILE writes the records, with the new weights in the column {answers['column']}.",
+            f"In the file that --csv writes, the records have their new weights in the column {answers['column']}.",
         ],
     )
 
