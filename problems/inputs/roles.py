@@ -55,7 +55,7 @@ def counts_of_chosen_labels(sheet: Sheet) -> int | None:
     if len(places) != 1 or len(counts) != 1 or places == counts or any(map(names_one_response, sheet.top)):
         return None
     sheet, heading = sheet.padded(), sheet.top[places[0]]
-    are_labels = is_text(sheet.column(places[0])) or names_a_scale(heading)
+    are_labels = is_text(sheet.column(places[0])) or (names_a_scale(heading) and places[0] == sheet.has_index)
     # A frequency table has each combination of its labels once, which a list of people hardly ever does.
     keys = [at for at in range(sheet.has_index, len(sheet.top)) if at in places or is_text(sheet.column(at))]
     is_table = len({tuple(row.cells[at] for at in keys) for row in sheet.rows[1:]}) == len(sheet.rows) - 1

@@ -27,7 +27,7 @@ def test_an_informative_term_mixes_whatever_its_name(tmp_path):
     fit = dz.fit(problem, model=model, seed=1, draws=400)
     assert dz.check(table_of(fit)[..., 0, 0], stats.beta(2401, 601, scale=400))
     assert (fit.ok, fit.check.passed, fit.answers) == (True, None, {})
-    assert "reference no longer applies" in " ".join(str(fit).split())
+    assert "has no reference" in " ".join(str(fit).split())
     assert fit.summary("gap")["mean"].to_dict() == pytest.approx({1: 90, 2: -290}, abs=1)
     fit.save(tmp_path / "fit.nc")
     fit.report(tmp_path / "fit.html")

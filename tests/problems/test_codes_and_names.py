@@ -28,6 +28,10 @@ def test_a_chosen_scale_beside_counts_is_their_labels(run):
     assert (found["faces"], found["counts"]) == ([1, 2, 5], [8, 20, 69])
 
 
+def test_a_later_column_of_numbers_holds_counts_whatever_its_name(run):
+    assert read(run, "shop,ratings,n\na,8,50\nb,20,70\n", "counts f.csv:ratings")["counts"] == [8, 20]
+
+
 @pytest.mark.parametrize("flags", ["", "--column answer"])
 def test_groups_of_a_frequency_table_keep_their_counts(run, flags):
     assert read(run, LONG, f"same f.csv --group region {flags}")["counts"] == [[120, 80], [84, 116], [3, 0]]
