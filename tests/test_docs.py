@@ -88,6 +88,7 @@ def test_the_architecture_names_only_files_that_exist():
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_draws_each_problem():
     from matplotlib import pyplot
 

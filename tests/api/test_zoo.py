@@ -15,10 +15,13 @@ from dicezoo.checking import against_density
 from dicezoo.zoo import ZOO, examples
 
 EXAMPLES = {f"{problem.model_name}, {label}": problem for label, problem in examples()}
+# Each of these variants takes long to compile, and has a sibling that the quick tests sample.
+SLOW_TO_COMPILE = {"ecological-covariates", "margins-product", "margins-smooth", "unseen-learned", "unseen-lognormal"}
 FIRST = {problem.model_name: label for label, problem in reversed(EXAMPLES.items())}.values()
+QUICK = {label for label in FIRST if EXAMPLES[label].model_name not in SLOW_TO_COMPILE}
 RUNS = [
     pytest.param(
-        (problem, engine), id=f"{label}, {engine}", marks=[pytest.mark.slow] * (engine == "mcmc" and label not in FIRST)
+        (problem, engine), id=f"{label}, {engine}", marks=[pytest.mark.slow] * (engine == "mcmc" and label not in QUICK)
     )
     for label, problem in EXAMPLES.items()
     for engine in (["mcmc", "exact"] if ZOO[problem.model_name].exact(problem) else ["mcmc"])

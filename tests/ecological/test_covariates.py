@@ -114,6 +114,7 @@ def test_what_cannot_be_matched_is_refused(covariates, message):
         with_covariates(covariates)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [

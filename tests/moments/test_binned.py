@@ -72,6 +72,7 @@ def test_the_bounds_of_the_gini_index_are_reached():
     [(stats.fisk(2.5, scale=45), EDGES), (stats.truncnorm(-0.5, 1.9, 20, 40), [0, 15, 25, 35, 45, 55, 65, np.inf])],
     ids=["incomes", "ages"],
 )
+@pytest.mark.slow
 def test_the_intervals_hold_the_truth(truth, edges):
     fit = dz.fit(dz.Binned(20_000 * np.diff(truth.cdf(edges)), edges=edges, above=42))
     values = truth.ppf((np.arange(3000) + 0.5) / 3000)
