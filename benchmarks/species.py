@@ -33,7 +33,7 @@ def ours(n: np.ndarray, more: int, prior: float | str, seed: int) -> list[float]
         answers = dz.fit(problem, seed=seed).answers
     else:
         # These answers are sums over K whatever the engine, so nothing need be sampled.
-        answers = answer(problem, None, Settings(seed, 1000, 4, 0.9)).answers
+        answers = answer(problem, None, Settings(seed, 1000, 4, 0.9)).values
     sizes, chances = (np.array(answers["K"][key]) for key in ("values", "probabilities"))
     ends = sizes[np.searchsorted(chances.cumsum(), [0.05, 0.95])]
     return [sizes @ chances, *ends, *(answers["new_faces"][key] for key in ("mean", "lower", "upper"))]
