@@ -68,14 +68,31 @@ def _is_coded(sheet: Sheet, place: int, are_people: bool) -> bool:
 
 
 def without_codes(sheet: Sheet) -> Sheet:
-    """Leave out a first column of numeric codes, if the next column gives their names."""
-    if sheet.labelled or len(sheet.top) < 3 or sheet.top[0] in sheet.chosen:
+    """Leave out a column of numeric codes, if a column beside it gives their names."""
+    if sheet.labelled or len(sheet.top) < 3:
         return sheet
-    sheet = sheet.padded()
-    codes, names = sheet.column(0), sheet.column(1)
-    are_codes = names_identifiers(sheet.top[0]) and all(map(is_value, codes))
-    are_names = is_text(names) and _is_unique(names) and all(names) and not REMARK_NAMES.fullmatch(sheet.top[1])
-    return sheet.without_columns([0] if are_codes and are_names and not sheet.notes.choices.keeps(sheet.top[0]) else [])
+    padded, has_counts = sheet.padded(), any(name.casefold() in COUNT_NAMES for name in sheet.top)
+    # A later heading such as "lines of code" may head the data, unless another column holds the counts.
+    for code, heading in enumerate(sheet.top if has_counts else sheet.top[:1]):
+        if heading in sheet.chosen or sheet.notes.choices.keeps(heading) or not names_identifiers(heading):
+            continue
+        for name in (code + 1, code - 1):
+            if 0 <= name < len(sheet.top) and (named := _named_by(padded, code, name)):
+                return named.without_columns([code])
+    return padded
+
+
+def _named_by(sheet: Sheet, code: int, name: int) -> Sheet | None:
+    """Return the sheet with a name in each row, or None if the column `name` does not name the codes in `code`."""
+    rows = [Row(row.line, list(row.cells)) for row in sheet.rows]
+    for cells in (row.cells for row in rows[1:]):
+        # A total is often named in the column of codes.
+        if not cells[name] and not is_value(cells[code]):
+            cells[name], cells[code] = cells[code], ""
+    named = sheet.with_rows(rows)
+    names, are_codes = named.column(name), all(map(is_value, named.column(code)))
+    are_names = is_text(names) and _is_unique(names) and all(names) and not REMARK_NAMES.fullmatch(sheet.top[name])
+    return named if are_codes and are_names else None
 
 
 def labels_first(sheet: Sheet) -> Sheet:

@@ -19,6 +19,20 @@ def test_names_are_preferred_to_their_codes(run, data):
     assert (found["faces"], found["counts"]) == (["Good", "Fair", "Poor"], [212, 118, 70])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "code,region,count\n11,North,120\n12,South,1340\n13,East,75\nTotal,,1535\n",
+        "count,region,code\n120,North,11\n1340,South,12\n75,East,13\n",
+        "region,code,count\nNorth,11,120\nSouth,12,1340\nEast,13,75\n",
+        "region,lines of code,percent\nNorth,120,7.8\nSouth,1340,87.3\nEast,75,4.9\n",
+    ],
+)
+def test_names_are_found_wherever_the_codes_and_the_total_stand(run, text):
+    found = read(run, text, "counts f.csv")
+    assert (found["faces"], found["counts"]) == (["North", "South", "East"], [120, 1340, 75])
+
+
 def test_remarks_do_not_replace_codes(run):
     assert read(run, "code,note,n\n7,new,5\n9,old,8\n", "counts f.csv")["faces"] == [7, 9]
 
