@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.problems.counts.orientation import warn_of_groups_in_rows, with_groups_found
 from dicezoo.problems.counts.trials import as_outcomes, successes_in, trial_columns_of, trials_among
 from dicezoo.problems.inputs.foreign_tables import from_foreign
 from dicezoo.problems.inputs.frames import has_row_numbers, has_text, is_frame, sheet_of
@@ -62,10 +63,14 @@ def read_data_sets(data: Any, groups: Any, faces: Any, outcomes: tuple[str, str]
     if outcomes or is_column or isinstance(table, Sheet) or (is_frame(table) and _has_label_column(table)):
         sheet = sheet_of(data, "The counts", named(faces))
         sets = data_sets_in(sheet, groups if is_column else None, False, outcomes, faces is None)
+        if faces is None and groups is None and not (outcomes or sheet.chosen or names_data_sets(sheet)):
+            sets = with_groups_found(sets)
         found = named_sets(sets if groups is None or is_column else list(sets.values()), None if is_column else groups)
         return found if faces is not None else as_successes(found)
     if is_frame(table):
         _warn_of_labels_in_first_column(table)
+        if faces is None:
+            warn_of_groups_in_rows(table)
     found = named_sets(gaps_as_zeros(table, "The counts"), groups)
     if objects_are_final():
         return found

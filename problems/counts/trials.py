@@ -42,6 +42,10 @@ _SUCCESSES = re.compile(
 _OTHER_OUTCOMES = re.compile(r"(.* )?(no|non|not|un|fail|loss|lost|miss|negative|tail|control|surviv|alive|reject).*")
 
 
+def names_successes(name: object) -> bool:
+    return bool(_SUCCESSES.fullmatch(in_words(name)))
+
+
 def outcome_columns(trials: str | None, successes: str | None) -> tuple[str, str] | None:
     if trials is None and successes is None:
         return None

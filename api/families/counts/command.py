@@ -11,6 +11,7 @@ from dicezoo.arguments.reader import Reader
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.data_sets import as_successes, data_sets_in, named_sets, names_data_sets
 from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.counts.orientation import with_groups_found
 from dicezoo.problems.counts.tilted import Tilted
 from dicezoo.problems.counts.trials import outcome_columns, trial_columns_of
 from dicezoo.problems.inputs.roles import holds_answers
@@ -80,7 +81,13 @@ def counts(
 
 def same(
     reader: Reader,
-    data: Annotated[list[str], Argument(metavar="DATA...", help=f"{options.DATA_HELP} Each column is a data set.")],
+    data: Annotated[
+        list[str],
+        Argument(
+            metavar="DATA...",
+            help=f"{options.DATA_HELP} Each column is a group, unless the headings are answers such as yes and no.",
+        ),
+    ],
     rolls: options.Rolls = None,
     column: options.Columns = None,
     group: options.Group = None,
@@ -141,6 +148,8 @@ def data_sets(
             sets = data_sets_in(sheet, group, bool(rolls) or (rolls is None and holds_answers(sheet)), pair, False)
         else:
             sets = reader.data_sets(source, rolls, columns or [])
+            if sheet and may_be_trials and not sheet.chosen:
+                sets = with_groups_found(sets)
         found += [(parsing.file_and_column(source)[0], name, counts) for name, counts in sets.items()]
     return found
 

@@ -73,7 +73,7 @@ def _difference(fit: FitRecord[Groups], nouns: Nouns) -> list[str]:
     opening = (
         "The share"
         if len(fit.problem.faces) == len(fit.problem.groups) == 2
-        else "Where the data sets differ most clearly, the share"
+        else f"Where the {'data sets' if nouns.are_dice else 'groups'} differ most clearly, the share"
     )
     face = found["face"] if isinstance(found["face"], str) else nouns.named(found["face"])
     names = [name if isinstance(name, str) else f"data set {name}" for name in found["groups"]]
