@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     import pymc as pm
     import xarray as xr
 
+    from dicezoo.inference.nuts.runs import Run
+
+type _Reported = tuple[dict[str, Floats], Diagnostics | None]
+
 
 @dataclass(frozen=True)
 class Sampled:
@@ -52,14 +56,29 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         # An extended model goes through PyMC, because the fast path omits PyMC's parameter checks and its cache cannot
         # tell user-defined functions apart.
         how = replace(settings, sampler="pymc") if extended is not None and settings.sampler == "auto" else settings
-        run, found = nuts.sample(model, how, problem.fixed, progress, entry.tune)
-    draws = run.draws | (entry.recover(problem, run.draws, settings.rng("recover")) if entry.recover else {})
+        latest: list[tuple[Floats, _Reported]] = []
+
+        def reported(run: "Run") -> _Reported:
+            # Recovery can take as long as sampling, so it is done once for each run.
+            if not latest or latest[0][0] is not run.points:
+                latest[:] = [(run.points, _reported(problem, settings, model, run))]
+            return latest[0][1]
+
+        run, found = nuts.sample(model, how, problem.fixed, progress, entry.tune, lambda run: reported(run)[1])
+    draws, diagnostics = reported(run)
+    if diagnostics is not None:
+        found = diagnostics if extended is None else diagnostics.worse(found)
+    added = {name: x for name, x in run.draws.items() if name not in own.named_vars and name not in problem.dims}
+    return Sampled(draws, run.stats, found, added)
+
+
+def _reported(problem: Any, settings: Settings, model: "pm.Model", run: "Run") -> _Reported:
+    """Return the problem's variables, with their diagnostics if those differ from the free variables'."""
+    recover = entry_for(problem).recover
+    draws = run.draws | (recover(problem, run.draws, settings.rng("recover")) if recover else {})
     thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
-    if {variable.name for variable in model.free_RVs} != draws.keys() or problem.atoms:
-        reported = judged(problem, settings, draws, run.divergences)
-        found = reported if extended is None else reported.worse(found)
-    added = {name: x for name, x in run.draws.items() if name not in own.named_vars and name not in draws}
-    return Sampled(draws | thinned, run.stats, found, added)
+    are_free = {variable.name for variable in model.free_RVs} == draws.keys() and not problem.atoms
+    return draws | thinned, None if are_free else judged(problem, settings, draws, run.divergences)
 
 
 def _checked_extension(model: Any, own: "pm.Model") -> "pm.Model":

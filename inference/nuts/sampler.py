@@ -1,6 +1,6 @@
 """Sample a PyMC model with NUTS, and repeat the run more carefully if its diagnostics fail."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,33 +18,41 @@ THINNING = 8
 # A longer run is made only if the last one's (leapfrog steps) × (parameters) was below this: some seconds of work.
 MOST_WORK_TO_THIN = 20_000_000
 
+type Judge = Callable[[Run], Diagnostics | None]
+
 
 def sample(
-    model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], progress: bool = False, tune: int = Effort.tune
+    model: pm.Model,
+    settings: Settings,
+    fixed: Mapping[str, Mask],
+    progress: bool = False,
+    tune: int = Effort.tune,
+    judge: Judge | None = None,
 ) -> tuple[Run, Diagnostics]:
     """Sample the model, and return the run with the diagnostics of its free variables.
 
-    A run that fails its diagnostics is repeated with more careful settings, never with only a new seed. The reference
-    posterior plays no part in that decision. If the fast path cannot be used, the run's statistics have an attribute
-    `note` that says so.
+    A run that fails its diagnostics is repeated with more careful settings, never with only a new seed. `judge` may
+    diagnose variables that are derived from the run, and their failure has the same effect. The reference posterior
+    plays no part in that decision. If the fast path cannot be used, the run's statistics have an attribute `note` that
+    says so.
     """
     note = None
     if settings.sampler == "auto":
         try:
             from dicezoo.inference.nuts import nutpie_runs
 
-            return _until_healthy(nutpie_runs.runner(model, settings, progress), model, settings, fixed, tune)
+            return _until_healthy(nutpie_runs.runner(model, settings, progress), model, settings, fixed, tune, judge)
         except MemoryError:
             raise
         except Exception as error:  # A change in the internals of nutpie or Numba can raise any exception.
             reason = f"{type(error).__name__}: {str(error).strip().partition('\n')[0]}"
             note = f"The fast sampler could not be used ({reason}), so PyMC's own ran instead. It is only slower."
-    run, found = _until_healthy(pymc_runs.runner(model, settings, progress), model, settings, fixed, tune)
+    run, found = _until_healthy(pymc_runs.runner(model, settings, progress), model, settings, fixed, tune, judge)
     return replace(run, stats=run.stats.assign_attrs(note=note)) if note else run, found
 
 
 def _until_healthy(
-    runner: Runner, model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], tune: int
+    runner: Runner, model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], tune: int, judge: Judge | None
 ) -> tuple[Run, Diagnostics]:
     seeds, effort = settings.rng("nuts"), Effort(tune=tune)
     for _ in range(MOST_RUNS):
@@ -54,7 +62,8 @@ def _until_healthy(
             for x in model.free_RVs
         }
         found = diagnose(moving(free, fixed), run.divergences)
-        tried, effort = effort, _remedy(effort, run, found)
+        derived = judge(run) if judge and not found.faults else None
+        tried, effort = effort, _remedy(effort, run, derived or found)
         if effort == tried:
             break
     return run, found

@@ -6,6 +6,7 @@ import pymc as pm
 import pytest
 
 import dicezoo as dz
+from dicezoo import sampling
 from dicezoo.inference.nuts import compilation
 from dicezoo.inference.nuts.traces import points_and_stats
 
@@ -85,6 +86,22 @@ def test_hard_posteriors(problem):
     fit = dz.fit(problem, engine="mcmc", seed=1)
     assert fit.ok
     assert fit.check.passed
+
+
+def test_a_run_is_repeated_if_only_its_reported_variables_fail(monkeypatch):
+    judged, runs = sampling.judged, []
+
+    def with_a_stuck_chain_at_first(problem, settings, draws, divergences):
+        runs.append(draws)
+        if len(runs) == 1:
+            draws = {name: np.concatenate([x[:1] * 0, x[1:]]) for name, x in draws.items()}
+        return judged(problem, settings, draws, divergences)
+
+    monkeypatch.setattr(sampling, "judged", with_a_stuck_chain_at_first)
+    fit = dz.fit(dz.Richness([1] * 14 + [2] * 6 + [3, 3, 4, 6, 9, 15, 40]), engine="mcmc", seed=1)
+    assert fit.ok
+    assert len(runs) > 1
+    assert fit.idata["sample_stats"].attrs["thinning"] > 1
 
 
 def test_thinning_keeps_every_divergence_in_sight():
