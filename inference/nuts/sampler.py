@@ -1,7 +1,7 @@
 """Sample a PyMC model with NUTS, and repeat the run more carefully if its diagnostics fail."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pymc as pm
@@ -36,24 +36,7 @@ def sample(
     plays no part in that decision. If the fast path cannot be used, the run's statistics have an attribute `note` that
     says so.
     """
-    note = None
-    if settings.sampler == "auto":
-        try:
-            from dicezoo.inference.nuts import nutpie_runs
-
-            return _until_healthy(nutpie_runs.runner(model, settings, progress), model, settings, fixed, tune, judge)
-        except MemoryError:
-            raise
-        except Exception as error:  # A change in the internals of nutpie or Numba can raise any exception.
-            reason = f"{type(error).__name__}: {str(error).strip().partition('\n')[0]}"
-            note = f"The fast sampler could not be used ({reason}), so PyMC's own ran instead. It is only slower."
-    run, found = _until_healthy(pymc_runs.runner(model, settings, progress), model, settings, fixed, tune, judge)
-    return replace(run, stats=run.stats.assign_attrs(note=note)) if note else run, found
-
-
-def _until_healthy(
-    runner: Runner, model: pm.Model, settings: Settings, fixed: Mapping[str, Mask], tune: int, judge: Judge | None
-) -> tuple[Run, Diagnostics]:
+    runner = _RunnerWithFallback(model, settings, progress)
     seeds, effort = settings.rng("nuts"), Effort(tune=tune)
     for _ in range(MOST_RUNS):
         run = runner(effort, seeds)
@@ -66,7 +49,36 @@ def _until_healthy(
         tried, effort = effort, _remedy(effort, run, derived or found)
         if effort == tried:
             break
-    return run, found
+    return replace(run, stats=run.stats.assign_attrs(note=runner.note)) if runner.note else run, found
+
+
+@dataclass
+class _RunnerWithFallback:
+    """This runs nutpie if the settings allow it and it works, and PyMC's own sampler otherwise."""
+
+    model: pm.Model
+    settings: Settings
+    progress: bool
+    note: str | None = None
+    _runner: Runner | None = None
+
+    def __call__(self, effort: Effort, seeds: np.random.Generator) -> Run:
+        if self.settings.sampler == "auto" and self.note is None:
+            try:
+                from dicezoo.inference.nuts import nutpie_runs
+
+                self._runner = self._runner or nutpie_runs.runner(self.model, self.settings, self.progress)
+                return self._runner(effort, seeds)
+            except MemoryError:
+                raise
+            except Exception as error:  # A change in the internals of nutpie or Numba can raise any exception.
+                reason = f"{type(error).__name__}: {str(error).strip().partition('\n')[0]}"
+                self.note = (
+                    f"The fast sampler could not be used ({reason}), so PyMC's own ran instead. It is only slower."
+                )
+                self._runner = None
+        self._runner = self._runner or pymc_runs.runner(self.model, self.settings, self.progress)
+        return self._runner(effort, seeds)
 
 
 def _remedy(effort: Effort, run: Run, found: Diagnostics) -> Effort:

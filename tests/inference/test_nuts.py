@@ -94,7 +94,7 @@ def test_a_run_is_repeated_if_only_its_reported_variables_fail(monkeypatch):
     def with_a_stuck_chain_at_first(problem, settings, draws, divergences):
         runs.append(draws)
         if len(runs) == 1:
-            draws = {name: np.concatenate([x[:1] * 0, x[1:]]) for name, x in draws.items()}
+            draws = {name: np.concatenate([np.zeros_like(x[:1]), x[1:]]) for name, x in draws.items()}
         return judged(problem, settings, draws, divergences)
 
     monkeypatch.setattr(sampling, "judged", with_a_stuck_chain_at_first)
