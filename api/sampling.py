@@ -1,6 +1,7 @@
 """Sample a problem's model with the sampler that suits it, and recover the variables that it integrates out."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -19,8 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from dicezoo.inference.nuts.runs import Run
-
-type _Reported = tuple[dict[str, Floats], Diagnostics | None]
+    from dicezoo.inference.nuts.sampler import Reported
 
 
 @dataclass(frozen=True)
@@ -56,29 +56,23 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         # An extended model goes through PyMC, because the fast path omits PyMC's parameter checks and its cache cannot
         # tell user-defined functions apart.
         how = replace(settings, sampler="pymc") if extended is not None and settings.sampler == "auto" else settings
-        latest: list[tuple[Floats, _Reported]] = []
-
-        def reported(run: "Run") -> _Reported:
-            # Recovery can take as long as sampling, so it is done once for each run.
-            if not latest or latest[0][0] is not run.points:
-                latest[:] = [(run.points, _reported(problem, settings, model, run))]
-            return latest[0][1]
-
-        run, found = nuts.sample(model, how, problem.fixed, progress, entry.tune, lambda run: reported(run)[1])
-    draws, diagnostics = reported(run)
-    if diagnostics is not None:
-        found = diagnostics if extended is None else diagnostics.worse(found)
+        report = partial(_reported, problem, settings, model, extended is not None)
+        run, (draws, found) = nuts.sample(model, how, problem.fixed, report, progress, entry.tune)
     added = {name: x for name, x in run.draws.items() if name not in own.named_vars and name not in problem.dims}
     return Sampled(draws, run.stats, found, added)
 
 
-def _reported(problem: Any, settings: Settings, model: "pm.Model", run: "Run") -> _Reported:
-    """Return the problem's variables, with their diagnostics if those differ from the free variables'."""
+def _reported(
+    problem: Any, settings: Settings, model: "pm.Model", is_extended: bool, run: "Run", found: Diagnostics
+) -> "Reported":
+    """Return the problem's variables and their diagnostics. `found` has the diagnostics of the free variables."""
     recover = entry_for(problem).recover
     draws = run.draws | (recover(problem, run.draws, settings.rng("recover")) if recover else {})
     thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
-    are_free = {variable.name for variable in model.free_RVs} == draws.keys() and not problem.atoms
-    return draws | thinned, None if are_free else judged(problem, settings, draws, run.divergences)
+    if {variable.name for variable in model.free_RVs} != draws.keys() or problem.atoms:
+        own = judged(problem, settings, draws, run.divergences)
+        found = own.worse(found) if is_extended else own
+    return draws | thinned, found
 
 
 def _checked_extension(model: Any, own: "pm.Model") -> "pm.Model":

@@ -10,7 +10,7 @@ from dicezoo.inference.diagnostics import MIN_ESS, Diagnostics, diagnose, moving
 from dicezoo.inference.nuts import pymc_runs
 from dicezoo.inference.nuts.runs import Effort, Run, Runner
 from dicezoo.inference.settings import Settings
-from dicezoo.runtime.arrays import Mask
+from dicezoo.runtime.arrays import Floats, Mask
 
 MOST_RUNS = 3
 # A longer run keeps one draw in this many.
@@ -18,23 +18,22 @@ THINNING = 8
 # A longer run is made only if the last one's (leapfrog steps) × (parameters) was below this: some seconds of work.
 MOST_WORK_TO_THIN = 20_000_000
 
-type Judge = Callable[[Run], Diagnostics | None]
+type Reported = tuple[dict[str, Floats], Diagnostics]
 
 
 def sample(
     model: pm.Model,
     settings: Settings,
     fixed: Mapping[str, Mask],
+    report: Callable[[Run, Diagnostics], Reported] = lambda run, found: (run.draws, found),
     progress: bool = False,
     tune: int = Effort.tune,
-    judge: Judge | None = None,
-) -> tuple[Run, Diagnostics]:
-    """Sample the model, and return the run with the diagnostics of its free variables.
+) -> tuple[Run, Reported]:
+    """Sample the model, and return the run with the draws and diagnostics that `report` derives from it.
 
-    A run that fails its diagnostics is repeated with more careful settings, never with only a new seed. `judge` may
-    diagnose variables that are derived from the run, and their failure has the same effect. The reference posterior
-    plays no part in that decision. If the fast path cannot be used, the run's statistics have an attribute `note` that
-    says so.
+    `report` is given a run and the diagnostics of its free variables. If those or its own diagnostics fail, the run is
+    repeated with more careful settings, never with only a new seed. The reference posterior plays no part in that
+    decision. If the fast path cannot be used, the run's statistics have an attribute `note` that says so.
     """
     runner = _RunnerWithFallback(model, settings, progress)
     seeds, effort = settings.rng("nuts"), Effort(tune=tune)
@@ -45,11 +44,13 @@ def sample(
             for x in model.free_RVs
         }
         found = diagnose(moving(free, fixed), run.divergences)
-        derived = judge(run) if judge and not found.faults else None
-        tried, effort = effort, _remedy(effort, run, derived or found)
+        # Reporting can take as long as sampling, so a run that has already failed is reported only if it is the last.
+        reported = None if found.faults else report(run, found)
+        tried, effort = effort, _remedy(effort, run, reported[1] if reported else found)
         if effort == tried:
             break
-    return replace(run, stats=run.stats.assign_attrs(note=runner.note)) if runner.note else run, found
+    noted = replace(run, stats=run.stats.assign_attrs(note=runner.note)) if runner.note else run
+    return noted, reported or report(run, found)
 
 
 @dataclass
