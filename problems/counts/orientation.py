@@ -68,8 +68,8 @@ def with_groups_found(columns: dict[str, Any]) -> dict[str, Any]:
     is_scale = len(columns) > 3 and all(map(str.isdecimal, columns)) and count_up(list(map(int, columns)))
     if first.heading and (heading in _GROUP_HEADINGS or is_scale):
         warn_input(
-            f"{source}: each column was read as a group. If each row is one, name the column {first.heading!r} "
-            "with groups (--group)."
+            f"{source}: each column was read as a group. If each row is a group, give --group {first.heading!r} "
+            f"(in Python, groups={first.heading!r})."
         )
     return columns
 

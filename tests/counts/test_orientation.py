@@ -60,7 +60,7 @@ def test_the_user_can_keep_the_columns_as_the_groups(run, flags):
 
 def test_a_doubtful_table_gets_advice_that_works(run):
     text = "arm,mild,moderate,severe\nDrug,3,7,20\nPlacebo,5,6,10\n"
-    assert "name the column 'arm' with groups (--group)" in compared(run, text)[1]
+    assert "give --group 'arm' (in Python, groups='arm')" in compared(run, text)[1]
     assert compared(run, text, "--group", "arm")[0]["counts"] == [[3, 7, 20], [5, 6, 10]]
 
 
