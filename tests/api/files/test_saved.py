@@ -90,8 +90,22 @@ def test_format_1_keeps_a_learned_concentration_as_certain(tmp_path):
     assert set(cells.shape) == {40.0}
 
 
-def test_there_are_released_files_to_open():
-    assert {type(dz.load(file).problem) for file in RELEASED} == set(problem_types().values())
+@pytest.mark.filterwarnings("error")
+def test_format_2_keeps_what_todays_rules_would_leave_out():
+    def problem(name):
+        return dz.load(RELEASED[0].with_name(f"format2-{name}.nc")).problem
+
+    assert problem("counts-total").counts == (48, 52, 100)
+    assert problem("groups-total").counts == ((1, 2, 3), (4, 5, 9), (5, 7, 12))
+    assert dict(problem("partial-survey").questions)["vote"] == ("Yes", "No", "Not sure")
+    assert problem("richness-incidence").counts[0] == 12
+    assert problem("margins-reference").rows == (137, 212, 349)
+    assert problem("table-constant").coords["year"] == (2020,)
+
+
+def test_the_latest_format_has_a_released_file_of_every_problem():
+    found = {type(dz.load(file).problem) for file in RELEASED if file.name.startswith("format2")}
+    assert found == set(problem_types().values())
 
 
 @pytest.mark.parametrize(
