@@ -16,7 +16,6 @@ with infrequent_garbage_collection():
     from dicezoo.compare.check import Check
     from dicezoo.external_check import check
     from dicezoo.families.counts.known_dice import simulate, sum_law
-    from dicezoo.files.opening import read
     from dicezoo.fitting import fit, model
     from dicezoo.paper import paper_rolls
     from dicezoo.problems.counts.counts import Counts
@@ -33,6 +32,7 @@ with infrequent_garbage_collection():
     from dicezoo.problems.tables.table import Table
     from dicezoo.problems.unseen.richness import Richness
     from dicezoo.problems.unseen.unknown_faces import UnknownFaces
+    from dicezoo.reading.readers.opening import read
     from dicezoo.result import Fit, load
     from dicezoo.runtime.cache import give_pytensor_a_folder
     from dicezoo.runtime.errors import FitWarning, InputError

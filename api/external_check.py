@@ -11,8 +11,9 @@ from dicezoo.compare.check import Check, check_draws
 from dicezoo.compare.exact.marginals import Beta, Posterior, Sample
 from dicezoo.inference.diagnostics import MIN_ESS
 from dicezoo.inference.settings import Settings, checked_seed
+from dicezoo.problems.alignment import positions
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.labels import listed, name_of, positions
+from dicezoo.reading.labels import listed, name_of
 from dicezoo.result import Fit
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError

@@ -12,7 +12,7 @@ from dicezoo.compare.exact.marginals import Marginal
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.provenance import Account
+from dicezoo.reading.readings import Account
 
 SUMMARY = ("mean", "sd", "lower", "upper")
 BAYES_FACTORS = ("log_bf_loaded", "log_bf_different")

@@ -19,12 +19,12 @@ from dicezoo.inference.datatree import labelled_by, labelled_tree
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.report.number_formats import rounded
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.input_warnings import warn_input
 from dicezoo.runtime.memory import memory_limit
+from dicezoo.runtime.numbers import one_of
 from dicezoo.sampling import Sampled, sampled
 from dicezoo.zoo import entry_for
 
@@ -187,9 +187,9 @@ def _record(
         name: summarise(posterior.marginals[name], [list(problem.coords[dim]) for dim in dims], settings)
         for name, dims in problem.dims.items()
     }
-    failures = tuple(_failures(diagnostics, check))
+    cautions = (*_failures(diagnostics, check), *problem._input_warnings)
     return FitRecord(
-        problem, engine, settings, variables, {}, diagnostics, check, failures, _versions(), problem._input
+        problem, engine, settings, variables, {}, diagnostics, check, cautions, _versions(), problem._input
     )
 
 

@@ -1,6 +1,6 @@
 """Provide the two data sets of A. Mohammad-Djafari, "Yet Another Analysis of Dice Problems" (MaxEnt 2002)."""
 
-from dicezoo.problems.inputs.numbers import whole
+from dicezoo.runtime.numbers import whole
 
 _THROWS = (
     "4222154514336646644112164242322622165563542244436645253525133431335332553443334124454565655511415216",

@@ -17,13 +17,13 @@ from dicezoo.fit_record import FitRecord, plain
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.plots.figures import Panel, PlotData
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.numbers import one_of
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.report.html_document import document
 from dicezoo.report.input import input_in_words
 from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, fit_in_words, recipe, run_in_words, with_run
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.numbers import one_of
 from dicezoo.zoo import entry_for, problem_types, simulator_of
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from secrets import randbits
 
 import numpy as np
 
-from dicezoo.problems.inputs import numbers
+from dicezoo.runtime import numbers
 
 ENGINES = ("auto", "exact", "mcmc")
 SAMPLERS = ("auto", "pymc", "numpyro")

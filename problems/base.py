@@ -1,7 +1,7 @@
 """Define what every problem provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import wraps
 from itertools import product
@@ -9,10 +9,13 @@ from typing import Any, ClassVar, Self
 
 from numpy.typing import NDArray
 
-from dicezoo.problems.inputs.labels import Label
-from dicezoo.problems.inputs.provenance import Account, Log, current_log, using_log
+from dicezoo.reading.labels import Label
+from dicezoo.reading.plan import Plan, plans_document
+from dicezoo.reading.readings import Account, Reading, account_of, is_logging, logging_readings, plans_of
+from dicezoo.reading.vectors import as_read
 from dicezoo.runtime.arrays import Mask
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import recording_input_warnings
 
 DATA_ARGUMENTS = {
     "counts",
@@ -36,8 +39,10 @@ class Problem(ABC):
     with `type(problem)(**problem.arguments())`.
     """
 
-    # This records where the data came from. It is not a field, so equal data from two sources make equal problems.
+    # These record how the data were read. They are not fields, so equal data from two sources make equal problems.
     _input: ClassVar[Account] = ()
+    _plans: ClassVar[Sequence[Plan]] = ()
+    _input_warnings: ClassVar[tuple[str, ...]] = ()
     # These arguments need the data as they were given, which the problem does not keep.
     _read_once: ClassVar[tuple[str, ...]] = ()
 
@@ -99,6 +104,11 @@ class Problem(ABC):
         """Return the problem whose posterior this problem's PyMC model samples. Usually that is the problem itself."""
         return self
 
+    @property
+    def plan(self) -> dict[str, Any]:
+        """This says how the problem's files and tables were read. Give it to `dz.read` to read others alike."""
+        return plans_document(self._plans)
+
     def entry_name(self, variable: str, index: tuple[int, ...]) -> str:
         labels = [str(self.coords[dim][place]) for dim, place in zip(self.dims[variable], index, strict=True)]
         return f"{variable}[{', '.join(labels)}]" if labels else variable
@@ -127,10 +137,18 @@ class Problem(ABC):
                 f"The argument {fixed[0]} cannot be changed, because it was applied when the data were read. "
                 f"Make a new {type(self).__name__} from the data instead."
             )
-        with using_log(Log(objects_are_final=True)) as log:
-            problem = type(self)(**self._fields() | arguments)
-        problem._freeze(_input=self._input if DATA_ARGUMENTS.isdisjoint(arguments) else log.account())
+        with logging_readings([]) as readings, recording_input_warnings() as cautions:
+            problem = type(self)(**self._fields() | {name: as_read(value) for name, value in arguments.items()})
+        problem._note_input(readings, cautions)
+        if DATA_ARGUMENTS.isdisjoint(arguments):
+            cautions = list(dict.fromkeys([*self._input_warnings, *cautions]))
+            problem._freeze(_input=self._input, _plans=self._plans, _input_warnings=tuple(cautions))
         return problem
+
+    def _note_input(
+        self, readings: Sequence[Reading], cautions: Sequence[str], otherwise: str = "the arguments"
+    ) -> None:
+        self._freeze(_input=account_of(readings, otherwise), _plans=plans_of(readings), _input_warnings=tuple(cautions))
 
     def _freeze(self, **values: Any) -> None:
         for name, value in values.items():
@@ -138,17 +156,17 @@ class Problem(ABC):
 
 
 def accounts_for_input[**P, R](make: Callable[P, R]) -> Callable[P, R]:
-    """Make a constructor record on its problem which input was read, unless a caller is already recording that."""
+    """Make a constructor record on its problem how its input was read, unless a caller is already recording that."""
 
     @wraps(make)
     def accounted(*given: P.args, **options: P.kwargs) -> R:
-        if current_log() is not None:
+        if is_logging():
             return make(*given, **options)
-        with using_log(Log()) as log:
+        with logging_readings([]) as readings, recording_input_warnings() as cautions:
             result = make(*given, **options)
         problem = given[0] if result is None else result
         assert isinstance(problem, Problem)
-        problem._freeze(_input=log.account())
+        problem._note_input(readings, cautions)
         return result
 
     return accounted

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.inputs.labels import Label, aligned, listed, split
-from dicezoo.problems.inputs.numbers import MAX_COUNT, non_negative
+from dicezoo.problems.alignment import aligned
+from dicezoo.reading.labels import Label, listed, split
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.numbers import MAX_COUNT, non_negative
 
 type Prior = str | float | tuple[float, ...]
 

@@ -48,7 +48,7 @@ def machine_code_folder() -> Path | None:
     """
     if (parent := cache_folder("compiled")) is None:
         return None
-    folder = parent / source_digest("runtime", "maxent", "problems", "models", "inference")
+    folder = parent / source_digest("runtime", "maxent", "reading", "problems", "models", "inference")
     try:
         folder.mkdir(exist_ok=True)
         folder.touch()

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """
 
 
+class GuessError(InputError):
+    """A strict reading would have had to guess."""
+
+
 class ConvergenceError(ArithmeticError):
     """A solver did not reach its tolerance, although it found nothing wrong with the input."""
 

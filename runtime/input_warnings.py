@@ -1,15 +1,35 @@
-"""Warn of input that may not mean what its author thinks, and collect those warnings."""
+"""Warn of input that may not mean what its author thinks, and keep a record of those warnings."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from dicezoo.runtime.errors import InputError, InputWarning
 
+_recorded: ContextVar[list[str] | None] = ContextVar("input_warnings", default=None)
+
 
 def warn_input(message: str) -> None:
+    record_warning(message)
     warnings.warn(message, InputWarning, skip_file_prefixes=(str(Path(__file__).parents[1]),), stacklevel=2)
+
+
+def record_warning(message: str) -> None:
+    if (messages := _recorded.get()) is not None and message not in messages:
+        messages.append(message)
+
+
+@contextmanager
+def recording_input_warnings() -> Iterator[list[str]]:
+    """List the block's input warnings. They are still shown as usual."""
+    messages: list[str] = []
+    token = _recorded.set(messages)
+    try:
+        yield messages
+    finally:
+        _recorded.reset(token)
 
 
 @contextmanager

@@ -7,8 +7,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from dicezoo.problems.inputs.labels import as_labels
-from dicezoo.problems.inputs.numerals import as_number, is_number, text_label
+from dicezoo.reading.labels import as_labels
+from dicezoo.reading.numerals import as_number, is_number, text_label
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 

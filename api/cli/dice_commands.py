@@ -10,7 +10,7 @@ from dicezoo.families.counts import known_dice
 from dicezoo.families.counts.sums_report import sum_blocks
 from dicezoo.inference.settings import checked_prob, tails_of
 from dicezoo.problems.counts.die import Die
-from dicezoo.problems.inputs.numerals import as_number, is_number
+from dicezoo.reading.numerals import as_number, is_number
 from dicezoo.report.number_formats import counted
 from dicezoo.report.page import Page, as_text
 from dicezoo.runtime.errors import InputError

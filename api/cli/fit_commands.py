@@ -3,26 +3,26 @@
 import hashlib
 import inspect
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from dicezoo.arguments import options
-from dicezoo.arguments.reader import Reader, sources_among
+from dicezoo.arguments.reader import COMMAND_LINE, Reader, sources_among
 from dicezoo.cli import output
 from dicezoo.cli.advice import for_this_command
 from dicezoo.cli.option_groups import grouped, with_parameters
 from dicezoo.cli.output import FitOutputs
+from dicezoo.cli.plans import read_every_group, reading_arguments
 from dicezoo.files.csv_output import as_csv
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import checked_settings
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.provenance import Log, using_log
+from dicezoo.reading.readings import account_of, logging_readings
 from dicezoo.report.input import with_input
 from dicezoo.report.many import describe
 from dicezoo.report.point import PointEstimate
@@ -64,15 +64,6 @@ class Workers:
     ] = None
 
 
-@contextmanager
-def reading_arguments(reader: Reader) -> Iterator[tuple[list[str], Log]]:
-    """Collect the input warnings and a log of what is read. The warnings are complete only after the block ends."""
-    with collect_input_warnings() as cautions, using_log(Log(on_command_line=True, objects_are_final=True)) as log:
-        yield cautions, log
-        reader.warn_of_unused_choices()
-    cautions[:] = map(for_this_command, cautions)
-
-
 def fit_command(
     make: Callable[..., Problem | PointEstimate], writes: type[FitOutputs] = FitOutputs
 ) -> Callable[..., None]:
@@ -84,23 +75,22 @@ def fit_command(
     def command(
         reader: Reader, running: Running, outputs: FitOutputs, pool: Workers, by: By = None, **own: Any
     ) -> None:
-        sources = sources_among(own.values())
-        outputs.prepare(sources)
+        # The order of the files must not depend on that of the options, because a plan lists them in turn.
+        sources = sources_among(own[name] for name in inspect.signature(make).parameters if name in own)
+        outputs.prepare([*sources, *filter(None, [reader.plan])])
         if by is not None:
             _fit_groups(lambda: make(reader=reader, **own), reader, sources, by, running, pool, outputs)
             return
         if pool != Workers():
             raise InputError("--workers and --scheduler share out the groups of --by. Give that, or leave them out.")
         settings = checked_settings(running.seed, running.draws, running.chains, running.prob, running.sampler)
-        with reading_arguments(reader) as (cautions, log):
+        with reading_arguments(reader) as (cautions, readings):
             problem = make(reader=reader, **own)
         if isinstance(problem, PointEstimate):
-            outputs.show_point(problem, cautions, log.account())
+            outputs.show_point(problem, cautions, account_of(readings, COMMAND_LINE))
             return
-        problem._freeze(_input=log.account())
-        result = fitted(problem, running.engine, settings, on_a_terminal())
-        result._record = replace(result._record, warnings=(*cautions, *result.warnings))
-        outputs.show(result)
+        problem._note_input(readings, cautions, COMMAND_LINE)
+        outputs.show(fitted(problem, running.engine, settings, on_a_terminal()))
 
     parameters = {**inspect.signature(make).parameters, **inspect.signature(command).parameters}
     del parameters["own"]
@@ -120,14 +110,15 @@ def _fit_groups(
 ) -> None:
     def of_group(name: str) -> Problem:
         reader.turn_to(name)
-        with using_log(log):
+        with logging_readings(readings):
             problem = make()
         if isinstance(problem, PointEstimate):
             raise InputError("--by makes a posterior for each group. Leave out --point. Leave out --sample too.")
         return problem
 
     outputs.require_only("--by", "--csv", "--plot", "--report")
-    with collect_input_warnings() as cautions, using_log(Log(on_command_line=True, objects_are_final=True)) as log:
+    read_every_group(make, reader, sources, by)
+    with collect_input_warnings() as cautions, logging_readings([]) as readings:
         names = reader.split_by(by, sources)
     if not names:
         raise InputError(f"The column {by!r} has no groups. Give a file with rows below its header.")
@@ -140,17 +131,19 @@ def _fit_groups(
         if path:
             print("Interrupted. The same command goes on from here.", file=sys.stderr)
         raise
+    reworded = cache(for_this_command)
+    found = replace(found, rows=[row | {"warnings": reworded(row["warnings"])} for row in found.rows])
     if outputs.csv:
         replace_file(outputs.csv, as_csv([by, *found.columns[1:]], (map(row.get, found.columns) for row in found.rows)))
     with collect_input_warnings() as unused:
-        reader.warn_of_unused_choices()
-    cautions += unused
+        reader.finish()
+    cautions, account = list(map(reworded, cautions + unused)), account_of(readings)
     failures = [f"{by} {name} failed: {reason}" for name, reason in found.failed.items()]
     cautions += failures[:MOST_FAILURES_SHOWN]
-    document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions, "input": log.account()}
+    document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions, "input": account}
     rows = [{name: row.get(name) for name in found.columns} for row in found.rows] if outputs.as_json else []
     page = describe(found.main_rows, by, found.seed, running.prob)
-    outputs.print(lambda: document | {"rows": rows}, lambda: with_input(page, log.account()), cautions)
+    outputs.print(lambda: document | {"rows": rows}, lambda: with_input(page, account), cautions)
     if any("mean" in row for row in found.rows):
         study = Study(document | {"study": "groups", "prob": running.prob, "rows": found.main_rows}, page)
         replace(outputs, csv=None).write(study)

@@ -1,5 +1,6 @@
 """Register every command, and turn errors into messages and exit codes."""
 
+import errno
 import io
 import re
 import sys
@@ -43,6 +44,7 @@ TAKES_A_NAME = {
     "--keep",
     "--margin",
     "--outcomes",
+    "--plan",
     "--population",
     "--sheet",
     "--species",
@@ -51,7 +53,18 @@ TAKES_A_NAME = {
     "--unknown",
     "--weights",
 }
-ONE_SOURCE = {"--by", "--group", "--sheet", "--rows", "--columns", "--known", "--reference", "--trials", "--successes"}
+ONE_SOURCE = {
+    "--by",
+    "--plan",
+    "--group",
+    "--sheet",
+    "--rows",
+    "--columns",
+    "--known",
+    "--reference",
+    "--trials",
+    "--successes",
+}
 OUT_OF_MEMORY = "This run needs more memory than it was given. Take fewer draws or chains, or give smaller data."
 
 app = typer.Typer(
@@ -181,6 +194,15 @@ def main(argv: Sequence[str] | None = None) -> None:
         _program(name)(words, prog_name="dicezoo")
     except MemoryError:
         print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+        sys.exit(output.BAD_INPUT)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        output.abandon_output()
+        print(
+            f"Error: The output could not be written: {error.strerror}. Free some space, or send it elsewhere.",
+            file=sys.stderr,
+        )
         sys.exit(output.BAD_INPUT)
     except (InputError, ConvergenceError) as error:
         output.warn(getattr(error, "__notes__", ()))

@@ -22,7 +22,7 @@ from dicezoo.files.csv_output import as_csv
 from dicezoo.fit_record import plain
 from dicezoo.inference.diagnostics import Diagnostics
 from dicezoo.plots.figures import format_of
-from dicezoo.problems.inputs.provenance import Account
+from dicezoo.reading.readings import Account
 from dicezoo.report.input import with_input
 from dicezoo.report.page import Page, as_text, printable
 from dicezoo.report.point import PointEstimate
@@ -181,10 +181,14 @@ def write_out(text: str) -> bool:
     try:
         print(text, flush=True)
     except BrokenPipeError:
-        # Python flushes the stream again at exit, which would raise the same error.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon_output()
         return False
     return True
+
+
+def abandon_output() -> None:
+    """Send the rest of standard output nowhere. Python flushes it at exit, which would raise the same error again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def warn(cautions: Sequence[str]) -> None:

@@ -9,16 +9,18 @@ from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.reader import Reader, sources_among
-from dicezoo.cli.fit_commands import Workers, reading_arguments
+from dicezoo.cli.fit_commands import Workers
 from dicezoo.cli.output import Outputs
+from dicezoo.cli.plans import reading_arguments
 from dicezoo.families.counts.command import Reference, Sd, Values, as_groups, data_sets, tilted_die
 from dicezoo.files.saved import is_saved_fit
 from dicezoo.problems.base import Problem
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import RELATIONS
 from dicezoo.problems.counts.tilted import Tilted
-from dicezoo.problems.counts.trials import outcome_columns
-from dicezoo.problems.inputs.provenance import Account
+from dicezoo.reading.readers.groups import outcome_columns
+from dicezoo.reading.readings import Account, account_of
+from dicezoo.reading.vectors import Listed
 from dicezoo.result import load
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.studies import calibration, comparison
@@ -57,7 +59,7 @@ def compare(
     """
     outputs.prepare(sources_among(sources))
     of_one_die = {"--values": values, "--reference": reference, "--sd": sd != 1}
-    with reading_arguments(reader) as (cautions, log):
+    with reading_arguments(reader) as (cautions, readings):
         if any(is_saved_fit(source) or source.endswith(".nc") for source in sources):
             of_data = {
                 "--prior": prior != "uniform",
@@ -88,7 +90,7 @@ def compare(
         lambda: comparison.compare(models, unit=unit, seed=seed),
         cautions,
         outputs,
-        log.account() if log.readings else (),
+        account_of(readings) if readings else (),
     )
 
 
@@ -97,7 +99,7 @@ def _nested(die: Tilted, prior: Any) -> dict[str, Problem]:
     names = ["fair" if die.reference is None else "reference"]
     names += [f"{size} tilt{'s' * (size > 1)}" for size in range(1, len(die.values) + 1)]
     models = {name: die.changed(values=die.values[:size], tilts=None) for size, name in enumerate(names)}
-    return {**models, "free": Counts(die.counts, faces=die.faces, prior=prior)}
+    return {**models, "free": Counts(Listed(die.counts), faces=die.faces, prior=prior)}
 
 
 def _refuse(given: dict[str, Any], subject: str) -> None:

@@ -1,1 +1,1 @@
-"""This package reads and writes file formats. It does not depend on any family of problems."""
+"""This package writes results to files, and opens saved fits. It does not depend on any family of problems."""

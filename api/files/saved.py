@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.provenance import already_interpreted
 from dicezoo.runtime.atomic import replace_file
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
@@ -49,11 +48,10 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
             _name_old_defaults(document)
         if kind not in types:
             raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
-        # The arguments were interpreted when the problem was first made, perhaps by older rules, so that is not
-        # repeated.
-        with collect_input_warnings(), already_interpreted():
+        # The arguments are lists that name all their labels, so no rule of reading applies to them again.
+        with collect_input_warnings():
             problem = types[kind](**document["problem"]["arguments"])
-        problem._freeze(_input=tuple(document.get("input", ())))
+        problem._freeze(_input=tuple(document.get("input", ())), _plans=(), _input_warnings=())
         return FitRecord.from_document(document, problem), tree
     except InputError:
         raise

@@ -13,6 +13,7 @@ from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.control_characters import escape_controls
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
@@ -114,4 +115,4 @@ def image_of(figure: "Figure", kind: str) -> bytes:
         figure.savefig(image, format=kind, dpi=150, metadata={"Date": None, "Creator": None} if kind == "svg" else None)
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
         warn_input("Some labels have letters that no font here has. An SVG plot leaves them to its viewer.")
-    return image.getvalue()
+    return escape_controls(image.getvalue().decode()).encode() if kind == "svg" else image.getvalue()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import cell
 from dicezoo.report.page import Page, Table
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from dicezoo.inference.evidence import MODERATE
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import cell, odds
 from dicezoo.report.page import Page, Table
 from dicezoo.report.run import FAILED

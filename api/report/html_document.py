@@ -5,6 +5,7 @@ import html
 from collections.abc import Sequence
 
 from dicezoo.report.page import Page, Table, html_table, tag
+from dicezoo.runtime.control_characters import escape_controls
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 50rem; margin: 2rem auto;
@@ -57,9 +58,8 @@ def document(
     )
     body = "\n".join(tag("h2", name) + "\n".join(parts) for name, parts in sections.items() if parts)
     opening = tag("h1", question) + tag("p", page.title)
-    return f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{opening}\n{body}</body></html>\n'.encode(
-        errors="replace"
-    )
+    whole = f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{opening}\n{body}</body></html>\n'
+    return escape_controls(whole).encode()
 
 
 def _block(block: str | Table) -> str:

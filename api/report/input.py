@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import counted
 from dicezoo.report.page import Page
 

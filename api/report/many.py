@@ -6,7 +6,7 @@ from typing import Any
 
 from dicezoo.fit_record import SUMMARY
 from dicezoo.inference.settings import tails_of
-from dicezoo.problems.inputs.numerals import is_number
+from dicezoo.reading.numerals import is_number
 from dicezoo.report.number_formats import cell, counted, decimals_for, percent
 from dicezoo.report.page import Page, Table
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dicezoo.fit_record import FitRecord
-from dicezoo.problems.inputs.headings import COUNT_NAMES, in_words, names_a_scale, names_labels
+from dicezoo.reading.detect.headings import in_words, names_a_scale, names_labels
+from dicezoo.reading.labels import COUNT_NAMES
 
 _OF_DICE = re.compile(r"(.* )?(faces?|die|dice|pips|rolls?|throws?)")
 # A heading can be used as a noun if it has one or two words, and is neither a plural nor a placeholder like "value".

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.runtime.arrays import Floats
 
 

@@ -8,6 +8,8 @@ from itertools import islice
 
 from rich.cells import cell_len
 
+from dicezoo.runtime.control_characters import escape_controls
+
 WIDTH = 100
 MOST_ROWS = 60
 
@@ -78,7 +80,7 @@ def as_html(page: Page) -> str:
 
 
 def tag(name: str, text: str, style: str = "") -> str:
-    return f"<{name}{f' style="{style}"' if style else ''}>{html.escape(text)}</{name}>"
+    return f"<{name}{f' style="{style}"' if style else ''}>{html.escape(escape_controls(text))}</{name}>"
 
 
 def html_table(table: Table) -> str:

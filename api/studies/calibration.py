@@ -17,12 +17,12 @@ from dicezoo.compare import ranks
 from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError, accepted
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.labels import as_list
-from dicezoo.problems.inputs.numbers import one_of, whole
+from dicezoo.reading.labels import as_list
 from dicezoo.report import calibration as report
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.runtime.numbers import one_of, whole
 from dicezoo.sampling import sampled
 from dicezoo.studies.study import Study
 from dicezoo.studies.workers import finished, with_progress

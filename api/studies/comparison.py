@@ -15,11 +15,11 @@ from dicezoo.compare.simulators.moments import SINGLE_MEAN
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.labels import as_labels, as_list, listed
-from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.reading.labels import as_labels, as_list, listed
 from dicezoo.report import comparison
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
+from dicezoo.runtime.numbers import one_of
 from dicezoo.studies.inputs import fit_of, simulator_in
 from dicezoo.studies.study import Study
 

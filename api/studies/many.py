@@ -13,11 +13,11 @@ from dicezoo.fit_record import BAYES_FACTORS, SUMMARY
 from dicezoo.fitting import fitted
 from dicezoo.inference.settings import ENGINES, Settings, checked_settings
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.labels import listed
-from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.reading.labels import listed
 from dicezoo.runtime.cache import source_digest
 from dicezoo.runtime.errors import ConvergenceError, FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.runtime.numbers import one_of
 from dicezoo.studies.checkpoints import checkpoint_at
 from dicezoo.studies.workers import finished, with_progress
 from dicezoo.zoo import entry_for
@@ -143,7 +143,8 @@ def many(
                 kept.add({"digest": digest, "rows": result})
     for key, cautions, rows in results:
         for row in rows:
-            row |= {"key": key, "warnings": " ".join([*cautions, row["warnings"]]).strip()}
+            new = [caution for caution in cautions if caution not in row["warnings"]]
+            row |= {"key": key, "warnings": " ".join([*new, row["warnings"]]).strip()}
     return Many(kept.seed, [row for *_, rows in results for row in rows], main)
 
 

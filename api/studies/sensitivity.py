@@ -10,11 +10,11 @@ from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError, ac
 from dicezoo.fit_record import BAYES_FACTORS
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.numbers import whole
 from dicezoo.report import sensitivity as report
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.runtime.numbers import whole
 from dicezoo.studies.inputs import fit_of, simulator_in
 from dicezoo.studies.study import Study
 

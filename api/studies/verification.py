@@ -6,7 +6,7 @@ from typing import Any
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.numbers import one_of
+from dicezoo.runtime.numbers import one_of
 from dicezoo.zoo import ZOO, entry_for, examples
 
 

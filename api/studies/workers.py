@@ -11,8 +11,8 @@ from itertools import chain, islice
 from typing import Any
 
 from dicezoo.fitting import on_a_terminal
-from dicezoo.problems.inputs.numbers import whole
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.numbers import whole
 
 # Workers take seconds to start, so tasks run in this process for this many seconds first. That also means that the
 # first model is compiled only once.

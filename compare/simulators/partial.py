@@ -18,9 +18,9 @@ from dicezoo.compare.simulators.base import (
 from dicezoo.compare.simulators.moments import MomentsSimulator
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.inputs.labels import name_of
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.partial.shares import Shares
+from dicezoo.reading.labels import name_of
 from dicezoo.runtime.arrays import Floats, Mask
 
 EM_STEPS = 300

@@ -11,7 +11,7 @@ from dicezoo.compare.exact.dirichlet_evidence import log_sequence
 from dicezoo.compare.simulators.base import Draws, Observations, Shape, UndefinedError
 from dicezoo.inference.evidence import Evidence
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.problems.inputs.labels import Label, name_of
+from dicezoo.reading.labels import Label, name_of
 from dicezoo.runtime.arrays import Floats
 
 COUNTS_STRAY = "counts further from the fitted probabilities"

@@ -13,9 +13,9 @@ from dicezoo.compare.simulators.partial import rest_label
 from dicezoo.inference.evidence import Evidence
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.problems.inputs.labels import name_of
 from dicezoo.problems.unseen.faces_priors import log_prior
 from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, LOG_SIGMA_SD, UnknownFaces
+from dicezoo.reading.labels import name_of
 from dicezoo.runtime.arrays import Floats
 
 # The test of fit simulates at least FEWEST_DICE dice, and more until they have MOST_FACES faces in total.

@@ -108,7 +108,7 @@ class _Elimination:
 def _tangled() -> ConvergenceError:
     return ConvergenceError(
         "The figures tie the hidden cells together too tightly for the sampler to move them. Ask for the point "
-        "estimate and the bounds (--point entropy), or fit the table in parts (--by)."
+        "estimate and the bounds (`point('entropy')`), or fit the table in parts (`dz.fit_many`)."
     )
 
 

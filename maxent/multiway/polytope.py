@@ -158,7 +158,7 @@ class Polytope:
         if found.status == 2:
             raise InfeasibleError
         if found.x is None:
-            raise ConvergenceError("No whole-number table that meets the figures was found. Add --amounts.")
+            raise ConvergenceError("No whole-number table that meets the figures was found. Give `counts=False`.")
         return np.asarray(found.x)
 
     def conflict(self) -> list[tuple[int, int]]:

@@ -7,24 +7,22 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dicezoo.problems.alignment import (
+    aligned,
+    aligned_counts,
+    aligned_weights,
+    as_shares,
+    numbers_on,
+    warn_of_order_of_appearance,
+)
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.counts.orders import rising_order
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.foreign_tables import from_foreign
-from dicezoo.problems.inputs.labels import (
-    Label,
-    aligned,
-    aligned_weights,
-    as_faces,
-    as_shares,
-    numbered,
-    numbers_on,
-    split,
-)
-from dicezoo.problems.inputs.objects import read_counts, read_numbers, read_throws
-from dicezoo.problems.inputs.provenance import already_interpreted
-from dicezoo.problems.inputs.tallies import aligned_counts, declared_faces, warn_of_order_of_appearance
 from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
+from dicezoo.reading.foreign_tables import from_foreign
+from dicezoo.reading.labels import Label, as_faces, numbered, split
+from dicezoo.reading.readers.objects import read_counts, read_numbers, read_observations
+from dicezoo.reading.vectors import declared_faces
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
@@ -125,9 +123,7 @@ class Counts(Problem):
                 Categorical does.
             **options: Any other arguments are passed to `Counts`.
         """
-        counts = read_throws(rolls, "The observations")
-        with already_interpreted():
-            problem = cls(counts, **options)
+        problem = cls(read_observations(rolls, "The observations"), **options)
         if options.get("faces") is None and declared_faces(from_foreign(rolls)) is None:
             warn_of_order_of_appearance(problem.faces, options)
         return problem

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from dicezoo.problems.inputs.labels import Label, aligned, aligned_weights, as_faces, numbered, split
-from dicezoo.problems.inputs.numbers import finite
+from dicezoo.problems.alignment import aligned, aligned_weights
+from dicezoo.reading.labels import Label, as_faces, numbered, split
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.numbers import finite
 
 
 @dataclass(frozen=True, init=False)
@@ -28,7 +29,7 @@ class Die:
 
     def __init__(self, theta: Any = None, *, values: Any = None) -> None:
         if theta is None and values is None:
-            raise InputError("A die needs theta (--theta) or values (--values). Give either or both.")
+            raise InputError("A die needs `theta` or `values`. Give either or both.")
         if isinstance(theta, Real):
             theta = dict.fromkeys(as_faces(theta), 1.0)  # type: ignore[arg-type]
         labels, given = split(values, "values") if theta is None else split(theta, "theta")

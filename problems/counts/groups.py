@@ -7,18 +7,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dicezoo.problems.alignment import aligned, aligned_counts, warn_of_order_of_appearance
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.counts.data_sets import data_sets_in, named_sets, read_data_sets
-from dicezoo.problems.counts.trials import outcome_columns
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.foreign_tables import from_foreign
-from dicezoo.problems.inputs.frames import is_frame, sheet_of
-from dicezoo.problems.inputs.labels import Label, aligned, as_faces, numbered, split
-from dicezoo.problems.inputs.objects import read_throws
-from dicezoo.problems.inputs.provenance import already_interpreted
-from dicezoo.problems.inputs.sheets import Sheet
-from dicezoo.problems.inputs.tallies import aligned_counts, in_face_order, warn_of_order_of_appearance
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
+from dicezoo.reading.labels import Label, as_faces, numbered, split
+from dicezoo.reading.readers.groups import outcome_columns, read_groups, read_groups_of_observations
+from dicezoo.reading.vectors import DATA_SET_LIMIT, Labelled, in_face_order
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
@@ -76,8 +71,9 @@ class Groups(Problem):
         values: Any = None,
     ) -> None:
         faces = None if faces is None else as_faces(faces)
-        sets = read_data_sets(counts, groups, faces, outcome_columns(trials, successes))
+        sets = read_groups(counts, groups, faces, outcome_columns(trials, successes))
         names = _shared_faces(sets) if faces is None else faces
+        DATA_SET_LIMIT.require(len(sets), len(names), "The data")
         self._freeze(
             counts=tuple(
                 aligned_counts(data, names, f"Data set {group}", absent_is_zero=faces is not None)
@@ -104,16 +100,11 @@ class Groups(Problem):
             **options: Any other arguments are passed to `Groups`. For a table, `groups` may name the column that says
                 which data set each row belongs to.
         """
-        groups, table = options.pop("groups", None), from_foreign(rolls)
-        if isinstance(table, Sheet) or (is_frame(table) and isinstance(groups, str)):
-            tallies = named_sets(data_sets_in(sheet_of(rolls, "The observations"), groups, rolls=True), None)
-        else:
-            tallies = {name: read_throws(one, f"Data set {name}") for name, one in named_sets(table, groups).items()}
+        tallies = read_groups_of_observations(rolls, options.pop("groups", None))
         if options.get("faces") is None:
             options["faces"] = in_face_order(face for counts in tallies.values() for face in counts)
             warn_of_order_of_appearance(options["faces"], options)
-        with already_interpreted():
-            return cls(tallies, **options)
+        return cls(Labelled(tallies), **options)
 
     def _require_proper_posteriors(self) -> None:
         if self.relation == "related" and not self.alpha.all():

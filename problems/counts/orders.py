@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from dicezoo.problems.inputs.labels import Label, listed
+from dicezoo.reading.labels import Label, listed
 from dicezoo.runtime.errors import InputError
 
 MOST_ORDERED = 200

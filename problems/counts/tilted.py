@@ -9,22 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.exponential_family import ExponentialFamily
+from dicezoo.problems.alignment import aligned, aligned_counts, aligned_weights, as_shares
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import (
-    Label,
-    aligned,
-    aligned_weights,
-    as_faces,
-    as_labels,
-    as_shares,
-    listed,
-    numbered,
-    split,
-)
-from dicezoo.problems.inputs.objects import read_counts, read_numbers
-from dicezoo.problems.inputs.tallies import aligned_counts
 from dicezoo.problems.moments.valued_faces import Rows, carried, rows_of
+from dicezoo.reading.labels import Label, as_faces, as_labels, listed, numbered, split
+from dicezoo.reading.readers.objects import read_counts, read_numbers
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 

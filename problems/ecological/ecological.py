@@ -9,16 +9,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dicezoo.problems.alignment import aligned
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.ecological import units as by_unit
-from dicezoo.problems.ecological.covariates import Covariates, read_covariates
-from dicezoo.problems.ecological.populations import with_population
-from dicezoo.problems.ecological.unit_tables import MOST_CATEGORIES, read_units
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.grids import Labels, Rows, as_rows
-from dicezoo.problems.inputs.labels import Label, aligned, as_labels, numbered
-from dicezoo.problems.inputs.objects import named
 from dicezoo.problems.priors import as_prior, dirichlet_parameters
+from dicezoo.reading.detect.units import MOST_CATEGORIES
+from dicezoo.reading.grids import Labels, Rows, as_rows
+from dicezoo.reading.labels import Label, as_labels, numbered
+from dicezoo.reading.readers.covariates import Covariates, read_covariates
+from dicezoo.reading.readers.objects import named
+from dicezoo.reading.readers.units import UNIT_SIDES, read_unit_tables, with_population
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -115,21 +116,15 @@ class Ecological(Problem):
         if numbers.non_negative(context, "The context") > 1:
             raise InputError(f"The context is {context}. Give a number from 0 to 1.")
         column, keep = population if isinstance(population, str) else None, [*named(row_labels), *named(column_labels)]
-        tables, notes = zip(
-            *(
-                read_units(*side, column, keep)
-                for side in zip((rows, columns), by_unit.SIDES, ("row", "column"), strict=True)
-            ),
-            strict=True,
-        )
-        grids = by_unit.matched(tables[0], tables[1], [hasattr(table, "iloc") for table in (rows, columns)])
+        grids = read_unit_tables(rows, columns, column, keep)
         by_unit.require_two_tables(*grids)
         names = grids[0].rows or numbered(len(grids[0].values)) if units is None else as_labels(units)
-        sides = list(map(by_unit.checked, grids, by_unit.SIDES, (names, names), (row_labels, column_labels)))
-        first, second = with_population(
-            sides, population, all(x is not None for x in (units, row_labels, column_labels)), list(notes)
-        )
-        first, second = by_unit.agreeing(first, second, rescale, abstain)
+        sides = list(map(by_unit.checked, grids, UNIT_SIDES, (names, names), (row_labels, column_labels)))
+        if population is None and all(x is not None for x in (units, row_labels, column_labels)):
+            by_unit.warn_of_shares_as_counts(sides)
+        else:
+            sides = with_population(sides, by_unit.population_by_unit(population, names))
+        first, second = by_unit.agreeing(sides[0], sides[1], rescale, abstain)
         self._freeze(rows=as_rows(first.values), columns=as_rows(second.values), units=names, context=float(context))
         self._freeze(row_labels=first.columns, column_labels=second.columns)
         self._require_size()

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import Label, as_list, listed, numbered
-from dicezoo.problems.moments.bracket_data import BracketData, bracket_data
-from dicezoo.problems.moments.bracket_labels import Limits, joined, seem_whole
 from dicezoo.problems.moments.bracket_prior import BracketPrior, Pieces, estimated_prior
 from dicezoo.problems.moments.brackets import Brackets, bracket_name
+from dicezoo.reading.labels import Label, as_list, listed, numbered
+from dicezoo.reading.limits import Limits, joined
+from dicezoo.reading.readers.brackets import BracketData, read_brackets
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
@@ -91,12 +91,12 @@ class Binned(Problem):
         rebin: Sequence[float] = (),
         prior: Any = None,
     ) -> None:
-        data = BracketData() if counts is None else bracket_data(counts) if edges is None else _listed(counts, edges)
+        data = BracketData() if counts is None else read_brackets(counts) if edges is None else _listed(counts, edges)
         order = sorted(range(len(data.limits)), key=data.limits.__getitem__)
         limits, labels = [data.limits[at] for at in order], [data.labels[at] for at in order]
         if backwards := [label for label, (low, high) in zip(labels, limits, strict=True) if not low <= high]:
             raise InputError(f"The bracket {backwards[0]!r} ends below its start. Write the lower limit first.")
-        are_whole = bool(limits and seem_whole(limits) if whole_numbers is None else whole_numbers)
+        are_whole = data.are_whole() if whole_numbers is None else bool(whole_numbers)
         limits = joined(limits, labels, are_whole)
         known = {0.5: data.stated["median"]} if "median" in data.stated else {}
         self._freeze(
@@ -133,10 +133,10 @@ class Binned(Problem):
             raise InputError("The brackets hold no observations. Give a count above zero.")
         if not 2 <= (size := len(self.brackets.counts)) <= MOST_BRACKETS:
             raise InputError(
-                f"There are {size:,} brackets. Give 2 to {MOST_BRACKETS}, or use dicezoo moments for a mean alone."
+                f"There are {size:,} brackets. Give 2 to {MOST_BRACKETS}, or use `dz.Moments` for a mean alone."
             )
         if np.all(self.brackets.lower == self.brackets.upper):
-            raise InputError("Each bracket is a single value, so nothing is hidden. Use dicezoo counts --values.")
+            raise InputError("Each bracket is a single value, so nothing is hidden. Use `dz.Counts` with `values`.")
         if not len(np.unique(self.brackets.middles)) > 1:
             raise InputError("Two open brackets say nothing about the scale. Give a minimum or a maximum.")
 
@@ -245,13 +245,12 @@ def _sample_size(data: BracketData, total: float | None) -> float | None:
     if total is not None:
         return numbers.positive(total, "The sample size")
     summed, stated = sum(data.counts) + data.stated.get("no answer", 0), data.stated.get("total")
-    is_hundred = abs(summed - 100) < 1.5 or abs(summed - 1) < 0.015
-    if data.are_shares or (is_hundred and (any(x % 1 for x in data.counts) or (stated or 0) > 102)):
+    if data.are_shares():
         if stated is not None and stated > 102:
             return stated * sum(data.counts) / summed
         raise InputError(
             f"The figures are percentages or shares ({listed((f'{x:g}' for x in data.counts), 3)}). Give the size of "
-            "the sample, as --total."
+            "the sample, as `total`."
         )
     if stated is not None and abs(stated - summed) > 0.01 * stated:
         warn_input(

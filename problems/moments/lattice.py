@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.runtime.arrays import ROUND_OFF, Floats, Indices, Mask
 from dicezoo.runtime.errors import InputError
 

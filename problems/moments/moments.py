@@ -14,10 +14,11 @@ from dicezoo.maxent.distribution import Solution, nearest
 from dicezoo.maxent.geometry import Geometry, geometry_of
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
+from dicezoo.problems.alignment import positions
 from dicezoo.problems.base import accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import Label, as_list, positions, split
 from dicezoo.problems.moments.valued_faces import Rows, ValuedFaces, bounded_number, rows_of
+from dicezoo.reading.labels import Label, as_list, split
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 from numbers import Number
 from typing import Any
 
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import Label, as_label, as_labels, split
+from dicezoo.reading.labels import Label, as_label, as_labels, split
+from dicezoo.runtime import numbers
 from dicezoo.runtime.errors import InputError
 
 type Throws = tuple[tuple[int, float], ...]

@@ -17,12 +17,12 @@ from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import in_full
 from dicezoo.maxent.sums import Events, approximate_geometry
 from dicezoo.problems.base import accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import Label
-from dicezoo.problems.inputs.objects import read_counts
 from dicezoo.problems.moments.lattice import Lattice
 from dicezoo.problems.moments.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
 from dicezoo.problems.moments.valued_faces import ValuedFaces, bounded_number
+from dicezoo.reading.labels import Label
+from dicezoo.reading.readers.objects import read_counts
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input

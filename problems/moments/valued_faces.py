@@ -9,24 +9,12 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.modes import Density
+from dicezoo.problems.alignment import aligned, aligned_counts, aligned_weights, as_shares
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.foreign_tables import from_foreign
-from dicezoo.problems.inputs.labels import (
-    Label,
-    aligned,
-    aligned_weights,
-    as_faces,
-    as_labels,
-    as_shares,
-    listed,
-    name_of,
-    numbered,
-    split,
-    without_row_numbers,
-)
-from dicezoo.problems.inputs.objects import read_counts, read_numbers
-from dicezoo.problems.inputs.tallies import aligned_counts
+from dicezoo.reading.foreign_tables import from_foreign
+from dicezoo.reading.labels import Label, as_faces, as_labels, listed, name_of, numbered, split, without_row_numbers
+from dicezoo.reading.readers.objects import read_counts, read_numbers
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -56,7 +44,7 @@ class ValuedFaces(Problem):
                 f"There is {listed(names) or 'no category'} and no other category. Give two values or more."
             )
         if numbers.non_negative(weight, "The weight") > MOST_WEIGHT:
-            raise InputError(f"The weight is {weight:g}. Give at most {MOST_WEIGHT:g}; the limit is MaxEnt (--point).")
+            raise InputError(f"The weight is {weight:g}. Give at most {MOST_WEIGHT:g}; the limit is MaxEnt (`point`).")
         if split(rows[0], "values") == (None, list(names)):
             # The values are also the labels, so their order is the one that the user has in mind.
             reference, *rows = (_named(vector, names) for vector in (reference, *rows))

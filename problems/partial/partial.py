@@ -13,19 +13,17 @@ from numpy.typing import NDArray
 from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.sets import Sets, approximate_geometry
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.face_sets import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
-from dicezoo.problems.inputs.frames import is_table, sheet_of
-from dicezoo.problems.inputs.labels import Label, as_faces, listed, name_of, without_row_numbers
-from dicezoo.problems.inputs.no_answer import means_no_answer
-from dicezoo.problems.inputs.objects import named, read_counts
-from dicezoo.problems.inputs.provenance import already_interpreted
-from dicezoo.problems.partial.survey_tables import is_survey
-from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, default_prior, read_survey
+from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, default_prior, survey_records
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
+from dicezoo.reading.face_sets import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
+from dicezoo.reading.labels import Label, as_faces, listed, name_of, without_row_numbers
+from dicezoo.reading.readers.data import data_of, is_table
+from dicezoo.reading.readers.objects import named, read_counts
+from dicezoo.reading.readers.surveys import survey_or_counts, take_unanswered
+from dicezoo.reading.vectors import Labelled
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
-from dicezoo.runtime.input_warnings import warn_input
 
 # This limits the number of sets times the number of categories.
 MOST_MEMBERS = 10_000_000
@@ -71,15 +69,16 @@ class Partial(Problem):
         questions: Any = (),
     ) -> None:
         faces = faces if faces is None or isinstance(faces, Real) else as_faces(faces)
-        records, stars = records_and_stars(without_row_numbers(_read(counts, faces)))
+        counts = _read(counts, faces)
+        records, stars = records_and_stars(without_row_numbers(counts))
         kept = [
             *named(faces),
             *(x for _, event in _named(events) if not isinstance(event, Mapping) for x in faces_in(event)),
         ]
-        unanswered = _take_unanswered(records, kept)
+        unanswered = take_unanswered(records, counts, kept)
         names = faces_of(records, faces)
         if len(names) < 2:
-            raise InputError(f"There is {listed(names) or 'no category'} and no other. Name them all with --faces.")
+            raise InputError(f"There is {listed(names) or 'no category'} and no other. Name them all with `faces`.")
         self._freeze(faces=names, prior=as_prior(prior, names), questions=tuple((q, tuple(a)) for q, a in questions))
         by_place: Counter[tuple[int, ...]] = Counter()
         for record, count in records.items():
@@ -117,12 +116,11 @@ class Partial(Problem):
                 default prior is uniform for up to 8 categories. For more, it has the weight of 2 people in all, so that
                 adding questions does not change the estimate for any one of them.
         """
-        questions, records = read_survey(table, count, unknown, [x for _, x in _named(options.get("events", ()))])
+        questions, records = survey_records(table, count, unknown, [x for _, x in _named(options.get("events", ()))])
         cells = cells_of(answers for _, answers in questions)
         if options.get("prior") is None:
             options["prior"] = default_prior(len(cells))
-        with already_interpreted():
-            return cls({(cell,): 0 for cell in cells} | records, faces=cells, questions=questions, **options)
+        return cls(Labelled({(cell,): 0 for cell in cells} | records), faces=cells, questions=questions, **options)
 
     def changed(self, **arguments: Any) -> Self:
         """Return a copy with other arguments. `star` applies only to the stars of new `counts` or a new `total`."""
@@ -138,7 +136,7 @@ class Partial(Problem):
         if total is None and rest and not stars and all(len(places) == 1 for places in records):
             raise InputError(
                 f"Category {listed(self.faces[place] for place in rest)} has no count, and there is no total. "
-                f"Give the number of observations as total (--total): {counted} if no other category occurred."
+                f"Give the number of observations as `total`: {counted} if no other category occurred."
             )
         if total is not None and numbers.whole(total, "The total") < counted:
             raise InputError(
@@ -148,7 +146,7 @@ class Partial(Problem):
         if stars and star == "above" and not rest:
             raise InputError(
                 f"{stars:,} observations are of categories beyond those counted, but there are none. "
-                "Give all the faces (--faces), or let a star be any face (--star unknown)."
+                "Give all the faces (`faces`), or let a star be any face (`star='unknown'`)."
             )
         return {rest if star == "above" else tuple(everything): stars} if stars else {}
 
@@ -217,18 +215,6 @@ class Partial(Problem):
         return {"counts": (("face",), self.n.astype(np.int64)), "sets": (("set",), self.sets.counts.astype(np.int64))}
 
 
-def _take_unanswered(records: Counter[Faces], kept: list[Any]) -> int:
-    """Remove the records of "don't know", which could be any category, and return their number."""
-    vague = [record for record in records if len(record) == 1 and means_no_answer(record[0]) and record[0] not in kept]
-    if not vague:
-        return 0
-    warn_input(
-        f"{listed(repr(face) for (face,) in vague)} was read as no answer, which could stand for any category. "
-        "If it is a category of its own, name all the categories with --faces."
-    )
-    return sum(map(records.pop, vague))
-
-
 def _named(events: Any) -> Iterable[tuple[Any, Any]]:
     try:
         return dict(events).items()
@@ -240,6 +226,6 @@ def _read(counts: Any, faces: Any) -> Any:
     try:
         return read_counts(counts, "The counts", faces)
     except InputError as error:
-        if is_table(counts) and is_survey(sheet_of(counts, "The counts")):
-            raise InputError("The counts look like a survey, with one column a question. Use from_survey.") from error
+        if is_table(counts) and survey_or_counts(data_of(counts, "The counts")).value:
+            raise InputError("The counts look like a survey, with one column a question. Use `from_survey`.") from error
         raise

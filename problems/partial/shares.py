@@ -9,15 +9,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dicezoo.problems.alignment import aligned
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import Label, aligned, as_faces, numbered, split
-from dicezoo.problems.inputs.objects import read_numbers
-from dicezoo.problems.inputs.provenance import already_interpreted
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sum_classes import Throws, as_throws
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
+from dicezoo.reading.labels import Label, as_faces, numbered, split
+from dicezoo.reading.readers.objects import read_numbers
+from dicezoo.reading.vectors import Labelled
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -111,8 +112,7 @@ class Shares(Problem):
         shares = (partial.n + sets.counts @ sets.shares(np.ones(len(partial.faces)))) / partial.throws
         if "total" in ROUTES.get(options.get("route") or ("noisy" if options.get("sigma") else "counts"), ()):
             options["total"] = options.get("total") or int(partial.throws)
-        with already_interpreted():
-            return cls(dict(zip(partial.faces, shares.tolist(), strict=True)), **options)
+        return cls(Labelled(zip(partial.faces, shares.tolist(), strict=True)), **options)
 
     def _require_whole(self) -> None:
         """Require the shares to add to 1 or 100, within half of the finest digit for each share and 5% overall."""
@@ -158,10 +158,7 @@ class Shares(Problem):
     def as_moments(self) -> Moments:
         """Return the equivalent `Moments` problem (the paper's Problem 6), which has a noisy mean for each category."""
         weight = self.totals[0][0] if self.route == "multiplicity" else 1.0
-        with already_interpreted():
-            return Moments(
-                np.eye(len(self.d)), self.d, sigma=self.sigma, weight=weight, faces=list(map(str, self.faces))
-            )
+        return Moments(np.eye(len(self.d)), self.d, sigma=self.sigma, weight=weight, faces=list(map(str, self.faces)))
 
     @property
     def fixed(self) -> dict[str, Mask]:

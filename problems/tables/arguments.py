@@ -1,32 +1,30 @@
 """Check the arguments of `Margins`, and match its tables to its margins."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.foreign_tables import from_foreign
-from dicezoo.problems.inputs.grids import Grid, Labels, Rows, as_rows, lined_up, number_or_nan
-from dicezoo.problems.inputs.labels import (
+from dicezoo.reading.detect.two_way import axis_names
+from dicezoo.reading.foreign_tables import from_foreign
+from dicezoo.reading.grids import Grid, Labels, Rows, as_rows, lined_up, number_or_nan
+from dicezoo.reading.labels import (
     as_labels,
     as_list,
-    is_shuffled,
     listed,
-    name_of,
     numbered,
     split,
     without_row_numbers,
 )
-from dicezoo.problems.inputs.objects import named
-from dicezoo.problems.inputs.sheets import Sheet
-from dicezoo.problems.inputs.tables import read_table
-from dicezoo.problems.tables.reading import SIDES, axis_names, oriented, read_margins
+from dicezoo.reading.readers.data import Data
+from dicezoo.reading.readers.objects import named
+from dicezoo.reading.readers.two_way import SIDES, adopted_labels, oriented, read_margins, read_two_way, with_gaps
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
-from dicezoo.runtime.input_warnings import warn_input
 
 MOST_CELLS = 25_000_000
 MOST_SPREAD = 1e100
@@ -57,11 +55,11 @@ class Frame:
             raise InputError(f"The table has {shape[0]:,} by {shape[1]:,} cells. Give from 1 to {MOST_CELLS:,}.")
         grid, given = Grid(np.empty((0, 0))), (sides[0][0] or named(row_labels), sides[1][0] or named(column_labels))
         if reference is not None:
-            grid = read_table(reference, "The reference", shape, [*given[0], *given[1]])
+            grid = read_two_way(reference, "The reference", shape, [*given[0], *given[1]])
             grid = oriented(grid, names, (tuple(given[0]), tuple(given[1])), shape, "The reference")
         across, down = (
-            _side("row", *sides[0], row_labels, grid.rows, grid.long),
-            _side("column", *sides[1], column_labels, grid.columns, grid.long),
+            _side("row", *sides[0], row_labels, partial(adopted_labels, grid, 0)),
+            _side("column", *sides[1], column_labels, partial(adopted_labels, grid, 1)),
         )
         if all(total is None for total in across[1] + down[1]):
             raise InputError("Every total is missing. Give at least one.")
@@ -70,7 +68,7 @@ class Frame:
 
     def _grid(self, data: Any, what: str) -> Grid:
         shape, labels = (len(self.rows), len(self.columns)), (self.row_labels, self.column_labels)
-        grid = read_table(data, what, shape, [*self.row_labels, *self.column_labels])
+        grid = read_two_way(data, what, shape, [*self.row_labels, *self.column_labels])
         return oriented(grid, (self.row_names, self.column_names), labels, shape, what)
 
     def _table(self, data: Any, what: str) -> Floats:
@@ -84,28 +82,7 @@ class Frame:
         return self._with_gaps(self._grid(data, what), what)
 
     def _with_gaps(self, grid: Grid, what: str) -> Rows:
-        """Match a table to the margins. NA is unknown and becomes None, while an omitted or empty cell is zero."""
-        values = lined_up(grid, self.row_labels, self.column_labels, what)
-        gaps = np.isnan(values)
-        if self.gaps is not None or not gaps.any():
-            return as_rows(np.nan_to_num(values) if self.gaps == "zero" else values)
-        written = replace(grid, values=np.where(grid.omitted, np.nan, 0.0))
-        zeros = np.isnan(lined_up(written, self.row_labels, self.column_labels, what))
-        # A table of flows has NA on its diagonal because staying in place is not a flow, so those cells are zero.
-        diagonal = np.equal.outer(*(np.array(list(map(str, x))) for x in (self.row_labels, self.column_labels)))
-        if diagonal.sum() > 2 and gaps[diagonal].all():
-            zeros |= diagonal
-        if zeros.any():
-            warn_input(
-                f"{what} lacks {zeros.sum():,} of its cells, the first at {self._cell(zeros)}. They were taken as "
-                "zero, so they cannot be filled. If they are only unknown, give gaps='unknown' (--gaps unknown)."
-            )
-        if (unknown := gaps & ~zeros).any():
-            warn_input(
-                f"{what} has NA in {unknown.sum():,} of its cells, the first at {self._cell(unknown)}. They were taken "
-                "as unknown. If they cannot be filled, write 0, or give gaps='zero' (--gaps zero)."
-            )
-        return as_rows(np.where(zeros, 0.0, values))
+        return as_rows(with_gaps(grid, self.row_labels, self.column_labels, self.gaps, what))
 
     def known(self, data: Any) -> Rows | None:
         return None if data is None else as_rows(self._table(data, "The table of known cells"))
@@ -134,20 +111,19 @@ def _is_several(data: Any) -> bool:
     if isinstance(first, list | tuple):
         return bool(first) and isinstance(first[0], Iterable) and not isinstance(first[0], str)
     return (
-        isinstance(first, Grid | Sheet | dict)
+        isinstance(first, Grid | Data | dict)
         or getattr(from_foreign(first), "ndim", 0) == 2
         or hasattr(first, "unstack")
     )
 
 
 def _side(
-    noun: str, own: Labels | None, values: Sequence[Any], given: Any, of_reference: Labels | None, long: bool
+    noun: str, own: Labels | None, values: Sequence[Any], given: Any, of_reference: Callable[[int], Labels | None]
 ) -> tuple[Labels, tuple[float | None, ...]]:
     if given is not None and own is not None:
         raise InputError(f"The {noun} totals have labels of their own ({listed(own)}). Leave out {noun}_labels.")
     labels = own if given is None else as_labels(as_list(given, f"{noun}_labels"))
-    if labels is None and of_reference is not None:
-        labels = _adopted(noun, of_reference, len(values), long)
+    labels = of_reference(len(values)) if labels is None else labels
     labels = numbered(len(values)) if labels is None else labels
     if len(labels) != len(values):
         raise InputError(
@@ -156,17 +132,6 @@ def _side(
         )
     totals = [number_or_nan(value, f"The total of {noun} {label}") for label, value in zip(labels, values, strict=True)]
     return labels, as_rows(np.array([totals]))[0]
-
-
-def _adopted(noun: str, labels: Labels, size: int, long: bool) -> Labels:
-    """Take a margin's labels from the reference. A long table's order may be an accident, so numbers are sorted."""
-    if long and set(map(name_of, labels)) <= set(map(name_of, numbered(size))):
-        return numbered(size)
-    if (long or is_shuffled(labels)) and len(labels) == size:
-        warn_input(
-            f"The {noun} totals have no labels, so were taken in the order {listed(labels)}. Label them to be sure."
-        )
-    return labels
 
 
 def within(value: object, what: str, least: float) -> float:

@@ -1,6 +1,6 @@
 """Turn published figures into limits on a table's sums, and say which of them contradict each other."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NoReturn
@@ -9,9 +9,9 @@ import numpy as np
 
 from dicezoo.maxent.multiway.polytope import AGREEING
 from dicezoo.maxent.multiway.scaling import Margin, sums_along
-from dicezoo.problems.inputs.labels import Label, listed
-from dicezoo.problems.tables.marks import limits_of
-from dicezoo.problems.tables.matching import Block, Ways
+from dicezoo.reading.labels import listed
+from dicezoo.reading.marks import limits_of
+from dicezoo.reading.readers.matching import Block, Ways
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
@@ -38,9 +38,9 @@ class Rounding:
     @property
     def remedy(self) -> str:
         if self.base is None:
-            return "If the figures were rounded, give the base, as in --rounding 5. Otherwise correct them."
-        hint = "" if self.is_random else " If they were rounded at random, add --random-rounding."
-        return f"That is more than --rounding {self.base:g} explains. Correct the figures, or give a larger base.{hint}"
+            return "If the figures were rounded, give the base, as in `rounding=5`. Otherwise correct them."
+        hint = "" if self.is_random else " If they were rounded at random, give `random_rounding=True`."
+        return f"That is more than `rounding={self.base:g}` explains. Correct the figures, or give a larger base.{hint}"
 
 
 @dataclass(frozen=True)
@@ -67,18 +67,6 @@ class Figures:
         peak = np.where(is_rounded & rounding.is_random, values, np.nan)
         limits = Margin(least.reshape(shape), most.reshape(shape), peak.reshape(shape))
         return cls(source, limits, values.reshape(shape), is_hidden.reshape(shape))
-
-    def likely_totals(self, ways: Ways) -> Iterator[tuple[str, Label]]:
-        """Yield each way and label that seems to be a total, since its figures match the others' sums beyond chance."""
-        least, most = self.limits.least, self.limits.most
-        for axis in (axis for axis in self.limits.axes if least.shape[axis] > 2):
-            for place in (0, least.shape[axis] - 1):
-                low, high = (np.delete(x, place, axis).sum(axis) for x in (least, most))
-                own_low, own_high = least.take(place, axis), most.take(place, axis)
-                is_close = (own_low > 0) & (high - low <= 0.1 * own_low)
-                is_telling = is_close.sum() > 1 or np.any(is_close & (own_low % 10 > 0) & (own_low > 100))
-                if is_telling and np.all((own_low <= high) & (low <= own_high)):
-                    yield ways[axis][0], ways[axis][1][place]
 
 
 def name_of_sum(ways: Ways, shape: tuple[int, ...], place: int) -> str:
@@ -120,7 +108,8 @@ def refuse_conflict(
     zeros = " and the zeros of the reference" * has_zeros
     if not sums:
         raise InputError(
-            f"No table of whole numbers meets all the figures{zeros}. {rounding.remedy} For amounts, add --amounts."
+            f"No table of whole numbers meets all the figures{zeros}. {rounding.remedy} "
+            "For amounts, give `counts=False`."
         )
     sources = dict.fromkeys(x.source for x in figures if any(x.limits.axes == margin.axes for margin, _ in sums))
     named = [f"{name_of_sum(ways, x.least.shape, at)} ({span(x.least.flat[at], x.most.flat[at])})" for x, at in sums]

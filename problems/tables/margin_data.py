@@ -11,10 +11,10 @@ from dicezoo.maxent.tables.feasibility import Naming
 from dicezoo.maxent.tables.imputation import with_gaps_filled
 from dicezoo.maxent.tables.proportional_fitting import agreeing, naming
 from dicezoo.problems.base import Problem
-from dicezoo.problems.inputs.grids import Labels, Rows
-from dicezoo.problems.inputs.labels import Label
 from dicezoo.problems.tables import arguments
 from dicezoo.problems.tables.layout import Layout
+from dicezoo.reading.grids import Labels, Rows
+from dicezoo.reading.labels import Label
 from dicezoo.runtime.arrays import Floats, Mask
 
 # Under these priors every cell keeps its sign.
@@ -79,7 +79,7 @@ class MarginData(Problem):
         """Return the row totals followed by the column totals, after any rescaling. A missing total is NaN."""
         rows, columns = arguments.rescaled(np.array(self.rows, float), np.array(self.columns, float), self.rescale)
         if not any(self.sigma) and not np.isnan(rows.sum() + columns.sum()):
-            remedy = "Rescale one side (--rescale rows, or columns), or give the totals' error with --sigma"
+            remedy = "Rescale one side (`rescale='rows'`, or columns), or give the totals' error with `sigma`"
             columns = agreeing(rows, columns, remedy)
         return np.append(rows, columns)
 

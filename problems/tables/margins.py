@@ -10,11 +10,11 @@ import numpy as np
 
 from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import accounts_for_input
-from dicezoo.problems.inputs import numbers
 from dicezoo.problems.tables import arguments
 from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.problems.tables.point_estimates import point_estimate
 from dicezoo.problems.tables.priors import CellPrior, cell_prior, estimated_concentration, require_suited
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 

@@ -10,10 +10,10 @@ from dicezoo.maxent.tables.feasibility import SLACK
 from dicezoo.maxent.tables.nearest import nearest
 from dicezoo.maxent.tables.preconditioner import gamma_preconditioner
 from dicezoo.maxent.tables.proportional_fitting import scaled_cells
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.problems.tables.priors import require_signed, sizes_before
+from dicezoo.reading.labels import listed
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 

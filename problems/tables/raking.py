@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 
 from dicezoo.maxent.multiway.scaling import GroupSums, Margin, scaled
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.frames import sheet_of
-from dicezoo.problems.inputs.labels import Label, listed
-from dicezoo.problems.inputs.numerals import text_label
-from dicezoo.problems.inputs.sheets import Sheet
 from dicezoo.problems.tables.figures import name_of_sum, span
-from dicezoo.problems.tables.matching import Ways
+from dicezoo.reading.readers.matching import Ways
+from dicezoo.reading.readers.records import Records, read_records
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.errors import InputError
 
@@ -24,7 +21,7 @@ SWEEPS = 20_000
 class Raked:
     """This is the result of raking. `start` has the design weights, scaled to the same total as the new `weights`."""
 
-    sheet: Sheet
+    records: Records
     start: Floats
     weights: Floats
     are_shares: bool
@@ -39,17 +36,10 @@ def raked(
     sample: Any, ways: Ways, margins: Sequence[Margin], weights: str | None, bounds: Sequence[float] | None
 ) -> Raked:
     """Rake a sample to the margins. If they add to 1 or 100 they are shares, and the weights keep their own total."""
-    sheet = sheet_of(sample, "The sample")
-    sheet.require_no_long_row()
-    if len((sheet := sheet.padded()).rows) < 2 or sheet.blank_rows:
-        raise InputError(
-            f"{sheet.name} has no records, or some are empty. Give a value of {listed(dict(ways))} for each."
-        )
-    design = np.ones(len(sheet.rows) - 1) if weights is None else _design_weights(sheet, weights)
-    codes = np.column_stack([_codes(sheet, way, labels) for way, labels in ways])
-    sheet.record([*dict(ways), *filter(None, [weights])], sheet.rows[1:])
+    records = read_records(sample, dict(ways), weights)
+    design = records.weights
     # Records with the same labels get the same factor, so they are raked together.
-    kinds, kind = np.unique(codes, axis=0, return_inverse=True)
+    kinds, kind = np.unique(records.codes, axis=0, return_inverse=True)
     seed, limits = np.bincount(kind, design), [_group_sums(margin, kinds, kind, design, ways) for margin in margins]
     found = _met(
         seed * limits[0].least.sum() / seed.sum() if limits[0].least.any() else seed,
@@ -73,7 +63,7 @@ def raked(
     are_shares = bool(abs(found.sum() - 1) < 0.006 or is_hundred)
     scale = design.sum() / found.sum() if are_shares else 1.0
     shares = design / np.where(seed > 0, seed, 1)[kind] * scale
-    return Raked(sheet, start[kind] * shares, found[kind] * shares, are_shares)
+    return Raked(records, start[kind] * shares, found[kind] * shares, are_shares)
 
 
 def _met(seed: Floats, limits: Sequence[GroupSums], remedy: str) -> Floats:
@@ -81,33 +71,6 @@ def _met(seed: Floats, limits: Sequence[GroupSums], remedy: str) -> Floats:
     if not is_met:
         raise InputError(f"No weights make the sample meet all the margins. {remedy}")
     return found
-
-
-def _design_weights(sheet: Sheet, column: str) -> Floats:
-    place = sheet.place_of(column)
-    found = np.array([sheet.number(row.cells[place], row) for row in sheet.rows[1:]])
-    if not (found >= 0).all() or not found.any():
-        row = sheet.rows[1 + int(np.argmin(found >= 0))]
-        raise InputError(f"{sheet.at(row)} has the weight {row.cells[place]!r}. Give every record a positive weight.")
-    return found
-
-
-def _codes(sheet: Sheet, way: str, labels: Sequence[Label]) -> Indices:
-    cells = sheet.column(sheet.place_of(way if sheet.places_of(way) else way.rstrip("_")))
-    places = {str(label).casefold(): at for at, label in enumerate(labels)} | {
-        str(x): at for at, x in enumerate(labels)
-    }
-    found = {
-        x: places.get(x, places.get(str(text_label(x)).casefold(), places.get(x.removesuffix(".0"))))
-        for x in set(cells)
-    }
-    if unknown := sorted(x for x, place in found.items() if place is None):
-        row = sheet.rows[1 + min(map(cells.index, unknown))]
-        raise InputError(
-            f"{sheet.at(row)} has a value of {way} that the margins lack. The sample has {listed(map(repr, unknown))}, "
-            f"and the margins have {listed(labels)}. Recode those records, or remove them."
-        )
-    return np.array([found[x] for x in cells])
 
 
 def _group_sums(margin: Margin, kinds: Indices, kind: Indices, design: Floats, ways: Ways) -> GroupSums:

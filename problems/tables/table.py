@@ -17,13 +17,13 @@ from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
 from dicezoo.maxent.multiway.scaling import Margin, log_linear_fit, scaled_table
 from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import Label, listed
 from dicezoo.problems.tables import raking
 from dicezoo.problems.tables.figures import Figures, Rounding, refuse_conflict, require_agreement
-from dicezoo.problems.tables.marks import checked_marks
-from dicezoo.problems.tables.matching import MOST_CELLS, Block, Ways, matched
+from dicezoo.problems.tables.published import MOST_CELLS, MOST_FOR_POSTERIOR, table_options
 from dicezoo.problems.tables.table_prior import TablePrior, gamma_shapes
+from dicezoo.reading.labels import Label, listed
+from dicezoo.reading.readers.matching import Block, Matched, Ways, matched
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import ConvergenceError, InputError
 
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PRIORS = ("gamma", "poisson")
-MOST_FOR_POSTERIOR = 100_000
 # This limits the number of free variables times the number of sums, which the sampler's set-up holds in memory.
 MOST_ENTRIES = 500_000_000
 LARGEST_COUNT = 1e11
@@ -98,15 +97,17 @@ class Table(Problem):
         margins: Sequence[Sequence[str]] | None = None,
         ways: Any = None,
     ) -> None:
+        rounding = None if rounding is None else numbers.positive(rounding, "The base of the rounding")
         if ways is None:
-            found = matched(data, reference, checked_marks(marks), numbers.one_of(gaps, ("unknown", "zero"), "gaps"))
+            options = table_options(marks, gaps, Rounding(rounding, random_rounding), margins)
+            found = data if isinstance(data, Matched) else matched(data, reference, options)
             data, reference, ways = found.data, found.reference, found.ways
             counts = False if counts is None and found.are_shares else counts
         self._freeze(
             data=tuple(map(_as_block, data)),
             reference=None if reference is None else _as_block(reference),
             ways=tuple((way, tuple(labels)) for way, labels in ways),
-            rounding=None if rounding is None else numbers.positive(rounding, "The base of the rounding"),
+            rounding=rounding,
             random_rounding=bool(random_rounding),
             prior=numbers.one_of(prior, PRIORS, "The prior"),
             concentration=None if concentration is None else numbers.positive(concentration, "The concentration"),
@@ -139,7 +140,7 @@ class Table(Problem):
 
     def _require_suited(self) -> None:
         if self.random_rounding and self.rounding is None:
-            raise InputError("Random rounding needs its base. Give that too, as in --rounding 3.")
+            raise InputError("Random rounding needs its base. Give that too, as in `rounding=3`.")
         if self.prior == "poisson" and self.concentration is not None:
             raise InputError("The poisson prior has no concentration. Leave it out, or take the gamma prior.")
         if not self.counts and (self.concentration or 1) < 1:
@@ -150,7 +151,9 @@ class Table(Problem):
             raise InputError("Every figure is hidden or missing. Give at least one number.")
         for x in self.figures:
             if np.any(x.limits.least > x.limits.most):
-                raise InputError(f"{x.source} has a mark that no whole number meets. Correct it, or add --amounts.")
+                raise InputError(
+                    f"{x.source} has a mark that no whole number meets. Correct it, or give `counts=False`."
+                )
 
     @property
     def model_name(self) -> str:
@@ -228,7 +231,9 @@ class Table(Problem):
     @cached_property
     def seed(self) -> Floats:
         """Return the table that fitting starts from: the reference, without the zeros that published cells overrule."""
-        self._require_size(MOST_CELLS, "the point estimate", "Leave out a way, or fit the table in parts with --by.")
+        self._require_size(
+            MOST_CELLS, "the point estimate", "Leave out a way, or fit the table in parts with `dz.fit_many`."
+        )
         if (sizes := self.reference_cells) is None:
             return np.broadcast_to(self.mean or 1.0, self.shape)
         is_overruled = (sizes == 0) & (self.given_cells.least > 0 if self.given_cells else False)
@@ -257,7 +262,9 @@ class Table(Problem):
 
     @cached_property
     def _with_room(self) -> tuple[Polytope, Floats]:
-        self._require_size(MOST_FOR_POSTERIOR, "a posterior", "Ask for --point entropy, or fit it in parts with --by.")
+        self._require_size(
+            MOST_FOR_POSTERIOR, "a posterior", "Ask for `point('entropy')`, or fit it in parts with `dz.fit_many`."
+        )
         with self.explaining_conflicts():
             return Polytope.of(self._cell_limits, self.given_margins, self.counts).with_room(self.centre)
 
@@ -307,7 +314,7 @@ class Table(Problem):
         if (entries := prod(self.polytope.reduced[0].shape)) > MOST_ENTRIES:
             raise InputError(
                 f"The unknown cells times the sums that they are in make {entries:,}, and a posterior takes "
-                f"{MOST_ENTRIES:,}. Ask for --point entropy, or fit the table in parts with --by."
+                f"{MOST_ENTRIES:,}. Ask for `point('entropy')`, or fit the table in parts with `dz.fit_many`."
             )
         with self.explaining_conflicts():
             return Lattice.of(self.polytope, self.cells.variances)

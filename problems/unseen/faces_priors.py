@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import as_labels, as_list
+from dicezoo.reading.labels import as_labels, as_list
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 

@@ -9,12 +9,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dicezoo.problems.alignment import positions
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.labels import Label, as_labels, as_list, listed, positions, split
 from dicezoo.problems.unseen.site_sample import CLASSES, FORMS, PRIOR_OF_FORMS, SiteSample
-from dicezoo.problems.unseen.species_data import surveys_of
-from dicezoo.problems.unseen.species_tables import Layout, Survey
+from dicezoo.reading.detect.species_columns import SpeciesOptions
+from dicezoo.reading.labels import Label, as_labels, as_list, listed, split
+from dicezoo.reading.readers.species import in_units, read_species, read_species_frequencies
+from dicezoo.reading.readers.species_tables import SpeciesCounts
+from dicezoo.reading.vectors import Labelled
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
@@ -78,10 +81,10 @@ class Richness(Problem):
     ) -> None:
         unit_column, units = (units, None) if isinstance(units, str) else (None, units)
         incidence = bool(incidence or unit_column or units is not None)
-        layout = Layout(incidence and units is None, species, group, unit_column)
-        surveys = _with_units(surveys_of(counts if sites is None else _by_site(counts, sites), layout), units)
+        options = SpeciesOptions(incidence and units is None, species, group, unit_column)
+        surveys = _with_units(read_species(counts if sites is None else _by_site(counts, sites), options), units)
         _require_right_kind(surveys, incidence)
-        surveys = _usable({"": Survey.pooled(surveys.values())} if pool else surveys)
+        surveys = _usable({"": SpeciesCounts.pooled(surveys.values())} if pool else surveys)
         is_one, found = list(surveys) == [""], list(surveys.values())
         each = tuple(tuple(sorted(filter(None, x.counts.values()), reverse=True)) for x in found)
         self._freeze(
@@ -105,7 +108,7 @@ class Richness(Problem):
                 are the numbers of times seen.
             **options: Any other arguments are passed to `Richness`.
         """
-        return cls(surveys_of(frequencies, Layout(frequencies=True))[""], **options)
+        return cls(read_species_frequencies(frequencies), **options)
 
     @cached_property
     def samples(self) -> tuple[SiteSample, ...]:
@@ -161,10 +164,10 @@ def _by_site(counts: Any, sites: Sequence[Any]) -> dict[Label, Any]:
     labels, rows = as_labels(as_list(sites, "The sites")), list(counts)
     if isinstance(counts, Mapping) or len(rows) != len(labels) or any(isinstance(x, Real | str) for x in rows):
         raise InputError(f"The sites are {listed(labels)}. Give the counts as a list with one list for each of them.")
-    return dict(zip(labels, rows, strict=True))
+    return Labelled(zip(labels, rows, strict=True))
 
 
-def _with_units(surveys: dict[Label, Survey], units: Any) -> dict[Label, Survey]:
+def _with_units(surveys: dict[Label, SpeciesCounts], units: Any) -> dict[Label, SpeciesCounts]:
     if units is None:
         return surveys
     labels, sizes = (None, [units] * len(surveys)) if isinstance(units, Real) else split(units, "The number of units")
@@ -173,36 +176,36 @@ def _with_units(surveys: dict[Label, Survey], units: Any) -> dict[Label, Survey]
     if len(sizes) != len(surveys):
         raise InputError(f"The units are {listed(sizes)}, for {len(surveys)} sites. Give one number, or one for each.")
     whole = [numbers.whole(size, "The number of units", 2, 10**9) for size in sizes]
-    return {site: Survey(x.counts, size) for (site, x), size in zip(surveys.items(), whole, strict=True)}
+    return {site: in_units(x, size) for (site, x), size in zip(surveys.items(), whole, strict=True)}
 
 
-def _require_right_kind(surveys: dict[Label, Survey], incidence: bool) -> None:
+def _require_right_kind(surveys: dict[Label, SpeciesCounts], incidence: bool) -> None:
     largest = {site: max(survey.counts.values(), default=0) for site, survey in surveys.items()}
     if not incidence and max(largest.values(), default=0) == 1 < max(sum(x.counts.values()) for x in surveys.values()):
         raise InputError(
             "No count is above 1, so these look like presences and not abundances. For a table of presences by "
-            "sampling unit, give incidence=True (--incidence). One list of species cannot say how many were missed."
+            "sampling unit, give `incidence=True`. One list of species cannot say how many were missed."
         )
     for site, survey in surveys.items() if incidence else ():
         if survey.units is None:
             raise InputError(
-                "Incidence data need the number of sampling units. Give it as units (--units), or give a table of "
+                "Incidence data need the number of sampling units. Give it as `units`, or give a table of "
                 "units by species. If your first count is that number, as in iNEXT, take it out of the counts."
             )
         if largest[site] > survey.units:
             raise InputError(
                 f"A species{f' at {site}' * bool(site)} was found in {largest[site]:,} units, and there are only "
-                f"{survey.units:,}. Correct units (--units), or leave it out if the counts are of individuals."
+                f"{survey.units:,}. Correct `units`, or leave it out if the counts are of individuals."
             )
 
 
-def _fault_of(survey: Survey) -> str:
+def _fault_of(survey: SpeciesCounts) -> str:
     seen = sum(map(bool, survey.counts.values()))
     faults = {"is empty": seen == 0, "has only one species": seen == 1, "has only one sampling unit": survey.units == 1}
     return next((fault for fault, holds in faults.items() if holds), "")
 
 
-def _usable(surveys: dict[Label, Survey]) -> dict[Label, Survey]:
+def _usable(surveys: dict[Label, SpeciesCounts]) -> dict[Label, SpeciesCounts]:
     faults = {site: fault for site, survey in surveys.items() if (fault := _fault_of(survey))}
     if len(faults) == len(surveys):
         subject = f"No site can be used: {next(iter(faults))}" if len(faults) > 1 else "The sample"
@@ -215,7 +218,7 @@ def _usable(surveys: dict[Label, Survey]) -> dict[Label, Survey]:
     if len(surveys) > MOST_SITES:
         raise InputError(
             f"The data have {len(surveys):,} sites, and at most {MOST_SITES:,} can be compared. If those are the "
-            "species, say where they are with species (--species). Otherwise give pool=True (--pool)."
+            "species, say where they are with `species`. Otherwise give `pool=True`."
         )
     return {site: survey for site, survey in surveys.items() if site not in faults}
 

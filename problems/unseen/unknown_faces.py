@@ -9,27 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from dicezoo.problems.alignment import aligned
 from dicezoo.problems.base import Problem, accounts_for_input
-from dicezoo.problems.inputs import numbers
-from dicezoo.problems.inputs.face_sets import STARS, records_and_stars
-from dicezoo.problems.inputs.foreign_tables import from_foreign
-from dicezoo.problems.inputs.frames import is_table, sheet_of
-from dicezoo.problems.inputs.labels import (
-    MAX_FACES,
-    Label,
-    aligned,
-    as_faces,
-    as_labels,
-    listed,
-    numbered,
-    without_row_numbers,
-)
-from dicezoo.problems.inputs.objects import heading_of, read_counts
-from dicezoo.problems.inputs.provenance import already_interpreted
-from dicezoo.problems.inputs.vectors import only
 from dicezoo.problems.unseen.faces_priors import FacesPrior, as_faces_prior, log_prior, mean_of
-from dicezoo.problems.unseen.reading import are_identifiers, frequencies_in
 from dicezoo.problems.unseen.site_sample import SiteSample
+from dicezoo.reading.face_sets import STARS, records_and_stars
+from dicezoo.reading.labels import MAX_FACES, Label, as_faces, as_labels, listed, numbered, without_row_numbers
+from dicezoo.reading.readers.frequencies import are_identifiers, read_frequencies
+from dicezoo.reading.readers.objects import read_counts
+from dicezoo.reading.vectors import Listed
+from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.errors import InputError
 
@@ -94,8 +83,7 @@ class UnknownFaces(Problem):
         faces: Iterable[Any] | None = None,
     ) -> None:
         names = None if faces is None else as_faces(faces)
-        counts = read_counts(counts, "The counts", names)
-        heading = heading_of(counts)
+        counts = read = read_counts(counts, "The counts", names)
         if names is not None:
             counts = dict(zip(names, aligned(counts, names, "The counts", numbers.whole, absent=0), strict=True))
         records, starred = records_and_stars(without_row_numbers(counts))
@@ -112,7 +100,7 @@ class UnknownFaces(Problem):
             if predict is None
             else numbers.whole(predict, "The observations to predict", 1, MOST_PREDICTED),
         )
-        self._keep({record[0]: count for record, count in records.items()}, unlabelled, heading)
+        self._keep({record[0]: count for record, count in records.items()}, unlabelled, read)
         self._limit(max_faces)
         if self.prior == "lognormal" and self.above:
             raise InputError(f"The lognormal prior cannot use {self.stars} stars above. Give a number, or learn.")
@@ -127,12 +115,7 @@ class UnknownFaces(Problem):
                 are the numbers of times seen.
             **options: Any other arguments are passed to `UnknownFaces`, except that `unlabelled` is always true.
         """
-        if is_table(from_foreign(frequencies)):
-            sheet = sheet_of(frequencies, "The frequencies")
-            frequencies = only(frequencies_in(sheet), sheet.name)
-        else:
-            frequencies = read_counts(frequencies, "The frequencies")
-        records, stars = records_and_stars(frequencies)
+        records, stars = records_and_stars(read_frequencies(frequencies))
         what = "A number of times seen"
         times = [numbers.whole(record[0] if len(record) == 1 else record, what, least=1) for record in records]
         if stars or records.total() > MAX_FACES:
@@ -140,10 +123,9 @@ class UnknownFaces(Problem):
                 f"The frequencies have a star, or over {MAX_FACES:,} categories. Give how many were seen once, …"
             )
         options["unlabelled"] = True
-        with already_interpreted():
-            return cls(np.sort(np.repeat(times, list(records.values())))[::-1], **options)
+        return cls(Listed(np.sort(np.repeat(times, list(records.values())))[::-1].tolist()), **options)
 
-    def _keep(self, counts: dict[Label, int], unlabelled: bool | None, heading: str) -> None:
+    def _keep(self, counts: dict[Label, int], unlabelled: bool | None, read: Any) -> None:
         seen = {face: count for face, count in counts.items() if count}
         if not seen:
             raise InputError("No category was seen, so the data say nothing of their number. Give at least one count.")
@@ -152,7 +134,7 @@ class UnknownFaces(Problem):
             raise InputError(f"The categories {listed(counts)} are not all numbers from 1. Take them as unlabelled.")
         named = bool(unlabelled) or len(numbers_) < len(counts)
         if not named and unlabelled is None:
-            named = are_identifiers(counts, heading)
+            named = are_identifiers(counts, read)
         # A zero count after the last category seen shows that its category exists only if some stars lie beyond it.
         faces = as_labels(seen) if named else numbered(max(face for face in numbers_ if self.above or face in seen))
         self._freeze(

@@ -14,7 +14,7 @@ COMMANDS = typer.main.get_command(app).commands
 PINNED = set((Path(__file__).parent / "surface.txt").read_text().splitlines())
 # These defaults are now None, which is told from a named value. The attribute keeps the released value.
 NOW_NONE = {"dz.Ecological(context=0.4)"}
-METHODS = ("changed", "from_rolls", "from_survey", "from_stars", "from_frequencies", "point", "rake")
+METHODS = ("changed", "from_rolls", "from_survey", "from_stars", "from_frequencies", "point", "rake", "plan")
 
 
 def arguments(name, function):

@@ -49,7 +49,7 @@ def test_star_ratings_in_rows_are_ranked_by_their_means(run):
 def test_columns_stay_the_groups_if_they_may_well_be(run, text):
     found, warned = compared(run, text)
     assert found["counts"] == [[30, 55], [70, 50]]
-    assert "was read as a group" not in warned
+    assert "each row was read as a group" not in warned
 
 
 @pytest.mark.parametrize("flags", ["--faces A,B", "--column yes --column no"])
@@ -60,7 +60,7 @@ def test_the_user_can_keep_the_columns_as_the_groups(run, flags):
 
 def test_a_doubtful_table_gets_advice_that_works(run):
     text = "arm,mild,moderate,severe\nDrug,3,7,20\nPlacebo,5,6,10\n"
-    assert "give --group 'arm' (in Python, groups='arm')" in compared(run, text)[1]
+    assert "give --group arm" in compared(run, text)[1]
     assert compared(run, text, "--group", "arm")[0]["counts"] == [[3, 7, 20], [5, 6, 10]]
 
 

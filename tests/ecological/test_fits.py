@@ -157,7 +157,7 @@ def test_abstentions_and_a_column_of_unit_numbers():
             "unit b the rows add to 100 and the columns to 102.*abstain.*rescale",
         ),
         (ROWS, COLUMNS.rename({"a": "z"}), "a only in the rows, and z only in the columns"),
-        (ROWS / 100, COLUMNS / 100, "shares. Give the population"),
+        (ROWS / 100, COLUMNS / 100, "shares. Give `population`"),
         (-ROWS, COLUMNS, "-60 for young in unit a"),
         ([[1, 2]], [[3]], "from 2 to 30"),
         ([[0, 0]], [[0, 0]], "Every unit is empty"),

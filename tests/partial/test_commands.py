@@ -55,6 +55,6 @@ def test_refusals(run, words, message):
 
 
 def test_what_could_be_read_in_two_ways_is_pointed_out(run):
-    assert "add --survey" in run("partial", "-", stdin="vote,rating\nyes,1\nno,2\n").err
+    assert "use --survey" in run("partial", "-", stdin="vote,rating\nyes,1\nno,2\n").err
     done = run("shares", "60,40", "--total", "2,500")
     assert ("leave out the commas" in done.err, "2 or 500 observations" in done.prose) == (True, True)

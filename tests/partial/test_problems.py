@@ -57,7 +57,7 @@ def test_rounded_shares_are_accepted_and_it_is_said(shares):
     [
         (lambda: dz.Partial(PAPER, faces=6, total=50), "total is 50, but the counts add to 68"),
         (lambda: dz.Partial(PAPER, faces=6), "Category 5, 6 has no count.*68"),
-        (lambda: dz.Partial(PAPER, total=100), "--star unknown"),
+        (lambda: dz.Partial(PAPER, total=100), "star='unknown'"),
         (lambda: dz.Partial(PAPER, faces=3), "has 4, but the categories are 1, 2, 3"),
         (lambda: dz.Partial({"1|2": -1}), r"count of 1\|2 is -1"),
         (lambda: dz.Partial({(): 1}), "no categories"),

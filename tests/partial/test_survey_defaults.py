@@ -39,5 +39,5 @@ def test_a_survey_too_large_for_one_table_answers_from_the_questions_of_its_even
         problem = dz.Partial.from_survey(survey(12), events={"both": SMOKES | {"q3": "a"}})
     smokers = (survey(12)["q3"][:19] == "a").sum()
     assert dz.fit(problem).answers["events"]["both"]["mean"] == pytest.approx((smokers + 1) / 206)
-    with pytest.raises(dz.InputError, match="--event"):
+    with pytest.raises(dz.InputError, match="`events`"):
         dz.Partial.from_survey(survey(12))

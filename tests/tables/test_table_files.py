@@ -42,7 +42,7 @@ def test_layouts(run, text):
 def test_a_wide_tables_columns_take_the_name_of_the_way_with_their_labels():
     wide = pd.DataFrame({"f": [1, 2], "m": [3, 4]}, pd.Index(["0-14", "15+"], name="Age"))
     problem = dz.Table([wide, {"sex": ["m", "f"], "year": [2020, 2020], "count": [7, 3]}])
-    assert problem.coords == {"Age": ("0-14", "15+"), "sex": ("f", "m"), "year": (2020,)}
+    assert problem.coords == {"Age": ("0-14", "15+"), "sex": ("f", "m")}
     assert problem.point().tolist() == pytest.approx([1, 3, 2, 4])
 
 
@@ -134,5 +134,5 @@ def test_one_table_for_each_group(run):
 
 def test_a_total_under_another_name_gets_a_warning(run):
     done = run("table", *write(p=WIDE.replace("Total,250", "England,250")))
-    assert "'England' equals the sum of the other labels of area" in done.err
+    assert "'England' is the sum of the others, and was left out" in done.err
     assert not run("table", *write(p=WIDE)).err

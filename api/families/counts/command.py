@@ -7,15 +7,14 @@ from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, question
-from dicezoo.arguments.reader import Reader
+from dicezoo.arguments.reader import Reader, doubt_data_sets
+from dicezoo.problems.alignment import warn_of_order_of_appearance
 from dicezoo.problems.counts.counts import Counts
-from dicezoo.problems.counts.data_sets import as_successes, data_sets_in, named_sets, names_data_sets
 from dicezoo.problems.counts.groups import Groups
-from dicezoo.problems.counts.orientation import with_groups_found
 from dicezoo.problems.counts.tilted import Tilted
-from dicezoo.problems.counts.trials import outcome_columns, trial_columns_of
-from dicezoo.problems.inputs.roles import holds_answers
-from dicezoo.problems.inputs.tallies import in_face_order, warn_of_order_of_appearance
+from dicezoo.reading.detect.data_sets import DataSetOptions
+from dicezoo.reading.readers.groups import as_successes, named_sets, outcome_columns
+from dicezoo.reading.vectors import Labelled, in_face_order
 from dicezoo.runtime.errors import InputError
 
 Values = Annotated[
@@ -133,23 +132,16 @@ def data_sets(
     columns: list[str] | None,
     group: str | None,
     outcomes: tuple[str, str] | None,
-    may_be_trials: bool,
+    may_turn: bool,
 ) -> list[tuple[str, str, Any]]:
     """Read the data sets from all the sources, and return the source, the name and the counts of each."""
-    found = []
+    if outcomes and rolls:
+        raise InputError("--trials and --successes name columns of counts. Leave out --rolls.")
+    found, how = [], DataSetOptions(rolls, group, outcomes, groups_by_heading=not rolls, may_turn=may_turn)
     for source in sources:
-        sheet = reader.file(source, columns or ()) if group or outcomes or not rolls else None
-        if outcomes and (sheet is None or rolls):
-            raise InputError(
-                f"--trials and --successes name columns of counts, and {source} has none. Give a file of them."
-            )
-        pair = outcomes or (trial_columns_of(sheet) if sheet and may_be_trials and not rolls else None)
-        if sheet and (pair or group or names_data_sets(sheet)):
-            sets = data_sets_in(sheet, group, bool(rolls) or (rolls is None and holds_answers(sheet)), pair, False)
-        else:
-            sets = reader.data_sets(source, rolls, columns or [])
-            if sheet and may_be_trials and not sheet.chosen:
-                sets = with_groups_found(sets)
+        sets = reader.data_sets(source, how, columns or ())
+        if rolls is None and not (group or outcomes):
+            doubt_data_sets(sets)
         found += [(parsing.file_and_column(source)[0], name, counts) for name, counts in sets.items()]
     return found
 
@@ -163,7 +155,7 @@ def as_groups(
     if names is None and may_lack_faces and all(isinstance(counts, dict) for counts in sets.values()):
         names = in_face_order(face for counts in sets.values() for face in counts)
         warn_of_order_of_appearance(names, {"prior": pseudo_counts})
-    return Groups(sets, faces=names, prior=pseudo_counts)
+    return Groups(Labelled(sets), faces=names, prior=pseudo_counts)
 
 
 def _group_names(origins: list[tuple[str, str]]) -> list[str] | None:

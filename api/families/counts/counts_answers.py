@@ -15,9 +15,10 @@ from dicezoo.inference import modes
 from dicezoo.inference.counts import binomial_product_mode
 from dicezoo.inference.diagnostics import effective_size
 from dicezoo.inference.settings import Settings
+from dicezoo.problems.alignment import numbers_on
 from dicezoo.problems.counts.counts import Counts
-from dicezoo.problems.inputs.labels import listed, numbers_on
 from dicezoo.problems.priors import sum_of_others
+from dicezoo.reading.labels import listed
 from dicezoo.runtime.arrays import Floats
 
 # The largest difference between the probabilities and the null has no closed-form distribution, so it is simulated.

@@ -9,8 +9,8 @@ from dicezoo.families.counts.bayes_factors_report import concentration_table, ev
 from dicezoo.families.counts.sums_report import sum_blocks
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.counts import Counts
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.priors import beta_parameters
+from dicezoo.reading.labels import listed
 from dicezoo.report.nouns import Nouns, nouns_of
 from dicezoo.report.number_formats import (
     chance,

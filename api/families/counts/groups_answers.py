@@ -15,8 +15,8 @@ from dicezoo.families.counts.ranking import ranking
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.groups import Groups
-from dicezoo.problems.counts.trials import OUTCOMES
-from dicezoo.problems.inputs.labels import Label
+from dicezoo.reading.labels import Label
+from dicezoo.reading.readers.data_sets import OUTCOMES
 from dicezoo.runtime.arrays import Floats
 
 # Pairs are compared only for up to this many groups, because the number of pairs grows quadratically.

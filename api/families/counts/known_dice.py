@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from dicezoo.compare.exact.counts.sum_distribution import SumDistribution, sum_of_known
 from dicezoo.inference.settings import checked_seed
+from dicezoo.problems.alignment import numbers_on
 from dicezoo.problems.counts.die import Die
-from dicezoo.problems.inputs.labels import as_label, numbers_on
-from dicezoo.problems.inputs.numbers import throws_to_sum, whole
+from dicezoo.reading.labels import as_label
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.numbers import throws_to_sum, whole
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,8 @@ from dicezoo.answers import summary_of, theta_draws
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.groups import Groups
-from dicezoo.problems.inputs.headings import names_a_scale
-from dicezoo.problems.inputs.labels import numbered
+from dicezoo.reading.detect.headings import names_a_scale
+from dicezoo.reading.labels import numbered
 from dicezoo.runtime.arrays import Floats
 
 # Numeric labels are read as scores only up to this value, because larger ones are more likely to be years or codes.

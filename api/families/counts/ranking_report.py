@@ -7,7 +7,7 @@ import numpy as np
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.counts.groups import Groups
-from dicezoo.problems.counts.trials import OUTCOMES
+from dicezoo.reading.readers.data_sets import OUTCOMES
 from dicezoo.report.number_formats import chance, decimals_for, percent
 from dicezoo.report.page import Table
 

@@ -13,7 +13,7 @@ from dicezoo.answers import Answers, summary_of
 from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.ecological.ecological import EFFECT_SCALE, Ecological
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.runtime.arrays import Floats
 
 # A group counts as unidentified if a regression on the units gives its shares a standard error larger than this.

@@ -1,6 +1,5 @@
 """Turn the arguments of `dicezoo ecological` into a problem."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument, Option
@@ -9,8 +8,8 @@ from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
 from dicezoo.problems.ecological.ecological import Ecological
-from dicezoo.problems.inputs.labels import listed
-from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.reading.labels import listed
+from dicezoo.reading.readers.data import Data
 from dicezoo.runtime.errors import InputError
 
 
@@ -67,7 +66,7 @@ def ecological(
         raise InputError(f"{rows} is the only file. Name its columns, as in --groups young,old --outcomes yes,no.")
     chosen = reader.share_out(column, [rows, columns])
 
-    def table(text: str, names: str | None) -> Sheet:
+    def table(text: str, names: str | None) -> Data:
         if (sheet := reader.file(f"{text}:{names}" if names else text, chosen[text])) is None:
             raise InputError(f"{text!r} is no file. Give one with a header, and then a line for each unit.")
         return sheet
@@ -89,23 +88,24 @@ def ecological(
     )
 
 
-def _take_covariates(sheets: tuple[Sheet, Sheet], text: str) -> tuple[Sheet, tuple[Sheet, Sheet]]:
+def _take_covariates(tables: tuple[Data, Data], text: str) -> tuple[Data, tuple[Data, Data]]:
     """Return the named covariate columns, and the two tables without them.
 
-    The columns are removed so that they are not mistaken for groups or outcomes.
+    The columns are ignored there, so that they are not mistaken for groups or outcomes.
     """
-    names = tuple(name.strip() for name in text.split(","))
-    holder = next((sheet for sheet in sheets if all(map(sheet.places_of, names))), None)
+    names = [name.strip() for name in text.split(",")]
+    holder = next((data for data in tables if all(map(data.sheet().places_of, names))), None)
     if holder is None:
-        headings = listed(dict.fromkeys(name for sheet in sheets for name in sheet.top), 20)
+        headings = listed(dict.fromkeys(name for data in tables for name in data.sheet().top), 20)
         raise InputError(
             f"--covariates {text} names no file, and no table has all those columns. They have {headings}."
         )
 
-    def without_them(sheet: Sheet) -> Sheet:
+    def without_them(data: Data) -> Data:
+        sheet = data.sheet()
         places = {place for name in names for place in sheet.places_of(name)}
         if both := [name for name in sheet.chosen if places & set(sheet.places_of(name))]:
             raise InputError(f"{listed(both)} is both a covariate and a group or an outcome. Name it only once.")
-        return sheet.without_columns(places)
+        return data.asking(data.request.ignoring(sheet.top[place] for place in places))
 
-    return replace(holder, chosen=()).ready(names), (without_them(sheets[0]), without_them(sheets[1]))
+    return holder.choosing(names), (without_them(tables[0]), without_them(tables[1]))

@@ -7,7 +7,7 @@ import numpy as np
 from dicezoo.families.ecological.answers import widest_gap
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.ecological.ecological import Ecological, unlikeness
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import chance, counted, decimals_for, fixed, percent
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table

@@ -9,6 +9,8 @@ from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import known, question
 from dicezoo.arguments.reader import Reader, single
 from dicezoo.problems.moments.binned import Binned
+from dicezoo.reading.readers.records import read_number
+from dicezoo.reading.vectors import Labelled
 from dicezoo.runtime.errors import InputError
 
 
@@ -50,7 +52,7 @@ def binned(
     Example: dicezoo binned 0-10=90,10-25=500,25-50=310,50-100=80,100+=20 --above 30
     """
     return Binned(
-        data and (reader.file(data, single(column)) or _inline(data)),
+        data and (reader.file(data, single(column)) or Labelled(_inline(data), reader.inline_reading())),
         mean=_one_number(reader, mean, "--mean"),
         quantiles={parsing.number(level, "--quantiles"): x for level, x in _inline(quantiles).items()}
         if quantiles
@@ -85,8 +87,7 @@ def _one_number(reader: Reader, text: str | None, what: str) -> float | None:
     """Read a number that is given directly or as FILE:COLUMN. The file must have one row, or one per --by group."""
     if text is None or not parsing.is_data_file(text):
         return None if text is None else parsing.number(text, what)
-    sheet = reader.file(text)
-    if sheet is None or len(sheet.chosen) != 1 or len(sheet.rows) != 2:
+    data = reader.file(text)
+    if data is None or len(data.request.chosen) != 1 or len(data.sheet().rows) != 2:
         raise InputError(f"{what} is {text!r}. Give a number, or FILE:COLUMN with one row for each group of --by.")
-    sheet.record(sheet.chosen, sheet.rows[1:])
-    return sheet.number(sheet.column(sheet.place_of(sheet.chosen[0]))[0], sheet.rows[1])
+    return read_number(data, data.request.chosen[0])[0]

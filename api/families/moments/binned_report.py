@@ -5,8 +5,8 @@ from typing import Any
 
 from dicezoo.families.moments.binned_answers import named_answers
 from dicezoo.fit_record import FitRecord
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.moments.binned import Binned
+from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import counted, percent
 from dicezoo.report.page import Page, Table
 

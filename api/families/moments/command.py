@@ -11,9 +11,10 @@ from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader, single
 from dicezoo.families.moments.answers import maxent_answers
 from dicezoo.families.moments.report import describe_maxent
-from dicezoo.problems.inputs.numerals import as_number, is_number
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
+from dicezoo.reading.numerals import as_number, is_number
+from dicezoo.reading.readers.records import read_number
 from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.errors import InputError
 
@@ -76,7 +77,9 @@ def moments(
         unusable = {"--sd": sd is not None, "--sigma": any(sigmas), "--fusion": fusion != "likelihood"}
         _refuse_with_throws(unusable | {"a second mean": max(len(rows), len(means), len(steps)) > 1})
         shared |= {
-            "histogram": None if histogram is None else reader.counts(histogram, False, chosen[histogram]),
+            "histogram": None
+            if histogram is None
+            else reader.counts(histogram, False, chosen[histogram], "The histogram"),
             "rounding": next(iter(steps), None),
         }
         problem = Sums(rows[0], *means, throws=_throws(throws and cell(throws)), **shared)
@@ -88,16 +91,14 @@ def _cells_of(reader: Reader, data: str | None) -> Callable[[str], str]:
 
     The function returns numeric text unchanged, and any text if there is no --data.
     """
-    sheet = None if data is None else reader.file(data)
-    if data is not None and (sheet is None or len(sheet.rows) != 2):
+    table = None if data is None else reader.file(data)
+    if data is not None and (table is None or len(table.sheet().rows) != 2):
         raise InputError(f"--data {data} must be a file of a header and one row, or of one row for each group of --by.")
 
     def cell(text: str) -> str:
-        if sheet is None or not any(map(str.isalpha, text)) or is_number(text):
+        if table is None or not any(map(str.isalpha, text)) or is_number(text):
             return text
-        (written,) = sheet.column(place := sheet.place_of(text))
-        sheet.record([sheet.top[place]], sheet.rows[1:])
-        number = sheet.number(written, sheet.rows[1])
+        number, written = read_number(table, text)
         # Keep the digits as they were written, because they show how a mean was rounded.
         return plain if as_number(plain := written.replace(",", ".")) == number else repr(number)
 

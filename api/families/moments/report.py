@@ -6,10 +6,10 @@ import numpy as np
 
 from dicezoo.fit_record import FitRecord
 from dicezoo.maxent.distribution import Solution
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.problems.moments.valued_faces import ValuedFaces
+from dicezoo.reading.labels import listed
 from dicezoo.report.nouns import nouns_of
 from dicezoo.report.number_formats import counted, decimals_for, fixed, parameters
 from dicezoo.report.page import Page, Table

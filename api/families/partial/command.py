@@ -8,7 +8,9 @@ from dicezoo.arguments import options, parsing
 from dicezoo.arguments.reader import Reader
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.partial.shares import ROUTES, Shares
-from dicezoo.problems.partial.survey_tables import is_survey
+from dicezoo.reading.plan import told
+from dicezoo.reading.readers.surveys import survey_or_counts
+from dicezoo.reading.vectors import Labelled
 from dicezoo.runtime.errors import InputError
 
 DATA_HELP = (
@@ -58,16 +60,19 @@ def partial(
     """
     shared: dict[str, Any] = {"events": {text.strip(): _event(text) for text in event or []}}
     shared |= {} if prior is None else {"prior": reader.prior(prior)}
-    sheet = reader.file(data, column or ())
-    if sheet and (survey or unknown or is_survey(sheet)):
+    table = reader.file(data, column or ())
+    is_survey = told(True) if survey or unknown else table and survey_or_counts(table)
+    if table and is_survey and is_survey.value:
         if faces is not None or total is not None:
             raise InputError(
                 f"{data} is a survey, which has its own categories and total. Leave out --faces and --total."
             )
-        return Partial.from_survey(sheet, unknown=unknown or (), **shared)
+        return Partial.from_survey(table, unknown=unknown or (), **shared)
     if survey or unknown:
         raise InputError(f"--survey and --unknown are for a survey's file, and {data} is none. Leave them out.")
     counts = reader.counts(data, False, column)
+    if is_survey and counts.reading:
+        counts.reading.choose("is a survey", lambda: is_survey)
     return Partial(counts, faces=parsing.faces(faces), total=total, star=star, **shared)
 
 
@@ -127,7 +132,9 @@ def shares(
     chosen: dict[str, Any] = {"total": totals, "sigma": sigma, "route": route, "prior": reader.prior(prior)}
     if stars is None:
         return Shares(given, faces=parsing.faces(faces), **chosen)
-    counts = (given if isinstance(given, dict) else dict(enumerate(given, start=1))) | {"*": stars}
+    counts = Labelled(
+        (given if isinstance(given, dict) else dict(enumerate(given, start=1))) | {"*": stars}, given.reading
+    )
     return Shares.from_stars(Partial(counts, faces=parsing.faces(faces), star=star), **chosen)
 
 

@@ -9,8 +9,8 @@ from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.modes import Mode, mode_at
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.sets import posterior_mode
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.partial.partial import Partial
+from dicezoo.reading.labels import listed
 from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import ConvergenceError
 

@@ -5,7 +5,7 @@ from typing import Any
 from dicezoo.plots.figures import Panel, PlotData
 from dicezoo.plots.interval_plots import intervals
 from dicezoo.plots.posterior import posterior_name, probability_panels
-from dicezoo.problems.inputs.labels import listed
+from dicezoo.reading.labels import listed
 from dicezoo.report.nouns import nouns_of
 
 

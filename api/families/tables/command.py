@@ -1,5 +1,6 @@
 """Turn the arguments of `dicezoo margins` into a problem, or into a point estimate."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -10,15 +11,15 @@ from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader, single
 from dicezoo.families.tables.answers import point_answers
 from dicezoo.families.tables.report import describe_point
-from dicezoo.problems.inputs.grids import Grid, long_grid
-from dicezoo.problems.inputs.numbers import one_of
-from dicezoo.problems.inputs.numerals import is_number, text_label
-from dicezoo.problems.inputs.sheets import Row, Sheet
-from dicezoo.problems.inputs.tables import table_in
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.point_estimates import POINTS, SIGNED_POINTS
+from dicezoo.reading.grids import Grid, long_grid
+from dicezoo.reading.numerals import is_number, text_label
+from dicezoo.reading.readers.data import Data
+from dicezoo.reading.readers.two_way import limit_for
 from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.numbers import one_of
 
 TOTALS = "A file or FILE:COLUMN, - for standard input, or numbers with commas (5,7 or a=5,b=7). NA is missing."
 POINT = f"Give one table, with no intervals, by this method: {', '.join(POINTS)}."
@@ -68,11 +69,11 @@ def margins(
     Example: dicezoo margins --rows 10,20,30 --columns 5,10,15,30
     """
     chosen = reader.share_out(single(column), [rows, columns, reference, cells, *(earlier or ())])
-    across = reader.numbers(rows, "--rows", "row", chosen[rows])
-    down = reader.numbers(columns, "--columns", "column", chosen[columns])
+    across = reader.numbers(rows, "The row totals", "row", chosen[rows])
+    down = reader.numbers(columns, "The column totals", "column", chosen[columns])
     table, sigmas = partial(_table, reader, (len(across), len(down)), chosen), sigma.split(",")
 
-    def spread(text: str | None, what: str) -> float | Grid | Sheet | None:
+    def spread(text: str | None, what: str) -> float | Grid | Data | None:
         is_one = text is not None and all(map(is_number, text.split("/")))
         return parsing.number(text or "", what) if is_one else table(text, what)
 
@@ -108,22 +109,23 @@ def _prior_for(point: str | None) -> str:
 
 def _table(
     reader: Reader, shape: tuple[int, int], chosen: dict[Any, list[str]], text: str | None, what: str
-) -> Grid | Sheet | None:
+) -> Grid | Data | None:
     if text is None:
         return None
-    if sheet := reader.file(text, chosen[text]):
-        return sheet
+    if data := reader.file(text, chosen[text]):
+        return data
     if "=" not in text:
         lines = [[cell.strip() for cell in line.split(",")] for line in text.split(";")]
         if len(set(map(len, lines))) > 1 or (len(lines), len(lines[0])) != shape:
             raise InputError(f"{what} is {text.strip()!r}. Give {shape[0]} rows of {shape[1]}, with ; between rows.")
-        return table_in(reader.inline_sheet(what).with_rows([Row(*row) for row in enumerate(lines, start=1)]), shape)
+        return reader.inline_table(lines, what)
     found = parsing.vector(text, what)
     assert isinstance(found, dict)
     if wrong := [name for name in map(str, found) if name.count(":") != 1]:
         raise InputError(f"{what} names the cell {wrong[0]!r}. Give its row and its column, as in a:x=3.")
     places = [[text_label(label.strip()) for label in str(name).split(":")] for name in found]
-    return long_grid([(row, column, value) for (row, column), value in zip(places, found.values(), strict=True)], what)
+    cells = [(row, column, value) for (row, column), value in zip(places, found.values(), strict=True)]
+    return replace(long_grid(cells, what, limit_for(shape)), reading=reader.inline_reading())
 
 
 def _point(problem: Margins, method: str) -> PointEstimate:

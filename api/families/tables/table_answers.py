@@ -14,9 +14,10 @@ import numpy as np
 from dicezoo.answers import Answers
 from dicezoo.compare.exact.marginals import Known, Listed, Posterior, Sample
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.tables.figures import name_of_sum
-from dicezoo.problems.tables.table import MOST_FOR_POSTERIOR, Table
+from dicezoo.problems.tables.published import MOST_FOR_POSTERIOR
+from dicezoo.problems.tables.table import Table
+from dicezoo.reading.labels import listed
 from dicezoo.runtime.arrays import Floats, Mask
 
 MOST_MARGINS, MOST_ENTRIES = 30, 5_000
@@ -110,12 +111,6 @@ def _warnings(problem: Table, upper: Floats) -> list[str]:
             "ones, although they are often hidden for being small. Give the totals, or say what the mark means with "
             "--mark."
         )
-    found += [
-        f"In {figures.source}, {label!r} equals the sum of the other labels of {way}, but was taken as a category. If "
-        "it is their total, rename it Total."
-        for figures in problem.figures
-        for way, label in figures.likely_totals(problem.ways)
-    ]
     for figures in problem.figures if problem.rounding else ():
         if len(odd := figures.values[~np.isnan(figures.values) & ~problem.rounding_rule.explains(figures.values)]):
             found.append(

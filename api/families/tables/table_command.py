@@ -11,12 +11,15 @@ from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
 from dicezoo.families.tables.table_answers import point_answers
 from dicezoo.families.tables.table_report import describe_point, describe_raking
-from dicezoo.problems.inputs.numbers import one_of
-from dicezoo.problems.inputs.sheets import Sheet
+from dicezoo.problems.tables.figures import Rounding
+from dicezoo.problems.tables.published import table_options
 from dicezoo.problems.tables.raking import effective_size, raked
 from dicezoo.problems.tables.table import Table
+from dicezoo.reading.readers.data import Data
+from dicezoo.reading.readers.matching import matched
 from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.numbers import one_of
 
 KNOWN, RAKING = "What is known", "Raking a sample"
 # The user is warned if raking divides Kish's effective sample size by more than this.
@@ -105,17 +108,18 @@ def table(
         raise InputError("--sample is raked to the margins as it stands. Leave out --reference and --point.")
     if wrong := [text for text in mark or () if "=" not in text]:
         raise InputError(f"--mark is {wrong[0]!r}. Give the mark and its meaning, as in --mark c=1-4.")
+    margins = [[way.strip() for way in text.split(",")] for text in margin] if margin else None
+    how = table_options(
+        dict(map(_mark, mark or ())), gaps, Rounding(rounding, random_rounding), margins, not (sample or point)
+    )
     problem = Table(
-        [_file(reader, text) for text in files],
-        reference=reference and _file(reader, reference),
+        matched([_file(reader, text) for text in files], reference and _file(reader, reference), how),
         rounding=rounding,
         random_rounding=random_rounding,
-        marks=dict(map(_mark, mark or ())),
-        gaps=gaps,
         counts=counts,
         prior=prior,
         concentration=concentration,
-        margins=[[way.strip() for way in text.split(",")] for text in margin] if margin else None,
+        margins=margins,
     )
     if sample is not None:
         return _raking(problem, _file(reader, sample), weights, parsing.vector(weight_bounds, "--weight-bounds"))
@@ -128,10 +132,10 @@ def _mark(text: str) -> tuple[str, str]:
     return text[:at], text[at + 1 :]
 
 
-def _file(reader: Reader, text: str) -> Sheet:
-    if (sheet := reader.file(text)) is None:
+def _file(reader: Reader, text: str) -> Data:
+    if (data := reader.file(text)) is None:
         raise InputError(f"{text!r} is not a file. For totals on the command line, use dicezoo margins.")
-    return sheet
+    return data
 
 
 def _point(problem: Table, method: str) -> PointEstimate:
@@ -146,9 +150,10 @@ def _point(problem: Table, method: str) -> PointEstimate:
     return PointEstimate(describe_point(problem, found.values), found.values, found.warnings, rows)
 
 
-def _raking(problem: Table, sheet: Sheet, weights: str | None, bounds: list[float] | None) -> PointEstimate:
-    found = raked(sheet, problem.ways, problem.all_limits, weights, bounds)
-    factors, header = found.weights[found.start > 0] / found.start[found.start > 0], found.sheet.top
+def _raking(problem: Table, sample: Data, weights: str | None, bounds: list[float] | None) -> PointEstimate:
+    found = raked(sample, problem.ways, problem.all_limits, weights, bounds)
+    factors, records = found.weights[found.start > 0] / found.start[found.start > 0], found.records.table
+    header = records.headings
     before, after = effective_size(found.start), effective_size(found.weights)
     answers = {
         "weights": found.weights,
@@ -156,11 +161,11 @@ def _raking(problem: Table, sheet: Sheet, weights: str | None, bounds: list[floa
         "effective_size_before": before,
         "factors": np.array([factors.min(), factors.max()]),
         "shares": found.are_shares,
-        "column": next(x for n in range(len(header) + 1) if not found.sheet.places_of(x := "raked_" * n + "weight")),
+        "column": next(x for n in range(len(header) + 1) if not records.sheet.places_of(x := "raked_" * n + "weight")),
     }
     cautions = [
         f"Raking cut the effective sample size from {before:,.0f} to {after:,.0f}, so a few records carry much of the "
         "weight. Merge small groups, or give --weight-bounds."
     ] * (before > LARGE_LOSS * after)
-    rows = ([*row.cells, weight] for row, weight in zip(found.sheet.rows[1:], found.weights.tolist(), strict=True))
+    rows = ([*row.cells, weight] for row, weight in zip(records.body, found.weights.tolist(), strict=True))
     return PointEstimate(describe_raking(problem, answers), answers, cautions, ([*header, answers["column"]], rows))

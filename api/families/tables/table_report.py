@@ -9,8 +9,8 @@ import numpy as np
 from dicezoo.families.tables.report import cell_decimals, largest_open_cell
 from dicezoo.families.tables.table_answers import published_cells
 from dicezoo.fit_record import FitRecord
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.tables.table import Table as Problem
+from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import counted, fixed, percent, rounded
 from dicezoo.report.page import MOST_ROWS, Page, Table
 from dicezoo.report.posterior import summary_columns

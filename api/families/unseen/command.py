@@ -1,27 +1,25 @@
 """Turn the arguments of `dicezoo unseen` and `dicezoo richness` into a problem."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from dicezoo.arguments import options, parsing
-from dicezoo.arguments.reader import Reader, refuse_named_throws, single
-from dicezoo.problems.inputs.labels import listed
-from dicezoo.problems.inputs.numerals import is_number, is_numeral
-from dicezoo.problems.inputs.roles import holds_answers, is_text
-from dicezoo.problems.inputs.vectors import only
+from dicezoo.arguments.reader import Reader, single
 from dicezoo.problems.unseen.faces_priors import FORMS
-from dicezoo.problems.unseen.reading import frequencies_in, holds_frequencies
 from dicezoo.problems.unseen.richness import PRIORS, Richness
-from dicezoo.problems.unseen.species_data import surveys_of
-from dicezoo.problems.unseen.species_headings import names_species
-from dicezoo.problems.unseen.species_tables import Layout
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
+from dicezoo.reading.detect.data_sets import DataSetOptions
+from dicezoo.reading.detect.observations import refuse_named_observations
+from dicezoo.reading.labels import listed
+from dicezoo.reading.numerals import is_number
+from dicezoo.reading.readers.data_sets import OBSERVATION_LAYOUTS
+from dicezoo.reading.readers.frequencies import holds_frequencies
+from dicezoo.reading.readers.species import read_species_frequencies
+from dicezoo.reading.vectors import Labelled, only
 from dicezoo.runtime.errors import InputError
-
-LONG_LIST = 150
 
 
 def unseen(
@@ -68,17 +66,16 @@ def unseen(
 
     Example: dicezoo unseen 5,3,2,1,1,1 --unlabelled --predict 20
     """
-    sheet = None if rolls else reader.file(data, single(column))
-    if sheet and (frequencies or holds_frequencies(sheet)):
-        counts, frequencies = only(frequencies_in(sheet), data), True
+    counts: Any
+    table = None if rolls else reader.file(data, single(column))
+    if table and (frequencies or holds_frequencies(table)):
+        counts, frequencies = table, True
     else:
         # Counts of rare categories are small and repetitive, like raw observations, so that pattern raises no warning.
-        found = reader.data_sets(
-            data, bool(rolls or (rolls is None and sheet and holds_answers(sheet))), single(column)
-        )
+        found = reader.data_sets(data, DataSetOptions(rolls), single(column))
         counts = only(found, data)
-        if rolls is None:
-            refuse_named_throws(next(iter(found)), data)
+        if rolls is None and counts.reading.plan.layout not in OBSERVATION_LAYOUTS and not counts.reading.replayed:
+            refuse_named_observations(next(iter(found)), data)
     make: Callable[..., UnknownFaces] = UnknownFaces.from_frequencies if frequencies else UnknownFaces
     return make(
         counts,
@@ -142,14 +139,13 @@ def richness(
 
     Example: dicezoo richness 60,41,25,12,9,6,5,4,3,3,2,2,2,1,1,1,1,1 --predict 500
     """
-    streams = not (incidence or units or species or group or frequencies)
-    found = [_species_data(reader, text, column or (), streams) for text in data]
+    found = [reader.file(text, column or ()) or reader.counts(text, False, column) for text in data]
     if frequencies:
-        found = [surveys_of(x, Layout(frequencies=True))[""] for x in found]
+        found = list(map(read_species_frequencies, found))
     is_column = units is not None and not all(is_number(x.rpartition("=")[2]) for x in units.split(","))
     sizes = units if is_column else parsing.vector(units, "--units")
     return Richness(
-        found[0] if len(found) == 1 else dict(zip(_site_names(data), found, strict=True)),
+        found[0] if len(found) == 1 else Labelled(zip(_site_names(data), found, strict=True)),
         incidence=incidence,
         units=sizes[0] if isinstance(sizes, list) and len(sizes) == 1 else sizes,
         predict=predict,
@@ -159,20 +155,6 @@ def richness(
         group=group,
         pool=pool_sites,
     )
-
-
-def _species_data(reader: Reader, text: str, columns: Sequence[str], streams: bool) -> Any:
-    """Read one DATA argument.
-
-    If `streams` is true, a long file that only lists each individual's species is counted without being held in memory.
-    """
-    head = reader.first_rows(text, columns)
-    if head is None:
-        return reader.counts(text, False, columns)
-    is_list = len(head.rows) > LONG_LIST and len(head.top) == 1 and is_text(head.column(0))
-    if streams and is_list and names_species(head.top[0]) and not is_numeral(head.rows[-1].cells[0].split()[-1]):
-        return reader.counts(text, True, columns or head.top * (not head.chosen))
-    return reader.file(text, columns)
 
 
 def _site_names(data: list[str]) -> list[str]:

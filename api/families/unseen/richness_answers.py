@@ -14,8 +14,8 @@ from dicezoo.compare.exact.unseen.assemblages import Assemblages
 from dicezoo.compare.exact.unseen.richness import SitePosterior, site_posteriors
 from dicezoo.families.unseen.richness_curves import Curves, by_key, compared
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.inputs.labels import listed
 from dicezoo.problems.unseen.richness import Richness
+from dicezoo.reading.labels import listed
 
 COVERAGES = (0.95, 0.99, 0.999)
 # The predictions were tested up to this many times the size of the sample.

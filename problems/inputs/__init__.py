@@ -1,1 +1,0 @@
-"""This layer turns labelled data of any kind into checked counts and tables."""

@@ -1,0 +1,1 @@
+"""These modules follow a plan to turn cells into tidy data. They make no guess."""

@@ -1,0 +1,217 @@
+import gzip
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pyreadstat
+import pytest
+import xlwt
+
+import dicezoo as dz
+from dicezoo.reading.formats import counting
+
+FRAME = pd.DataFrame({"kind": ["grün", "b", "c"], "count": [9, 29, 59]})
+
+
+def xls(name, rows, merged=()):
+    book = xlwt.Workbook()
+    page = book.add_sheet("data", cell_overwrite_ok=True)
+    for (row, column), value in np.ndenumerate(np.array(rows, object)):
+        if value == "#DIV/0!":
+            page.row(row).set_cell_error(column, value)
+        elif value is not None:
+            page.write(row, column, value)
+    for top, bottom, left, right in merged:
+        page.merge(top, bottom, left, right)
+    book.save(name)
+
+
+def xlsx(name, rows, merged=()):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for top, bottom, left, right in merged:
+        book.active.merge_cells(None, top + 1, left + 1, bottom + 1, right + 1)
+    book.save(name)
+
+
+def ods(name, rows, merged=()):
+    spans = {(top, left): (bottom - top + 1, right - left + 1) for top, bottom, left, right in merged}
+
+    def cell(value, place):
+        span = ' table:number-rows-spanned="{}" table:number-columns-spanned="{}"'.format(*spans.get(place, (1, 1)))
+        if value is None:
+            return "<table:table-cell/>"
+        if str(value).startswith("="):
+            return f'<table:table-cell table:formula="of:{value}"/>'
+        kind = (
+            'office:value-type="string"'
+            if isinstance(value, str)
+            else f'office:value-type="float" office:value="{value}"'
+        )
+        kind += ' office:string-value="" calcext:value-type="error"' * str(value).startswith("#")
+        return f"<table:table-cell {kind}{span}><text:p>{value}</text:p></table:table-cell>"
+
+    spaces = " ".join(
+        f'xmlns:{x}="urn:oasis:names:tc:opendocument:xmlns:{x}:1.0"' for x in ("office", "table", "text", "calcext")
+    )
+    body = "".join(
+        f"<table:table-row>{''.join(cell(x, (row, at)) for at, x in enumerate(cells))}</table:table-row>"
+        for row, cells in enumerate(rows)
+    )
+    with zipfile.ZipFile(name, "w") as file:
+        file.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        file.writestr("META-INF/manifest.xml", "<manifest/>")
+        file.writestr(
+            "content.xml",
+            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="data">{body}'
+            "</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+
+
+WRITERS = {
+    **{f"csv.{x}": lambda name: FRAME.to_csv(name, index=False) for x in ("gz", "bz2", "xz", "zip", "tar.gz")},
+    "parquet": FRAME.to_parquet,
+    "indexed.parquet": FRAME.set_index("kind").to_parquet,
+    "feather": FRAME.to_feather,
+    "xlsx": FRAME.to_excel,
+    "ods": FRAME.to_excel,
+    "xls": lambda name: xls(name, [list(FRAME), *FRAME.to_numpy().tolist()]),
+    "dta": lambda name: FRAME.to_stata(name, write_index=False),
+    "new.dta": lambda name: FRAME.to_stata(name, version=118),
+    "sav": lambda name: pyreadstat.write_sav(FRAME, name),
+}
+
+
+def counts(done):
+    arguments = done.json["problem"]["arguments"]
+    return dict(zip(arguments["faces"], arguments["counts"], strict=True))
+
+
+@pytest.mark.parametrize("ending", WRITERS)
+def test_each_format_whatever_its_name_and_a_damaged_copy(run, ending):
+    WRITERS[ending](f"data.{ending}")
+    content = Path(f"data.{ending}").read_bytes()
+    Path("download").write_bytes(content)
+    assert counts(run("counts", "download", "--json")) == {"grün": 9, "b": 29, "c": 59}
+    assert dz.Counts(dz.read(f"data.{ending}")).counts == (9, 29, 59)
+    Path("download").write_bytes(content[: len(content) // 3])
+    assert run("counts", "download").code == 2
+
+
+@pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_dta])
+def test_value_labels_and_questions(run, write):
+    frame = pd.DataFrame({"caseid": range(1, 7), "q1": [2, 1, 1, 8, np.nan, 1]})
+    labels = {"q1": {1: "Yes", 2: "No", 3: "Maybe", 8: "Other"}}
+    write(frame, "poll", column_labels=["Case", "Will you vote?"], variable_value_labels=labels)
+    assert counts(run("counts", "poll:Will you vote?", "--json")) == {"Yes": 3, "No": 1, "Maybe": 0, "Other": 1}
+    done = run("partial", "poll", "--unknown", 8, "--event", "Will you vote?=Yes", "--json")
+    assert (done.json["answers"]["events"]["Will you vote?=Yes"]["bounds"], done.err) == (
+        pytest.approx([3 / 6, 5 / 6]),
+        "",
+    )
+
+
+def test_codes_that_spss_declares_missing(run):
+    options = {"variable_value_labels": {"q": {1: "Yes", 2: "No", 9: "Gone"}}, "missing_ranges": {"q": [9]}}
+    pyreadstat.write_sav(pd.DataFrame({"q": [1, 2, 9, 1]}), "poll.sav", **options)
+    found = run("partial", "poll.sav", "--json").json["problem"]["arguments"]
+    assert found["counts"] == [[["Yes"], 2], [["No"], 1], [["Yes", "No"], 1]]
+
+
+def test_an_archive_of_several_files(run):
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        archive.writestr("x/Data.csv", "a,1\nb,2\n")
+        archive.writestr("x/Column-Metadata.csv", "a,b\n")
+        archive.writestr("__MACOSX/x/._Data.csv", "junk")
+    assert counts(run("counts", "all.zip", "--json")) == {"a": 1, "b": 2}
+    with zipfile.ZipFile("all.zip", "a") as archive:
+        archive.writestr("x/More.csv", "a,5\nb,6\n")
+    assert "Choose one, as in --sheet" in run("counts", "all.zip").err
+    assert counts(run("counts", "all.zip", "--sheet", "More.csv", "--json")) == {"a": 5, "b": 6}
+
+
+@pytest.mark.parametrize("name", ["big.gz", "big.zip", "big.parquet"])
+def test_the_size_limit_applies_after_unpacking(run, monkeypatch, name):
+    for module in ("archives", "columnar"):
+        monkeypatch.setattr(f"dicezoo.reading.formats.{module}.MOST_BYTES", 10_000)
+    frame = pd.DataFrame({"roll": ["heads"] * 5000})
+    frame.to_parquet(name) if name.endswith("parquet") else frame.to_csv(name)
+    assert Path(name).stat().st_size < 10_000 or name != "big.parquet"
+    assert "when unpacked" in run("counts", name, "--rolls").err
+
+
+@pytest.mark.parametrize(
+    ("write", "cell"),
+    [(xlsx, "#DIV/0!"), (xlsx, "#N/A"), (xlsx, "=5+15"), (xls, "#DIV/0!"), (ods, "#DIV/0!"), (ods, "=5+15")],
+)
+def test_a_cell_without_a_value_is_refused_by_name(run, write, cell):
+    for place in range(3):
+        write("book", [[cell if row == place else 10] for row in range(3)])
+        for flags in ([], ["--rolls"]):
+            done = run("counts", "book", *flags)
+            assert (done.code, f"cell A{place + 1} " in done.err) == (2, True)
+    write("book", [["kind", "seen", "share"], ["a", 3, cell], ["b", 4, cell]])
+    assert "cell C2" in run("same", "book").err
+    assert counts(run("counts", "book:seen", "--json")) == {"a": 3, "b": 4}
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, ods])
+def test_merged_cells(run, write):
+    def sets(rows, merged, *flags):
+        write("book", rows, merged)
+        done = run("same", "book", "--json", *flags)
+        return (
+            done.err
+            if done.code
+            else dict(zip(*map(done.json["problem"]["arguments"].get, ("groups", "counts")), strict=True))
+        )
+
+    title = ["Answers by site", None, None]
+    long = [title, ["site", "answer", "count"], ["x", "yes", 3], [None, "no", 4], ["y", "yes", 5], [None, "no", 9]]
+    assert sets(long, [(0, 0, 0, 2), (2, 3, 0, 0), (4, 5, 0, 0)], "--group", "site") == {"x": [3, 4], "y": [5, 9]}
+    wide = [
+        ["answer", 2019, None, 2020, None],
+        [None, "men", "women", "men", "women"],
+        ["yes", 1, 2, 4, 9],
+        ["no", 5, 6, 7, 8],
+    ]
+    assert sets(wide, [(0, 1, 0, 0), (0, 0, 1, 2), (0, 0, 3, 4)]) == {
+        "2019 men": [1, 5],
+        "2019 women": [2, 6],
+        "2020 men": [4, 7],
+        "2020 women": [9, 8],
+    }
+    shared = [["answer", "x", "y"], ["yes", 3, 5], ["no", 4, 6], ["maybe", None, 1]]
+    assert "cell B3 is one number merged" in sets(shared, [(2, 3, 1, 1)])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "roll\n" + "1\n2\n\n 2\n" * 300,
+        "id;roll\r\n" + '1;"a;b"\r\n2;c\r\n3;\r\n' * 300,
+        "id,roll\n" + '1,"two\nlines"\n2,c\n' * 300,
+        "id,roll\n" + "1,a\n2,b\n" * 300 + "3\n",
+        "1\n2\n2\n" * 300,
+        "1\n12\n2\n" * 300,
+        "flip\r\n" + "T\r\n" * 300 + "H\r\nA\r\n" * 300,
+    ],
+    ids=["one column", "quotes", "line breaks", "a short row", "digits", "no header", "letters"],
+)
+def test_the_quick_ways_count_a_long_file_as_the_plain_one_does(run, monkeypatch, text):
+    Path("throws.csv.gz").write_bytes(gzip.compress(text.encode()))
+    slow = run("counts", "throws.csv.gz", "--rolls", "--json", "--seed", 1)
+    monkeypatch.setattr(counting, "WORTH_ARROW", 0)
+    assert run("counts", "throws.csv.gz", "--rolls", "--json", "--seed", 1) == slow
+    assert sum(counts(slow).values()) in (600, 900)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_scale_with_labels_at_its_ends_keeps_its_order(tmp_path):
+    frame, labels = pd.DataFrame({"q": [5.0, 2, 3, 4, 5, 1, 2]}), {"q": {1: "Bad", 5: "Good"}}
+    pyreadstat.write_sav(frame, tmp_path / "a.sav", variable_value_labels=labels)
+    found = dz.Counts(dz.read(tmp_path / "a.sav", column="q"))
+    assert (found.faces, found.counts) == (("Bad", "2", "3", "4", "Good"), (1, 2, 1, 1, 2))
