@@ -39,8 +39,8 @@ def survey_records(
     if is_about_some and _is_too_large(survey):
         warn_input(
             f"{survey.table.name}: the table of all {len(survey.answers)} questions is too large for these data, so "
-            f"the answer uses only {listed(name for name in survey.answers if name in asked)}. To add others, choose a few "
-            "with `column`."
+            f"the answer uses only {listed(name for name in survey.answers if name in asked)}. To add others, choose a "
+            "few with `column`."
         )
         survey = survey.about(asked)
     questions, records = tuple(survey.answers.items()), Counter[Faces]()

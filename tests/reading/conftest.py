@@ -27,10 +27,13 @@ class Read:
 
 @pytest.fixture(params=["file", "DataFrame", "dz.read"])
 def read(request, run, monkeypatch):
-    """Reads CSV texts with a command, and with a function of what pandas or `dz.read` make of the same texts."""
+    """Reads CSV texts with a command, and with a function of what pandas or `dz.read` make of the same texts.
+
+    The command's plan is replayed too, and must give the same problem.
+    """
 
     def stop(problem, *_):
-        print(json.dumps([problem.arguments(), problem._input]))
+        print(json.dumps([problem.arguments(), problem._input, " ".join(problem._input_warnings)]))
         raise SystemExit(0)
 
     monkeypatch.setattr("dicezoo.cli.fit_commands.fitted", stop)
@@ -53,12 +56,13 @@ def read(request, run, monkeypatch):
         return Read(*found, " ".join(with_flags(str(warning.message)) for warning in caught))
 
     def by_command(command):
-        said = []
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(
-                "dicezoo.cli.fit_commands.for_this_command", lambda text: said.append(with_flags(text)) or text
-            )
-            done = run(*(command.split() if isinstance(command, str) else command))
-        return Read(*(json.loads(done.out) if done.code == 0 else (None, None)), " ".join([*said, done.err]).strip())
+        words = command.split() if isinstance(command, str) else command
+        if (done := run(*words)).code:
+            return Read(None, None, done.err.strip())
+        found = Read(*json.loads(done.out))
+        Path("plan.json").write_text(run(*words, "--show-plan").out, "utf-8")
+        replayed = Read(*json.loads(run(*words, "--plan", "plan.json", "--strict").out))
+        assert (replayed.arguments, replayed.account) == (found.arguments, found.account)
+        return found
 
     return read
