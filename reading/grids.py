@@ -27,8 +27,11 @@ class SizeLimit:
     cells: int
     remedy: str
     nouns: tuple[str, str] = ("rows", "columns")
+    columns: float = math.inf
 
     def require(self, rows: int, columns: int, source: str) -> None:
+        if columns > self.columns:
+            raise InputError(f"{source} has {columns:,} {self.nouns[1]}. {self.remedy}")
         if rows * columns > self.cells:
             raise InputError(
                 f"{source} has {rows:,} {self.nouns[0]} and {columns:,} {self.nouns[1]}, which make {rows * columns:,} "

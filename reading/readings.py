@@ -81,8 +81,8 @@ def announce(guess: Decision, request: Request, source: str) -> None:
     if request.strict:
         reason = guess.why if source in guess.why else f"{source}: {guess.why}"
         raise GuessError(
-            f"A strict reading makes no guess, and this would be one. {reason} To accept the guess, save the plan "
-            "(`problem.plan`) without `strict`, and give it as `plan`."
+            f"A strict reading makes no guess, and this would be one. {reason} To accept a guess about a file, save "
+            "its plan (`problem.plan`) without `strict`, and give that as `plan`."
         )
     if guess.why in request.shown:
         record_warning(guess.why)

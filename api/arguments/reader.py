@@ -184,22 +184,28 @@ class Reader:
         `rolls` says whether the data are raw observations. If it is None, a file of answers is tallied, and counts that
         look like raw observations cause a warning.
         """
-        path, suffix = parsing.file_and_column(text)
+        path = parsing.file_and_column(text)[0]
+        if path in self._groups and text not in self._faces:
+            self._faces[text] = self._faces_of_all_groups(text, rolls, single(columns), what)
+        DATA_SET_LIMIT.require(len(self._groups.get(path, ())), len(self._faces.get(text, ())), path)
         sets = self.data_sets(text, DataSetOptions(rolls), single(columns), what)
         if rolls is None:
             doubt_data_sets(sets)
         found = only(sets, path)
         if path not in self._groups or not isinstance(found, Labelled):
             return found
-        if text not in self._faces:
-            faces: dict[Any, None] = {}
-            for part in self._groups[path].values():
-                with collect_input_warnings(), logging_readings([]), suppress(InputError):
-                    own = read_data_sets(_with_columns(part, suffix, columns or ()), DataSetOptions(rolls), what)
-                    faces |= dict.fromkeys(next((x for x in own.values() if isinstance(x, dict)), ()))
-            self._faces[text] = in_face_order(faces) if rolls else list(faces)
-        DATA_SET_LIMIT.require(len(self._groups[path]), len(self._faces[text]), path)
         return Labelled(dict.fromkeys(self._faces[text], 0) | found, found.reading)
+
+    def _faces_of_all_groups(self, text: str, rolls: bool | None, columns: Sequence[str], what: str) -> list[Any]:
+        (path, suffix), faces = parsing.file_and_column(text), dict[Any, None]()
+        for part in self._groups[path].values():
+            with collect_input_warnings(), logging_readings([]), suppress(InputError):
+                own = read_data_sets(_with_columns(part, suffix, columns), DataSetOptions(rolls), what)
+                faces |= dict.fromkeys(next((x for x in own.values() if isinstance(x, dict)), ()))
+            # That is enough to refuse the file.
+            if len(self._groups[path]) * len(faces) > DATA_SET_LIMIT.cells:
+                break
+        return in_face_order(faces) if rolls else list(faces)
 
     def numbers(self, text: str, what: str, role: str = "face", columns: Sequence[str] | None = None) -> Any:
         """Return one vector of shares or totals, in which a number may be missing."""

@@ -148,8 +148,8 @@ def _prepared(word: str, before: str) -> str:
     if may_be_number and (power := re.fullmatch(r"(\d{1,9})[eE]\+?(\d\d?)", value)):
         # Typer does not accept 1e6 as an integer, so write out the zeros.
         return f"{flag}{mark}{power[1]}{'0' * int(power[2])}"
-    # A leading space keeps a list that starts with a minus sign from being parsed as an option.
-    return f" {word}" if re.match(r"-[\d.].*,", word) else word
+    # A leading space keeps -:COLUMN, and a list that starts with a minus sign, from being parsed as an option.
+    return f" {word}" if re.match(r"-:|-[\d.].*,", word) else word
 
 
 @cache

@@ -365,7 +365,7 @@ class Table(Problem):
 
 def _as_block(block: Any) -> Block:
     if not isinstance(block, list | tuple):
-        raise InputError("The tables of a problem cannot be replaced. Make a new Table from them, without `ways`.")
+        raise InputError("The tables of a problem cannot be replaced. Make a new Table from them, without ways.")
     source, names, figures = block
     return (
         source,

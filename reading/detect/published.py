@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence, Set
+from itertools import pairwise
 from typing import NoReturn
 
 from dicezoo.reading.apply.published import GIVEN_ONCE, HEADER_WAYS, WAYS, filled_down
@@ -9,11 +10,11 @@ from dicezoo.reading.detect.columns import Arrangement, holds_no_data, holds_sha
 from dicezoo.reading.detect.headings import names_labels
 from dicezoo.reading.detect.location import split_on_spaces
 from dicezoo.reading.detect.notation import rough_count
-from dicezoo.reading.detect.total_names import total_name
+from dicezoo.reading.detect.total_names import TotalName, total_name
 from dicezoo.reading.detect.ways import LabelColumns, redundant_columns
 from dicezoo.reading.labels import COUNT_NAMES, listed
 from dicezoo.reading.marks import Figure, is_figure
-from dicezoo.reading.numerals import is_numeral
+from dicezoo.reading.numerals import is_numeral, numbers_among
 from dicezoo.reading.plan import Decision, certain, guessed
 from dicezoo.reading.sheets import Sheet
 from dicezoo.runtime.errors import InputError
@@ -26,7 +27,7 @@ _NAMES_A_WAY = re.compile(
 PUBLISHED = certain("published", "There are columns of labels, and columns of figures.")
 _CHOOSE_ONE = "Choose one as FILE:COLUMN, or in Python with the argument column of dz.read."
 # A column of figures that is this many times the others in every row probably measures something else.
-OTHER_SCALE = 50
+OTHER_SCALE = 20
 
 # This gives the labels that other tables of the same problem have under each heading, in lower case.
 type Elsewhere = Mapping[str, Set[str]]
@@ -161,12 +162,17 @@ def _ways_and_values(
 
 
 def _is_code(columns: LabelColumns, place: int, texts: Sequence[int]) -> bool:
-    """Return whether numbers are codes: a constant among the labels, or the twin of recurring labels beside them."""
-    size = columns.size(place)
+    """Return whether a column of numbers is a constant, a series number, or the code of recurring labels beside it."""
+    cells, size = columns.sheet.column(place), columns.size(place)
     if size == 1:
-        return any(text > place for text in texts) and texts[0] < place and len(columns.sheet.rows) > 2
+        is_among_labels = bool(texts) and texts[0] < place < texts[-1]
+        # A rare category may well be 0 or 1 in every row.
+        return is_among_labels or (len(cells) > 3 and (rough_count(cells[0]) or 0) > 9)
+    if size == len(cells):
+        steps = {after - before for before, after in pairwise(numbers_among(cells))}
+        return size > 3 and steps == {1} and len(texts) > 1
     twins = [text for text in texts if abs(text - place) == 1 and columns.size(text) == size]
-    return size < len(columns.sheet.rows) - 1 and any(columns.determine([text], place) for text in twins)
+    return any(columns.determine([text], place) for text in twins)
 
 
 def _holds_figures(cells: Sequence[str], marks: Mapping[str, Figure]) -> bool:
@@ -184,11 +190,11 @@ def _names_a_way(name: str, elsewhere: Elsewhere) -> bool:
 
 def _layout(sheet: Sheet, values: list[int]) -> Decision:
     """Doubt a wide table in which one column dwarfs all the others, as a population does beside its deaths."""
-    plain = [place for place in values if not total_name(sheet.top[place])]
-    if len(plain) != 2 or sheet.chosen:
+    plain = [place for place in values if total_name(sheet.top[place]) < TotalName.LIKELY]
+    if not 2 <= len(plain) <= 3 or sheet.chosen:
         return PUBLISHED
-    rows = [[rough_count(row.cells[place]) for place in plain] for row in sheet.rows[1:200]]
-    ratios = [max(first, second, 1) / max(min(first, second), 1) for first, second in rows if first and second]
+    rows = [sorted(rough_count(row.cells[place]) or 0 for place in plain) for row in sheet.rows[1:200]]
+    ratios = [row[-1] / row[-2] for row in rows if row[-2]]
     if len(ratios) < 2 or min(ratios) < OTHER_SCALE:
         return PUBLISHED
     return guessed(

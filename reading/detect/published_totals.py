@@ -1,6 +1,7 @@
 """Find the totals among a published table's labels, whose figures may be hidden or rounded."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,13 +10,7 @@ from dicezoo.reading.apply.tables import PlannedTable
 from dicezoo.reading.detect.sums import Ranges
 from dicezoo.reading.detect.total_names import TotalName, names_everyone, says_subtotal, total_name
 from dicezoo.reading.detect.totals import Way, enter_findings, entries_so_far
-from dicezoo.reading.detect.unnamed_totals import (
-    LONGEST_RUN,
-    Entries,
-    find_grand_total,
-    find_near_total,
-    find_subtotals,
-)
+from dicezoo.reading.detect.unnamed_totals import LONGEST_RUN, Entries, find_near_total, find_unnamed_totals
 from dicezoo.reading.marks import ANY_NUMBER, Figure
 from dicezoo.reading.plan import UNUSED, certain, guessed, told
 from dicezoo.reading.readings import Reading
@@ -55,7 +50,7 @@ def find_named_totals(reading: Reading, way: str, texts: Sequence[str], is_margi
 
 def find_summed_totals(reading: Reading, way: str, texts: Sequence[str], ranges: Ranges) -> None:
     """Enter the totals and subtotals that the figures show. `ranges` has a row for each of the labels in `texts`."""
-    entries = entries_so_far(reading, Way(way), texts, ranges)
+    entries = replace(entries_so_far(reading, Way(way), texts, ranges), keeps_total=True)
     has_total = any(decision.value == TOTAL for decision in entries.found.values())
     open_places = [place for place in entries.rest() if place not in entries.settled]
     for place in (place for place in open_places if total_name(texts[place]) == TotalName.SUBTOTAL):
@@ -64,13 +59,12 @@ def find_summed_totals(reading: Reading, way: str, texts: Sequence[str], ranges:
     everyone = [place for place in open_places if names_everyone(texts[place])]
     if not has_total and len(everyone) == 1 and len(entries.rest()) > 2:
         has_total = _judge_everyone(entries, everyone[0])
-    if not has_total:
-        find_grand_total(entries)
-        named = [place for place in open_places if total_name(texts[place]) == TotalName.POSSIBLE]
-        _settle_named(entries, named)
-        if not any(decision.value == TOTAL for decision in entries.found.values()):
-            find_near_total(entries, (), unnamed_too=True)
-    find_subtotals(entries)
+    # T is the code for a total in the files of Eurostat and others.
+    named = [place for place in open_places if total_name(texts[place]) == TotalName.POSSIBLE or texts[place] == "T"]
+    has_total = has_total or any(_judge_named(entries, place) for place in named)
+    find_unnamed_totals(entries, has_total=has_total)
+    if not any(decision.value == TOTAL for decision in entries.found.values()):
+        find_near_total(entries, (), unnamed_too=True)
     enter_findings(reading, Way(way), entries)
 
 
@@ -93,12 +87,12 @@ def _judge_everyone(entries: Entries, place: int) -> bool:
     return True
 
 
-def _settle_named(entries: Entries, named: Sequence[int]) -> None:
-    """Take one matching sum as enough for a label whose name may be a total's, such as "Population"."""
-    for place in named:
-        is_open = place not in entries.found or entries.found[place].value == CATEGORY
-        if is_open and len(others := entries.rest([place])) > 1 and entries.ranges.agreement(place, others).matches:
-            entries.guess(place, TOTAL, "is the sum of the others")
+def _judge_named(entries: Entries, place: int) -> bool:
+    """Take one matching sum as enough for a label such as "Population". Return whether it is the total."""
+    others = entries.rest([place])
+    if is_total := len(others) > 1 and entries.ranges.agreement(place, others).matches > 0:
+        entries.guess(place, TOTAL, "is the sum of the others")
+    return is_total
 
 
 def ranges_along(codes: Indices, places: Indices, low: Floats, high: Floats) -> Ranges:

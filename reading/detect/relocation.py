@@ -23,7 +23,7 @@ from dicezoo.runtime.errors import InputError
 SEARCHED = 60
 KINDS: dict[str, Any] = {
     "encoding": str,
-    "delimiter": str,
+    "delimiter": ["\t", *(chr(code) for code in range(32, 127) if chr(code) != '"')],
     "member": str,
     "sheet": str,
     "hidden_rows": ("read", UNUSED),

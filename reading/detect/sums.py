@@ -18,7 +18,7 @@ class Agreement:
 
     Attributes:
         matches: In this many independent places the two are equal.
-        supports: In this many others, the sum has hidden parts, but its known parts make up most of the entry.
+        supports: In this many others, the sum has hidden parts, and its known parts make up a good share of the entry.
         odds: These are the odds against so close an agreement by chance. They are 0 if any place rules the sum out.
     """
 
@@ -29,7 +29,7 @@ class Agreement:
     @property
     def is_repeated(self) -> bool:
         """Return whether the agreement shows in several places. One matching sum may be a coincidence."""
-        return self.matches > 1 or (self.matches == 1 and self.supports > 1)
+        return self.matches > 0 and self.matches + self.supports > 1
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Ranges:
         is_equal = (np.abs(own - known) <= rounding_slack(rest, False)) & (self.high[place] == own)
         width = np.where(is_equal, 0, width)
         matches = (np.count_nonzero(rest, axis=0) >= 2) & (width <= NARROW * np.abs(own))
-        supports = int(np.sum(~matches & is_shown & (known > 0) & (2 * known >= own)))
+        supports = int(np.sum(~matches & is_shown & (known > 0) & (4 * known >= own)))
         # The entry could have had this many values at this precision. A place that repeats another adds nothing.
         choices = np.unique(rest[:, matches].sum(axis=0) / np.maximum(width[matches], _step(rest)))
         log_odds = np.log(np.maximum(choices, 1)).sum() + supports * math.log(len(parts) + 1)

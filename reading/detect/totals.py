@@ -18,9 +18,8 @@ from dicezoo.reading.detect.unnamed_totals import (
     ODDS_IF_INSIDE,
     WORTH_A_WARNING,
     Entries,
-    find_grand_total,
     find_near_total,
-    find_subtotals,
+    find_unnamed_totals,
 )
 from dicezoo.reading.plan import UNUSED, certain, guessed, told
 from dicezoo.reading.readings import Reading
@@ -94,8 +93,7 @@ def find_totals(reading: Reading, way: Way, names: Sequence[str], values: Floats
     search = _NamedTotals(entries, values, way, kinds, ignored)
     search.find()
     if way.unnamed_sums != "keep":
-        find_grand_total(entries, way.unnamed_sums == "drop")
-        find_subtotals(entries)
+        find_unnamed_totals(entries, is_expected=way.unnamed_sums == "drop")
     # A group called N is more likely the north than a sample size.
     named = [place for place in kinds if len(names[place]) > 1 or way.noun != "group"]
     if way.unnamed_sums != "keep" or named:

@@ -86,11 +86,13 @@ def find_trials(columns: Mapping[str, Floats]) -> Decision:
 
 
 def _could_be_part(columns: Mapping[str, Floats], trials: str, successes: str) -> bool:
-    """Under a heading that names trials, a few impossible rows are mistakes to point out, and not another reading."""
+    """Under a heading that names trials, impossible rows are mistakes to point out, and not another reading."""
     if trials == successes or names_trials(successes) or np.array_equal(2 * columns[trials], sum(columns.values())):
         return False
     impossible = np.mean(columns[successes] > columns[trials])
-    return bool(impossible <= (0.5 if names_trials(trials) else 0))
+    if not names_trials(trials):
+        return bool(impossible == 0)
+    return bool(impossible < 1 if names_successes(successes) else impossible <= 0.5)
 
 
 def _options(trials: str, successes: str) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 from dicezoo.reading.apply.entries import BASE, CATEGORY, SUBTOTAL, TOTAL
 from dicezoo.reading.detect.headings import continues_series
 from dicezoo.reading.detect.no_answer import means_no_answer
-from dicezoo.reading.detect.sums import Ranges
+from dicezoo.reading.detect.sums import Agreement, Ranges
+from dicezoo.reading.labels import listed
 from dicezoo.reading.plan import Decision, guessed
 from dicezoo.runtime.options import read_option
 
@@ -26,6 +27,7 @@ NEAR = 0.005
 # In a longer list, some entry is bound to equal the sum of its neighbours.
 MOST_SEARCHED = 2000
 LONGEST_RUN = 200
+FEW_PLACES = 20
 # A set of categories is never a total, although its count may equal the sum of its members' counts.
 _A_SET = re.compile(r".*\|.*|\*|(frozenset)?\(.*,.*\)")
 
@@ -37,6 +39,7 @@ class Entries:
     Attributes:
         at: This function says where an entry stands in its source.
         settled: These entries are known to be categories.
+        keeps_total: If true, a total is used as a margin and is not left out.
     """
 
     names: Sequence[str]
@@ -44,6 +47,7 @@ class Entries:
     at: Callable[[int], str]
     settled: Collection[int]
     found: dict[int, Decision] = field(default_factory=dict)
+    keeps_total: bool = False
 
     def rest(self, without: Collection[int] = ()) -> list[int]:
         """Return the entries that are still taken as categories."""
@@ -61,14 +65,31 @@ class Entries:
 
     def guess(self, place: int, role: str, reason: str) -> None:
         name = self.names[place]
-        outcome = f", and was left out. If it is no total, give {read_option('keep', name)}."
+        use = "read as their total" if self.keeps_total and role == TOTAL else "left out"
+        outcome = f", and was {use}. If it is no total, give {read_option('keep', name)}."
         if role == CATEGORY:
-            outcome = f". That may be chance, so it was counted. If it is a total, give {read_option('ignore', name)}."
+            remedy = "rename it Total" if self.keeps_total else f"give {read_option('ignore', name)}"
+            outcome = f". That may be chance, so it was counted. If it is a total, {remedy}."
         self.found[place] = guessed(role, f"{self.at(place)}: {name!r} {reason}{outcome}")
 
 
-def find_grand_total(entries: Entries, is_expected: bool = False) -> None:
-    """Judge an entry that equals the sum of all the others. Another table may show that one `is_expected`."""
+def find_unnamed_totals(entries: Entries, is_expected: bool = False, has_total: bool = False) -> None:
+    """Judge the grand total, unless the entries have one already, and then the subtotals at each level.
+
+    Another table may show that a grand total `is_expected`.
+    """
+    if not has_total:
+        _find_grand_total(entries, is_expected, has_subtotals=False)
+    levels = 0
+    while _find_subtotals(entries):
+        levels += 1
+        if not has_total and not any(decision.value == TOTAL for decision in entries.found.values()):
+            _find_grand_total(entries, is_expected, has_subtotals=True)
+    if levels:
+        _doubt_subtotals_of_hidden_figures(entries)
+
+
+def _find_grand_total(entries: Entries, is_expected: bool, has_subtotals: bool) -> None:
     kept = entries.rest()
     if len(kept) < 3:
         return
@@ -82,49 +103,67 @@ def find_grand_total(entries: Entries, is_expected: bool = False) -> None:
         is_beyond_chance = agreement.odds > needed * (ODDS_IF_INSIDE if in_series else 1) and agreement.is_repeated
         is_overwhelming = agreement.matches and len(others) >= MANY_PARTS and agreement.odds > ODDS_IF_ALONE
         is_suspect = is_outer and not in_series and entries.ranges.low[place].sum() >= WORTH_A_WARNING
-        if is_beyond_chance or (is_expected and agreement.matches) or (is_overwhelming and is_suspect):
+        if is_beyond_chance or is_expected or (has_subtotals and agreement.matches) or (is_overwhelming and is_suspect):
             entries.guess(place, TOTAL, "is the sum of the others")
         elif agreement.matches and (is_suspect or agreement.odds > needed or agreement.is_repeated > in_series):
             entries.guess(place, CATEGORY, "is the sum of the others")
-        elif agreement.supports > 1 and is_suspect:
+        elif agreement.supports > 1 and not in_series:
             entries.guess(place, CATEGORY, "could be the sum of the others, some of which are hidden")
         return
 
 
-def find_subtotals(entries: Entries) -> None:
-    """Judge the entries that equal the sum of a run of their neighbours, such as a region among its districts."""
-    kept, ranges = entries.rest(), entries.ranges
-    if not 3 < len(kept) <= MOST_SEARCHED or ranges.low[kept].min() < 0:
-        return
-    found = {}
-    for at, run in _runs_that_could_add_up(ranges, kept):
-        place = kept[at]
-        if len(run) < len(kept) - 1 and not entries.is_category(place) and not entries.is_in_series(place, run):
-            agreement = ranges.agreement(place, run)
-            if agreement.matches and (odds := agreement.odds / len(run) / len(kept)) > ODDS_IF_LAST:
-                found[place] = odds, agreement.is_repeated
+def _find_subtotals(entries: Entries) -> bool:
+    """Judge the entries that equal the sum of a run of their neighbours, such as a region among its districts.
+
+    Return whether any was left out.
+    """
+    found, size = {}, len(entries.rest())
+    for place, run, agreement in _runs_that_could_add_up(entries):
+        if agreement.matches and (odds := agreement.odds / len(run) / size) > ODDS_IF_LAST:
+            found[place] = odds, agreement.is_repeated
     # One subtotal makes the others likely.
     is_repeated = len(found) > 1 or any(is_repeated for _, is_repeated in found.values())
     is_sure = is_repeated and math.prod(odds for odds, _ in found.values()) > ODDS_IF_INSIDE
     for place in found:
         entries.guess(place, SUBTOTAL if is_sure else CATEGORY, "is the sum of the entries beside it")
+    return is_sure
 
 
-def _runs_that_could_add_up(ranges: Ranges, kept: list[int]) -> Iterator[tuple[int, list[int]]]:
-    """Yield positions in `kept`, each with the longest run of two or more neighbours that it could be the sum of.
+def _doubt_subtotals_of_hidden_figures(entries: Entries) -> None:
+    """In a table that has subtotals, warn of further ones that hidden figures keep from being checked."""
+    runs = _runs_that_could_add_up(entries)
+    places = list(dict.fromkeys(place for place, _, agreement in runs if agreement.supports > 1))
+    for place in places:
+        entries.found[place] = guessed(
+            CATEGORY,
+            f"{entries.at(places[0])}: {listed(repr(entries.names[x]) for x in places)} could be the sum of some "
+            f"neighbours whose figures are hidden, but was counted. Leave out any subtotal with `ignore`.",
+        )
 
-    The search uses only the places in which the entry itself is shown.
-    """
+
+def _runs_that_could_add_up(entries: Entries) -> Iterator[tuple[int, list[int], Agreement]]:
+    """Yield entries, each with the longest run of two or more neighbours that it could be the sum of."""
+    kept, ranges = entries.rest(), entries.ranges
+    if not 3 < len(kept) <= MOST_SEARCHED or ranges.low[kept].min() < 0:
+        return
+    # The runs are found from a summary: the sum of the places that hide nothing, and a few of the other places.
     low, high = ranges.low[kept], ranges.high[kept]
-    edges = np.vstack([np.zeros(low.shape[1]), np.cumsum(low, axis=0)])
-    for at in range(len(kept)):
-        most = high[at] * (1 + 1e-9)
-        start, stop = at, at + 1
-        while start > 0 and at - start < LONGEST_RUN and np.all(edges[at] - edges[start - 1] <= most):
-            start -= 1
-        while stop < len(kept) and stop - at <= LONGEST_RUN and np.all(edges[stop + 1] - edges[at + 1] <= most):
-            stop += 1
-        yield from ((at, run) for run in (kept[start:at], kept[at + 1 : stop]) if len(run) > 1)
+    is_exact = (low == high).all(axis=0)
+    low, high = (np.column_stack([x[:, is_exact].sum(axis=1), x[:, ~is_exact][:, :FEW_PLACES]]) for x in (low, high))
+    edges, most = np.vstack([np.zeros(low.shape[1]), np.cumsum(low, axis=0)]), high * (1 + 1e-9)
+    starts = np.max([np.searchsorted(x, x[:-1] - own) for x, own in zip(edges.T, most.T, strict=True)], axis=0)
+    stops = np.min(
+        [np.searchsorted(x, x[1:] + own, "right") - 1 for x, own in zip(edges.T, most.T, strict=True)], axis=0
+    )
+    for at, place in enumerate(kept):
+        for start, stop in ((starts[at], at), (at + 1, stops[at])):
+            is_possible = 1 < stop - start < len(kept) - 1 and edges[stop, 0] - edges[start, 0] >= low[at, 0] * (
+                1 - 1e-9
+            )
+            if is_possible and low[at].any() and not entries.is_category(place):
+                run = kept[start:stop]
+                if ranges.allow(place, run) and not entries.is_in_series(place, run):
+                    yield place, run, ranges.agreement(place, run)
 
 
 def find_near_total(entries: Entries, named: Collection[int], unnamed_too: bool) -> None:

@@ -25,7 +25,7 @@ def source_in(content: bytes, name: str) -> Source:
     try:
         schema, batches = _opened(content, name)
         return _as_source(schema, batches, name)
-    except pyarrow.ArrowNotImplementedError as error:
+    except (pyarrow.ArrowNotImplementedError, TypeError) as error:  # pandas raises TypeError for some of its own.
         raise InputError(
             f"{name} has a type of column that is not read ({error}). Write it again with that column as text or as "
             "64-bit numbers."

@@ -87,8 +87,6 @@ def _text_source(content: bytes, name: str, decimal: str | None, stated: str | N
         delimiter, content = certain(declared[1].decode(), "The first line declares it."), content[declared.end() :]
     else:
         delimiter = find_delimiter(content[:SAMPLE].decode(errors="ignore"), decimal, stated)
-    if len(delimiter.value) != 1 or delimiter.value in '"\r\n':
-        raise InputError(f"The delimiter of {name} is given as {delimiter.value!r}. Give one character, such as ;")
     return Source(Origin(name, delimiter=delimiter.value), content, decisions={"delimiter": delimiter})
 
 

@@ -68,6 +68,7 @@ def grid_in(table: PlannedTable, roles: tuple[str, str], limit: SizeLimit, shape
         shape = grid.shape if shape is not None and sorted(grid.shape) == sorted(shape) else None
         ways = way_of(table, "rows"), way_of(table, "columns", "column")
     else:
+        limit.require(len(table.body), len(table.places("values")), table.name)
         grid = wide_grid(table, "rows", table.number)
         ways = way_of(table, "rows", at=table.at), way_of(table, None)
     grid = _without_totals(grid, table.reading, ways, shape)
@@ -150,10 +151,14 @@ def read_margins(rows: Any, columns: Any) -> list[Any]:
     sums = [values.sum() for values in totals]
     has_sum = [np.isclose(2 * values, values.sum(), rtol=1e-9).any() and len(values) > 2 for values in totals]
     for side, (data, what) in enumerate(zip(sides, whats, strict=True)):
-        is_expected = np.isclose(sums[side], 2 * sums[1 - side], rtol=1e-9)
+        # If some totals are missing, the grand total is the entry that the other side adds up to.
+        is_over_gaps = np.isnan(sums[side]) and np.nanmax([0, *totals[side]]) == sums[1 - side] < np.nansum(
+            totals[side]
+        )
+        is_expected = is_over_gaps or np.isclose(sums[side], 2 * sums[1 - side], rtol=1e-9)
         is_settled = np.isclose(sums[0], sums[1], rtol=1e-9) and not all(has_sum)
         was_read = isinstance(data, Labelled)
-        if has_sum[side] and not is_settled and (data.reading if was_read else is_expected):
+        if (has_sum[side] or is_over_gaps) and not is_settled and (data.reading if was_read else is_expected):
             reading = data.reading if was_read else object_reading(source_name(data, what))
             way = Way("(totals)", "entry", unnamed_sums="drop" if is_expected else "weigh")
             sides[side] = without_labelled_totals(data, reading, way)

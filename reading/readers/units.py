@@ -25,10 +25,12 @@ from dicezoo.runtime.errors import InputError
 
 UNIT_SIDES = "The rows", "The columns"
 OTHER = "other"
+# These limits are above the problem's own, because totals and other columns are still to be left out.
 UNIT_LIMIT = SizeLimit(
     4_000_000,
-    f"Give at most {MOST_CATEGORIES} groups and outcomes, and fit one region at a time.",
+    f"Give from 2 to {MOST_CATEGORIES} groups and outcomes, and fit one region at a time.",
     ("units", "categories"),
+    columns=10 * MOST_CATEGORIES,
 )
 
 

@@ -1,13 +1,18 @@
 import gzip
+import re
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
 import pyreadstat
 import pytest
 import xlwt
+from pyarrow import feather
 
 import dicezoo as dz
 from dicezoo.reading.formats import counting
@@ -82,6 +87,8 @@ WRITERS = {
     "dta": lambda name: FRAME.to_stata(name, write_index=False),
     "new.dta": lambda name: FRAME.to_stata(name, version=118),
     "sav": lambda name: pyreadstat.write_sav(FRAME, name),
+    "xpt": lambda name: pyreadstat.write_xport(FRAME, name),
+    "arrows": pl.from_pandas(FRAME).write_ipc_stream,
 }
 
 
@@ -119,6 +126,15 @@ def test_codes_that_spss_declares_missing(run):
     pyreadstat.write_sav(pd.DataFrame({"q": [1, 2, 9, 1]}), "poll.sav", **options)
     found = run("partial", "poll.sav", "--json").json["problem"]["arguments"]
     assert found["counts"] == [[["Yes"], 2], [["No"], 1], [["Yes", "No"], 1]]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "write", [pyreadstat.write_por, lambda frame, name: feather.write_feather(frame, name, version=1)]
+)
+def test_older_formats(run, write):
+    write(pd.DataFrame({"KIND": ["a", "b"], "N": [9, 29]}), "download")
+    assert counts(run("counts", "download", "--json")) == {"a": 9, "b": 29}
 
 
 def test_an_archive_of_several_files(run):
@@ -215,3 +231,139 @@ def test_a_scale_with_labels_at_its_ends_keeps_its_order(tmp_path):
     pyreadstat.write_sav(frame, tmp_path / "a.sav", variable_value_labels=labels)
     found = dz.Counts(dz.read(tmp_path / "a.sav", column="q"))
     assert (found.faces, found.counts) == (("Bad", "2", "3", "4", "Good"), (1, 2, 1, 1, 2))
+
+
+@pytest.mark.parametrize("rows", [slice(2, None), slice(None, None, 2), [4, 1]])
+def test_the_row_numbers_of_a_filtered_frame_are_no_labels(tmp_path, rows):
+    frame = pd.DataFrame({"count": [5, 9, 31, 14, 22], "kind": list("abcde")}).iloc[rows]
+    frame.to_parquet(tmp_path / "a")
+    assert dz.Counts(dz.read(tmp_path / "a")).faces == tuple(frame["kind"])
+
+
+@pytest.mark.parametrize("method", ["to_parquet", "to_feather"])
+def test_the_types_that_pandas_adds_to_arrow(tmp_path, method):
+    months, brackets = pd.period_range("2020-01", periods=2, freq="M"), pd.interval_range(0, 20, 2)
+    frame = pd.DataFrame(
+        {"month": months, "bracket": brackets, "answer": pd.Categorical(["b", "b"], list("abc")), "n": [3, 4]}
+    )
+    getattr(frame, method)(tmp_path / "a")
+    # A new process has not imported pandas, so Arrow does not know these types.
+    script = f"import dicezoo as dz; print(dz.Counts(dz.read({str(tmp_path / 'a')!r}, column='month')).faces)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "('2020-01', '2020-02')"
+    assert dz.Counts(dz.read(tmp_path / "a", column="month")).faces == ("2020-01", "2020-02")
+    assert dz.Binned(dz.read(tmp_path / "a", ignore="month")).edges == ((0, 10), (10, 20))
+    assert dz.Counts.from_rolls(dz.read(tmp_path / "a", column="answer")).counts == (0, 2, 0)
+
+
+def test_the_brackets_of_cut_in_a_feather_file(tmp_path):
+    pd.DataFrame({"age": pd.cut([1, 2, 25], [0, 10, 20, 30])}).to_feather(tmp_path / "a")
+    script = (
+        f"import dicezoo as dz; x = dz.Counts.from_rolls(dz.read({str(tmp_path / 'a')!r})); print(x.faces[0], x.counts)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "(0, 10] (2, 0, 1)"
+
+
+@pytest.mark.parametrize("method", ["write_ipc", "write_ipc_stream", "write_parquet", "to_arrow", "clone"])
+def test_the_types_of_polars(tmp_path, method):
+    frame = pl.DataFrame(
+        {
+            "kind": pl.Series(["b", "a", "b"], dtype=pl.Categorical),
+            "grade": pl.Series(["x", "y", "x"], dtype=pl.Enum(["y", "x", "z"])),
+            "either": [["a", "b"], ["a"], ["b"]],
+        }
+    )
+    data = getattr(frame, method)(*[tmp_path / "a"] * method.startswith("write"))
+    data = tmp_path / "a" if method.startswith("write") else data
+    kinds, grades = (dz.Counts.from_rolls(dz.read(data, column=name)) for name in ("kind", "grade"))
+    assert (dict(zip(kinds.faces, kinds.counts, strict=True)), grades.counts) == ({"b": 2, "a": 1}, (1, 2, 0))
+    assert dz.Partial.from_survey(dz.read(data, column="either")).counts[-1] == (("a", "b"), 1)
+
+
+def test_integers_of_128_bits(tmp_path):
+    frame = pl.DataFrame({"kind": ["a", "b"], "n": pl.Series([4, 9], dtype=pl.Int128)})
+    assert dz.Counts(frame).counts == dz.Counts(frame["n"]).counts == (4, 9)
+    frame.write_ipc(tmp_path / "a")
+    with pytest.raises(dz.InputError, match="a type of column that is not read"):
+        dz.read(tmp_path / "a")
+
+
+@pytest.mark.parametrize(("start", "said"), [(b"%PDF-1.7", "a PDF"), (b"**COMPRESSED** ", "SAS CPORT")])
+def test_a_format_that_is_not_read_is_named(run, start, said):
+    Path("download").write_bytes(start + bytes(200))
+    assert said in run("counts", "download").err
+
+
+@pytest.mark.parametrize(("weights", "expected"), [([10, 1, 5], {"a": 15, "b": 1}), ([0.5, 1, 1.5], {"a": 2, "b": 1})])
+def test_the_weights_that_an_spss_file_declares(run, weights, expected):
+    frame = pd.DataFrame({"comment": ["a remark of 19 bytes", "", ""], "q": list("aba"), "w": weights})
+    pyreadstat.write_sav(frame, "a.sav")
+    # pyreadstat cannot write WEIGHT BY. The comment takes three units of 8 bytes and q one, so w is the fifth.
+    content = Path("a.sav").read_bytes()
+    Path("a.sav").write_bytes(content[:76] + (5).to_bytes(4, sys.byteorder) + content[80:])
+    done = run("counts", "a.sav:q", "--json")
+    assert (counts(done), "weighted by 'w'" in done.err) == (expected, True)
+    survey = run("partial", "a.sav:q", "--json")
+    assert [n for _, n in survey.json["problem"]["arguments"]["counts"]] == list(expected.values())
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, ods])
+def test_only_a_workbooks_text_has_a_decimal_comma(run, write):
+    write("book", [["kind", "share"], ["a", 28.125], ["b", 68.375], ["c", "3,5"]])
+    for flags in ([], ["--decimal", ","]):
+        assert run("shares", "book", "--json", *flags).json["problem"]["arguments"]["shares"] == [28.125, 68.375, 3.5]
+
+
+def styled_xlsx(name, rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for line in range(2, len(rows) + 1):
+        book.active[f"A{line}"].number_format, book.active[f"C{line}"].number_format = "00000", "0%"
+    book.active.row_dimensions[3].hidden = True
+    book.active["XFD700"].fill = openpyxl.styles.PatternFill("solid", "FFFF00")
+    book.save(name)
+
+
+def styled_xls(name, rows):
+    book = xlwt.Workbook()
+    page, styles = book.add_sheet("data"), [xlwt.easyxf(num_format_str=x) for x in ("00000", "General", "0%")]
+    for (row, column), value in np.ndenumerate(np.array(rows, object)):
+        page.write(row, column, value, styles[column])
+    page.row(2).hidden = True
+    book.save(name)
+
+
+def styled_ods(name, rows):
+    ods(name, rows)
+    with zipfile.ZipFile(name) as file:
+        parts = {part: file.read(part).decode() for part in file.namelist()}
+    xml = re.sub(r'"float"( office:value="0\.)', r'"percentage"\1', parts["content.xml"]).replace(
+        "<text:p>21", "<text:p>021"
+    )
+    before = xml.split("<table:table-row>")
+    parts["content.xml"] = "<table:table-row>".join(before[:3]) + '<table:table-row table:visibility="filter">'
+    parts["content.xml"] += "<table:table-row>".join(before[3:])
+    with zipfile.ZipFile(name, "w") as file:
+        for part, text in parts.items():
+            file.writestr(part, text)
+
+
+@pytest.mark.parametrize("write", [styled_xlsx, styled_xls, styled_ods])
+def test_a_workbook_is_read_as_it_is_shown_and_hidden_rows_are_mentioned(run, write):
+    write("book", [["zip code", "homes", "of all"], [2134, 57, 0.57], [2135, 13, 0.13], [10001, 30, 0.3]])
+    done = run("counts", "book", "--json")
+    assert (counts(done), "hidden or filtered out (3)" in done.err) == ({"02134": 57, "02135": 13, "10001": 30}, True)
+    Path("plan.json").write_text(run("counts", "book", "--show-plan").out.replace('"is": "read"', '"is": "unused"'))
+    assert counts(run("counts", "book", "--plan", "plan.json", "--strict", "--json")) == {"02134": 57, "10001": 30}
+
+
+def test_an_ignored_column_of_a_long_file_moves_no_other(run):
+    text = "id,note,roll\n" + "".join(f"{row},x,{1 + row % 2}\n" for row in range(1001))
+    assert counts(run("counts", "-:roll", "--rolls", "--ignore", "note", "--json", stdin=text)) == {1: 501, 2: 500}
+
+
+def test_answers_too_many_to_hold_are_counted_without_an_option(run, monkeypatch):
+    monkeypatch.setattr("dicezoo.reading.formats.cells.MOST_LINES", 500)
+    Path("a.csv").write_text("id,answer\n" + "".join(f"{row},{'yes' if row % 4 else 'no'}\n" for row in range(1000)))
+    assert counts(run("counts", "a.csv:answer", "--json")) == {"no": 250, "yes": 750}
+    assert dz.Counts(dz.read("a.csv", column="answer")).counts == (250, 750)

@@ -1,11 +1,12 @@
 """Any table, written in any layout, is read back exactly or refused. A wrong reading always comes with a warning."""
 
 import gzip
+import json
 import warnings
 
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, event, given, settings
+from hypothesis import HealthCheck, assume, event, given, settings
 from hypothesis import strategies as st
 
 import dicezoo as dz
@@ -114,3 +115,27 @@ def test_the_plainest_layout_is_not_refused(tmp_path, long):
         (3, 7),
         (5, 1),
     )
+
+
+READERS = {
+    "counts": lambda data: dz.Counts(dz.read(data, column="north")),
+    "groups": dz.Groups,
+    "groups by row": lambda data: dz.Groups(data, groups="kind"),
+    "survey": dz.Partial.from_survey,
+    "species": dz.Richness,
+    "table": dz.Table,
+    "units": lambda data: dz.Ecological(data, dz.read(data, column="north"), abstain=True),
+}
+
+
+@settings(max_examples=350, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.filter_too_much])
+@given(tables(), layouts(), st.booleans(), st.sampled_from(list(READERS)))
+def test_replaying_a_shown_plan_gives_what_guessing_gave(tmp_path, table, layout, long, reader):
+    (path := tmp_path / "table.csv").write_bytes(written(table.assign(north=table.iloc[:, 0]), layout, long))
+    guessed, _ = attempt(READERS[reader], path)
+    assume(guessed is not None)
+    shown = json.loads(json.dumps(guessed.plan))
+    with warnings.catch_warnings(action="ignore"):
+        replayed = READERS[reader](dz.read(path, plan=shown, strict=True))
+    event(reader)
+    assert (replayed, replayed._input) == (guessed, guessed._input)

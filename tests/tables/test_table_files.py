@@ -134,5 +134,5 @@ def test_one_table_for_each_group(run):
 
 def test_a_total_under_another_name_gets_a_warning(run):
     done = run("table", *write(p=WIDE.replace("Total,250", "England,250")))
-    assert "'England' is the sum of the others, and was left out" in done.err
+    assert "'England' is the sum of the others, and was read as their total" in done.err
     assert not run("table", *write(p=WIDE)).err
