@@ -154,7 +154,10 @@ class RowsAfter:
             pyarrow.BufferReader(buffer),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=BLOCK),
             arrow_csv.ParseOptions(
-                delimiter=origin.delimiter, newlines_in_values=has_quotes, ignore_empty_lines=not origin.is_typed
+                delimiter=origin.delimiter,
+                quote_char='"' if has_quotes else False,
+                newlines_in_values=has_quotes,
+                ignore_empty_lines=not origin.is_typed,
             ),
             arrow_csv.ConvertOptions(include_columns=list(types), column_types=types, check_utf8=False),
         )
