@@ -118,12 +118,19 @@ def _after_a_gap(rows: list[Row], width: int) -> int:
         above, row = rows[:place], rows[place]
         if row.line == above[-1].line + 1 or len(row.cells) < width - 1:
             continue
-        if width > 1 and len(row.cells) > 1 and _is_header(row) and not all(map(_is_header, rows[place : place + 3])):
+        opens_table = _is_header(row) and not all(map(_is_header, rows[place : place + 3]))
+        if width > 1 and len(row.cells) > 1 and opens_table and not _recurs_in_data(row, rows[: place + 200]):
             return place
         is_prose = all(re.search(r"[^\W\d]\W*\s+\S", " ".join(x.cells)) and not _is_data(x) for x in above)
         if is_prose and width == 1 and {x.cells[0] for x in above}.isdisjoint(x.cells[0] for x in rows[place:]):
             return place
     return 0
+
+
+def _recurs_in_data(row: Row, rows: list[Row]) -> bool:
+    """Return whether a cell also labels a row of numbers. Then its own row is data, whose figure is hidden."""
+    data = (other for other in rows if not _is_header(other))
+    return any(cell and cell == own for other in data for cell, own in zip(other.cells, row.cells, strict=False))
 
 
 def _is_data(row: Row) -> bool:

@@ -94,14 +94,14 @@ def _under_header(sheet: Sheet, options: SpeciesOptions) -> Arrangement:
 
 def _matrix(sheet: Sheet, options: SpeciesOptions, amounts: list[int]) -> Arrangement:
     group = None if options.group is None else sheet.place_of(options.group)
-    others = [at for at in range(len(sheet.top)) if at not in set(amounts)]
+    others = sorted(set(range(len(sheet.top))) - set(amounts))
     places = sheet.chosen_places or [at for at in amounts if at != group]
     if places and not options.presences and all(holds_shares(sheet, at) for at in places):
         raise InputError(f"{sheet.name} has only shares, under {listed(sheet.top[at] for at in places)}. {RAW_COUNTS}")
     places = [at for at in places if not holds_shares(sheet, at)] or places
     if not places:
         raise InputError(f"{sheet.name} has no column of counts among {listed(sheet.top)}. Add one.")
-    label = _column_of_labels(sheet, [at for at in others if at != group], options)
+    label = _column_of_labels(sheet, [at for at in others if at != group and any(sheet.column(at))], options)
     names = sheet.column(label) if label is not None else [str(place) for place in range(1, len(sheet.rows))]
     layout = _orientation(sheet, options, others, names, places)
     if layout.value == IN_ROWS and group is not None:
@@ -129,17 +129,19 @@ def _orientation(
 ) -> Decision:
     if options.species is not None:
         return told(IN_COLUMNS if options.species == "columns" else IN_ROWS)
-    tops = [sheet.top[at] for at in others]
+    tops = [heading for at in others for heading in sheet.levels.get(sheet.top[at], [sheet.top[at]])]
     of_species = any(names_species(x) or names_taxonomy(x) for x in tops)
     of_sites = options.group is not None or any(map(names_sites, tops))
     if sheet.chosen or len(places) == 1:
         return certain(IN_ROWS, "There is a column of counts for each site.")
     if of_species != of_sites:
         return certain(IN_ROWS if of_species else IN_COLUMNS, "The heading of the labels shows it.")
-    score = likeness_to_species(names) - likeness_to_species([sheet.top[at] for at in places])
-    if abs(score) >= 0.5 or len(names) == 1:
-        return certain(IN_ROWS if score > 0 and len(names) > 1 else IN_COLUMNS, "The form of the labels shows it.")
-    in_rows = len(names) > len(places)
+    headings = [sheet.levels.get(sheet.top[at], [sheet.top[at]])[-1] for at in places]
+    score = likeness_to_species(names) - likeness_to_species(headings)
+    is_tall = len(names) > len(places)
+    in_rows = len(names) > 1 and (score > 0 if abs(score) >= 0.5 else is_tall)
+    if abs(score) > 0.5 or (abs(score) == 0.5 and in_rows == is_tall) or len(names) == 1:
+        return certain(IN_ROWS if in_rows else IN_COLUMNS, "The form of the labels shows it.")
     return guessed(
         IN_ROWS if in_rows else IN_COLUMNS,
         f"{sheet.name} has {len(names):,} rows and {len(places):,} columns, and the {AXES[not in_rows]} were taken for "

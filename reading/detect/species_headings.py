@@ -25,8 +25,11 @@ _COVARIATES = re.compile(
     r"temperature|replicate|rep|block|num otus|confidence|rank"
 )
 _LIKE_A_SPECIES = re.compile(
-    r"(?i:(z?otu|asv|sp|species|taxon)[ _.-]?\d+)|[A-Z][a-z]{2,}[ ._][a-z]{3,}.*|[0-9a-f]{32}|[ACGT]{40,}"
+    r"(?i:(z?otu|asv|sp|species|taxon)[ _.-]?\d+)|[0-9a-f]{32}|[ACGT]{40,}|"
+    r"[A-Z][a-z]{2,}[ ._][a-z]{2,}(a|ae|i|um|[iu]s|[ae]ns)([ ._].*)?"
 )
+# Without a Latin ending, two words may as well be "North ridge" as "Red maple".
+_TWO_WORDS = re.compile(r"[A-Z][a-z]{2,}[ ._][a-z]{3,}.*")
 _LIKE_A_SITE = re.compile(r"(?i)(site|plot|sample|station|quadrat|unit|trap|transect)[ _.-]?(\d+|[a-z])\b.*")
 
 
@@ -55,5 +58,6 @@ def names_covariate(heading: str) -> bool:
 def likeness_to_species(labels: Sequence[str]) -> float:
     """Return 1 if all the labels look like species, -1 if all look like sites, and something between for a mixture."""
     some = labels[:500]
-    scores = [-1 if _LIKE_A_SITE.fullmatch(x) else int(bool(_LIKE_A_SPECIES.fullmatch(x))) for x in some]
+    forms = {_LIKE_A_SITE: -1, _LIKE_A_SPECIES: 1, _TWO_WORDS: 0.5}
+    scores = [next((score for form, score in forms.items() if form.fullmatch(x)), 0) for x in some]
     return sum(scores) / max(len(some), 1)

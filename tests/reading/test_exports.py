@@ -124,6 +124,13 @@ def test_columns_that_repeat_the_others_are_no_ways(read, header, row):
     assert (list(blocks(found).values()), found.messages) == ([FIGURES], "")
 
 
+def test_a_hidden_figure_after_an_empty_line_starts_no_new_table(read):
+    text = "area,age,n\nAsh,young,12\n\nAsh,old,x\nAsh,Total,30\nElm,young,7\nElm,old,9\n"
+    found = read("table a.csv", dz.Table, text)
+    assert ways(found) == {"area": ["Ash", "Elm"], "age": ["young", "old"]}
+    assert blocks(found)["area", "age"][0] == 12
+
+
 def test_a_column_that_another_table_needs_stays_a_way(read):
     texts = (
         lines("code,area,unit,n | E1,Ash,people,3 | E2,Elm,people,5"),
@@ -238,6 +245,26 @@ def test_a_species_with_an_odd_name_is_counted_and_one_can_be_kept(read):
     text = SPECIES.rename(columns={"Carabus a": "Nebria"}).assign(point=[3, 4, 7, 12]).to_csv(index_label="site")
     found = read("richness a.csv --pool --keep point", lambda x: dz.Richness(dz.read(x, keep="point"), pool=True), text)
     assert (found.arguments["counts"][:2], "'Nebria' (5, 7, 3, 9) is unlike" in found.messages) == ([26, 24], True)
+
+
+SITE_ROWS = "North ridge,12,3,1,4,1 | South bank,7,3,1,9,2 | Old mill,1,5,2,2,1"
+
+
+@pytest.mark.parametrize("read", ["file", "dz.read"], indirect=True)
+def test_the_lowest_headings_show_which_side_has_the_species(read):
+    header = "Details,Values,,,, | ,Acer rubrum,Betula nana,Carex nigra,Poa annua,Salix alba"
+    found = read("richness a.csv", dz.Richness, lines(f"{header} | {SITE_ROWS}"))
+    assert found.arguments["sites"] == ["North ridge", "South bank", "Old mill"]
+
+
+def test_labels_of_two_words_are_not_surely_species(read):
+    found = read("richness a.csv", dz.Richness, lines(f",Oak,Ash,Elm,Yew,Fir | {SITE_ROWS}"))
+    assert "If they are the sites, give --species columns" in found.messages
+
+
+def test_an_empty_column_of_sites_does_not_pool_them(read):
+    found = read("richness a.csv", dz.Richness, lines("site,Oak,Ash,Elm | ,12,3,1 | ,7,3,1"))
+    assert found.arguments["counts"] == [[12, 3, 1], [7, 3, 1]]
 
 
 def test_random_communities_seldom_lose_a_species():
