@@ -47,6 +47,7 @@ nav:
       - docstrings.md
       - json.md
       - files.md
+      - formats.md
       - fits.md
       - many.md
       - comparing.md

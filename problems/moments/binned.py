@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.moments.bracket_prior import BracketPrior, Pieces, estimated_prior
 from dicezoo.problems.moments.brackets import Brackets, bracket_name
+from dicezoo.reading.bracket_limits import Limits, joined
 from dicezoo.reading.labels import Label, as_list, listed, numbered
-from dicezoo.reading.limits import Limits, joined
 from dicezoo.reading.readers.brackets import BracketData, read_brackets
 from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats

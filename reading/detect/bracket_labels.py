@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from unicodedata import category
 
+from dicezoo.reading.bracket_limits import Limits, notation_steps
 from dicezoo.reading.footnotes import unmarked_label
 from dicezoo.reading.labels import listed
-from dicezoo.reading.limits import Limits, notation_steps
 from dicezoo.reading.numerals import as_number, readings
 from dicezoo.reading.plan import Decision, assumed, certain
 from dicezoo.runtime.errors import InputError

@@ -8,13 +8,13 @@ from typing import Any
 
 from dicezoo.reading.apply.entries import entry_keys
 from dicezoo.reading.apply.tables import ONE, OPTIONAL, SEVERAL, Layouts, PlannedTable
+from dicezoo.reading.bracket_limits import Limits
 from dicezoo.reading.detect.bracket_labels import find_whole_numbers
 from dicezoo.reading.detect.brackets import STATED, find_brackets, find_meanings, find_percentages
 from dicezoo.reading.detect.columns import holds_shares, is_unique
 from dicezoo.reading.detect.no_answer import NO_ANSWER
 from dicezoo.reading.detect.vectors import BY_COLUMN, BY_ROW
 from dicezoo.reading.foreign_tables import from_foreign
-from dicezoo.reading.limits import Limits
 from dicezoo.reading.numerals import GAPS, is_numeral
 from dicezoo.reading.plan import HEADINGS, UNUSED, Plan, planned
 from dicezoo.reading.readers.data import data_of, is_table
