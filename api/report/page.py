@@ -2,6 +2,7 @@
 
 import html
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -53,7 +54,12 @@ def as_text(page: Page) -> str:
 
 def printable(text: str) -> str:
     """Escape unprintable characters, which in a label could move the cursor or misalign a table."""
-    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+    return "".join(char if char.isprintable() else _escaped(char) for char in text)
+
+
+def _escaped(char: str) -> str:
+    is_space = unicodedata.category(char) == "Zs"
+    return " " if is_space else char.encode("unicode_escape").decode()
 
 
 def _wrapped(text: str) -> str:

@@ -101,13 +101,14 @@ def _find_grand_total(entries: Entries, is_expected: bool, has_subtotals: bool) 
         is_outer, in_series = place in (kept[0], kept[-1]), entries.is_in_series(place, others)
         needed = ODDS_IF_LAST if place == kept[-1] else ODDS_IF_FIRST if is_outer else ODDS_IF_INSIDE
         is_beyond_chance = agreement.odds > needed * (ODDS_IF_INSIDE if in_series else 1) and agreement.is_repeated
-        is_overwhelming = agreement.matches and len(others) >= MANY_PARTS and agreement.odds > ODDS_IF_ALONE
+        has_many_parts = len(others) >= MANY_PARTS
+        is_overwhelming = agreement.matches and has_many_parts and agreement.odds > ODDS_IF_ALONE
         is_suspect = is_outer and not in_series and entries.ranges.low[place].sum() >= WORTH_A_WARNING
         if is_beyond_chance or is_expected or (has_subtotals and agreement.matches) or (is_overwhelming and is_suspect):
             entries.guess(place, TOTAL, "is the sum of the others")
         elif agreement.matches and (is_suspect or agreement.odds > needed or agreement.is_repeated > in_series):
             entries.guess(place, CATEGORY, "is the sum of the others")
-        elif agreement.supports > 1 and not in_series:
+        elif (agreement.supports > 1 and not in_series) or (agreement.supports and is_suspect and has_many_parts):
             entries.guess(place, CATEGORY, "could be the sum of the others, some of which are hidden")
         return
 

@@ -60,6 +60,13 @@ def test_a_total_that_no_place_can_confirm_is_doubted(read):
     assert (len(ways(found)["area"]), "'Cymru' could be the sum" in found.messages) == (4, True)
 
 
+def test_a_first_row_that_exceeds_all_the_shown_figures_of_a_single_column_is_doubted(read):
+    rows = "Oslo,512 | Viken,x | Vestland,388 | Nordland,x | Troms,140"
+    above = read("table a.csv", dz.Table, lines(f"area,n | Norge,1432 | {rows}"))
+    assert (len(ways(above)["area"]), "'Norge' could be the sum" in above.messages) == (6, True)
+    assert "could be the sum" not in read("table a.csv", dz.Table, lines(f"area,n | Agder,732 | {rows}")).messages
+
+
 def test_a_country_above_its_regions_above_their_districts(read):
     text = "area,n | Land,160428 | North,90421 | Ayr,40417 | Wick,50004 | South,70007 | Rye,30002 | Deal,40005"
     assert read("counts a.csv", dz.Counts, lines(text)).arguments["faces"] == ["Ayr", "Wick", "Rye", "Deal"]

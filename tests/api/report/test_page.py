@@ -34,3 +34,7 @@ def test_a_notebook_gets_the_same_answer_with_labels_as_text():
 @pytest.mark.parametrize(("log_bf", "words"), [(1, "2.7 to 1"), (-6.1146, "452 to 1"), (1e4, "about 10^4343 to 1")])
 def test_odds(log_bf, words):
     assert odds(log_bf) == words
+
+
+def test_a_no_break_space_in_a_label_prints_as_a_space(run):
+    assert "Strongly agree" in run("counts", "Strongly\xa0agree=3,Agree=4").out
