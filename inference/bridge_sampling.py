@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.inference.diagnostics import diagnose, effective_size
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.runtime.arrays import Floats
 
 PROPOSALS_A_DRAW = 4
@@ -27,7 +27,7 @@ class _Normal:
         return np.asarray(self.mean + (rng.standard_normal((size, len(self.sds))) * self.sds) @ self.axes.T)
 
 
-def bridge(points: Floats, log_density: Callable[[Floats], Floats], rng: np.random.Generator) -> Evidence:
+def bridge(points: Floats, log_density: Callable[[Floats], Floats], rng: np.random.Generator) -> MarginalLikelihood:
     """Estimate the log of a density's integral from `points`, which have the shape (chain, draw, coordinate).
 
     The first half of each chain fits the proposal, and the second half gives the estimate. The standard error is that
@@ -49,13 +49,13 @@ def bridge(points: Floats, log_density: Callable[[Floats], Floats], rng: np.rand
         return float(of_own.sum() - of_other.sum())
 
     if not (np.isfinite(own).all() and balance(-500) < 0 < balance(500)):
-        return Evidence(np.nan, np.inf, "bridge")
+        return MarginalLikelihood(np.nan, np.inf, "bridge")
     shift = optimize.brentq(balance, -500, 500)
     of_own, of_other = shares(shift)
     size = effective_size(of_own.reshape(len(points), -1, 1), "mean")[0]
     variance = of_own.var() / of_own.mean() ** 2 / size + of_other.var() / of_other.mean() ** 2 / len(other)
     faults = tuple(diagnose([points], 0).faults)
-    return Evidence(middle + shift, float(np.sqrt(variance)), "bridge", 0, faults)
+    return MarginalLikelihood(middle + shift, float(np.sqrt(variance)), "bridge", 0, faults)
 
 
 def _normals(points: Floats) -> list[_Normal]:

@@ -47,14 +47,14 @@ class _Cells:
 
 
 @dataclass(frozen=True)
-class EntropyPrior:
+class EntropyPriorSampler:
     geometry: Geometry
     cells: _Cells
     left: Floats
     right: Floats
 
     @classmethod
-    def of(cls, reference: Floats, weight: float) -> "EntropyPrior":
+    def of(cls, reference: Floats, weight: float) -> "EntropyPriorSampler":
         geometry = geometry_of(Density(Means.none(len(reference)), reference, weight, 0 * reference))
         reference, centre, widest = geometry.density.reference, geometry.centre, int(geometry.centre.argmax())
         # Every value of `push` gives the same conditional distribution. This one makes the cells sum to about one.

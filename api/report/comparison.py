@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from dicezoo.inference.evidence import MODERATE
+from dicezoo.inference.marginal_likelihood import MODERATE
 from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import cell, odds
 from dicezoo.report.page import Page, Table

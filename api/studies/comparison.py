@@ -12,7 +12,7 @@ from scipy import special
 from dicezoo.compare import loo
 from dicezoo.compare.simulators.base import Observations, Simulator, UndefinedError
 from dicezoo.compare.simulators.moments import SINGLE_MEAN
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
 from dicezoo.reading.labels import as_labels, as_list, listed
@@ -180,7 +180,7 @@ def _scores(fits: dict[str, Fit], observations: dict[str, Observations], notes: 
 
 def _evidences(
     simulators: dict[str, Simulator[Any]], settings: Settings, notes: list[str], failed: list[str]
-) -> dict[str, Evidence]:
+) -> dict[str, MarginalLikelihood]:
     found = {}
     for name, simulator in simulators.items():
         try:
@@ -198,7 +198,7 @@ def _evidences(
     return found
 
 
-def _weighed(evidences: dict[str, Evidence], notes: list[str]) -> Rows:
+def _weighed(evidences: dict[str, MarginalLikelihood], notes: list[str]) -> Rows:
     """Return each model's evidence and posterior probability, with equal prior probabilities for these models."""
     sizes = {name: evidence.dimension for name, evidence in evidences.items()}
     probabilities = [None] * len(evidences)

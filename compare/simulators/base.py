@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.precision import double_precision
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
@@ -71,7 +71,7 @@ class Simulator[P: Problem](ABC):
         return label
 
     @abstractmethod
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         """Return the marginal likelihood. Throws count as a sequence, so it has no multinomial coefficient."""
 
     @abstractmethod
@@ -121,7 +121,7 @@ class Simulator[P: Problem](ABC):
         return []
 
 
-def integral_of(module: str, problem: Problem, settings: Settings) -> Evidence:
+def integral_of(module: str, problem: Problem, settings: Settings) -> MarginalLikelihood:
     """Estimate the integral of the density of a model in `models/`, without correcting its normalising constants."""
     from dicezoo.inference.nuts.marginal_likelihood import integral
 

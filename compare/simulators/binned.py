@@ -15,7 +15,7 @@ from dicezoo.compare.simulators.base import (
     UndefinedError,
     normal_discrepancies,
 )
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.problems.moments.bracket_prior import SHAPE_SD
@@ -33,7 +33,7 @@ class BinnedSimulator(Simulator[Binned]):
             lambda draws: np.log(draws["theta"][..., used]),
         )
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         raise UndefinedError("The evidence of a distribution from brackets is not computed.")
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:

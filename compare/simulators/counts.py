@@ -17,7 +17,7 @@ from dicezoo.compare.simulators.base import (
     UndefinedError,
     integral_of,
 )
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.counts import Counts
@@ -49,7 +49,7 @@ class MultinomialSimulator(_OneDieSimulator[Counts]):
     def require_testable(self) -> None:
         throws.require_informative(self.problem.alpha, self.problem.n)
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         return throws.dirichlet_evidence(self.problem.alpha, self.problem.n)
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
@@ -73,7 +73,7 @@ class BinomialProductSimulator(MultinomialSimulator):
 
         return replace(throws.throws_of(self.problem.faces, n), log_likelihood=log_likelihood)
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         throws.proper(self.problem.alpha)
         return integral_of("counts.binomial_product", self.problem, settings).times(
             -throws.log_orders(self._yes_and_no)
@@ -99,8 +99,8 @@ class PerFaceSimulator(BinomialProductSimulator):
     def _beta(self) -> Floats:
         return throws.proper(np.column_stack(beta_parameters(self.problem.prior, len(self.problem.faces))))
 
-    def evidence(self, settings: Settings) -> Evidence:
-        return Evidence(float(log_sequence(self._beta, self._yes_and_no).sum()))
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
+        return MarginalLikelihood(float(log_sequence(self._beta, self._yes_and_no).sum()))
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         a, b = self._beta.T
@@ -124,9 +124,9 @@ class TiltedSimulator(_OneDieSimulator[Tilted]):
         if not self.problem.n.any():
             raise UndefinedError("there are no counts")
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         if not self.problem.values:
-            return Evidence(float(special.xlogy(self.problem.n, self.problem.q).sum()))
+            return MarginalLikelihood(float(special.xlogy(self.problem.n, self.problem.q).sum()))
         return integral_of("counts.tilted", self.problem, settings).times(-throws.log_orders(self.problem.n))
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
@@ -178,7 +178,7 @@ class GroupsSimulator(Simulator[Groups]):
         labels = [f"data set {group}" for group in problem.groups]
         return Observations("group", labels, np.ones(len(n)), log_likelihood, exact)
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         problem = self.problem
         if problem.relation == "related":
             return integral_of("counts.related", problem, settings).times(-throws.log_orders(problem.n))

@@ -19,7 +19,7 @@ from dicezoo.compare.simulators.base import (
     UndefinedError,
     integral_of,
 )
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.ecological.ecological import EFFECT_SCALE, SPREAD_SCALE, Ecological, degrees_of_freedom
@@ -50,7 +50,7 @@ class EcologicalSimulator(Simulator[Ecological]):
             if total
         }
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         if self.problem.prior is None:
             raise UndefinedError("Its default prior is taken from the columns' totals. Give a prior.")
         return integral_of("ecological", self.problem, settings)

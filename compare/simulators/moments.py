@@ -24,10 +24,10 @@ from dicezoo.compare.simulators.base import (
     normal_discrepancies,
     normal_observations,
 )
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.maxent.entropy_prior import EntropyPrior
+from dicezoo.maxent.entropy_prior import EntropyPriorSampler
 from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
@@ -41,21 +41,21 @@ EXACT_MEANS = (
 
 class ValuedFacesSimulator[P: Moments | Sums](Simulator[P]):
     @abstractmethod
-    def _integral(self, settings: Settings) -> Evidence:
+    def _integral(self, settings: Settings) -> MarginalLikelihood:
         """Return the integral of the likelihood times the unnormalised prior density."""
 
-    def _given_the_rest(self, settings: Settings) -> Evidence:
+    def _given_the_rest(self, settings: Settings) -> MarginalLikelihood:
         uncounted = type(self)(self.changed(counts=0 * self.problem.n))
         # Each integral has its own seed, so that their errors are independent.
         return self._integral(settings).over(uncounted._integral(replace(settings, seed=settings.seed + 1)))
 
-    def _normaliser(self, settings: Settings) -> Evidence:
-        prior = EntropyPrior.of(self.problem.q, self.problem.weight)
+    def _normaliser(self, settings: Settings) -> MarginalLikelihood:
+        prior = EntropyPriorSampler.of(self.problem.q, self.problem.weight)
         value, error = prior.log_normaliser(NORMALISER_DRAWS, settings.rng("normaliser"))
-        return Evidence(value, error, "Monte Carlo" if error else "exact")
+        return MarginalLikelihood(value, error, "Monte Carlo" if error else "exact")
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        theta = EntropyPrior.of(self.problem.q, self.problem.weight).draw(prod(shape), rng)
+        theta = EntropyPriorSampler.of(self.problem.q, self.problem.weight).draw(prod(shape), rng)
         return {"theta": theta.reshape(*shape, -1)}
 
     def _new_counts(self, draws: Draws, rng: np.random.Generator) -> dict[str, Any]:
@@ -107,7 +107,7 @@ class MomentsSimulator(ValuedFacesSimulator[Moments]):
         given = problem.mean if problem.sd is None else (*problem.mean, problem.sd)
         return super().data() if problem.n.any() else dict(zip(problem.names, given, strict=True))
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         problem, geometry = self.problem, self.problem.geometry
         if problem.n.any():
             return self._given_the_rest(settings)
@@ -123,7 +123,7 @@ class MomentsSimulator(ValuedFacesSimulator[Moments]):
             .over(self._normaliser(settings))
         )
 
-    def _integral(self, settings: Settings) -> Evidence:
+    def _integral(self, settings: Settings) -> MarginalLikelihood:
         from dicezoo.models.distributions.reparameterisation import log_volume
 
         problem, geometry = self.problem, self.problem.geometry
@@ -138,7 +138,7 @@ class MomentsSimulator(ValuedFacesSimulator[Moments]):
                 MomentsSimulator(self.changed(counts=None)).observations().log_likelihood({"theta": theta}).sum()
             )
         volume = -np.linalg.slogdet(geometry.rows[geometry.exact])[1]
-        return Evidence(float(geometry.density.log_without_means(geometry.centre) + inexact + volume))
+        return MarginalLikelihood(float(geometry.density.log_without_means(geometry.centre) + inexact + volume))
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         means = self.problem.means
@@ -184,7 +184,7 @@ class MaxEntPriorSimulator(MomentsSimulator):
             raise UndefinedError("Under the dirichlet fusion the means only set the prior. Give counts too.")
         return throws.throws_of(self.problem.faces, self.problem.n, self.problem.alpha)
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         self.observations()
         possible = self.problem.possible
         return throws.dirichlet_evidence(self.problem.alpha[possible], self.problem.n[possible])
@@ -218,12 +218,12 @@ class SumsSimulator(ValuedFacesSimulator[Sums]):
         weights = np.append(records[records > 0], counted.weights)
         return Observations("record" if sums else "mean", labels, weights, log_likelihood)
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         if self.problem.histogram is None and self.problem.n.any():
             return self._given_the_rest(settings)
         return self._integral(settings).over(self._normaliser(settings))
 
-    def _integral(self, settings: Settings) -> Evidence:
+    def _integral(self, settings: Settings) -> MarginalLikelihood:
         from dicezoo.models.distributions.reparameterisation import log_volume
 
         problem = self.problem

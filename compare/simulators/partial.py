@@ -16,7 +16,7 @@ from dicezoo.compare.simulators.base import (
     normal_observations,
 )
 from dicezoo.compare.simulators.moments import MomentsSimulator
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.partial.shares import Shares
@@ -58,11 +58,11 @@ class PartialSimulator(Simulator[Partial]):
             return rest_label(self._names(np.arange(len(self.problem.faces)) != seen[place]))
         return rest_label(self._names(~self.problem.telling.members[place - len(seen)]))
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         exact = nested_evidence(self.problem)
-        return self.estimated_evidence(settings) if exact is None else Evidence(exact)
+        return self.estimated_evidence(settings) if exact is None else MarginalLikelihood(exact)
 
-    def estimated_evidence(self, settings: Settings) -> Evidence:
+    def estimated_evidence(self, settings: Settings) -> MarginalLikelihood:
         from dicezoo.models.distributions.reparameterisation import log_volume
 
         constant = log_volume(self.problem.geometry) - throws.log_orders(self.problem.n)
@@ -123,7 +123,7 @@ class SharesSimulator(Simulator[Shares]):
     def data(self) -> dict[str, float]:
         return {f"share {face}": share for face, share in zip(self.problem.faces, self.problem.d.tolist(), strict=True)}
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         raise self._no_likelihood()
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
@@ -168,7 +168,7 @@ class NoisySharesSimulator(SharesSimulator):
         sigma = np.array(self.problem.sigma)
         return normal_observations("share", list(self.data()), lambda draws: draws["theta"] - self.problem.d, sigma)
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         return MomentsSimulator(self.problem.as_moments).evidence(settings)
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:

@@ -8,7 +8,7 @@ from dicezoo.compare.exact.unseen.abundances import Abundances
 from dicezoo.compare.exact.unseen.assemblages import Assemblages
 from dicezoo.compare.exact.unseen.richness import by_site, site_posteriors, unseen_draws
 from dicezoo.compare.simulators.base import Discrepancies, Draws, Observations, Shape, Simulator, UndefinedError
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.unseen.richness import PRIORS, Richness
 from dicezoo.problems.unseen.site_sample import CLASSES, CONCENTRATION, SiteSample
@@ -43,8 +43,8 @@ class RichnessSimulator(Simulator[Richness]):
         sizes = zip(self.problem.coords["site"], self.problem.samples, strict=True)
         return super().data() | {f"the sampling units of {site}": x.units for site, x in sizes if x.units}
 
-    def evidence(self, settings: Settings) -> Evidence:
-        return Evidence(sum(site.log_evidence for site in site_posteriors(self.problem)), 0.0, "quadrature")
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
+        return MarginalLikelihood(sum(site.log_evidence for site in site_posteriors(self.problem)), 0.0, "quadrature")
 
     def _communities(self, size: int, rng: np.random.Generator) -> Abundances:
         forms = self.problem.forms

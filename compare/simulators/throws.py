@@ -9,7 +9,7 @@ from scipy import special
 
 from dicezoo.compare.exact.dirichlet_evidence import log_sequence
 from dicezoo.compare.simulators.base import Draws, Observations, Shape, UndefinedError
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.reading.labels import Label, name_of
 from dicezoo.runtime.arrays import Floats
@@ -53,8 +53,8 @@ def proper(alpha: Floats) -> Floats:
     return alpha
 
 
-def dirichlet_evidence(alpha: Floats, n: Floats) -> Evidence:
-    return Evidence(float(log_sequence(proper(alpha), n).sum()))
+def dirichlet_evidence(alpha: Floats, n: Floats) -> MarginalLikelihood:
+    return MarginalLikelihood(float(log_sequence(proper(alpha), n).sum()))
 
 
 def log_orders(n: Floats) -> float:

@@ -10,7 +10,7 @@ from dicezoo.compare.exact.unseen import dirichlet, lognormal
 from dicezoo.compare.simulators import throws
 from dicezoo.compare.simulators.base import Discrepancies, Draws, Observations, Shape, Simulator, UndefinedError
 from dicezoo.compare.simulators.partial import rest_label
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.unseen.faces_priors import log_prior
@@ -62,8 +62,8 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         unit = "record" if problem.above else "throw"
         return Observations(unit, labels, weights, log_likelihood, exact if n.sum() > 1 else None)
 
-    def evidence(self, settings: Settings) -> Evidence:
-        return Evidence(
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
+        return MarginalLikelihood(
             _log_evidence(self.problem), 0.0, "quadrature" if isinstance(self.problem.prior, str) else "exact"
         )
 

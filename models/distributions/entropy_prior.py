@@ -9,7 +9,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.maxent.entropy_prior import EntropyPrior
+from dicezoo.maxent.entropy_prior import EntropyPriorSampler
 from dicezoo.maxent.geometry import Geometry
 from dicezoo.models.distributions.dirichlet import count_data
 from dicezoo.models.distributions.simplex_transform import transformed_theta
@@ -23,7 +23,7 @@ TINY = 1e-300
 @lru_cache(maxsize=8)
 def _sampler(reference: tuple[float, ...], weight: float) -> Callable[[int, np.random.Generator], Floats]:
     """Cache the prior's sampler, because PyMC asks for one draw at a time."""
-    return EntropyPrior.of(np.array(reference), weight).draw
+    return EntropyPriorSampler.of(np.array(reference), weight).draw
 
 
 def _draw(reference: Floats, weight: Floats, *transform: Floats, rng: np.random.Generator, size: Any) -> Floats:

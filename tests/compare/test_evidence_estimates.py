@@ -12,7 +12,7 @@ from dicezoo.compare.exact.tables.smooth import Field
 from dicezoo.compare.simulators.base import UndefinedError, integral_of
 from dicezoo.inference.bridge_sampling import bridge
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.entropy_prior import EntropyPrior
+from dicezoo.maxent.entropy_prior import EntropyPriorSampler
 from dicezoo.zoo import simulator_of
 
 pytestmark = pytest.mark.slow
@@ -140,13 +140,13 @@ def test_one_known_number_of_faces_is_the_partial_problem():
 @pytest.mark.parametrize(("weight", "reference"), [(1, [1, 1, 1]), (40, [0.02, 0.3, 0.68]), (1e-6, [0.5, 0.2, 0.3])])
 def test_the_entropy_priors_constant_against_quadrature(weight, reference):
     q = np.divide(reference, sum(reference))
-    value, error = EntropyPrior.of(np.append(q, 0), weight).log_normaliser(40_000, np.random.default_rng(0))
+    value, error = EntropyPriorSampler.of(np.append(q, 0), weight).log_normaliser(40_000, np.random.default_rng(0))
     assert abs(value - np.log(on_three_faces(entropy_density(weight, q)))) < 4 * error < 0.03
 
 
 def test_the_entropy_priors_constant_in_the_normal_limit():
     q, weight = np.random.default_rng(0).dirichlet([5] * 60), 1e9
-    value, error = EntropyPrior.of(q, weight).log_normaliser(40_000, np.random.default_rng(0))
+    value, error = EntropyPriorSampler.of(q, weight).log_normaliser(40_000, np.random.default_rng(0))
     assert abs(value - (59 * np.log(2 * np.pi / weight) + np.log(q).sum()) / 2) < 4 * error < 0.1
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import dicezoo as dz
-from dicezoo.maxent.entropy_prior import EntropyPrior
+from dicezoo.maxent.entropy_prior import EntropyPriorSampler
 
 DIE = np.arange(1, 7)
 THETAS = np.array([[0.1, 0.1, 0.1, 0.2, 0.2, 0.3], [0.02, 0.3, 0.08, 0.1, 0.05, 0.45]])
@@ -55,7 +55,7 @@ def test_prior_draws_of_a_coin_follow_its_density(weight):
     cdf = integrate.cumulative_trapezoid(
         np.exp(-weight * (special.rel_entr(grid, 0.1) + special.rel_entr(1 - grid, 0.9))), initial=0
     )
-    draws = EntropyPrior.of(np.array([0.1, 0, 0.9]), weight).draw(5000, np.random.default_rng(0))
+    draws = EntropyPriorSampler.of(np.array([0.1, 0, 0.9]), weight).draw(5000, np.random.default_rng(0))
     assert not draws[:, 1].any()
     assert stats.kstest(draws[:, 0], lambda x: np.interp(x, grid, cdf / cdf[-1])).pvalue > 0.001
 

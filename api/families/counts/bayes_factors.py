@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.inference.evidence import MODERATE, STRONG
+from dicezoo.inference.marginal_likelihood import MODERATE, STRONG
 
 STEPS_A_DECADE = 8
 

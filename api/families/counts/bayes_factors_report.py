@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.inference.evidence import MODERATE, STRONG
+from dicezoo.inference.marginal_likelihood import MODERATE, STRONG
 from dicezoo.problems.priors import Prior
 from dicezoo.report.number_formats import fixed, odds, rounded
 from dicezoo.report.page import Table

@@ -8,13 +8,13 @@ from dicezoo.compare.exact.tables.cell_distributions import CellDistribution
 from dicezoo.compare.exact.tables.evidence import log_joint
 from dicezoo.inference.bridge_sampling import bridge
 from dicezoo.inference.diagnostics import Diagnostics
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
 
-def estimate(problem: Margins, distribution: CellDistribution, settings: Settings) -> Evidence:
+def estimate(problem: Margins, distribution: CellDistribution, settings: Settings) -> MarginalLikelihood:
     """Estimate the evidence by bridge sampling in the cells outside a spanning tree.
 
     The tree's cells follow from those with a Jacobian of one. Counts are made continuous by adding uniform noise.

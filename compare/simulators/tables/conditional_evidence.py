@@ -11,7 +11,7 @@ from scipy import special
 from dicezoo.compare.exact.tables.cell_distributions import CellDistribution
 from dicezoo.compare.exact.tables.evidence import LOG_TAU, log_joint
 from dicezoo.compare.exact.tables.positive import TiltedCells
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
@@ -22,7 +22,7 @@ LEAST_SHAPE = 0.75
 DEGREES_OF_FREEDOM = 30
 
 
-def estimate(problem: Margins, distribution: CellDistribution, rng: np.random.Generator) -> Evidence | None:
+def estimate(problem: Margins, distribution: CellDistribution, rng: np.random.Generator) -> MarginalLikelihood | None:
     if np.count_nonzero(~problem.layout.network.implied) > MOST_MARGINS or problem.cells.shape.min() < LEAST_SHAPE:
         return None
     if (tilted := TiltedCells.of(problem, problem.cells, DRAWS, rng)) is None:
@@ -41,7 +41,7 @@ def estimate(problem: Margins, distribution: CellDistribution, rng: np.random.Ge
     )
 
 
-def _integral(tilted: TiltedCells, rng: np.random.Generator) -> Evidence:
+def _integral(tilted: TiltedCells, rng: np.random.Generator) -> MarginalLikelihood:
     """Estimate the integral of π·h by importance sampling from a Student-t proposal, recentred after a pilot run."""
     from scipy import stats
 
@@ -63,7 +63,7 @@ def _integral(tilted: TiltedCells, rng: np.random.Generator) -> Evidence:
     return _mean(logs)
 
 
-def _mean(logs: Floats) -> Evidence:
+def _mean(logs: Floats) -> MarginalLikelihood:
     shares = special.softmax(logs)
     error = np.sqrt(np.sum((shares - 1 / len(logs)) ** 2))
-    return Evidence(float(special.logsumexp(logs) - np.log(len(logs))), float(error), "Monte Carlo")
+    return MarginalLikelihood(float(special.logsumexp(logs) - np.log(len(logs))), float(error), "Monte Carlo")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.compare.simulators.base import Draws, Observations, Shape, Simulator, UndefinedError
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.tables.figures import Figures
 from dicezoo.problems.tables.table import Table
@@ -18,7 +18,7 @@ class MultiwaySimulator(Simulator[Table]):
             "The figures limit the table. No draw strays from them, so none shows it with one left out."
         )
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         raise UndefinedError("The evidence of a table of any number of ways is not computed.")
 
     def require_testable(self) -> None:

@@ -18,7 +18,7 @@ from dicezoo.compare.simulators.base import (
     normal_observations,
 )
 from dicezoo.compare.simulators.tables import bridge_evidence, conditional_evidence
-from dicezoo.inference.evidence import Evidence
+from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.tables.network import Network, sums_of
 from dicezoo.problems.tables.margins import Margins
@@ -96,18 +96,18 @@ class PositiveTableSimulator(_TableSimulator):
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         return {"table": self._cell_distribution().draw(shape, rng)}
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         distribution, problem = self._cell_distribution(), self.problem
         if problem.prior != "poisson" and np.any(
             distribution.cells & ~problem.layout.network.free & (problem.layout.held <= 0)
         ):
             raise UndefinedError("The margins force some cells to zero, where this prior gives them no density.")
         exact = table_evidence.of_positive_cells(problem, distribution)
-        found = self._estimated(distribution, settings) if exact is None else Evidence(exact)
+        found = self._estimated(distribution, settings) if exact is None else MarginalLikelihood(exact)
         unknown = np.isnan(problem.each_cell(problem.known))
         return found.times(0, _independent(Network(unknown * 1.0, problem.totals, problem.errors)))
 
-    def _estimated(self, distribution: CellDistribution, settings: Settings) -> Evidence:
+    def _estimated(self, distribution: CellDistribution, settings: Settings) -> MarginalLikelihood:
         problem = self.problem
         if (size := len(problem.layout.network.sign)) > MOST_CELLS:
             raise UndefinedError(f"It has {size:,} free cells, and the evidence is estimated for {MOST_CELLS:,}.")
@@ -120,7 +120,7 @@ class PositiveTableSimulator(_TableSimulator):
             return found
         return min(filter(None, [found, self.estimated_evidence(settings)]), key=lambda evidence: evidence.error)
 
-    def estimated_evidence(self, settings: Settings) -> Evidence:
+    def estimated_evidence(self, settings: Settings) -> MarginalLikelihood:
         return bridge_evidence.estimate(self.problem, self._cell_distribution(), settings)
 
     def other_priors(self) -> list[dict[str, Any]]:
@@ -140,12 +140,12 @@ class GaussianTableSimulator(_TableSimulator):
         tables = (0 if problem.means is None else problem.means) + problem.each_cell(problem.sd, 1) * field
         return {"table": np.where(layout.network.free, tables, layout.held)}
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         problem, network = self.problem, self.problem.unsigned_layout.network
         if not network.free.any():
             raise UndefinedError("Every cell is known, so its prior says nothing of the margins.")
         closed = table_evidence.of_smooth_field if problem.prior == "smooth" else table_evidence.of_gaussian_cells
-        return Evidence(closed(problem), dimension=_independent(network))
+        return MarginalLikelihood(closed(problem), dimension=_independent(network))
 
     def other_priors(self) -> list[dict[str, Any]]:
         sd, other = self.problem.sd, "gaussian" if self.problem.prior == "smooth" else "smooth"
@@ -165,7 +165,7 @@ class ProductTableSimulator(_TableSimulator):
         rows, columns = (vector / vector.sum(axis=-1, keepdims=True) for vector in vectors)
         return {"table": product_total(self.problem) * rows[..., :, None] * columns[..., None, :]}
 
-    def evidence(self, settings: Settings) -> Evidence:
+    def evidence(self, settings: Settings) -> MarginalLikelihood:
         raise UndefinedError("Its prior takes the total from the margins, so it gives that no density.")
 
     def other_priors(self) -> list[dict[str, Any]]:

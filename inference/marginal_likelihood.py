@@ -10,7 +10,7 @@ MODERATE = math.log(3)
 
 
 @dataclass(frozen=True)
-class Evidence:
+class MarginalLikelihood:
     """The evidence `value` is a log probability, or a log density of `dimension` continuous observations.
 
     `faults` lists the failed diagnostics of the sampler that produced the estimate.
@@ -22,10 +22,10 @@ class Evidence:
     dimension: int = 0
     faults: tuple[str, ...] = ()
 
-    def times(self, log_factor: float, dimension: int = 0) -> "Evidence":
+    def times(self, log_factor: float, dimension: int = 0) -> "MarginalLikelihood":
         return replace(self, value=self.value + float(log_factor), dimension=self.dimension + dimension)
 
-    def over(self, other: "Evidence") -> "Evidence":
+    def over(self, other: "MarginalLikelihood") -> "MarginalLikelihood":
         method = other.method if self.method == "exact" else self.method
         error, dimension = float(np.hypot(self.error, other.error)), self.dimension - other.dimension
-        return Evidence(self.value - other.value, error, method, dimension, self.faults + other.faults)
+        return MarginalLikelihood(self.value - other.value, error, method, dimension, self.faults + other.faults)
