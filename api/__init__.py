@@ -2,8 +2,8 @@
 
 Describe what you observed as a problem, such as `Counts`, `Partial`, `Moments` or `Margins`, and pass it to `fit`. The
 result is a `Fit`, which holds the posterior, the answers to the problem's questions, and the diagnostics that say
-whether to trust them. Use `read` to take the data from a file, `model` to get the PyMC model, and `compare` to find
-which of several models the data support.
+whether to trust them. Use `read` to take the data from a file, `Combined` to join several sources, `model` to get the
+PyMC model, and `compare` to find which of several models the data support.
 
 The names in `__all__` and in `maxent.__all__` are the public interface. All other submodules are internal and may
 change.
@@ -16,13 +16,17 @@ with infrequent_garbage_collection():
     from dicezoo.compare.check import Check
     from dicezoo.external_check import check
     from dicezoo.families.counts.known_dice import simulate, sum_law
-    from dicezoo.fitting import fit, model
+    from dicezoo.fitting import fit
+    from dicezoo.own_models import model, observe
     from dicezoo.paper import paper_rolls
+    from dicezoo.problems.combined.combined import Combined
     from dicezoo.problems.counts.counts import Counts
     from dicezoo.problems.counts.die import Die
     from dicezoo.problems.counts.groups import Groups
     from dicezoo.problems.counts.tilted import Tilted
+    from dicezoo.problems.custom import CustomProblem
     from dicezoo.problems.ecological.ecological import Ecological
+    from dicezoo.problems.evidence.custom import CustomEvidence
     from dicezoo.problems.moments.binned import Binned
     from dicezoo.problems.moments.moments import Moments
     from dicezoo.problems.moments.sums import Sums
@@ -49,7 +53,10 @@ give_pytensor_a_folder()
 __all__ = [
     "Binned",
     "Check",
+    "Combined",
     "Counts",
+    "CustomEvidence",
+    "CustomProblem",
     "Die",
     "Ecological",
     "Fit",
@@ -74,6 +81,7 @@ __all__ = [
     "load",
     "maxent",
     "model",
+    "observe",
     "paper_rolls",
     "read",
     "sensitivity",

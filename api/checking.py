@@ -1,9 +1,11 @@
 """Choose the check for a problem's draws: against a reference if one is affordable, and else against a density."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from dicezoo.answers import Bounded
 from dicezoo.compare.check import Check, check_draws
 from dicezoo.compare.density_check import check_density, pilot_and_tested
 from dicezoo.compare.exact.marginals import Posterior
@@ -13,9 +15,9 @@ from dicezoo.runtime.arrays import Floats
 from dicezoo.sampling import Sampled
 from dicezoo.zoo import entry_for
 
-COMPARED_DRAWS = 6
-# The two log densities are sums of many terms, so they may differ by this share of their size.
-ROUND_OFF = 1e-9
+HARD_BOUNDS = "the hard bounds"
+# Bounds come from solvers, so an estimate may miss them by this share of the largest estimate.
+ROUND_OFF = 1e-6
 
 
 def check_fit(problem: Any, run: Sampled, exact: Posterior | None, settings: Settings) -> Check:
@@ -24,17 +26,20 @@ def check_fit(problem: Any, run: Sampled, exact: Posterior | None, settings: Set
     if reference := exact or entry.reference(problem, settings.rng("reference")):
         found = check_draws(reported, reference, problem.entry_name)
     else:
-        draws = reported | given_concentration(run.stats)
+        draws = reported | conditions_in(problem, run.stats)
         found = against_density(problem, draws, run.diagnostics.ess_min or 0, settings.rng("density"))
-    if found.passed and entry.log_density and (gap := _gap_between_densities(problem, reported["table"])):
-        message = f"The check failed: the PyMC model's log density differs from an independent one, by {gap:.3g}."
-        return Check(False, found.reference, np.inf, found.limit, message)
+    if found.passed and entry.audit:
+        with double_precision():
+            gap = entry.audit(problem, entry.build(problem), reported)
+        if gap:
+            message = f"The check failed: the PyMC model's log density differs from an independent one, by {gap:.3g}."
+            return Check(False, found.reference, np.inf, found.limit, message)
     return found
 
 
-def given_concentration(stats: Any) -> dict[str, Floats]:
-    """Return the concentration under which each draw of a table was made, if the sampler recorded it."""
-    return {"concentration": stats["concentration"].to_numpy()} if "concentration" in stats else {}
+def conditions_in(problem: Any, stats: Any) -> dict[str, Floats]:
+    """Return the values under which each draw was made, if the sampler recorded any."""
+    return {name: stats[name].to_numpy() for name in entry_for(problem).conditions if name in stats}
 
 
 def against_density(problem: Any, draws: dict[str, Floats], ess: float, rng: np.random.Generator) -> Check:
@@ -47,20 +52,16 @@ def against_density(problem: Any, draws: dict[str, Floats], ess: float, rng: np.
     return check_density(moves, recovered, ess, problem.entry_name, rng)
 
 
-def _gap_between_densities(problem: Any, tables: Floats) -> float:
-    """Return the gap between the PyMC model's log density and the independent one, or 0 if it is only round-off.
-
-    The table sampler never evaluates the PyMC model's density, so a fault there would otherwise go unnoticed.
-    """
-    entry = entry_for(problem)
-    assert entry.log_density is not None
-    some = tables.reshape(-1, *problem.shape)[:: max(tables.shape[0] * tables.shape[1] // COMPARED_DRAWS, 1)]
-    with double_precision():
-        model = entry.build(problem)
-        logp, kind = model.compile_logp(mode="FAST_COMPILE"), model["cells"].dtype
-        theirs = np.array([logp({"cells": problem.free_cells(table).astype(kind)}) for table in some])
-    gap, size = (
-        np.ptp(theirs - entry.log_density(problem, some)),
-        np.abs(some[0]).sum() + problem.cells.shape.sum(where=problem.cells.shape < np.inf),
-    )
-    return 0.0 if gap <= ROUND_OFF * (1000 + size + np.abs(theirs).max()) else float(gap)
+def against_bounds(estimates: Iterable[Bounded]) -> Check | None:
+    """Return a failed check if any estimate lies outside the bounds that the data alone put on it."""
+    for own in estimates:
+        mean, least, most = (np.ravel(x).astype(float) for x in np.broadcast_arrays(own.mean, own.least, own.most))
+        excess = np.maximum(least - mean, mean - most) - np.ravel(own.slack) - ROUND_OFF * np.abs(mean).max()
+        if (excess > 0).any():
+            at = int(np.argmax(excess))
+            message = (
+                f"The check failed: an estimate of the {own.name} is {mean[at]:,.6g}, outside its hard bounds of "
+                f"{least[at]:,.6g} to {most[at]:,.6g}."
+            )
+            return Check(False, HARD_BOUNDS, None, None, message)
+    return None

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.checking import against_density, given_concentration
+from dicezoo.checking import against_density, conditions_in
 from dicezoo.compare.check import Check, check_draws
 from dicezoo.compare.exact.marginals import Beta, Posterior, Sample
 from dicezoo.inference.diagnostics import MIN_ESS
@@ -76,7 +76,7 @@ def _against_problem(draws: Any, problem: Problem, variable: str | None, setting
         raise InputError(f"At this size the check needs all the variables, and lacks {listed(lacking)}. Give the fit.")
     stats = _group(draws, "sample_stats", ())
     ess = judged(problem, settings, found).ess_min or 0
-    return against_density(problem, found | given_concentration(stats), ess, settings.rng("density"))
+    return against_density(problem, found | conditions_in(problem, stats), ess, settings.rng("density"))
 
 
 def _recovered(group: Any, problem: Problem, found: dict[str, Floats], settings: Settings) -> dict[str, Floats]:

@@ -9,11 +9,12 @@ from importlib.metadata import version
 from math import prod
 from typing import TYPE_CHECKING, Any
 
-from dicezoo.checking import check_fit
+from dicezoo.checking import HARD_BOUNDS, against_bounds, check_fit
 from dicezoo.compare.check import EXTENDED, FALSE_ALARMS, NOT_NEEDED, Check
 from dicezoo.compare.exact.marginals import Marginal, Posterior, Sample
 from dicezoo.compare.exact.unbounded import Unbounded
 from dicezoo.compare.goodness_of_fit import goodness_of_fit
+from dicezoo.families import extended
 from dicezoo.fit_record import FitRecord, plain, summarise
 from dicezoo.inference.datatree import labelled_by, labelled_tree
 from dicezoo.inference.diagnostics import Diagnostics
@@ -22,7 +23,6 @@ from dicezoo.problems.base import Problem
 from dicezoo.report.number_formats import rounded
 from dicezoo.result import Fit
 from dicezoo.runtime.errors import FitWarning, InputError
-from dicezoo.runtime.input_warnings import warn_input
 from dicezoo.runtime.memory import memory_limit
 from dicezoo.runtime.numbers import one_of
 from dicezoo.sampling import Sampled, sampled
@@ -38,28 +38,6 @@ MOST_NUMBERS = 500_000_000
 # While draws are summarised or saved, about this many copies of them exist. A sampler adds statistics to each draw.
 COPIES = 3
 SAMPLER_STATISTICS = 30
-
-
-def model(problem: Problem) -> "pm.Model":
-    """Build the PyMC model of a problem, so that you can inspect it, extend it or sample it yourself.
-
-    To fit the model after adding your own terms, call `dz.fit(problem, model=model)`.
-
-    Args:
-        problem: This describes the data and the assumptions, as `Counts` or `Margins` does.
-
-    Returns:
-        The result is an ordinary `pm.Model`.
-    """
-    built = entry_for(problem).build(problem)
-    import pytensor
-
-    if pytensor.config.floatX != "float64":
-        warn_input(
-            f"PyTensor's floatX is {pytensor.config.floatX}, and this model needs float64. dz.fit sees to that. "
-            "Before you call pm.sample yourself, set pytensor.config.floatX = 'float64'."
-        )
-    return built
 
 
 def fit(
@@ -91,7 +69,7 @@ def fit(
         sampler: "auto" uses dicezoo's own route, which is the fastest. "pymc" and "numpyro" sample the model through
             `pm.sample`, and imply the engine "mcmc".
         model: This is the result of `dz.model(problem)` with your own terms added, which is then sampled by MCMC. Such
-            a fit has diagnostics, but no check and no answers.
+            a fit has diagnostics and the usual answers, but no check.
 
     Returns:
         The result is a `Fit`, which prints as a summary in sentences and tables.
@@ -162,10 +140,16 @@ def _mcmc_fit(problem: Problem, exact: Posterior | None, settings: Settings, pro
 
 
 def _extended_fit(problem: Problem, model: "pm.Model", settings: Settings, progress: bool) -> Fit:
-    """Fit a model that the user extended. It has no answers, because their closed forms ignore the added terms."""
     _require_room(problem, settings, SAMPLER_STATISTICS)
     run = sampled(problem, settings, progress, model)
-    record = _record(problem, "mcmc", settings, _posterior(problem, run), run.diagnostics, EXTENDED)
+    posterior, presentation = _posterior(problem, run), entry_for(problem).presentation
+    record = _record(problem, "mcmc", settings, posterior, run.diagnostics, EXTENDED)
+    if presentation.follows_draws:
+        # The family's own warnings and its test of fit are about the model before it was extended.
+        answers = extended.without_modes(plain(presentation.answer(problem, posterior, settings).values))
+        record = replace(
+            record, answers=answers, warnings=(*record.warnings, *extended.ignoring_added_terms(presentation))
+        )
     tree = labelled_tree(problem, run.draws, run.stats)
     tree["posterior"] = tree["posterior"].to_dataset().merge(added := labelled_by(model, run.added))
     summaries = {
@@ -202,10 +186,17 @@ def _answered(record: FitRecord[Any], best: Posterior) -> FitRecord[Any]:
     """Add the answers and the test of fit to a record. Both use `best`, which is the closed form if there is one."""
     problem, settings, entry = record.problem, record.settings, entry_for(record.problem)
     answers = entry.presentation.answer(problem, best, settings)
-    tested = goodness_of_fit(entry.simulator(problem), best, settings.rng("goodness of fit"))
-    misfit = [f"{tested.message} {entry.presentation.if_misfit}"] * (tested.fits is False)
-    cautions = (*record.warnings, *misfit, *_heavy_prior(problem), *answers.warnings)
-    return replace(record, answers=plain(answers.values | {"goodness_of_fit": asdict(tested)}), warnings=cautions)
+    tested = answers.goodness_of_fit or goodness_of_fit(entry.simulator(problem), best, settings.rng("goodness of fit"))
+    cautions = list(record.warnings)
+    if record.ok and (failed := against_bounds(answers.bounded)) is not None:
+        record = replace(record, check=failed)
+        cautions.insert(0, failed.message)
+    if tested.fits is False:
+        cautions.append(f"{tested.message} {entry.presentation.if_misfit}")
+    cautions += [*_heavy_prior(problem), *answers.warnings]
+    return replace(
+        record, answers=plain(answers.values | {"goodness_of_fit": asdict(tested)}), warnings=tuple(cautions)
+    )
 
 
 def _heavy_prior(problem: Problem) -> list[str]:
@@ -220,8 +211,10 @@ def _heavy_prior(problem: Problem) -> list[str]:
 def _failures(diagnostics: Diagnostics, check: Check) -> list[str]:
     if check.passed is not False:
         return diagnostics.faults
-    advice = f" About one right fit in {1 / FALSE_ALARMS:,.0f} fails by chance. Take more draws: a real fault stays."
-    return [*diagnostics.faults, check.message + advice * (not diagnostics.faults)]
+    if diagnostics.faults or check.reference == HARD_BOUNDS:
+        return [*diagnostics.faults, check.message]
+    advice = f"About one right fit in {1 / FALSE_ALARMS:,.0f} fails by chance. Take more draws: a real fault stays."
+    return [f"{check.message} {advice}"]
 
 
 def _require_room(problem: Problem, settings: Settings, extra: int = 0) -> None:

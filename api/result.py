@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dicezoo.answers import number_of_draws
 from dicezoo.compare.check import Check
+from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.derived import derived, variables_named
 from dicezoo.display import Displayable
 from dicezoo.families import extended
 from dicezoo.families.base import Presentation
@@ -24,7 +26,7 @@ from dicezoo.report.page import Page
 from dicezoo.report.run import FAILED, fit_in_words, recipe, run_in_words, with_run
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.numbers import one_of
-from dicezoo.zoo import entry_for, problem_types, simulator_of
+from dicezoo.zoo import entry_for, simulator_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -156,6 +158,30 @@ class Fit(Displayable):
         found: dict[str, Any] = plain(event_answer(problem, problem.event(event), theta, mean, mode, record.settings))
         return found
 
+    def derive(self, function: Callable[..., Any]) -> dict[str, Any]:
+        """Estimate any function of the variables, such as a net score, a ratio or a sum of cells.
+
+        Args:
+            function: Name each of its parameters after a variable, such as `theta` or `table`. It receives their values
+                as NumPy arrays, with the entries in the order of `summary`, and returns a number or an array. It is
+                quickest if it indexes from the end, as `theta[..., 0]` does, so that it can take all the draws at once.
+
+        Returns:
+            The dict has the result's posterior `mean` and `sd`, and the ends `lower` and `upper` of its credible
+            interval. They are computed from draws, so they have a small Monte Carlo error even for an exact fit.
+        """
+        settings, thinned = self._record.settings, self.problem.thinned_dims
+        names = variables_named(function, [*self._record.variables, *thinned])
+        if self.engine == "exact" and (exact := self._closed_form()) and exact.draw:
+            entries = sum(np.size(summary["mean"]) for summary in self._record.variables.values())
+            draws = exact.draw((1, number_of_draws(entries)), settings.rng("derived"))
+        else:
+            group = self.idata["posterior"].to_dataset()
+            if not thinned.keys().isdisjoint(names):
+                group = group.merge(self.idata["thinned"].to_dataset(), join="inner", compat="override")
+            draws = {name: group[name].to_numpy() for name in names}
+        return derived(function, {name: draws[name] for name in names}, settings.tails)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the results as a dict of plain data, as `--json` prints them. NaN and infinities become None."""
         found: dict[str, Any] = plain(self._record.document(), strict=True)
@@ -176,11 +202,7 @@ class Fit(Displayable):
     @property
     def _presentation(self) -> Presentation[Any]:
         own = entry_for(self.problem).presentation
-        if self._record.extended:
-            return replace(
-                own, describe=extended.describe, plot=extended.plot, question=extended.QUESTION, rows=FitRecord.rows
-            )
-        return own
+        return extended.presentation(own, bool(self._record.answers)) if self._record.extended else own
 
     def _page(self, warnings: bool = True) -> Page:
         return with_run(self._presentation.describe(self._record), self._record, warnings)
@@ -191,10 +213,10 @@ class Fit(Displayable):
     def _panels(self) -> list[Panel]:
         from dicezoo.compare.pointwise import draws_in
 
-        entry = entry_for(self.problem)
-        return self._presentation.plot(
-            PlotData(self._record, lambda: draws_in(self.idata), lambda: entry.exact(self.problem))
-        )
+        return self._presentation.plot(PlotData(self._record, lambda: draws_in(self.idata), self._closed_form))
+
+    def _closed_form(self) -> Posterior | None:
+        return None if self._record.extended else entry_for(self.problem).exact(self.problem)
 
     def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
         record, presentation = self._record, self._presentation
@@ -225,4 +247,4 @@ def load(path: str | os.PathLike[str]) -> Fit:
     Raises:
         InputError: The file cannot be read, is not a saved fit, or needs a later release of dicezoo.
     """
-    return Fit(*saved.read(path, problem_types()))
+    return Fit(*saved.read(path))

@@ -3,14 +3,18 @@
 from collections.abc import Iterator, MutableMapping
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, cast
 
 from dicezoo.compare.simulators.base import Simulator
+from dicezoo.families import custom
 from dicezoo.families.base import Entry, Family
 from dicezoo.problems.base import Problem
+from dicezoo.problems.custom import CustomProblem
+from dicezoo.problems.evidence.custom import CustomEvidence
+from dicezoo.problems.stored import installed_examples
 from dicezoo.runtime.errors import InputError
 
-FAMILIES = ("counts", "partial", "unseen", "moments", "tables", "ecological")
+FAMILIES = ("counts", "partial", "unseen", "moments", "tables", "ecological", "combined")
 
 
 @cache
@@ -56,9 +60,20 @@ def problem_types() -> dict[str, type[Problem]]:
 
 
 def entry_for[P: Problem](problem: P) -> Entry[P]:
+    if isinstance(problem, CustomEvidence):
+        raise InputError(
+            f"{type(problem).__name__} is evidence, and needs a prior. Give it as dz.Combined([evidence])."
+        )
     if not isinstance(problem, Problem):
         raise InputError(
             f"A {type(problem).__name__} is not a problem. Wrap the data in one of: {', '.join(problem_types())}."
+        )
+    if isinstance(problem, CustomProblem):
+        return cast(Entry[P], custom.ENTRY)
+    if problem.model_name not in ZOO:
+        raise InputError(
+            f"dicezoo has no model called {problem.model_name!r}, which this {type(problem).__name__} asks for. To add "
+            "a model of your own, subclass dz.CustomProblem or dz.CustomEvidence."
         )
     return ZOO[problem.model_name]
 
@@ -72,11 +87,21 @@ def examples() -> list[tuple[str, Problem]]:
     return [example for name in FAMILIES for example in _family(name).examples()]
 
 
+def examples_by_name() -> dict[str, list[tuple[str, Problem]]]:
+    """Return the examples of each model, and then those of each installed extension under its own name."""
+    found: dict[str, list[tuple[str, Problem]]] = {name: [] for name in ZOO}
+    for label, problem in examples():
+        found[problem.model_name].append((label, problem))
+    for name, make in installed_examples().items():
+        if name in ZOO:
+            raise InputError(f"The extension {name!r} has the name of one of dicezoo's models. Rename its entry point.")
+        found[name] = list(make().items())
+    return found
+
+
 def calibration_designs() -> dict[str, Problem]:
     """Return the problem to simulate for each model with a prior: its first example, unless its family gives one."""
-    first: dict[str, Problem] = {}
-    for _, problem in examples():
-        first.setdefault(problem.model_name, problem)
+    first = {name: own[0][1] for name, own in examples_by_name().items() if own}
     designs = [problem for name in FAMILIES for problem in _family(name).calibration_designs()]
     chosen = first | {problem.model_name: problem for problem in designs}
-    return {name: problem for name, problem in chosen.items() if ZOO[name].has_prior}
+    return {name: problem for name, problem in chosen.items() if entry_for(problem).has_prior}

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import special, stats
 
 import dicezoo as dz
+from dicezoo.compare.evidence.counts import log_orders
 from dicezoo.compare.simulators.base import integral_of
-from dicezoo.compare.simulators.throws import log_orders
 from dicezoo.families.counts.examples import WOLF
 from dicezoo.families.moments.examples import DIE
 from dicezoo.inference.settings import Settings

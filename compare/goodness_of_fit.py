@@ -5,13 +5,13 @@ simulates new data from each posterior draw, and counts how often they deviate f
 do.
 """
 
-from dataclasses import dataclass
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.compare.misfit import GoodnessOfFit
 from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError
 
 # Below this p-value the model does not fit. Such p-values are conservative, so false alarms are rarer still.
@@ -19,19 +19,6 @@ LEVEL = 0.025
 MOST_DRAWS = 1000
 FEWEST_DRAWS = 250
 MOST_NUMBERS = 1_000_000
-
-
-@dataclass(frozen=True)
-class GoodnessOfFit:
-    """This is the result of a posterior predictive check. `feature` names the feature of the data that fits worst.
-
-    `fits`, `p_value` and `feature` are None if no data are left to test the model with.
-    """
-
-    fits: bool | None
-    p_value: float | None
-    feature: str | None
-    message: str
 
 
 def goodness_of_fit(simulator: Simulator[Any], posterior: Posterior, rng: np.random.Generator) -> GoodnessOfFit:

@@ -1,5 +1,6 @@
 """Find which faces can have positive probability under given means, and estimate the posterior's location and scale."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +16,9 @@ from dicezoo.runtime.arrays import Floats, Mask
 
 # A probability counts as fixed by the exact means if its relative spread is below this threshold.
 FIXED = 1e-11
+MOST_ROUNDS = 60
+# An approximation has converged when its centre moves by less than this many standard deviations.
+SETTLED = 0.05
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,29 @@ def geometry_of(density: Density) -> Geometry:
     kept, centre = ~descent.redundant[: len(room)], descent.point.x[:size]
     rows = system.operator.entries[kept]
     return Geometry(faces, density, rows, system.sigma[kept], system.within[kept], centre / centre.sum(), room[kept])
+
+
+def settled_geometry(density: Density, approximation: Callable[[Floats | None], Means]) -> Geometry:
+    """Return the geometry of a density times a likelihood that can only be approximated by means.
+
+    `approximation` gives those means near a given θ, or a first guess for None. They replace the density's own.
+    """
+    geometry = geometry_of(replace(density, means=approximation(None)))
+    theta = geometry.on_all_faces(geometry.centre)
+    for _ in range(MOST_ROUNDS):
+        geometry = geometry_of(replace(density, means=approximation(theta)))
+        move = np.log(geometry.centre / theta[geometry.faces])
+        if np.abs(move * np.sqrt(geometry.shapes)).max() < SETTLED and _sds_moved(geometry, theta) < SETTLED:
+            break
+        theta[geometry.faces] *= np.exp(np.clip(move / 2, -1, 1))
+        theta /= theta.sum()
+    return geometry
+
+
+def _sds_moved(geometry: Geometry, theta: Floats) -> float:
+    noisy = geometry.sigma > 0
+    moves = geometry.rows[noisy] @ (geometry.centre - theta[geometry.faces])
+    return float(np.abs(moves / geometry.sigma[noisy]).max(initial=0))
 
 
 def _face(means: Means, allowed: Mask) -> tuple[Mask, Means]:

@@ -1,5 +1,6 @@
 """Express the means of a distribution as a linear system in its probabilities."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +22,15 @@ class Means:
     @classmethod
     def none(cls, faces: int) -> "Means":
         return cls(np.zeros((0, faces)), np.zeros(0), np.zeros(0), np.zeros(0))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Means"]) -> "Means":
+        columns = zip(*((part.values, part.mean, part.sigma, part.within) for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
+
+    @property
+    def is_exact(self) -> Mask:
+        return np.asarray((self.sigma == 0) & (self.within == 0))
 
     def only(self, rows: Mask) -> "Means":
         return Means(self.values[rows], self.mean[rows], self.sigma[rows], self.within[rows])
@@ -47,3 +57,13 @@ class Means:
         # A row's value cannot exceed ±1, so a wider interval adds nothing. The square of sigma must stay finite.
         sigma, within = np.minimum(sigma, 1e100), np.minimum(within, 2)
         return System(operator, data, sigma, within, round_off, operator.smallest(), ceiling=1.0), units
+
+
+def principal_means(slopes: Floats, targets: Floats, theta: Floats, smallest: float) -> Means:
+    """Summarise the least-squares problem slopes·θ ≈ targets by independent means with errors of 1.
+
+    A direction is dropped if its singular value, under the multinomial scaling at `theta`, is below `smallest`.
+    """
+    axes, sizes, _ = np.linalg.svd(slopes * np.sqrt(theta), full_matrices=False)
+    axes = axes[:, sizes > smallest].T
+    return Means(axes @ slopes, axes @ targets, np.ones(len(axes)), np.zeros(len(axes)))

@@ -1,11 +1,12 @@
 """Find the mode of the density Π θ^powers · Π (θ summed over a set)^count, and approximate its shape there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dicezoo.maxent.geometry import Geometry
-from dicezoo.maxent.means import Means
+from dicezoo.maxent.means import Means, principal_means
 from dicezoo.maxent.modes import Density
 from dicezoo.runtime.arrays import Floats, Indices, Mask
 from dicezoo.runtime.errors import ConvergenceError
@@ -17,6 +18,7 @@ SMALL_POWERS = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9)
 # A face with a power of zero gets probability zero if its expected count at the mode is below this.
 NONE_EXPECTED = 1e-3
 MOST_ROWS = 30
+MOST_SINGLES = 60
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,33 @@ class Sets:
 
     members: Mask
     counts: Floats
+
+    @classmethod
+    def none(cls, faces: int) -> "Sets":
+        return cls(np.zeros((0, faces), bool), np.zeros(0))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Sets"]) -> "Sets":
+        return cls(np.vstack([part.members for part in parts]), np.concatenate([part.counts for part in parts]))
+
+    @classmethod
+    def of_categories(cls, counts: Floats) -> "Sets":
+        """Make a set of each face that was counted. Beyond the largest few, they share one set, to bound the cost."""
+        order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        places = np.full(len(counts), -1)
+        places[order] = np.minimum(np.arange(len(order)), MOST_SINGLES)
+        members = places == np.arange(places.max() + 1)[:, None]
+        return cls(members, members @ counts)
+
+    def distinct(self) -> "Sets":
+        """Add up the counts of equal sets, and drop the sets that say nothing: those of all faces or of no records."""
+        totals: dict[bytes, float] = {}
+        for inside, count in zip(self.members, self.counts.tolist(), strict=True):
+            totals[inside.tobytes()] = totals.get(inside.tobytes(), 0.0) + count
+        members = np.frombuffer(b"".join(totals), bool).reshape(-1, self.members.shape[1])
+        counts = np.array(list(totals.values()))
+        is_kept = (counts != 0) & ~members.all(axis=1)
+        return Sets(members[is_kept], counts[is_kept])
 
     def merged(self, apart: Mask | None = None) -> tuple["Sets", Indices]:
         """Merge the faces that belong to the same sets into classes. Return the merged sets and each face's class."""
@@ -100,3 +129,9 @@ def approximate_geometry(parameters: Floats, sets: Sets) -> Geometry:
     density = Density(Means.none(size), np.full(size, 1 / size), 0.0, parameters - 1)
     sigma = np.append(0, np.ones(len(rows) - 1))
     return Geometry(np.ones(size, bool), density, rows, sigma, 0 * sigma, centre, np.full((len(rows), 2), 0.5))
+
+
+def linearised(sets: Sets, theta: Floats) -> Means:
+    """Return noisy means for one Gauss-Newton step from θ towards the maximum of the sets' likelihood."""
+    slopes = np.sqrt(sets.counts)[:, None] * (sets.members / (sets.members @ theta + 1e-300)[:, None] - 1)
+    return principal_means(slopes, np.sqrt(sets.counts), theta, 1e-3)

@@ -1,18 +1,13 @@
 """Approximate the likelihood of observed sums of throws by constraints on means, to precondition the samplers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dicezoo.maxent.geometry import Geometry, geometry_of
-from dicezoo.maxent.means import Means
-from dicezoo.maxent.modes import Density
+from dicezoo.maxent.means import Means, principal_means
 from dicezoo.runtime.arrays import Floats, Indices
 
-MOST_ROUNDS = 60
-# The approximation has converged when its centre moves by less than this many standard deviations.
-SETTLED = 0.05
 # When an interval is blurred by Gaussian noise, this many standard deviations at each end count as its soft edge.
 EDGE = 1.5
 
@@ -45,25 +40,9 @@ class Events:
         return low.astype(np.intp), high.astype(np.intp)
 
 
-def approximate_geometry(events: Events, density: Density) -> Geometry:
-    """Approximate the location and scale of the posterior. `density` must have no means of its own."""
-    step = _one_sum if len(events.records) == 1 else _histogram
-    geometry = geometry_of(replace(density, means=_typical_sum(events)))
-    theta = geometry.on_all_faces(geometry.centre)
-    for _ in range(MOST_ROUNDS):
-        geometry = geometry_of(replace(density, means=step(events, theta)))
-        move = np.log(geometry.centre / theta[geometry.faces])
-        if np.abs(move * np.sqrt(geometry.shapes)).max() < SETTLED and _sds_moved(geometry, theta) < SETTLED:
-            break
-        theta[geometry.faces] *= np.exp(np.clip(move / 2, -1, 1))
-        theta /= theta.sum()
-    return geometry
-
-
-def _sds_moved(geometry: Geometry, theta: Floats) -> float:
-    return float(
-        np.abs(geometry.rows[1:] @ (geometry.centre - theta[geometry.faces]) / geometry.sigma[1:]).max(initial=0)
-    )
+def linearised_sums(events: Events, theta: Floats) -> Means:
+    """Return means whose likelihood is much like that of the sums, near θ."""
+    return _one_sum(events, theta) if len(events.records) == 1 else _histogram(events, theta)
 
 
 def _mean_of_steps(events: Events, mean: Any, sigma: Any, within: Any = 0.0) -> Means:
@@ -79,7 +58,7 @@ def _shares(events: Events) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def _typical_sum(events: Events) -> Means:
+def typical_sum(events: Events) -> Means:
     shares, (low, high) = _shares(events), events.ends
     sigma = events.steps.max() * np.sqrt(shares @ (1 / events.throws) / events.records.sum())
     return _mean_of_steps(events, shares @ ((low + high) / 2 / events.throws), sigma)
@@ -102,10 +81,7 @@ def _histogram(events: Events, theta: Floats) -> Means:
     expected = events.records.sum() * chances
     scale = np.sqrt(np.maximum(events.records, expected))
     rows = (slopes[:, :-1] - (slopes[:, :-1] @ theta)[:, None]) * (scale / chances)[:, None]
-    axes, sizes, _ = np.linalg.svd(rows * np.sqrt(theta), full_matrices=False)
-    axes = axes[:, sizes > 0.05].T
-    ones = np.ones(len(axes))
-    return Means(axes @ rows, axes @ ((events.records - expected) / scale), ones, 0 * ones)
+    return principal_means(rows, (events.records - expected) / scale, theta, 0.05)
 
 
 def _slopes(events: Events, theta: Floats) -> Floats:

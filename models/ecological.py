@@ -21,8 +21,8 @@ import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 
 from dicezoo.models.distributions import ecological_kernels
-from dicezoo.models.distributions.dirichlet import StickBreaking
 from dicezoo.models.distributions.numba_op import Kernel
+from dicezoo.models.priors.dirichlet import StickBreaking
 from dicezoo.problems.ecological.ecological import (
     EFFECT_SCALE,
     ROUNDING,

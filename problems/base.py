@@ -9,6 +9,8 @@ from typing import Any, ClassVar, Self
 
 from numpy.typing import NDArray
 
+from dicezoo.problems.evidence.base import Evidence
+from dicezoo.problems.evidence.terms import Term
 from dicezoo.reading.labels import Label
 from dicezoo.reading.plan import Plan, plans_document
 from dicezoo.reading.readings import Account, Reading, account_of, is_logging, logging_readings, plans_of
@@ -18,6 +20,7 @@ from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import recording_input_warnings
 
 DATA_ARGUMENTS = {
+    "sources",
     "counts",
     "shares",
     "histogram",
@@ -65,6 +68,24 @@ class Problem(ABC):
     @abstractmethod
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
         """Return the model's observed variables, each as (dimensions, values)."""
+
+    @property
+    def evidence(self) -> tuple[Evidence, ...]:
+        """Return what the data say about the shares of the categories, apart from any prior."""
+        raise InputError(
+            f"A {type(self).__name__} problem is not about one distribution over known categories. Use Counts, "
+            "Partial, Shares, Moments, Sums or Binned, or add your terms to the problem's own `dz.model`."
+        )
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """Return the factors of the likelihood."""
+        return tuple(map(Term.of, self.evidence))
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        """Name what the problem was given that is no part of its `evidence`, such as a prior of its own."""
+        return []
 
     @property
     def thinned_dims(self) -> dict[str, tuple[str, ...]]:

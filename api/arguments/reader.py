@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Any
 
 from typer import Option
@@ -33,7 +33,7 @@ from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 
 COMMAND_LINE = "the command line"
-PRIOR_NAMES = {"uniform", "jeffreys", "perks", "haldane", "learn", "lognormal"}
+PRIOR_NAMES = {"uniform", "jeffreys", "perks", "haldane", "learn", "lognormal", "entropy", "smooth"}
 PANEL = "Reading files"
 
 
@@ -73,9 +73,11 @@ class Reader:
         None
     )
     match_case: Annotated[bool, _switch("--match-case", "Treat Red and red as different labels.")] = False
-    _files: dict[str, Data] = field(default_factory=dict, init=False)
+    _files: dict[tuple[str, str], Data] = field(default_factory=dict, init=False)
     _groups: dict[str, dict[str, Data]] = field(default_factory=dict, init=False)
     _faces: dict[str, list[Any]] = field(default_factory=dict, init=False)
+    # One file can be read under several sets of options, as the sources of `combine` do. This names the current set.
+    _variant: str = field(default="", init=False)
     _group: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -85,14 +87,28 @@ class Reader:
         self._request = replace(self._inline, **stated)
         self._plans = [] if self.plan is None else list(plans_by_source(self.plan).values())
 
+    def with_options_of(self, other: "Reader") -> "Reader":
+        """Return a reader that shares this one's files and plan, with any options that `other` was given."""
+        given = {x.name: value for x in fields(other) if x.init and (value := getattr(other, x.name)) != x.default}
+        if not given:
+            return self
+        flags = listed(f"--{name.replace('_', '-')}" for name in given)
+        if self._groups or given.keys() & {"plan", "show_plan"}:
+            raise InputError(f"Give {flags} outside the quotes, for all the sources.")
+        reader = replace(self, plan=None, **given)
+        reader.plan, reader._plans, reader._files, reader._variant = self.plan, self._plans, self._files, repr(given)
+        shared: dict[str, Any] = {"spellings": self._request.spellings, "found": self._request.found}
+        reader._inline, reader._request = replace(reader._inline, **shared), replace(reader._request, **shared)
+        return reader
+
     def _opened(self, path: str) -> Data:
         """Open a file. The files take the plan's sources in turn, since their names change from run to run."""
-        if path not in self._files:
+        if (key := (path, self._variant)) not in self._files:
             if self.plan is not None and len(self._files) == len(self._plans):
                 raise InputError(f"The plan {self.plan} has no reading for {path}. Make a plan with all the files.")
             request = replace(self._request, plans=self._plans[len(self._files)] if self._plans else ())
-            self._files[path] = Data(source_of(path, request), request)
-        return self._files[path]
+            self._files[key] = Data(source_of(path, request), request)
+        return self._files[key]
 
     def plan_of(self, readings: Iterable[Reading]) -> dict[str, Any]:
         """Return the plan of the files among some readings, in the order in which the files were opened."""
@@ -234,10 +250,13 @@ class Reader:
         is_vector = parsing.is_ratio(text) or (text not in PRIOR_NAMES and _is_meant_as_file(text))
         return self.weights(text, "--prior") if is_vector else parsing.prior(text)
 
-    def finish(self) -> None:
-        """Point out options that nothing used."""
+    def warn_of_unused_names(self) -> None:
         if unused := sorted(self._request.ignore - self._request.found):
             warn_input(f"--ignore {listed(unused)} matches no row, column or answer. Correct its spelling.")
+
+    def finish(self) -> None:
+        """Point out options that nothing used."""
+        self.warn_of_unused_names()
         if len(self._plans) > len(self._files):
             source = self._plans[len(self._files)][0].source
             raise InputError(f"The plan {self.plan} reads one more file, in place of {source}. Give that file too.")
@@ -279,7 +298,13 @@ def single(columns: Sequence[str] | None) -> Sequence[str]:
 
 def sources_among(values: Iterable[Any]) -> list[str]:
     """Return the files that exist among the arguments, and standard input."""
-    texts = [x for value in values for x in (value if isinstance(value, list) else [value]) if isinstance(x, str)]
+    texts = _texts_in(list(values))
     if [text.strip() for text in texts].count("-") > 1:
         raise InputError("Standard input (-) is given more than once. Give files for the others, or -:COLUMN for each.")
     return list(dict.fromkeys(parsing.file_and_column(text)[0] for text in texts if parsing.is_data_file(text)))
+
+
+def _texts_in(value: Any) -> list[str]:
+    if isinstance(value, list):
+        return [text for item in value for text in _texts_in(item)]
+    return [value] if isinstance(value, str) else []

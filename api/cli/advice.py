@@ -16,10 +16,12 @@ foreign_flags: ContextVar[Callable[[], set[str]]] = ContextVar("foreign_flags", 
 # Any other argument has the flag of the same name.
 _SPELLINGS = {
     "counts=False": "--amounts",
+    "dz.Combined": "dicezoo combine",
     "dz.Counts": "dicezoo counts",
     "dz.Groups": "dicezoo same",
     "dz.Margins": "dicezoo margins",
     "dz.Moments": "dicezoo moments",
+    "dz.Partial": "dicezoo partial",
     "dz.Shares": "dicezoo shares",
     "dz.Table": "dicezoo table",
     "dz.fit_many": "--by",

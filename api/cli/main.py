@@ -2,7 +2,6 @@
 
 import errno
 import io
-import re
 import sys
 from collections.abc import Sequence
 from copy import copy
@@ -13,10 +12,11 @@ from typing import Annotated, Any
 import typer
 
 from dicezoo.arguments import options
-from dicezoo.cli import dice_commands, output, study_commands
+from dicezoo.cli import combine, dice_commands, output, study_commands
 from dicezoo.cli.advice import for_this_command, foreign_flags
 from dicezoo.cli.fit_commands import fit_command
 from dicezoo.cli.option_groups import grouped
+from dicezoo.cli.words import prepared_words
 from dicezoo.families.counts import command as counts
 from dicezoo.families.ecological import command as ecological
 from dicezoo.families.moments import binned_command
@@ -32,39 +32,6 @@ from dicezoo.result import load
 from dicezoo.runtime.errors import ConvergenceError, InputError
 from dicezoo.studies import verification
 
-# These options take a heading or a label, which may look like a number.
-TAKES_A_NAME = {
-    "--by",
-    "--column",
-    "--covariates",
-    "--event",
-    "--group",
-    "--groups",
-    "--ignore",
-    "--keep",
-    "--margin",
-    "--outcomes",
-    "--plan",
-    "--population",
-    "--sheet",
-    "--species",
-    "--successes",
-    "--trials",
-    "--unknown",
-    "--weights",
-}
-ONE_SOURCE = {
-    "--by",
-    "--plan",
-    "--group",
-    "--sheet",
-    "--rows",
-    "--columns",
-    "--known",
-    "--reference",
-    "--trials",
-    "--successes",
-}
 OUT_OF_MEMORY = "This run needs more memory than it was given. Take fewer draws or chains, or give smaller data."
 
 app = typer.Typer(
@@ -78,6 +45,7 @@ for make in (*counts.COMMANDS, *partial_counts.COMMANDS, *unseen.COMMANDS, *mome
 app.command()(fit_command(binned_command.binned))
 app.command()(fit_command(table_command.table, output.TableOutputs))
 app.command()(fit_command(ecological.ecological, output.UnitOutputs))
+app.command()(fit_command(combine.combine))
 for study in (study_commands.compare, study_commands.sensitivity, study_commands.calibrate):
     app.command()(grouped(study))
 app.command("sum")(dice_commands.sum_of_dice)
@@ -141,17 +109,6 @@ def verify(
     output.exit_unless(passed)
 
 
-def _prepared(word: str, before: str) -> str:
-    """Rewrite a command-line word that Typer would misread. `before` is the word that precedes it."""
-    flag, mark, value = word.rpartition("=") if word.startswith("--") else ("", "", word)
-    may_be_number = (flag or before).startswith("--") and (flag or before) not in TAKES_A_NAME
-    if may_be_number and (power := re.fullmatch(r"(\d{1,9})[eE]\+?(\d\d?)", value)):
-        # Typer does not accept 1e6 as an integer, so write out the zeros.
-        return f"{flag}{mark}{power[1]}{'0' * int(power[2])}"
-    # A leading space keeps -:COLUMN, and a list that starts with a minus sign, from being parsed as an option.
-    return f" {word}" if re.match(r"-:|-[\d.].*,", word) else word
-
-
 @cache
 def _program(name: str | None = None) -> Any:
     """Build the program with only the named command, which saves time. With no such command, build them all."""
@@ -163,7 +120,8 @@ def _program(name: str | None = None) -> Any:
 
 def flags_by_command() -> dict[str, set[str]]:
     commands = _program().commands.items()
-    return {name: {flag for x in command.params for flag in x.opts + x.secondary_opts} for name, command in commands}
+    flags = {name: {flag for x in command.params for flag in x.opts + x.secondary_opts} for name, command in commands}
+    return flags | {"combine": flags["combine"].union(*(flags[name] for name in combine.SOURCE_COMMANDS))}
 
 
 def _flags_foreign_to(name: str) -> set[str]:
@@ -171,26 +129,14 @@ def _flags_foreign_to(name: str) -> set[str]:
     return set[str]().union(*flags.values()) - flags.get(name, set())
 
 
-def _refuse_repeated_sources(words: list[str]) -> None:
-    """Refuse two different values for an option that selects data, because Typer would silently drop the first."""
-    given: dict[str, str] = {}
-    for word, following in zip(words, [*words[1:], ""], strict=False):
-        flag, mark, value = word.partition("=")
-        value = value if mark else following
-        if flag in ONE_SOURCE and given.setdefault(flag, value) != value:
-            raise InputError(f"{flag} is given twice, as {given[flag]!r} and {value!r}. Give it once.")
-
-
 def main(argv: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     given = sys.argv[1:] if argv is None else argv
-    words = [_prepared(word, before) for before, word in zip(["", *given], given, strict=False)]
-    output.command_line.set(words)
-    name = next(iter(words), "")
+    name = given[0] if given else ""
     foreign_flags.set(partial(_flags_foreign_to, name))
     try:
-        _refuse_repeated_sources(words)
+        output.command_line.set(words := prepared_words(given))
         _program(name)(words, prog_name="dicezoo")
     except MemoryError:
         print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)

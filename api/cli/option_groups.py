@@ -19,10 +19,10 @@ def grouped(function: Callable[..., None]) -> Callable[..., None]:
             flat.append(parameter)
 
     @wraps(function)
-    def command(**given: Any) -> None:
+    def command(**given: Any) -> Any:
         for name, kind in groups.items():
             given[name] = kind(**{field: given.pop(field) for field in inspect.signature(kind).parameters})
-        function(**given)
+        return function(**given)
 
     return with_parameters(command, flat)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dicezoo.answers import Answers
+from dicezoo.compare.exact import distribution
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.moves import Draws, Moves
 from dicezoo.compare.simulators.base import Simulator
@@ -37,6 +38,8 @@ class Presentation[P: Problem]:
         rows: Returns the rows that a fit contributes to its CSV file, and to a table of many fits.
         main: The variables to show in a report on many fits, each with the description to show it under. If this is
             empty, all the variables are shown.
+        follows_draws: Whether the answers can be computed from any draws, such as those of an extended model.
+        without_draws: The answers that even then come from the data alone, as the subject of a sentence.
     """
 
     problem: type[P]
@@ -47,6 +50,8 @@ class Presentation[P: Problem]:
     if_misfit: str = "Its intervals may be too narrow. Try a weaker prior, or a model with more freedom."
     rows: Callable[[FitRecord[P]], list[dict[str, Any]]] = FitRecord.rows
     main: Mapping[str, str] = field(default_factory=dict)
+    follows_draws: bool = True
+    without_draws: str | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,8 @@ class Entry[P: Problem]:
             is used when there is no reference.
         redraw: For that check, uses independent code to draw again the variables that follow from the sampled ones.
         recover: Draws the variables that are reported but that the PyMC model integrates out.
-        log_density: For a table, an independently written log density to compare with that of the PyMC model.
+        audit: If the sampler does not use the PyMC model's density, returns how far that is from an independent one.
+        conditions: The sampler's statistics that each draw is conditional on, which the density check needs too.
         table_sampler: The package inside `inference/` that samples this model in place of NUTS.
         tune: The number of tuning steps in the first run of NUTS.
         has_prior: Whether it has a prior to simulate from. Without one it cannot be calibrated.
@@ -83,7 +89,8 @@ class Entry[P: Problem]:
     moves: Callable[[P, Draws, Draws, np.random.Generator], Moves] | None = None
     redraw: Callable[[P, Draws, np.random.Generator], Draws] | None = None
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
-    log_density: Callable[[P, Floats], Floats] | None = None
+    audit: Callable[[P, "pm.Model", Draws], float] | None = None
+    conditions: tuple[str, ...] = ()
     table_sampler: str | None = None
     tune: int = 1000
     has_prior: bool = True
@@ -98,6 +105,13 @@ class Entry[P: Problem]:
 
     def reference(self, problem: P, rng: np.random.Generator) -> Posterior | None:
         return self.exact(problem) or (self.estimate(problem, rng) if self.estimate else None)
+
+
+def entry_of_parts(presentation: Presentation[Any], simulator: Callable[[Any], Simulator[Any]]) -> Entry[Any]:
+    """Return the entry of a model that is put together from a prior on one distribution and some evidence."""
+    return Entry(
+        presentation, "distribution", simulator, distribution.exact, distribution.reference, distribution.moves
+    )
 
 
 @dataclass(frozen=True)

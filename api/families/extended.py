@@ -1,54 +1,52 @@
-"""Report and plot the fit of a model that the user has extended.
+"""Present the fit of a model that the user has extended, with the family's answers as far as they follow the draws."""
 
-Only the posterior of each variable is shown, because the usual answers would ignore the user's additions.
-"""
-
-from itertools import product
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
+from dicezoo.families.base import Presentation
 from dicezoo.fit_record import FitRecord
+from dicezoo.plots import variables as variable_plots
 from dicezoo.plots.figures import Panel, PlotData
-from dicezoo.plots.interval_plots import intervals
-from dicezoo.plots.posterior import posterior_name
-from dicezoo.report.number_formats import decimals_for
-from dicezoo.report.page import Page, Table
-from dicezoo.report.posterior import summary_columns
+from dicezoo.report import variables as variable_report
+from dicezoo.report.page import Page
 
-QUESTION = "What does the extended model say?"
-OPENING = (
-    "This is the posterior of your own extension of the model. dicezoo has no reference for it, so only the "
-    "diagnostics vouch for these draws. The usual answers are left out, because they would ignore your terms."
+UNCHECKED = (
+    "This is the posterior of your own extension of the model. It was not checked, because dicezoo has no reference "
+    "for it, so only the diagnostics vouch for these draws."
 )
+NO_ANSWERS = "The usual answers are left out, because they would ignore your terms."
 
 
-def _entries(summary: dict[str, Any], name: str) -> list[str]:
-    labels = [summary["labels"]] if np.ndim(summary["mean"]) == 1 else summary["labels"]
-    return [", ".join(map(str, entry)) or name for entry in product(*labels)]
+def without_modes(answers: dict[str, Any]) -> dict[str, Any]:
+    """Blank the posterior modes at every depth, because they were found for the model before it was extended."""
+    blanks = {"mode": None, "mode_status": "not computed", "ridge_centre": None}
+    return {
+        key: without_modes(value) if isinstance(value, dict) else blanks.get(key, value)
+        for key, value in answers.items()
+    }
 
 
-def describe(fit: FitRecord[Any]) -> Page:
-    tables = [
-        Table.of(
-            f"The posterior of {name}:",
-            {"entry": _entries(summary, name)} | summary_columns(summary, fit, decimals_for(summary["sd"])),
-            np.size(summary["mean"]),
-            labels=1,
-        )
-        for name, summary in fit.variables.items()
-    ]
-    return Page(f"The model {fit.problem.model_name}, extended", [OPENING, *tables])
+def ignoring_added_terms(own: Presentation[Any]) -> list[str]:
+    if own.without_draws is None:
+        return []
+    return [f"{own.without_draws} come from the problem's own data alone, and ignore the terms that you added."]
 
 
-def plot(data: PlotData[Any]) -> list[Panel]:
-    return [
-        intervals(
-            f"The posterior of {name}",
-            name,
-            _entries(summary, name),
-            {posterior_name(data): {key: np.ravel(summary[key]) for key in ("mean", "lower", "upper")}},
-            origin=None,
-        )
-        for name, summary in data.fit.variables.items()
-    ]
+def presentation(own: Presentation[Any], has_answers: bool) -> Presentation[Any]:
+    """Add the user's variables to the family's report and plots, or show only variables if there are no answers."""
+
+    def shown(fit: FitRecord[Any]) -> list[str]:
+        return [name for name in fit.variables if not (has_answers and name in fit.problem.dims)]
+
+    def describe(fit: FitRecord[Any]) -> Page:
+        tables = variable_report.tables(fit, shown(fit))
+        if not has_answers:
+            return Page(f"The model {fit.problem.model_name}, extended", [f"{UNCHECKED} {NO_ANSWERS}", *tables])
+        page = own.describe(fit)
+        return Page(page.title, [" ".join([UNCHECKED, *ignoring_added_terms(own)]), *page.blocks, *tables])
+
+    def plot(data: PlotData[Any]) -> list[Panel]:
+        return [*(own.plot(data) if has_answers else ()), *variable_plots.panels(data, shown(data.fit))]
+
+    extended = replace(own, describe=describe, plot=plot)
+    return extended if has_answers else replace(extended, question=variable_report.QUESTION, rows=FitRecord.rows)

@@ -2,13 +2,12 @@
 
 import json
 import os
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dicezoo.fit_record import FitRecord
-from dicezoo.problems.base import Problem
+from dicezoo.problems.stored import rebuilt
 from dicezoo.runtime.atomic import replace_file
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import collect_input_warnings
@@ -34,7 +33,7 @@ def write(path: str | os.PathLike[str], record: FitRecord[Any], draws: "xr.DataT
     replace_file(path, tree.to_netcdf(engine="h5netcdf"))
 
 
-def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tuple[FitRecord[Any], "xr.DataTree"]:
+def read(path: str | os.PathLike[str]) -> tuple[FitRecord[Any], "xr.DataTree"]:
     tree = _open(path)
     if VERSION_KEY not in tree.attrs:
         raise InputError(f"{path} is a netCDF file but not a saved fit. Open it with ArviZ, or give one from --save.")
@@ -43,14 +42,11 @@ def read(path: str | os.PathLike[str], types: Mapping[str, type[Problem]]) -> tu
         if version > FORMAT:
             raise InputError(f"{path} has format {version}, and this release reads up to {FORMAT}. Upgrade dicezoo.")
         document = json.loads(tree.attrs.pop(DOCUMENT_KEY))
-        kind = document["problem"]["type"]
         if version == 1:
             _name_old_defaults(document)
-        if kind not in types:
-            raise InputError(f"{path} holds a {kind} problem, which this release does not have. Upgrade dicezoo.")
         # The arguments are lists that name all their labels, so no rule of reading applies to them again.
         with collect_input_warnings():
-            problem = types[kind](**document["problem"]["arguments"])
+            problem = rebuilt(document["problem"])
         problem._freeze(_input=tuple(document.get("input", ())), _plans=(), _input_warnings=())
         return FitRecord.from_document(document, problem), tree
     except InputError:

@@ -57,3 +57,25 @@ def odds(log_bf: float) -> str:
 
 def parameters(values: Floats) -> str:
     return f"{values[0]:.4g}" if np.all(values == values[0]) else listed(f"{value:.4g}" for value in values)
+
+
+def bound(value: float, decimals: int, is_upper: bool) -> float:
+    """Round a bound outwards, so that the printed number is still a bound. A solver's round-off is ignored."""
+    if not math.isfinite(value):
+        return value
+    scaled = value * 10.0**decimals
+    if abs(scaled - round(scaled)) <= 1e-6 + 1e-9 * abs(scaled):
+        return round(scaled) / 10.0**decimals
+    return (math.ceil(scaled) if is_upper else math.floor(scaled)) / 10.0**decimals
+
+
+def bound_columns(least: Any, most: Any, decimals: int) -> tuple[Iterable[str], Iterable[str]]:
+    def column(values: Any, is_upper: bool) -> Iterable[str]:
+        return (f"{bound(value, decimals, is_upper):z.{decimals}f}" for value in np.ravel(values))
+
+    return column(least, False), column(most, True)
+
+
+def share_bounds(least: float, most: float, decimals: int) -> str:
+    """Format the bounds on a share as percentages, as in "69.3% to 90.6%"."""
+    return f"{bound(least, decimals + 2, False):.{decimals}%} to {bound(most, decimals + 2, True):.{decimals}%}"

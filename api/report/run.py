@@ -6,7 +6,7 @@ from dicezoo.fit_record import FitRecord
 from dicezoo.report.input import input_in_words
 from dicezoo.report.page import Page
 
-FAILED = "DO NOT TRUST THESE NUMBERS: the sampler failed its diagnostics or its check."
+FAILED = "DO NOT TRUST THESE NUMBERS: the fit failed its diagnostics or its check."
 LONGEST_RECIPE = 20_000
 
 
@@ -34,7 +34,8 @@ def fit_in_words(fit: FitRecord[Any]) -> list[str]:
 def run_in_words(fit: FitRecord[Any]) -> str:
     settings, found = fit.settings, fit.diagnostics
     if fit.engine == "exact":
-        return f"Exact posterior (seed {settings.seed})."
+        exact = f"Exact posterior (seed {settings.seed})."
+        return exact if fit.ok else f"{exact} {fit.check}"
     sampler = "" if settings.sampler == "auto" else f" with {settings.sampler}"
     return (
         f"MCMC{sampler}, {settings.chains} x {settings.draws:,} draws (seed {settings.seed}): "

@@ -17,6 +17,7 @@ from dicezoo.compare import ranks
 from dicezoo.compare.simulators.base import Draws, Simulator, UndefinedError, accepted
 from dicezoo.inference.settings import Settings, checked_seed
 from dicezoo.problems.base import Problem
+from dicezoo.problems.evidence.custom import CustomEvidence
 from dicezoo.reading.labels import as_list
 from dicezoo.report import calibration as report
 from dicezoo.runtime.arrays import Floats
@@ -73,7 +74,7 @@ def calibrate(
     settings, chosen = Settings(checked_seed(seed), THINNING * ranks.DRAWS, 1, 0.9), _chosen(models)
     tasks = [
         ((place, number), (design, replace(settings, seed=own)))
-        for place, design in enumerate(chosen)
+        for place, (_, design) in enumerate(chosen)
         for number, own in enumerate(settings.rng(design.model_name).integers(2**63, size=simulations).tolist())
     ]
     found = {}
@@ -81,7 +82,7 @@ def calibrate(
         if isinstance(result, BaseException):
             raise result
         found[key] = result
-    rows = [_row(design, [found[place, n] for n in range(simulations)]) for place, design in enumerate(chosen)]
+    rows = [_row(name, [found[place, n] for n in range(simulations)]) for place, (name, _) in enumerate(chosen)]
     overconfident = {name for name, entry in ZOO.items() if entry.is_overconfident}
     wrong = [row["model"] for row in rows if not row["calibrated"] and row["model"] not in overconfident]
     document = {"study": "calibration", "seed": settings.seed, "simulations": simulations, "ok": not wrong}
@@ -92,10 +93,12 @@ def calibrate(
     return Study(document, report.describe(document))
 
 
-def _chosen(models: Any) -> list[Problem]:
+def _chosen(models: Any) -> list[tuple[str, Problem]]:
     known = calibration_designs()
-    given = (
-        [models] if isinstance(models, str | Problem) else as_list(known if models is None else models, "The models")
+    given: list[Any] = (
+        [models]
+        if isinstance(models, str | Problem | CustomEvidence)
+        else as_list(known if models is None else models, "The models")
     )
     if not given:
         raise InputError("The list of models is empty. Name at least one, or leave it out to calibrate them all.")
@@ -103,7 +106,7 @@ def _chosen(models: Any) -> list[Problem]:
     for design in found:
         # Drawing from the prior refuses a model without a proper prior before any work is done.
         simulator_of(design).prior((), np.random.default_rng(0))
-    return found
+    return [(x if isinstance(x, str) else x.model_name, design) for x, design in zip(given, found, strict=True)]
 
 
 def _simulate(task: tuple[Problem, Settings]) -> Simulation:
@@ -140,13 +143,13 @@ def _name(variable: str, place: tuple[int, ...]) -> str:
     return f"{variable}[{', '.join(str(index + 1) for index in place)}]" if place else variable
 
 
-def _row(design: Problem, simulations: list[Simulation]) -> dict[str, Any]:
+def _row(model: str, simulations: list[Simulation]) -> dict[str, Any]:
     """Summarise one model's ranks. A quantity is tested only if at least half of the simulations have it."""
     names = dict.fromkeys(name for one in simulations for name in one.ranks)
     found = {name: np.array([one.ranks[name] for one in simulations if name in one.ranks]) for name in names}
     found = {name: x for name, x in found.items() if 2 * len(x) >= len(simulations)}
     if not found:
-        raise UndefinedError(f"The {design.model_name} problem leaves nothing uncertain. Calibrate one that does.")
+        raise UndefinedError(f"The {model} problem leaves nothing uncertain. Calibrate one that does.")
     chances = {name: ranks.p_value(x) for name, x in found.items()}
     worst, entries = (
         min(chances, key=chances.__getitem__),
@@ -154,7 +157,7 @@ def _row(design: Problem, simulations: list[Simulation]) -> dict[str, Any]:
     )
     lower, upper = ranks.band(len(found[worst]), FALSE_ALARM / len(found))
     return {
-        "model": design.model_name,
+        "model": model,
         "quantities": len(found),
         "coverage_50": ranks.coverage(entries, 0.5),
         "coverage_90": ranks.coverage(entries, 0.9),

@@ -7,16 +7,14 @@ from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.numbers import one_of
-from dicezoo.zoo import ZOO, entry_for, examples
+from dicezoo.zoo import entry_for, examples_by_name
 
 
 def verify(models: Sequence[str], settings: Settings) -> tuple[list[dict[str, Any]], list[str]]:
     """Verify the named models, or all. Return a row for each example, and the models that the sampler cannot run."""
-    rows, skipped = [], []
-    for name in [one_of(name, list(ZOO), "The model") for name in models] or ZOO:
-        for example, problem in examples():
-            if problem.model_name != name:
-                continue
+    rows, skipped, known = [], [], examples_by_name()
+    for name in [one_of(name, list(known), "The model") for name in models] or known:
+        for example, problem in known[name]:
             if not models and settings.sampler == "numpyro" and _needs_own_kernels(problem):
                 skipped.append(name)
             else:

@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
-from scipy import special
 
+from dicezoo.compare.evidence.terms import likelihood_of
 from dicezoo.compare.exact.moments.binned import bracket_means
+from dicezoo.compare.priors import density_of
 from dicezoo.compare.simulators.base import (
     Discrepancies,
     Draws,
@@ -40,7 +41,7 @@ class BinnedSimulator(Simulator[Binned]):
         if not self.problem.has_fixed_prior:
             raise UndefinedError("Its prior is estimated from the counts. Give the numbers that set the prior.")
         prior, pieces = self.problem.assumed, self.problem.pieces
-        shares = special.softmax(rng.multivariate_normal(*pieces.log_share_prior(prior), shape), axis=-1)
+        shares = density_of(pieces.share_prior(prior)).draw(shape, rng)
         tail = rng.lognormal(np.log([prior.tail_excess, 1 - prior.tail_shape]), [prior.tail_sd, SHAPE_SD], (*shape, 2))
         found = {"theta": shares @ pieces.members.T, "pieces": shares, "tail": tail * [1, -1] + [0, 1]}
         return found | {"mean": self._expected_mean(found, found["theta"])}
@@ -50,13 +51,11 @@ class BinnedSimulator(Simulator[Binned]):
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         problem, theta = self.problem, draws["theta"]
-        counts = rng.multinomial(
-            max(round(problem.brackets.counts.sum()), 1), theta / theta.sum(axis=-1, keepdims=True)
-        )
+        counts = likelihood_of(*problem.evidence).simulate(theta, rng)
         if problem.mean is None:
-            return {"counts": counts.astype(float)}
+            return {"counts": counts}
         expected = self._expected_mean(draws, counts / counts.sum(axis=-1, keepdims=True))
-        return {"counts": counts.astype(float), "published_mean": np.asarray(rng.normal(expected, problem.mean_error))}
+        return {"counts": counts, "published_mean": np.asarray(rng.normal(expected, problem.mean_error))}
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Binned:
         brackets = self.problem.brackets

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from dicezoo.compare.evidence.counts import face_labels, log_of, log_orders, thrown
 from dicezoo.compare.exact.dirichlet_evidence import log_sequence
 from dicezoo.compare.simulators import throws
 from dicezoo.compare.simulators.base import (
@@ -17,6 +18,7 @@ from dicezoo.compare.simulators.base import (
     UndefinedError,
     integral_of,
 )
+from dicezoo.compare.simulators.distribution import replicated, sampled_marginal_likelihood
 from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
@@ -29,14 +31,14 @@ from dicezoo.runtime.arrays import Floats
 
 class _OneDieSimulator[P: Counts | Tilted](Simulator[P]):
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        return {"counts": throws.thrown(self.problem.n.sum(), draws["theta"], rng)}
+        return {"counts": thrown(self.problem.n.sum(), draws["theta"], rng)}
 
     def discrepancies(self, draws: Draws, rng: np.random.Generator) -> Discrepancies:
         chances, n = draws["theta"] / draws["theta"].sum(axis=-1, keepdims=True), self.problem.n
-        return {throws.COUNTS_STRAY: throws.deviances(n, throws.thrown(n.sum(), chances, rng), chances)}
+        return {throws.COUNTS_STRAY: throws.deviances(n, thrown(n.sum(), chances, rng), chances)}
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> P:
-        return self.changed(counts=throws.thrown(self.problem.n.sum(), truth["theta"], rng))
+        return self.changed(counts=thrown(self.problem.n.sum(), truth["theta"], rng))
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> P:
         return self.changed(counts=times * self.problem.n)
@@ -69,19 +71,16 @@ class BinomialProductSimulator(MultinomialSimulator):
         n = self.problem.n
 
         def log_likelihood(draws: Draws) -> Floats:
-            return (throws.log_of(draws["theta"]) + sum_of_others(throws.log_of(1 - draws["theta"])))[..., n > 0]
+            return (log_of(draws["theta"]) + sum_of_others(log_of(1 - draws["theta"])))[..., n > 0]
 
         return replace(throws.throws_of(self.problem.faces, n), log_likelihood=log_likelihood)
 
     def evidence(self, settings: Settings) -> MarginalLikelihood:
         throws.proper(self.problem.alpha)
-        return integral_of("counts.binomial_product", self.problem, settings).times(
-            -throws.log_orders(self._yes_and_no)
-        )
+        return sampled_marginal_likelihood(self.problem, settings)
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        counts: Any = rng.binomial(int(self.problem.n.sum()), draws["theta"])
-        return {"counts": counts}
+        return replicated(self.problem, draws["theta"], rng)
 
     @property
     def _yes_and_no(self) -> Floats:
@@ -127,7 +126,7 @@ class TiltedSimulator(_OneDieSimulator[Tilted]):
     def evidence(self, settings: Settings) -> MarginalLikelihood:
         if not self.problem.values:
             return MarginalLikelihood(float(special.xlogy(self.problem.n, self.problem.q).sum()))
-        return integral_of("counts.tilted", self.problem, settings).times(-throws.log_orders(self.problem.n))
+        return integral_of("counts.tilted", self.problem, settings).times(-log_orders(self.problem.n))
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         family = self.problem.family
@@ -153,13 +152,11 @@ class GroupsSimulator(Simulator[Groups]):
         labels = [
             f"{face} of data set {group}"
             for group, counts in zip(problem.groups, n, strict=True)
-            for face in throws.face_labels(problem.faces, counts)
+            for face in face_labels(problem.faces, counts)
         ]
         closed = throws.by_class(throws.left_out(problem.alpha, self._behind_each_die())[n > 0])
         exact = None if problem.relation == "related" else closed
-        return Observations(
-            "throw", labels, n[n > 0], lambda draws: throws.log_of(self._dice(draws)[..., n > 0]), exact
-        )
+        return Observations("throw", labels, n[n > 0], lambda draws: log_of(self._dice(draws)[..., n > 0]), exact)
 
     def groups(self) -> Observations:
         """Treat each data set as an observation. Its own die is integrated out, as a new data set has a new die."""
@@ -169,7 +166,7 @@ class GroupsSimulator(Simulator[Groups]):
 
         def log_likelihood(draws: Draws) -> Floats:
             if problem.relation == "same":
-                return throws.log_of(draws["theta"]) @ n.T
+                return log_of(draws["theta"]) @ n.T
             if problem.relation == "different":
                 return np.broadcast_to(alone, draws["theta"].shape[:-1])
             return log_sequence(_pull(draws), n)
@@ -181,7 +178,7 @@ class GroupsSimulator(Simulator[Groups]):
     def evidence(self, settings: Settings) -> MarginalLikelihood:
         problem = self.problem
         if problem.relation == "related":
-            return integral_of("counts.related", problem, settings).times(-throws.log_orders(problem.n))
+            return integral_of("counts.related", problem, settings).times(-log_orders(problem.n))
         return throws.dirichlet_evidence(
             problem.alpha, problem.n.sum(axis=0) if problem.relation == "same" else problem.n
         )
@@ -198,7 +195,7 @@ class GroupsSimulator(Simulator[Groups]):
         return {"theta": dirichlet_draws(_pull(found) + 0 * problem.n, rng)} | found
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        return {"counts": throws.thrown(self.problem.n.sum(axis=1), self._dice(draws), rng)}
+        return {"counts": thrown(self.problem.n.sum(axis=1), self._dice(draws), rng)}
 
     def require_testable(self) -> None:
         if self.problem.relation == "different":

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.exact.partial.partial import nested_evidence
+from dicezoo.compare.evidence.counts import thrown
+from dicezoo.compare.priors import density_of
 from dicezoo.compare.simulators import throws
 from dicezoo.compare.simulators.base import (
     Draws,
@@ -12,9 +13,9 @@ from dicezoo.compare.simulators.base import (
     Shape,
     Simulator,
     UndefinedError,
-    integral_of,
     normal_observations,
 )
+from dicezoo.compare.simulators.distribution import DistributionSimulator, observations_in
 from dicezoo.compare.simulators.moments import MomentsSimulator
 from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
@@ -23,31 +24,20 @@ from dicezoo.problems.partial.shares import Shares
 from dicezoo.reading.labels import name_of
 from dicezoo.runtime.arrays import Floats, Mask
 
-EM_STEPS = 300
-
 
 def rest_label(faces: list[str]) -> str:
     """Label a record by the faces that it excludes, so that the label does not depend on the number of faces."""
     return f"other than {', '.join(sorted(faces))}"
 
 
-class PartialSimulator(Simulator[Partial]):
+class PartialSimulator(DistributionSimulator[Partial]):
     """This simulates partial counts. A record that allows every face has the likelihood 1, and is not scored."""
 
     def observations(self) -> Observations:
-        problem, sets = self.problem, self.problem.telling
-        if not len(sets.counts):
+        problem = self.problem
+        if not len(problem.telling.counts):
             return throws.throws_of(problem.faces, problem.n, problem.alpha)
-        labels = throws.face_labels(problem.faces, problem.n) + [self._label(inside) for inside in sets.members]
-
-        def log_likelihood(draws: Draws) -> Floats:
-            theta = draws["theta"]
-            return throws.log_of(np.concatenate([theta[..., problem.n > 0], theta @ sets.members.T], axis=-1))
-
-        return Observations("record", labels, np.append(problem.n[problem.n > 0], sets.counts), log_likelihood)
-
-    def _label(self, inside: Mask) -> str:
-        return f"one of {', '.join(sorted(self._names(inside)))}"
+        return observations_in(problem.terms, "record")
 
     def _names(self, inside: Mask) -> list[str]:
         return [name_of(face) for face, is_inside in zip(self.problem.faces, inside, strict=True) if is_inside]
@@ -57,38 +47,6 @@ class PartialSimulator(Simulator[Partial]):
         if place < len(seen):
             return rest_label(self._names(np.arange(len(self.problem.faces)) != seen[place]))
         return rest_label(self._names(~self.problem.telling.members[place - len(seen)]))
-
-    def evidence(self, settings: Settings) -> MarginalLikelihood:
-        exact = nested_evidence(self.problem)
-        return self.estimated_evidence(settings) if exact is None else MarginalLikelihood(exact)
-
-    def estimated_evidence(self, settings: Settings) -> MarginalLikelihood:
-        from dicezoo.models.distributions.reparameterisation import log_volume
-
-        constant = log_volume(self.problem.geometry) - throws.log_orders(self.problem.n)
-        return integral_of("partial.partial", self.problem, settings).times(constant)
-
-    def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        return {"theta": throws.dirichlet_prior(self.problem.alpha, shape, rng)}
-
-    def _reporting(self) -> tuple[Floats, Floats]:
-        """Return the probabilities that a throw is recorded as its own face, and as each set that contains it.
-
-        These are the maximum-likelihood rates under coarsening at random (Gill, van der Laan and Robins, 1997).
-        """
-        sets, total = self.problem.sets, max(self.problem.throws, 1)
-        theta = np.full(len(self.problem.faces), 1 / len(self.problem.faces))
-        for _ in range(EM_STEPS):
-            rates = sets.counts / total / np.maximum(sets.members @ theta, 1e-300)
-            theta = self.problem.n / total + theta * (rates @ sets.members)
-        rates /= max(np.max(rates @ sets.members), 1)
-        return np.maximum(1 - rates @ sets.members, 0), rates
-
-    def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
-        (plain, vague), theta = self._reporting(), draws["theta"]
-        chances = np.concatenate([plain * theta, vague * (theta @ self.problem.sets.members.T)], axis=-1)
-        counts = throws.thrown(self.problem.throws, chances, rng)
-        return {"counts": counts[..., : len(plain)], "sets": counts[..., len(plain) :]}
 
     def require_testable(self) -> None:
         raise UndefinedError("the data cannot show why a record is vague, and the model can match any counts")
@@ -157,7 +115,7 @@ class CountedSharesSimulator(SharesSimulator):
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Shares:
         totals, chances = self.problem.totals
         total = rng.choice(totals, p=chances)
-        return self.changed(shares=throws.thrown(total, truth["theta"], rng) / total)
+        return self.changed(shares=thrown(total, truth["theta"], rng) / total)
 
     def other_priors(self) -> list[dict[str, Any]]:
         return throws.DIRICHLET_PRIORS
@@ -172,7 +130,7 @@ class NoisySharesSimulator(SharesSimulator):
         return MomentsSimulator(self.problem.as_moments).evidence(settings)
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        return MomentsSimulator(self.problem.as_moments).prior(shape, rng)
+        return {"theta": density_of(self.problem.distribution_prior).draw(shape, rng)}
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         """Simulate noisy shares whose errors add to zero, as those of the given shares do. No posterior changes."""

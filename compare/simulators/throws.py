@@ -4,27 +4,18 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
+from dicezoo.compare.evidence.counts import face_labels, log_of
 from dicezoo.compare.exact.dirichlet_evidence import log_sequence
 from dicezoo.compare.simulators.base import Draws, Observations, Shape, UndefinedError
 from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.reading.labels import Label, name_of
+from dicezoo.reading.labels import Label
 from dicezoo.runtime.arrays import Floats
 
 COUNTS_STRAY = "counts further from the fitted probabilities"
 DIRICHLET_PRIORS: list[dict[str, Any]] = [{"prior": prior} for prior in ("perks", "jeffreys", "uniform", 10.0)]
-
-
-def log_of(chances: Floats) -> Floats:
-    """Return the log probabilities, with a floor because a draw of a tiny probability can underflow to zero."""
-    return np.asarray(np.log(np.maximum(chances, 1e-300)))
-
-
-def face_labels(faces: Sequence[Label], n: Floats) -> list[str]:
-    return [f"face {name_of(faces[place])}" for place in np.flatnonzero(n).tolist()]
 
 
 def throws_of(faces: Sequence[Label], n: Floats, alpha: Floats | None = None) -> Observations:
@@ -57,17 +48,8 @@ def dirichlet_evidence(alpha: Floats, n: Floats) -> MarginalLikelihood:
     return MarginalLikelihood(float(log_sequence(proper(alpha), n).sum()))
 
 
-def log_orders(n: Floats) -> float:
-    """Return the total log multinomial coefficient of the vectors along the last axis, as PyMC's densities include."""
-    return float(special.gammaln(n.sum(axis=-1) + 1).sum() - special.gammaln(n + 1).sum())
-
-
 def dirichlet_prior(alpha: Floats, shape: Shape, rng: np.random.Generator) -> Floats:
     return dirichlet_draws(np.broadcast_to(proper(alpha), (*shape, len(alpha))), rng)
-
-
-def thrown(throws: ArrayLike, chances: Floats, rng: np.random.Generator) -> Any:
-    return rng.multinomial(np.asarray(throws).astype(np.int64), chances / chances.sum(axis=-1, keepdims=True))
 
 
 def deviances(real: Floats, new: Floats, chances: Floats) -> tuple[Floats, Floats]:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from dicezoo.compare.evidence.counts import face_labels, log_of, thrown
 from dicezoo.compare.exact.unseen import dirichlet, lognormal
-from dicezoo.compare.simulators import throws
 from dicezoo.compare.simulators.base import Discrepancies, Draws, Observations, Shape, Simulator, UndefinedError
 from dicezoo.compare.simulators.partial import rest_label
 from dicezoo.inference.marginal_likelihood import MarginalLikelihood
@@ -33,11 +33,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
     def observations(self) -> Observations:
         problem, n = self.problem, self.problem.n
         seen = np.argsort(-n, kind="stable") if problem.unlabelled else np.flatnonzero(n)
-        labels = (
-            [f"kind {rank + 1}" for rank in range(len(n))]
-            if problem.unlabelled
-            else throws.face_labels(problem.faces, n)
-        )
+        labels = [f"kind {rank + 1}" for rank in range(len(n))] if problem.unlabelled else face_labels(problem.faces, n)
         rest = "any other kind" if problem.unlabelled else rest_label([name_of(face) for face in problem.faces])
         # When a kind that was seen once is left out, the other throws can predict it only as some new kind.
         new = (n[seen] == 1) & problem.unlabelled & (not problem.above)
@@ -45,7 +41,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
         def log_likelihood(draws: Draws) -> Floats:
             others = draws["unseen"][..., None]
             chances = [draws["theta"][..., seen] + new * others, *[others] * bool(problem.above)]
-            return throws.log_of(np.concatenate(chances, axis=-1))
+            return log_of(np.concatenate(chances, axis=-1))
 
         @cache
         def without_one_of(count: float, is_last: bool) -> float:
@@ -88,7 +84,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         chances = np.concatenate([draws["theta"], draws["unseen"][..., None]], axis=-1)
-        return {"counts": throws.thrown(self.problem.throws, chances, rng)[..., :-1]}
+        return {"counts": thrown(self.problem.throws, chances, rng)[..., :-1]}
 
     def require_testable(self) -> None:
         if self.problem.n.sum() < 2 or (self.problem.above and len(self.problem.faces) < 2):
@@ -104,7 +100,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
             else:
                 alpha = np.exp(draws["log_alpha"][place]) if problem.prior == "learn" else problem.prior
                 die = dirichlet_draws(np.full(size, alpha), rng)
-            found.append(_shape_of(throws.thrown(problem.n.sum(), die, rng)))
+            found.append(_shape_of(thrown(problem.n.sum(), die, rng)))
         (real_rare, real_uneven), (rare, uneven) = _shape_of(problem.n), np.transpose(found)
         return {
             "more categories that were seen only once": (np.array(real_rare), rare),
@@ -122,7 +118,7 @@ class UnseenSimulator(Simulator[UnknownFaces]):
 
     def _thrown(self, die: Floats, number: float, rng: np.random.Generator) -> UnknownFaces:
         """Return the problem with new throws. Faces are numbered as in `die`, and unlabelled ones sorted by count."""
-        problem, counts = self.problem, throws.thrown(number, die, rng)
+        problem, counts = self.problem, thrown(number, die, rng)
         listed = counts[: len(problem.faces)] if problem.above else counts
         order = np.argsort(-listed, kind="stable") if problem.unlabelled else np.arange(len(listed))
         stars = int(counts.sum() - listed.sum()) if problem.above else problem.stars

@@ -17,13 +17,11 @@ import pytensor.tensor as pt
 import scipy
 from nutpie.compile_pymc import CompiledPyMCModel
 from pymc.initial_point import make_initial_point_fn
-from pytensor.compile import SharedVariable
 from pytensor.graph import graph_replace, rewrite_graph
-from pytensor.graph.basic import Constant
-from pytensor.graph.traversal import ancestors
 from rich.console import Console
 
 from dicezoo.inference.nuts.callbacks import Bound, Shape, as_callback, copying
+from dicezoo.inference.nuts.structure import data_of, structure_of
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
@@ -106,13 +104,13 @@ def _graph_with_data(model: pm.Model) -> _Graph:
         if len(_graphs) > GRAPHS_KEPT:
             _graphs.popitem(last=False)
     _graphs.move_to_end(key)
-    for kept, given in zip(_graphs[key].data, _data_of(model), strict=True):
+    for kept, given in zip(_graphs[key].data, data_of(model), strict=True):
         kept.set_value(given.get_value())
     return _graphs[key]
 
 
 def _compile(model: pm.Model, structure: object) -> _Graph:
-    key, data = hashlib.sha256(repr((LIBRARIES, structure)).encode()).hexdigest()[:32], _data_of(model)
+    key, data = hashlib.sha256(repr((LIBRARIES, structure)).encode()).hexdigest()[:32], data_of(model)
     # With fast math, fresh and cached code would round differently, so one seed could give different draws.
     with pytensor.config.change_flags(numba__fastmath=False):
         callback = as_callback(key, model.value_vars + data, len(model.value_vars), lambda: _for_numba(model, data))
@@ -135,28 +133,3 @@ def _for_numba(model: pm.Model, data: list[Any]) -> Any:
     given = {shared: shared.type() for shared in data}
     outputs = graph_replace([log_density, gradient, values, shapes], given, strict=False)
     return numba_funcify_and_cache_key(simplified_graph([*model.value_vars, *given.values()], outputs))[0]
-
-
-def _variables_of(model: pm.Model) -> list[Any]:
-    observed = [model.rvs_to_values[rv] for rv in model.observed_RVs]
-    return list(ancestors(model.basic_RVs + model.potentials + model.deterministics + observed))
-
-
-def _data_of(model: pm.Model) -> list[Any]:
-    """Return the model's shared variables, which are each `pm.Data` and the lengths of the dimensions."""
-    return [x for x in _variables_of(model) if isinstance(x, SharedVariable) and isinstance(x.type, pt.TensorType)]
-
-
-def structure_of(model: pm.Model) -> object:
-    """Return a cache key that is equal for models that differ only in their labels and their `pm.Data` values."""
-    variables = _variables_of(model)
-    place = {variable: index for index, variable in enumerate(variables)}
-
-    def describe(variable: Any) -> object:
-        if variable.owner:
-            return str(variable.owner.op), tuple(place[source] for source in variable.owner.inputs)
-        is_array = isinstance(variable, Constant) and isinstance(variable.data, np.ndarray | np.generic)
-        return variable.data.tobytes() if is_array else None
-
-    graph = tuple((variable.name, str(variable.type), describe(variable)) for variable in variables)
-    return graph, tuple(type(model.rvs_to_transforms[rv]) for rv in model.free_RVs)

@@ -6,13 +6,13 @@ counts[i] ~ Multinomial(N[i], theta[i])
 
 import pymc as pm
 
-from dicezoo.models.distributions.dirichlet import count_data, dirichlet
+from dicezoo.models.evidence.counts import observe_counts
+from dicezoo.models.priors.dirichlet import dirichlet
 from dicezoo.problems.counts.groups import Groups
 
 
 def build(problem: Groups) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        n = count_data(problem)
         theta = dirichlet("theta", problem.alpha, dims=problem.dims["theta"])
-        pm.Multinomial("counts", n.sum(axis=-1).astype("int64"), theta, observed=n, dims=("group", "face"))
+        observe_counts(*problem.evidence, theta)
     return model

@@ -10,15 +10,17 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.models.evidence.counts import observe_binomial_counts
 from dicezoo.problems.counts.counts import Counts
+from dicezoo.problems.evidence.counts import BinomialCounts
 from dicezoo.problems.priors import beta_parameters
 
 
 def build(problem: Counts) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        n = count_data(problem)
-        pm.Binomial("counts", n.sum().astype("int64"), _beta_prior(problem), observed=n, dims="face")
+        (evidence,) = problem.evidence
+        assert isinstance(evidence, BinomialCounts)
+        observe_binomial_counts(evidence, _beta_prior(problem))
     return model
 
 

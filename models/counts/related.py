@@ -11,13 +11,14 @@ theta is integrated out, which removes its funnel with kappa, and drawn afterwar
 import numpy as np
 import pymc as pm
 
-from dicezoo.models.distributions.dirichlet import count_data, dirichlet
+from dicezoo.models.evidence.counts import count_data
+from dicezoo.models.priors.dirichlet import dirichlet
 from dicezoo.problems.counts.groups import Groups
 
 
 def build(problem: Groups) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        n = count_data(problem)
+        n = count_data(problem.n, ("group", "face"))
         mean, sd = problem.log_kappa_prior
         mu = dirichlet("mu", problem.alpha, dims=("face",))
         log_kappa = pm.Normal("log_kappa", pm.Data("m", np.float64(mean)), pm.Data("s", np.float64(sd)))

@@ -12,8 +12,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.models.distributions.dirichlet import count_data
-from dicezoo.models.distributions.entropy_prior import TINY
+from dicezoo.models.distributions.simplex_transform import TINY
+from dicezoo.models.evidence.counts import observe_counts
 from dicezoo.problems.counts.tilted import Tilted
 
 
@@ -28,6 +28,5 @@ def build(problem: Tilted) -> pm.Model:
             pushes = (z[:, None] * pm.Data("rows", family.rows, dims=("tilt", "face"))).sum(axis=0)
             weights = weights * pt.exp(pushes.min() - pushes)
         theta = pm.Deterministic("theta", weights / weights.sum(), dims="face")
-        n = count_data(problem)
-        pm.Multinomial("counts", n.sum().astype("int64"), theta + TINY, observed=n, dims="face")
+        observe_counts(*problem.evidence, theta + TINY)
     return model

@@ -13,6 +13,9 @@ from dicezoo.models.distributions import reparameterisation_kernels
 from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.models.distributions.reparameterisation import Reparameterisation, reparameterisation_of
 
+# Adding this keeps logs and their gradients finite on the faces whose probability is exactly zero.
+TINY = 1e-300
+
 
 class FromTheta(Kernel):
     function, results = reparameterisation_kernels.from_theta, (1,)
@@ -60,8 +63,10 @@ def transformed_theta(
     """Add θ to the current model as a custom distribution that is sampled through `SimplexTransform`.
 
     The keys of `parameters` are their shape signatures, such as "(k)". Both `logp` and `draw` receive those parameters,
-    followed by the transform's arrays.
+    followed by the transform's arrays. If the geometry allows only one θ, that is a constant.
     """
+    if geometry.dimension == 0:
+        return pm.Deterministic("theta", pm.Data("point", geometry.on_all_faces(geometry.centre)), dims="face")
     return pm.CustomDist(
         "theta",
         *parameters.values(),

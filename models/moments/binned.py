@@ -11,13 +11,13 @@ each bracket's log share is linear in `point`. The shift has a Jacobian of 1. Wi
 the posterior on a thin curved surface, which is hard to sample.
 """
 
-from typing import Any
-
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from scipy import linalg, special
 
+from dicezoo.models.evidence.counts import observe_weighted_counts
+from dicezoo.models.priors.smooth import normal_log_density
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.problems.moments.bracket_prior import SHAPE_SD
 from dicezoo.runtime.arrays import Floats
@@ -36,8 +36,9 @@ def build(problem: Binned) -> pm.Model:
         logs = averages @ raw[:-2]
         deviations = raw[:-2] - logs @ members
         within = deviations - pt.log(members @ pt.exp(deviations)) @ members
-        latent = pt.concatenate([logs @ members + within, raw[-2:]]) - pm.Data("prior_mean", prior_mean)
-        pm.Potential("smoothness", -pt.sum((pm.Data("whitening", whitening) @ latent) ** 2) / 2)
+        latent = pt.concatenate([logs @ members + within, raw[-2:]])
+        prior = pm.Data("prior_mean", prior_mean), pm.Data("whitening", whitening)
+        pm.Potential("smoothness", normal_log_density(latent, *prior))
         theta = pm.Deterministic("theta", pt.exp(logs) / pt.exp(logs).sum(), dims="bracket")
         pm.Deterministic("pieces", (theta @ members) * pt.exp(within), dims="piece")
         pm.Deterministic(
@@ -46,23 +47,13 @@ def build(problem: Binned) -> pm.Model:
         excess = pm.Data("is_open", brackets.is_open * np.eye(len(brackets.counts))[-1]) * pt.exp(raw[-2])
         means = members @ (pm.Data("values", (pieces.left + pieces.right) / 2) * pt.exp(within)) + excess
         pm.Deterministic("mean", pt.sum(theta * means))
-        counts = pm.Data("observed_counts", brackets.counts, dims="bracket")
-        how = {"logp": _logp, "random": _draw, "signature": "(b),()->(b)"}
-        pm.CustomDist("counts", theta, counts.sum(), observed=counts, dims="bracket", **how)
+        observe_weighted_counts(*problem.evidence, theta, "bracket")
         if problem.mean is not None:
+            counts = model["observed_counts"]
             expected = pt.sum(counts * means) / counts.sum()
             error, given = pm.Data("mean_error", problem.mean_error), pm.Data("observed_mean", problem.mean)
             pm.Normal("published_mean", expected, error, observed=given)
     return model
-
-
-def _logp(counts: Any, theta: Any, total: Any) -> Any:
-    """Return the multinomial log likelihood without its coefficient, so that the counts need not be whole."""
-    return pt.sum(counts * pt.log(theta), axis=-1)
-
-
-def _draw(theta: Floats, total: Floats, rng: np.random.Generator, size: Any) -> Floats:
-    return rng.multinomial(np.rint(total).astype(int), theta, size).astype(float)
 
 
 def _averages(problem: Binned) -> Floats:
@@ -71,9 +62,9 @@ def _averages(problem: Binned) -> Floats:
 
 def _prior(problem: Binned) -> tuple[Floats, Floats]:
     """Return the prior mean of the log shares and the tail's parameters, and the matrix that whitens them."""
-    prior, (mean, covariance) = problem.assumed, problem.pieces.log_share_prior(problem.assumed)
-    root = np.linalg.cholesky(linalg.block_diag(covariance, prior.tail_sd**2, SHAPE_SD**2))
-    return np.append(mean, np.log([prior.tail_excess, 1 - prior.tail_shape])), np.linalg.inv(root)
+    prior, smooth = problem.assumed, problem.pieces.share_prior(problem.assumed)
+    root = np.linalg.cholesky(linalg.block_diag(smooth.covariance, prior.tail_sd**2, SHAPE_SD**2))
+    return np.append(smooth.mean, np.log([prior.tail_excess, 1 - prior.tail_shape])), np.linalg.inv(root)
 
 
 def _frame(problem: Binned, prior_mean: Floats, whitening: Floats) -> tuple[Floats, Floats]:

@@ -8,8 +8,10 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.models.distributions.dirichlet import StickBreaking, count_data, dirichlet
-from dicezoo.models.distributions.entropy_prior import TINY
+from dicezoo.models.distributions.simplex_transform import TINY
+from dicezoo.models.evidence.counts import observe_counts
+from dicezoo.models.priors.dirichlet import StickBreaking, dirichlet
+from dicezoo.problems.evidence.counts import CategoryCounts
 from dicezoo.problems.moments.moments import Moments
 
 
@@ -24,6 +26,5 @@ def build(problem: Moments) -> pm.Model:
                 shares = pm.Dirichlet("shares", pm.Data("alpha", alpha[alpha > 0]), default_transform=StickBreaking())
             theta = pm.Deterministic("theta", pt.zeros(len(alpha))[np.flatnonzero(alpha)].set(shares), dims="face")
         if problem.counts is not None:
-            n = count_data(problem)
-            pm.Multinomial("counts", n.sum().astype("int64"), theta + TINY, observed=n, dims="face")
+            observe_counts(CategoryCounts(problem.faces, problem.n), theta + TINY)
     return model

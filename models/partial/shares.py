@@ -11,7 +11,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.models.distributions.dirichlet import StickBreaking
+from dicezoo.models.priors.dirichlet import StickBreaking
 from dicezoo.problems.partial.shares import Shares
 from dicezoo.runtime.arrays import Floats
 

@@ -18,7 +18,8 @@ import pytensor.tensor as pt
 from scipy import special
 
 from dicezoo.maxent.dirichlet_draws import log_gamma_draws
-from dicezoo.models.distributions.dirichlet import count_data, dirichlet
+from dicezoo.models.evidence.counts import count_data
+from dicezoo.models.priors.dirichlet import dirichlet
 from dicezoo.problems.unseen.unknown_faces import UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
@@ -48,7 +49,7 @@ def build(problem: UnknownFaces) -> pm.Model:
     alpha, (others, constants) = np.full(len(problem.faces), problem.prior), _others_and_constants(problem)
     with pm.Model(coords=problem.coords) as model:
         shares = dirichlet("shares", alpha, dims=("face",)) if len(alpha) > 1 else pt.ones(1)
-        n = count_data(problem)
+        n = count_data(problem.n)
         counts = pm.Multinomial("counts", n.sum().astype("int64"), shares, observed=n, dims="face")
         listed, powers = pm.Data("listed_weight", np.array(alpha.sum())), pm.Data("other_weights", others)
         # The variable's own density is flat, and the Potential below supplies the real one. Its draws follow the prior.

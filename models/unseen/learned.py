@@ -12,14 +12,14 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.models.evidence.counts import count_data
 from dicezoo.problems.unseen.unknown_faces import LOG_ALPHA_SD, UnknownFaces
 
 
 def build(problem: UnknownFaces) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
         alpha = pt.exp(pm.Normal("log_alpha", 0, LOG_ALPHA_SD))
-        n = count_data(problem)
+        n = count_data(problem.n)
         even = alpha * pt.ones_like(n)
         listed = pm.DirichletMultinomial("counts", n.sum().astype("int64"), even, observed=n, dims="face").sum()
         sizes, stars = pm.Data("sizes", problem.sizes), pm.Data("stars", np.array(float(problem.above)))

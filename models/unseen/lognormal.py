@@ -14,7 +14,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 
-from dicezoo.models.distributions.dirichlet import count_data
+from dicezoo.models.evidence.counts import count_data
 from dicezoo.problems.unseen.unknown_faces import LOG_SIGMA_SD, UnknownFaces
 from dicezoo.runtime.arrays import Floats
 
@@ -34,7 +34,7 @@ def build(problem: UnknownFaces) -> pm.Model:
         known = pm.Data("distinct_counts", values), pm.Data("places", places)
         how = {"logp": lambda n, *given: _log_chances_of(n, *given)[1], "random": _draw, "dims": "face"}
         signature = "(),(),(d),(k)->(k)"
-        counts = pm.CustomDist("counts", mu, sigma, *known, signature=signature, observed=count_data(problem), **how)
+        counts = pm.CustomDist("counts", mu, sigma, *known, signature=signature, observed=count_data(problem.n), **how)
         weights = pm.Data("log_weights", problem.log_prior + problem.log_namings)
         others = pm.Data("others", problem.sizes - len(problem.faces))
         pm.Potential("any_K", pt.logsumexp(weights + others * _log_chances_of(counts, mu, sigma, *known)[0]))

@@ -15,8 +15,11 @@ from dicezoo.problems.alignment import (
     numbers_on,
     warn_of_order_of_appearance,
 )
-from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.counts.orders import rising_order
+from dicezoo.problems.distribution import DistributionProblem
+from dicezoo.problems.distribution_priors import DirichletPrior
+from dicezoo.problems.evidence.counts import BinomialCounts, CategoryCounts
 from dicezoo.problems.priors import Prior, as_prior, beta_parameters, dirichlet_parameters, require_proper
 from dicezoo.reading.foreign_tables import from_foreign
 from dicezoo.reading.labels import Label, as_faces, numbered, split
@@ -30,7 +33,7 @@ LIKELIHOODS = ("multinomial", "per-face", "binomial-product")
 
 
 @dataclass(frozen=True, init=False)
-class Counts(Problem):
+class Counts(DistributionProblem):
     """Estimate the probability of each category from how often it was observed.
 
     Use it for the answers to one survey question, the throws of a die, or any other counts in K known categories. The
@@ -170,16 +173,30 @@ class Counts(Problem):
         return {"the data": (weight, self.n.sum())}
 
     @property
+    def distribution_prior(self) -> DirichletPrior:
+        return DirichletPrior(self.alpha)
+
+    @property
+    def evidence(self) -> tuple[CategoryCounts]:
+        if self.likelihood == "multinomial":
+            return (CategoryCounts(self.faces, self.n),)
+        return (BinomialCounts(self.faces, self.n, trials=self.n.sum()),)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        return [] if self.prior == "uniform" else ["prior"]
+
+    @property
+    def geometry(self) -> None:
+        return None
+
+    @property
     def model_name(self) -> str:
         return self.likelihood
 
     @property
     def coords(self) -> dict[str, tuple[Label, ...]]:
         return {"face": self.faces}
-
-    @property
-    def dims(self) -> dict[str, tuple[str, ...]]:
-        return {"theta": ("face",)}
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:

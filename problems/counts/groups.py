@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from dicezoo.problems.alignment import aligned, aligned_counts, warn_of_order_of_appearance
 from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.evidence.counts import CategoryCounts
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
 from dicezoo.reading.labels import Label, as_faces, numbered, split
 from dicezoo.reading.readers.groups import outcome_columns, read_groups, read_groups_of_observations
@@ -131,6 +132,14 @@ class Groups(Problem):
         if self.relation != "different":
             return {"the data": (self.alpha.sum(), self.n.sum())}
         return {f"data set {name}": (self.alpha.sum(), n.sum()) for name, n in zip(self.groups, self.n, strict=True)}
+
+    @property
+    def evidence(self) -> tuple[CategoryCounts]:
+        return (CategoryCounts(self.faces, self.n, self.groups),)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        return [] if self.prior == "uniform" and self.relation != "related" else ["prior"]
 
     @property
     def model_name(self) -> str:

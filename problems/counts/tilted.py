@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from dicezoo.maxent.exponential_family import ExponentialFamily
 from dicezoo.problems.alignment import aligned, aligned_counts, aligned_weights, as_shares
 from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.evidence.counts import CategoryCounts
 from dicezoo.problems.moments.valued_faces import Rows, carried, rows_of
 from dicezoo.reading.labels import Label, as_faces, as_labels, listed, numbered, split
 from dicezoo.reading.readers.objects import read_counts, read_numbers
@@ -115,6 +116,14 @@ class Tilted(Problem):
     def prior_against_data(self) -> dict[str, tuple[float, float]]:
         """The prior is worth 1/sd² observations, since each has a Fisher information of 1 for standardised values."""
         return {"the data": (self.sd**-2, self.n.sum())} if self.values else {}
+
+    @property
+    def evidence(self) -> tuple[CategoryCounts]:
+        return (CategoryCounts(self.faces, self.n),)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        return ["prior"]
 
     @property
     def model_name(self) -> str:

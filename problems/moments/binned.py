@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.evidence.counts import BracketCounts
 from dicezoo.problems.moments.bracket_prior import BracketPrior, Pieces, estimated_prior
 from dicezoo.problems.moments.brackets import Brackets, bracket_name
 from dicezoo.reading.bracket_limits import Limits, joined
@@ -207,6 +208,17 @@ class Binned(Problem):
     @property
     def has_fixed_prior(self) -> bool:
         return len(self.prior) == len(fields(BracketPrior))
+
+    @property
+    def evidence(self) -> tuple[BracketCounts]:
+        brackets, are_whole = self.brackets, self.whole_numbers
+        lower, upper = brackets.lower, brackets.upper + are_whole
+        return (BracketCounts(brackets.labels, brackets.counts, lower=lower, upper=upper, are_whole=are_whole),)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        given = {"prior": bool(self.prior), "mean": self.mean is not None}
+        return [name for name, is_given in given.items() if is_given]
 
     @property
     def model_name(self) -> str:

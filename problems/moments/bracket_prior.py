@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from dicezoo.problems.distribution_priors import SmoothPrior
 from dicezoo.problems.moments.brackets import Brackets
 from dicezoo.problems.moments.open_tail import estimated_tail
 from dicezoo.runtime.arrays import Floats, Indices
@@ -87,11 +88,11 @@ class Pieces:
         """Return a matrix with a row for each bracket, which has ones in the columns of that bracket's pieces."""
         return np.asarray(self.bracket == np.arange(self.bracket[-1] + 1)[:, None], float)
 
-    def log_share_prior(self, prior: BracketPrior) -> tuple[Floats, Floats]:
-        """Return the mean and the covariance of the pieces' log shares, before they are normalised."""
+    def share_prior(self, prior: BracketPrior) -> SmoothPrior:
         is_smooth, widths = self.widths > 0, np.where(self.widths > 0, self.widths, 0.1)
         own = np.where(is_smooth, prior.roughness**2 / widths, FREE_SD**2)
-        return np.log(widths), 1 + prior.smoothness(self.places) * np.outer(is_smooth, is_smooth) + np.diag(own)
+        shared = prior.smoothness(self.places) * np.outer(is_smooth, is_smooth)
+        return SmoothPrior(np.log(widths), 1 + shared + np.diag(own))
 
 
 def continuous_limits(brackets: Brackets, are_whole: bool, bottom: float = -np.inf) -> tuple[Floats, Floats]:

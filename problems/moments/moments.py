@@ -16,6 +16,8 @@ from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import ImpossibleError, allowed, in_full
 from dicezoo.problems.alignment import positions
 from dicezoo.problems.base import accounts_for_input
+from dicezoo.problems.evidence.base import Evidence
+from dicezoo.problems.evidence.means import KnownMeans
 from dicezoo.problems.moments.valued_faces import Rows, ValuedFaces, bounded_number, rows_of
 from dicezoo.reading.labels import Label, as_list, split
 from dicezoo.runtime import numbers
@@ -189,19 +191,24 @@ class Moments(ValuedFaces):
         return "maxent-prior" if self.fusion == "dirichlet" else "moments"
 
     @property
-    def _inexact(self) -> dict[str, Mask]:
-        kinds = {"noisy": self.means.sigma > 0, "rounded": self.means.within > 0}
-        return {kind: rows for kind, rows in kinds.items() if rows.any() and self.fusion == "likelihood"}
+    def known_means(self) -> KnownMeans:
+        return KnownMeans(self.faces, self.means, tuple("variance" if name == "sd" else name for name in self.names))
+
+    @property
+    def evidence(self) -> tuple[Evidence, ...]:
+        return (*self._counted, self.known_means)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        return ["prior"] if self.fusion == "dirichlet" else super().beyond_evidence
 
     @property
     def coords(self) -> dict[str, tuple[Label, ...]]:
-        names = np.array(["variance" if name == "sd" else name for name in self.names])
-        return {"face": self.faces} | {kind: tuple(names[rows].tolist()) for kind, rows in self._inexact.items()}
+        return {"face": self.faces} if self.fusion == "dirichlet" else self.known_means.coords
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
-        means = {f"{kind}_means": ((kind,), self.means.mean[rows]) for kind, rows in self._inexact.items()}
-        return super().observed | means
+        return super().observed | ({} if self.fusion == "dirichlet" else self.known_means.variables(self.means.mean))
 
 
 def _each(given: Any, names: tuple[Label, ...] | None, size: int, what: str, shared: bool = True) -> list[Any]:

@@ -12,13 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dicezoo.maxent.distribution import Solution, nearest
-from dicezoo.maxent.geometry import Geometry
+from dicezoo.maxent.geometry import Geometry, settled_geometry
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.ranges import in_full
-from dicezoo.maxent.sums import Events, approximate_geometry
+from dicezoo.maxent.sums import Events
 from dicezoo.problems.base import accounts_for_input
-from dicezoo.problems.moments.lattice import Lattice
-from dicezoo.problems.moments.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
+from dicezoo.problems.evidence.base import Evidence
+from dicezoo.problems.evidence.lattice import Lattice
+from dicezoo.problems.evidence.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
+from dicezoo.problems.evidence.sums import SampleMean, SumHistogram
+from dicezoo.problems.evidence.terms import Term
 from dicezoo.problems.moments.valued_faces import ValuedFaces, bounded_number
 from dicezoo.reading.labels import Label
 from dicezoo.reading.readers.objects import read_counts
@@ -30,7 +33,6 @@ from dicezoo.runtime.input_warnings import warn_input
 # These limit a histogram's largest sum, in steps, and its number of classes times the number of choices of N.
 MOST_SUM = 20_000
 MOST_EVENTS = 20_000
-REST = "other"
 
 
 @dataclass(frozen=True, init=False)
@@ -165,30 +167,29 @@ class Sums(ValuedFaces):
     def lattice(self) -> Lattice:
         return Lattice.of(np.array(self.values), self.q > 0)
 
-    @cached_property
-    def events(self) -> Events:
-        """Return the data as counts of ranges of sums.
-
-        A mean is one range that was seen once. The sums that a histogram leaves out form a last class with a count of
-        0.
-        """
-        throws, weights = np.array([n for n, _ in self.throws]), np.array([weight for _, weight in self.throws])
-        prior, steps = weights / weights.sum(), self.lattice.steps
+    def _sums_on(self, lattice: Lattice) -> SampleMean | SumHistogram:
         if self.histogram is None:
             assert self.mean is not None
-            assert self.rounding is not None
-            ends = np.outer([self.mean - self.rounding / 2, self.mean + self.rounding / 2], throws)
-            return Events(steps, np.ones(1), 0 * throws, throws, prior, *self.lattice.bounds(ends, throws))
-        ends, size = np.array([ends_of(label) for label, _ in self.histogram]), len(self.histogram)
-        found = []
-        for n, chance in zip(throws, prior, strict=True):
-            low, high = self.lattice.bounds(ends.T, n)
-            found += [(place, n, chance, low[place], high[place]) for place in range(size)]
-            gaps = np.append(0, np.floor(np.sort(high)) + 1), np.append(np.ceil(np.sort(low)) - 1, n * steps.max())
-            found += [(size, n, chance, first, last) for first, last in zip(*gaps, strict=True) if first <= last]
-        classes, throws, prior, low, high = map(np.array, zip(*found, strict=True))
-        records = np.append([float(count) for _, count in self.histogram], np.zeros(classes.max() + 1 - size))
-        return Events(steps, records, classes, throws, prior, low, high)
+            return SampleMean(self.faces, lattice, self.throws, self.mean, self.rounding or 0.0)
+        classes, counts = zip(*self.histogram, strict=True)
+        return SumHistogram(self.faces, lattice, self.throws, classes, np.array(counts, float))
+
+    @cached_property
+    def sums(self) -> SampleMean | SumHistogram:
+        """Return the sums as evidence about the categories that the prior allows."""
+        return self._sums_on(self.lattice)
+
+    @property
+    def events(self) -> Events:
+        return self.sums.events
+
+    @property
+    def evidence(self) -> tuple[Evidence, ...]:
+        return (*self._counted, self._sums_on(Lattice.of(np.array(self.values), np.ones(len(self.faces), bool))))
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return tuple(map(Term.of, (*self._counted, self.sums)))
 
     @cached_property
     def maxent(self) -> Solution | None:
@@ -208,7 +209,7 @@ class Sums(ValuedFaces):
 
     @cached_property
     def geometry(self) -> Geometry:
-        return approximate_geometry(self.events, self.density(Means.none(len(self.faces))))
+        return settled_geometry(self.density(Means.none(len(self.faces))), Term.of(self.sums).approximation)
 
     @property
     def fixed(self) -> dict[str, Mask]:
@@ -225,11 +226,7 @@ class Sums(ValuedFaces):
 
     @property
     def coords(self) -> dict[str, tuple[Label, ...]]:
-        if self.histogram is None:
-            return {"face": self.faces}
-        labels = tuple(label for label, _ in self.histogram)
-        complete = len(labels) == len(self.events.records)
-        return {"face": self.faces, "sum": labels if complete else (*map(str, labels), REST)}
+        return self.sums.coords
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.modes import Density
 from dicezoo.problems.alignment import aligned, aligned_counts, aligned_weights, as_shares
-from dicezoo.problems.base import Problem
+from dicezoo.problems.distribution import DistributionProblem
+from dicezoo.problems.distribution_priors import DirichletPrior, EntropyPrior
+from dicezoo.problems.evidence.counts import CategoryCounts
 from dicezoo.reading.foreign_tables import from_foreign
 from dicezoo.reading.labels import Label, as_faces, as_labels, listed, name_of, numbered, split, without_row_numbers
 from dicezoo.reading.readers.objects import read_counts, read_numbers
@@ -26,7 +28,7 @@ LARGEST_VALUE = 1e100
 
 
 @dataclass(frozen=True, init=False)
-class ValuedFaces(Problem):
+class ValuedFaces(DistributionProblem):
     faces: tuple[Label, ...]
     weight: float
     reference: tuple[float, ...] | None
@@ -75,8 +77,16 @@ class ValuedFaces(Problem):
         return Density(means, self.q, self.weight, self.n)
 
     @property
-    def dims(self) -> dict[str, tuple[str, ...]]:
-        return {"theta": ("face",)}
+    def distribution_prior(self) -> DirichletPrior | EntropyPrior:
+        return EntropyPrior(self.q, self.weight)
+
+    @property
+    def _counted(self) -> tuple[CategoryCounts, ...]:
+        return () if self.counts is None else (CategoryCounts(self.faces, self.n),)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        return [] if self.weight == 1 and self.reference is None else ["prior"]
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:

@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 
 from dicezoo.maxent.geometry import Geometry
 from dicezoo.maxent.sets import Sets, approximate_geometry
-from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.base import accounts_for_input
+from dicezoo.problems.distribution import DistributionProblem
+from dicezoo.problems.distribution_priors import DirichletPrior
+from dicezoo.problems.evidence.sets import SetCounts
 from dicezoo.problems.partial.surveys import Questions, cells_of, cells_where, default_prior, survey_records
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.reading.face_sets import STARS, Faces, faces_in, faces_of, places_of, records_and_stars
@@ -30,7 +33,7 @@ MOST_MEMBERS = 10_000_000
 
 
 @dataclass(frozen=True, init=False)
-class Partial(Problem):
+class Partial(DistributionProblem):
     """Estimate the probability of each category when some observations are only partly known.
 
     Use it when some answers are "don't know" or "either A or B", or when only some categories were counted. The model
@@ -183,7 +186,7 @@ class Partial(Problem):
     @property
     def telling(self) -> Sets:
         """Return the informative sets. The set of all categories is left out, because it says nothing about θ."""
-        return Sets(self.sets.members[:-1], self.sets.counts[:-1])
+        return self.evidence[0].informative
 
     @property
     def throws(self) -> float:
@@ -198,17 +201,25 @@ class Partial(Problem):
         return {"the data": (self.alpha.sum(), self.n.sum() + self.telling.counts.sum())}
 
     @property
+    def distribution_prior(self) -> DirichletPrior:
+        return DirichletPrior(self.alpha)
+
+    @property
+    def evidence(self) -> tuple[SetCounts]:
+        return (SetCounts(self.faces, self.n, self.sets),)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        default = default_prior(len(self.faces)) if self.questions else "uniform"
+        return [] if self.prior == default else ["prior"]
+
+    @property
     def model_name(self) -> str:
         return "partial"
 
     @property
     def coords(self) -> dict[str, tuple[Label, ...]]:
-        proper = (faces for faces, _ in self.counts[len(self.faces) :] if len(faces) < len(self.faces))
-        return {"face": self.faces, "set": (*("|".join(map(str, faces)) for faces in proper), "*")}
-
-    @property
-    def dims(self) -> dict[str, tuple[str, ...]]:
-        return {"theta": ("face",)}
+        return self.evidence[0].coords
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:

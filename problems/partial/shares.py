@@ -9,10 +9,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from dicezoo.maxent.geometry import Geometry
 from dicezoo.problems.alignment import aligned
-from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.base import accounts_for_input
+from dicezoo.problems.distribution import DistributionProblem
+from dicezoo.problems.distribution_priors import DirichletPrior, EntropyPrior
+from dicezoo.problems.evidence.counts import WeightedCounts
+from dicezoo.problems.evidence.means import NoisyShares
+from dicezoo.problems.evidence.sum_classes import Throws, as_throws
 from dicezoo.problems.moments.moments import Moments
-from dicezoo.problems.moments.sum_classes import Throws, as_throws
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters
 from dicezoo.reading.labels import Label, as_faces, numbered, split
@@ -36,7 +41,7 @@ MOST_NOISY_FACES = 200
 
 
 @dataclass(frozen=True, init=False)
-class Shares(Problem):
+class Shares(DistributionProblem):
     """Estimate the probability of each category from shares or percentages that came without counts.
 
     Shares alone do not say how precise they are, so give the sample size as `total` or the size of their error as
@@ -171,6 +176,29 @@ class Shares(Problem):
         return {"the data": (self.alpha.sum(), float(np.dot(*self.totals)))} if self.route == "counts" else {}
 
     @property
+    def distribution_prior(self) -> DirichletPrior | EntropyPrior:
+        return self.as_moments.distribution_prior if self.model_name == "shares-noisy" else DirichletPrior(self.alpha)
+
+    @property
+    def evidence(self) -> tuple[WeightedCounts | NoisyShares]:
+        if self.model_name == "shares-noisy":
+            return (NoisyShares.of(self.faces, self.d, self.sigma or 0),)
+        if self.route != "counts" or len(self.total or ()) > 1:
+            raise InputError(
+                "These shares have no likelihood, because their precision is unknown. Give one sample size as "
+                "`total` (the smallest that is plausible), or their error as `sigma`, and no `route`."
+            )
+        return (WeightedCounts(self.faces, self.totals[0][0] * self.d),)
+
+    @property
+    def beyond_evidence(self) -> list[str]:
+        return [] if self.prior == "uniform" and self.route != "multiplicity" else ["prior"]
+
+    @property
+    def geometry(self) -> Geometry | None:
+        return self.as_moments.geometry if self.model_name == "shares-noisy" else None
+
+    @property
     def model_name(self) -> str:
         return {"counts": "shares", "noisy": "shares-noisy", "multiplicity": "shares-noisy"}.get(
             self.route, "shares-maxent"
@@ -179,10 +207,6 @@ class Shares(Problem):
     @property
     def coords(self) -> dict[str, tuple[Label, ...]]:
         return {"face": self.faces}
-
-    @property
-    def dims(self) -> dict[str, tuple[str, ...]]:
-        return {"theta": ("face",)}
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:

@@ -20,10 +20,10 @@ def find_spellings(reading: Reading, way: str, role: str, texts: Iterable[str], 
         return
     known = set(reading.known_categories(way)) - set(spellings)
     for label in [*(str(decision.value) for decision in spellings.values()), *reading.known_categories(way)]:
-        request.spellings.setdefault((role, _key(label)), label)
+        request.spellings.setdefault((role, spelling_key(label)), label)
     texts = [text for text in dict.fromkeys(texts) if text not in spellings]
-    times = Counter(map(_key, texts)) if are_distinct else Counter[str]()
-    first = {x: request.spellings.setdefault((role, _key(x)), x) for x in texts if times[_key(x)] < 2}
+    times = Counter(map(spelling_key, texts)) if are_distinct else Counter[str]()
+    first = {x: request.spellings.setdefault((role, spelling_key(x)), x) for x in texts if times[spelling_key(x)] < 2}
     if not are_distinct:
         names = set(first.values())
         first = {x: stem if (stem := unmarked_label(name, False)) in names else name for x, name in first.items()}
@@ -39,5 +39,5 @@ def find_spellings(reading: Reading, way: str, role: str, texts: Iterable[str], 
             reading.decide(spellings, text, decision)
 
 
-def _key(text: str) -> str:
+def spelling_key(text: str) -> str:
     return " ".join(normalize("NFKC", text).casefold().rstrip(".").split()) or text

@@ -6,7 +6,7 @@ from scipy import special, stats
 
 import dicezoo as dz
 from dicezoo.checking import against_density
-from dicezoo.compare.exact.moments.sum_moves import log_class_chances
+from dicezoo.compare.evidence.sum_chances import log_class_chances
 
 ROWS, COLUMNS = np.arange(20, 80, 2) * 10, np.arange(78, 18, -2) * 10
 COUNTS = dz.Margins(ROWS, COLUMNS, prior="poisson")

@@ -8,7 +8,7 @@ from pytensor.gradient import jacobian
 from scipy import stats
 
 import dicezoo as dz
-from dicezoo.models.distributions.dirichlet import StickBreaking
+from dicezoo.models.priors.dirichlet import StickBreaking
 
 N = np.array([4, 1, 7])
 ROWS = np.array([[4, 1, 7], [0, 3, 2]])

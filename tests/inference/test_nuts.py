@@ -7,7 +7,7 @@ import pytest
 
 import dicezoo as dz
 from dicezoo import sampling
-from dicezoo.inference.nuts import compilation
+from dicezoo.inference.nuts import compilation, structure
 from dicezoo.inference.nuts.traces import points_and_stats
 
 PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
@@ -57,7 +57,7 @@ def test_the_compiled_code_gives_pymcs_own_density_gradient_and_variables():
 def normal(data=(0.0, 1.0), constant=1.0, **options):
     with pm.Model() as model:
         pm.Normal("x", pm.Data("centre", np.array(data)), constant, **options)
-    return compilation.structure_of(model)
+    return structure.structure_of(model)
 
 
 def test_only_data_may_differ_between_models_that_share_compiled_code():

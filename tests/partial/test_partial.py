@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import dicezoo as dz
-from dicezoo.compare.exact.partial import partial
+from dicezoo.compare.exact import distribution as references
 from dicezoo.maxent.sets import posterior_mode
 
 NESTED = {1: 2, 3: 1, 5: 3, "1|2": 4, "1|2|3": 2, "1|2|3|4": 3, "5|6": 2, "*": 1}
@@ -38,7 +38,7 @@ def marginals(problem):
 @pytest.mark.parametrize("prior", [1, 0.3])
 def test_nested_sets_are_exact(prior):
     problem = dz.Partial(NESTED, star="unknown", prior=prior)
-    distribution, (parts, weights) = partial.nested(problem).marginals["theta"], marginals(problem)
+    distribution, (parts, weights) = references.exact(problem).marginals["theta"], marginals(problem)
     raw = [weights @ parts.moment(power) for power in (1, 2, 3, 4)]
     assert distribution.mean == pytest.approx(raw[0], rel=1e-12)
     assert distribution.sd**2 == pytest.approx(raw[1] - raw[0] ** 2, rel=1e-10)
@@ -53,10 +53,10 @@ def test_nested_sets_are_exact(prior):
 def test_overlapping_sets_are_weighted_rightly():
     problem = dz.Partial(OVERLAPPING, prior=[0.5, 1, 3])
     distribution, (parts, weights) = (
-        partial.overlapping(problem, np.random.default_rng(0)).marginals["theta"],
+        references.reference(problem, np.random.default_rng(0)).marginals["theta"],
         marginals(problem),
     )
-    assert partial.nested(problem) is None
+    assert references.exact(problem) is None
     for power in (1, 2):
         gaps = distribution.weights @ distribution.values**power - weights @ parts.moment(power)
         assert (np.abs(gaps) < 4 * distribution.error_of(lambda x, p=power: x**p)).all()

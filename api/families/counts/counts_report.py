@@ -23,7 +23,7 @@ from dicezoo.report.number_formats import (
     share_with_interval,
 )
 from dicezoo.report.page import Page, Table
-from dicezoo.report.posterior import dirichlet_prior, mode_note, prior_name, variable_table
+from dicezoo.report.posterior import dirichlet_prior, largest_share, mode_note, prior_name, variable_table
 
 # Each pair has the wording for when the null is a fair die, and then the wording for any other null.
 VERDICTS = {
@@ -89,6 +89,8 @@ def describe(fit: FitRecord[Counts]) -> Page:
 
 def _commonest(fit: FitRecord[Counts], nouns: Nouns) -> str:
     problem, theta = fit.problem, fit.variables["theta"]
+    if fit.extended:
+        return largest_share(fit)
     first, second = np.argsort(-problem.n, kind="stable")[:2]
     one, other = (
         share_with_interval(theta["mean"][x], theta["lower"][x], theta["upper"][x], fit.settings.prob)

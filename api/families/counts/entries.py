@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from dicezoo.compare.exact import distribution
 from dicezoo.compare.exact.counts import binomial_product, conjugate, related, tilted
 from dicezoo.compare.simulators.counts import (
     BinomialProductSimulator,
@@ -32,6 +33,7 @@ COUNTS = Presentation(
     counts_report.describe,
     plots.counts,
     "What share does each category have?",
+    without_draws="The Bayes factors and the probability of an order",
 )
 TILTED = Presentation(
     Tilted,
@@ -39,18 +41,26 @@ TILTED = Presentation(
     tilted_report.describe,
     plots.tilted,
     "How far are the shares from the reference, and in which ways?",
+    without_draws="The deviance and the best-fitting multipliers",
 )
-GROUPS = Presentation(Groups, groups_answers.answer, groups_report.describe, plots.groups, "How do the groups differ?")
+GROUPS = Presentation(
+    Groups,
+    groups_answers.answer,
+    groups_report.describe,
+    plots.groups,
+    "How do the groups differ?",
+    without_draws="The Bayes factors, the largest difference and the divergences",
+)
 
 MODELS: dict[str, Entry[Any]] = {
-    "multinomial": Entry(COUNTS, "counts.multinomial", MultinomialSimulator, exact=conjugate.dirichlet),
+    "multinomial": Entry(COUNTS, "distribution", MultinomialSimulator, exact=conjugate.dirichlet),
     "per-face": Entry(COUNTS, "counts.per_face", PerFaceSimulator, exact=conjugate.per_face),
     "binomial-product": Entry(
         COUNTS,
-        "counts.binomial_product",
+        "distribution",
         BinomialProductSimulator,
         estimate=binomial_product.reference,
-        moves=binomial_product.moves,
+        moves=distribution.moves,
         is_overconfident=True,
     ),
     "tilted": Entry(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dicezoo.answers import Answers, summary_of
+from dicezoo.answers import Answers, Bounded, summary_of
 from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.ecological.ecological import EFFECT_SCALE, Ecological
@@ -42,7 +42,8 @@ def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Ans
     text = f"The units are too small or differ too little in their shares of {listed(vague)} to show how those act."
     warnings = [f"{text} Their rows rest on the prior and the bounds."] * bool(vague)
     warnings += [f"Nobody is in {listed(empty)}. Such shares mean nothing, and are given as 0."] * bool(empty)
-    return Answers(answers, warnings)
+    table = Bounded("table", posterior.marginals["table"].mean, least.sum(axis=0), most.sum(axis=0))
+    return Answers(answers, warnings, bounded=[table, Bounded("units' tables", units["mean"], least, most)])
 
 
 def _preferences(problem: Ecological, posterior: Posterior, settings: Settings) -> dict[str, Any]:

@@ -8,7 +8,14 @@ from dicezoo.families.ecological.answers import widest_gap
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.ecological.ecological import Ecological, unlikeness
 from dicezoo.reading.labels import listed
-from dicezoo.report.number_formats import chance, counted, decimals_for, fixed, percent
+from dicezoo.report.number_formats import (
+    bound_columns,
+    chance,
+    counted,
+    decimals_for,
+    percent,
+    share_bounds,
+)
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.runtime.arrays import Floats
@@ -24,7 +31,7 @@ def describe(fit: FitRecord[Ecological]) -> Page:
     problem, table, bounds = fit.problem, fit.variables["table"], fit.answers["bounds"]
     decimals, shares = decimals_for(table["sd"], least=0), fit.variables["shares"]
     decimals = min(decimals, 0 if problem.r.sum() >= 1000 else 2)
-    last = {"least": fixed(bounds["lower"], decimals), "most": fixed(bounds["upper"], decimals)}
+    last = dict(zip(("least", "most"), bound_columns(bounds["lower"], bounds["upper"], decimals), strict=True))
     sizes = np.repeat(problem.r.sum(axis=0), len(problem.column_labels))
     ends = zip(sizes, *(np.ravel(shares[key]) for key in ("mean", "lower", "upper")), strict=True)
     last["share of the group"] = (
@@ -155,7 +162,7 @@ def _least_bounded(fit: FitRecord[Ecological]) -> str:
     return (
         f" The estimates for {listed(problem.row_labels[place] for place in loose)} rest almost wholly on that "
         f"assumption. Without it, the share of {problem.row_labels[row]!r} with {problem.column_labels[column]!r} "
-        f"could be anything from {least[row, column]:.0%} to {most[row, column]:.0%}."
+        f"could be anything from {share_bounds(least[row, column], most[row, column], 0)}."
     )
 
 

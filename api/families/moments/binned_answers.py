@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.answers import Answers, summary_of
+from dicezoo.answers import Answers, Bounded, summary_of
 from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.families.moments.bracket_bounds import Bounds, BracketBounds
 from dicezoo.families.moments.densities import Densities
@@ -18,9 +18,13 @@ from dicezoo.fit_record import SUMMARY, FitRecord
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.problems.moments.brackets import bracket_name
+from dicezoo.report.number_formats import rounded
 from dicezoo.runtime.arrays import Floats
 
 FEW_BRACKETS = 4
+SDS_BEYOND_BOUNDS, NEAR = 6, 0.02
+# Even the heaviest tails, such as those of wealth and of firms' sizes, average less than this many times their limit.
+FARTHEST_TAIL = 20
 
 
 def densities_of(problem: Binned, pieces: Floats, tail: Floats) -> Densities:
@@ -91,7 +95,19 @@ def answer(problem: Binned, posterior: Posterior, settings: Settings) -> Answers
         "brackets": {"lower": brackets.lower, "upper": brackets.upper, "count": brackets.counts},
         "prior": asdict(problem.assumed),
     }
-    return Answers(found, _warnings(problem))
+    return Answers(
+        found, _warnings(problem), bounded=[_bounded(problem, name, x) for name, _, x in named_answers(found)]
+    )
+
+
+def _bounded(problem: Binned, name: str, answer: dict[str, Any]) -> Bounded:
+    """The bounds are those of the sample, so an estimate for its population may miss them by its own uncertainty."""
+    slack = SDS_BEYOND_BOUNDS * answer["sd"] + NEAR * abs(answer["mean"])
+    if name == "mean" and problem.mean is not None:
+        slack += SDS_BEYOND_BOUNDS * min(problem.mean_error, problem.brackets.spread)
+    elif problem.whole_numbers and name.startswith(("median", "percentile")):
+        slack += 1
+    return Bounded(name, answer["mean"], answer["least"], answer["most"], slack)
 
 
 def without_negatives(problem: Binned, pieces: Floats) -> Floats:
@@ -137,6 +153,7 @@ def _warnings(problem: Binned) -> list[str]:
         f"The {level:g} quantile misses the brackets by a little, as survey error may explain. It was left out."
         for level in problem.missed_quantiles
     ]
+    found += _other_units(problem)
     if problem.mean_miss:
         found.append(
             f"The mean of {problem.mean:,.10g} is {problem.mean_miss:,.3g} outside what the brackets allow. Survey "
@@ -151,3 +168,18 @@ def _warnings(problem: Binned) -> list[str]:
             f"With only {size} brackets, the shape of the distribution comes mostly from the prior. Rely on the bounds."
         )
     return found
+
+
+def _other_units(problem: Binned) -> list[str]:
+    """Warn of a mean that only an open bracket can explain, and only with values far beyond its limit."""
+    brackets = problem.brackets
+    if problem.mean is None or not (brackets.is_open and brackets.shares[-1]):
+        return []
+    least_average = (problem.mean - brackets.shares[:-1] @ brackets.upper[:-1]) / brackets.shares[-1]
+    if least_average <= FARTHEST_TAIL * np.abs(brackets.upper[:-1]).max():
+        return []
+    return [
+        f"The mean and the brackets seem to be in different units. A mean of {problem.mean:,.10g} needs the values in "
+        f"the bracket {brackets.labels[-1]!r} to average at least {rounded(least_average)}. If the brackets are in "
+        "thousands or per month, give the mean in the same way."
+    ]

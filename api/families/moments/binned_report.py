@@ -7,8 +7,10 @@ from dicezoo.families.moments.binned_answers import named_answers
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.reading.labels import listed
-from dicezoo.report.number_formats import counted, percent
+from dicezoo.report.number_formats import bound, counted, percent
 from dicezoo.report.page import Page, Table
+
+BOUNDS = ("least", "most")
 
 
 def describe(fit: FitRecord[Binned]) -> Page:
@@ -22,14 +24,10 @@ def describe(fit: FitRecord[Binned]) -> Page:
             f"{listed(tail)}.{remedy}"
         )
     said += ["The Gini index and the top shares have no meaning with negative values."] * (not fit.answers["gini"])
-    headers = zip(
-        ("estimate", *map(percent, fit.settings.tails), "least", "most"),
-        ("mean", "lower", "upper", "least", "most"),
-        strict=True,
-    )
-    columns = {"": [x[0] for x in answers]} | {
-        header: [_written(x[key], kind, x["sd"]) for _, kind, x in answers] for header, key in headers
-    }
+    headers = zip(("estimate", *map(percent, fit.settings.tails)), ("mean", "lower", "upper"), strict=True)
+    columns = {"": [name for name, *_ in answers]}
+    columns |= {header: [_written(x[key], kind, x["sd"]) for _, kind, x in answers] for header, key in headers}
+    columns |= {key: [_written_bound(x[key], kind, x["sd"], key == "most") for _, kind, x in answers] for key in BOUNDS}
     understood = {
         "bracket": brackets.labels,
         "count": (f"{x:,.6g}" if x < 1e5 else f"{x:,.0f}" for x in brackets.counts),
@@ -55,14 +53,29 @@ def describe(fit: FitRecord[Binned]) -> Page:
     return Page(title, [*blocks, _assumed(problem)])
 
 
-def _written(value: float, kind: str, sd: float) -> str:
-    """Format a value with enough decimals to show about two significant digits of its sd."""
-    if not math.isfinite(value):
-        return "no limit"
+def _decimals(value: float, kind: str, sd: float) -> int:
+    """Return the decimals that show about two significant digits of the sd. They are negative for a large sd."""
     digits = 1 - math.floor(math.log10(sd)) if sd > 1e-9 * abs(value) else 2
     if kind == "share":
-        return f"{value:.{min(max(digits - 3, 1), 4)}%}"
-    return f"{round(value, digits):z,.{min(max(digits, 0), 3 if kind == 'index' else 9)}f}"
+        return min(max(digits - 1, 3), 6)
+    return min(digits, 3 if kind == "index" else 9)
+
+
+def _with_decimals(value: float, kind: str, decimals: int) -> str:
+    return f"{value:.{decimals - 2}%}" if kind == "share" else f"{round(value, decimals):z,.{max(decimals, 0)}f}"
+
+
+def _written(value: float, kind: str, sd: float) -> str:
+    return _with_decimals(value, kind, _decimals(value, kind, sd)) if math.isfinite(value) else "no limit"
+
+
+def _written_bound(value: float, kind: str, sd: float, is_upper: bool) -> str:
+    """A bound is exact however unsure the estimate is, so it keeps its whole part and three significant digits."""
+    if not math.isfinite(value):
+        return "no limit"
+    significant = 2 - math.floor(math.log10(abs(value))) if kind == "value" and abs(value) > 1e-9 else 0
+    decimals = max(_decimals(value, kind, sd), min(significant, 9), 0)
+    return _with_decimals(bound(value, decimals, is_upper), kind, decimals)
 
 
 def _sentence(fit: FitRecord[Binned], name: str, kind: str, answer: dict[str, Any]) -> str:

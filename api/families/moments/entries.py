@@ -1,11 +1,13 @@
 """This module lists the models of means and sums for the zoo."""
 
+from dataclasses import replace
 from typing import Any
 
-from dicezoo.compare.exact.moments import binned, flat_sums, moments, sum_moves, weighted_sums
+from dicezoo.compare.exact.counts import conjugate
+from dicezoo.compare.exact.moments import binned, flat_sums, weighted_sums
 from dicezoo.compare.simulators.binned import BinnedSimulator
 from dicezoo.compare.simulators.moments import MaxEntPriorSimulator, MomentsSimulator, SumsSimulator
-from dicezoo.families.base import Entry, Family, Presentation
+from dicezoo.families.base import Entry, Family, Presentation, entry_of_parts
 from dicezoo.families.moments import binned_answers, binned_plots, binned_report, plots
 from dicezoo.families.moments.answers import answer_moments, answer_sums
 from dicezoo.families.moments.examples import calibration_designs, examples
@@ -29,23 +31,9 @@ BINNED = Presentation(
 )
 
 MODELS: dict[str, Entry[Any]] = {
-    "moments": Entry(
-        MOMENTS,
-        "moments.moments",
-        MomentsSimulator,
-        exact=moments.point,
-        estimate=moments.reference,
-        moves=moments.moves,
-    ),
-    "maxent-prior": Entry(MOMENTS, "moments.maxent_prior", MaxEntPriorSimulator, exact=moments.centred_on_maxent),
-    "sums": Entry(
-        SUMS,
-        "moments.sums",
-        SumsSimulator,
-        exact=flat_sums.posterior,
-        estimate=weighted_sums.reference,
-        moves=sum_moves.moves,
-    ),
+    "moments": entry_of_parts(MOMENTS, MomentsSimulator),
+    "maxent-prior": Entry(MOMENTS, "moments.maxent_prior", MaxEntPriorSimulator, exact=conjugate.dirichlet),
+    "sums": replace(entry_of_parts(SUMS, SumsSimulator), exact=flat_sums.posterior, estimate=weighted_sums.reference),
     "binned": Entry(BINNED, "moments.binned", BinnedSimulator, moves=binned.moves, tune=150),
 }
 

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from dicezoo.compare.exact.partial import partial, shares
+from dicezoo.compare.exact.partial import shares
 from dicezoo.compare.simulators.partial import (
     CountedSharesSimulator,
     NoisySharesSimulator,
     PartialSimulator,
     SharesSimulator,
 )
-from dicezoo.families.base import Entry, Family, Presentation
+from dicezoo.families.base import Entry, Family, Presentation, entry_of_parts
 from dicezoo.families.partial import partial_answers, partial_report, plots, shares_answers, shares_report
 from dicezoo.families.partial.examples import calibration_designs, examples
 from dicezoo.problems.partial.partial import Partial
@@ -25,18 +25,9 @@ PARTIAL = Presentation(
 SHARES = Presentation(Shares, shares_answers.answer, shares_report.describe, plots.shares, "How sure are these shares?")
 
 MODELS: dict[str, Entry[Any]] = {
-    "partial": Entry(
-        PARTIAL,
-        "partial.partial",
-        PartialSimulator,
-        exact=partial.nested,
-        estimate=partial.overlapping,
-        moves=partial.moves,
-    ),
+    "partial": entry_of_parts(PARTIAL, PartialSimulator),
     "shares": Entry(SHARES, "partial.shares", CountedSharesSimulator, exact=shares.as_counts),
-    "shares-noisy": Entry(
-        SHARES, "partial.shares_noisy", NoisySharesSimulator, estimate=shares.noisy, moves=shares.noisy_moves
-    ),
+    "shares-noisy": entry_of_parts(SHARES, NoisySharesSimulator),
     "shares-maxent": Entry(SHARES, "partial.shares_maxent", SharesSimulator, exact=shares.tilted, has_prior=False),
 }
 

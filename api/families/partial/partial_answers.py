@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.answers import Answers, summary_of, theta_draws
+from dicezoo.answers import Answers, Bounded, summary_of, theta_draws
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.modes import Mode, mode_at
 from dicezoo.inference.settings import Settings
@@ -19,16 +19,18 @@ def answer(problem: Partial, posterior: Posterior, settings: Settings) -> Answer
     theta, (mode, ridge) = theta_draws(posterior, settings), _mode(problem)
     answers: dict[str, Any] = {"mode": mode.point, "mode_status": mode.status, "ridge_centre": ridge}
     answers |= {"frequencies": None, "bounds": None}
+    bounded = []
     if throws := problem.throws:
         answers["frequencies"] = summary_of(_all_counts(problem, theta, settings.rng("frequencies")) / throws, settings)
         most = problem.n + problem.sets.counts @ problem.sets.members
         answers["bounds"] = {"lower": problem.n / throws, "upper": most / throws}
+        bounded = [Bounded("sample's shares", answers["frequencies"]["mean"], problem.n / throws, most / throws)]
     mean = posterior.marginals["theta"].mean
     answers["events"] = {
         name: event_answer(problem, problem.event(faces), theta, mean, mode.point, settings)
         for name, faces in problem.events
     }
-    return Answers(answers, _warnings(problem))
+    return Answers(answers, _warnings(problem), bounded=bounded)
 
 
 def event_answer(

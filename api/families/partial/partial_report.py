@@ -5,7 +5,7 @@ from typing import Any
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.partial.partial import Partial
 from dicezoo.report.nouns import nouns_of
-from dicezoo.report.number_formats import counted, decimals_for, fixed, percent
+from dicezoo.report.number_formats import bound_columns, counted, decimals_for, fixed, percent, share_bounds
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, largest_share, mode_note, summary_columns, variable_table
 
@@ -37,7 +37,7 @@ def _commonest(fit: FitRecord[Partial]) -> str:
         return said
     return (
         f"{said} With no assumption about the incomplete records, its share of these observations is from "
-        f"{bounds['lower'][at]:.1%} to {bounds['upper'][at]:.1%}."
+        f"{share_bounds(bounds['lower'][at], bounds['upper'][at], 1)}."
     )
 
 
@@ -67,9 +67,8 @@ def _event(name: str, found: dict[str, Any], fit: FitRecord[Partial]) -> str:
     text = f"The probability of {name} is {mean} ({percent(fit.settings.prob)} interval {lower} to {upper}{mode})."
     if found["bounds"] is None:
         return text
-    return (
-        f"{text} With no assumption, its share of these observations is from {' to '.join(fixed(found['bounds'], 3))}."
-    )
+    (least,), (most,) = bound_columns(found["bounds"][0], found["bounds"][1], 3)
+    return f"{text} With no assumption, its share of these observations is from {least} to {most}."
 
 
 def _frequencies(fit: FitRecord[Partial]) -> list[Table]:
@@ -77,7 +76,8 @@ def _frequencies(fit: FitRecord[Partial]) -> list[Table]:
     if not problem.sets.counts.any():
         return []
     decimals = decimals_for(found["sd"])
-    limits = {"at least": fixed(bounds["lower"], decimals), "at most": fixed(bounds["upper"], decimals)}
+    least, most = bound_columns(bounds["lower"], bounds["upper"], decimals)
+    limits = {"at least": least, "at most": most}
     columns = {_heading(fit): problem.faces, **summary_columns(found, fit, decimals), **limits}
     title = "Each category's share of these very observations, and the bounds that hold with no assumption:"
     return [Table.of(title, columns, len(problem.faces))]

@@ -1,7 +1,7 @@
 """Write the report on shares that came without counts."""
 
 from dicezoo.fit_record import FitRecord
-from dicezoo.problems.moments.sum_classes import in_words
+from dicezoo.problems.evidence.sum_classes import in_words
 from dicezoo.problems.partial.shares import Shares
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, largest_share, mode_note, variable_table

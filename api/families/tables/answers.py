@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from dicezoo.answers import AT_ODDS, Answers
+from dicezoo.answers import AT_ODDS, Answers, Bounded
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.tables.concentration import Concentration
@@ -25,9 +25,10 @@ def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Answer
         answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
         if (estimated := problem.estimated_concentration) is not None:
             answers["concentration"] = _concentration(problem, estimated, settings)
+    mean, bounds = posterior.marginals["table"].mean, answers["bounds"]
+    bounded = [Bounded("table", mean, bounds["lower"], bounds["upper"])] if bounds else []
     return Answers(
-        answers,
-        _odd_margins(problem, posterior.marginals["table"].mean) + _poles(problem) + _heavy_prior(problem, posterior),
+        answers, _odd_margins(problem, mean) + _poles(problem) + _heavy_prior(problem, posterior), None, bounded
     )
 
 

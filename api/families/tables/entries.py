@@ -1,6 +1,7 @@
 """This module lists the models of a table's margins for the zoo."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dicezoo.compare.exact.tables import cycle_moves, gaussian, multiway, poisson, positive, product, smooth
@@ -12,6 +13,7 @@ from dicezoo.compare.simulators.tables.simulators import (
 )
 from dicezoo.families.base import Entry, Family, Presentation
 from dicezoo.families.tables import answers, plots, report, table_answers, table_report
+from dicezoo.families.tables.audit import gap_between_densities
 from dicezoo.families.tables.examples import calibration_designs, examples
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.table import Table
@@ -27,7 +29,8 @@ _CELLS = Entry(
     gaussian.determined,
     positive.reference,
     cycle_moves.moves,
-    log_density=cycle_moves.log_density,
+    audit=partial(gap_between_densities, cycle_moves.log_density),
+    conditions=("concentration",),
     table_sampler="table_sampler",
 )
 TABLE = Presentation(
@@ -43,7 +46,8 @@ _MULTIWAY = Entry(
     MultiwaySimulator,
     multiway.exact,
     moves=multiway.moves,
-    log_density=multiway.log_density,
+    audit=partial(gap_between_densities, multiway.log_density),
+    conditions=("concentration",),
     table_sampler="table_sampler.multiway",
 )
 

@@ -7,7 +7,14 @@ import numpy as np
 from dicezoo.fit_record import FitRecord
 from dicezoo.maxent.tables.network import sums_of
 from dicezoo.problems.tables.margins import Margins
-from dicezoo.report.number_formats import counted, decimals_for, fixed, percent, rounded
+from dicezoo.report.number_formats import (
+    bound_columns,
+    counted,
+    decimals_for,
+    fixed,
+    percent,
+    rounded,
+)
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import variable_table
 from dicezoo.runtime.arrays import Floats, Mask
@@ -30,7 +37,7 @@ def describe(fit: FitRecord[Margins]) -> Page:
     decimals = min(decimals, cell_decimals(mean) + 2) if problem.prior in ("gamma", "entropy", "poisson") else decimals
     limits = {}
     if bounds and not all(problem.sigma):
-        limits = {"least": fixed(bounds["lower"], decimals), "most": fixed(bounds["upper"], decimals)}
+        limits = dict(zip(("least", "most"), bound_columns(bounds["lower"], bounds["upper"], decimals), strict=True))
     title = "Each cell, with the least and the most that it can be:" if limits else "Each cell:"
     blocks: list[str | Table] = [_freedom(fit)]
     if len(problem.columns) <= MOST_COLUMNS:

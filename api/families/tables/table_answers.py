@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.answers import Answers
+from dicezoo.answers import Answers, Bounded
 from dicezoo.compare.exact.marginals import Known, Listed, Posterior, Sample
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.tables.figures import name_of_sum
@@ -37,7 +37,7 @@ def answer(problem: Table, posterior: Posterior, settings: Settings) -> Answers:
     if problem.prior == "gamma":
         concentration, source = problem.strength
         found["concentration"] = {"value": concentration.value, "power": concentration.power, "source": source}
-    return Answers(found, _warnings(problem, upper))
+    return Answers(found, _warnings(problem, upper), bounded=[Bounded("table", table.mean, lower, upper)])
 
 
 def point_answers(problem: Table) -> Answers:

@@ -11,7 +11,7 @@ from dicezoo.families.tables.table_answers import published_cells
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.tables.table import Table as Problem
 from dicezoo.reading.labels import listed
-from dicezoo.report.number_formats import counted, fixed, percent, rounded
+from dicezoo.report.number_formats import bound_columns, counted, fixed, percent, rounded
 from dicezoo.report.page import MOST_ROWS, Page, Table
 from dicezoo.report.posterior import summary_columns
 from dicezoo.runtime.arrays import Indices
@@ -105,7 +105,8 @@ def _cells(title: str, ways: Mapping[str, Sequence[Any]], places: Indices, colum
 
 
 def _limits(problem: Problem, bounds: dict[str, Any], shown: Indices, decimals: int) -> dict[str, Iterable[str]]:
-    least, most = (fixed(np.ravel(bounds[end])[shown], 0 if problem.counts else decimals) for end in ("lower", "upper"))
+    lower, upper = (np.ravel(bounds[end])[shown] for end in ("lower", "upper"))
+    least, most = bound_columns(lower, upper, 0 if problem.counts else decimals)
     return {"least": least, "most": (x.replace("inf", "no limit") for x in most)}
 
 

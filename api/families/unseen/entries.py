@@ -36,6 +36,7 @@ UNSEEN = Presentation(
     "How many categories are there?",
     MISFIT,
     main={"K": "number of categories (K)"},
+    follows_draws=False,
 )
 LOGNORMAL = replace(UNSEEN, answer=lognormal_answers.answer)
 RICHNESS = Presentation(
@@ -47,6 +48,7 @@ RICHNESS = Presentation(
     "The intervals may be too narrow. Look at the plot of the frequencies, and check whether rare species were "
     "filtered out, or made up by errors of identification or sequencing.",
     main={"new_species": "new species", "K": "number of species (K)"},
+    follows_draws=False,
 )
 RICHNESS_ENTRY = Entry(
     RICHNESS, "unseen.richness", RichnessSimulator, exact=richness.posterior, recover=richness_draws.recover

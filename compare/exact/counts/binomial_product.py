@@ -4,11 +4,9 @@ import numpy as np
 
 from dicezoo.compare.exact.importance import ScaledDirichlet, affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
-from dicezoo.compare.exact.moves import Draws, Moves, log_shares, on_the_simplex
 from dicezoo.maxent.modes import binomial_product_maximum
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.priors import sum_of_others
-from dicezoo.runtime.arrays import Floats
 
 
 def reference(problem: Counts, rng: np.random.Generator) -> Posterior | None:
@@ -22,13 +20,3 @@ def reference(problem: Counts, rng: np.random.Generator) -> Posterior | None:
     theta = np.exp(log_theta)
     log_rest = np.log(np.maximum(sum_of_others(theta), 1e-300))
     return weighted({"theta": theta}, log_theta @ hits + log_rest @ misses - log_proposal)
-
-
-def moves(problem: Counts, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
-    hits, misses = problem.alpha + problem.n - 1, sum_of_others(problem.n)
-
-    def log_density(theta: Floats) -> Floats:
-        return np.asarray(log_shares(theta) @ hits + np.log(np.maximum(sum_of_others(theta), 1e-300)) @ misses)
-
-    ones, names = np.ones((1, len(hits))), problem.entry_names("theta")
-    return on_the_simplex(tested["theta"], pilot["theta"], log_density, ones, [True], names, rng)

@@ -6,11 +6,12 @@ from dicezoo.compare.exact.marginals import Beta, Known, Posterior
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import Groups
+from dicezoo.problems.moments.moments import Moments
 from dicezoo.problems.priors import Prior, beta_parameters
 from dicezoo.runtime.arrays import Floats
 
 
-def dirichlet(problem: Counts | Groups) -> Posterior:
+def dirichlet(problem: Counts | Groups | Moments) -> Posterior:
     """Return the Dirichlet posterior of one die, or of a separate die for each data set."""
     return dirichlet_posterior(problem.alpha + problem.n)
 

@@ -1,9 +1,10 @@
 """Give the posterior density of a distribution from brackets, and propose moves under it for the check."""
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from dicezoo.compare.exact.moves import Draws, Moves, along, whitening_directions
+from dicezoo.compare.priors import SmoothDensity
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.problems.moments.bracket_prior import SHAPE_SD
 from dicezoo.runtime.arrays import Floats
@@ -27,11 +28,7 @@ def moves(problem: Binned, tested: Draws, pilot: Draws, rng: np.random.Generator
     own, prior, brackets = problem.pieces.bracket, problem.assumed, problem.brackets
     firsts, members, size = np.unique(own, return_index=True)[1], problem.pieces.members, len(brackets.counts)
     others, base = np.delete(np.arange(len(own)), firsts), int(brackets.counts.argmax())
-    mean, covariance = problem.pieces.log_share_prior(prior)
-    differences = np.diff(np.eye(len(own)), axis=0)
-    whitening = linalg.solve_triangular(
-        np.linalg.cholesky(differences @ covariance @ differences.T), differences, lower=True
-    )
+    smooth = SmoothDensity(problem.pieces.share_prior(prior))
 
     def points(draws: Draws) -> Floats:
         logs, theta, tail = np.log(draws["pieces"]), np.log(draws["theta"]), draws["tail"]
@@ -48,9 +45,7 @@ def moves(problem: Binned, tested: Draws, pilot: Draws, rng: np.random.Generator
         within[:, others] = x[:, size - 1 : -2]
         logs = within + (theta - np.log(np.exp(within) @ members.T))[:, own]
         tail = (x[:, -2:] - np.log([prior.tail_excess, 1 - prior.tail_shape])) / [prior.tail_sd, SHAPE_SD]
-        found = (
-            theta @ brackets.counts - (np.sum(((logs - mean) @ whitening.T) ** 2, axis=1) + np.sum(tail**2, axis=1)) / 2
-        )
+        found = theta @ brackets.counts + smooth.of_log_odds(logs) - np.sum(tail**2, axis=1) / 2
         if problem.mean is not None:
             expected = bracket_means(problem, np.exp(logs), np.exp(x[:, -2:])) @ brackets.shares
             found -= ((expected - problem.mean) / problem.mean_error) ** 2 / 2

@@ -3,18 +3,18 @@
 import numpy as np
 from scipy import special
 
+from dicezoo.compare.evidence.counts import log_of
+from dicezoo.compare.evidence.sum_chances import SMALLEST_CHANCE, class_chances
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.simplex_importance import propose
+from dicezoo.compare.priors import density_of
 from dicezoo.maxent.sums import Events
 from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
 # This limits (draws) × (choices of N) × (the greatest sum) to a few seconds of Fourier transforms.
 MOST_TRANSFORMED = 100_000_000
-BATCH = 500_000
-# Below about this value, a probability from a plain Fourier transform is only round-off.
-SMALLEST_CHANCE = 1e-11
 SIMULATIONS = 12
 
 
@@ -24,7 +24,8 @@ def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
     if draws is None:
         return None
     theta, log_volume = propose(geometry, draws, rng)
-    theta, log_prior = geometry.on_all_faces(theta), log_volume + geometry.density.log_without_means(theta)
+    theta = geometry.on_all_faces(theta)
+    log_prior = log_volume + density_of(problem.distribution_prior).log_density(theta) + log_of(theta) @ problem.n
     if 0 < len(theta) * float(np.unique(events.throws).sum()) * events.steps.max() <= MOST_TRANSFORMED:
         chances = class_chances(events, theta)[:, events.records > 0]
         log_weights = log_prior + np.log(np.maximum(chances, SMALLEST_CHANCE)) @ events.records[events.records > 0]
@@ -34,22 +35,6 @@ def reference(problem: Sums, rng: np.random.Generator) -> Posterior | None:
         return None
     chance = sum(_by_simulation(events, theta, rng) for _ in range(SIMULATIONS)) + np.zeros(len(theta))
     return weighted({"theta": theta[chance > 0]}, log_prior[chance > 0] + np.log(chance[chance > 0]))
-
-
-def class_chances(events: Events, theta: Floats) -> Floats:
-    """Return the probability of each class of sums, for each row of θ."""
-    from scipy import fft
-
-    chances, (low, high) = np.zeros((len(theta), len(events.records))), events.ends
-    dice = theta @ (events.steps[:, None] == np.arange(events.steps.max() + 1))
-    for throws in np.unique(events.throws):
-        size = fft.next_fast_len(throws * events.steps.max() + 1, real=True)
-        for rows in np.array_split(np.arange(len(theta)), 1 + len(theta) * size // BATCH):
-            marginals = fft.irfft(fft.rfft(dice[rows], size) ** throws, size)
-            for event in np.flatnonzero(events.throws == throws):
-                inside = marginals[:, low[event] : high[event] + 1].sum(axis=1)
-                chances[rows, events.classes[event]] += events.prior[event] * inside
-    return chances
 
 
 def _by_simulation(events: Events, theta: Floats, rng: np.random.Generator) -> Floats:

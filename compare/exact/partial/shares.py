@@ -11,8 +11,6 @@ from dicezoo.compare.exact.beta_products import SCORES, WEIGHTS
 from dicezoo.compare.exact.counts.conjugate import dirichlet_posterior
 from dicezoo.compare.exact.marginals import Beta, Posterior
 from dicezoo.compare.exact.mixtures import BetaMixture
-from dicezoo.compare.exact.moments import moments
-from dicezoo.compare.exact.moves import Draws, Moves
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.partial.shares import Shares
 from dicezoo.runtime.arrays import Floats
@@ -28,14 +26,6 @@ def as_counts(problem: Shares) -> Posterior:
         return {"theta": dirichlet_draws(parameters[rng.choice(len(totals), shape, p=weights)], rng)}
 
     return Posterior("Beta mixture", {"theta": BetaMixture(weights[:, None], Beta.of_dirichlet(parameters))}, draw)
-
-
-def noisy(problem: Shares, rng: np.random.Generator) -> Posterior | None:
-    return moments.reference(problem.as_moments, rng)
-
-
-def noisy_moves(problem: Shares, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
-    return moments.moves(problem.as_moments, tested, pilot, rng)
 
 
 @dataclass(frozen=True)

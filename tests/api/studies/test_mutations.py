@@ -42,6 +42,7 @@ FAULTS = {
     "margins-smooth": ("eigenvalues", 2),
     "margins-product": ("sigma", 1.3),
     **{f"table-{kind}": ("centre", np.append(2, np.ones(99))) for kind in ("gamma", "poisson", "amounts")},
+    "combined": ("n", 2),
     "ecological": ("alpha", 3),
     "ecological-covariates": ("covariates", 2),
 }
@@ -59,8 +60,9 @@ def test_a_fault_in_the_density(run, monkeypatch, name):
 
     def faulty(entry, problem):
         model = build(entry, problem)
-        right = model[constant].get_value()
-        pm.set_data({constant: right * np.resize(factor, right.shape)}, model=model)
+        for own in (own for own in model.named_vars if own.rpartition("::")[2] == constant):
+            right = model[own].get_value()
+            pm.set_data({own: right * np.resize(factor, right.shape)}, model=model)
         return model
 
     monkeypatch.setattr(Entry, "build", faulty)

@@ -1,56 +1,56 @@
-"""Compute the reference for counts of sets: a Dirichlet tree if they nest, or else importance sampling."""
+"""Give the exact posterior of a Dirichlet prior with counts of categories and of nested sets.
+
+A set's count may be negative, as that of a source which covers only that set is.
+"""
 
 import numpy as np
 
 from dicezoo.compare.exact.beta_products import BetaProducts, Factors
 from dicezoo.compare.exact.counts.conjugate import dirichlet_posterior
 from dicezoo.compare.exact.dirichlet_evidence import log_sequence
-from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
-from dicezoo.compare.exact.moves import Draws, Moves, log_shares, on_the_simplex
-from dicezoo.compare.exact.simplex_importance import propose
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.problems.partial.partial import Partial
+from dicezoo.maxent.sets import Sets
 from dicezoo.problems.priors import sum_of_others
 from dicezoo.runtime.arrays import Floats, Indices, Mask
 
 
-def _tree(problem: Partial) -> tuple[dict[int, Indices], Floats, Floats] | None:
+def _tree(alpha: Floats, counts: Floats, sets: Sets) -> tuple[dict[int, Indices], Floats, Floats] | None:
     """Arrange nested sets as a tree, or return None if they do not nest.
 
     The result has each inner node's children, from the root down, and the prior pseudo-counts and the records inside
     every node. The nodes are numbered with the faces first, then the sets from the largest down, and the root last.
     """
-    sets, size = problem.telling, len(problem.faces)
+    size = len(alpha)
     order = np.argsort(-sets.members.sum(axis=1), kind="stable")
     parents = _parents(sets.members[order])
     if parents is None:
         return None
     inside = np.zeros((2, len(parents) + 1))
-    inside[0, :size], inside[1, :-1] = problem.alpha, np.append(problem.n, sets.counts[order])
+    inside[0, :size], inside[1, :-1] = alpha, np.append(counts, sets.counts[order])
     children = {node: np.flatnonzero(parents == node) for node in [len(parents), *range(size, len(parents))]}
     for node in reversed(children):
         inside[:, node] += inside[:, children[node]].sum(axis=1)
     return {node: parts for node, parts in children.items() if len(parts)}, inside[0], inside[1]
 
 
-def nested_evidence(problem: Partial) -> float | None:
-    if (tree := _tree(problem)) is None:
+def log_marginal_likelihood(alpha: Floats, counts: Floats, sets: Sets) -> float | None:
+    if (tree := _tree(alpha, counts, sets)) is None:
         return None
     children, prior, records = tree
     return float(sum(log_sequence(prior[parts], records[parts]) for parts in children.values()))
 
 
-def nested(problem: Partial) -> Posterior | None:
+def posterior(alpha: Floats, counts: Floats, sets: Sets) -> Posterior | None:
     """Return the exact posterior if the sets nest, and otherwise None.
 
     The shares of a set's parts are Dirichlet. Each part's parameter is its prior plus all the records inside it.
     """
-    if not len(problem.telling.counts):
-        return dirichlet_posterior(problem.alpha + problem.n)
-    if (tree := _tree(problem)) is None:
+    if not len(sets.counts):
+        return dirichlet_posterior(alpha + counts)
+    if (tree := _tree(alpha, counts, sets)) is None:
         return None
-    children, parameters, size = tree[0], tree[1] + tree[2], len(problem.faces)
+    children, parameters, size = tree[0], tree[1] + tree[2], len(alpha)
     paths: dict[int, Factors] = {len(parameters) - 1: ()}
     for node, parts in children.items():
         for part, a, b in zip(parts, parameters[parts], sum_of_others(parameters[parts]), strict=True):
@@ -76,26 +76,3 @@ def _parents(members: Mask) -> Indices | None:
         found.append(holder[inside][0])
         holder[inside] = node
     return np.append(holder, found)
-
-
-def overlapping(problem: Partial, rng: np.random.Generator) -> Posterior | None:
-    geometry, sets = problem.geometry, problem.telling
-    draws = affordable_draws(len(problem.faces) + len(sets.counts) + len(geometry.rows) ** 2)
-    if draws is None:
-        return None
-    theta, log_volume = propose(geometry, draws, rng)
-    keep = (theta > 0).all(axis=1)
-    theta = theta[keep]
-    log_density = np.log(theta) @ (problem.alpha + problem.n - 1) + np.log(theta @ sets.members.T) @ sets.counts
-    return weighted({"theta": theta}, log_volume[keep] + log_density)
-
-
-def moves(problem: Partial, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
-    sets, geometry, names = problem.telling, problem.geometry, problem.entry_names("theta")
-
-    def log_density(theta: Floats) -> Floats:
-        return np.asarray(
-            log_shares(theta) @ (problem.alpha + problem.n - 1) + np.log(theta @ sets.members.T) @ sets.counts
-        )
-
-    return on_the_simplex(tested["theta"], pilot["theta"], log_density, geometry.rows, geometry.exact, names, rng)

@@ -1,4 +1,7 @@
-"""Add a Dirichlet prior, in coordinates that suit NUTS, and its observed counts to a model."""
+"""Add θ under a Dirichlet prior, in coordinates that suit NUTS.
+
+theta ~ Dirichlet(alpha)
+"""
 
 from typing import Any
 
@@ -7,7 +10,9 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.logprob.transforms import Transform
 
-from dicezoo.problems.base import Problem
+from dicezoo.maxent.geometry import Geometry
+from dicezoo.models.distributions.simplex_transform import TINY, transformed_theta
+from dicezoo.problems.distribution_priors import DirichletPrior
 from dicezoo.runtime.arrays import Floats
 
 
@@ -49,7 +54,17 @@ def dirichlet(name: str, alpha: Floats, dims: tuple[str, ...]) -> Any:
     return shares
 
 
-def count_data(problem: Problem) -> Any:
-    dims, counts = problem.observed["counts"]
-    # pm.Data narrows integers to 32 bits, which wraps counts above 2,147,483,647. Floats hold them exactly.
-    return pm.Data("n", counts.astype(float), dims=dims)
+def dirichlet_shares(prior: DirichletPrior, geometry: Geometry | None) -> Any:
+    """Add θ. Sets and means make the posterior narrow in some directions, and its coordinates then follow those."""
+    if geometry is None:
+        return dirichlet("theta", prior.alpha, dims=("face",))
+    alpha = pm.Data("alpha", prior.alpha, dims="face")
+    return transformed_theta(geometry, {"(k)": alpha}, _logp, _draw, "TransformedDirichlet") + TINY
+
+
+def _logp(theta: Any, alpha: Any, *transform: Any) -> Any:
+    return pm.logp(pm.Dirichlet.dist(alpha), theta + TINY)
+
+
+def _draw(alpha: Floats, *transform: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    return rng.dirichlet(alpha.ravel(), size)

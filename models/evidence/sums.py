@@ -1,10 +1,8 @@
-"""Model a die that is known by the mean of N throws, or by a histogram of such sums.
+"""Observe the mean of N observations, or a histogram of such sums.
 
-theta  ~ exp(-weight * KL(theta || reference)) on the simplex
-N      ~ the prior on throws, summed out
-mean   = the mean of N throws of theta, rounded
-sums   ~ Multinomial(records, P(the sum of N throws is in each class))
-counts ~ Multinomial(M, theta)
+N    ~ the prior on throws, summed out
+mean = the mean of N observations from theta, rounded
+sums ~ Multinomial(records, P(the sum of N observations is in each class))
 """
 
 from typing import Any
@@ -15,9 +13,8 @@ import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad, grad_not_implemented
 
 from dicezoo.models.distributions import sum_kernels
-from dicezoo.models.distributions.entropy_prior import entropy_prior_theta
 from dicezoo.models.distributions.numba_op import Kernel
-from dicezoo.problems.moments.sums import Sums
+from dicezoo.problems.evidence.sums import SampleMean, SumHistogram, SumsOfValues
 from dicezoo.runtime.arrays import Floats
 
 
@@ -29,20 +26,21 @@ class LogChances(Kernel):
         return [by_theta, *(grad_not_implemented(self, place, inputs[place]) for place in range(1, len(inputs)))]
 
 
-def build(problem: Sums) -> pm.Model:
-    with pm.Model(coords=problem.coords) as model:
-        theta = entropy_prior_theta(problem.geometry, problem)
-        data = [pm.Data(name, values) for name, values in sum_kernels.kernel_arguments(problem.events).items()]
-        if problem.histogram is not None:
-            observed = pm.Data("histogram", problem.events.records, dims="sum")
-            how = {"logp": _histogram_logp, "random": _draw_histogram, "dtype": "int64", "dims": "sum"}
-            pm.CustomDist("sums", theta, *data, signature="(k),(k),(c),(a,e),(e),(e)->(c)", observed=observed, **how)
-        else:
-            lattice = problem.lattice
-            scale = pm.Data("scale", np.array([problem.mean, problem.rounding, lattice.origin, lattice.unit]))
-            how = {"logp": _mean_logp, "random": _draw_mean, "observed": pm.Data("given_mean", np.array(problem.mean))}
-            pm.CustomDist("mean", theta, *data, scale, signature="(k),(k),(c),(a,e),(e),(e),(s)->()", **how)
-    return model
+def observe_sample_mean(evidence: SampleMean, theta: Any) -> None:
+    data, lattice = _kernel_data(evidence), evidence.lattice
+    scale = pm.Data("scale", np.array([evidence.mean, evidence.rounding, lattice.origin, lattice.unit]))
+    how = {"logp": _mean_logp, "random": _draw_mean, "observed": pm.Data("given_mean", np.array(evidence.mean))}
+    pm.CustomDist("mean", theta, *data, scale, signature="(k),(k),(c),(a,e),(e),(e),(s)->()", **how)
+
+
+def observe_histogram(evidence: SumHistogram, theta: Any) -> None:
+    data, observed = _kernel_data(evidence), pm.Data("histogram", evidence.numbers, dims="sum")
+    how = {"logp": _histogram_logp, "random": _draw_histogram, "dtype": "int64", "dims": "sum"}
+    pm.CustomDist("sums", theta, *data, signature="(k),(k),(c),(a,e),(e),(e)->(c)", observed=observed, **how)
+
+
+def _kernel_data(evidence: SumsOfValues) -> list[Any]:
+    return [pm.Data(name, values) for name, values in sum_kernels.kernel_arguments(evidence.events).items()]
 
 
 def _histogram_logp(value: Any, theta: Any, *data: Any) -> Any:

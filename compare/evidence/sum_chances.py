@@ -1,34 +1,39 @@
-"""Give the density check a likelihood for sums of throws that stays accurate far into the tails.
+"""Compute the probability of each class of sums, by methods that the model does not share.
 
-The die is first tilted exponentially so that the observed range of sums is typical. The probability then comes from a
-Fourier transform for few throws. For many it comes from the normal distribution, which gives the saddlepoint
-approximation.
+`class_chances` is a plain Fourier transform. `log_class_chances` stays accurate far into the tails, because it first
+tilts the die exponentially so that the observed range of sums is typical. The probability then comes from a Fourier
+transform for few throws. For many it comes from the normal distribution, which gives the saddlepoint approximation.
 """
 
 import numpy as np
 from scipy import special
 
-from dicezoo.compare.exact.moments.moments import entropy_prior_moves
-from dicezoo.compare.exact.moves import Draws, Moves
 from dicezoo.maxent.sums import Events
-from dicezoo.problems.moments.sums import Sums
 from dicezoo.runtime.arrays import Floats
 
 # The normal approximation is used for a sum with more possible values than this, unless it has few throws.
 MOST_VALUES = 1000
 FEW_THROWS = 50
 TILTING_STEPS = 40
+BATCH = 500_000
+# Below about this value, a probability from a plain Fourier transform is only round-off.
+SMALLEST_CHANCE = 1e-11
 
 
-def moves(problem: Sums, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
-    events = problem.events
-    seen = events.records > 0
+def class_chances(events: Events, theta: Floats) -> Floats:
+    """Return the probability of each class of sums, for each row of θ."""
+    from scipy import fft
 
-    def log_likelihood(theta: Floats) -> Floats:
-        return np.asarray(log_class_chances(events, np.maximum(theta, 1e-300))[:, seen] @ events.records[seen])
-
-    tries = int(np.clip(100 // len(events.throws), 1, 10))
-    return entropy_prior_moves(problem, problem.geometry, log_likelihood, tested, pilot, rng, tries)
+    chances, (low, high) = np.zeros((len(theta), len(events.records))), events.ends
+    dice = theta @ (events.steps[:, None] == np.arange(events.steps.max() + 1))
+    for throws in np.unique(events.throws):
+        size = fft.next_fast_len(throws * events.steps.max() + 1, real=True)
+        for rows in np.array_split(np.arange(len(theta)), 1 + len(theta) * size // BATCH):
+            marginals = fft.irfft(fft.rfft(dice[rows], size) ** throws, size)
+            for event in np.flatnonzero(events.throws == throws):
+                inside = marginals[:, low[event] : high[event] + 1].sum(axis=1)
+                chances[rows, events.classes[event]] += events.prior[event] * inside
+    return chances
 
 
 def log_class_chances(events: Events, theta: Floats) -> Floats:

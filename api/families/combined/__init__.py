@@ -1,0 +1,1 @@
+"""This family presents the fit of several sources about one distribution."""

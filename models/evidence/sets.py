@@ -1,0 +1,33 @@
+"""Observe the counts of categories, and of records that say only "one of these categories".
+
+counts ~ Multinomial(their total, theta)
+sets   : each record has the likelihood sum(theta[set]), assuming that records are coarsened at random
+"""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from dicezoo.maxent.sets import posterior_mode
+from dicezoo.models.evidence.counts import observe_counts
+from dicezoo.problems.evidence.counts import CategoryCounts
+from dicezoo.problems.evidence.sets import SetCounts
+from dicezoo.runtime.arrays import Floats
+
+
+def observe_sets(evidence: SetCounts, theta: Any) -> None:
+    observe_counts(CategoryCounts(evidence.categories, evidence.counts), theta)
+    members = pm.Data("members", evidence.sets.members.astype(float), dims=("set", "face"))
+    records = pm.Data("records", evidence.sets.counts, dims="set")
+    chances = (members * theta).sum(axis=-1)
+    centre = posterior_mode(evidence.counts + 1, evidence.informative)
+    typical = pm.Data("typical_chances", evidence.sets.members @ centre, dims="set")
+    how = {"logp": lambda times, chance, _: times * pt.log(chance), "random": _draw_records, "dims": "set"}
+    pm.CustomDist("sets", chances, records / typical, observed=records, **how)
+
+
+def _draw_records(chance: Floats, rate: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    """Draw new counts of each set. The model has no reporting rate, so they use the rate seen in the data."""
+    return np.asarray(rng.poisson(chance * rate, size), float)
