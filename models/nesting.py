@@ -30,7 +30,7 @@ def _move(variable: Any, name: str, dims: Any, own: pm.Model, model: pm.Model) -
         model.create_value_var(variable, transform=None, default_transform=None, value_var=own.rvs_to_values[variable])
     elif variable in own.free_RVs:
         model.free_RVs.append(variable)
-        model.create_value_var(variable, transform=None, default_transform=own.rvs_to_transforms[variable])
+        model.create_value_var(variable, transform=own.rvs_to_transforms[variable], default_transform=None)
         model.set_initval(variable, own.rvs_to_initial_values[variable])
     elif variable in own.deterministics:
         model.deterministics.append(variable)

@@ -77,23 +77,25 @@ def combine(
 
 def _name_and_command(words: list[str]) -> tuple[str, list[str]]:
     """A source without a name of its own is named after its file, or else after its command."""
-    start = next((place for place, word in enumerate(words) if place and words[place - 1].endswith(":")), 0)
-    if start and words[0] not in SOURCE_COMMANDS:
-        return " ".join(words[:start]).removesuffix(":"), words[start:]
-    if not words:
-        raise InputError("A source is empty. Give a command in quotes, as in 'counts a.csv'.")
-    files = [file for file in sources_among(words) if file != "-"]
-    return (Path(files[0]).stem if files else words[0]), words
-
-
-def _source(name: str, words: list[str], reader: Reader) -> Problem:
-    if len(words) == 1 and is_saved_fit(words[0]):
-        return load(words[0]).problem
-    if words[0] not in SOURCE_COMMANDS:
+    start = next((place for place, word in enumerate(words, start=1) if word.endswith(":")), 0)
+    start = 0 if words and words[0] in SOURCE_COMMANDS else start
+    name, words = " ".join(words[:start]).removesuffix(":"), words[start:]
+    if not words or not (words[0] in SOURCE_COMMANDS or _is_saved(words)):
         raise InputError(
             f"The source {shlex.join(words)!r} must start with one of the commands {listed(SOURCE_COMMANDS)}. Put each "
             "source in quotes, as in 'counts a.csv'."
         )
+    stems = [Path(file).stem for file in sources_among(words) if file != "-"]
+    return name or (stems[0] if stems else words[0]), words
+
+
+def _is_saved(words: list[str]) -> bool:
+    return len(words) == 1 and is_saved_fit(words[0])
+
+
+def _source(name: str, words: list[str], reader: Reader) -> Problem:
+    if _is_saved(words):
+        return load(words[0]).problem
     try:
         given = _parser(words[0])(prepared_words(words[1:]), prog_name=words[0], standalone_mode=False)
         if not isinstance(given, dict):
@@ -101,8 +103,8 @@ def _source(name: str, words: list[str], reader: Reader) -> Problem:
         own = reader.with_options_of(given.pop("reader"))
         problem = SOURCE_COMMANDS[words[0]](reader=own, **given)
     except typer.TyperException as error:
-        remedy = "Options of the whole fit go outside the quotes."
-        raise InputError(f"The source {name!r} cannot be used. {error.format_message()} {remedy}") from None
+        fault, remedy = error.format_message().rstrip("."), "Options of the whole fit go outside the quotes."
+        raise InputError(f"The source {name!r} cannot be used. {fault}. {remedy}") from None
     except InputError as error:
         raise type(error)(f"In the source {name!r}: {error}") from None
     if not isinstance(problem, Problem):

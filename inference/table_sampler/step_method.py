@@ -23,6 +23,7 @@ class CycleStep(BlockedStep):  # type: ignore[misc]
     """This step method reads the model's data as each chain starts, and respects any terms that a user has added."""
 
     name = "cycles"
+    default_blocked = False
     default_tune_steps = TUNE
     stats_dtypes_shapes: ClassVar[dict[str, Any]] = {"accepted": (bool, [])}
 
@@ -33,11 +34,13 @@ class CycleStep(BlockedStep):  # type: ignore[misc]
         self._kind, parameters = cells.owner.op, list(cells.owner.op.dist_params(cells.owner))
         if not set(model.basic_RVs).isdisjoint(ancestors(parameters)):
             raise InputError("The table's prior or totals depend on a random variable. Give them as numbers.")
+        prefix = cells.name.removesuffix("cells")
         # Without noisy totals, dicezoo does not use the name "margins", so a term with that name is the user's.
-        is_noisy = "noisy" in model.named_vars and model.named_vars.get("margins") in model.observed_RVs
-        observed = model.rvs_to_values[model["margins"]] if is_noisy else np.nan
+        margins = model.named_vars.get(f"{prefix}margins")
+        is_noisy = f"{prefix}noisy" in model.named_vars and margins in model.observed_RVs
+        observed = model.rvs_to_values[margins] if is_noisy else np.nan
         self._read = pytensor.function([], [pt.as_tensor(observed), *parameters], mode="FAST_COMPILE")
-        built_in = {"cells", "exact_margins", *["margins"] * is_noisy}
+        built_in = {cells.name, f"{prefix}exact_margins", margins.name if is_noisy else None}
         terms = [term for term in model.basic_RVs + model.potentials if term.name not in built_in]
         added = [term for term in terms if cells in ancestors([term])]
         how = {"inputs": model.value_vars, "on_unused_input": "ignore"}

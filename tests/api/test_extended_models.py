@@ -26,8 +26,8 @@ def test_an_informative_term_mixes_whatever_its_name(tmp_path):
         pm.Deterministic("gap", model["table"][0] - model["table"][1], dims="column")
     fit = dz.fit(problem, model=model, seed=1, draws=400)
     assert dz.check(table_of(fit)[..., 0, 0], stats.beta(2401, 601, scale=400))
-    assert (fit.ok, fit.check.passed, fit.answers) == (True, None, {})
-    assert "has no reference" in " ".join(str(fit).split())
+    assert (fit.ok, fit.check.passed, fit.answers["bounds"]["upper"][0][0]) == (True, None, 400)
+    assert "It was not checked" in " ".join(str(fit).split())
     assert fit.summary("gap")["mean"].to_dict() == pytest.approx({1: 90, 2: -290}, abs=1)
     fit.save(tmp_path / "fit.nc")
     fit.report(tmp_path / "fit.html")
@@ -58,12 +58,16 @@ def test_a_term_on_a_table_of_counts():
 
 @pytest.mark.slow
 def test_added_variables_are_sampled_and_reported():
-    with dz.model(COUNTS) as model:
+    problem = COUNTS.changed(between=(0.2, 0.3))
+    with dz.model(problem) as model:
         pm.Binomial("sixes", 100, model["theta"][5], observed=40)
         pm.Normal("noise", 3, 2)
-    fit = dz.fit(COUNTS, model=model, seed=1)
+    fit = dz.fit(problem, model=model, seed=1)
     assert dz.check(fit.idata["posterior"]["theta"][..., 5], stats.beta(14 + 40, 92 + 60))
     assert dz.check(fit, stats.norm(3, 2), variable="noise")
+    assert fit.answers["between"][5] == pytest.approx(np.diff(stats.beta(54, 152).cdf([0.2, 0.3])).item(), abs=0.03)
+    assert (fit.answers["mode"], len(fit.plot().subfigs)) == (None, 2)
+    assert fit.warnings[-1].startswith("The Bayes factors and the probability of an order come from the problem's own")
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,7 @@ def _faces(fit: FitRecord[Counts], nouns: Nouns) -> Table:
         last["null"] = fixed(problem.null_shares, decimals_for(fit.variables["theta"]["sd"]))
     if problem.between is not None:
         last["P({:g} < theta < {:g})".format(*problem.between)] = fixed(answers["between"], 4)
-    if problem.likelihood == "per-face":
+    if problem.likelihood == "per-face" and "beta" in answers:
         last["posterior"] = (f"Beta({a:.12g}, {b:.12g})" for a, b in zip(*answers["beta"].values(), strict=True))
     counts = {"count": (f"{count:,}" for count in problem.counts)}
     return variable_table(fit, "theta", f"The probability of each {nouns.heading}:", counts, last)

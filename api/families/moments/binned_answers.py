@@ -153,7 +153,7 @@ def _warnings(problem: Binned) -> list[str]:
         f"The {level:g} quantile misses the brackets by a little, as survey error may explain. It was left out."
         for level in problem.missed_quantiles
     ]
-    found += _other_units(problem)
+    found += other_units(problem)
     if problem.mean_miss:
         found.append(
             f"The mean of {problem.mean:,.10g} is {problem.mean_miss:,.3g} outside what the brackets allow. Survey "
@@ -170,7 +170,7 @@ def _warnings(problem: Binned) -> list[str]:
     return found
 
 
-def _other_units(problem: Binned) -> list[str]:
+def other_units(problem: Binned) -> list[str]:
     """Warn of a mean that only an open bracket can explain, and only with values far beyond its limit."""
     brackets = problem.brackets
     if problem.mean is None or not (brackets.is_open and brackets.shares[-1]):

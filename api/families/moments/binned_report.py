@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from dicezoo.families.moments.binned_answers import named_answers
+from dicezoo.families.moments.binned_answers import named_answers, other_units
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.reading.labels import listed
@@ -40,7 +40,7 @@ def describe(fit: FitRecord[Binned]) -> Page:
         else f"A distribution from {len(problem.quantiles)} quantiles"
     )
     blocks: list[str | Table] = [
-        " ".join(said),
+        " ".join([*other_units(problem), *said]),
         Table.of(
             "Each answer, with the least and the most that the shares in the brackets allow:", columns, len(answers)
         ),

@@ -23,6 +23,7 @@ class LatticeStep(BlockedStep):  # type: ignore[misc]
     """This step method reads the model's prior when it is created, and respects any terms that a user has added."""
 
     name = "lattice"
+    default_blocked = False
     default_tune_steps = 4 * TUNE
     stats_dtypes_shapes: ClassVar[dict[str, Any]] = {"accepted": (float, [])}
 
@@ -39,7 +40,8 @@ class LatticeStep(BlockedStep):  # type: ignore[misc]
         )
         self._walk = LatticeWalk.of(prior, problem.lattice, np.random.default_rng(0))
         self._sweeps, self._run, self._is_new, self._tuning = sweeps or self._walk.usual_sweeps, 1.0, True, 0
-        terms = [x for x in model.basic_RVs + model.potentials if x.name not in ("cells", "figures")]
+        built_in = cells.name, f"{cells.name.removesuffix('cells')}figures"
+        terms = [x for x in model.basic_RVs + model.potentials if x.name not in built_in]
         added = [term for term in terms if cells in ancestors([term])]
         self._added = (
             model.compile_fn(model.logp(added), inputs=model.value_vars, on_unused_input="ignore") if added else None
