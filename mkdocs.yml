@@ -36,10 +36,12 @@ nav:
       - guides/species.md
       - guides/brackets.md
       - guides/averages.md
+      - guides/combining.md
       - guides/flow-tables.md
       - guides/published-tables.md
       - guides/voting.md
       - guides/extending.md
+      - guides/new-evidence.md
       - guides/testing-a-sampler.md
   - Reference:
       - commands.md
@@ -60,6 +62,7 @@ nav:
       - richness.md
       - moments.md
       - binned.md
+      - combined.md
       - margins.md
       - tables.md
       - ecological.md

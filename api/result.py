@@ -221,10 +221,10 @@ class Fit(Displayable):
     def _document_with(self, plots: Sequence[tuple[str, bytes]], command: str | None) -> bytes:
         record, presentation = self._record, self._presentation
         versions = ", ".join(f"{name} {version}" for name, version in record.versions.items())
-        unsampled = " No sampler ran, so there is nothing to check." * (self.engine == "exact")
+        unsampled = " No sampler ran, so there is nothing to check." if self.engine == "exact" else ""
         run, cautions = (
             [run_in_words(record) + unsampled, *fit_in_words(record), f"With {versions}."],
-            [FAILED] * (not self.ok) + self.warnings,
+            ([FAILED] if not self.ok else []) + self.warnings,
         )
         recipes = [command] if command and not command.startswith("dicezoo show") else []
         return document(

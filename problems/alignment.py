@@ -18,7 +18,7 @@ def positions(labels: Sequence[Label], faces: Sequence[Label], what: str, partia
     """Return the position of each category in `labels`. A missing category is an error unless `partial` is true."""
     places, found = matches(labels, faces)
     absent = [] if partial else [face for face, place in zip(faces, places, strict=True) if place is None]
-    faults = [f"has {listed(found)}"] * bool(found) + [f"lacks {listed(absent)}"] * bool(absent)
+    faults = ([f"has {listed(found)}"] if found else []) + ([f"lacks {listed(absent)}"] if absent else [])
     if faults:
         raise InputError(
             f"{what} {' and '.join(faults)}, but the categories are {listed(faces)}. Use the same labels in both."

@@ -55,4 +55,4 @@ def draws_over_exact_panels(data: PlotData[Any], variable: str) -> list[Panel]:
             axes.set_axis_off()
         legend(grid[0, 0])
 
-    return [Panel("The draws over the exact posterior", 0.3 + 1.25 * ((len(places) + 2) // 3), draw)] * bool(places)
+    return [Panel("The draws over the exact posterior", 0.3 + 1.25 * ((len(places) + 2) // 3), draw)] if places else []

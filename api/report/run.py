@@ -16,7 +16,7 @@ def with_run(page: Page, fit: FitRecord[Any], warnings: bool) -> Page:
     return Page(
         page.title,
         [
-            *[FAILED] * (not fit.ok),
+            *([FAILED] if not fit.ok else []),
             *page.blocks,
             *fit_in_words(fit),
             *input_in_words(fit.input),
@@ -45,12 +45,13 @@ def run_in_words(fit: FitRecord[Any]) -> str:
 
 
 def recipe(fit: FitRecord[Any]) -> list[str]:
-    """Return a list with the script that repeats a fit, or an empty list if it is too long or the fit was extended."""
+    """Return a list with the script that repeats a fit, or an empty list if it is too long or needs the user's code."""
     settings, problem = fit.settings, fit.problem
     given = "".join(f"    {name}={value!r},\n" for name, value in problem.arguments().items() if value is not None)
     how = f"engine={fit.engine!r}, seed={settings.seed}, draws={settings.draws}, chains={settings.chains}"
-    how += f", sampler={settings.sampler!r}" * (settings.sampler != "auto")
+    if settings.sampler != "auto":
+        how += f", sampler={settings.sampler!r}"
     text = f"import dicezoo as dz\n\nproblem = dz.{type(problem).__name__}(\n{given})\n"
-    return [f"{text}fit = dz.fit(problem, {how}, prob={settings.prob})"] * (
-        len(text) < LONGEST_RECIPE and not fit.extended
-    )
+    if len(text) >= LONGEST_RECIPE or fit.extended or not type(problem).__module__.startswith("dicezoo."):
+        return []
+    return [f"{text}fit = dz.fit(problem, {how}, prob={settings.prob})"]

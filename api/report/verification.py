@@ -25,7 +25,7 @@ def describe(rows: list[dict[str, Any]], skipped: list[str], settings: Settings)
     failures = [f"{row['model']}, {row['example']}: {' '.join(row['warnings'])}" for row in rows if not row["passed"]]
     table = Table(title, HEADER, [_cells(row) for row in rows], labels=3)
     sampler = "MCMC" if settings.sampler == "auto" else f"MCMC with {settings.sampler}"
-    left_out = [f"That sampler cannot run these models, which were left out: {', '.join(skipped)}."] * bool(skipped)
+    left_out = [f"That sampler cannot run these models, which were left out: {', '.join(skipped)}."] if skipped else []
     blocks: list[str | Table] = [table, *failures, *left_out, f"{passed} of {len(rows)} passed."]
     return Page(f"{sampler} against reference (seed {settings.seed})", blocks)
 

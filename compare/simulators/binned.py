@@ -85,7 +85,9 @@ class BinnedSimulator(Simulator[Binned]):
         return "mean"
 
     def other_priors(self) -> list[dict[str, Any]]:
-        changes = [("tail_excess", 0.5), ("tail_excess", 2)] * self.problem.brackets.is_open + [("roughness", 3)]
+        changes = ([("tail_excess", 0.5), ("tail_excess", 2)] if self.problem.brackets.is_open else []) + [
+            ("roughness", 3)
+        ]
         values = [(name, float(f"{factor * getattr(self.problem.assumed, name):.2g}")) for name, factor in changes]
         return [{"prior": dict([*self.problem.prior, value])} for value in values]
 

@@ -42,7 +42,7 @@ def as_throws(throws: Any) -> Throws:
 def in_words(throws: Throws) -> str:
     fewest, most = throws[0][0], throws[-1][0]
     link = " or " if len(throws) == 2 else " to "
-    return f"{fewest:,}{f'{link}{most:,}' * (most > fewest)} observation{'s' * (most > 1)}"
+    return f"{fewest:,}{f'{link}{most:,}' if most > fewest else ''} observation{'s' if most > 1 else ''}"
 
 
 def as_histogram(histogram: Any) -> Histogram:

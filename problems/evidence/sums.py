@@ -10,8 +10,8 @@ import numpy as np
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.sums import Events, linearised_sums, typical_sum
 from dicezoo.problems.evidence.base import Coords, Evidence, Observed
-from dicezoo.problems.evidence.lattice import Lattice
 from dicezoo.problems.evidence.sum_classes import Throws, ends_of, in_words
+from dicezoo.problems.evidence.value_grid import ValueGrid
 from dicezoo.reading.labels import Label
 from dicezoo.runtime.arrays import Floats, Indices
 
@@ -23,7 +23,7 @@ class SumsOfValues(Evidence):
     """Each sum adds the values of some observations, whose possible numbers and their weights are `throws`."""
 
     categories: tuple[Label, ...]
-    lattice: Lattice
+    lattice: ValueGrid
     throws: Throws
 
     @property

@@ -130,7 +130,7 @@ class Moments(ValuedFaces):
     @property
     def names(self) -> list[str]:
         if len(self.mean) == 1:
-            return ["mean"] + ["sd"] * (self.sd is not None)
+            return ["mean"] + (["sd"] if self.sd is not None else [])
         return [f"mean {place + 1}" for place in range(len(self.mean))]
 
     @cached_property

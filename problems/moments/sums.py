@@ -18,10 +18,10 @@ from dicezoo.maxent.ranges import in_full
 from dicezoo.maxent.sums import Events
 from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.evidence.base import Evidence
-from dicezoo.problems.evidence.lattice import Lattice
 from dicezoo.problems.evidence.sum_classes import Histogram, Throws, as_histogram, as_throws, ends_of, in_words
 from dicezoo.problems.evidence.sums import SampleMean, SumHistogram
 from dicezoo.problems.evidence.terms import Term
+from dicezoo.problems.evidence.value_grid import ValueGrid
 from dicezoo.problems.moments.valued_faces import ValuedFaces, bounded_number
 from dicezoo.reading.labels import Label
 from dicezoo.reading.readers.objects import read_counts
@@ -131,8 +131,8 @@ class Sums(ValuedFaces):
         start = f"The mean is {in_full(self.mean)}, but"
         if not values.min() <= self.mean <= values.max():
             raise InputError(f"{start} it can only be from {values.min():g} to {values.max():g}. Correct it.")
-        allowing = f", even if it was rounded to {self.rounding:g}" * (self.rounding > 0)
-        hint = f" Their means are multiples of {self.lattice.unit / throws:.4g} apart." * (len(self.throws) == 1)
+        allowing = f", even if it was rounded to {self.rounding:g}" if self.rounding > 0 else ""
+        hint = f" Their means are multiples of {self.lattice.unit / throws:.4g} apart." if len(self.throws) == 1 else ""
         raise InputError(
             f"{start} {self.throws_in_words} cannot give that{allowing}.{hint} Correct the mean or the number of "
             "observations, or give a coarser rounding."
@@ -164,10 +164,10 @@ class Sums(ValuedFaces):
         return in_words(self.throws)
 
     @cached_property
-    def lattice(self) -> Lattice:
-        return Lattice.of(np.array(self.values), self.q > 0)
+    def lattice(self) -> ValueGrid:
+        return ValueGrid.of(np.array(self.values), self.q > 0)
 
-    def _sums_on(self, lattice: Lattice) -> SampleMean | SumHistogram:
+    def _sums_on(self, lattice: ValueGrid) -> SampleMean | SumHistogram:
         if self.histogram is None:
             assert self.mean is not None
             return SampleMean(self.faces, lattice, self.throws, self.mean, self.rounding or 0.0)
@@ -185,7 +185,7 @@ class Sums(ValuedFaces):
 
     @property
     def evidence(self) -> tuple[Evidence, ...]:
-        return (*self._counted, self._sums_on(Lattice.of(np.array(self.values), np.ones(len(self.faces), bool))))
+        return (*self._counted, self._sums_on(ValueGrid.of(np.array(self.values), np.ones(len(self.faces), bool))))
 
     @property
     def terms(self) -> tuple[Term, ...]:

@@ -134,7 +134,8 @@ def _size(problem: Binned) -> float:
 def named_answers(answers: dict[str, Any]) -> list[tuple[str, str, dict[str, Any]]]:
     """Return each answer with its name and its kind: a value, a share, an index or a count."""
     found = [("mean", "value", answers["mean"]), ("median", "value", answers["median"])]
-    found += [("Gini index", "index", answers["gini"])] * bool(answers["gini"])
+    if answers["gini"]:
+        found.append(("Gini index", "index", answers["gini"]))
     found += [(f"share {side} {x['value']:,.10g}", "share", x) for side in ("above", "below") for x in answers[side]]
     found += [(f"percentile {x['percentile']:g}", "value", x) for x in answers["percentiles"]]
     found += [(f"share held by the top {100 * x['fraction']:g}%", "share", x) for x in answers["top"]]

@@ -18,12 +18,13 @@ def describe(fit: FitRecord[Binned]) -> Page:
     asked = [x for x in answers if x[0].startswith(("share above", "share below"))][:2]
     said = [_sentence(fit, *x) for x in (*asked, answers[1], answers[0], *(x for x in answers if x[1] == "index"))]
     if tail := [name for name, _, x in answers if x["rests_on_open_bracket"]]:
-        remedy = " The overall mean (--mean) would narrow that." * (problem.mean is None)
+        remedy = " The overall mean (--mean) would narrow that." if problem.mean is None else ""
         said.append(
             f"These depend mostly on what is assumed about the open bracket, {brackets.labels[-1]}: "
             f"{listed(tail)}.{remedy}"
         )
-    said += ["The Gini index and the top shares have no meaning with negative values."] * (not fit.answers["gini"])
+    if not fit.answers["gini"]:
+        said.append("The Gini index and the top shares have no meaning with negative values.")
     headers = zip(("estimate", *map(percent, fit.settings.tails)), ("mean", "lower", "upper"), strict=True)
     columns = {"": [name for name, *_ in answers]}
     columns |= {header: [_written(x[key], kind, x["sd"]) for _, kind, x in answers] for header, key in headers}
@@ -90,13 +91,13 @@ def _assumed(problem: Binned) -> str:
     said.append(".")
     if problem.minimum is None and brackets.lower[0] == 0 and (not problem.edges or problem.edges[0][0] is None):
         said.append(" No value is below 0, which --minimum changes.")
-    said += [" The values are whole numbers, and each bracket holds both its limits."] * problem.whole_numbers
+    if problem.whole_numbers:
+        said.append(" The values are whole numbers, and each bracket holds both its limits.")
     said += [f" The mean of the data is {problem.mean:,.10g}."] if problem.mean is not None else []
     if not (problem.counts or problem.total):
         said.append(" The quantiles are exact. If they come from a sample, give its size as --total.")
     else:
         said.append(" The intervals are for the population behind a random sample.")
-        said += [" If the counts are weighted estimates, give the real sample size as --total."] * (
-            problem.total is None
-        )
+        if problem.total is None:
+            said.append(" If the counts are weighted estimates, give the real sample size as --total.")
     return "".join(said)

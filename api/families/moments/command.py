@@ -135,7 +135,7 @@ def _refuse_with_throws(given: dict[str, bool]) -> None:
 def _maxent(problem: Moments | Sums) -> PointEstimate:
     if problem.maxent is None:
         raise InputError("There is no MaxEnt: the means are impossible as given, or unknown. Leave out --point.")
-    cautions = ["MaxEnt takes no account of the counts."] * (problem.counts is not None)
+    cautions = ["MaxEnt takes no account of the counts."] if problem.counts is not None else []
     answers = maxent_answers(problem.maxent) | {"labels": problem.faces}
     table = ["face", "maxent"], list(zip(problem.faces, problem.maxent.theta.tolist(), strict=True))
     return PointEstimate(describe_maxent(problem, problem.maxent), answers, cautions, table)

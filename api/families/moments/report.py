@@ -19,7 +19,7 @@ from dicezoo.report.posterior import largest_share, mode_note, summary_columns, 
 def describe_moments(fit: FitRecord[Moments]) -> Page:
     problem = fit.problem
     exact = problem.fusion == "likelihood" and not any(problem.sigma + problem.rounding)
-    blocks = [_verdict(fit), *_posterior(fit), *[_means_table(fit)] * (not exact)]
+    blocks = [_verdict(fit), *_posterior(fit), *([_means_table(fit)] if not exact else [])]
     if problem.fusion == "dirichlet":
         prior = f"the prior Dirichlet({problem.weight:g} x MaxEnt){_towards(problem)}"
     else:
@@ -45,7 +45,9 @@ def describe_maxent(problem: Moments | Sums, solution: Solution) -> Page:
 
 
 def _title(problem: ValuedFaces, given: str) -> str:
-    counts = f", with the counts of {counted(problem.n.sum(), 'other observation')}" * (problem.counts is not None)
+    counts = (
+        f", with the counts of {counted(problem.n.sum(), 'other observation')}" if problem.counts is not None else ""
+    )
     return f"A distribution over {len(problem.faces):,} categories with {given}{counts}"
 
 
@@ -100,11 +102,12 @@ def _maxent(problem: ValuedFaces, answers: dict[str, Any]) -> str:
     multipliers = answers["multipliers"]
     ending = "lies on the boundary, where it has no finite multipliers"
     if multipliers is not None:
-        ending = f"the multiplier{'s' * (len(multipliers) > 1)} {listed(f'{x:z.6g}' for x in multipliers)}"
+        ending = f"the multiplier{'s' if len(multipliers) > 1 else ''} {listed(f'{x:z.6g}' for x in multipliers)}"
     reading = ""
     if isinstance(problem, Moments):
-        reading = " It takes noisy means at their word." * any(problem.sigma)
-        reading += " Within their rounding, it takes the means that suit it best." * any(problem.rounding)
+        reading = " It takes noisy means at their word." if any(problem.sigma) else ""
+        if any(problem.rounding):
+            reading += " Within their rounding, it takes the means that suit it best."
     return f"MaxEnt has the entropy {answers['entropy']:z.6g} nats, and {ending}.{reading}"
 
 

@@ -68,9 +68,9 @@ def _all_counts(problem: Partial, theta: Floats, rng: np.random.Generator) -> Fl
 def _warnings(problem: Partial) -> list[str]:
     sets = problem.telling
     untold = sets.untold((problem.n == 0) & sets.members.any(axis=0))
-    found = ["No record tells any categories apart, so this is the prior."] * (
-        not problem.n.any() and not len(sets.counts)
-    )
+    found = []
+    if not problem.n.any() and not len(sets.counts):
+        found.append("No record tells any categories apart, so this is the prior.")
     if untold.any():
         faces = listed(face for face, is_untold in zip(problem.faces, untold, strict=True) if is_untold)
         found.append(

@@ -15,15 +15,15 @@ MOST_STEPS = 1_000
 
 
 @dataclass(frozen=True)
-class Lattice:
-    """A lattice writes each value as origin + unit·step, where the steps are whole, start at 0 and share no factor."""
+class ValueGrid:
+    """A grid writes each value as origin + unit·step, where the steps are whole, start at 0 and share no factor."""
 
     origin: float
     unit: float
     steps: Indices
 
     @classmethod
-    def of(cls, values: Floats, possible: Mask) -> "Lattice":
+    def of(cls, values: Floats, possible: Mask) -> "ValueGrid":
         origin, span = float(values[possible].min()), float(np.ptp(values[possible]))
         if span == 0:
             raise InputError(
