@@ -16,6 +16,7 @@ with infrequent_garbage_collection():
     from dicezoo.compare.check import Check
     from dicezoo.external_check import check
     from dicezoo.families.counts.known_dice import simulate, sum_law
+    from dicezoo.families.surveys.survey import Survey
     from dicezoo.fitting import fit
     from dicezoo.own_models import model, observe
     from dicezoo.paper import paper_rolls
@@ -40,6 +41,7 @@ with infrequent_garbage_collection():
     from dicezoo.result import Fit, load
     from dicezoo.runtime.cache import give_pytensor_a_folder
     from dicezoo.runtime.errors import FitWarning, InputError
+    from dicezoo.studies.banner import banner
     from dicezoo.studies.calibration import calibrate
 
     # The function `compare` hides the subpackage of that name. `from dicezoo.compare import …` still works.
@@ -70,9 +72,11 @@ __all__ = [
     "Shares",
     "Study",
     "Sums",
+    "Survey",
     "Table",
     "Tilted",
     "UnknownFaces",
+    "banner",
     "calibrate",
     "check",
     "compare",

@@ -14,7 +14,7 @@ from dicezoo.problems.evidence.custom import CustomEvidence
 from dicezoo.problems.stored import installed_examples
 from dicezoo.runtime.errors import InputError
 
-FAMILIES = ("counts", "partial", "unseen", "moments", "tables", "ecological", "combined")
+FAMILIES = ("counts", "partial", "unseen", "moments", "tables", "ecological", "combined", "surveys")
 
 
 @cache
@@ -65,8 +65,10 @@ def entry_for[P: Problem](problem: P) -> Entry[P]:
             f"{type(problem).__name__} is evidence, and needs a prior. Give it as dz.Combined([evidence])."
         )
     if not isinstance(problem, Problem):
+        public = ", ".join(name for name, kind in problem_types().items() if kind._is_public)
         raise InputError(
-            f"A {type(problem).__name__} is not a problem. Wrap the data in one of: {', '.join(problem_types())}."
+            f"A {type(problem).__name__} is not a problem. Wrap the data in one of: {public}. For a Survey, use a "
+            "method such as counts."
         )
     if isinstance(problem, CustomProblem):
         return cast(Entry[P], custom.ENTRY)
@@ -91,7 +93,7 @@ def examples_by_name() -> dict[str, list[tuple[str, Problem]]]:
     """Return the examples of each model, and then those of each installed extension under its own name."""
     found: dict[str, list[tuple[str, Problem]]] = {name: [] for name in ZOO}
     for label, problem in examples():
-        found[problem.model_name].append((label, problem))
+        found.get(problem.model_name, []).append((label, problem))
     for name, make in installed_examples().items():
         if name in ZOO:
             raise InputError(f"The extension {name!r} has the name of one of dicezoo's models. Rename its entry point.")

@@ -48,6 +48,8 @@ class Problem(ABC):
     _input_warnings: ClassVar[tuple[str, ...]] = ()
     # These arguments need the data as they were given, which the problem does not keep.
     _read_once: ClassVar[tuple[str, ...]] = ()
+    # If this is false, users get the problem from a method and never call its class.
+    _is_public: ClassVar[bool] = True
 
     @property
     @abstractmethod
@@ -74,7 +76,7 @@ class Problem(ABC):
         """Return what the data say about the shares of the categories, apart from any prior."""
         raise InputError(
             f"A {type(self).__name__} problem is not about one distribution over known categories. Use Counts, "
-            "Partial, Shares, Moments, Sums or Binned, or add your terms to the problem's own `dz.model`."
+            "Partial, Shares, Moments, Sums or Binned, or add your terms to the problem's own dz.model."
         )
 
     @property

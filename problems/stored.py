@@ -15,6 +15,11 @@ def stored(source: Problem | CustomEvidence) -> dict[str, Any]:
     return {"type": type(source).__name__, "arguments": source.arguments()}
 
 
+def frozen(value: Any) -> Any:
+    """Turn lists into tuples at every depth. JSON has only lists, and a rebuilt problem must equal the original."""
+    return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
+
+
 def is_stored(value: object) -> bool:
     return isinstance(value, Mapping) and value.keys() == {"type", "arguments"}
 

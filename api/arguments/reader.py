@@ -78,7 +78,8 @@ class Reader:
     _faces: dict[str, list[Any]] = field(default_factory=dict, init=False)
     # One file can be read under several sets of options, as the sources of `combine` do. This names the current set.
     _variant: str = field(default="", init=False)
-    _group: str | None = field(default=None, init=False)
+    # Under --by, this is the column and its current group.
+    subgroup: tuple[str, str] | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self._inline = Request(match_case=self.match_case, strict=self.strict)
@@ -121,10 +122,15 @@ class Reader:
         Under --by, they have only the rows of the current group.
         """
         path, suffix = parsing.file_and_column(text)
-        if path in self._groups:
-            if self._group not in self._groups[path]:
-                raise InputError(f"{path} has no rows of the group {self._group}. Add them, or remove the group.")
-            return _with_columns(self._groups[path][self._group], suffix, columns)
+        if path not in self._groups or self.subgroup is None:
+            return self.whole_file(text, columns)
+        if (group := self.subgroup[1]) not in self._groups[path]:
+            raise InputError(f"{path} has no rows of the group {group}. Add them, or remove the group.")
+        return _with_columns(self._groups[path][group], suffix, columns)
+
+    def whole_file(self, text: str, columns: Sequence[str] = ()) -> Data | None:
+        """Return the data as `file` does, but with the rows of all the groups."""
+        path, suffix = parsing.file_and_column(text)
         return _with_columns(self._opened(path), suffix, columns) if parsing.names_a_file(path) else None
 
     def share_out(self, columns: Sequence[str] | None, texts: Iterable[str | None]) -> dict[Any, list[str]]:
@@ -148,9 +154,9 @@ class Reader:
         self._groups = {path: split_by(data, column) for path, data in (with_column or files).items()}
         return list(dict.fromkeys(name for groups in self._groups.values() for name in groups))
 
-    def turn_to(self, group: str) -> None:
+    def turn_to(self, column: str, group: str) -> None:
         """Make later reads return the rows of this group of --by."""
-        self._group = group
+        self.subgroup = column, group
 
     def data_sets(
         self, text: str, options: DataSetOptions, columns: Sequence[str] = (), what: str = "The counts"

@@ -31,12 +31,13 @@ _SPELLINGS = {
     "point('entropy')": "--point entropy",
     "problem.plan": "--show-plan",
     "rake": "--sample",
+    "rake(bounds=)": "--weight-bounds",
     "unlabelled=False": "--numbered",
     "whole_numbers=False": "--continuous",
 }
 _RENAMED = {"groups": "group", "marks": "mark"}
 # A label in a message is quoted, so backticks that follow a quote are its own.
-_ARGUMENT = re.compile(r"(?<![\w'\"])`(?:dz\.read\(data, (.+?)\)|([a-z].*?))`(?![\w'\"])")
+_ARGUMENT = re.compile(r"(?<![\w'\"])`(?:dz\.(?:read|Survey)\(data, (.+?)\)|([a-z].*?))`(?![\w'\"])")
 
 
 def with_flags(message: str) -> str:

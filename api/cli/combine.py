@@ -14,6 +14,7 @@ from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed
 from dicezoo.arguments.reader import Reader, sources_among
 from dicezoo.cli.option_groups import grouped, with_parameters
+from dicezoo.cli.surveys import with_design
 from dicezoo.cli.words import prepared_words
 from dicezoo.families.counts.command import counts
 from dicezoo.families.moments.binned_command import binned
@@ -28,7 +29,7 @@ from dicezoo.result import load
 from dicezoo.runtime.errors import InputError
 
 SOURCE_COMMANDS: dict[str, Callable[..., Any]] = {
-    make.__name__: make for make in (counts, partial, shares, moments, binned)
+    make.__name__: with_design(make) for make in (counts, partial, shares, moments, binned)
 }
 
 

@@ -5,7 +5,7 @@ import inspect
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,6 +18,7 @@ from dicezoo.cli.advice import for_this_command
 from dicezoo.cli.option_groups import grouped, with_parameters
 from dicezoo.cli.output import FitOutputs
 from dicezoo.cli.plans import read_every_group, reading_arguments
+from dicezoo.families.surveys.command import DesignOptions
 from dicezoo.files.csv_output import as_csv
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import checked_settings
@@ -77,9 +78,14 @@ def fit_command(
     ) -> None:
         # The order of the files must not depend on that of the options, because a plan lists them in turn.
         sources = sources_among(own[name] for name in inspect.signature(make).parameters if name in own)
-        outputs.prepare([*sources, *filter(None, [reader.plan])])
+        design = own.get("design", DesignOptions())
+        outputs.prepare([*sources, *sources_among([design.rake]), *filter(None, [reader.plan])])
         if by is not None:
-            _fit_groups(lambda: make(reader=reader, **own), reader, sources, by, running, pool, outputs)
+            # A survey's groups keep the whole design, so its file is not split.
+            split = (
+                partial(design.groups, reader, sources, by) if design.given else partial(reader.split_by, by, sources)
+            )
+            _fit_groups(lambda: make(reader=reader, **own), reader, split, by, running, pool, outputs)
             return
         if pool != Workers():
             raise InputError("--workers and --scheduler share out the groups of --by. Give that, or leave them out.")
@@ -102,14 +108,14 @@ def fit_command(
 def _fit_groups(
     make: Callable[[], Problem | PointEstimate],
     reader: Reader,
-    sources: list[str],
+    split: Callable[[], list[str]],
     by: str,
     running: Running,
     pool: Workers,
     outputs: FitOutputs,
 ) -> None:
     def of_group(name: str) -> Problem:
-        reader.turn_to(name)
+        reader.turn_to(by, name)
         with logging_readings(readings):
             problem = make()
         if isinstance(problem, PointEstimate):
@@ -117,9 +123,9 @@ def _fit_groups(
         return problem
 
     outputs.require_only("--by", "--csv", "--plot", "--report")
-    read_every_group(make, reader, sources, by)
+    read_every_group(make, reader, split, by)
     with collect_input_warnings() as cautions, logging_readings([]) as readings:
-        names = reader.split_by(by, sources)
+        names = split()
     if not names:
         raise InputError(f"The column {by!r} has no groups. Give a file with rows below its header.")
     path, shape = _checkpoint(), (running.draws, running.chains, running.prob, running.sampler)

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from dicezoo.arguments import options
-from dicezoo.cli import combine, dice_commands, output, study_commands
+from dicezoo.cli import combine, dice_commands, output, study_commands, surveys
 from dicezoo.cli.advice import for_this_command, foreign_flags
 from dicezoo.cli.fit_commands import fit_command
 from dicezoo.cli.option_groups import grouped
@@ -41,12 +41,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for make in (*counts.COMMANDS, *partial_counts.COMMANDS, *unseen.COMMANDS, *moments.COMMANDS, *tables.COMMANDS):
-    app.command()(fit_command(make))
-app.command()(fit_command(binned_command.binned))
+    app.command()(fit_command(surveys.with_design(make)))
+app.command()(fit_command(surveys.with_design(binned_command.binned)))
 app.command()(fit_command(table_command.table, output.TableOutputs))
 app.command()(fit_command(ecological.ecological, output.UnitOutputs))
 app.command()(fit_command(combine.combine))
-for study in (study_commands.compare, study_commands.sensitivity, study_commands.calibrate):
+for study in (surveys.banner, study_commands.compare, study_commands.sensitivity, study_commands.calibrate):
     app.command()(grouped(study))
 app.command("sum")(dice_commands.sum_of_dice)
 app.command()(dice_commands.simulate)
@@ -137,6 +137,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     foreign_flags.set(partial(_flags_foreign_to, name))
     try:
         output.command_line.set(words := prepared_words(given))
+        surveys.refuse_unusable_design(words)
         _program(name)(words, prog_name="dicezoo")
     except MemoryError:
         print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)

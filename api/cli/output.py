@@ -77,7 +77,7 @@ class Outputs:
 
     def _writers(self, result: Fit | Study) -> list[Callable[[], object]]:
         words = [word.removeprefix(" ") for word in command_line.get()]
-        is_seeded = words[:1] == ["show"] or any(word.startswith("--seed") for word in words)
+        is_seeded = words[:1] in (["show"], ["banner"]) or any(word.startswith("--seed") for word in words)
         command = shlex.join(["dicezoo", *words, *([] if is_seeded else ["--seed", str(result.seed)])])
         found: list[Callable[[], object]] = []
         if csv := self.csv:

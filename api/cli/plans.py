@@ -39,13 +39,13 @@ def reading_arguments(reader: Reader) -> Iterator[tuple[list[str], list[Reading]
         raise Exit
 
 
-def read_every_group(make: Callable[[], object], reader: Reader, sources: list[str], by: str) -> None:
+def read_every_group(make: Callable[[], object], reader: Reader, split: Callable[[], list[str]], by: str) -> None:
     """For --show-plan and --strict, read all the groups of --by before any is fitted."""
     if not (reader.show_plan or reader.strict):
         return
     with reading_arguments(reader):
-        for name in reader.split_by(by, sources):
-            reader.turn_to(name)
+        for name in split():
+            reader.turn_to(by, name)
             try:
                 make()
             except GuessError:

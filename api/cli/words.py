@@ -8,6 +8,7 @@ from dicezoo.runtime.errors import InputError
 # These options take a heading or a label, which may look like a number.
 TAKES_A_NAME = {
     "--by",
+    "--clusters",
     "--column",
     "--covariates",
     "--event",
@@ -21,12 +22,17 @@ TAKES_A_NAME = {
     "--population",
     "--sheet",
     "--species",
+    "--strata",
     "--successes",
     "--trials",
     "--unknown",
     "--weights",
 }
 ONE_SOURCE = {
+    "--weights",
+    "--strata",
+    "--clusters",
+    "--replicates",
     "--by",
     "--plan",
     "--group",
@@ -63,5 +69,6 @@ def _refuse_repeated_sources(words: list[str]) -> None:
     for word, following in zip(words, [*words[1:], ""], strict=False):
         flag, mark, value = word.partition("=")
         value = value if mark else following
-        if flag in ONE_SOURCE and given.setdefault(flag, value) != value:
+        is_repeatable = (words[0], flag) == ("banner", "--by")
+        if flag in ONE_SOURCE and not is_repeatable and given.setdefault(flag, value) != value:
             raise InputError(f"{flag} is given twice, as {given[flag]!r} and {value!r}. Give it once.")

@@ -6,6 +6,7 @@ import numpy as np
 
 from dicezoo.plots.figures import COLOURS, Panel, legend, short
 from dicezoo.plots.interval_plots import intervals
+from dicezoo.report.banner import heading
 from dicezoo.report.comparison import unit_in_words
 from dicezoo.report.many import entry
 from dicezoo.report.number_formats import percent
@@ -93,4 +94,19 @@ def groups(document: dict[str, Any]) -> list[Panel]:
         )
     if not panels:
         raise InputError("No group has a bounded estimate to plot. Leave out --plot and --report.")
+    return panels
+
+
+def banner(document: dict[str, Any]) -> list[Panel]:
+    """Draw a panel for each of the first few questions, with its commonest answers in every subgroup."""
+    panels = []
+    for question in list(dict.fromkeys(row["question"] for row in document["rows"]))[:MOST_PANELS]:
+        answers: dict[str, list[dict[str, Any]]] = {}
+        for row in (row for row in document["rows"] if row["question"] == question):
+            answers.setdefault(str(row["answer"]), []).append(row)
+        shown = sorted(answers, key=lambda answer: -answers[answer][0]["estimate"])[: len(COLOURS)]
+        keys = {"mean": "estimate", "lower": "lower", "upper": "upper"}
+        series = {x: {a: [row[b] for row in answers[x]] for a, b in keys.items()} for x in answers if x in shown}
+        title = f"The weighted shares and {percent(document['prob'])} intervals of {short(question)}"
+        panels.append(intervals(title, "share", list(map(heading, answers[shown[0]])), series))
     return panels

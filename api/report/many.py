@@ -7,6 +7,7 @@ from typing import Any
 from dicezoo.fit_record import SUMMARY
 from dicezoo.inference.settings import tails_of
 from dicezoo.reading.numerals import is_number
+from dicezoo.report.design import THIN, WHY_THIN, size_in_words
 from dicezoo.report.number_formats import cell, counted, decimals_for, percent
 from dicezoo.report.page import Page, Table
 
@@ -34,7 +35,9 @@ def _extremes(rows: list[dict[str, Any]], styles: dict[str, str], by: str, prob:
     """Name the groups with the highest and the lowest estimate of the leading quantity."""
     usable = [row for row in rows if row["ok"] and math.isfinite(row["upper"])]
     name = _leading(usable) if usable else ""
-    ranked = sorted((row for row in usable if entry(row) == name), key=lambda row: row["mean"])
+    # A survey's estimate is its weighted share.
+    leading = (row | {"mean": row.get("estimate", row["mean"])} for row in usable if entry(row) == name)
+    ranked = sorted(leading, key=lambda row: row["mean"])
     if len(ranked) < 2 or ranked[0]["mean"] == ranked[-1]["mean"]:
         return []
     high, low = (
@@ -44,6 +47,19 @@ def _extremes(rows: list[dict[str, Any]], styles: dict[str, str], by: str, prob:
     )
     overlap = " Those intervals overlap." * (ranked[0]["upper"] > ranked[-1]["lower"])
     return [f"The estimate of the {name} is highest for {high}, and lowest for {low}.{overlap}"]
+
+
+def _with_design(columns: dict[str, Any], rows: list[dict[str, Any]], style: str) -> dict[str, Any]:
+    """Put a survey's weighted shares in place of the posterior means, and add what each rests on."""
+    own = {
+        "mean": ("weighted", [f"{row['estimate']:{style}}{THIN if row['too_thin'] else ' '}" for row in rows]),
+        "sd": ("s.e.", [f"{row['standard_error']:{style}}" for row in rows]),
+    }
+    return dict(own.get(header, (header, cells)) for header, cells in columns.items()) | {
+        "respondents": (f"{row['respondents']:,.0f}" for row in rows),
+        "design effect": (f"{row['design_effect']:.2f}" for row in rows),
+        "effective size": (size_in_words(row["effective_size"]) for row in rows),
+    }
 
 
 def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Page:
@@ -59,8 +75,11 @@ def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Pag
     columns: dict[str, Any] = {f"{by} ": (row["key"] for row in rows), "quantity": map(entry, rows)}
     for header, key in zip(("mean", "sd", *map(percent, tails_of(prob))), SUMMARY, strict=True):
         columns[header] = [cell(row[key], styles[row["variable"]]).replace("inf", "no limit") for row in rows[:100]]
+    if rows and "too_thin" in rows[0]:
+        columns = _with_design(columns, rows, styles["theta"])
     columns[""] = ("" if row["ok"] else "FAILED" for row in rows)
     notes = [f"Groups with warnings: {len(warned):,}. For {by} {key}: {text}" for key, text in list(warned.items())[:1]]
+    notes += [WHY_THIN] if any(row.get("too_thin") for row in rows) else []
     title = f"{counted(len(keys), 'group')} by {by}, of which {len(failed):,} failed (seed {seed})"
     table, ending = Table.of("", columns, len(rows), labels=2), "--csv and --json give every row and warning."
     return Page(title, [*_extremes(rows, styles, by, prob), table, *notes, ending])

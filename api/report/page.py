@@ -20,6 +20,7 @@ class Table:
     """This is a table of formatted text.
 
     The first `labels` columns are aligned left, and the rest right. `left_out` counts the rows that are not shown.
+    A table that `folds` is printed in parts if it is too wide, each with the labels.
     """
 
     title: str
@@ -27,6 +28,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     labels: int = 1
     left_out: int = 0
+    folds: bool = False
 
     @classmethod
     def of(cls, title: str, columns: Mapping[str, Iterable[object]], size: int, labels: int = 1) -> "Table":
@@ -75,8 +77,21 @@ def _text_table(table: Table) -> str:
         space = " " * (widths[column] - cell_len(cell))
         return cell + space if column < table.labels else space + cell
 
-    lines = ["  ".join(padded(cell, column) for column, cell in enumerate(row)).rstrip() for row in rows]
-    return "\n".join(filter(None, [_wrapped(table.title), *lines, table.footnote]))
+    parts = [
+        "\n".join("  ".join(padded(row[column], column) for column in part).rstrip() for row in rows)
+        for part in (_folded(widths, table.labels) if table.folds else [list(range(len(widths)))])
+    ]
+    return "\n".join(filter(None, [_wrapped(table.title), "\n\n".join(parts), table.footnote]))
+
+
+def _folded(widths: Sequence[int], labels: int) -> list[list[int]]:
+    """Return the columns of each part of a table."""
+    parts = [list(range(labels))]
+    for column in range(labels, len(widths)):
+        if len(parts[-1]) > labels and sum(widths[at] + 2 for at in parts[-1]) + widths[column] > WIDTH:
+            parts.append(list(range(labels)))
+        parts[-1].append(column)
+    return parts
 
 
 def as_html(page: Page) -> str:

@@ -52,6 +52,7 @@ def recipe(fit: FitRecord[Any]) -> list[str]:
     if settings.sampler != "auto":
         how += f", sampler={settings.sampler!r}"
     text = f"import dicezoo as dz\n\nproblem = dz.{type(problem).__name__}(\n{given})\n"
-    if len(text) >= LONGEST_RECIPE or fit.extended or not type(problem).__module__.startswith("dicezoo."):
+    is_ours = problem._is_public and type(problem).__module__.startswith("dicezoo.")
+    if len(text) >= LONGEST_RECIPE or fit.extended or not is_ours:
         return []
     return [f"{text}fit = dz.fit(problem, {how}, prob={settings.prob})"]

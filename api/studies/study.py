@@ -19,14 +19,15 @@ KINDS = {
     "sensitivity": ("How much does the answer move?", studies.sensitivity),
     "calibration": ("Are the posteriors right?", studies.calibration),
     "groups": ("How do the groups compare?", studies.groups),
+    "banner": ("What did each subgroup answer?", studies.banner),
 }
 
 
 class Study(Displayable):
     """A study holds the results of several fits as a table, with a conclusion in words.
 
-    Get one from `dz.compare`, `dz.sensitivity` or `dz.calibrate`, rather than by calling this class. Print it to read
-    the results.
+    Get one from `dz.compare`, `dz.sensitivity`, `dz.calibrate` or `dz.banner`, rather than by calling this class.
+    Print it to read the results.
     """
 
     def __init__(self, document: dict[str, Any], page: Page) -> None:
@@ -54,7 +55,7 @@ class Study(Displayable):
         return list(self._document["warnings"])
 
     def summary(self) -> "pd.DataFrame":
-        """Return the results as a DataFrame, with a row for each model or scenario.
+        """Return the results as a DataFrame, with a row for each model, scenario or cell.
 
         Nested values, such as the ranks of a calibration, are left out. `to_dict` has them.
         """

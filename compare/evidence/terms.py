@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.compare.evidence import counts, means, sets, sums
+from dicezoo.compare.evidence import counts, estimates, means, sets, sums
 from dicezoo.compare.evidence.base import Likelihood
 from dicezoo.compare.evidence.custom import CustomLikelihood
 from dicezoo.problems.evidence.base import Evidence
 from dicezoo.problems.evidence.counts import BinomialCounts, BracketCounts, CategoryCounts, WeightedCounts
 from dicezoo.problems.evidence.custom import CustomEvidence
+from dicezoo.problems.evidence.estimates import SurveyEstimate
 from dicezoo.problems.evidence.means import KnownMeans, NoisyShares
 from dicezoo.problems.evidence.sets import SetCounts
 from dicezoo.problems.evidence.sums import SampleMean, SumHistogram
@@ -27,6 +28,7 @@ LIKELIHOODS: dict[type[Evidence], type[Likelihood[Any]]] = {
     NoisyShares: means.MeansLikelihood,
     SampleMean: sums.SampleMeanLikelihood,
     SumHistogram: sums.HistogramLikelihood,
+    SurveyEstimate: estimates.EstimateLikelihood,
 }
 
 

@@ -114,7 +114,7 @@ class CountedSharesSimulator(SharesSimulator):
 
     def redrawn(self, truth: Draws, rng: np.random.Generator) -> Shares:
         totals, chances = self.problem.totals
-        total = rng.choice(totals, p=chances)
+        total = round(rng.choice(totals, p=chances))
         return self.changed(shares=thrown(total, truth["theta"], rng) / total)
 
     def other_priors(self) -> list[dict[str, Any]]:

@@ -8,11 +8,12 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.models.evidence import counts, means, sets, sums
+from dicezoo.models.evidence import counts, estimates, means, sets, sums
 from dicezoo.models.nesting import nested
 from dicezoo.problems.evidence.base import Evidence
 from dicezoo.problems.evidence.counts import BinomialCounts, BracketCounts, CategoryCounts, WeightedCounts
 from dicezoo.problems.evidence.custom import CustomEvidence
+from dicezoo.problems.evidence.estimates import SurveyEstimate
 from dicezoo.problems.evidence.means import KnownMeans, NoisyShares
 from dicezoo.problems.evidence.sets import SetCounts
 from dicezoo.problems.evidence.sums import SampleMean, SumHistogram
@@ -28,6 +29,7 @@ OBSERVERS: dict[type[Evidence], Callable[[Any, Any], None]] = {
     NoisyShares: means.observe_shares,
     SampleMean: sums.observe_sample_mean,
     SumHistogram: sums.observe_histogram,
+    SurveyEstimate: estimates.observe_estimate,
 }
 
 

@@ -24,15 +24,20 @@ _AT_MOST = re.compile(rf"(?:<=|≤) ?{_NUMBER}|{_NUMBER} ?(?:-|or less|or fewer)
 _BETWEEN = re.compile(rf"{_NUMBER} ?(?:\.\.|-|\u2013|to) ?{_NUMBER}")
 
 
-def as_throws(throws: Any) -> Throws:
-    """Return each possible number of observations with its prior weight."""
+def as_throws(throws: Any, are_whole: bool = True) -> Throws:
+    """Return each possible number of observations with its prior weight. Effective sizes need not be whole."""
     if isinstance(throws, range) and throws[MOST_CHOICES:]:
         throws = throws[: MOST_CHOICES + 1]
     pairs = [(throws, 1)] if isinstance(throws, Number) else _pairs(throws, "throws", bare=1)
     if len(pairs) > MOST_CHOICES:
         raise InputError(f"throws has over {MOST_CHOICES:,} choices. Give a coarser list, such as every tenth number.")
     what = "The number of observations"
-    weights = [(numbers.whole(n, what, 1, MOST_THROWS), numbers.non_negative(w, "Its weight")) for n, w in pairs]
+
+    def size(given: Any) -> Any:
+        is_fraction = not are_whole and 1 < numbers.finite(given, what) < MOST_THROWS and float(given) % 1
+        return float(given) if is_fraction else numbers.whole(given, what, 1, MOST_THROWS)
+
+    weights = [(size(n), numbers.non_negative(w, "Its weight")) for n, w in pairs]
     as_labels(n for n, _ in weights)
     if not 0 < sum(weight for _, weight in weights) < math.inf:
         raise InputError(f"throws is {throws!r}. Give a number, or several with weights that are not all zero.")

@@ -15,6 +15,7 @@ from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.evidence.counts import BracketCounts
 from dicezoo.problems.moments.bracket_prior import BracketPrior, Pieces, estimated_prior
 from dicezoo.problems.moments.brackets import Brackets, bracket_name
+from dicezoo.problems.stored import frozen
 from dicezoo.reading.bracket_limits import Limits, joined
 from dicezoo.reading.labels import Label, as_list, listed, numbered
 from dicezoo.reading.readers.brackets import BracketData, read_brackets
@@ -56,6 +57,7 @@ class Binned(Problem):
         rebin: Give the edges of other brackets to get an estimate of the counts in them.
         prior: Give a dict, such as {"tail_excess": 10}, to replace any of the prior's parameters. By default they are
             estimated from the counts, and a fit lists them in `answers["prior"]`.
+        design: You need not give this. `Survey.binned` uses it to record the figures of the survey's design.
     """
 
     counts: tuple[float, ...] | None
@@ -72,6 +74,7 @@ class Binned(Problem):
     top: tuple[float, ...]
     rebin: tuple[float, ...]
     prior: tuple[tuple[str, float], ...]
+    design: tuple[tuple[str, Any], ...] | None
 
     @accounts_for_input
     def __init__(
@@ -91,6 +94,7 @@ class Binned(Problem):
         top: Sequence[float] | float = (0.1,),
         rebin: Sequence[float] = (),
         prior: Any = None,
+        design: Any = None,
     ) -> None:
         data = BracketData() if counts is None else read_brackets(counts) if edges is None else _listed(counts, edges)
         order = sorted(range(len(data.limits)), key=data.limits.__getitem__)
@@ -117,6 +121,7 @@ class Binned(Problem):
             top=_several(top, "A top fraction", 1),
             rebin=tuple(sorted(set(_several(rebin, "An edge")))),
             prior=_prior(dict(prior or ())),
+            design=None if design is None else frozen(list(dict(design).items())),
         )
         self._require_enough()
         if self.mean is not None and self.mean_miss > self.brackets.survey_error(self.brackets.spread):

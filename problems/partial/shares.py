@@ -50,8 +50,8 @@ class Shares(DistributionProblem):
     Args:
         shares: Give shares that add to 1, or percentages that add to 100, as a list, a dict, a Series or a table. A sum
             that is off only by rounding is rescaled.
-        total: Give the number of observations behind the shares. For the route "counts", it may be a range, a list or a
-            dict of weights, like `throws` in `Sums`.
+        total: Give the number of observations behind the shares, or their effective number, which need not be whole.
+            For the route "counts", it may be a range, a list or a dict of weights, like `throws` in `Sums`.
         sigma: Give the sd of each share's error, on the scale from 0 to 1 even for percentages.
         route: Choose the model. "counts" needs `total`, and turns the shares into counts. "noisy" needs `sigma`, and
             gives the shares Gaussian errors under the entropy prior. "multiplicity" needs both, and weights that prior
@@ -91,7 +91,7 @@ class Shares(DistributionProblem):
         self._freeze(
             shares=aligned(values if labels is None else shares, names, "The shares", numbers.non_negative),
             faces=names,
-            total=None if total is None else as_throws(total),
+            total=None if total is None else as_throws(total, are_whole=False),
             sigma=None if sigma is None else numbers.fraction(sigma, "sigma, a share of 1,"),
             route=numbers.one_of(default if route is None else route, list(ROUTES), "The route"),
             prior=as_prior(prior, names),

@@ -41,6 +41,16 @@ def raked(
     # Records with the same labels get the same factor, so they are raked together.
     kinds, kind = np.unique(records.codes, axis=0, return_inverse=True)
     seed, limits = np.bincount(kind, design), [_group_sums(margin, kinds, kind, design, ways) for margin in margins]
+    start, found = raked_sums(seed, limits, bounds)
+    is_hundred = abs(found.sum() - 100) < 0.6 and (design.sum() > 101 or len(design) > 100)
+    are_shares = bool(abs(found.sum() - 1) < 0.006 or is_hundred)
+    scale = design.sum() / found.sum() if are_shares else 1.0
+    shares = design / np.where(seed > 0, seed, 1)[kind] * scale
+    return Raked(records, start[kind] * shares, found[kind] * shares, are_shares)
+
+
+def raked_sums(seed: Floats, limits: Sequence[GroupSums], bounds: Sequence[float] | None) -> tuple[Floats, Floats]:
+    """Return the seed scaled to the margins' total, and the seed raked to the margins."""
     found = _met(
         seed * limits[0].least.sum() / seed.sum() if limits[0].least.any() else seed,
         limits,
@@ -59,11 +69,7 @@ def raked(
         ratios = found[seed > 0] / start[seed > 0]
         remedy = f"Without bounds the factors are {ratios.min():.3g} to {ratios.max():.3g}. Widen the bounds."
         found = _met(start, [GroupSums(np.arange(len(seed)), low * start, high * start), *limits], remedy)
-    is_hundred = abs(found.sum() - 100) < 0.6 and (design.sum() > 101 or len(design) > 100)
-    are_shares = bool(abs(found.sum() - 1) < 0.006 or is_hundred)
-    scale = design.sum() / found.sum() if are_shares else 1.0
-    shares = design / np.where(seed > 0, seed, 1)[kind] * scale
-    return Raked(records, start[kind] * shares, found[kind] * shares, are_shares)
+    return start, found
 
 
 def _met(seed: Floats, limits: Sequence[GroupSums], remedy: str) -> Floats:

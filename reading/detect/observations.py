@@ -8,6 +8,7 @@ from dicezoo.reading.apply.entries import CATEGORY
 from dicezoo.reading.detect.columns import HAS_HEADER, NO_HEADER, Arrangement, usable
 from dicezoo.reading.detect.headings import THROW_NAMES, count_up, names_labels
 from dicezoo.reading.detect.location import split_on_spaces
+from dicezoo.reading.detect.weights import as_survey_weights, unused_weights
 from dicezoo.reading.labels import COUNT_NAMES, Label, listed
 from dicezoo.reading.numerals import is_number, is_numeral, numbers_among
 from dicezoo.reading.plan import UNUSED, Decision, certain, guessed, told
@@ -48,8 +49,8 @@ def _in_columns(head: Sheet, roles: dict[int, Decision], header: Decision) -> Ar
         if (name := head.top[place]).casefold() in COUNT_NAMES:
             warning = f"{head.name}: the column {name!r} was read as observations. If it holds counts, leave out "
             roles[place] = guessed("answers", warning + "`from_rolls`.")
-    weights = {place: decision for place, decision in declared_weights(head, "weights").items() if place not in roles}
-    return Arrangement(OBSERVATIONS, head, roles | weights, header)
+    weights = declared_weights(head, "weights") or unused_weights(head)
+    return Arrangement(OBSERVATIONS, head, roles | {at: x for at, x in weights.items() if at not in roles}, header)
 
 
 def declared_weights(sheet: Sheet, role: str) -> dict[int, Decision]:
@@ -57,11 +58,12 @@ def declared_weights(sheet: Sheet, role: str) -> dict[int, Decision]:
     if (name := sheet.origin.weight) is None or name not in sheet.top:
         return {}
     place, fact = sheet.top.index(name), f"{sheet.name} says that its rows are weighted by {name!r}"
+    advice = f"If they are a survey's weights, give {as_survey_weights(name)}."
     if all(map(str.isdigit, sheet.column(place))):
-        remedy = f"To count each row once, give {read_option('ignore', name)}."
+        remedy = f"{advice} To count each row once, give {read_option('ignore', name)}."
         return {place: guessed(role, f"{fact}, so each row was counted that many times. {remedy}")}
     consequence = "so each row was counted once. The shares are those of the sample, and not the weighted ones."
-    return {place: guessed(UNUSED, f"{fact}. Those weights are not whole numbers, {consequence}")}
+    return {place: guessed(UNUSED, f"{fact}. Those weights are not whole numbers, {consequence} {advice}")}
 
 
 def _column_of_observations(head: Sheet) -> tuple[int | None, Decision]:

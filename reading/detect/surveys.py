@@ -4,12 +4,13 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from dicezoo.reading.apply.entries import CATEGORY, SUBTOTAL, entry_keys
-from dicezoo.reading.detect.columns import Arrangement, holds_shares, is_text, is_unique, usable
+from dicezoo.reading.detect.columns import Arrangement, holds_shares, is_unique, usable
 from dicezoo.reading.detect.headings import in_words, names_identifiers, names_labels, names_response_metadata
 from dicezoo.reading.detect.no_answer import NO_ANSWER, likely_codes, means_no_answer
 from dicezoo.reading.detect.observations import declared_weights
 from dicezoo.reading.detect.total_names import TotalName, total_name
 from dicezoo.reading.detect.totals import Way
+from dicezoo.reading.detect.weights import as_survey_weights, holds_weights, unused_weights
 from dicezoo.reading.face_sets import STAR
 from dicezoo.reading.labels import COUNT_NAMES, listed
 from dicezoo.reading.numerals import is_numeral, is_timestamp, is_value
@@ -27,8 +28,7 @@ _OF_AN_EXPORT = re.compile(
     r"status|progress|finished|distribution channel|user language|external (data )?reference|"
     r"location (latitude|longitude|accuracy)|custom data( \d)?|response set|last page|start language|seed"
 )
-_WEIGHT = re.compile(r"(.* )?(weights?|wt|wgt)( .*)?|[a-z]*(weight|wght)")
-
+HOLDS_WEIGHTS = "holds weights, and every row counts as one person"
 
 SURVEY = certain("survey", "Each column is a question.")
 
@@ -90,7 +90,7 @@ def find_questions(sheet: Sheet, count: str | None, asked: Collection[str], keep
     if not places or not is_unique([sheet.top[at] for at in sheet.chosen_places]):
         raise InputError(f"{sheet.name} has the header {listed(sheet.top, 20)}. Name each question once.")
     if sheet.chosen:
-        return Arrangement(SURVEY, sheet, dict.fromkeys(places, told("answers")) | roles)
+        return Arrangement(SURVEY, sheet, dict.fromkeys(places, told("answers")) | (roles or unused_weights(sheet)))
     wanted = {own[0] for name in asked if len(own := sheet.places_of(name)) == 1}
     has_count = any(decision.value == "values" for decision in roles.values())
     is_export = sum(map(names_response_metadata, sheet.top)) > 1 or (bool(sheet.aliases) and len(places) > 5)
@@ -109,6 +109,8 @@ def _no_question(sheet: Sheet, place: int, why: str, is_sure: bool) -> Decision:
         return certain(UNUSED, f"It {why}.")
     name = sheet.top[place]
     remedy = f"If it is a question, give {read_option('keep', name)}."
+    if why == HOLDS_WEIGHTS:
+        remedy = f"To use them, give {as_survey_weights(name)}. {remedy}"
     return guessed(UNUSED, f"{sheet.name}: the column {name!r} was left out, because it {why}. {remedy}")
 
 
@@ -130,8 +132,8 @@ def _why_no_question(
         is_export and (is_named or _OF_AN_EXPORT.fullmatch(in_words(name)))
     ):
         return "describes the response", is_distinct or is_export
-    if _WEIGHT.fullmatch(in_words(name)) and not is_text(cells) and not all(map(str.isdigit, distinct)):
-        return "holds weights, and every row counts as one person", False
+    if holds_weights(sheet, place):
+        return HOLDS_WEIGHTS, False
     if (is_distinct and len(cells) >= FEW_ROWS) or len(distinct) > max(MOST_ANSWERS, len(cells) / 2):
         return f"has {len(distinct):,} different values in {len(cells):,} rows", False
     return None

@@ -1,8 +1,9 @@
-"""Count the values in a long file of raw observations, without holding its rows in memory."""
+"""Count or list the values in a long file of raw observations, without holding its rows in memory."""
 
 import csv
 import os
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -83,7 +84,19 @@ class RowsAfter:
                 self._require_few(cells)
         return found
 
-    def _batches(self, records: Iterator[list[str]], size: int) -> Iterator[list[list[str]]]:
+    def cells(self, places: Sequence[int], width: int) -> tuple[list[int], list[list[str]]]:
+        """Return the line of each row that is not empty, and its cells in some columns. Equal cells share memory."""
+        records, lines, found = self.source.records(self._start), list[int](), [list[str]() for _ in places]
+        numbered = ((self.line + records.line_num, record) for record in records)
+        for batch in self._batches(numbered, BATCH // width + 1):
+            kept = [(line, record) for line, record in batch if any(map(str.strip, record))]
+            lines += [line for line, _ in kept]
+            rows = [record if len(record) == width else self._fitted(record, width) for _, record in kept]
+            for cells, place in zip(found, places, strict=True):
+                cells += [sys.intern(row[place].strip()) for row in rows]
+        return lines, found
+
+    def _batches[T](self, records: Iterator[T], size: int) -> Iterator[list[T]]:
         try:
             while batch := list(islice(records, size)):
                 yield batch

@@ -33,11 +33,11 @@ def tallies_in(table: PlannedTable, rest: RowsAfter | None) -> dict[str, Vector]
             cells = split_into_words(cells)
         if table.sheet.headed:
             table.reading.leave_out(f"the heading {table.headings[0]!r}")
-        return {"": _labelled(table, "", cells)}
+        return {"": labelled_counts(table, "", cells)}
     answers = table.places("answers")
     if (group := table.place("groups")) is None:
         columns = zip((table.headings[place] for place in answers), cells_of_columns(table, rest), strict=True)
-        return {name: _labelled(table, name, _answered(table, name, cells)) for name, cells in columns}
+        return {name: labelled_counts(table, name, _answered(table, name, cells)) for name, cells in columns}
     name = only({table.headings[place]: table.headings[place] for place in answers}, table.name)
     require_labels(table, group, "Name its group, or remove it.")
     groups = cells_by_group(table, respelled(table, group, f"group {table.keys[group]}"))
@@ -45,7 +45,7 @@ def tallies_in(table: PlannedTable, rest: RowsAfter | None) -> dict[str, Vector]
         table.reading.leave_out(f"the group {ignored!r}")
         del groups[ignored]
     pooled = _pooled(groups.values())
-    faces = _labelled(table, name, _answered(table, name, pooled))
+    faces = labelled_counts(table, name, _answered(table, name, pooled))
     DATA_SET_LIMIT.require(len(groups), len(faces), table.name)
     found: dict[str, Vector] = {}
     for key, cells in groups.items():
@@ -76,7 +76,7 @@ def _by_label(table: PlannedTable, way: str, cells: Mapping[str, int]) -> Counte
     return found
 
 
-def _labelled(table: PlannedTable, name: str, cells: Counter[str]) -> Labelled:
+def labelled_counts(table: PlannedTable, name: str, cells: Counter[str]) -> Labelled:
     reading, way = table.reading, name or EVERY_CELL.value
     if len(cells) > MAX_FACES:
         raise InputError(f"{table.name} has over {MAX_FACES:,} different observations. Choose their `column`.")

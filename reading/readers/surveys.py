@@ -78,11 +78,20 @@ def read_responses(
     if len(places) < len(table.places("answers")):
         raise InputError(f"{table.name} has the header {listed(table.headings, 20)}. Name each question once.")
     rows = _rows(table, [_texts(table, place, name) for name, place in places.items()])
-    labels = {name: sheet.origin.value_labels.get(table.headings[place], {}) for name, place in places.items()}
-    seen = {name: dict.fromkeys([*labels[name].values(), *(row[at] for row in rows)]) for at, name in enumerate(places)}
+    texts = {name: [row[at] for row in rows] for at, name in enumerate(places)}
+    answers, meanings = answers_and_meanings(table, places, texts, unknown)
+    return Responses(answers, rows, meanings, table)
+
+
+def answers_and_meanings(
+    table: PlannedTable, places: Mapping[str, int], texts: Mapping[str, Iterable[str]], unknown: Any
+) -> tuple[dict[str, tuple[str, ...]], dict[str, dict[str, tuple[str, ...]]]]:
+    """Return each question's possible answers, and those that each of its texts allows."""
+    labels = {name: table.sheet.origin.value_labels.get(table.headings[place], {}) for name, place in places.items()}
+    seen = {name: dict.fromkeys([*labels[name].values(), *texts[name]]) for name in places}
     codes = _unknown_codes(unknown, seen, labels, table.name)
     meanings = {name: _meanings(table.reading, table.keys[places[name]], seen[name], codes) for name in places}
-    return Responses({name: _answers(meanings[name], bool(labels[name])) for name in places}, rows, meanings, table)
+    return {name: _answers(meanings[name], bool(labels[name])) for name in places}, meanings
 
 
 def _texts(table: PlannedTable, place: int, question: str) -> list[str]:

@@ -5,7 +5,7 @@ import pymc as pm
 import pytest
 
 import dicezoo as dz
-from dicezoo import zoo
+from dicezoo.families.base import Entry
 
 PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
 
@@ -36,7 +36,8 @@ def test_too_few_draws_are_a_failure():
 
 
 def test_a_wrong_model_is_a_failure_although_it_samples_well(monkeypatch):
-    monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], module="counts.binomial_product"))
+    build = Entry.build
+    monkeypatch.setattr(Entry, "build", lambda entry, x: build(entry, x.changed(likelihood="binomial-product")))
     with pytest.warns(dz.FitWarning, match="check against Dirichlet closed form failed.* 1,000 .* more draws"):
         fit = dz.fit(PROBLEM, engine="mcmc", seed=1)
     assert (fit.ok, fit.diagnostics.faults) == (False, [])

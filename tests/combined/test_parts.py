@@ -20,6 +20,11 @@ PRIOR_ARGUMENTS = {
     "entropy": {"prior": "entropy", "weight": 7, "reference": [1, 2, 3, 2]},
     "smooth": {"prior": "smooth"},
 }
+RESPONDENTS = {
+    "answer": [1 + (row * row % 7 + row // 30) % 4 for row in range(120)],
+    "w": [1 + row % 3 / 2 for row in range(120)],
+    "psu": [row // 6 for row in range(120)],
+}
 SOURCES = {
     "counts": dz.Counts([5, 0, 9, 6]),
     "binomials": dz.Counts([5, 0, 9, 6], likelihood="binomial-product"),
@@ -32,6 +37,7 @@ SOURCES = {
     "a sample's mean": dz.Sums(VALUES, 2.8, throws={5: 1, 20: 3}),
     "a histogram": dz.Sums(VALUES, histogram={2: 3, "4-5": 9, "6+": 14}, throws=2),
     "brackets": dz.Binned({"1-2": 30, "3": 25, "4": 20}),
+    "a survey": dz.Survey(RESPONDENTS, weights="w", clusters="psu").counts("answer"),
     "merged and reordered counts": dz.Counts({"4|1": 11, 3: 9, 2: 4}),
     "counts of some categories": dz.Counts({4: 11, 2: 4}),
     "an exact mean of some categories": dz.Moments([2, 3, 4], 3.1),

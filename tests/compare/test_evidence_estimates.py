@@ -62,7 +62,7 @@ def test_the_bridges_errors_are_as_large_as_it_says():
 @pytest.mark.parametrize("counts", [[13, 17, 17, 21, 19, 13], [3 * 10**8, 7 * 10**8, 0, 5], [1, 0, 4] * 30])
 def test_a_dirichlet_by_bridge(counts):
     exact = stats.dirichlet_multinomial([1] * len(counts), sum(counts)).logpmf(counts)
-    assert_near(integral_of("counts.multinomial", dz.Counts(counts), SETTINGS), exact)
+    assert_near(integral_of("distribution", dz.Counts(counts), SETTINGS), exact)
 
 
 def test_the_closed_forms_by_the_chain_rule():

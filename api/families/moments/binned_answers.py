@@ -95,6 +95,8 @@ def answer(problem: Binned, posterior: Posterior, settings: Settings) -> Answers
         "brackets": {"lower": brackets.lower, "upper": brackets.upper, "count": brackets.counts},
         "prior": asdict(problem.assumed),
     }
+    if problem.design:
+        found["design"] = {key: x for key, x in problem.design if key not in ("description", "margins")}
     return Answers(
         found, _warnings(problem), bounded=[_bounded(problem, name, x) for name, _, x in named_answers(found)]
     )

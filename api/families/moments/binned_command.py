@@ -53,19 +53,19 @@ def binned(
     """
     return Binned(
         data and (reader.file(data, single(column)) or Labelled(_inline(data), reader.inline_reading())),
-        mean=_one_number(reader, mean, "--mean"),
+        mean=one_number(reader, mean, "--mean"),
         quantiles={parsing.number(level, "--quantiles"): x for level, x in _inline(quantiles).items()}
         if quantiles
         else None,
-        total=_one_number(reader, total, "--total"),
+        total=one_number(reader, total, "--total"),
         minimum=minimum,
         maximum=maximum,
         whole_numbers=whole_numbers,
-        percentiles=_values(percentiles, "--percentiles"),
-        above=_values(above, "--above"),
-        below=_values(below, "--below"),
-        top=_values(top, "--top"),
-        rebin=_values(rebin, "--rebin"),
+        percentiles=several_values(percentiles, "--percentiles"),
+        above=several_values(above, "--above"),
+        below=several_values(below, "--below"),
+        top=several_values(top, "--top"),
+        rebin=several_values(rebin, "--rebin"),
     )
 
 
@@ -77,13 +77,13 @@ def _inline(text: str) -> dict[str, float]:
     return {label.strip(): parsing.number(x, label) for label, x in pairs}
 
 
-def _values(text: str | None, what: str) -> Any:
+def several_values(text: str | None, what: str) -> Any:
     if text and re.search(r",0\d\d\b", text):
         raise InputError(f"{what} is {text!r}. Commas part its values, so write each number without them.")
     return [parsing.number(x, what) for x in text.split(",")] if text else ()
 
 
-def _one_number(reader: Reader, text: str | None, what: str) -> float | None:
+def one_number(reader: Reader, text: str | None, what: str) -> float | None:
     """Read a number that is given directly or as FILE:COLUMN. The file must have one row, or one per --by group."""
     if text is None or not parsing.is_data_file(text):
         return None if text is None else parsing.number(text, what)

@@ -7,6 +7,7 @@ from dicezoo.families.moments.binned_answers import named_answers, other_units
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.reading.labels import listed
+from dicezoo.report.design import design_blocks, worth_of_brackets
 from dicezoo.report.number_formats import bound, counted, percent
 from dicezoo.report.page import Page, Table
 
@@ -40,6 +41,12 @@ def describe(fit: FitRecord[Binned]) -> Page:
         if is_sized
         else f"A distribution from {len(problem.quantiles)} quantiles"
     )
+    design = dict(problem.design or ())
+    if design:
+        title = f"{counted(sum(design['respondents']), 'respondent')} in {len(brackets.counts)} brackets"
+        said.append(worth_of_brackets(design, brackets.counts.sum()))
+        understood["count"] = (f"{x:,.0f}" for x in design["respondents"])
+        understood["weighted share"] = understood.pop("share")
     blocks: list[str | Table] = [
         " ".join([*other_units(problem), *said]),
         Table.of(
@@ -51,6 +58,7 @@ def describe(fit: FitRecord[Binned]) -> Page:
             len(brackets.counts),
         ),
     ]
+    blocks += design_blocks(design["description"], design["margins"]) if design else []
     return Page(title, [*blocks, _assumed(problem)])
 
 
@@ -96,7 +104,7 @@ def _assumed(problem: Binned) -> str:
     said += [f" The mean of the data is {problem.mean:,.10g}."] if problem.mean is not None else []
     if not (problem.counts or problem.total):
         said.append(" The quantiles are exact. If they come from a sample, give its size as --total.")
-    else:
+    elif not problem.design:
         said.append(" The intervals are for the population behind a random sample.")
         if problem.total is None:
             said.append(" If the counts are weighted estimates, give the real sample size as --total.")

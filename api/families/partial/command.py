@@ -58,7 +58,7 @@ def partial(
 
     Example: dicezoo partial 13,17,17,21 --faces 6 --total 100
     """
-    shared: dict[str, Any] = {"events": {text.strip(): _event(text) for text in event or []}}
+    shared: dict[str, Any] = {"events": events_in(event)}
     shared |= {} if prior is None else {"prior": reader.prior(prior)}
     table = reader.file(data, column or ())
     is_survey = told(True) if survey or unknown else table and survey_or_counts(table)
@@ -74,6 +74,10 @@ def partial(
     if is_survey and counts.reading:
         counts.reading.choose("is a survey", lambda: is_survey)
     return Partial(counts, faces=parsing.faces(faces), total=total, star=star, **shared)
+
+
+def events_in(texts: list[str] | None) -> dict[str, Any]:
+    return {text.strip(): _event(text) for text in texts or []}
 
 
 def _event(text: str) -> Any:

@@ -11,7 +11,7 @@ import pytest
 
 import dicezoo as dz
 from dicezoo import zoo
-from dicezoo.compare.exact.counts import binomial_product
+from dicezoo.compare.exact.distribution import exact, moves
 from dicezoo.inference.nuts import sampler
 
 SET_1 = "13,17,17,21,19,13"
@@ -132,11 +132,11 @@ def test_verify_takes_every_model_of_the_zoo(run, monkeypatch):
 
 @pytest.mark.parametrize(
     "check",
-    [{}, {"exact": lambda problem: None, "moves": lambda x, *rest: binomial_product.moves(x.changed(prior=9), *rest)}],
+    [{}, {"exact": lambda problem: None, "estimate": None, "moves": lambda x, *rest: moves(x.changed(prior=9), *rest)}],
     ids=["reference", "density"],
 )
 def test_verify_fails_a_model_that_is_not_shown_right(run, monkeypatch, check):
-    fault = check or {"module": "counts.binomial_product"}
+    fault = check or {"exact": lambda problem: exact(problem.changed(prior=9))}
     monkeypatch.setitem(zoo.ZOO, "multinomial", replace(zoo.ZOO["multinomial"], **fault))
     done = run("verify", "multinomial", "--seed", 1)
     assert done.code == 3

@@ -43,6 +43,7 @@ FAULTS = {
     "margins-product": ("sigma", 1.3),
     **{f"table-{kind}": ("centre", np.append(2, np.ones(99))) for kind in ("gamma", "poisson", "amounts")},
     "combined": ("n", 2),
+    "survey": ("mixing", 1.3),
     "ecological": ("alpha", 3),
     "ecological-covariates": ("covariates", 2),
 }

@@ -1,0 +1,1 @@
+"""This family estimates shares from weighted and clustered samples."""
