@@ -57,6 +57,7 @@ nav:
       - equivalents.md
   - Models:
       - counts.md
+      - surveys.md
       - partial.md
       - unseen.md
       - richness.md
