@@ -87,7 +87,7 @@ class SurveyShares(Problem):
     @property
     def evidence(self) -> tuple[SurveyEstimate]:
         if self.groups:
-            raise InputError("It holds several groups. Give one group, as `survey.where(mask).counts(question)` does.")
+            raise InputError("It holds several groups. Give each as a source, from the counts of its subgroup.")
         return (SurveyEstimate(self.faces, self.sticks, float(self.estimate.sizes[0])),)
 
     @property

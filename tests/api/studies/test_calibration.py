@@ -12,7 +12,7 @@ from dicezoo.zoo import calibration_designs
 
 
 def test_every_model_with_a_prior_has_a_design():
-    assert set(calibration_designs()) == set(zoo.ZOO) - {"shares-maxent"}
+    assert set(calibration_designs()) == set(zoo.ZOO) - {"shares-maxent", "survey"}
 
 
 @pytest.mark.slow
