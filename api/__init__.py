@@ -28,6 +28,7 @@ with infrequent_garbage_collection():
     from dicezoo.problems.custom import CustomProblem
     from dicezoo.problems.ecological.ecological import Ecological
     from dicezoo.problems.evidence.custom import CustomEvidence
+    from dicezoo.problems.hierarchical.hierarchical import Hierarchical
     from dicezoo.problems.moments.binned import Binned
     from dicezoo.problems.moments.moments import Moments
     from dicezoo.problems.moments.sums import Sums
@@ -64,6 +65,7 @@ __all__ = [
     "Fit",
     "FitWarning",
     "Groups",
+    "Hierarchical",
     "InputError",
     "Margins",
     "Moments",

@@ -14,7 +14,7 @@ from dicezoo.problems.evidence.custom import CustomEvidence
 from dicezoo.problems.stored import installed_examples
 from dicezoo.runtime.errors import InputError
 
-FAMILIES = ("counts", "partial", "unseen", "moments", "tables", "ecological", "combined", "surveys")
+FAMILIES = ("counts", "partial", "unseen", "moments", "tables", "ecological", "combined", "surveys", "hierarchical")
 
 
 @cache

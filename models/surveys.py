@@ -10,7 +10,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from dicezoo.models.evidence.estimates import observe_sticks, product
+from dicezoo.models.evidence.estimates import observe_effective_counts, product
 from dicezoo.problems.surveys.shares import SurveyShares
 
 
@@ -23,7 +23,7 @@ def build(problem: SurveyShares) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
         own = pm.Beta("sticks", pm.Data("a", alpha[:, :-1].ravel()), pm.Data("b", later.ravel()), dims="stick")
         logits, centre = pt.log(own) - pt.log1p(-own), pm.Data("centre", sticks.centre)
-        observe_sticks(sticks, logits)
+        observe_effective_counts(sticks.hits, sticks.trials, logits, ("stick",))
         mixed = (centre + product(pm.Data("mixing", sticks.mixing), logits - centre)).reshape((groups, size - 1))
         taken, passed = pm.Data("taken", (places == breaks) * 1.0), pm.Data("passed", (places > breaks) * 1.0)
         theta = pt.exp(-product(taken, pt.softplus(-mixed)) - product(passed, pt.softplus(mixed)))

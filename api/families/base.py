@@ -9,10 +9,13 @@ import numpy as np
 
 from dicezoo.answers import Answers
 from dicezoo.compare.exact import distribution
+from dicezoo.compare.exact.hierarchical import dirichlet
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.moves import Draws, Moves
 from dicezoo.compare.simulators.base import Simulator
+from dicezoo.compare.simulators.hierarchical import DirichletPopulationSimulator
 from dicezoo.fit_record import FitRecord
+from dicezoo.inference.hierarchical import dirichlet_theta
 from dicezoo.inference.precision import double_precision
 from dicezoo.inference.settings import Settings
 from dicezoo.plots.figures import Panel, PlotData
@@ -111,6 +114,18 @@ def entry_of_parts(presentation: Presentation[Any], simulator: Callable[[Any], S
     """Return the entry of a model that is put together from a prior on one distribution and some evidence."""
     return Entry(
         presentation, "distribution", simulator, distribution.exact, distribution.reference, distribution.moves
+    )
+
+
+def entry_of_dirichlet_population(presentation: Presentation[Any]) -> Entry[Any]:
+    return Entry(
+        presentation,
+        "hierarchical.dirichlet",
+        DirichletPopulationSimulator,
+        estimate=dirichlet.reference,
+        moves=dirichlet.moves,
+        redraw=dirichlet.redraw,
+        recover=dirichlet_theta,
     )
 
 

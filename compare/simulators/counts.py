@@ -21,7 +21,6 @@ from dicezoo.compare.simulators.base import (
 from dicezoo.compare.simulators.distribution import replicated, sampled_marginal_likelihood
 from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.counts.tilted import Tilted
@@ -155,8 +154,7 @@ class GroupsSimulator(Simulator[Groups]):
             for face in face_labels(problem.faces, counts)
         ]
         closed = throws.by_class(throws.left_out(problem.alpha, self._behind_each_die())[n > 0])
-        exact = None if problem.relation == "related" else closed
-        return Observations("throw", labels, n[n > 0], lambda draws: log_of(self._dice(draws)[..., n > 0]), exact)
+        return Observations("throw", labels, n[n > 0], lambda draws: log_of(self._dice(draws)[..., n > 0]), closed)
 
     def groups(self) -> Observations:
         """Treat each data set as an observation. Its own die is integrated out, as a new data set has a new die."""
@@ -167,32 +165,21 @@ class GroupsSimulator(Simulator[Groups]):
         def log_likelihood(draws: Draws) -> Floats:
             if problem.relation == "same":
                 return log_of(draws["theta"]) @ n.T
-            if problem.relation == "different":
-                return np.broadcast_to(alone, draws["theta"].shape[:-1])
-            return log_sequence(_pull(draws), n)
+            return np.broadcast_to(alone, draws["theta"].shape[:-1])
 
-        exact = None if problem.relation == "related" else throws.by_class(alone)
         labels = [f"data set {group}" for group in problem.groups]
-        return Observations("group", labels, np.ones(len(n)), log_likelihood, exact)
+        return Observations("group", labels, np.ones(len(n)), log_likelihood, throws.by_class(alone))
 
     def evidence(self, settings: Settings) -> MarginalLikelihood:
         problem = self.problem
-        if problem.relation == "related":
-            return integral_of("counts.related", problem, settings).times(-log_orders(problem.n))
         return throws.dirichlet_evidence(
             problem.alpha, problem.n.sum(axis=0) if problem.relation == "same" else problem.n
         )
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         problem = self.problem
-        if problem.relation != "related":
-            dice = () if problem.relation == "same" else (len(problem.groups),)
-            return {"theta": throws.dirichlet_prior(problem.alpha, shape + dice, rng)}
-        found = {
-            "mu": throws.dirichlet_prior(problem.alpha, shape, rng),
-            "log_kappa": rng.normal(*problem.log_kappa_prior, shape),
-        }
-        return {"theta": dirichlet_draws(_pull(found) + 0 * problem.n, rng)} | found
+        dice = () if problem.relation == "same" else (len(problem.groups),)
+        return {"theta": throws.dirichlet_prior(problem.alpha, shape + dice, rng)}
 
     def replicate(self, draws: Draws, rng: np.random.Generator) -> Draws:
         return {"counts": thrown(self.problem.n.sum(axis=1), self._dice(draws), rng)}
@@ -209,14 +196,7 @@ class GroupsSimulator(Simulator[Groups]):
         return self.changed(**self.replicate(truth, rng))
 
     def other_priors(self) -> list[dict[str, Any]]:
-        mean, sd = self.problem.log_kappa_prior
-        medians = np.exp(mean) * np.array([0.1, 10]) if self.problem.relation == "related" else []
-        return throws.DIRICHLET_PRIORS + [{"kappa_prior": (float(f"{median:.3g}"), sd)} for median in medians]
+        return throws.DIRICHLET_PRIORS
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Groups:
         return self.changed(counts=times * self.problem.n)
-
-
-def _pull(draws: Draws) -> Floats:
-    """Return the Dirichlet parameters κμ, with an extra axis for the groups."""
-    return np.maximum(np.exp(draws["log_kappa"])[..., None] * draws["mu"], 1e-250)[..., None, :]

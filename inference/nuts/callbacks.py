@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from itertools import count
+from itertools import batched, count
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -35,8 +35,9 @@ SIGNATURE = "int64(int64, int64, int64, int64, int64)"
 LOG_DENSITY = """
 def log_density(size, point, gradient, value, table_at):
     table = carray(pointer(table_at), {entries}, np.int64)
+    arguments = {arguments}
     try:
-        results = graph({arguments})
+        results = graph(*arguments)
     except Exception:
         return 1
     total = results[0].item()
@@ -112,7 +113,9 @@ def as_callback(key: str, inputs: Sequence[Any], free: int, graph: Callable[[], 
         address = f"{'point + ' if index < free else ''}table[{next(places)}]"
         shape = "".join(f"table[{next(places)}], " for _ in range(variable.ndim))
         arguments.append(f"carray(pointer({address}), ({shape}), np.{variable.dtype})")
-    source = LOG_DENSITY.format(entries=next(places), arguments=", ".join(arguments))
+    # Python builds a longer tuple from a list, which Numba cannot compile.
+    tuples = " + ".join(f"({', '.join(some)},)" for some in batched(arguments, 30))
+    source = LOG_DENSITY.format(entries=next(places), arguments=tuples)
     file = _kept(key, source)
     with suppress(numba.TypingError):
         return _c_function(file, source, "log_density")

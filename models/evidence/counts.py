@@ -33,9 +33,13 @@ def observe_binomial_counts(evidence: BinomialCounts, theta: Any) -> None:
 
 
 def observe_weighted_counts(evidence: WeightedCounts, theta: Any, dim: str = "face") -> None:
-    counts = pm.Data("observed_counts", evidence.counts, dims=dim)
+    observe_fractional_counts((dim,), evidence.counts, theta)
+
+
+def observe_fractional_counts(dims: tuple[str, ...], values: Floats, theta: Any) -> None:
+    counts = pm.Data("observed_counts", values, dims=dims)
     how = {"logp": _weighted_logp, "random": _draw_counts, "signature": "(b),()->(b)"}
-    pm.CustomDist("counts", theta, counts.sum(), observed=counts, dims=dim, **how)
+    pm.CustomDist("counts", theta, counts.sum(axis=-1), observed=counts, dims=dims, **how)
 
 
 def _weighted_logp(counts: Any, theta: Any, total: Any) -> Any:

@@ -22,15 +22,19 @@ def observe_means(evidence: KnownMeans, theta: Any) -> None:
     means = evidence.means
     noisy, rounded = means.only(means.sigma > 0), means.only(means.within > 0)
     if len(noisy.mean):
-        expected, observed = _expected_and_observed(noisy, theta, "noisy")
-        sigma = pm.Data("sigma", noisy.sigma, dims="noisy")
-        pm.Normal("noisy_means", expected, sigma, observed=observed, dims="noisy")
+        observe_noisy_means(noisy, theta)
     if len(rounded.mean):
         expected, observed = _expected_and_observed(rounded, theta, "rounded")
         # An interval may be met only at its very end, so it is widened slightly to allow for round-off.
         slack = 1e-9 * rounded.within + ROUND_OFF * np.abs(rounded.mean)
         within = pm.Data("within", rounded.within + slack, dims="rounded")
         pm.Uniform("rounded_means", expected - within, expected + within, observed=observed, dims="rounded")
+
+
+def observe_noisy_means(means: Means, theta: Any) -> None:
+    """`theta` may have a row for each mean."""
+    expected, observed = _expected_and_observed(means, theta, "noisy")
+    pm.Normal("noisy_means", expected, pm.Data("sigma", means.sigma, dims="noisy"), observed=observed, dims="noisy")
 
 
 def observe_shares(evidence: NoisyShares, theta: Any) -> None:

@@ -19,11 +19,14 @@ from dicezoo.runtime.arrays import Floats
 
 def observe_sets(evidence: SetCounts, theta: Any) -> None:
     observe_counts(CategoryCounts(evidence.categories, evidence.counts), theta)
-    members = pm.Data("members", evidence.sets.members.astype(float), dims=("set", "face"))
-    records = pm.Data("records", evidence.sets.counts, dims="set")
-    chances = (members * theta).sum(axis=-1)
     centre = posterior_mode(evidence.counts + 1, evidence.informative)
-    typical = pm.Data("typical_chances", evidence.sets.members @ centre, dims="set")
+    observe_records(evidence.sets.members.astype(float), evidence.sets.counts, evidence.sets.members @ centre, theta)
+
+
+def observe_records(members: Floats, counts: Floats, typical_chances: Floats, theta: Any) -> None:
+    """`theta` may have a row for each set."""
+    chances = (pm.Data("members", members, dims=("set", "face")) * theta).sum(axis=-1)
+    records, typical = pm.Data("records", counts, dims="set"), pm.Data("typical_chances", typical_chances, dims="set")
     how = {"logp": lambda times, chance, _: times * pt.log(chance), "random": _draw_records, "dims": "set"}
     pm.CustomDist("sets", chances, records / typical, observed=records, **how)
 

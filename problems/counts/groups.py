@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dicezoo.problems.alignment import aligned, aligned_counts, warn_of_order_of_appearance
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.evidence.counts import CategoryCounts
+from dicezoo.problems.hierarchical.dirichlet import DirichletPopulation
 from dicezoo.problems.priors import Prior, as_prior, dirichlet_parameters, require_proper
 from dicezoo.reading.labels import Label, as_faces, numbered, split
 from dicezoo.reading.readers.groups import outcome_columns, read_groups, read_groups_of_observations
@@ -122,10 +123,11 @@ class Groups(Problem):
         return dirichlet_parameters(self.prior, len(self.faces))
 
     @property
-    def log_kappa_prior(self) -> tuple[float, float]:
-        """Return the mean and the sd of the normal prior on ln κ."""
-        median, sd = self.kappa_prior or (10.0 * len(self.faces), 2.0)
-        return float(np.log(median)), sd
+    def dirichlet_population(self) -> DirichletPopulation:
+        return DirichletPopulation.of(self.n, self.alpha, self.kappa_prior)
+
+    def with_counts(self, counts: Floats) -> Self:
+        return self.changed(counts=counts)
 
     @property
     def prior_against_data(self) -> dict[str, tuple[float, float]]:

@@ -95,11 +95,18 @@ class SurveyEstimate(Evidence):
         sd = np.sqrt(sticks.trials * chances * special.expit(-logits)) + 1e-150
         return principal_means(sd[:, None] * slopes, (sticks.hits - sticks.trials * chances) / sd, theta, 1e-3)
 
+    def _pieces(self, breaks: Floats) -> Floats:
+        pieces = np.append(breaks, 1) * np.append(1, np.cumprod(1 - breaks))
+        return np.asarray(pieces[np.argsort(self.sticks.order[0])])
+
+    @property
+    def shares(self) -> Floats:
+        """Return the weighted shares."""
+        return self._pieces(self.sticks.hits / np.maximum(self.sticks.trials, 1e-300))
+
     @property
     def first_approximation(self) -> Means:
-        breaks = special.expit(self.sticks.centre)
-        shares = np.append(breaks, 1) * np.append(1, np.cumprod(1 - breaks))
-        return self.approximation(shares[np.argsort(self.sticks.order[0])])
+        return self.approximation(self._pieces(special.expit(self.sticks.centre)))
 
     def grown(self, times: int) -> Self:
         return replace(self, sticks=replace(self.sticks, hits=times * self.numbers, trials=times * self.sticks.trials))

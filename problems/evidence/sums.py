@@ -7,9 +7,11 @@ from typing import Self
 
 import numpy as np
 
+from dicezoo.maxent.distribution import nearest
 from dicezoo.maxent.means import Means
 from dicezoo.maxent.sums import Events, linearised_sums, typical_sum
 from dicezoo.problems.evidence.base import Coords, Evidence, Observed
+from dicezoo.problems.evidence.means import KnownMeans
 from dicezoo.problems.evidence.sum_classes import Throws, ends_of, in_words
 from dicezoo.problems.evidence.value_grid import ValueGrid
 from dicezoo.reading.labels import Label
@@ -76,6 +78,14 @@ class SampleMean(SumsOfValues):
 
     def grown(self, times: int) -> Self:
         return replace(self, throws=tuple((times * size, weight) for size, weight in self.throws))
+
+    def as_noisy_mean(self) -> KnownMeans:
+        """Return the mean with a normal error. The variance is MaxEnt's, at a mean one observation less extreme."""
+        values, size = self.lattice.origin + self.lattice.unit * self.lattice.steps, self.throws[0][0]
+        mean, zero = np.array([(self.mean * size + values.mean()) / (size + 1)]), np.zeros(1)
+        theta = nearest(Means(values[None], mean, zero, zero), np.full(len(values), 1 / len(values))).theta
+        variance = theta @ (values - mean) ** 2 / size + max(self.rounding, self.lattice.unit / size) ** 2 / 12
+        return KnownMeans(self.categories, Means(values[None], self.numbers, np.sqrt([variance]), zero), ("mean",))
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dicezoo.compare.exact import distribution
-from dicezoo.compare.exact.counts import binomial_product, conjugate, related, tilted
+from dicezoo.compare.exact.counts import binomial_product, conjugate, tilted
 from dicezoo.compare.simulators.counts import (
     BinomialProductSimulator,
     GroupsSimulator,
@@ -11,7 +11,7 @@ from dicezoo.compare.simulators.counts import (
     PerFaceSimulator,
     TiltedSimulator,
 )
-from dicezoo.families.base import Entry, Family, Presentation
+from dicezoo.families.base import Entry, Family, Presentation, entry_of_dirichlet_population
 from dicezoo.families.counts import (
     counts_answers,
     counts_report,
@@ -22,7 +22,6 @@ from dicezoo.families.counts import (
     tilted_report,
 )
 from dicezoo.families.counts.examples import calibration_designs, examples
-from dicezoo.inference.counts import related_theta
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.counts.tilted import Tilted
@@ -74,15 +73,7 @@ MODELS: dict[str, Entry[Any]] = {
     ),
     "different": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.dirichlet),
     "same": Entry(GROUPS, "counts.groups", GroupsSimulator, exact=conjugate.pooled),
-    "related": Entry(
-        GROUPS,
-        "counts.related",
-        GroupsSimulator,
-        estimate=related.reference,
-        moves=related.moves,
-        redraw=related.redraw,
-        recover=related_theta,
-    ),
+    "related": entry_of_dirichlet_population(GROUPS),
 }
 
 FAMILY = Family(MODELS, examples, calibration_designs)

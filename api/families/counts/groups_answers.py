@@ -98,7 +98,7 @@ def _warnings(problem: Groups, posterior: Posterior) -> list[str]:
         found.append(f"Pairs are compared for at most {MOST_GROUPS_TO_PAIR} data sets. Fit fewer to see them.")
     if (
         problem.relation == "related"
-        and posterior.marginals["log_kappa"].sd > LITTLE_LEARNED * problem.log_kappa_prior[1]
+        and posterior.marginals["log_kappa"].sd > LITTLE_LEARNED * problem.dirichlet_population.log_kappa_prior[1]
     ):
         found.append("The data say little about how alike the groups are: kappa rests largely on its prior.")
     return found

@@ -137,7 +137,7 @@ def _assumptions(problem: Groups, nouns: Nouns) -> str:
     each = "die" if nouns.are_dice else "group"
     if problem.relation != "related":
         return f"{text} on each {each}."
-    mean, sd = problem.log_kappa_prior
+    mean, sd = problem.dirichlet_population.log_kappa_prior
     return (
         f"{text} on mu. Each {each} is Dirichlet(kappa mu), with ln kappa ~ Normal(ln {math.exp(mean):.6g}, sd {sd:g})."
     )

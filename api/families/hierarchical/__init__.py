@@ -1,0 +1,1 @@
+"""This family lets many groups borrow from each other."""

@@ -1,0 +1,1 @@
+"""These modules check the models of groups that come from one population."""

@@ -1,0 +1,1 @@
+"""These are the models of groups that come from one population."""
