@@ -42,6 +42,7 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
     with double_precision():
         from dicezoo.inference.nuts import pymc_runs
         from dicezoo.inference.nuts import sampler as nuts
+        from dicezoo.inference.nuts.runs import Effort
 
         entry = entry_for(problem)
         own = entry.build(problem)
@@ -57,7 +58,8 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         # tell user-defined functions apart.
         how = replace(settings, sampler="pymc") if extended is not None and settings.sampler == "auto" else settings
         report = partial(_reported, problem, settings, model, extended is not None)
-        run, (draws, found) = nuts.sample(model, how, problem.fixed, report, progress, entry.tune)
+        effort = Effort(**entry.effort)
+        run, (draws, found) = nuts.sample(model, how, problem.fixed, report, progress, effort, entry.unkept)
     added = {name: x for name, x in run.draws.items() if name not in own.named_vars and name not in problem.dims}
     return Sampled(draws, run.stats, found, added)
 

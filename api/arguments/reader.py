@@ -26,7 +26,7 @@ from dicezoo.reading.readers.objects import read_numbers, without_labelled_total
 from dicezoo.reading.readers.parts import split_by
 from dicezoo.reading.readers.sources import source_of
 from dicezoo.reading.readings import Reading, logging_readings, plans_of
-from dicezoo.reading.request import Request
+from dicezoo.reading.request import Request, folded
 from dicezoo.reading.sheets import Origin, Row, Sheet
 from dicezoo.reading.vectors import DATA_SET_LIMIT, Labelled, Listed, Vector, as_read, in_face_order, only, tally
 from dicezoo.runtime.errors import InputError
@@ -101,6 +101,11 @@ class Reader:
         shared: dict[str, Any] = {"spellings": self._request.spellings, "found": self._request.found}
         reader._inline, reader._request = replace(reader._inline, **shared), replace(reader._request, **shared)
         return reader
+
+    def set_aside(self, columns: Sequence[str]) -> None:
+        """Leave some columns out of the files that have yet to be opened, because they are read for another purpose."""
+        self._request = self._request.ignoring(columns)
+        self._request.found.update(map(folded, columns))
 
     def _opened(self, path: str) -> Data:
         """Open a file. The files take the plan's sources in turn, since their names change from run to run."""

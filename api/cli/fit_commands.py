@@ -14,23 +14,26 @@ from typer import Option
 from dicezoo.arguments import options
 from dicezoo.arguments.reader import COMMAND_LINE, Reader, sources_among
 from dicezoo.cli import output
+from dicezoo.cli import pooling as pooled
 from dicezoo.cli.advice import for_this_command
 from dicezoo.cli.option_groups import grouped, with_parameters
 from dicezoo.cli.output import FitOutputs
 from dicezoo.cli.plans import read_every_group, reading_arguments
+from dicezoo.families.hierarchical.command import Pooling
 from dicezoo.families.surveys.command import DesignOptions
 from dicezoo.files.csv_output import as_csv
 from dicezoo.fitting import fitted, on_a_terminal
 from dicezoo.inference.settings import checked_settings
 from dicezoo.problems.base import Problem
 from dicezoo.reading.readings import account_of, logging_readings
+from dicezoo.reading.times import in_natural_order
 from dicezoo.report.input import with_input
 from dicezoo.report.many import describe
 from dicezoo.report.point import PointEstimate
 from dicezoo.runtime.atomic import replace_file
 from dicezoo.runtime.cache import cache_folder
 from dicezoo.runtime.errors import InputError
-from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.runtime.input_warnings import collect_input_warnings, recording_input_warnings
 from dicezoo.studies.many import many
 from dicezoo.studies.study import Study
 from dicezoo.studies.workers import cluster
@@ -78,20 +81,41 @@ def fit_command(
     ) -> None:
         # The order of the files must not depend on that of the options, because a plan lists them in turn.
         sources = sources_among(own[name] for name in inspect.signature(make).parameters if name in own)
-        design = own.get("design", DesignOptions())
-        outputs.prepare([*sources, *sources_among([design.rake]), *filter(None, [reader.plan])])
-        if by is not None:
+        design, pooling = own.get("design", DesignOptions()), own.pop("pooling", Pooling())
+        others = sources_among([design.rake, pooling.covariates, pooling.population])
+        outputs.prepare([*sources, *others, *filter(None, [reader.plan])])
+
+        def split() -> list[str]:
             # A survey's groups keep the whole design, so its file is not split.
-            split = (
-                partial(design.groups, reader, sources, by) if design.given else partial(reader.split_by, by, sources)
+            names = design.groups(reader, sources, str(by)) if design.given else reader.split_by(str(by), sources)
+            return in_natural_order(names)
+
+        read: Callable[[], Problem | PointEstimate] = partial(make, reader=reader, **own)
+        pools_by = pooling.is_asked and make.__name__ != "same"
+        if pooling.is_asked:
+            pooled.refuse_questions(make, own)
+            read = (
+                partial(pooled.of_groups, read, reader, pooling, sources, by, split)
+                if pools_by
+                else partial(pooled.of_same, read, reader, pooling, sources, own["group"])
             )
-            _fit_groups(lambda: make(reader=reader, **own), reader, split, by, running, pool, outputs)
+        if by is not None and not pools_by:
+            _fit_groups(
+                read,
+                reader,
+                split,
+                by,
+                running,
+                pool,
+                outputs,
+                make.__name__ in pooled.COMMANDS and make.__name__ != "same",
+            )
             return
         if pool != Workers():
-            raise InputError("--workers and --scheduler share out the groups of --by. Give that, or leave them out.")
+            raise InputError("--workers and --scheduler share out the separate fits of --by. Leave them out here.")
         settings = checked_settings(running.seed, running.draws, running.chains, running.prob, running.sampler)
         with reading_arguments(reader) as (cautions, readings):
-            problem = make(reader=reader, **own)
+            problem = read()
         if isinstance(problem, PointEstimate):
             outputs.show_point(problem, cautions, account_of(readings, COMMAND_LINE))
             return
@@ -100,6 +124,8 @@ def fit_command(
 
     parameters = {**inspect.signature(make).parameters, **inspect.signature(command).parameters}
     del parameters["own"]
+    if make.__name__ in pooled.COMMANDS:
+        parameters["pooling"] = inspect.Parameter("pooling", inspect.Parameter.KEYWORD_ONLY, annotation=Pooling)
     parameters["outputs"] = parameters["outputs"].replace(annotation=writes)
     ordered = sorted(parameters.values(), key=lambda parameter: parameter.name == "reader")
     return grouped(with_parameters(wraps(make)(command), ordered))
@@ -113,15 +139,18 @@ def _fit_groups(
     running: Running,
     pool: Workers,
     outputs: FitOutputs,
+    may_pool: bool,
 ) -> None:
     def of_group(name: str) -> Problem:
         reader.turn_to(by, name)
-        with logging_readings(readings):
+        with logging_readings(readings), recording_input_warnings() as own:
             problem = make()
+        doubts.append(own)
         if isinstance(problem, PointEstimate):
             raise InputError("--by makes a posterior for each group. Leave out --point. Leave out --sample too.")
         return problem
 
+    doubts: list[list[str]] = []
     outputs.require_only("--by", "--csv", "--plot", "--report")
     read_every_group(make, reader, split, by)
     with collect_input_warnings() as cautions, logging_readings([]) as readings:
@@ -143,12 +172,14 @@ def _fit_groups(
         replace_file(outputs.csv, as_csv([by, *found.columns[1:]], (map(row.get, found.columns) for row in found.rows)))
     with collect_input_warnings() as unused:
         reader.finish()
+    # A doubt that every group raises is about the file, so it is shown as any other warning is.
+    cautions += [text for text in next(iter(doubts), ()) if text not in cautions and all(text in own for own in doubts)]
     cautions, account = list(map(reworded, cautions + unused)), account_of(readings)
     failures = [f"{by} {name} failed: {reason}" for name, reason in found.failed.items()]
     cautions += failures[:MOST_FAILURES_SHOWN]
     document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions, "input": account}
     rows = [{name: row.get(name) for name in found.columns} for row in found.rows] if outputs.as_json else []
-    page = describe(found.main_rows, by, found.seed, running.prob)
+    page = describe(found.main_rows, by, found.seed, running.prob, may_pool)
     outputs.print(lambda: document | {"rows": rows}, lambda: with_input(page, account), cautions)
     if any("mean" in row for row in found.rows):
         study = Study(document | {"study": "groups", "prob": running.prob, "rows": found.main_rows}, page)

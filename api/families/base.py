@@ -41,6 +41,8 @@ class Presentation[P: Problem]:
         rows: Returns the rows that a fit contributes to its CSV file, and to a table of many fits.
         main: The variables to show in a report on many fits, each with the description to show it under. If this is
             empty, all the variables are shown.
+        ranking: Returns further rows for a table of many fits, each with a `probability_best`. The report on those
+            fits then shows only these.
         follows_draws: Whether the answers can be computed from any draws, such as those of an extended model.
         without_draws: The answers that even then come from the data alone, as the subject of a sentence.
     """
@@ -53,6 +55,7 @@ class Presentation[P: Problem]:
     if_misfit: str = "Its intervals may be too narrow. Try a weaker prior, or a model with more freedom."
     rows: Callable[[FitRecord[P]], list[dict[str, Any]]] = FitRecord.rows
     main: Mapping[str, str] = field(default_factory=dict)
+    ranking: Callable[[FitRecord[P]], list[dict[str, Any]]] = lambda fit: []
     follows_draws: bool = True
     without_draws: str | None = None
 
@@ -79,7 +82,8 @@ class Entry[P: Problem]:
         audit: If the sampler does not use the PyMC model's density, returns how far that is from an independent one.
         conditions: The sampler's statistics that each draw is conditional on, which the density check needs too.
         table_sampler: The package inside `inference/` that samples this model in place of NUTS.
-        tune: The number of tuning steps in the first run of NUTS.
+        effort: The fields of the sampler's `Effort`, such as `tune`, in which its first run differs from the usual.
+        unkept: Large free variables whose draws are not kept, because the reported variables determine them.
         has_prior: Whether it has a prior to simulate from. Without one it cannot be calibrated.
         is_overconfident: Whether its intervals are deliberately too narrow, so that calibration must flag it.
     """
@@ -95,7 +99,8 @@ class Entry[P: Problem]:
     audit: Callable[[P, "pm.Model", Draws], float] | None = None
     conditions: tuple[str, ...] = ()
     table_sampler: str | None = None
-    tune: int = 1000
+    effort: Mapping[str, Any] = field(default_factory=dict)
+    unkept: tuple[str, ...] = ()
     has_prior: bool = True
     is_overconfident: bool = False
 

@@ -1,11 +1,13 @@
 """Plot a comparison, a sensitivity study, a calibration or the groups of `--by`."""
 
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from dicezoo.plots.figures import COLOURS, Panel, legend, short
 from dicezoo.plots.interval_plots import intervals
+from dicezoo.reading.times import in_natural_order
 from dicezoo.report.banner import heading
 from dicezoo.report.comparison import unit_in_words
 from dicezoo.report.many import entry
@@ -73,7 +75,7 @@ def calibration(document: dict[str, Any]) -> list[Panel]:
 
 
 def groups(document: dict[str, Any]) -> list[Panel]:
-    """Draw one panel for each of the first few entries, with the groups in the order of the first one's estimates."""
+    """Draw one panel for each of the first few entries, with the groups in their natural order or else by estimate."""
     entries: dict[str, list[dict[str, Any]]] = {}
     for row in (row for row in document["rows"] if "mean" in row and row["ok"]):
         entries.setdefault(entry(row), []).append(row)
@@ -84,6 +86,7 @@ def groups(document: dict[str, Any]) -> list[Panel]:
         bounded = (row for row in rows if np.isfinite([row["mean"], row["upper"]]).all())
         if not (rows := sorted(bounded, key=lambda row: -first.get(row["key"], -np.inf))):
             continue
+        rows = in_natural_order(rows, itemgetter("key"))
         step = -(-len(rows) // MOST_GROUPS)
         series = {name: {key: [row[key] for row in rows[::step]] for key in ("mean", "lower", "upper")}}
         some = f" (one in {step} of {len(rows):,})" * (step > 1) + f", without {failed:,} that failed" * bool(failed)

@@ -27,8 +27,11 @@ def describe(document: dict[str, Any], description: Sequence[str], margins: Sequ
     for question, own in groupby(rows, lambda row: row["question"]):
         cells = {(row["answer"], heading(row)): row for row in own}
         bases = {name: row["base"] for (_, name), row in cells.items()}
+        decimals = 1 if any(row["upper"] - row["lower"] < 0.03 for row in cells.values() if row["by"] is None) else 0
         for place, answer in enumerate(dict.fromkeys(answer for answer, _ in cells)):
-            lines.append(["" if place else question, str(answer), *(_cell(cells.get((answer, x))) for x in headings)])
+            lines.append(
+                ["" if place else question, str(answer), *(_cell(cells.get((answer, x)), decimals) for x in headings)]
+            )
         lines.append(["", "(base)", *(f"{bases.get(name, 0):,} " for name in headings)])
     title = f"Weighted percentages with {percent(document['prob'])} intervals. The base counts the respondents:"
     blocks: list[str | Table] = [
@@ -42,9 +45,8 @@ def describe(document: dict[str, Any], description: Sequence[str], margins: Sequ
     )
 
 
-def _cell(row: dict[str, Any] | None) -> str:
+def _cell(row: dict[str, Any] | None, decimals: int) -> str:
     if row is None:
         return "- "
-    decimals = 1 if row["upper"] - row["lower"] < 0.05 else 0
     estimate, lower, upper = (f"{100 * row[key]:.{decimals}f}" for key in ("estimate", "lower", "upper"))
     return f"{estimate} ({lower} to {upper}){THIN if row['too_thin'] else ' '}"

@@ -31,11 +31,13 @@ def size_in_words(size: float) -> str:
     return f"{size:,.0f}" if np.isfinite(size) else "no limit"
 
 
-def worth(respondents: float, design_effect: float, effective_size: float) -> str:
+def worth(respondents: float, design_effect: float, effective_size: float, subject: str = "It") -> str:
     if not np.isfinite(effective_size):
-        return f"It rests on {counted(respondents, 'respondent')}, among whom the design shows no variance in it."
+        return (
+            f"{subject} rests on {counted(respondents, 'respondent')}, among whom the design shows no variance in it."
+        )
     return (
-        f"It rests on {counted(respondents, 'respondent')}, who are worth a simple random sample of "
+        f"{subject} rests on {counted(respondents, 'respondent')}, who are worth a simple random sample of "
         f"{effective_size:,.0f} (a design effect of {design_effect:.2f})."
     )
 
@@ -44,4 +46,6 @@ def worth_of_brackets(design: Mapping[str, Any], size: float) -> str:
     """Say what a survey's brackets are worth, given the one effective size that their fit uses."""
     respondents = sum(design["respondents"])
     is_thin = size < FEWEST_EFFECTIVE or design["degrees_of_freedom"] < FEWEST_DEGREES
-    return worth(respondents, respondents / size, size) + (" That is too thin to publish." if is_thin else "")
+    return worth(respondents, respondents / size, size, "Each estimate") + (
+        " That is too thin to publish." if is_thin else ""
+    )

@@ -8,11 +8,15 @@ from dicezoo.fit_record import SUMMARY
 from dicezoo.inference.settings import tails_of
 from dicezoo.reading.numerals import is_number
 from dicezoo.report.design import THIN, WHY_THIN, size_in_words
-from dicezoo.report.number_formats import cell, counted, decimals_for, percent
+from dicezoo.report.number_formats import cell, chance, counted, decimals_for, percent
 from dicezoo.report.page import Page, Table
 
 # These are plain names for variables that several families share. A family names its own in `Presentation.main`.
 IN_WORDS = {"theta": "share of", "table": "cell", "gini": "Gini index"}
+SMALL_GROUP = (
+    "The highest group has little data, so chance and the prior decide its place. To let small groups borrow from the "
+    "others, give --hierarchical."
+)
 ENDS = ("mean", "lower", "upper")
 
 
@@ -20,6 +24,7 @@ def entry(row: dict[str, Any]) -> str:
     """Name the quantity in a row, such as "share of red". Its labels are the fields between `variable` and `mean`."""
     labels = [str(row[name]) for name in list(row)[1 : list(row).index("mean")]]
     noun = "category " * (row["variable"] == "theta" and len(labels) == 1 and is_number(labels[0]))
+    noun = "in " if "probability_best" in row else noun
     return f"{IN_WORDS.get(row['variable'], row['variable'])} {noun}{', '.join(labels)}".strip()
 
 
@@ -31,7 +36,7 @@ def _leading(rows: list[dict[str, Any]]) -> str:
     return entry(rows[0])
 
 
-def _extremes(rows: list[dict[str, Any]], styles: dict[str, str], by: str, prob: float) -> list[str]:
+def _extremes(rows: list[dict[str, Any]], styles: dict[str, str], by: str, prob: float, may_pool: bool) -> list[str]:
     """Name the groups with the highest and the lowest estimate of the leading quantity."""
     usable = [row for row in rows if row["ok"] and math.isfinite(row["upper"])]
     name = _leading(usable) if usable else ""
@@ -46,7 +51,14 @@ def _extremes(rows: list[dict[str, Any]], styles: dict[str, str], by: str, prob:
         for row, level in ((ranked[-1], f"{percent(prob)} interval "), (ranked[0], ""))
     )
     overlap = " Those intervals overlap." * (ranked[0]["upper"] > ranked[-1]["lower"])
-    return [f"The estimate of the {name} is highest for {high}, and lowest for {low}.{overlap}"]
+    said = f"The estimate of the {name} is highest for {high}, and lowest for {low}.{overlap}"
+    return [f"{said} {SMALL_GROUP}" if may_pool and _is_led_by_chance(ranked) else said]
+
+
+def _is_led_by_chance(ranked: list[dict[str, Any]]) -> bool:
+    """Return whether the highest group is much less precise than the most precise, and may be no higher than that."""
+    surest = min(ranked, key=lambda row: row["sd"])
+    return bool(ranked[-1]["sd"] > 5 * surest["sd"] and ranked[-1]["lower"] < surest["upper"])
 
 
 def _with_design(columns: dict[str, Any], rows: list[dict[str, Any]], style: str) -> dict[str, Any]:
@@ -62,7 +74,7 @@ def _with_design(columns: dict[str, Any], rows: list[dict[str, Any]], style: str
     }
 
 
-def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Page:
+def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float, may_pool: bool = False) -> Page:
     keys, failed = {row["key"] for row in rows}, {row["key"] for row in rows if not row["ok"]}
     warned = {row["key"]: row["warnings"] for row in rows if row["ok"] and row["warnings"]}
     rows = [row for row in rows if "mean" in row]
@@ -77,9 +89,11 @@ def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float) -> Pag
         columns[header] = [cell(row[key], styles[row["variable"]]).replace("inf", "no limit") for row in rows[:100]]
     if rows and "too_thin" in rows[0]:
         columns = _with_design(columns, rows, styles["theta"])
+    if rows and "probability_best" in rows[0]:
+        columns["P(highest)"] = (chance(row["probability_best"]) for row in rows)
     columns[""] = ("" if row["ok"] else "FAILED" for row in rows)
     notes = [f"Groups with warnings: {len(warned):,}. For {by} {key}: {text}" for key, text in list(warned.items())[:1]]
     notes += [WHY_THIN] if any(row.get("too_thin") for row in rows) else []
     title = f"{counted(len(keys), 'group')} by {by}, of which {len(failed):,} failed (seed {seed})"
     table, ending = Table.of("", columns, len(rows), labels=2), "--csv and --json give every row and warning."
-    return Page(title, [*_extremes(rows, styles, by, prob), table, *notes, ending])
+    return Page(title, [*_extremes(rows, styles, by, prob, may_pool), table, *notes, ending])

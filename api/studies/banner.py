@@ -12,11 +12,12 @@ from dicezoo.families.surveys.survey import Survey
 from dicezoo.inference.settings import Settings, checked_settings
 from dicezoo.problems.surveys.shares import SurveyShares
 from dicezoo.problems.surveys.tabulation import Tabulation
+from dicezoo.reading.labels import listed
 from dicezoo.reading.readers.respondents import MISSING, Coded
 from dicezoo.reading.readings import account_of
 from dicezoo.report import banner as report
 from dicezoo.runtime.errors import InputError
-from dicezoo.runtime.input_warnings import collect_input_warnings, recording_input_warnings
+from dicezoo.runtime.input_warnings import collect_input_warnings, recording_input_warnings, warn_input
 from dicezoo.studies.study import Study
 
 MOST_GROUPS = 200
@@ -46,6 +47,8 @@ def banner(survey: Survey, questions: str | Iterable[str], by: str | Iterable[st
         whole = survey._tabulation(asked, ways)
         groups = [_few(whole.columns.categories(way)) for way in ways]
         rows = [row for question in asked for row in _question_rows(whole, question, groups, settings)]
+    if not rows:
+        raise InputError(f"Nobody differs in their answer to {listed(asked)}. Choose another column.")
     document = {"study": "banner", "seed": SEED, "prob": settings.prob, "ok": True, "rows": rows}
     document |= {
         "conclusion": report.conclusion(rows),
@@ -66,6 +69,11 @@ def _few(groups: Coded) -> Coded:
 def _question_rows(
     whole: Tabulation, question: str, groups: list[Coded], settings: Settings
 ) -> Iterator[dict[str, Any]]:
+    if len(answers := whole.columns.categories(question).labels) < 2:
+        warn_input(
+            f"The question {question!r} was left out, because it has {listed(answers) or 'no answer'} and no other."
+        )
+        return
     yield from _cells(whole.counts(question, None), None, report.EVERYONE, settings)
     # Respondents with no answer were reported for the whole sample.
     with collect_input_warnings():

@@ -38,6 +38,8 @@ class Many:
     @property
     def main_rows(self) -> Rows:
         """Return the rows that answer the family's question, and those of the groups that failed."""
+        if any("probability_best" in row for row in self.rows):
+            return [row for row in self.rows if "probability_best" in row or "mean" not in row]
         rows = (row for row in self.rows if not self.main or "mean" not in row or row["variable"] in self.main)
         return [
             row | {"variable": self.main.get(row["variable"], row["variable"])} if "mean" in row else row
@@ -175,4 +177,4 @@ def _rows(task: Task) -> Rows:
     record = (fit := fitted(*task, progress=False))._record
     shared = {key: record.answers[key] for key in BAYES_FACTORS if key in record.answers}
     shared |= {"ok": record.ok, "warnings": " ".join(record.warnings)}
-    return [row | shared for row in fit._rows()]
+    return [row | shared for row in (*fit._rows(), *fit._presentation.ranking(record))]

@@ -80,3 +80,18 @@ def approximate_log_bf_related(n: Floats) -> Callable[[float], float]:
         return float(statistic * excess / (1 + excess) - freedom * np.log1p(excess)) / 2
 
     return log_bf
+
+
+def log_bf_centred(n: Floats) -> float:
+    """Return the log Bayes factor of groups that scatter about their pooled shares, against groups that have them.
+
+    Each group is Dirichlet(κ · pooled), where κ gives the log of a middling share an sd that is half-normal with the
+    scale 1. That is as suitable for a rate of 1 in 10,000 as for one of 1 in 2.
+    """
+    n = n[np.ix_(n.any(axis=1), n.any(axis=0))]
+    if min(n.shape) < 2:
+        return 0.0
+    shares, sds = n.sum(axis=0) / n.sum(), np.geomspace(1e-6, 5, 120)
+    middling, log_prior = np.sort(shares)[(len(shares) - 1) // 2], np.log(sds) - sds**2 / 2
+    log_bfs = [log_evidence_against(shares * (1 - middling) / (middling * sd**2), n, shares).sum() for sd in sds]
+    return float(special.logsumexp(log_prior + log_bfs) - special.logsumexp(log_prior))

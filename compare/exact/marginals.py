@@ -143,7 +143,8 @@ class Sample:
 
     @cached_property
     def sd(self) -> Floats:
-        return np.sqrt(self._expect((self.values - self.mean) ** 2) / (1 - np.sum(self._shares**2)))
+        offsets = np.asarray(self.values - self.mean, float)
+        return np.sqrt(self._expect(np.square(offsets, out=offsets)) / (1 - np.sum(self._shares**2)))
 
     @property
     def kurtosis(self) -> Floats:

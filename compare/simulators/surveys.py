@@ -41,6 +41,10 @@ class SurveySimulator(Simulator[SurveyShares]):
     def has_chance(self) -> bool:
         return False
 
+    @property
+    def cautions(self) -> list[str]:
+        return ["A survey's LOO scores its effective counts, and not its respondents. It compares only its priors."]
+
     def other_priors(self) -> list[dict[str, Any]]:
         return [{"prior": prior} for prior in ("perks", "jeffreys", "uniform", 10.0)]
 

@@ -2,9 +2,11 @@
 
 import contextlib
 import hashlib
+import os
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import islice
 from math import prod
@@ -26,6 +28,8 @@ from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 GRAPHS_KEPT = 32
+# The variables are computed in blocks of about this many numbers.
+BLOCK = 1_000_000
 # A compiled density depends on these, beyond its graph's structure and dicezoo's own source.
 LIBRARIES = pm.__version__, pytensor.__version__, np.__version__, scipy.__version__
 
@@ -61,13 +65,29 @@ class Target:
         """Return the log density of each row of `points`."""
         return self.bound.fill(np.ascontiguousarray(points))
 
-    def variables(self, points: Floats) -> dict[str, Floats]:
-        """Compute the model's variables from points of shape (chain, draw, parameter)."""
-        ends = np.cumsum([prod(shape) for shape in self.shapes.values()])
-        values = np.full((prod(points.shape[:2]), ends[-1]), np.nan)
-        self.bound.fill(np.ascontiguousarray(points).reshape(len(values), -1), values)
-        parts = zip(self.shapes.items(), np.split(values, ends[:-1], axis=1), strict=True)
-        return {name: part.reshape(*points.shape[:2], *shape) for (name, shape), part in parts}
+    def variables(self, points: Floats, unkept: Collection[str] = ()) -> dict[str, Floats]:
+        """Compute the model's variables from points of shape (chain, draw, parameter), a block of draws at a time."""
+        rows, sizes = (
+            np.ascontiguousarray(points).reshape(prod(points.shape[:2]), -1),
+            list(map(prod, self.shapes.values())),
+        )
+        found = {
+            name: np.empty((len(rows), size))
+            for name, size in zip(self.shapes, sizes, strict=True)
+            if name not in unkept
+        }
+        step = max(BLOCK // sum(sizes), 1)
+
+        def fill(first: int) -> None:
+            values = np.full((len(block := rows[first : first + step]), sum(sizes)), np.nan)
+            self.bound.fill(block, values)
+            for name, part in zip(self.shapes, np.split(values, np.cumsum(sizes)[:-1], axis=1), strict=True):
+                if name in found:
+                    found[name][first : first + step] = part
+
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(fill, range(0, len(rows), step)))
+        return {name: values.reshape(*points.shape[:2], *self.shapes[name]) for name, values in found.items()}
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Run nutpie on a model that `compilation.py` has compiled. This fast path relies on nutpie's internals."""
 
+from collections.abc import Collection
 from dataclasses import asdict
 from functools import partial
 
@@ -17,13 +18,20 @@ from dicezoo.runtime.interrupts import interrupts_deferred
 TESTED_SERIES = "0.16."
 
 
-def runner(model: pm.Model, settings: Settings, progress: bool) -> Runner:
+def runner(model: pm.Model, settings: Settings, progress: bool, unkept: Collection[str] = ()) -> Runner:
     if not nutpie.__version__.startswith(TESTED_SERIES):
         raise ImportError(f"it is made for nutpie {TESTED_SERIES}x, and this is {nutpie.__version__}")
-    return partial(_run, target_of(model, progress), settings, progress)
+    return partial(_run, target_of(model, progress), settings, progress, unkept)
 
 
-def _run(target: Target, settings: Settings, progress: bool, effort: Effort, seeds: np.random.Generator) -> Run:
+def _run(
+    target: Target,
+    settings: Settings,
+    progress: bool,
+    unkept: Collection[str],
+    effort: Effort,
+    seeds: np.random.Generator,
+) -> Run:
     # A blocking call would swallow Ctrl-C and return the unfinished chains as a result. An interrupt while the sampler
     # starts would leave its threads running with no handle, and they would crash Python as it exits.
     sampler = None
@@ -49,4 +57,5 @@ def _run(target: Target, settings: Settings, progress: bool, effort: Effort, see
             sampler.cancel()
         raise
     points, stats = points_and_stats(trace, effort.tune, effort.thinning)
-    return Run(target.variables(points), stats.assign_attrs(asdict(effort)), points, target.log_density)
+    del trace, sampler
+    return Run(target.variables(points, unkept), stats.assign_attrs(asdict(effort)), points, target.log_density)

@@ -1,6 +1,6 @@
 """Sample a PyMC model with NUTS, and repeat the run more carefully if its diagnostics fail."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,21 +27,25 @@ def sample(
     fixed: Mapping[str, Mask],
     report: Callable[[Run, Diagnostics], Reported] = lambda run, found: (run.draws, found),
     progress: bool = False,
-    tune: int = Effort.tune,
+    first: Effort | None = None,
+    unkept: Collection[str] = (),
 ) -> tuple[Run, Reported]:
     """Sample the model, and return the run with the draws and diagnostics that `report` derives from it.
 
     `report` is given a run and the diagnostics of its free variables. If those or its own diagnostics fail, the run is
     repeated with more careful settings, never with only a new seed. The reference posterior plays no part in that
     decision. If the fast path cannot be used, the run's statistics have an attribute `note` that says so.
+
+    `first` has the settings of the first run. The free variables in `unkept` are left out of the run, to save memory.
     """
-    runner = _RunnerWithFallback(model, settings, progress)
-    seeds, effort = settings.rng("nuts"), Effort(tune=tune)
+    runner = _RunnerWithFallback(model, settings, progress, unkept)
+    seeds, effort = settings.rng("nuts"), first or Effort()
     for _ in range(MOST_RUNS):
         run = runner(effort, seeds)
         free = {
             x.name: untied(run.draws[x.name], settings.rng("ties")) if "int" in x.dtype else run.draws[x.name]
             for x in model.free_RVs
+            if x.name not in unkept
         }
         found = diagnose(moving(free, fixed), run.divergences)
         # Reporting can take as long as sampling, so a run that has already failed is reported only if it is the last.
@@ -60,6 +64,7 @@ class _RunnerWithFallback:
     model: pm.Model
     settings: Settings
     progress: bool
+    unkept: Collection[str]
     note: str | None = None
     _runner: Runner | None = None
 
@@ -68,7 +73,7 @@ class _RunnerWithFallback:
             try:
                 from dicezoo.inference.nuts import nutpie_runs
 
-                self._runner = self._runner or nutpie_runs.runner(self.model, self.settings, self.progress)
+                self._runner = self._runner or nutpie_runs.runner(self.model, self.settings, self.progress, self.unkept)
                 return self._runner(effort, seeds)
             except MemoryError:
                 raise
@@ -88,12 +93,16 @@ def _remedy(effort: Effort, run: Run, found: Diagnostics) -> Effort:
     slow = steps.size >= 2 * MIN_ESS and bool(replace(found, divergences=0).faults)
     if not (diverged or slow):
         return effort
+    is_large = steps.sum() * run.points.shape[2] >= MOST_WORK_TO_THIN
+    if is_large and not diverged and (found.ess_min or 0) >= 2 * MIN_ESS:
+        # The chains mix well, but among thousands of entries some R-hat is high by chance. Longer chains settle that.
+        return replace(effort, thinning=2 * effort.thinning)
     return Effort(
         # nutpie's default adaptation also uses gradients, which mislead it in the long linear tail of the log density
         # under a tiny prior parameter.
         adaptation="draw_diag",
         tune=3000,
         maxdepth=10,
-        target_accept=0.99 if diverged else effort.target_accept,
-        thinning=THINNING if slow and steps.sum() * run.points.shape[2] < MOST_WORK_TO_THIN else effort.thinning,
+        target_accept=0.99 if diverged else max(effort.target_accept, Effort.target_accept),
+        thinning=THINNING if slow and not is_large else effort.thinning,
     )

@@ -14,7 +14,8 @@ from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.jit import compiled
 
 MOST_STEPS = 60
-CONVERGED = 1e-7
+# A Newton step of this length leaves an error of about its square.
+CONVERGED = 1e-5
 
 
 class Straightening(NamedTuple):

@@ -24,7 +24,8 @@ class Approximation:
     """Group g's log likelihood is about pulls[g]·x − x·precisions[g]·x/2 near `modes[g]`.
 
     Attributes:
-        population: This is the same population, in the principal axes of the groups' spread and of the covariates.
+        population: This is the same population, turned so that the data say most about its first coordinate and least
+            about its last, and in the principal axes of the covariates.
         turn: The coefficients of the original covariates are this matrix times those of their principal axes.
         covariance: This is an estimate of the covariance of the deviations.
         tight: For some groups, by position, these rows are the vectors whose means are known very precisely.
@@ -39,27 +40,36 @@ class Approximation:
     covariance: Floats
     tight: dict[int, Floats]
 
+    @property
+    def root(self) -> Floats:
+        """Return the Cholesky factor of the learned part of the covariance."""
+        learned = self.population.learned
+        return np.asarray(np.linalg.cholesky(self.covariance[:learned, :learned]))
+
 
 def approximation_of(population: NormalPopulation, batches: Batches) -> Approximation:
-    """Alternate Gauss-Newton steps for the groups with EM steps for their covariance. Any trend is ignored."""
-    (count, width), size, learned = population.design.shape, population.basis.shape[1], population.learned
-    modes, covariance = np.zeros((count, size)), np.eye(size)
+    """Alternate Gauss-Newton steps for the groups with steps for their covariance. Any trend is ignored."""
+    count, size, learned = len(population.design), population.basis.shape[1], population.learned
+    modes, covariance, trust = np.zeros((count, size)), np.eye(size), _trust(count, batches)
     for _ in range(MOST_STEPS):
         precisions, pulls = _normal_likelihoods(population.basis, modes, batches)
         prior = np.linalg.inv(covariance)
         variances = np.linalg.inv(prior + precisions)
-        coefficients = _coefficients(population, prior @ variances @ precisions, _times(prior @ variances, pulls))
+        weights, forces = prior @ variances @ precisions, _times(prior @ variances, pulls)
+        coefficients = _coefficients(population, trust[:, None, None] * weights, trust[:, None] * forces)
         means = population.design @ coefficients
+        misses = np.sqrt(trust)[:, None] * (forces - _times(weights, means))[:, :learned]
+        information = np.tensordot(trust, weights, 1)[:learned, :learned]
         steps = _times(variances, pulls + means @ prior) - modes
-        deviations, longest = modes + steps - means, np.abs(steps).max(axis=1, keepdims=True)
-        scatter = deviations.T @ deviations + variances.sum(axis=0) + 0.01 * np.eye(size)
-        covariance[:learned, :learned] = scatter[:learned, :learned] / (count + 1)
+        longest = np.abs(steps).max(axis=1, keepdims=True)
+        covariance[:learned, :learned] = _improved(covariance[:learned, :learned], information, misses.T @ misses)
         modes = modes + steps / np.maximum(longest, 1)
-        if longest.max() < SETTLED:
+        if longest.max() < SETTLED and np.allclose(prior @ covariance, np.eye(size), atol=10 * SETTLED):
             break
-    axes = linalg.block_diag(np.linalg.eigh(covariance[:learned, :learned])[1][:, ::-1], np.eye(size - learned))
+    information = weights.sum(axis=0)[:learned, :learned]
+    axes = linalg.block_diag(_best_known_first(covariance[:learned, :learned], information), np.eye(size - learned))
     turn = linalg.block_diag(1, np.linalg.eigh(population.design[:, 1:].T @ population.design[:, 1:])[1])
-    turned = replace(population, basis=population.basis @ axes, design=population.design @ turn[:width, :width])
+    turned = replace(population, basis=population.basis @ axes, design=population.design @ turn)
     modes = modes @ axes
     return Approximation(
         turned,
@@ -70,6 +80,33 @@ def approximation_of(population: NormalPopulation, batches: Batches) -> Approxim
         axes.T @ covariance @ axes,
         _tight_means(turned.basis, modes, batches),
     )
+
+
+def _trust(count: int, batches: Batches) -> Floats:
+    """Weigh the groups that have only means no more, in all, than half of those that have counts.
+
+    Steps between modes are biased for a mean, and very many means would drive the population far from the counts.
+    """
+    has_counts = np.zeros(count, bool)
+    has_counts[np.concatenate([batches.groups("counts"), batches.groups("surveys")])] = True
+    return np.where(has_counts, 1, min(has_counts.sum() / max(np.sum(~has_counts), 1) / 2 or 1, 1))
+
+
+def _improved(covariance: Floats, information: Floats, scatter: Floats) -> Floats:
+    """Take the MM step of Zhou and others (2019), which unlike EM is quick even if most groups say little.
+
+    The information and the scatter are those of the groups' scores. A weak prior keeps the result from 0 and infinity.
+    """
+    root = np.linalg.cholesky((information + information.T) / 2 + np.eye(len(covariance)))
+    values, vectors = np.linalg.eigh(root.T @ (covariance @ scatter @ covariance + covariance) @ root)
+    half = np.linalg.solve(root.T, vectors * np.maximum(values, 1e-12) ** 0.25)
+    return np.asarray(half @ half.T)
+
+
+def _best_known_first(covariance: Floats, information: Floats) -> Floats:
+    """Return axes in which the covariance's Cholesky factor makes the information diagonal, and decreasing."""
+    functionals = linalg.eigh((information + information.T) / 2, np.linalg.inv(covariance))[1][:, ::-1]
+    return np.asarray(np.linalg.qr(np.linalg.solve(covariance, functionals))[0])
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:

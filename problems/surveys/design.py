@@ -15,6 +15,8 @@ from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Indices
 from dicezoo.runtime.errors import InputError
 
+# Among more rows than this, a weight is hardly the sum of the others by chance.
+FEW_ROWS = 10
 LONELY_STRATA = ("adjust", "certainty")
 METHODS = {"jackknife": "jackknife", "brr": "BRR", "bootstrap": "bootstrap", "sdr": "successive-difference"}
 
@@ -111,6 +113,12 @@ def _weights(columns: Columns, name: str) -> Floats:
     found = _numbers(columns, name, "weight", 0, "Give a weight above 0, or 0 to leave the respondent out.")
     if not found.any():
         raise InputError(f"Every weight in the column {name!r} is 0. Give some respondents a weight above 0.")
+    heaviest = int(found.argmax())
+    if np.count_nonzero(found) > FEW_ROWS and abs(2 * found[heaviest] / found.sum() - 1) < 1e-4:
+        raise InputError(
+            f"{columns.at(heaviest)} has the weight {found[heaviest]:.10g}, which is the sum of all the others. If "
+            "it is a row of totals, remove it."
+        )
     return found
 
 
@@ -181,6 +189,8 @@ def _refuse_factors(weights: Floats, replicates: Floats, names: Sequence[str]) -
     """Refuse replicates that do not follow the weights. Some files give only factors by which to multiply those."""
     ours, means = weights / weights.mean(), replicates.mean(axis=1)
     theirs = means / means.mean()
+    if ours.std() > 0.01 and len(constant := np.flatnonzero(np.ptp(replicates, axis=0) == 0)):
+        raise InputError(f"The column {names[constant[0]]!r} never varies, so it is no replicate. Narrow the pattern.")
     if ours.std() > 0.01 and np.abs(theirs - 1).mean() < np.abs(theirs - ours).mean():
         raise InputError(
             f"The replicates {listed(names, 3)} do not rise and fall with the weights, so they seem to be factors. "

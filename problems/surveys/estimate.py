@@ -68,6 +68,21 @@ class Estimate:
             np.array(list(map(_few_clusters, map(len, members), freedom, masses))),
         )
 
+    def of_group(self, group: int) -> "Estimate":
+        own, size = slice(group, group + 1), self.shares.shape[1]
+        block = (slice(group * size, (group + 1) * size),) * 2
+        return Estimate(
+            self.shares[own],
+            self.covariance[block],
+            None if self.uncorrected is None else self.uncorrected[block],
+            self.respondents[own],
+            self.kish_sizes[own],
+            np.ones(1),
+            self.group_freedom[own],
+            int(self.group_freedom[group]),
+            self.few_clusters[own],
+        )
+
     def document(self) -> dict[str, Any]:
         return {field.name: np.asarray(getattr(self, field.name)).tolist() for field in fields(self)}
 
@@ -95,6 +110,9 @@ class Estimate:
         is_inside = (self.shares > 0) & (self.shares < 1)
         with np.errstate(divide="ignore", invalid="ignore"):
             effective = np.where(is_inside, spread / self.variances, self.kish_sizes[:, None])
+        # Without a degree of freedom, a variance of 0 does not show that the share is known.
+        is_unknown = (self.group_freedom == 0)[:, None] & np.isinf(effective)
+        effective = np.where(is_unknown, (self.kish_sizes * self.few_clusters)[:, None], effective)
         return {
             "estimate": self.shares,
             "standard_error": np.sqrt(self.variances),
@@ -177,4 +195,4 @@ def _from_here_on(values: Floats) -> Floats:
 
 def _without_round_off(covariance: Floats, least: Floats) -> Floats:
     varies = covariance.diagonal() > least
-    return np.asarray((covariance + covariance.T) / 2 * np.outer(varies, varies))
+    return np.asarray(np.where(np.outer(varies, varies), (covariance + covariance.T) / 2, 0))

@@ -34,6 +34,7 @@ class SurveyShares(Problem):
         unanswered: If some answers are vague, this is their share of the weight. `bounds` then has the least and the
             most share of each category and then of each event.
         design: These sentences describe the design, and `margins` has the shares before and after any raking.
+        test: These are the items of the test that the groups have the same shares.
     """
 
     questions: tuple[str, ...]
@@ -49,11 +50,13 @@ class SurveyShares(Problem):
     bounds: tuple[tuple[float, float], ...]
     design: tuple[str, ...]
     margins: MarginRows
+    subgroup: str | None
+    test: tuple[tuple[str, float], ...] | None
 
     _is_public = False
 
     def __init__(self, *, prior: Any = None, null: Any = None, values: Any = None, **data: Any) -> None:
-        data = {"by": None, "groups": (), "events": (), "unanswered": None, "bounds": ()} | data
+        data = {"by": None, "groups": (), "events": (), "unanswered": None, "bounds": (), "test": None} | data
         if isinstance(data["figures"], Mapping):
             data["figures"] = list(data["figures"].items())
         self._freeze(**{name: frozen(value) for name, value in data.items()})
@@ -83,6 +86,13 @@ class SurveyShares(Problem):
     @cached_property
     def sticks(self) -> Sticks:
         return self.estimate.sticks()
+
+    def by_group(self) -> list["SurveyShares"]:
+        """Return each group's own problem, without its covariances with the others."""
+        alone = self._fields() | {"by": None, "groups": (), "test": None}
+        return [
+            SurveyShares(**alone | {"figures": self.estimate.of_group(x).document()}) for x in range(len(self.groups))
+        ]
 
     @property
     def evidence(self) -> tuple[SurveyEstimate]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.reading.foreign_tables import from_foreign
-from dicezoo.reading.labels import as_label, is_missing, listed, matches
+from dicezoo.reading.labels import Label, as_label, is_missing, listed, matches
 from dicezoo.reading.readers.respondents import Columns, Respondents
 from dicezoo.runtime.arrays import Mask
 from dicezoo.runtime.errors import InputError
@@ -30,8 +30,9 @@ def mask_of(mask: Any, respondents: Respondents) -> Mask:
     return found
 
 
-def rows_with_values(columns: Columns, wanted: Mapping[str, Any]) -> Mask:
-    found = np.ones(len(columns), bool)
+def rows_with_values(columns: Columns, wanted: Mapping[str, Any]) -> tuple[Mask, dict[str, list[Label]]]:
+    """Return the rows, and the values as the columns spell them."""
+    found, allowed = np.ones(len(columns), bool), {}
     for name, given in wanted.items():
         column = columns.categories(name)
         values = list(map(as_label, given if isinstance(given, list | tuple | set | range) else [given]))
@@ -41,4 +42,5 @@ def rows_with_values(columns: Columns, wanted: Mapping[str, Any]) -> Mask:
                 f"Choose from: {listed(column.labels)}."
             )
         found &= np.isin(column.codes, np.array(places))
-    return found
+        allowed[column.name] = [label for place, label in enumerate(column.labels) if place in places]
+    return found, allowed

@@ -11,12 +11,14 @@ import numpy as np
 from dicezoo.problems.alignment import positions, warn_of_order_of_appearance
 from dicezoo.problems.moments.binned import Binned
 from dicezoo.problems.partial.surveys import cells_of, cells_where
+from dicezoo.problems.surveys import rao_scott
 from dicezoo.problems.surveys.design import Design
 from dicezoo.problems.surveys.estimate import Estimate
 from dicezoo.problems.surveys.shares import SurveyShares
 from dicezoo.problems.surveys.statistics import MaximumLikelihood, Ratios
+from dicezoo.reading.detect.surveys import doubt_codes
 from dicezoo.reading.face_sets import faces_in, places_of
-from dicezoo.reading.labels import Label, as_faces, listed, name_of
+from dicezoo.reading.labels import Label, as_faces, listed, matches, name_of
 from dicezoo.reading.readers.brackets import read_brackets
 from dicezoo.reading.readers.respondents import MISSING, Coded, Columns
 from dicezoo.reading.readers.surveys import answers_and_meanings
@@ -31,11 +33,18 @@ MOST_CELLS = 1_000
 
 @dataclass(frozen=True)
 class Tabulation:
-    """`chosen` marks the respondents of the subgroup who have a weight above 0."""
+    """`chosen` marks the respondents of the subgroup who have a weight above 0.
+
+    Attributes:
+        subgroup: This describes the subgroup, if there is one.
+        allowed: For each column by which the subgroup was chosen, these are the values that it keeps.
+    """
 
     design: Design
     columns: Columns
     chosen: Mask
+    subgroup: str | None
+    allowed: Mapping[str, Sequence[Label]]
 
     def _rows_with(self, *columns: Coded) -> Indices:
         """Return the chosen respondents who have a value in every column. The design keeps the others."""
@@ -61,12 +70,16 @@ class Tabulation:
         answers = self.columns.categories(question)
         if faces is None and answers.name not in self.columns.table.sheet.origin.value_labels:
             warn_of_order_of_appearance(answers.labels, options)
-        if faces is not None:
-            labels = as_faces(faces)
-            if isinstance(faces, Real) and len(labels) == len(answers.labels):
-                return answers
-            found = positions(answers.labels, labels, f"The column {question!r}", partial=True)
-            answers = answers.recoded(labels, list(map(found.index, range(len(answers.labels)))))
+        if faces is None and answers.name not in self.allowed:
+            doubt_codes(self.columns.table.reading, answers.name, map(str, answers.labels), "ignore")
+        elif not (isinstance(faces, Real) and faces == len(answers.labels)):
+            labels = self.allowed[answers.name] if faces is None else as_faces(faces)
+            # Only the subgroup's own answers have to be among the categories.
+            given = [answers.labels[code] for code in np.unique(answers.codes[self.chosen]) if code != MISSING]
+            positions(given, labels, f"The column {question!r}", partial=True)
+            answers = answers.recoded(
+                labels, [MISSING if at is None else at for at in matches(labels, answers.labels)[0]]
+            )
         if len(answers.labels) < 2:
             raise InputError(
                 f"The column {question!r} has {listed(answers.labels) or 'no answer'} and no other. Name all the "
@@ -76,7 +89,13 @@ class Tabulation:
 
     def _problem(self, estimate: Estimate, **arguments: Any) -> SurveyShares:
         design = self.design
-        return SurveyShares(figures=estimate.document(), design=design.description, margins=design.margins, **arguments)
+        return SurveyShares(
+            figures=estimate.document(),
+            design=design.description,
+            margins=design.margins,
+            subgroup=self.subgroup,
+            **arguments,
+        )
 
     def _estimate(self, answers: Coded) -> Estimate:
         rows = self._rows_with(answers)
@@ -98,13 +117,14 @@ class Tabulation:
         _require_few(len(present) * size, f"{by} by {question} has", "Fit each group alone, with `dz.fit_many`.")
         kinds = np.searchsorted(present, groups.codes[rows]) * size + answers.codes[rows]
         estimate = Estimate.of(self.design, rows, kinds, Ratios((len(present), size)))
-        names = [groups.labels[place] for place in present]
-        return self._problem(
-            estimate, questions=[answers.name], faces=answers.labels, by=groups.name, groups=names, **options
-        )
+        # A group inside one cluster shows no variance, so any difference from it would look certain.
+        joint = Estimate.of(self.design, rows, kinds, Ratios((1, len(present) * size)))
+        test = rao_scott.independence(joint, len(present)) if estimate.group_freedom.all() else None
+        options |= {"groups": [groups.labels[place] for place in present], "test": test and list(test.items())}
+        return self._problem(estimate, questions=[answers.name], faces=answers.labels, by=groups.name, **options)
 
     def partial(self, questions: Sequence[str], unknown: Any, events: Any, prior: Any) -> SurveyShares:
-        columns, rows = list(map(self.columns.categories, questions)), self._rows_with()
+        columns, rows = [self.columns.categories(x, are_plain=False) for x in questions], self._rows_with()
         texts = {x.name: list(map(str, x.labels)) for x in columns}
         places = {name: self.columns.table.sheet.place_of(name) for name in texts}
         answers, meanings = answers_and_meanings(self.columns.table, places, texts, unknown)
@@ -137,7 +157,7 @@ class Tabulation:
         )
 
     def binned(self, question: str, **options: Any) -> Binned:
-        answers, reading = self.columns.categories(question), self.columns.table.reading
+        answers, reading = self.columns.categories(question, are_plain=False), self.columns.table.reading
         counts = np.bincount(answers.codes + 1, minlength=len(answers.labels) + 1)[1:].tolist()
         data = read_brackets(Labelled(zip(answers.labels, counts, strict=True), reading))
         labels = [label for _, label in sorted(zip(data.limits, data.labels, strict=True))]

@@ -110,7 +110,10 @@ def _cells(design: Design, columns: Columns, target: Target) -> Indices:
     codes = []
     for name, labels in target.ways.items():
         given = columns.categories(name)
-        own = given.recoded(labels, [MISSING if at is None else at for at in matches(labels, given.labels)[0]]).codes
+        # A file with value labels may be raked to margins of its codes.
+        declared = columns.table.sheet.origin.value_labels.get(given.name, {})
+        places = matches([declared.get(str(label), label) for label in labels], given.labels)[0]
+        own = given.recoded(labels, [MISSING if at is None else at for at in places]).codes
         if len(lost := np.flatnonzero((own == MISSING) & (design.weights > 0))):
             has = "no value" if (code := given.codes[lost[0]]) == MISSING else f"the value {given.labels[code]!r}"
             raise InputError(
@@ -119,7 +122,12 @@ def _cells(design: Design, columns: Columns, target: Target) -> Indices:
             )
         codes.append(np.maximum(own, 0))
     cells = np.asarray(np.ravel_multi_index(codes, tuple(map(len, target.ways.values()))))
-    if len(empty := np.flatnonzero((np.array(_shares(cells, design.weights, target)) == 0) & (target.shares > 0))):
+    shares = np.array(_shares(cells, design.weights, target))
+    for place in np.flatnonzero((shares > 0) & (target.shares == 0))[:1]:
+        warn_input(
+            f"The margin has 0 for {target.cell_names[place]!r}, so the respondents in it now count for nothing."
+        )
+    if len(empty := np.flatnonzero((shares == 0) & (target.shares > 0))):
         raise InputError(
             f"No respondent is in the cell {target.cell_names[empty[0]]!r}, which holds "
             f"{target.shares[empty[0]]:.1%} of the population. Merge it with another, in the margin and the sample."

@@ -12,6 +12,7 @@ from dicezoo.reading.detect.headings import (
     names_labels,
     names_one_response,
 )
+from dicezoo.reading.detect.weights import has_survey_weights
 from dicezoo.reading.labels import COUNT_NAMES
 from dicezoo.reading.marks import is_workbook_error, refuse_error
 from dicezoo.reading.numerals import is_numeral, is_value, numbers_among
@@ -123,7 +124,7 @@ def is_unique(cells: Sequence[str]) -> bool:
 def holds_answers(sheet: Sheet) -> bool:
     """Return whether the chosen columns hold raw answers: recurring words, codes, or numbers beside respondent IDs."""
     places = [place for name in sheet.chosen for place in sheet.places_of(name)]
-    are_people = bool(places) and any(map(names_one_response, sheet.top))
+    are_people = bool(places) and (any(map(names_one_response, sheet.top)) or has_survey_weights(sheet, places))
     return (
         bool(places)
         and counts_of_chosen_labels(sheet) is None

@@ -163,13 +163,14 @@ def name_of_row(answers: Sequence[str]) -> str:
     return ", ".join(dict.fromkeys(filter(None, answers))) or NO_ANSWER
 
 
-def doubt_codes(reading: Reading, question: str, answers: Iterable[str]) -> None:
+def doubt_codes(reading: Reading, question: str, answers: Iterable[str], remedy: str = "unknown") -> None:
     """Warn of numbers such as 99 that were counted as answers, although they look like codes for no answer."""
     known = reading.known_categories(question)
     odd = [code for code in likely_codes(sorted(answers)) if not reading.request.keeps(code) and code not in known]
+    ignoring = " and ".join(read_option("ignore", code) for code in odd)
     for code in odd:
         warning = (
             f"{reading.source}: {listed(odd)} was counted as an answer to {question}. "
-            f"If it is a code for no answer, give {option('unknown', odd)}."
+            f"If it is a code for no answer, give {option('unknown', odd) if remedy == 'unknown' else ignoring}."
         )
         reading.decide(reading.entries(question), code, guessed(CATEGORY, warning))

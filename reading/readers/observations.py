@@ -76,7 +76,7 @@ def _by_label(table: PlannedTable, way: str, cells: Mapping[str, int]) -> Counte
     return found
 
 
-def labelled_counts(table: PlannedTable, name: str, cells: Counter[str]) -> Labelled:
+def labelled_counts(table: PlannedTable, name: str, cells: Counter[str], doubts: bool = True) -> Labelled:
     reading, way = table.reading, name or EVERY_CELL.value
     if len(cells) > MAX_FACES:
         raise InputError(f"{table.name} has over {MAX_FACES:,} different observations. Choose their `column`.")
@@ -88,11 +88,12 @@ def labelled_counts(table: PlannedTable, name: str, cells: Counter[str]) -> Labe
     faces = in_face_order(counts) if ordered is None else list(_by_label(table, way, dict.fromkeys(ordered, 0)))
     entries = reading.entries(way)
     entries |= {str(face): told(UNUSED) for face in faces if reading.request.ignores(face)}
+    entries |= {label: told(UNUSED) for code, label in declared.items() if reading.request.ignores(code)}
     unused = {key for key, decision in entries.items() if decision.value == UNUSED}
     for face in (face for face in faces if unused and str(face) in unused):
         reading.leave_out(f"the {counts.pop(face, 0):,} answers {face!r}")
     faces = [face for face in faces if str(face) not in unused] if unused else faces
-    if not declared:
+    if doubts and not declared:
         doubt_observations(reading, way, counts)
     reading.list_categories(way, list(map(str, faces[: MOST_LISTED + 1])))
     return Labelled(((face, counts[face]) for face in faces), reading, name)

@@ -16,6 +16,7 @@ from dicezoo.reading.numerals import is_value, readings, text_label
 from dicezoo.reading.plan import GIVEN, GUESSED, Decisions, told
 from dicezoo.reading.readers.data import Data
 from dicezoo.reading.readers.steps import enter_location, started, without_totals
+from dicezoo.reading.request import Request
 from dicezoo.reading.sheets import Row, Sheet
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
@@ -49,7 +50,9 @@ def split_by(data: Data, column: str) -> dict[str, Data]:
     part = replace(sheet, labelled=sheet.labelled and place > 0, blank_rows=0, left_out=(), location=_settled(sheet))
     return {
         name: Data(part.with_rows([header, *groups[name]]), replace(data.request, group=name), is_located=True)
-        for name in (names[at] for at in without_totals(reading, way, names, _sums(header, list(groups.values()))))
+        for name in (
+            names[at] for at in without_totals(reading, way, names, _sums(header, list(groups.values()), data.request))
+        )
     }
 
 
@@ -58,10 +61,12 @@ def _settled(sheet: Sheet) -> Decisions:
     return {name: replace(x, basis=GIVEN) if x.basis == GUESSED else x for name, x in sheet.location.items()}
 
 
-def _sums(header: Row, groups: list[list[Row]]) -> Floats:
+def _sums(header: Row, groups: list[list[Row]], request: Request) -> Floats:
     """Return each group's sum of each column of counts, or a column of NaN if there is none."""
     found = []
-    for place in (place for place, name in enumerate(header.cells) if not names_labels(name)):
+    for place in (
+        place for place, name in enumerate(header.cells) if not names_labels(name) and not request.ignores(name)
+    ):
         cells = [[row.cells[place] for row in rows if place < len(row.cells)] for rows in groups]
         if all(map(is_value, set(chain.from_iterable(cells)))):
             found.append([sum(max(readings(cell).values(), default=0) for cell in own) for own in cells])

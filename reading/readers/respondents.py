@@ -12,14 +12,14 @@ import numpy as np
 from dicezoo.reading.apply.location import with_header
 from dicezoo.reading.apply.tables import ANY, PlannedTable
 from dicezoo.reading.detect.columns import HAS_HEADER, Arrangement
-from dicezoo.reading.detect.notation import find_decimal_mark
+from dicezoo.reading.detect.notation import evident_decimal_mark, find_decimal_mark
 from dicezoo.reading.detect.weights import unused_weights
 from dicezoo.reading.foreign_tables import from_foreign, is_frame
 from dicezoo.reading.formats.counting import RowsAfter
 from dicezoo.reading.formats.frames import as_cell, sheet_of_frame
 from dicezoo.reading.labels import Label
-from dicezoo.reading.numerals import GAPS, is_number
-from dicezoo.reading.plan import UNUSED, certain, told
+from dicezoo.reading.numerals import GAPS, is_number, readings
+from dicezoo.reading.plan import UNUSED, certain, guessed, told
 from dicezoo.reading.readers.data import Data
 from dicezoo.reading.readers.observations import labelled_counts
 from dicezoo.reading.readers.steps import planned_table
@@ -27,11 +27,24 @@ from dicezoo.reading.request import Request
 from dicezoo.reading.sheets import Row, Sheet
 from dicezoo.runtime.arrays import Floats, Indices, Mask
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.options import read_option
 
 WHAT = "The respondents"
 RESPONDENTS = certain("respondents", "Each row is one respondent, and options name the columns.")
-ROLES = ("answers", "groups", "weights", "replicate weights", "strata", "clusters", "population sizes", "margins")
+ROLES = (
+    "answers",
+    "groups",
+    "weights",
+    "replicate weights",
+    "strata",
+    "clusters",
+    "population sizes",
+    "margins",
+    "facts",
+)
 MISSING = -1
+# R, Stata and SAS write these in a text file where there is no value.
+NO_VALUE = ("NA", "NaN", ".")
 
 
 @dataclass(frozen=True)
@@ -126,20 +139,38 @@ class Columns:
     def identifiers(self, name: str) -> Coded:
         """Return a column whose cells only have to be told apart, as those of clusters do."""
         cells = self._cells(name)
-        places = {text: at for at, text in enumerate(dict.fromkeys(x for x in cells.labels if x not in ("", "NA")))}
+        places = {text: at for at, text in enumerate(dict.fromkeys(x for x in cells.labels if x and x not in NO_VALUE))}
         return cells.recoded(list(places), [places.get(text, MISSING) for text in cells.labels])
 
-    def categories(self, name: str) -> Coded:
-        """Return a column of answers or groups, spelled and ordered as any raw observations are."""
+    def categories(self, name: str, are_plain: bool = True) -> Coded:
+        """Return a column of answers or groups, spelled and ordered as any raw observations are.
+
+        Unless they `are_plain`, the caller interprets the labels, and words among numbers are no cause for doubt.
+        """
         cells, table = self._cells(name), self._table_for(name)
         texts, times = list(map(str, cells.labels)), Counter[str]()
         for text, count in zip(texts, np.bincount(cells.codes).tolist(), strict=True):
             times[text] += count
         del times[""]
         heading = table.headings[table.sheet.place_of(name)]
-        places = {label: at for at, label in enumerate(labelled_counts(table, heading, times))}
+        for mark in (
+            x for x in NO_VALUE if x in times and not (table.sheet.origin.is_typed or table.sheet.request.keeps(x))
+        ):
+            warning = (
+                f"{table.name}: {mark!r} in the column {heading!r} was read as a missing value. If it is a value of "
+                f"its own, give {read_option('keep', mark)}."
+            )
+            table.reading.decide(table.reading.entries(heading), mark, guessed(UNUSED, warning))
+        places = {label: at for at, label in enumerate(labelled_counts(table, heading, times, are_plain))}
         own = [places.get(table.label(text), MISSING) if text else MISSING for text in table.spelled(heading, texts)]
         return cells.recoded(list(places), own)
+
+    def plainly(self, cell: str) -> str:
+        """Write a number as Python would, whatever the file's decimal mark. Leave any other cell as it is."""
+        if len(found := readings(cell)) > 1:
+            mark = self.table.reading.plan.table.get("decimal") or evident_decimal_mark(self.table.sheet)
+            return repr(found[mark.value if mark else "."])
+        return repr(next(iter(found.values()))) if found else cell
 
     def is_empty(self, name: str) -> Mask:
         cells = self._cells(name)
@@ -170,3 +201,22 @@ class Columns:
         lines, firsts = self.respondents.lines, np.unique(cells.codes, return_index=True)[1].tolist()
         found = [self.table.number(text, Row(lines[first], [])) for text, first in zip(texts, firsts, strict=True)]
         return np.array(found)[cells.codes]
+
+
+def facts_by_group(data: Data, by: str, names: Sequence[str]) -> dict[str, dict[Label, str]]:
+    """Read columns that describe the groups of rows. A group needs its value on only one of its rows."""
+    columns = Respondents(data).read({by: "groups"} | dict.fromkeys(names, "facts"))
+    groups, found = columns.categories(by, are_plain=False), {}
+    for name in names:
+        cells, own = columns.identifiers(name), dict.fromkeys(groups.labels, "")
+        is_given = (groups.codes != MISSING) & (cells.codes != MISSING)
+        for group, code in np.unique([groups.codes[is_given], cells.codes[is_given]], axis=1).T:
+            label, text = groups.labels[group], columns.plainly(str(cells.labels[code]))
+            if own[label] not in ("", text):
+                raise InputError(
+                    f"{data.name} gives the group {label!r} the values {own[label]} and {text} of {name!r}. That "
+                    "column must describe whole groups, so give each group one value, such as its average."
+                )
+            own[label] = text
+        found[name] = own
+    return found

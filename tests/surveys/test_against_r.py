@@ -110,3 +110,11 @@ def test_a_difference_is_that_of_svycontrast(survey):
     (pair,) = dz.fit(survey.groups("vote", "sex", faces=list("abc"))).answers["differences"]
     assert pair["groups"] == ["f", "m"]
     assert [pair["estimate"][0], pair["standard_error"][0]] == pytest.approx([-0.0610621925585, 0.0915447341216])
+
+
+def test_and_so_it_is_with_an_empty_cell(sample):
+    sample.loc[(sample["age"] == "old") & (sample["vote"] == "c"), "vote"] = "a"
+    expected = [4.765698085695234, 2.017476986134362, 20.174769861343616, 0.019958219751274]
+    assert list(dz.fit(dz.Survey(sample, **FULL).groups("vote", "age")).answers["test"].values()) == pytest.approx(
+        expected
+    )

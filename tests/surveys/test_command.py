@@ -123,6 +123,7 @@ def test_weights_that_are_not_used_are_named(run, sample, heading, values, words
 
 def test_other_numbers_are_not_taken_for_weights(run, sample):
     others = {"age": 20 + sample.index % 50, "score": sample["w"], "trying to lose weight": 1 + sample.index % 2}
+    others |= {"overweight": sample.index % 2, "weight_kg": 60 + sample["w"], "wtp": sample["w"]}
     sample[["vote"]].assign(**others).to_csv("s.csv", index=False)
     assert run("counts", "s.csv:vote").err == ""
 
@@ -130,3 +131,23 @@ def test_other_numbers_are_not_taken_for_weights(run, sample):
 def test_shares_take_a_fractional_effective_size(run):
     theta = run("shares", "40,60", "--total", "37.5", "--json").json["variables"]["theta"]
     assert theta["mean"][0] == pytest.approx((0.4 * 37.5 + 1) / 39.5)
+
+
+def test_missing_values_of_r_are_left_out_and_likely_codes_are_doubted(run, sample):
+    sample["score"] = np.resize(["1", "2", "NA", "3", "99", "2"], len(sample))
+    sample.to_csv("s.csv", index=False)
+    done = run("counts", "s.csv:score", *DESIGN, "--json")
+    assert done.json["variables"]["theta"]["labels"] == [1, 2, 3, 99]
+    assert all(advice in done.err for advice in ("--keep NA", "--ignore 99"))
+
+
+def test_codes_beside_weights_are_answers_and_the_whole_samples_weight_is_the_one_named(run, sample):
+    columns = (
+        sample.filter(like="rep")
+        .add_prefix("wt_")
+        .assign(yes=sample.index % 3 // 2, sex=sample["sex"], final_wt=sample["w"])
+    )
+    columns.to_csv("s.csv", index=False)
+    for words in (("same", "s.csv:yes", "--group", "sex"), ("counts", "s.csv:yes", "--by", "sex")):
+        done = run(*words)
+        assert (done.code, "--weights final_wt" in done.err) == (0, True)

@@ -40,10 +40,14 @@ def test_a_weight_of_zero_and_an_empty_answer_both_leave_the_design_whole(sample
 
 
 def test_a_mask_is_matched_by_its_index_and_a_gap_in_it_is_false(sample, survey):
-    mask, expected = sample["age"] == "old", survey.where({"age": "old"}).counts("vote")
+    mask = sample["age"] == "old"
+    expected = survey.where(mask).counts("vote")
     assert survey.where(mask[::-1]).counts("vote") == expected
     assert survey.where(mask.astype("boolean").where(mask)).counts("vote") == expected
-    assert survey.where({"age": ["old", "young"]}).where(sample["age"] != "young").counts("vote") == expected
+    assert (
+        survey.where({"age": ["old", "young"]}).where(sample["age"] != "young").counts("vote").figures
+        == expected.figures
+    )
 
 
 def test_declared_categories_keep_their_order_and_text_stays_text(sample):
@@ -59,13 +63,14 @@ def test_declared_categories_keep_their_order_and_text_stays_text(sample):
         ({"w": -2}, FULL, "row 6 has the weight -2 in the column 'w'"),
         ({"w": np.nan}, FULL, "row 6 has no weight"),
         ({"w": np.inf}, FULL, "row 6 has the weight inf"),
+        ({"stratum": "."}, FULL, "row 6 has no stratum"),
         ({"stratum": None}, FULL, "row 6 has no stratum"),
         ({"stratum": "Isles"}, FULL, "'Isles' has only one cluster.* Merge it .*lonely_strata='adjust'"),
         ({"size": 99}, FULL | {"fpc": "size"}, "row 6 has the population size 99"),
         ({}, {"fpc": 20}, "population size of 'the sample' is 20"),
         ({}, FULL | {"fpc": 200}, "200 for 4 strata"),
         ({}, {"weights": "wait"}, "no columns called 'wait'"),
-        ({}, {"weights": np.ones(3)}, "ndarray was given. Give its name"),
+        ({}, {"weights": np.ones(3)}, "not given as ndarray. Give its name"),
         ({}, {"weights": "vote"}, "row 1 has 'a'"),
         ({}, {"weights": "w", "replicates": "rep*"}, "replicate_method"),
         ({}, {"weights": "w", "replicates": "x*", "replicate_method": "brr"}, "matches 'x\\*'"),
@@ -136,3 +141,23 @@ def test_a_banners_cells_are_the_fits_of_its_subgroups(sample, survey):
     assert cells[columns].to_numpy() == pytest.approx(figures(survey.where({"age": "old"}))[columns].to_numpy())
     assert (len(table.summary()), set(cells["base"])) == (5 * 8, {(sample["age"] == "old").sum()})
     assert max(map(len, str(table).splitlines())) <= 100
+
+
+def test_answers_that_a_subgroup_excludes_are_no_categories(sample, survey):
+    expected = figures(dz.Survey(sample.assign(vote=sample["vote"].replace("c", None)), **FULL))
+    assert figures(survey.where({"vote": ["a", "b"]})).to_numpy() == pytest.approx(expected.to_numpy())
+    assert survey.where(sample["vote"] != "c").counts("vote", faces=["b", "a"]).faces == ("b", "a")
+    assert "(vote: a, b)" in str(dz.fit(survey.where({"vote": ["a", "b"]}).counts("sex")))
+
+
+def test_a_row_of_totals_is_refused(sample):
+    sample.loc[len(sample) - 1, "w"] = sample["w"].iloc[:-1].sum()
+    with pytest.raises(dz.InputError, match="sum of all the others"):
+        dz.Survey(sample, weights="w")
+
+
+def test_a_group_inside_one_cluster_gets_no_test_and_does_not_lead(sample):
+    sample.loc[:2, "age"] = "child"
+    fit = dz.fit(dz.Survey(sample, **FULL).groups("sex", "age"))
+    assert fit.answers["test"] is None
+    assert max(fit.answers["design"]["effective_size"][0]) < 3

@@ -140,7 +140,7 @@ def data_sets(
     found, how = [], DataSetOptions(rolls, group, outcomes, groups_by_heading=not rolls, may_turn=may_turn)
     for source in sources:
         sets = reader.data_sets(source, how, columns or ())
-        if rolls is None and not (group or outcomes):
+        if rolls is None and not outcomes and (columns or not group):
             doubt_data_sets(sets)
         found += [(parsing.file_and_column(source)[0], name, counts) for name, counts in sets.items()]
     return found

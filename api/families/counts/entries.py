@@ -18,6 +18,7 @@ from dicezoo.families.counts import (
     groups_answers,
     groups_report,
     plots,
+    ranking_report,
     tilted_answers,
     tilted_report,
 )
@@ -49,6 +50,7 @@ GROUPS = Presentation(
     plots.groups,
     "How do the groups differ?",
     without_draws="The Bayes factors, the largest difference and the divergences",
+    ranking=ranking_report.rows,
 )
 
 MODELS: dict[str, Entry[Any]] = {

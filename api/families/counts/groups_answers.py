@@ -11,7 +11,7 @@ from dicezoo.compare.exact.counts import divergence
 from dicezoo.compare.exact.counts.conjugate import per_face_posterior
 from dicezoo.compare.exact.marginals import Beta, Posterior
 from dicezoo.families.counts.bayes_factors import weigh
-from dicezoo.families.counts.ranking import ranking
+from dicezoo.families.counts.ranking import prior_decides, ranking
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.groups import Groups
@@ -36,7 +36,7 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Answers
     answers["ranking"] = ranking(problem, posterior, settings)
     data_sets = list(zip(problem.groups, problem.n, strict=True))[:paired]
     answers["pairs"] = [_pair(problem, dict(pair)) for pair in combinations(data_sets, 2)]
-    return Answers(answers, _warnings(problem, posterior))
+    return Answers(answers, [*prior_decides(problem, answers["ranking"]), *_warnings(problem, posterior)])
 
 
 def _different(problem: Groups) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def _different(problem: Groups) -> dict[str, Any]:
     weighed = weigh(
         log_bf, dirichlet_evidence.approximate_log_bf_related(n), len(problem.faces), n.sum(), point_null=False
     )
-    return {"log_bf_different": log_bf, "different": weighed}
+    return {"log_bf_different": log_bf, "different": weighed, "log_bf_centred": dirichlet_evidence.log_bf_centred(n)}
 
 
 def _largest_difference(problem: Groups, settings: Settings) -> dict[str, Any]:

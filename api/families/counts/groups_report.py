@@ -7,9 +7,10 @@ import numpy as np
 from dicezoo.families.counts import ranking_report
 from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences, verdict_in_report
 from dicezoo.fit_record import FitRecord
+from dicezoo.inference.marginal_likelihood import STRONG
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.report.nouns import Nouns, nouns_of
-from dicezoo.report.number_formats import counted, decimals_for, fixed, percent, rounded
+from dicezoo.report.number_formats import counted, decimals_for, fixed, odds, percent, rounded
 from dicezoo.report.page import Page, Table
 from dicezoo.report.posterior import dirichlet_prior, mode_note, variable_table
 from dicezoo.runtime.arrays import Floats
@@ -31,13 +32,15 @@ def describe(fit: FitRecord[Groups]) -> Page:
     hypotheses = f"different {several}", f"the same {single}"
     verdict = VERDICTS[verdict_in_report(weighed, _expected(problem))].format(several=several, single=single)
     test = f"{verdict} {evidence_sentences(fit.answers['log_bf_different'], weighed, problem.prior, *hypotheses)}"
+    caveat = "That ranking assumes that the groups differ at all, which is a separate question. "
+    if overruled := _overruled(fit, several):
+        test, caveat = overruled, ""
     counts = problem.n.sum(axis=0) if problem.relation == "same" else problem.n.ravel()
     given = f"it is the same {single}" if problem.relation == "same" else f"the {several} are {problem.relation}"
     title = f"The probability of each {nouns.category}, if {given}:"
     blocks: list[str | Table] = [" ".join([*_difference(fit, nouns), test])]
     if fit.answers.get("ranking") and (problem.values or not nouns.are_dice):
-        caveat = "That ranking assumes that the groups differ at all, which is a separate question."
-        blocks = [ranking_report.headline(fit), f"{caveat} {test}", *ranking_report.tables(fit)]
+        blocks = [ranking_report.headline(fit), caveat + test, *ranking_report.tables(fit)]
     blocks += [
         *_likeness(fit, nouns),
         variable_table(fit, "theta", title, {"count": (f"{n:,.0f}" for n in counts)}, {}),
@@ -52,6 +55,19 @@ def describe(fit: FitRecord[Groups]) -> Page:
         f"{sizes[0]} in {sizes[1]} {'data sets' if nouns.are_dice else 'groups'}, with {sizes[2]} {nouns.categories}"
     )
     return Page(title, [*blocks, _assumptions(problem, nouns)])
+
+
+def _overruled(fit: FitRecord[Groups], several: str) -> str | None:
+    """Give the verdict of the centred Bayes factor, if only a prior that is far from the data says otherwise."""
+    centred, own = fit.answers.get("log_bf_centred"), fit.answers["log_bf_different"]
+    if centred is None or own is None or centred < STRONG or own >= 0:
+        return None
+    prior = fit.problem.prior if isinstance(fit.problem.prior, str) else "given"
+    return (
+        f"The {several} are different: the data favour shares that scatter about their pooled values over equal shares "
+        f"by {odds(centred)}. The {prior} prior favours equal shares (log Bayes factor {own:.2f}), but only because it "
+        f"expects {several} that differ to be far further apart than these."
+    )
 
 
 def _kinds(nouns: Nouns) -> tuple[str, str]:

@@ -10,7 +10,9 @@ from dicezoo.plots.posterior import draws_over_exact_panels, posterior_name, pro
 from dicezoo.problems.counts.counts import Counts
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.counts.tilted import Tilted
+from dicezoo.reading.times import in_natural_order
 from dicezoo.report.nouns import nouns_of
+from dicezoo.report.rates import Units
 
 
 def counts(data: PlotData[Counts]) -> list[Panel]:
@@ -35,11 +37,13 @@ def groups(data: PlotData[Groups]) -> list[Panel]:
     found, problem = data.fit.answers.get("ranking"), data.fit.problem
     if not found or (nouns_of(data.fit).are_dice and not problem.values):
         return _categories(data)
+    order, units = in_natural_order(range(len(problem.groups)), problem.groups.__getitem__), Units.of(found)
+    scale = units.scale if units.per else 1
     ranked = intervals(
         f"Each group's {measure(data.fit)}",
-        measure(data.fit),
-        problem.groups,
-        {posterior_name(data): found},
+        measure(data.fit) + units.per,
+        [problem.groups[place] for place in order],
+        {posterior_name(data): {key: scale * np.array(found[key])[order] for key in ("mean", "lower", "upper")}},
         origin=None,
     )
     return [ranked, *(draws_over_exact_panels(data, "theta") if len(problem.faces) == 2 else _categories(data))]

@@ -12,6 +12,9 @@ from dicezoo.problems.scores import scores_of
 from dicezoo.reading.labels import Label
 from dicezoo.runtime.arrays import Floats
 
+# The prior is said to decide a ranking only if it moves the first group by this many posterior sds.
+PRIOR_SHIFT = 0.25
+
 
 def scale_of(problem: Groups) -> tuple[Floats | None, Label | None]:
     return scores_of(problem.faces, problem._input) if problem.values is None else (np.array(problem.values), None)
@@ -42,3 +45,20 @@ def ranking(problem: Groups, posterior: Posterior, settings: Settings) -> dict[s
         if category is None
         else None,
     }
+
+
+def prior_decides(problem: Groups, found: dict[str, Any] | None) -> list[str]:
+    """Warn if another group would come first under a prior of the same weight that is centred on the pooled shares."""
+    values, n = scale_of(problem)[0], problem.n
+    if found is None or values is None or problem.relation != "different" or not n.any():
+        return []
+    centred = n + problem.alpha.sum() * n.sum(axis=0) / n.sum()
+    means, best = centred @ values / centred.sum(axis=1), problem.groups.index(found["best"])
+    # Two groups that are all but tied may change places under any prior.
+    if means[best] >= means.max() or found["mean"][best] - means[best] < PRIOR_SHIFT * found["sd"][best]:
+        return []
+    return [
+        f"The prior decides this ranking: {found['best']!r} comes first only because the prior pulls its "
+        f"{n[best].sum():,.0f} observations away from the other groups. To let small groups borrow from the others, "
+        "use `dz.Hierarchical`."
+    ]

@@ -37,6 +37,17 @@ def headline(fit: FitRecord[Groups]) -> str:
     return "{}, and the ratio is {:.3g} ({:.3g} to {:.3g}).".format(said, *(x[second] for x in ratio.values()))
 
 
+def rows(fit: FitRecord[Groups]) -> list[dict[str, Any]]:
+    """Return each group's rate or mean, as rows for a table of many fits."""
+    if not (found := fit.answers.get("ranking")):
+        return []
+    keys, name = ("mean", "sd", "lower", "upper", "probability_best"), measure(fit)
+    return [
+        {"variable": name, "group": group} | {key: found[key][at] for key in keys}
+        for at, group in enumerate(fit.problem.groups)
+    ]
+
+
 def tables(fit: FitRecord[Groups]) -> list[Table]:
     found, units = fit.answers["ranking"], Units.of(fit.answers["ranking"])
     level, gap = units.cell, units.number

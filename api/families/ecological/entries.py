@@ -39,7 +39,7 @@ _ENTRY: Entry[Any] = Entry(
     moves=posterior.moves,
     redraw=posterior.redraw,
     recover=_unit_tables,
-    tune=400,
+    effort={"tune": 400},
 )
 MODELS = dict.fromkeys(("ecological", "ecological-covariates"), _ENTRY)
 

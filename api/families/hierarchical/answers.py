@@ -131,7 +131,7 @@ def _warnings(problem: Hierarchical) -> list[str]:
     if count < FEW_GROUPS + len(problem.covariates or ()):
         found.append(
             f"With data for only {counted(count, 'group')}, little can be learned of how much groups differ, so the "
-            "pooling rests on its prior. Add groups, or see how much the prior matters with dz.sensitivity."
+            "pooling rests on its prior. Add groups, or see how much the prior matters with `dz.sensitivity`."
         )
     if problem.prior != "dirichlet" and problem.normal_population.learned < len(problem.faces) - 1:
         found.append(

@@ -17,7 +17,16 @@ GROUPS = Presentation(
     "What is each group like, given the others?",
     rows=answers.rows,
 )
-NORMAL = Entry(GROUPS, "hierarchical.normal", NormalPopulationSimulator, moves=normal.moves, tune=300)
+# The posterior is nearly standard normal in the model's coordinates, so short runs of long steps suit it.
+EFFORT = {"tune": 200, "target_accept": 0.8, "maxdepth": 4}
+NORMAL = Entry(
+    GROUPS,
+    "hierarchical.normal",
+    NormalPopulationSimulator,
+    moves=normal.moves,
+    effort=EFFORT,
+    unkept=("deviations",),
+)
 
 MODELS: dict[str, Entry[Any]] = {
     "hierarchical": NORMAL,

@@ -34,7 +34,7 @@ MODELS: dict[str, Entry[Any]] = {
     "moments": entry_of_parts(MOMENTS, MomentsSimulator),
     "maxent-prior": Entry(MOMENTS, "moments.maxent_prior", MaxEntPriorSimulator, exact=conjugate.dirichlet),
     "sums": replace(entry_of_parts(SUMS, SumsSimulator), exact=flat_sums.posterior, estimate=weighted_sums.reference),
-    "binned": Entry(BINNED, "moments.binned", BinnedSimulator, moves=binned.moves, tune=150),
+    "binned": Entry(BINNED, "moments.binned", BinnedSimulator, moves=binned.moves, effort={"tune": 150}),
 }
 
 FAMILY = Family(MODELS, examples, calibration_designs)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from dicezoo.answers import Answers, summary_of, theta_draws
-from dicezoo.compare import rao_scott
 from dicezoo.compare.exact.marginals import Marginal, Posterior, Sample
 from dicezoo.fit_record import FitRecord
 from dicezoo.inference.settings import Settings
+from dicezoo.problems.surveys import rao_scott
 from dicezoo.problems.surveys.shares import SurveyShares
 from dicezoo.reading.labels import listed
 from dicezoo.report.design import FEWEST_DEGREES, FEWEST_EFFECTIVE, NARROW, RELATIVELY_WIDE, WIDE
@@ -29,7 +29,7 @@ def answer(problem: SurveyShares, posterior: Posterior, settings: Settings) -> A
     found: dict[str, Any] = {"design": design | {"degrees_of_freedom": estimate.freedom}}
     if problem.groups:
         found["design"]["group_degrees_of_freedom"] = estimate.group_freedom.astype(int)
-        found |= {"test": rao_scott.independence(estimate), "differences": _differences(problem, theta, settings)}
+        found |= {"test": problem.test and dict(problem.test), "differences": _differences(problem, theta, settings)}
     elif problem.null is not None:
         found["test"] = rao_scott.against_null(estimate, np.array(problem.null) / sum(problem.null))
     if problem.values is not None:

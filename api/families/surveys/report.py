@@ -22,7 +22,8 @@ NO_BAYES_FACTOR = "No Bayes factor is given, because a weighted or clustered sam
 
 def describe(fit: Record) -> Page:
     problem = fit.problem
-    title = f"The answers of {counted(problem.estimate.sizes.sum(), 'respondent')} to {listed(problem.questions)}"
+    who = counted(problem.estimate.sizes.sum(), "respondent") + (f" ({problem.subgroup})" if problem.subgroup else "")
+    title = f"The {'usable ' if problem.unanswered else ''}answers of {who} to {listed(problem.questions)}"
     said = _about_groups(fit) if problem.groups else _about_shares(fit)
     blocks: list[str | Table] = [" ".join(said), _shares(fit)]
     blocks += [WHY_THIN] if np.any(fit.answers["design"]["too_thin"]) else []
@@ -63,7 +64,9 @@ def _about_shares(fit: Record) -> list[str]:
 
 def _test(test: dict[str, float] | None, rejected: str, otherwise: str) -> str:
     if test is None:
-        return "There is no test, because the design shows no variance to test against."
+        return (
+            "There is no test, because a variance cannot be estimated, as happens if a group lies inside one cluster."
+        )
     p_value = "p < 0.001" if test["p_value"] < 0.001 else f"p = {test['p_value']:.2g}"
     return f"{rejected if test['p_value'] < LEVEL else otherwise} ({p_value} by the Rao-Scott test)."
 
@@ -74,7 +77,17 @@ def _about_groups(fit: Record) -> list[str]:
     gaps = np.array([np.abs(pair["mean"]) / np.maximum(pair["sd"], 1e-300) for pair in answers["differences"]])
     # Of two categories, each mirrors the other, so the more common one is named.
     gaps[:, _mirrored(problem)] = -1
-    place, face = np.unravel_index(np.argmax(gaps), gaps.shape)
+    compared = np.count_nonzero(gaps >= 0)
+    is_thin = np.array(
+        [thin[list(map(problem.groups.index, pair["groups"]))].any(axis=0) for pair in answers["differences"]]
+    )
+    sound = np.where(is_thin, -1, gaps)
+    place, face = np.unravel_index(np.argmax(sound if sound.max() >= 0 else gaps), gaps.shape)
+    among = (
+        f"the {np.count_nonzero(sound >= 0):,} differences that are not too thin"
+        if 0 < np.count_nonzero(sound >= 0) < compared
+        else f"{compared:,} differences"
+    )
     pair = answers["differences"][place]
     sign, rows = (1 if pair["estimate"][face] >= 0 else -1), list(map(problem.groups.index, pair["groups"]))
     (high, low), ends = rows[::sign], sorted(100 * sign * pair[end][face] for end in ("lower", "upper"))
@@ -83,7 +96,7 @@ def _about_groups(fit: Record) -> list[str]:
         f'The weighted share of "{problem.faces[face]}" is {shares[high, face]:.1%} for {problem.groups[high]} and '
         f"{shares[low, face]:.1%} for {problem.groups[low]}, a difference of {100 * sign * pair['estimate'][face]:.1f} "
         f"points ({_interval(fit, ends[0], ends[1], 'z.1f')}).",
-        *([f"That is the clearest of {np.count_nonzero(gaps >= 0):,} differences."] if (gaps >= 0).sum() > 1 else []),
+        *([f"That is the clearest of {among}."] if compared > 1 else []),
         f"The two rest on {problem.estimate.sizes[high]:,.0f} and {problem.estimate.sizes[low]:,.0f} respondents, with "
         f"effective sizes of {effective[0]} and {effective[1]}.",
         *(["That is too thin to publish."] if thin[rows, face].any() else []),
@@ -119,11 +132,12 @@ def _shares(fit: Record) -> Table:
     problem, design, decimals = fit.problem, fit.answers["design"], _decimals(fit)
     cells = list(product(problem.groups or [""], problem.faces))
     columns: dict[str, Any] = {f"{problem.by} ": [group for group, _ in cells]} if problem.groups else {}
+    has_variance = np.repeat(problem.estimate.group_freedom > 0, len(problem.faces))
     marks = [THIN if is_thin else " " for is_thin in np.ravel(design["too_thin"])]
     columns |= {
         f"{','.join(problem.questions)}  ": [face for _, face in cells],
         "weighted": map("".join, zip(_percentages(design["estimate"], decimals), marks, strict=True)),
-        "s.e.": _percentages(design["standard_error"], decimals),
+        "s.e.": np.where(has_variance, _percentages(design["standard_error"], decimals), "-"),
         **_interval_columns(fit, fit.variables["theta"], decimals),
         **(_bound_columns(problem.bounds[: len(cells)], decimals) if problem.unanswered else {}),
         "respondents": (f"{x:,.0f}" for x in np.ravel(design["respondents"])),

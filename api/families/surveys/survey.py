@@ -15,6 +15,7 @@ from dicezoo.problems.surveys.shares import SurveyShares
 from dicezoo.problems.surveys.subgroups import mask_of, rows_with_values
 from dicezoo.problems.surveys.tabulation import Tabulation
 from dicezoo.problems.tables.raking import effective_size
+from dicezoo.reading.labels import Label, listed
 from dicezoo.reading.readers.opening import read
 from dicezoo.reading.readers.respondents import Columns, Respondents
 from dicezoo.reading.readings import logging_readings
@@ -23,7 +24,7 @@ from dicezoo.report.number_formats import counted
 from dicezoo.report.page import Page, as_html, as_text
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
-from dicezoo.runtime.input_warnings import collect_input_warnings
+from dicezoo.runtime.input_warnings import collect_input_warnings, warn_input
 from dicezoo.runtime.numbers import one_of
 
 
@@ -87,6 +88,8 @@ class Survey:
             how = replicate_method, fay, replicate_scale
             self._design = designs.replicated_design(self._unlogged(), weights, names, *how)
         self._subgroup = np.ones(len(self._design.weights), bool)
+        self._conditions: tuple[str, ...] = ()
+        self._allowed: dict[str, list[Label]] = {}
 
     def _unlogged(self) -> Columns:
         """Read the columns in use. Each problem reads them again with its own, and gives the warnings then."""
@@ -102,7 +105,8 @@ class Survey:
         roles = {_name(name, "question"): "answers" for name in questions}
         roles |= {_name(name, "groups"): "groups" for name in by}
         columns = self._respondents.read(roles | self._roles)
-        return Tabulation(self._design, columns, self._subgroup & (self._design.weights > 0))
+        chosen, subgroup = self._subgroup & (self._design.weights > 0), "; ".join(dict.fromkeys(self._conditions))
+        return Tabulation(self._design, columns, chosen, subgroup or None, self._allowed)
 
     @property
     def weights(self) -> Floats:
@@ -118,9 +122,12 @@ class Survey:
         """
         if isinstance(mask, Mapping):
             survey = self._using(list(mask), "groups")
-            chosen = rows_with_values(survey._unlogged(), mask)
+            chosen, allowed = rows_with_values(survey._unlogged(), mask)
+            survey._allowed = self._allowed | allowed
+            survey._conditions += tuple(f"{name}: {listed(values)}" for name, values in allowed.items())
         else:
             survey, chosen = copy(self), mask_of(mask, self._respondents)
+            survey._conditions += () if chosen.all() else ("a subgroup",)
         survey._subgroup = self._subgroup & chosen
         return survey
 
@@ -135,6 +142,8 @@ class Survey:
             bounds: Give the smallest and the largest factor by which a weight may change, such as (0.5, 2).
         """
         self._require_whole("Raking")
+        if self._design.margins:
+            warn_input("Raking again undoes part of the earlier raking. To meet all the margins, give them together.")
         targets = weighting.targets_in(margins)
         survey = self._using([name for target in targets for name in target.ways], "margins")
         survey._design = weighting.raked(self._design, survey._unlogged(), targets, bounds)
@@ -236,6 +245,6 @@ class Survey:
 def _name(given: Any, role: str) -> str:
     if not isinstance(given, str):
         raise InputError(
-            f"The {role} must be named as a column, and a {type(given).__name__} was given. Give its name."
+            f"The {role} must be named as a column, and not given as {type(given).__name__}. Give its name."
         )
     return given

@@ -12,21 +12,18 @@ def against_null(estimate: Estimate, null: Floats) -> dict[str, float] | None:
     return _second_order(pearson, estimate.covariance / null[:, None], estimate.freedom)
 
 
-def independence(estimate: Estimate) -> dict[str, float] | None:
-    """Test whether all the groups have the same shares. Categories that nobody chose are left out."""
-    is_chosen = estimate.shares.any(axis=0)
-    shares, kept = estimate.shares[:, is_chosen], np.tile(is_chosen, len(estimate.shares))
-    joint = estimate.group_shares[:, None] * shares
-    expected = np.outer(estimate.group_shares, joint.sum(axis=0))
+def independence(joint: Estimate, groups: int) -> dict[str, float] | None:
+    """Test whether the groups have the same shares, from those of all the cells. Empty categories are left out."""
+    table = joint.shares.reshape(groups, -1)
+    shares, kept = table[:, table.any(axis=0)], np.tile(table.any(axis=0), groups)
+    expected = np.outer(shares.sum(axis=1), shares.sum(axis=0))
     interactions = np.kron(*(linalg.helmert(size).T for size in shares.shape))
     if not interactions.size:
         return None
-    # The interactions of the logarithms do not depend on the groups' sizes, so only the shares within groups vary.
-    by_joint, by_share = (np.divide(1, x, out=np.zeros_like(x), where=x > 0).reshape(-1, 1) for x in (joint, shares))
-    slopes = by_share * interactions
-    simple, own = interactions.T @ (by_joint * interactions), slopes.T @ estimate.covariance[kept][:, kept] @ slopes
+    slopes = np.divide(1, shares, out=np.zeros_like(shares), where=shares > 0).reshape(-1, 1) * interactions
+    simple, own = interactions.T @ slopes, slopes.T @ joint.covariance[kept][:, kept] @ slopes
     effects = np.linalg.pinv(simple, hermitian=True, rcond=1e-12) @ own
-    return _second_order(float(np.sum((joint - expected) ** 2 / expected)), effects, estimate.freedom)
+    return _second_order(float(np.sum((shares - expected) ** 2 / expected)), effects, joint.freedom)
 
 
 def _second_order(pearson: float, effects: Floats, freedom: int) -> dict[str, float] | None:
