@@ -20,6 +20,7 @@ import scipy
 from nutpie.compile_pymc import CompiledPyMCModel
 from pymc.initial_point import make_initial_point_fn
 from pytensor.graph import graph_replace, rewrite_graph
+from pytensor.graph.rewriting.basic import MergeOptimizer
 from rich.console import Console
 
 from dicezoo.inference.nuts.callbacks import Bound, Shape, as_callback, copying
@@ -145,9 +146,11 @@ def _for_numba(model: pm.Model, data: list[Any]) -> Any:
 
     from dicezoo.inference.nuts.graph_rewrites import simplified_graph
 
-    log_density = rewrite_graph(model.logp(), include=["canonicalize", "stabilize"])
+    # PyMC copies each transform's graph for every use. Copies that are rewritten apart may never be merged again.
+    whole = [model.logp(), *model.replace_rvs_by_values(model.free_RVs + model.deterministics)]
+    whole = rewrite_graph(whole, include=[], custom_rewrite=MergeOptimizer())
+    log_density, *variables = rewrite_graph(whole, include=["canonicalize", "stabilize"])
     gradient = pt.concatenate([part.ravel() for part in pt.grad(log_density, model.value_vars)])
-    variables = model.replace_rvs_by_values(model.free_RVs + model.deterministics)
     values = pt.concatenate([variable.ravel() for variable in variables])
     shapes = pt.concatenate([variable.shape for variable in variables])
     given = {shared: shared.type() for shared in data}
