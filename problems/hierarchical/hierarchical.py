@@ -1,6 +1,7 @@
 """Define the problem of many groups whose distributions come from one population."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,7 @@ from dicezoo.problems.stored import stored
 from dicezoo.reading.labels import Label, as_faces, listed, numbered
 from dicezoo.reading.readers.covariates import Covariates, read_covariates
 from dicezoo.reading.readers.objects import read_numbers
+from dicezoo.reading.readings import logging_readings
 from dicezoo.reading.times import times_of
 from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Mask
@@ -93,7 +95,7 @@ class Hierarchical(Problem):
         def in_order[T](own: Sequence[T]) -> tuple[T, ...]:
             return tuple(own[place] for place in order)
 
-        described = None if covariates is None else read_covariates(covariates, names, np.ones(len(names), bool), None)
+        described = None if covariates is None else _covariates(covariates, names)
         self._freeze(
             groups=in_order(list(given.items())),
             covariates=described and tuple((name, in_order(own)) for name, own in described),
@@ -265,6 +267,12 @@ def _times(trend: Any, names: tuple[Label, ...]) -> tuple[float, ...] | None:
             "dates such as 2020-03 or 2020-03-31."
         )
     return tuple(map(float, found))
+
+
+def _covariates(covariates: Any, names: tuple[Label, ...]) -> Covariates:
+    """Tuples are covariates that have been read before, so that is not recorded again."""
+    with logging_readings([]) if isinstance(covariates, tuple) else nullcontext():
+        return read_covariates(covariates, names, np.ones(len(names), bool), None)
 
 
 def _sizes(population: Any, names: tuple[Label, ...]) -> tuple[float, ...]:

@@ -88,7 +88,7 @@ class Respondents:
             self._load(table, rest, {table.sheet.place_of(name) for name in roles} - self.cells.keys())
         if roles and not len(self.lines):
             raise InputError(f"{table.name} has no respondents. Give one row for each, below the header.")
-        table.reading.lines = range(len(self.lines))
+        table.reading.lines = self.lines
         return Columns(self, table)
 
     def _load(self, table: PlannedTable, rest: RowsAfter | None, wanted: set[int]) -> None:

@@ -5,7 +5,8 @@ import pytest
 from scipy import special, stats
 
 import dicezoo as dz
-from dicezoo.compare.exact.counts import binomial_product, related
+from dicezoo.compare.exact.counts import binomial_product
+from dicezoo.compare.exact.hierarchical import dirichlet
 from dicezoo.compare.exact.importance import weighted
 from dicezoo.compare.exact.marginals import Beta, Sample
 
@@ -37,7 +38,7 @@ def test_related():
     a, b = np.exp(log_kappa) * mu, np.exp(log_kappa) * (1 - mu)
     log_density = stats.norm.logpdf(log_kappa, np.log(20), 2)
     log_density += sum(stats.betabinom.logpmf(hits, hits + misses, a, b) for hits, misses in counts)
-    marginals = related.reference(dz.Groups(counts, relation="related"), np.random.default_rng(0)).marginals
+    marginals = dirichlet.reference(dz.Groups(counts, relation="related"), np.random.default_rng(0)).marginals
     assert_moments(marginals["mu"], 0, mu, log_density)
     assert_moments(marginals["log_kappa"], (), log_kappa, log_density)
     first_face = (special.softmax(log_density) * (a + 12) / (a + b + 42)).sum()

@@ -11,7 +11,7 @@ from dicezoo.compare.exact.counts import divergence
 from dicezoo.compare.exact.counts.conjugate import per_face_posterior
 from dicezoo.compare.exact.marginals import Beta, Posterior
 from dicezoo.families.counts.bayes_factors import weigh
-from dicezoo.families.counts.ranking import prior_decides, ranking
+from dicezoo.families.counts.ranking import ranking
 from dicezoo.inference.modes import dirichlet_mode
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.counts.groups import Groups
@@ -36,7 +36,13 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Answers
     answers["ranking"] = ranking(problem, posterior, settings)
     data_sets = list(zip(problem.groups, problem.n, strict=True))[:paired]
     answers["pairs"] = [_pair(problem, dict(pair)) for pair in combinations(data_sets, 2)]
-    return Answers(answers, [*prior_decides(problem, answers["ranking"]), *_warnings(problem, posterior)])
+    cautions = _warnings(problem, posterior)
+    if answers["ranking"] and answers["ranking"]["prior_decides"]:
+        cautions.append(
+            f"The prior decides this ranking: {answers['ranking']['best']!r} comes first only because it has little data. "
+            "To let small groups borrow from the others, use `dz.Hierarchical`."
+        )
+    return Answers(answers, cautions)
 
 
 def _different(problem: Groups) -> dict[str, Any]:

@@ -66,7 +66,7 @@ def _overruled(fit: FitRecord[Groups], several: str) -> str | None:
     return (
         f"The {several} are different: the data favour shares that scatter about their pooled values over equal shares "
         f"by {odds(centred)}. The {prior} prior favours equal shares (log Bayes factor {own:.2f}), but only because it "
-        f"expects {several} that differ to be far further apart than these."
+        f"expects {several} that differ to be much further apart than these."
     )
 
 

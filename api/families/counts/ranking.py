@@ -38,6 +38,7 @@ def ranking(problem: Groups, posterior: Posterior, settings: Settings) -> dict[s
         "mean": exact,
         "rate_of": category,
         "best": problem.groups[best],
+        "prior_decides": _prior_decides(problem, values, best, exact[best], means[:, best].std()),
         "probability_best": np.mean(is_best / is_best.sum(axis=1, keepdims=True), axis=0),
         "difference": summary_of(means[:, [best]] - means, settings) | {"mean": exact[best] - exact},
         "ratio": dict(zip(("median", "lower", "upper"), ratios, strict=True)) if values.min() >= 0 else None,
@@ -47,18 +48,11 @@ def ranking(problem: Groups, posterior: Posterior, settings: Settings) -> dict[s
     }
 
 
-def prior_decides(problem: Groups, found: dict[str, Any] | None) -> list[str]:
-    """Warn if another group would come first under a prior of the same weight that is centred on the pooled shares."""
-    values, n = scale_of(problem)[0], problem.n
-    if found is None or values is None or problem.relation != "different" or not n.any():
-        return []
+def _prior_decides(problem: Groups, values: Floats, best: int, mean: float, sd: float) -> bool:
+    """Return whether another group would lead under a prior of the same weight that is centred on the pooled shares."""
+    if problem.relation != "different" or not (n := problem.n).any():
+        return False
     centred = n + problem.alpha.sum() * n.sum(axis=0) / n.sum()
-    means, best = centred @ values / centred.sum(axis=1), problem.groups.index(found["best"])
+    means = centred @ values / centred.sum(axis=1)
     # Two groups that are all but tied may change places under any prior.
-    if means[best] >= means.max() or found["mean"][best] - means[best] < PRIOR_SHIFT * found["sd"][best]:
-        return []
-    return [
-        f"The prior decides this ranking: {found['best']!r} comes first only because the prior pulls its "
-        f"{n[best].sum():,.0f} observations away from the other groups. To let small groups borrow from the others, "
-        "use `dz.Hierarchical`."
-    ]
+    return bool(means[best] < means.max() and mean - means[best] >= PRIOR_SHIFT * sd)

@@ -26,7 +26,8 @@ def headline(fit: FitRecord[Groups]) -> str:
         for x in (fit.problem.groups[first], fit.problem.groups[second])
     )
     mean, lower, upper = (found["difference"][key][second] for key in ("mean", "lower", "upper"))
-    said = (
+    caution = f"The prior decides this ranking, because {best} has little data. --hierarchical would mend that. "
+    said = (caution if found.get("prior_decides") else "") + (
         f"The highest {measure(fit)} is that of {best}: {units.level(found['mean'][first])}, against "
         f"{units.level(found['mean'][second])} for {next_best}. The probability that {best} really is the highest is "
         f"{chance(found['probability_best'][first])}. The difference is {units.difference(mean)} "

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any
 
+import numpy as np
 from typer import Option
 
 from dicezoo.arguments import parsing
@@ -14,7 +15,9 @@ from dicezoo.problems.counts.groups import Groups
 from dicezoo.problems.hierarchical.hierarchical import Hierarchical
 from dicezoo.problems.surveys.shares import SurveyShares
 from dicezoo.reading.labels import Label, name_of
+from dicezoo.reading.readers.covariates import read_covariates
 from dicezoo.reading.readers.respondents import facts_by_group
+from dicezoo.reading.readings import logging_readings
 from dicezoo.reading.vectors import Labelled
 from dicezoo.runtime.errors import InputError
 
@@ -54,10 +57,12 @@ class Pooling:
         named = {key: text.split(",") for key, text in given.items() if text and not parsing.is_data_file(text)}
         facts = _facts(reader, sources, by, [name for names in named.values() for name in names])
         groups: dict[Label, Problem | None] = dict(read())
-        covariates: Any = {name: facts[name] for name in named.get("covariates", ())} or None
-        if self.covariates and covariates is None:
-            covariates = reader.whole_file(self.covariates)
         sizes = self._sizes(reader, facts.get(self.population or ""), groups)
+        covariates: Any = self.covariates and reader.whole_file(self.covariates) if "covariates" not in named else None
+        if columns := {name: facts[name] for name in named.get("covariates", ())}:
+            # Their file's reading is on record already.
+            with logging_readings([]):
+                covariates = read_covariates(columns, tuple(groups), np.ones(len(groups), bool), None)
         first = next(iter(groups.values()))
         values = first.values if isinstance(first, Counts | SurveyShares) else None
         return Hierarchical(

@@ -44,6 +44,9 @@ FAULTS = {
     **{f"table-{kind}": ("centre", np.append(2, np.ones(99))) for kind in ("gamma", "poisson", "amounts")},
     "combined": ("n", 2),
     "survey": ("mixing", 1.3),
+    "hierarchical": ("observed_counts", 2),
+    "hierarchical-trend": ("observed_counts", 2),
+    "hierarchical-dirichlet": ("s", 0.5),
     "ecological": ("alpha", 3),
     "ecological-covariates": ("covariates", 2),
 }
