@@ -19,18 +19,20 @@ def add_coefficients(guide: Approximation, root: Any) -> Any:
     """
     population, inverse = guide.population, np.linalg.inv(guide.root)
     floor, leverage = _variances(guide, inverse)
-    variances = ((pm.Data("whitening", inverse) @ root) ** 2).sum(axis=1, keepdims=True)
+    # Each coefficient's scale is a sum of triangular matrices, which stands in for the root of a sum of covariances.
+    floors = pm.Data("floor", np.sqrt(floor.T)[:, :, None] * np.eye(population.learned))
+    scales = floors + pm.Data("leverage", np.sqrt(leverage.T))[:, :, None] * (pm.Data("whitening", inverse) @ root)
     return pm.CustomDist(
         "coefficients",
         pm.Data("coefficient_sds", np.tile(population.coefficient_sds, (population.learned, 1))),
         pm.Data("coefficient_start", guide.coefficients.T[: population.learned]),
         pm.Data("coefficient_axes", np.array([guide.root, inverse])),
         pm.Data("log_axes", np.linalg.slogdet(guide.root)[1] * len(population.coefficient_sds)),
-        pt.sqrt(pm.Data("floor", floor) + pm.Data("leverage", leverage) * variances),
+        scales,
         logp=lambda value, sds, *_: pm.logp(pm.Normal.dist(0, sds), value).sum(),
         random=lambda sds, *_, rng, size: rng.normal(0, sds, (*(size or ()), *sds.shape[-2:])),
         support_point=lambda rv, size, sds, start, *_: start,
-        signature="(r,p),(r,p),(m,r,r),(),(r,p)->(r,p)",
+        signature="(r,p),(r,p),(m,r,r),(),(p,r,r)->(r,p)",
         default_transform=Standardising(),
         class_name="Coefficients",
     )
@@ -52,18 +54,19 @@ def _variances(guide: Approximation, inverse: Floats) -> tuple[Floats, Floats]:
 
 
 class Standardising(Transform):  # type: ignore[misc]
-    """The variable's last parameters are a guess at its posterior: the mean, the axes, their volume and the sds."""
+    """The variable's last parameters are a guess at its posterior: the mean, the axes, their volume and the scales."""
 
     name = "standardised"
     ndim_supp = 2
 
     def forward(self, value: Any, *inputs: Any) -> Any:
         start, axes, _, scales = inputs[-4:]
-        return axes[1] @ (value - start) / scales
+        return pt.linalg.solve(scales, (axes[1] @ (value - start)).T, b_ndim=1).T
 
     def backward(self, value: Any, *inputs: Any) -> Any:
         start, axes, _, scales = inputs[-4:]
-        return start + axes[0] @ (scales * value)
+        return start + axes[0] @ (scales * value.T[:, None]).sum(axis=-1).T
 
     def log_jac_det(self, value: Any, *inputs: Any) -> Any:
-        return pt.log(inputs[-1]).sum() + inputs[-2]
+        places = pt.arange(value.shape[0])
+        return pt.log(inputs[-1][:, places, places]).sum() + inputs[-2]

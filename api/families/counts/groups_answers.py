@@ -39,8 +39,8 @@ def answer(problem: Groups, posterior: Posterior, settings: Settings) -> Answers
     cautions = _warnings(problem, posterior)
     if answers["ranking"] and answers["ranking"]["prior_decides"]:
         cautions.append(
-            f"The prior decides this ranking: {answers['ranking']['best']!r} comes first only because it has little data. "
-            "To let small groups borrow from the others, use `dz.Hierarchical`."
+            f"The prior decides this ranking: {answers['ranking']['best']!r} comes first only because it has little "
+            "data. To let small groups borrow from the others, use `dz.Hierarchical`."
         )
     return Answers(answers, cautions)
 
