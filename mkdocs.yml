@@ -37,6 +37,7 @@ nav:
       - guides/brackets.md
       - guides/averages.md
       - guides/combining.md
+      - guides/small-groups.md
       - guides/flow-tables.md
       - guides/published-tables.md
       - guides/voting.md
@@ -64,6 +65,7 @@ nav:
       - moments.md
       - binned.md
       - combined.md
+      - hierarchical.md
       - margins.md
       - tables.md
       - ecological.md
