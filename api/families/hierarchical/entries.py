@@ -6,7 +6,7 @@ from dicezoo.compare.exact.hierarchical import normal
 from dicezoo.compare.simulators.hierarchical import NormalPopulationSimulator
 from dicezoo.families.base import Entry, Family, Presentation, entry_of_dirichlet_population
 from dicezoo.families.hierarchical import answers, plots, report
-from dicezoo.families.hierarchical.examples import examples
+from dicezoo.families.hierarchical.examples import calibration_designs, examples
 from dicezoo.problems.hierarchical.hierarchical import Hierarchical
 
 GROUPS = Presentation(
@@ -34,4 +34,4 @@ MODELS: dict[str, Entry[Any]] = {
     "hierarchical-dirichlet": entry_of_dirichlet_population(GROUPS),
 }
 
-FAMILY = Family(MODELS, examples)
+FAMILY = Family(MODELS, examples, calibration_designs)

@@ -20,3 +20,9 @@ def examples() -> list[tuple[str, Problem]]:
         ("uneven years", Hierarchical({year: Counts(own) for year, own in WAVES.items()}, trend=True)),
         ("small samples", Hierarchical(counted | {"no data": None}, prior="dirichlet")),
     ]
+
+
+def calibration_designs() -> list[Problem]:
+    """Narrow the prior. The default one mostly simulates groups that have all their observations in one category."""
+    scales = {"centre": 1.0, "spread": 0.5, "effects": 0.5}
+    return [problem.changed(prior=scales) for _, problem in examples()[:2]]
