@@ -82,22 +82,31 @@ def size(file):
             print(f"| {count:,} {make.__name__} | {seconds:.0f} | {memory:.1f} GB | {'yes' if is_ok else 'no'} |")
 
 
+def county_scores(everyone, question, seed):
+    truth, poverty = (everyone.groupby("cname")[name].mean() for name in (question, "meals"))
+    sample = everyone.sample(500, random_state=seed).groupby("cname")[question].agg(["sum", "size"])
+    groups = {name: dz.Counts({"yes": yes, "no": n - yes}) for name, (yes, n) in sample.iterrows()}
+    own, sizes = truth[sample.index], everyone["cname"].value_counts()[sample.index]
+    fit = dz.fit(dz.Hierarchical(groups, covariates=poverty[sample.index].to_frame(), population=sizes), seed=seed)
+    assert fit.ok
+    both = fit.answers["members"], fit.answers["ranking"]
+    errors = [np.sqrt(np.mean((x - own) ** 2)) for x in (sample["sum"] / sample["size"], *(x["mean"] for x in both))]
+    return [*errors, *(np.mean((x["lower"] <= own + 1e-12) & (own - 1e-12 <= x["upper"])) for x in both)]
+
+
 def schools(file):
-    """Estimate each county's share of schools that have a low score, from 500 schools and its average poverty."""
-    everyone, rng, rows = pd.read_csv(file), np.random.default_rng(0), []
-    everyone["low"] = everyone["api00"] < everyone["api00"].median()
-    truth, poverty = (everyone.groupby("cname")[name].mean() for name in ("low", "meals"))
-    for seed in range(SAMPLES):
-        sample = everyone.sample(500, random_state=rng).groupby("cname")["low"].agg(["sum", "size"])
-        groups = {name: dz.Counts({"yes": low, "no": n - low}) for name, (low, n) in sample.iterrows()}
-        fit = dz.fit(dz.Hierarchical(groups, covariates=poverty[sample.index].to_frame()), seed=seed)
-        found, own = fit.summary("theta").xs("yes", level="face"), truth[sample.index]
-        errors = [np.sqrt(np.mean((x - own) ** 2)) for x in (found["mean"], sample["sum"] / sample["size"])]
-        rows.append([*errors, np.mean((found["lower"] <= own) & (own <= found["upper"])), fit.ok])
-    ours, direct, covered, passed = np.mean(rows, axis=0)
-    print(
-        f"error {ours:.3f}, direct {direct:.3f}, ratio {ours / direct:.2f}, coverage {covered:.0%}, passed {passed:.0%}"
-    )
+    """Estimate each county's share of some kinds of school, from 500 schools and the county's average poverty."""
+    everyone = pd.read_csv(file)
+    questions = {
+        "won an award": everyone["awards"] == "Yes",
+        "has many learners of English": everyone["ell"] > 30,
+        "scores below the median": everyone["api00"] < everyone["api00"].median(),
+    }
+    print("| the school | members: error | held | theta: error | held |\n|---|---:|---:|---:|---:|")
+    for name, answers in questions.items():
+        rows = [county_scores(everyone.assign(asked=answers), "asked", seed) for seed in range(SAMPLES)]
+        direct, members, theta, members_held, theta_held = np.mean(rows, axis=0)
+        print(f"| {name} | {members / direct:.2f} | {members_held:.0%} | {theta / direct:.2f} | {theta_held:.0%} |")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def build(problem: Hierarchical) -> pm.Model:
         basis = pm.Data("basis", population.basis, dims=("face", None))
         learned = pm.Data("learned", np.eye(population.basis.shape[1], population.learned))
         root = add_covariance(guide)
-        coefficients = learned @ add_coefficients(guide, learned.T @ root)
+        coefficients = learned @ add_coefficients(guide, learned.T @ root @ learned)
         means = coefficients @ pm.Data("design", population.design.T)
         fixed = pm.Data("fixed_root", np.diag(np.arange(population.basis.shape[1]) >= population.learned) * 1.0)
         logs = (means + deviations(guide, root + fixed, means)).T @ basis.T

@@ -48,7 +48,8 @@ def test_a_thin_wave_borrows_from_its_neighbours_in_order(run):
     )
     found = run("counts", "w.csv", "--by", "wave", "--trend", "--seed", 1, "--json", "--plot", "w.png").json
     assert (found["ok"], found["variables"]["theta"]["labels"][0]) == (True, [1, 2, 3, 4, 10])
-    assert 0.34 < found["answers"]["ranking"]["mean"][2] < 0.42
+    neighbours, raw = 0.37, 0.8
+    assert neighbours < found["answers"]["ranking"]["mean"][2] < neighbours + (raw - neighbours) / 4
 
 
 @pytest.mark.parametrize(

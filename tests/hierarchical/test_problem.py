@@ -85,3 +85,13 @@ def test_other_labels_keep_their_order(labels):
 @given(st.lists(st.dates(), unique=True, min_size=2, max_size=6))
 def test_any_iso_dates_are_put_in_order(dates):
     assert in_natural_order([x.isoformat() for x in dates]) == [x.isoformat() for x in sorted(dates)]
+
+
+def test_the_share_among_the_members_keeps_those_who_were_seen():
+    from dicezoo.families.hierarchical.answers import _among_members
+    from dicezoo.inference.settings import Settings
+
+    problem = dz.Hierarchical([dz.Counts([3, 1]), dz.Counts([2, 2]), None], population=[4, 14, 5])
+    shares = _among_members(problem, np.tile([0.2, 0.8], (1000, 3, 1)), Settings(1))[..., 0]
+    assert shares.mean(axis=0) == pytest.approx([0.75, (2 + 10 * 0.2) / 14, 0.2], abs=0.02)
+    assert shares.std(axis=0) == pytest.approx([0, np.sqrt(10 * 0.16) / 14, np.sqrt(0.16 / 5)], abs=0.015)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.answers import Answers, summary_of
+from dicezoo.compare.evidence.counts import thrown
 from dicezoo.compare.exact.marginals import Posterior, Sample
 from dicezoo.compare.simulators.hierarchical import new_group
 from dicezoo.fit_record import FitRecord
@@ -44,6 +45,8 @@ def answer(problem: Hierarchical, posterior: Posterior, settings: Settings) -> A
         "effects": [_effect(problem, at, draws, values, settings) for at in range(len(problem.covariates or ()))],
     }
     found["ranking"] |= _as_observed(problem, values)
+    if (members := _among_members(problem, theta, settings)) is not None:
+        found["members"] = summary_of(members @ values, settings)
     if problem.trend:
         found["change"] = summary_of(means[:, -1] - means[:, 0], settings)
     return Answers(found, _warnings(problem))
@@ -64,6 +67,21 @@ def _scale(problem: Hierarchical, shares: Floats) -> tuple[Floats, Label | None]
         place = int(shares.std(axis=0).argmax())
         return np.eye(len(problem.faces))[place], problem.faces[place]
     return values, category
+
+
+def _among_members(problem: Hierarchical, theta: Floats, settings: Settings) -> Floats | None:
+    """Draw the shares among each group's actual members, if the data are counts of a sample of them.
+
+    θ is the chance that stands behind those members. In a small group their own shares can be far from it.
+    """
+    if problem.population is None or list(problem.batches.observed) != ["counts"]:
+        return None
+    counts, sizes = problem.dirichlet_population.counts, np.array(problem.population)
+    rest = sizes - counts.sum(axis=1)
+    if np.any(counts % 1) or np.any(sizes % 1) or rest.min() < 0 or not rest.any() or not sizes.all():
+        return None
+    unseen = thrown(rest, theta[:: max(len(theta) // RANKED_DRAWS, 1)], settings.rng("members"))
+    return np.asarray((counts + unseen) / sizes[:, None])
 
 
 def _ranking(problem: Hierarchical, means: Floats, whole: Floats, settings: Settings) -> dict[str, Any]:
@@ -147,6 +165,7 @@ def rows(fit: FitRecord[Hierarchical]) -> list[dict[str, Any]]:
     columns = {key: ranking[key] for key in ("observations", "raw", "mean", "sd", "lower", "upper")}
     columns |= {f"rank_{key}": x for key, x in ranking["rank"].items()}
     columns |= {key: ranking[key] for key in ("probability_best", "probability_above_whole")}
+    columns |= {f"members_{key}": x for key, x in fit.answers.get("members", {}).items()}
     for place, face in enumerate(fit.problem.faces):
         columns |= {f"theta[{face}] {key}": [x[place] for x in theta[key]] for key in ("mean", "lower", "upper")}
     return [{"group": name} | {key: x[at] for key, x in columns.items()} for at, name in enumerate(fit.problem.names)]

@@ -102,6 +102,10 @@ def _groups(fit: Record, units: Units) -> Table:
     headers = ("raw", "estimate", *map(percent, fit.settings.tails))
     for header, key in zip(headers, ("raw", "mean", "lower", "upper"), strict=True):
         columns[header] = ["-" if ranking[key][at] is None else units.cell(ranking[key][at]) for at in shown]
+    if members := fit.answers.get("members"):
+        columns["among its members"] = [
+            f"{units.cell(members['lower'][at])} to {units.cell(members['upper'][at])}" for at in shown
+        ]
     if not problem.trend:
         columns["rank"] = ["{:,} ({:,} to {:,})".format(*(x[at] for x in ranking["rank"].values())) for at in shown]
     sides = dict.fromkeys(ranking["above"], "above") | dict.fromkeys(ranking["below"], "below")
