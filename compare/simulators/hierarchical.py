@@ -136,11 +136,11 @@ class DirichletPopulationSimulator(Simulator[Groups | Hierarchical]):
         return self.problem.with_counts(self.replicate(truth, rng)["counts"])
 
     def other_priors(self) -> list[dict[str, Any]]:
-        if isinstance(self.problem, Hierarchical):
-            return []
         mean, sd = self.problem.dirichlet_population.log_kappa_prior
-        medians = np.exp(mean) * np.array([0.1, 10])
-        return throws.DIRICHLET_PRIORS + [{"kappa_prior": (float(f"{median:.3g}"), sd)} for median in medians]
+        medians = [float(f"{np.exp(mean) * factor:.3g}") for factor in (0.1, 10)]
+        if isinstance(self.problem, Hierarchical):
+            return [{"prior": {"kappa": median}} for median in medians]
+        return throws.DIRICHLET_PRIORS + [{"kappa_prior": (median, sd)} for median in medians]
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Groups | Hierarchical:
         return self.problem.with_counts(times * self._counts)
@@ -148,7 +148,7 @@ class DirichletPopulationSimulator(Simulator[Groups | Hierarchical]):
 
 def new_group(problem: Hierarchical, draws: Draws, rng: np.random.Generator) -> Floats:
     """Draw the shares of one more group with average covariates or, in a trend, those of the next period."""
-    if problem.prior == "dirichlet":
+    if problem.is_dirichlet:
         return dirichlet_draws(pull_of(draws)[:, 0], rng)
     population = problem.normal_population
     variances, axes = np.linalg.eigh(draws["covariance"])

@@ -97,12 +97,13 @@ def _remedy(effort: Effort, run: Run, found: Diagnostics) -> Effort:
     if is_large and not diverged and (found.ess_min or 0) >= 2 * MIN_ESS:
         # The chains mix well, but among thousands of entries some R-hat is high by chance. Longer chains settle that.
         return replace(effort, thinning=2 * effort.thinning)
+    more_careful = 0.99 if effort.target_accept < 0.99 else 0.999
     return Effort(
         # nutpie's default adaptation also uses gradients, which mislead it in the long linear tail of the log density
         # under a tiny prior parameter.
         adaptation="draw_diag",
         tune=3000,
         maxdepth=10,
-        target_accept=0.99 if diverged else max(effort.target_accept, Effort.target_accept),
+        target_accept=more_careful if diverged else max(effort.target_accept, Effort.target_accept),
         thinning=THINNING if slow and not is_large else effort.thinning,
     )

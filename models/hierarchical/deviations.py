@@ -16,6 +16,9 @@ from dicezoo.models.hierarchical.straightening_kernels import Straightening
 from dicezoo.problems.hierarchical.approximation import Approximation
 from dicezoo.runtime.arrays import Floats
 
+# Recentring nearly doubles the work, and many groups keep their centres near their modes without it.
+MOST_TO_RECENTRE = 100
+
 
 def _first_two(outputs: Any, cotangents: Any) -> list[Any]:
     pairs = zip(outputs[:2], cotangents, strict=False)
@@ -71,22 +74,40 @@ class Transport(Transform):  # type: ignore[misc]
     name = "transport"
     ndim_supp = 2
 
-    def __init__(self, has_trend: bool) -> None:
-        self.has_trend = has_trend
+    def __init__(self, has_trend: bool, recentres: bool) -> None:
+        self.has_trend, self.recentres = has_trend, recentres
 
     def _standardised(self, z: Any, root: Any, walk: Any, means: Any, pulls: Any, precisions: Any, mixed: Any) -> Any:
         residuals = pulls - (precisions * means).sum(axis=1)
         return Standardised()(z, root, residuals @ walk[0] if self.has_trend else residuals, mixed)
 
+    def _placed(self, z: Any, root: Any, walk: Any, means: Any, *likelihood: Any) -> tuple[Any, Any]:
+        e, log_jacobian, *_ = self._standardised(z, root, walk, means, *likelihood)
+        return means + root @ (e @ walk[0].T if self.has_trend else e), log_jacobian[0]
+
+    def _anchored(self, root: Any, walk: Any, means: Any, pulls: Any, *arrays: Any) -> tuple[Any, tuple[Any, ...]]:
+        """Return the point from which the bent deviations are measured, and the normal likelihood that suits it.
+
+        Few groups leave the population uncertain, so a group's centre strays from its mode, and bending would push it
+        out of a narrow prior. That push is taken out of the bending and put into the likelihood.
+        """
+        if not self.recentres:
+            return means, (pulls, *arrays[:2])
+        centres, _ = self._placed(pt.zeros_like(means), root, walk, means, pulls, *arrays[:2])
+        push = Bent()(centres, *arrays[2:])[0] - centres
+        return means + push, (pulls + (arrays[0] * push).sum(axis=1), *arrays[:2])
+
     def moved(self, z: Any, root: Any, walk: Any, log_walk: Any, means: Any, *arrays: Any) -> tuple[Any, Any]:
-        e, log_jacobian, *_ = self._standardised(z, root, walk, means, *arrays[:3])
-        points, log_bending, _ = Bent()(means + root @ (e @ walk[0].T if self.has_trend else e), *arrays[3:])
-        return points - means, log_jacobian[0] + log_bending[0] + _log_volume(z, root, log_walk)
+        origin, likelihood = self._anchored(root, walk, means, *arrays)
+        straight, log_jacobian = self._placed(z, root, walk, means, *likelihood)
+        points, log_bending, _ = Bent()(straight, *arrays[3:])
+        return points - origin, log_jacobian + log_bending[0] + _log_volume(z, root, log_walk)
 
     def forward(self, value: Any, *inputs: Any) -> Any:
         root, walk, _, means, *arrays = inputs[2:]
-        e = _whitened(self.has_trend, Unbent()(means + value, *arrays[3:]) - means, root, walk)
-        _, _, inverse, _, centres = self._standardised(e, root, walk, means, *arrays[:3])
+        origin, likelihood = self._anchored(root, walk, means, *arrays)
+        e = _whitened(self.has_trend, Unbent()(origin + value, *arrays[3:]) - means, root, walk)
+        _, _, inverse, _, centres = self._standardised(e, root, walk, means, *likelihood)
         return Coordinates()(e, inverse, centres)
 
     def backward(self, value: Any, *inputs: Any) -> Any:
@@ -127,7 +148,7 @@ def deviations(guide: Approximation, root: Any, means: Any) -> Any:
         "mixed_precisions": precisions if between is None else precisions @ walk**2,
         **_straightening(guide)._asdict(),
     }
-    transform = Transport(has_trend := between is not None)
+    transform = Transport(has_trend := between is not None, bool(guide.tight) and len(guide.modes) <= MOST_TO_RECENTRE)
     return pm.CustomDist(
         "deviations",
         root,

@@ -8,6 +8,8 @@ import numpy as np
 from dicezoo.problems.evidence.base import Coords
 from dicezoo.runtime.arrays import Floats
 
+LOG_KAPPA_SD = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class DirichletPopulation:
@@ -20,7 +22,7 @@ class DirichletPopulation:
     @classmethod
     def of(cls, counts: Floats, alpha: Floats, kappa_prior: tuple[float, float] | None) -> Self:
         """`kappa_prior` has the median of κ and the sd of ln κ."""
-        median, sd = kappa_prior or (10.0 * len(alpha), 2.0)
+        median, sd = kappa_prior or (10.0 * len(alpha), LOG_KAPPA_SD)
         return cls(counts, alpha, (float(np.log(median)), sd))
 
 

@@ -18,7 +18,7 @@ from dicezoo.problems.evidence.means import KnownMeans, NoisyShares
 from dicezoo.problems.evidence.sums import SumsOfValues
 from dicezoo.problems.hierarchical.approximation import Approximation, approximation_of
 from dicezoo.problems.hierarchical.batches import Batches, GroupTerm
-from dicezoo.problems.hierarchical.dirichlet import DirichletPopulation
+from dicezoo.problems.hierarchical.dirichlet import LOG_KAPPA_SD, DirichletPopulation
 from dicezoo.problems.hierarchical.population import NormalPopulation, basis_for
 from dicezoo.problems.hierarchical.sources import evidence_by_group, matched_terms, named_groups, with_numbers
 from dicezoo.problems.stored import stored
@@ -58,7 +58,7 @@ class Hierarchical(Problem):
         population: Give each group's size in the population, to estimate the whole from the groups.
         prior: "normal" is a population of normal log shares, with a covariance that is learned. A dict changes the
             scales of its "centre", "spread" or "effects". "dirichlet" is the population of related `Groups`, which
-            takes only counts.
+            takes only counts. `{"kappa": 50}` chooses it too, and gives the prior median of its concentration.
         ordered: Say whether neighbouring categories should move together. By default they do if they are brackets, or
             are labelled by numbers, or have a known mean.
         values: Give the number that each category stands for, to rank the groups by their means.
@@ -123,17 +123,25 @@ class Hierarchical(Problem):
         self._freeze(faces=names, _intervals=intervals, _terms=matched_terms(evidence, names, intervals, origin))
 
     def _require_suited(self) -> None:
-        if self.prior != "dirichlet" and len(self.faces) > MOST_CATEGORIES:
+        if not self.is_dirichlet and len(self.faces) > MOST_CATEGORIES:
             raise InputError(
                 f"The groups have {len(self.faces):,} categories, and can be pooled with at most {MOST_CATEGORIES}. "
                 "Merge some. For plain counts, the Dirichlet population takes any number."
             )
-        if self.prior == "dirichlet":
+        if self.is_dirichlet:
             counts = self.batches.observed.get("counts", ((), np.zeros(0)))[1]
             if self.covariates or self.trend or list(self.batches.observed) != ["counts"] or np.any(counts % 1):
                 raise InputError(
                     "The Dirichlet population takes only counts, and no covariates or trend. Leave it out."
                 )
+
+    @property
+    def is_dirichlet(self) -> bool:
+        return self.prior == "dirichlet" or "kappa" in self._scales
+
+    @property
+    def _scales(self) -> dict[str, float]:
+        return dict(() if isinstance(self.prior, str) else self.prior)
 
     @property
     def names(self) -> tuple[Label, ...]:
@@ -191,7 +199,7 @@ class Hierarchical(Problem):
         terms = [term for _, term in self.group_terms]
         basis, learned = basis_for(len(self.faces), ranks.astype(float) if self.ordered else None, terms)
         columns = [(np.array(own) - np.mean(own)) / np.std(own) for _, own in self.covariates or ()]
-        scales = SCALES | dict(() if isinstance(self.prior, str) else self.prior)
+        scales = SCALES | self._scales
         return NormalPopulation(
             basis,
             learned,
@@ -205,7 +213,8 @@ class Hierarchical(Problem):
     def dirichlet_population(self) -> DirichletPopulation:
         counts = np.zeros((len(self.groups), len(self.faces)))
         np.add.at(counts, self.batches.groups("counts"), self.batches.observed["counts"][1])
-        return DirichletPopulation.of(counts, np.ones(len(self.faces)), None)
+        kappa_prior = (self._scales["kappa"], LOG_KAPPA_SD) if self._scales else None
+        return DirichletPopulation.of(counts, np.ones(len(self.faces)), kappa_prior)
 
     @cached_property
     def approximation(self) -> Approximation:
@@ -213,14 +222,14 @@ class Hierarchical(Problem):
 
     @property
     def model_name(self) -> str:
-        if self.prior == "dirichlet":
+        if self.is_dirichlet:
             return "hierarchical-dirichlet"
         return "hierarchical" if self.trend is None else "hierarchical-trend"
 
     @cached_property
     def coords(self) -> Coords:
         own: Coords = {"group": self.names, "face": self.faces}
-        if self.prior == "dirichlet":
+        if self.is_dirichlet:
             return own
         own |= {"covariate": tuple(name for name, _ in self.covariates)} if self.covariates else {}
         return self.batches.coords(self.names) | own | {"other_face": self.faces}
@@ -228,7 +237,7 @@ class Hierarchical(Problem):
     @property
     def dims(self) -> dict[str, tuple[str, ...]]:
         own: dict[str, tuple[str, ...]] = {"theta": ("group", "face"), "mu": ("face",)}
-        if self.prior == "dirichlet":
+        if self.is_dirichlet:
             return own | {"log_kappa": ()}
         own |= {"spread": (), "covariance": ("face", "other_face")}
         return own | {"effects": ("covariate", "face")} if self.covariates else own
@@ -236,7 +245,7 @@ class Hierarchical(Problem):
     @property
     def fixed(self) -> dict[str, Mask]:
         """A category that no learned coordinate moves has no covariance and no effects."""
-        if self.prior == "dirichlet":
+        if self.is_dirichlet:
             return {}
         population = self.normal_population
         is_still = ~population.basis[:, : population.learned].any(axis=1)
@@ -245,7 +254,7 @@ class Hierarchical(Problem):
 
     @property
     def observed(self) -> Observed:
-        if self.prior == "dirichlet":
+        if self.is_dirichlet:
             return {"counts": (("group", "face"), self.dirichlet_population.counts.astype(np.int64))}
         return self.batches.observed
 
@@ -287,9 +296,11 @@ def _sizes(population: Any, names: tuple[Label, ...]) -> tuple[float, ...]:
 def _prior(prior: Any) -> str | tuple[tuple[str, float], ...]:
     if not isinstance(prior, Mapping | list | tuple):
         return numbers.one_of(prior, ("normal", "dirichlet"), "The population's prior")
+    if "kappa" in dict(prior) and len(prior) > 1:
+        raise InputError("'kappa' belongs to the Dirichlet population, which has no other scale. Give it alone.")
     return tuple(
         (
-            numbers.one_of(name, list(SCALES), "A scale of the prior"),
+            numbers.one_of(name, [*SCALES, "kappa"], "A scale of the prior"),
             numbers.positive(scale, f"The scale of the {name}"),
         )
         for name, scale in dict(prior).items()

@@ -44,7 +44,7 @@ def test_a_rare_event_leads_with_the_size_of_the_difference():
     high, low = stats.beta(11, 5001), stats.beta(2, 5001)
     below = [low.expect(lambda x, end=end: high.cdf(x + found[end]), ub=0.01) for end in ("lower", "upper")]
     assert (found["mean"], below) == (pytest.approx(high.mean() - low.mean()), pytest.approx([0.05, 0.95], abs=0.012))
-    assert opening.startswith("The highest rate of category 1 is that of group 2: 0.219%, against 0.040% for group 1.")
+    assert opening.startswith("The highest rate of category 1 is that of group 2: 219 per 100,000, against 40 per")
     assert "leans toward one" not in " ".join(str(fit).split())
 
 

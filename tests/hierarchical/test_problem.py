@@ -28,6 +28,7 @@ A, B = dz.Counts({"x": 3, "y": 4, "z": 1}), dz.Counts({"z": 2, "y": 0, "x": 9})
         ({"a": A, "b": B}, {"population": {"a": 5}}, "lacks b"),
         ({1: A, 2: B}, {"trend": True, "prior": "dirichlet"}, "only counts"),
         ({"a": A, "b": B}, {"prior": {"width": 2}}, "width"),
+        ({"a": A, "b": B}, {"prior": {"kappa": 2, "spread": 1}}, "Give it alone"),
         ([dz.Counts([1] * 31)] * 2, {}, "at most 30"),
     ],
 )
@@ -95,3 +96,11 @@ def test_the_share_among_the_members_keeps_those_who_were_seen():
     shares = _among_members(problem, np.tile([0.2, 0.8], (1000, 3, 1)), Settings(1))[..., 0]
     assert shares.mean(axis=0) == pytest.approx([0.75, (2 + 10 * 0.2) / 14, 0.2], abs=0.02)
     assert shares.std(axis=0) == pytest.approx([0, np.sqrt(10 * 0.16) / 14, np.sqrt(0.16 / 5)], abs=0.015)
+
+
+@pytest.mark.parametrize(("prior", "kappa_prior"), [("dirichlet", None), ({"kappa": 4}, (4, 2))])
+def test_the_dirichlet_population_is_that_of_related_groups(prior, kappa_prior):
+    counts = [[4, 11, 25], [1, 0, 3], [30, 52, 118]]
+    pooled = dz.fit(dz.Hierarchical(list(map(dz.Counts, counts)), prior=prior), seed=1)
+    related = dz.fit(dz.Groups(counts, relation="related", kappa_prior=kappa_prior), seed=1)
+    assert pooled.summary()["mean"].to_numpy() == pytest.approx(related.summary()["mean"].to_numpy())

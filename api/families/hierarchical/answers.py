@@ -151,7 +151,7 @@ def _warnings(problem: Hierarchical) -> list[str]:
             f"With data for only {counted(count, 'group')}, little can be learned of how much groups differ, so the "
             "pooling rests on its prior. Add groups, or see how much the prior matters with `dz.sensitivity`."
         )
-    if problem.prior != "dirichlet" and problem.normal_population.learned < len(problem.faces) - 1:
+    if not problem.is_dirichlet and problem.normal_population.learned < len(problem.faces) - 1:
         found.append(
             "No group shows its whole distribution, so the shares of single categories rest on the prior. The counts "
             "of some tens of groups would show what the others look like."

@@ -133,7 +133,7 @@ def _new_group(fit: Record, units: Units) -> str:
 
 
 def _assumed(problem: Hierarchical) -> str:
-    if problem.prior == "dirichlet":
+    if problem.is_dirichlet:
         population = "the groups' shares come from one Dirichlet distribution"
     else:
         about = " about what their covariates predict" if problem.covariates else ""
