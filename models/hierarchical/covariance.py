@@ -88,7 +88,7 @@ class RelativeToFirst(Transform):  # type: ignore[misc]
 class LogRatio(Transform):  # type: ignore[misc]
     """The coordinate is the log of the variable over its last parameter."""
 
-    name = "log_ratio"
+    name = "logratio"
     ndim_supp = 0
 
     def forward(self, value: Any, *inputs: Any) -> Any:

@@ -26,7 +26,7 @@ def build(problem: Hierarchical) -> pm.Model:
     guide = problem.approximation
     population = guide.population
     with pm.Model(coords=problem.coords) as model:
-        basis = pm.Data("basis", population.basis, dims=("face", None))
+        basis = pm.Data("basis", population.basis)
         learned = pm.Data("learned", np.eye(population.basis.shape[1], population.learned))
         root = add_covariance(guide)
         coefficients = learned @ add_coefficients(guide, learned.T @ root @ learned)

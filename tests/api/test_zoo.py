@@ -149,4 +149,6 @@ def test_arviz_scores_every_fit_that_has_observations(fit):
 def test_every_model_has_a_report_with_plots_and_assumptions(problem, tmp_path):
     dz.fit(problem, seed=1).report(tmp_path / "fit.html")
     page = (tmp_path / "fit.html").read_text("utf-8")
-    assert all(part in page for part in ("<img", "The assumptions", "<table>", "dz.fit(problem"))
+    assert all(part in page for part in ("<img", "The assumptions", "<table>"))
+    # A survey's problem keeps no answers, so no script could make it again.
+    assert ("dz.fit(problem" in page) == (problem.model_name != "survey")

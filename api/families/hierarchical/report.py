@@ -78,17 +78,14 @@ def _differences(fit: Record, units: Units) -> str:
         f"{whole} {_with_interval(fit, fit.answers['whole'], units)}, and the groups really differ by a standard "
         f"deviation of {_with_interval(fit, fit.answers['variation'], units, True)}."
     )
+    subject = "the whole" if fit.problem.population else "the average"
     sides = [
-        f"{len(names):,} clearly {side}" + (f" ({listed(names)})" if len(names) <= MOST_NAMED else "")
+        f"{listed(names) if len(names) <= MOST_NAMED else f'{len(names):,} groups'} "
+        f"{'is' if len(names) == 1 else 'are'} clearly {side}"
         for side in ("above", "below")
         if (names := ranking[side])
     ]
-    subject = "the whole" if fit.problem.population else "the average"
-    return (
-        f"{said} Against {subject}, there are {' and '.join(sides)}."
-        if sides
-        else f"{said} None differs clearly from {subject}."
-    )
+    return f"{said} Against {subject}, {', and '.join(sides) or 'no group is clearly above or below'}."
 
 
 def _groups(fit: Record, units: Units) -> Table:

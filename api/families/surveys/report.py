@@ -188,9 +188,9 @@ def _events(fit: Record) -> Table:
 def _assumed(fit: Record) -> str:
     problem = fit.problem
     said = [
-        f"The standard errors have {counted(problem.estimate.freedom, 'degree')} of freedom.",
         f"Assumed: the prior {dirichlet_prior(problem.alpha, problem.prior)}, and that the weights make the "
         "respondents stand for the population.",
+        f"The standard errors have {counted(problem.estimate.freedom, 'degree')} of freedom.",
     ]
     if problem.unanswered:
         said.append("Those who gave a vague answer are taken to be like those who did not, but the bounds hold anyway.")

@@ -18,6 +18,8 @@ from dicezoo.runtime.arrays import Floats, Mask
 MOST_PARAMETERS = 30
 # The steps of the moves that need every group's likelihood are tried at this size, to see how long they can be.
 TRIAL_STEP = 0.01
+# Those moves shift as many coefficients as this number over the number of groups, and at least one.
+MOST_SHIFTED = 400
 
 type Move = tuple[str, Floats, Floats]
 
@@ -179,10 +181,10 @@ def _of_everything(problem: Hierarchical, here: State, before: State, rng: np.ra
             problem.groups
         ) * learned * steps
 
-    def shifted(state: State, steps: Floats) -> tuple[State, Floats]:
+    def shifted(row: int, axis: int, state: State, steps: Floats) -> tuple[State, Floats]:
         groups, coefficients = state.groups.copy(), state.coefficients.copy()
-        groups[..., 0] += steps[:, None]
-        coefficients[:, 0, 0] += steps
+        groups[..., axis] += steps[:, None] * population.design[:, row]
+        coefficients[:, row, axis] += steps
         return replace(state, groups=groups, coefficients=coefficients), 0 * steps
 
     def gain(move: Callable[[State, Floats], tuple[State, Floats]], state: State, steps: Floats) -> Floats:
@@ -193,7 +195,9 @@ def _of_everything(problem: Hierarchical, here: State, before: State, rng: np.ra
         State(before.groups[::20], before.coefficients[::20], before.covariance[::20]),
         log_density(problem, here),
     )
-    for name, move in (("spread", scaled), ("mu", shifted)):
+    entries = list(np.ndindex(population.design.shape[1], learned))[: max(MOST_SHIFTED // len(problem.groups), 1)]
+    shifts = [("effects" if row else "mu", partial(shifted, row, axis)) for row, axis in entries]
+    for name, move in (("spread", scaled), *shifts):
         low, middle, high = (gain(move, few, np.full(len(few.groups), x * TRIAL_STEP)) for x in (-1, 0, 1))
         steps, curvature = rng.standard_normal(len(start)), max(np.median(2 * middle - low - high) / TRIAL_STEP**2, 1)
         yield f"{name} with all the groups", steps, gain(move, here, STEP * steps / np.sqrt(curvature)) - start
