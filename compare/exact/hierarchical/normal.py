@@ -22,6 +22,8 @@ TRIAL_STEP = 0.01
 MOST_SHIFTED = 400
 
 type Move = tuple[str, Floats, Floats]
+# This moves each state by its step, and also returns the log Jacobian.
+type Shift = Callable[[State, Floats], tuple[State, Floats]]
 
 
 @dataclass(frozen=True)
@@ -187,7 +189,7 @@ def _of_everything(problem: Hierarchical, here: State, before: State, rng: np.ra
         coefficients[:, row, axis] += steps
         return replace(state, groups=groups, coefficients=coefficients), 0 * steps
 
-    def gain(move: Callable[[State, Floats], tuple[State, Floats]], state: State, steps: Floats) -> Floats:
+    def gain(move: Shift, state: State, steps: Floats) -> Floats:
         moved, log_jacobian = move(state, steps)
         return log_density(problem, moved) + log_jacobian
 
@@ -196,8 +198,8 @@ def _of_everything(problem: Hierarchical, here: State, before: State, rng: np.ra
         log_density(problem, here),
     )
     entries = list(np.ndindex(population.design.shape[1], learned))[: max(MOST_SHIFTED // len(problem.groups), 1)]
-    shifts = [("effects" if row else "mu", partial(shifted, row, axis)) for row, axis in entries]
-    for name, move in (("spread", scaled), *shifts):
+    shifts: list[tuple[str, Shift]] = [("effects" if at[0] else "mu", partial(shifted, *at)) for at in entries]
+    for name, move in [("spread", scaled), *shifts]:
         low, middle, high = (gain(move, few, np.full(len(few.groups), x * TRIAL_STEP)) for x in (-1, 0, 1))
         steps, curvature = rng.standard_normal(len(start)), max(np.median(2 * middle - low - high) / TRIAL_STEP**2, 1)
         yield f"{name} with all the groups", steps, gain(move, here, STEP * steps / np.sqrt(curvature)) - start
