@@ -34,8 +34,9 @@ class Sampled:
 
 
 def judged(problem: Problem, settings: Settings, draws: dict[str, Floats], divergences: int = 0) -> Diagnostics:
-    ranked = {name: untied(x, settings.rng("ties")) if name in problem.atoms else x for name, x in draws.items()}
-    return diagnose(moving(ranked, problem.fixed), divergences)
+    fixed, rng = problem.fixed, settings.rng("ties")
+    blocks = ((name, block) for name, values in draws.items() for block in moving({name: values}, fixed))
+    return diagnose((untied(x, rng) if name in problem.atoms else x for name, x in blocks), divergences)
 
 
 def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Model | None" = None) -> Sampled:
@@ -45,7 +46,7 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         from dicezoo.inference.nuts.runs import Effort
 
         entry = entry_for(problem)
-        own = entry.build(problem)
+        own = entry.build(problem, to_sample=extended is None)
         model = own if extended is None else _checked_extension(extended, own)
         if settings.sampler == "numpyro":
             pymc_runs.require_numpyro(model)

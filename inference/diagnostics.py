@@ -1,7 +1,7 @@
 """Judge from their draws whether Markov chains can be trusted."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -14,6 +14,10 @@ from dicezoo.runtime.arrays import Floats, Mask
 MIN_ESS = 400
 MAX_RHAT = 1.01
 PART = 400_000
+# A large variable is copied in blocks of this many numbers.
+BLOCK = 8_000_000
+# Whole numbers below this are untied by adding a random fraction, which is much quicker than ranking them.
+LARGEST_TO_JITTER = 1e9
 # A variable with more than MANY entries is screened first. Only the entries with the lowest ESS or the highest R-hat
 # are then diagnosed in full, up to WORST of each.
 MANY, WORST = 30, 25
@@ -67,13 +71,19 @@ def _in_parts(draws: Floats) -> list[Floats]:
     return [draws[..., first : first + size] for first in range(0, draws.shape[-1], size)]
 
 
-def moving(draws: Mapping[str, Floats], fixed: Mapping[str, Mask]) -> list[Floats]:
-    """Return the draws without the entries that the data fix, which would look like stuck chains."""
-    return [x[:, :, ~fixed[name]] if np.any(fixed.get(name, False)) else x for name, x in draws.items()]
+def moving(draws: Mapping[str, Floats], fixed: Mapping[str, Mask]) -> Iterator[Floats]:
+    """Yield the draws in blocks, without the entries that the data fix, which would look like stuck chains."""
+    for name, values in draws.items():
+        entries, size = by_entry(values), max(BLOCK // (values.shape[0] * values.shape[1]), 1)
+        kept = np.flatnonzero(~np.broadcast_to(fixed.get(name, False), values.shape[2:]))
+        for first in range(0, len(kept), size):
+            yield entries.take(kept[first : first + size], axis=2)
 
 
 def untied(draws: Floats, rng: np.random.Generator) -> Floats:
-    """Rank the draws, breaking ties at random, so that a nearly certain value does not look like a stuck chain."""
+    """Break ties among the draws at random, so that a nearly certain value does not look like a stuck chain."""
+    if np.abs(draws).max() < LARGEST_TO_JITTER and np.array_equal(draws, np.rint(draws)):
+        return draws + rng.random(draws.shape)
     ranks = by_entry(np.array(draws, float))
     for part in _in_parts(ranks):
         values = part.reshape(-1, part.shape[-1])

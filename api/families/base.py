@@ -84,6 +84,8 @@ class Entry[P: Problem]:
         table_sampler: The package inside `inference/` that samples this model in place of NUTS.
         effort: The fields of the sampler's `Effort`, such as `tune`, in which its first run differs from the usual.
         unkept: Large free variables whose draws are not kept, because the reported variables determine them.
+        is_summed: Whether its module also has a function `summed`, which builds the model with the discrete variables
+            summed out. That is then the one that is sampled, unless the user has extended the model.
         has_prior: Whether it has a prior to simulate from. Without one it cannot be calibrated.
         is_overconfident: Whether its intervals are deliberately too narrow, so that calibration must flag it.
     """
@@ -101,15 +103,17 @@ class Entry[P: Problem]:
     table_sampler: str | None = None
     effort: Mapping[str, Any] = field(default_factory=dict)
     unkept: tuple[str, ...] = ()
+    is_summed: bool = False
     has_prior: bool = True
     is_overconfident: bool = False
 
-    def build(self, problem: P) -> "pm.Model":
+    def build(self, problem: P, to_sample: bool = False) -> "pm.Model":
         with double_precision():
             if self.table_sampler:
                 # Importing the step method registers it with `pm.sample`.
                 importlib.import_module(f"dicezoo.inference.{self.table_sampler}.step_method")
-            return importlib.import_module(f"dicezoo.models.{self.module}").build(problem)
+            module = importlib.import_module(f"dicezoo.models.{self.module}")
+            return module.summed(problem) if to_sample and self.is_summed else module.build(problem)
 
     def reference(self, problem: P, rng: np.random.Generator) -> Posterior | None:
         return self.exact(problem) or (self.estimate(problem, rng) if self.estimate else None)

@@ -12,6 +12,8 @@ from dicezoo.problems.priors import sum_of_others
 from dicezoo.runtime.arrays import Floats, Mask
 
 SMALLEST = 1e-300
+# A sample of more numbers than this is summarised in blocks, so that it is never copied whole.
+BLOCK = 8_000_000
 
 
 class Marginal(Protocol):
@@ -136,13 +138,25 @@ class Sample:
     def _expect(self, values: Floats) -> Floats:
         return np.asarray(np.einsum("i,i...->...", self._shares, values))
 
+    def _in_blocks(self, statistic: Callable[["Sample"], Floats]) -> Floats | None:
+        """Compute a statistic for a block of entries at a time, or return None if there is only one block."""
+        entries, size = self.values.reshape(len(self.values), -1), max(BLOCK // len(self.values), 1)
+        if entries.shape[1] <= size:
+            return None
+        blocks = (Sample(entries[:, at : at + size], self.weights) for at in range(0, entries.shape[1], size))
+        return np.concatenate(list(map(statistic, blocks))).reshape(self.values.shape[1:])
+
     @cached_property
     def mean(self) -> Floats:
+        if (found := self._in_blocks(lambda block: block.mean)) is not None:
+            return found
         # Averaging the offsets from one draw lets a constant entry keep its exact value and an sd of zero.
         return np.asarray(self.values[0] + self._expect(self.values - self.values[0]))
 
     @cached_property
     def sd(self) -> Floats:
+        if (found := self._in_blocks(lambda block: block.sd)) is not None:
+            return found
         offsets = np.asarray(self.values - self.mean, float)
         return np.sqrt(self._expect(np.square(offsets, out=offsets)) / (1 - np.sum(self._shares**2)))
 
@@ -151,6 +165,8 @@ class Sample:
         return self._expect(np.square(np.square((self.values - self.mean) / np.where(self.sd > 0, self.sd, 1))))
 
     def quantile(self, level: float) -> Floats:
+        if (found := self._in_blocks(lambda block: block.quantile(level))) is not None:
+            return found
         if self.weights is None:
             place = level * (len(self.values) - 1)
             below, above = (self._in_order[:, int(end(place))] for end in (np.floor, np.ceil))

@@ -121,12 +121,13 @@ class Simulator[P: Problem](ABC):
         return []
 
 
-def integral_of(module: str, problem: Problem, settings: Settings) -> MarginalLikelihood:
+def integral_of(module: str, problem: Problem, settings: Settings, builder: str = "build") -> MarginalLikelihood:
     """Estimate the integral of the density of a model in `models/`, without correcting its normalising constants."""
     from dicezoo.inference.nuts.marginal_likelihood import integral
 
     with double_precision():
-        return integral(importlib.import_module(f"dicezoo.models.{module}").build(problem), settings, problem.fixed)
+        build = getattr(importlib.import_module(f"dicezoo.models.{module}"), builder)
+        return integral(build(problem), settings, problem.fixed)
 
 
 def normal_discrepancies(misses: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:

@@ -45,6 +45,22 @@ def estimated_concentration(
     return Concentration(float(max(sd, LEAST_SD) ** -2), POWER, least=1.0), source
 
 
+def unpinned_variances(centre: Floats, seed: Floats, limits: Sequence[Margin]) -> Floats:
+    """Return the relative variance that each cell gets from those of its levels that no figure measures.
+
+    Such a level is as uncertain as the measured levels of its way are varied.
+    """
+    found = np.zeros(centre.shape)
+    for axis in (axis for axis, size in enumerate(centre.shape) if size > 1 and size < centre.size):
+        exposures, is_pinned = sums_along(seed, (axis,)), np.zeros(1, bool)
+        for own in (x for x in limits if axis in x.axes):
+            is_pinned = is_pinned | (sums_along(1.0 * (own.most < np.inf) * (own.sums(seed) > 0), (axis,)) > 0)
+        if np.count_nonzero(is_pinned) > 1 and (rates := sums_along(centre, (axis,))[is_pinned]).any():
+            rates = rates / exposures[is_pinned]
+            found = found + ~is_pinned * (1 + 1 / len(rates)) * rates.var(ddof=1) / rates.mean() ** 2
+    return found
+
+
 def _typical(centre: Floats) -> float:
     """Return the relative sd of the cell that holds a typical unit, divided by that of a cell of average size."""
     sizes = centre[centre > 0]

@@ -1,43 +1,42 @@
 """Define the problem of a table of any number of ways, some of whose cells and margins were published."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property, reduce
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.multiway.cell_bounds import CellBounds, cell_bounds
-from dicezoo.maxent.multiway.interactions import estimated_concentration
+from dicezoo.maxent.multiway.interactions import estimated_concentration, unpinned_variances
 from dicezoo.maxent.multiway.lattice import Lattice
-from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
-from dicezoo.maxent.multiway.scaling import Margin, log_linear_fit, scaled_table
+from dicezoo.maxent.multiway.levels import Levels
 from dicezoo.maxent.tables.concentration import Concentration
-from dicezoo.problems.base import Problem, accounts_for_input
+from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.tables import raking
-from dicezoo.problems.tables.figures import Figures, Rounding, refuse_conflict, require_agreement
-from dicezoo.problems.tables.published import MOST_CELLS, MOST_FOR_POSTERIOR, table_options
+from dicezoo.problems.tables.figures import Rounding, require_agreement
+from dicezoo.problems.tables.levels import SeparateCells, can_be_summed, usual_log_scale
+from dicezoo.problems.tables.published import MOST_FOR_POSTERIOR, table_options
+from dicezoo.problems.tables.standard import standard_population
+from dicezoo.problems.tables.table_data import TableData
 from dicezoo.problems.tables.table_prior import TablePrior, gamma_shapes
-from dicezoo.reading.labels import Label, listed
-from dicezoo.reading.readers.matching import Block, Matched, Ways, matched
+from dicezoo.reading.readers.matching import Block, Matched, matched
 from dicezoo.runtime import numbers
-from dicezoo.runtime.arrays import Floats, Mask
-from dicezoo.runtime.errors import ConvergenceError, InputError
+from dicezoo.runtime.arrays import Floats, Indices, Mask
+from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-PRIORS = ("gamma", "poisson")
+PRIORS = ("learned", "gamma", "poisson")
 # This limits the number of free variables times the number of sums, which the sampler's set-up holds in memory.
 MOST_ENTRIES = 500_000_000
 LARGEST_COUNT = 1e11
 
 
 @dataclass(frozen=True, init=False)
-class Table(Problem):
+class Table(TableData):
     """Estimate every cell of a table from published figures that are incomplete, hidden or rounded.
 
     Use it to combine overlapping tables from a statistical agency, or to estimate suppressed cells. The table may have
@@ -56,27 +55,21 @@ class Table(Problem):
             several tables all have the same sum without them.
         counts: Say whether the cells are whole numbers. By default they are if all the figures are whole and are not
             percentages.
-        prior: Choose "gamma" to allow for interactions that the margins do not show, or "poisson" to assume that there
-            are none.
+        prior: "learned" learns from the figures how much the rows, the columns and the cells vary. "gamma" takes the
+            fitted rows and columns as known, and lets only the cells vary. "poisson" allows only for the noise of
+            counting. A `concentration` or a `mean` implies "gamma".
         concentration: Give the shape of each cell's gamma distribution, which is otherwise estimated. A shape of 100
             corresponds to an sd of 10%.
         mean: Give one prior mean for every cell. By default the means are fitted to the figures.
         margins: List the margins to report, each as a list of ways. By default the fit reports the unpublished margins
             of one or two ways.
+        per: If the reference is the population at risk, give a number such as 100000 to get the underlying rates per
+            that many people.
+        standard: Give a standard population by the labels of one way, such as age, to get standardised rates and their
+            ranks too.
         ways: You need not give this. A saved fit uses it to restore the name and labels of each way, and `data` and
             `reference` must then have the form of the attributes of those names.
     """
-
-    data: tuple[Block, ...]
-    reference: Block | None
-    rounding: float | None
-    random_rounding: bool
-    counts: bool
-    prior: str
-    concentration: float | None
-    mean: float | None
-    margins: tuple[tuple[str, ...], ...] | None
-    ways: Ways
 
     _read_once = ("gaps", "marks")
 
@@ -91,12 +84,15 @@ class Table(Problem):
         marks: Mapping[str, Any] | None = None,
         gaps: str = "unknown",
         counts: bool | None = None,
-        prior: str = "gamma",
+        prior: str = "learned",
         concentration: float | None = None,
         mean: float | None = None,
         margins: Sequence[Sequence[str]] | None = None,
         ways: Any = None,
+        per: float | None = None,
+        standard: Any = None,
     ) -> None:
+        prior = "gamma" if prior == "learned" and not (concentration is None and mean is None) else prior
         rounding = None if rounding is None else numbers.positive(rounding, "The base of the rounding")
         if ways is None:
             options = table_options(marks, gaps, Rounding(rounding, random_rounding), margins)
@@ -112,10 +108,12 @@ class Table(Problem):
             prior=numbers.one_of(prior, PRIORS, "The prior"),
             concentration=None if concentration is None else numbers.positive(concentration, "The concentration"),
             mean=None if mean is None else numbers.positive(mean, "The mean"),
+            per=None if per is None else numbers.positive(per, "The number of people that a rate is per"),
         )
         self._freeze(
             counts=self._are_counts(counts), margins=None if margins is None else tuple(map(self._margin, margins))
         )
+        self._freeze(standard=None if standard is None else standard_population(standard, self.ways))
         self._require_suited()
         require_agreement(self.figures, self.ways, self.rounding_rule, self.counts)
 
@@ -147,6 +145,7 @@ class Table(Problem):
             raise InputError(f"The concentration is {self.concentration:g}. For amounts, give 1 or more.")
         if self.mean is not None and self.reference is not None:
             raise InputError("Both a mean and a reference were given. Leave one out.")
+        self._require_rates()
         if not any(x.limits.is_given.any() for x in self.figures):
             raise InputError("Every figure is hidden or missing. Give at least one number.")
         for x in self.figures:
@@ -155,137 +154,79 @@ class Table(Problem):
                     f"{x.source} has a mark that no whole number meets. Correct it, or give `counts=False`."
                 )
 
-    @property
-    def model_name(self) -> str:
-        return f"table-{self.prior}" if self.counts else "table-amounts"
+    def _require_rates(self) -> None:
+        if self.per is None:
+            if self.standard is not None:
+                raise InputError("A standard population is for rates. Give `per` too, such as 100000.")
+        elif self.reference is None:
+            raise InputError("A rate needs the population at risk. Give it as `reference`.")
+        elif not self.counts:
+            raise InputError("Rates are for counts of events, and these figures are amounts. Leave out `per`.")
+        elif self.standard is not None and self.standard[0] not in self.reference[1]:
+            raise InputError(f"The reference is not divided by {self.standard[0]}, as the standard is. Divide it so.")
 
     @property
-    def coords(self) -> dict[str, tuple[Label, ...]]:
-        return dict(self.ways)
+    def varied_ways(self) -> list[str]:
+        """Return the ways whose levels have factors of their own. In a table of one way, the levels are the cells."""
+        found = [way for way, labels in self.ways if len(labels) > 1]
+        return found if len(found) > 1 else []
+
+    @cached_property
+    def learns_levels(self) -> bool:
+        """Return whether the levels' factors are sampled, which they are if the hidden cells can be summed out."""
+        if self.prior != "learned" or not (self.counts and self.varied_ways) or prod(self.shape) > MOST_FOR_POSTERIOR:
+            return False
+        is_hidden = ~self.published_cells.ravel()[self._stated.cells]
+        return bool(self.per or is_hidden.any()) and can_be_summed(self._stated)
+
+    def levels_of(self, cells: Indices) -> Levels:
+        return Levels.of(self.shape, [list(self.coords).index(way) for way in self.varied_ways], cells)
+
+    @cached_property
+    def separate_cells(self) -> SeparateCells:
+        cells, stated = np.flatnonzero(self.seed), self._stated
+        exposures, least, most = self.seed.ravel()[cells], stated.least[cells], stated.most[cells]
+        usual = usual_log_scale(exposures, least, most)
+        return SeparateCells(
+            cells, self.levels_of(cells), exposures, least, most, stated.peak[cells], self.rounding or 1.0, usual
+        )
+
+    def with_prior_of(self, other: "Table") -> Self:
+        """Centre the prior of the scale where another problem has it. Calibration needs one prior for all its data."""
+        log_scale = other.separate_cells.log_scale
+        self._freeze(learns_levels=True, separate_cells=replace(self.separate_cells, log_scale=log_scale))
+        return self
+
+    @property
+    def model_name(self) -> str:
+        if self.learns_levels:
+            return "table-levels"
+        return "table-amounts" if not self.counts else "table-poisson" if self.prior == "poisson" else "table-gamma"
 
     @property
     def dims(self) -> dict[str, tuple[str, ...]]:
-        return {"table": tuple(self.coords)}
+        found = {"table": tuple(self.coords)}
+        if self.learns_levels:
+            found |= {"log_scale": (), "cell_scatter": ()}
+            for way in self.varied_ways:
+                found |= {f"{way}_effect": (way,), f"{way}_spread": ()}
+        return found
 
     @property
     def observed(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
-        return {}
+        if not self.learns_levels:
+            return {}
+        data = self.separate_cells
+        return {"published": (("published_cell",), data.least[data.is_exact].astype(np.int64))}
 
     @property
     def fixed(self) -> dict[str, Mask]:
+        if self.learns_levels:
+            return {"table": ~self._stated.free[: prod(self.shape)].reshape(self.shape)}
         moved = np.zeros(np.count_nonzero(self.polytope.free))
         moved[self.lattice.basis.indices] = 1
         is_tied = self.polytope.table(moved) == self.polytope.table(0 * moved)
         return {"table": is_tied | (self.bounds.upper - self.bounds.lower <= 1e-6 * self.polytope.unit)}
-
-    @property
-    def atoms(self) -> frozenset[str]:
-        return frozenset(["table"] * self.counts)
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(len(labels) for _, labels in self.ways)
-
-    @property
-    def rounding_rule(self) -> Rounding:
-        return Rounding(self.rounding, self.random_rounding)
-
-    @cached_property
-    def figures(self) -> list[Figures]:
-        return [Figures.of(block, self.ways, self.rounding_rule, self.counts) for block in self.data]
-
-    @cached_property
-    def _merged(self) -> dict[tuple[int, ...], Margin]:
-        scopes = dict.fromkeys(x.limits.least.shape for x in self.figures if x.limits.is_given.any())
-        return {
-            key: reduce(Margin.both, (x.limits for x in self.figures if x.limits.least.shape == key)) for key in scopes
-        }
-
-    @property
-    def given_margins(self) -> list[Margin]:
-        return [margin for shape, margin in self._merged.items() if shape != self.shape]
-
-    @property
-    def all_limits(self) -> list[Margin]:
-        return list(self._merged.values())
-
-    @property
-    def given_cells(self) -> Margin | None:
-        return self._merged.get(self.shape)
-
-    def _require_size(self, most: int, what: str, remedy: str) -> None:
-        if prod(self.shape) > most:
-            sizes = listed(f"{way} ({len(labels):,})" for way, labels in self.ways)
-            raise InputError(f"The ways {sizes} make {prod(self.shape):,} cells, and {what} takes {most:,}. {remedy}")
-
-    @cached_property
-    def reference_cells(self) -> Floats | None:
-        if self.reference is None:
-            return None
-        sizes = np.reshape(
-            np.array(self.reference[2], float),
-            [len(labels) if way in self.reference[1] else 1 for way, labels in self.ways],
-        )
-        return np.broadcast_to(sizes, self.shape)
-
-    @cached_property
-    def seed(self) -> Floats:
-        """Return the table that fitting starts from: the reference, without the zeros that published cells overrule."""
-        self._require_size(
-            MOST_CELLS, "the point estimate", "Leave out a way, or fit the table in parts with `dz.fit_many`."
-        )
-        if (sizes := self.reference_cells) is None:
-            return np.broadcast_to(self.mean or 1.0, self.shape)
-        is_overruled = (sizes == 0) & (self.given_cells.least > 0 if self.given_cells else False)
-        return np.where(is_overruled, sizes[sizes > 0].min(), sizes)
-
-    @cached_property
-    def _cell_limits(self) -> Margin:
-        stated = self.given_cells or Margin(np.zeros(self.shape), np.full(self.shape, np.inf))
-        return Margin(stated.least, np.where(self.seed > 0, stated.most, 0), stated.peak)
-
-    @cached_property
-    def centre(self) -> Floats:
-        """Return the prior mean of each cell."""
-        if self.mean is not None:
-            return np.array(self.seed)
-        found = log_linear_fit(self.seed, self.given_margins, self.given_cells, 200)
-        return np.where(self.seed > 0, np.maximum(found, 1e-12 * (found.mean() or 1)), 0)
-
-    @contextmanager
-    def explaining_conflicts(self) -> Iterator[None]:
-        try:
-            yield
-        except InfeasibleError as error:
-            sums = [(self.given_margins[margin], place) for margin, place in error.sums]
-            refuse_conflict(sums, self.figures, self.ways, self.rounding_rule, not self.seed.all())
-
-    @cached_property
-    def _with_room(self) -> tuple[Polytope, Floats]:
-        self._require_size(
-            MOST_FOR_POSTERIOR, "a posterior", "Ask for `point('entropy')`, or fit it in parts with `dz.fit_many`."
-        )
-        with self.explaining_conflicts():
-            return Polytope.of(self._cell_limits, self.given_margins, self.counts).with_room(self.centre)
-
-    @property
-    def polytope(self) -> Polytope:
-        return self._with_room[0]
-
-    @cached_property
-    def _nearest(self) -> tuple[Floats, bool]:
-        return scaled_table(self.centre, self.polytope.limits(), 300)
-
-    @cached_property
-    def inner_table(self) -> Floats:
-        """Return a table that meets the figures, is near the prior mean, and has no free cell at one of its limits."""
-        nearest, is_met = self._nearest
-        return 0.9 * nearest + 0.1 * self._with_room[1] if is_met else self._with_room[1]
-
-    @cached_property
-    def bounds(self) -> CellBounds:
-        with self.explaining_conflicts():
-            return cell_bounds(self.polytope)
 
     @cached_property
     def strength(self) -> tuple[Concentration, str]:
@@ -298,8 +239,11 @@ class Table(Problem):
     @cached_property
     def cells(self) -> TablePrior:
         shapes, free = np.full(self.centre.size, np.inf), self.polytope.cells
-        if self.prior == "gamma":
+        if self.prior != "poisson":
             shapes = gamma_shapes(self.centre, self.seed, *self.strength)
+        if self.prior == "learned":
+            doubt = unpinned_variances(self.centre, self.seed, self.all_limits).ravel()
+            shapes = np.where(doubt > 0, np.maximum(1 / (1 / shapes + doubt + 1e-300), np.minimum(shapes, 1)), shapes)
         return TablePrior(
             self.polytope,
             self.centre.ravel()[free],
@@ -318,19 +262,6 @@ class Table(Problem):
             )
         with self.explaining_conflicts():
             return Lattice.of(self.polytope, self.cells.variances)
-
-    @cached_property
-    def entropy_table(self) -> Floats:
-        is_plain = all(x.is_exact.all() for x in self.given_margins) and not self.given_cells
-        table, is_met = scaled_table(self.seed if is_plain else self.centre, self.all_limits, 1000)
-        if not is_met and prod(self.shape) <= MOST_FOR_POSTERIOR:
-            table, is_met = self.polytope.scaled(self.centre)
-        if not is_met:
-            raise ConvergenceError(
-                "Proportional fitting did not meet the figures, which may contradict each other or the reference's "
-                f"zeros. {self.rounding_rule.remedy}"
-            )
-        return table
 
     def free_cells(self, table: Floats) -> Floats:
         """Return the value that the PyMC model's variable `cells` has for a table."""

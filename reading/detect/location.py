@@ -21,6 +21,7 @@ from dicezoo.reading.detect.header_rows import Likelihood, find_header_rows, hea
 from dicezoo.reading.detect.headings import names_labels
 from dicezoo.reading.footnotes import opens_footnote
 from dicezoo.reading.labels import COUNT_NAMES
+from dicezoo.reading.marks import ANY_NUMBER
 from dicezoo.reading.numerals import is_error, is_numeral, looks_like_value
 from dicezoo.reading.plan import certain, guessed, told
 from dicezoo.reading.sheets import Row, Sheet
@@ -150,6 +151,9 @@ def _is_title(row: Row, below: Row, width: int) -> bool:
         return True
     if width > 1 and len(row.cells) == 1:
         return not all(map(is_numeral, filled[0].split())) and not _is_data(row)
+    if len(row.cells) >= width and all(map(ANY_NUMBER.fullmatch, below.cells[1:])):
+        # The row below is a label with hidden figures, although a mark such as x could also name a column.
+        return False
     is_own, known = (any(map(_is_usual_name, one.cells)) for one in (row, below))
     return width > 1 and _is_header(row) and _is_header(below) and known and not is_own and len(below.cells) >= width
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from dicezoo.compare.exact.tables import cycle_moves, gaussian, multiway, poisson, positive, product, smooth
+from dicezoo.compare.exact.tables import cycle_moves, gaussian, levels, multiway, poisson, positive, product, smooth
+from dicezoo.compare.simulators.tables.levels import LevelsSimulator
 from dicezoo.compare.simulators.tables.multiway import MultiwaySimulator
 from dicezoo.compare.simulators.tables.simulators import (
     GaussianTableSimulator,
@@ -12,9 +13,10 @@ from dicezoo.compare.simulators.tables.simulators import (
     ProductTableSimulator,
 )
 from dicezoo.families.base import Entry, Family, Presentation
-from dicezoo.families.tables import answers, plots, report, table_answers, table_report
+from dicezoo.families.tables import answers, plots, rates_report, report, table_answers, table_report
 from dicezoo.families.tables.audit import gap_between_densities
 from dicezoo.families.tables.examples import calibration_designs, examples
+from dicezoo.inference.tables import hidden_cells
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.table import Table
 
@@ -39,6 +41,7 @@ TABLE = Presentation(
     table_report.describe,
     plots.table,
     "What do the published figures say about the table?",
+    rows=rates_report.rows,
 )
 _MULTIWAY = Entry(
     TABLE,
@@ -59,6 +62,16 @@ MODELS: dict[str, Entry[Any]] = {
     "margins-smooth": Entry(MARGINS, "tables.smooth", GaussianTableSimulator, exact=smooth.posterior),
     "margins-product": Entry(MARGINS, "tables.product", ProductTableSimulator, product.separable, product.reference),
     **dict.fromkeys(["table-gamma", "table-poisson", "table-amounts"], _MULTIWAY),
+    "table-levels": Entry(
+        TABLE,
+        "tables.levels",
+        LevelsSimulator,
+        moves=levels.moves,
+        redraw=levels.redraw,
+        recover=hidden_cells,
+        effort={"tune": 400},
+        is_summed=True,
+    ),
 }
 
 FAMILY = Family(MODELS, examples, calibration_designs)

@@ -20,6 +20,12 @@ TRAVEL = {
     "bike": [5, "<9", "<9", 10],
     "Total": [150, 115, 95, 360],
 }
+WITHOUT_TOTALS = {
+    "area": ["a", "b", "c", "d", "e"],
+    "car": [100, 41, "x", 62, 18],
+    "bus": [45, 12, "x", 33, "1-9"],
+    "bike": [14, "1-9", "x", "1-9", 0],
+}
 
 
 def examples() -> list[tuple[str, Problem]]:
@@ -36,6 +42,7 @@ def examples() -> list[tuple[str, Problem]]:
         ("hidden, rounded", Table(TRAVEL, rounding=5, random_rounding=True)),
         ("three ways", Table(TWO_WAY, prior="poisson")),
         ("two margins", Table(TWO_WAY[:2], counts=False)),
+        ("no totals", Table(WITHOUT_TOTALS)),
     ]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.families.tables import rates_report
 from dicezoo.plots.figures import Panel, PlotData
 from dicezoo.plots.heat_maps import heat_map
 from dicezoo.plots.interval_plots import intervals
@@ -34,7 +35,18 @@ def table(data: PlotData[Any]) -> list[Panel]:
         panels.insert(
             0, intervals("The cells that can vary", "size", np.array(_joined(labels))[shown].tolist(), series, marks)
         )
-    return [*panels, *draws_over_exact_panels(data, "table")]
+    return [*_rates(data), *panels, *draws_over_exact_panels(data, "table")]
+
+
+def _rates(data: PlotData[Any]) -> list[Panel]:
+    if data.fit.problem.per is None:
+        return []
+    what, found = rates_report.compared(data.fit)
+    order, names = rates_report.highest_first(found), rates_report.names_of(found)
+    title = f"The {what}s" if len(order) <= MOST_INTERVALS else f"The {MOST_INTERVALS} highest {what}s"
+    series = {posterior_name(data): {key: x[order[:MOST_INTERVALS]] for key, x in rates_report.flat(found).items()}}
+    labels = [names[at] or "all" for at in order[:MOST_INTERVALS]]
+    return [intervals(title, f"per {data.fit.problem.per:,.12g}", labels, series, {})]
 
 
 def _joined(labels: list[Any]) -> list[str]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from dicezoo.answers import Answers, Bounded
 from dicezoo.compare.exact.marginals import Known, Listed, Posterior, Sample
+from dicezoo.families.tables.rates import rates_of
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.tables.figures import name_of_sum
 from dicezoo.problems.tables.published import MOST_FOR_POSTERIOR
@@ -34,7 +35,12 @@ def answer(problem: Table, posterior: Posterior, settings: Settings) -> Answers:
     is_tied = problem.fixed["table"] & (lower < upper)
     found = _limits(problem, np.where(is_tied, table.mean, lower), np.where(is_tied, table.mean, upper), sharp)
     found["margins"] = [_margin(problem, ways, table, settings) for ways in problem.margins or _unpublished(problem)]
-    if problem.prior == "gamma":
+    if problem.per is not None:
+        found["rates"] = rates_of(problem, posterior, table, settings)
+    if problem.learns_levels:
+        scatter = posterior.marginals["cell_scatter"].quantile(0.5)
+        found["concentration"] = {"value": scatter**-2, "power": 0.0, "source": "cells"}
+    elif problem.prior != "poisson":
         concentration, source = problem.strength
         found["concentration"] = {"value": concentration.value, "power": concentration.power, "source": source}
     return Answers(found, _warnings(problem, upper), bounded=[Bounded("table", table.mean, lower, upper)])
@@ -48,20 +54,12 @@ def point_answers(problem: Table) -> Answers:
     return Answers(found | _limits(problem, bounds.lower, bounds.upper, bounds.sharp), _warnings(problem, bounds.upper))
 
 
-def published_cells(problem: Table) -> Mask:
-    """Return a mask of the cells whose own value was published, whether exactly or rounded."""
-    found = np.zeros(problem.shape, bool)
-    for figures in (x for x in problem.figures if x.values.shape == problem.shape):
-        found |= ~np.isnan(figures.values)
-    return found
-
-
 def _limits(problem: Table, lower: Floats, upper: Floats, sharp: bool) -> dict[str, Any]:
     """Return the bounds on the cells, and list the cells that the figures determine.
 
     A cell is listed if it can have only one value, unless it was published or the reference makes it zero.
     """
-    is_determined = (upper - lower <= 1e-6 * problem.polytope.unit) & ~published_cells(problem) & (problem.seed > 0)
+    is_determined = (upper - lower <= 1e-6 * problem.polytope.unit) & ~problem.published_cells & (problem.seed > 0)
     labels = list(problem.coords.values())
     determined = [
         {"cell": [own[at] for own, at in zip(labels, place, strict=True)], "value": lower[tuple(place)]}

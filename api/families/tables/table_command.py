@@ -58,14 +58,25 @@ def table(
         str | None, assumed("FILE", "A similar table, such as the last census. It may lack some dimensions.")
     ] = None,
     prior: Annotated[
-        str, assumed("gamma|poisson", "gamma allows for hidden interactions, and poisson does not.")
-    ] = "gamma",
+        str,
+        assumed(
+            "learned|gamma|poisson",
+            "learned allows for doubt about rows, columns and cells, gamma about cells, and poisson only for counting.",
+        ),
+    ] = "learned",
     concentration: Annotated[
         float | None,
         assumed("A", "How close the cells are to their prior means: 100 is a 10% sd. Estimated by default."),
     ] = None,
     margin: Annotated[
         list[str] | None, options.question("A,B", "Report the totals by these dimensions. May be repeated.")
+    ] = None,
+    per: Annotated[
+        float | None,
+        options.question("N", "Report the rates per N people. The reference is then the population at risk."),
+    ] = None,
+    standard: Annotated[
+        str | None, options.question("FILE", "A standard population by one dimension, such as age, for --per.")
     ] = None,
     point: Annotated[
         str | None,
@@ -106,6 +117,8 @@ def table(
         raise InputError("--weights and --weight-bounds belong to a sample. Give its file as --sample.")
     if sample is not None and (reference or point):
         raise InputError("--sample is raked to the margins as it stands. Leave out --reference and --point.")
+    if per is not None and (point or sample):
+        raise InputError("--per needs the posterior. Leave out --point and --sample.")
     if wrong := [text for text in mark or () if "=" not in text]:
         raise InputError(f"--mark is {wrong[0]!r}. Give the mark and its meaning, as in --mark c=1-4.")
     margins = [[way.strip() for way in text.split(",")] for text in margin] if margin else None
@@ -120,6 +133,8 @@ def table(
         prior=prior,
         concentration=concentration,
         margins=margins,
+        per=per,
+        standard=standard and reader.numbers(standard, "--standard", "group"),
     )
     if sample is not None:
         return _raking(problem, _file(reader, sample), weights, parsing.vector(weight_bounds, "--weight-bounds"))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.families.tables import rates_report
 from dicezoo.families.tables.report import cell_decimals, largest_open_cell
-from dicezoo.families.tables.table_answers import published_cells
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.tables.table import Table as Problem
 from dicezoo.reading.labels import listed
@@ -31,6 +31,8 @@ def describe(fit: FitRecord[Problem]) -> Page:
     lower, upper, mean = np.array(bounds["lower"], float), np.array(bounds["upper"], float), np.array(summary["mean"])
     is_open, decimals = np.ravel(lower < upper), max(cell_decimals(mean), 1)
     blocks: list[str | Table] = [" ".join([_freedom(fit, is_open), *_disclosure(problem, fit.answers)])]
+    if problem.per is not None:
+        blocks = [rates_report.opening(fit), *rates_report.tables(fit), *blocks[: int(is_open.any())]]
     if len(shown := np.flatnonzero(is_open)):
         columns = summary_columns(
             {key: np.ravel(x)[shown] for key, x in summary.items() if key != "labels"}, fit, decimals
@@ -45,13 +47,14 @@ def describe(fit: FitRecord[Problem]) -> Page:
         ways = dict(zip(margin["ways"], margin["labels"], strict=True))
         title = f"The totals by {' and '.join(ways)}:" if ways else "The total:"
         blocks.append(_cells(title, ways, np.arange(np.size(margin["mean"])), summary_columns(margin, fit, decimals)))
-    if any(len(x["ways"]) > 1 for x in margins):
+    if any(len(x["ways"]) > 1 and np.any(x["sd"]) for x in margins):
         blocks.append(
             "The prior lets each cell stray on its own. If two ways are associated in the same direction throughout, "
             "and no table shows them together, the intervals of their totals are too narrow. --margin chooses the "
             "totals to show."
         )
     assumed = _prior(problem, fit.answers) if is_open.any() else "the figures are right."
+    assumed = _levels(fit) if problem.learns_levels else assumed
     return Page(_title(problem), [*blocks, f"Assumed: {assumed}{_rounding(problem)}"])
 
 
@@ -126,7 +129,7 @@ def _freedom(fit: FitRecord[Problem], is_open: np.ndarray) -> str:
 
 def _disclosure(problem: Problem, answers: dict[str, Any]) -> list[str]:
     if not (found := answers["determined"]):
-        is_shown = 0 < published_cells(problem).mean() < 1 and answers["bounds"]["sharp"]
+        is_shown = 0 < problem.published_cells.mean() < 1 and answers["bounds"]["sharp"]
         return ["No hidden cell is determined exactly."] * bool(is_shown)
     cells = "; ".join(f"{', '.join(map(str, x['cell']))} is {x['value']:,.9g}" for x in found[:5])
     return [
@@ -144,7 +147,18 @@ def _sharpness(problem: Problem, bounds: dict[str, Any]) -> str:
     )
 
 
+def _levels(fit: FitRecord[Problem]) -> str:
+    spreads = [f"{fit.variables[f'{way}_spread']['mean']:.0%} by {way}" for way in fit.problem.varied_ways]
+    return (
+        f"a cell's mean is {'the reference' if fit.problem.reference else 'a common size'} times a factor for each of "
+        f"its labels. The published cells show that those factors vary by about {listed(spreads)}, and that a cell "
+        f"strays from its mean by about {fit.variables['cell_scatter']['mean']:.0%} beyond the noise of counting."
+    )
+
+
 def _prior(problem: Problem, answers: dict[str, Any]) -> str:
+    if problem.has_only_two_margins:
+        return "every table that meets the totals is equally likely."
     centre = f"{'the reference' if problem.reference else 'an even table'}, fitted in proportion to the figures"
     centre = centre if problem.mean is None else f"{problem.mean:g}"
     if problem.prior == "poisson":

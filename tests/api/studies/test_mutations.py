@@ -42,6 +42,7 @@ FAULTS = {
     "margins-smooth": ("eigenvalues", 2),
     "margins-product": ("sigma", 1.3),
     **{f"table-{kind}": ("centre", np.append(2, np.ones(99))) for kind in ("gamma", "poisson", "amounts")},
+    "table-levels": ("exposures", np.append(1.5, np.ones(99))),
     "combined": ("n", 2),
     "survey": ("mixing", 1.3),
     "hierarchical": ("observed_counts", 2),
@@ -62,8 +63,8 @@ def verify(run, name):
 def test_a_fault_in_the_density(run, monkeypatch, name):
     build, (constant, factor) = Entry.build, FAULTS[name]
 
-    def faulty(entry, problem):
-        model = build(entry, problem)
+    def faulty(entry, problem, **options):
+        model = build(entry, problem, **options)
         for own in (own for own in model.named_vars if own.rpartition("::")[2] == constant):
             right = model[own].get_value()
             pm.set_data({own: right * np.resize(factor, right.shape)}, model=model)
