@@ -30,7 +30,7 @@ def check_fit(problem: Any, run: Sampled, exact: Posterior | None, settings: Set
         found = against_density(problem, draws, run.diagnostics.ess_min or 0, settings.rng("density"))
     if found.passed and entry.audit:
         with double_precision():
-            gap = entry.audit(problem, entry.build(problem), reported)
+            gap = entry.audit(problem, run.model, reported)
         if gap:
             message = f"The check failed: the PyMC model's log density differs from an independent one, by {gap:.3g}."
             return Check(False, found.reference, np.inf, found.limit, message)

@@ -30,6 +30,7 @@ class Sampled:
     draws: dict[str, Floats]
     stats: "xr.Dataset"
     diagnostics: Diagnostics
+    model: "pm.Model"
     added: dict[str, Floats] = field(default_factory=dict)
 
 
@@ -52,9 +53,8 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
             pymc_runs.require_numpyro(model)
         if entry.table_sampler and extended is None:
             table_sampler = import_module(f"dicezoo.inference.{entry.table_sampler}.sampler")
-            return Sampled(
-                *table_sampler.sample(own, problem, settings, lambda *x: judged(problem, settings, *x), progress)
-            )
+            judge = partial(judged, problem, settings)
+            return Sampled(*table_sampler.sample(own, problem, settings, judge, progress), own)
         # An extended model goes through PyMC, because the fast path omits PyMC's parameter checks and its cache cannot
         # tell user-defined functions apart.
         how = replace(settings, sampler="pymc") if extended is not None and settings.sampler == "auto" else settings
@@ -62,7 +62,7 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         effort = Effort(**entry.effort)
         run, (draws, found) = nuts.sample(model, how, problem.fixed, report, progress, effort, entry.unkept)
     added = {name: x for name, x in run.draws.items() if name not in own.named_vars and name not in problem.dims}
-    return Sampled(draws, run.stats, found, added)
+    return Sampled(draws, run.stats, found, own, added)
 
 
 def _reported(

@@ -1,4 +1,4 @@
-"""Draw a table's hidden cells, which the model of its levels sums out."""
+"""Hold the draws of a table, and draw the hidden cells that the model of its levels sums out."""
 
 import numpy as np
 
@@ -10,6 +10,14 @@ from dicezoo.runtime.arrays import Floats
 # The draws are taken in batches of about this many numbers.
 BATCH = 2_000_000
 LARGEST_RATE = 1e18
+# Draws of counts with more numbers than this are held as 32-bit integers, if their limits allow.
+MOST_AS_FLOATS = 50_000_000
+
+
+def room_for_draws(problem: Table, chains: int, draws: int) -> Floats:
+    most = problem.polytope.most[: problem.polytope.size]
+    is_compact = problem.counts and chains * draws * len(most) > MOST_AS_FLOATS and most.max() < 2**31
+    return np.zeros((chains, draws, *problem.shape), np.int32 if is_compact else float)
 
 
 def means_and_shapes(problem: Table, draws: dict[str, Floats], levels: Levels) -> tuple[Floats, Floats]:
@@ -28,7 +36,7 @@ def hidden_cells(problem: Table, draws: dict[str, Floats], rng: np.random.Genera
     for place, (way, own) in enumerate(zip(problem.varied_ways, data.levels.by_way(), strict=True)):
         found |= {f"{way}_effect": draws["effects"][..., own], f"{way}_spread": draws["spreads"][..., place]}
     chains, length = draws["log_scale"].shape
-    tables, values = np.zeros((chains, length, problem.polytope.size)), data.ranges[0]
+    tables, values = room_for_draws(problem, chains, length).reshape(chains, length, -1), data.ranges[0]
     is_open, step = np.isinf(data.most), max(BATCH // (values.size + len(data.cells)), 1)
     for chain, first in np.ndindex(chains, -(-length // step)):
         rows = chain, slice(first * step, (first + 1) * step)

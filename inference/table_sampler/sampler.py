@@ -102,9 +102,12 @@ def _fill_by_pymc(
     seeds: np.random.Generator,
     progress: bool,
 ) -> None:
+    median = {name: model[name].get_value() for name in ("concentration", "rate") if len(parts) > 1}
     for part in parts:
         if len(parts) > 1:
             pm.set_data({"concentration": part.prior.shape, "rate": part.prior.rate}, model=model)
         step, own = CycleStep([model["cells"]], model=model, sweeps=sweeps), tables[:, part.draws]
         how = {"chains": len(own), "tune": tune, "step": step}
         own[:] = plain_sample(model, own.shape[1], seeds, progress, **how)["posterior"]["table"]
+    if len(parts) > 1:
+        pm.set_data(median, model=model)

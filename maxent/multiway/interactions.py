@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from math import prod
 
 import numpy as np
 
@@ -17,6 +18,8 @@ WITH_NO_GUIDE, LEAST_SD = 1.0, 0.02
 LEAST_FOR_A_PAIR = 0.5
 # An interaction is assumed to be this fraction as strong as the interactions one order below it.
 DECAY = 0.5
+# No interaction is taken to have less variance than this, so that one weak one cannot cancel a geometric mean.
+LEAST_VARIANCE = 1e-4
 # Larger cells deviate less in relative terms: the relative variance falls as this power of the cell's size.
 POWER = 0.4
 # The estimate is based on the published cells only if they leave at least this many degrees of freedom.
@@ -24,9 +27,12 @@ LEAST_FREEDOM = 20
 
 
 def estimated_concentration(
-    centre: Floats, reference: Floats | None, margins: Sequence[Margin], cells: Margin, is_whole: bool
+    centre: Floats, reference: Floats | None, margins: Sequence[Margin], cells: Margin, is_whole: bool, corrects: bool
 ) -> tuple[Concentration, str]:
-    """Return the concentration of the cells' rates, and the name of what it was estimated from."""
+    """Return the concentration of the cells' rates, and the name of what it was estimated from.
+
+    If `corrects` is false, the hidden interactions are judged by the plain mean of all those that the margins show.
+    """
     is_published = (cells.most - cells.least <= 0.2 * cells.most) & (cells.most < np.inf) & (centre > 0)
     terms = sum(x.least.size for x in margins) or sum(centre.shape)
     freedom = 1 - min(terms / np.count_nonzero(centre), 0.9) if centre.any() else 0.0
@@ -38,7 +44,7 @@ def estimated_concentration(
             move * np.sqrt(np.prod(ERROR_OVER_MOVE) * np.pi / 2 / max(freedom, 0.1)) / _typical(centre),
             "reference",
         )
-    elif (shown := _shown_strength(centre, margins, is_whole)) is not None:
+    elif (shown := _shown_strength(centre, margins, is_whole, corrects)) is not None:
         sd, source = shown / _typical(centre), "margins"
     else:
         return Concentration(WITH_NO_GUIDE**-2, least=1.0), "default"
@@ -75,17 +81,30 @@ def _scatter(cells: Margin, centre: Floats, chosen: np.ndarray, freedom: float, 
     return float(next((x for x in sds if np.mean(squares / (is_whole * means + x**2 * extra)) <= freedom), sds[-1]))
 
 
-def _shown_strength(centre: Floats, margins: Sequence[Margin], is_whole: bool) -> float | None:
+def _shown_strength(centre: Floats, margins: Sequence[Margin], is_whole: bool, corrects: bool) -> float | None:
     """Estimate the strength of the hidden interactions from that of the highest-order ones that the margins show."""
     hidden = hidden_interactions([x.axes for x in margins], centre.shape)
     lowest = min(map(len, hidden), default=0)
     order = min(max((len(x.axes) for x in margins), default=0), lowest)
     if order < 2 or not centre.any():
         return None
-    shown = sorted({ways for margin in margins for ways in combinations(margin.axes, order)})
-    variance = np.mean([_interaction(sums_along(centre, ways), ways, is_whole) for ways in shown])
-    found = np.sqrt(variance * sum(DECAY ** (2 * (len(ways) - order)) for ways in hidden))
+    sets = sorted({ways for margin in margins for ways in combinations(margin.axes, order)})
+    shown = {ways: _interaction(sums_along(centre, ways), ways, is_whole) for ways in sets}
+
+    def variance_of(ways: tuple[int, ...]) -> float:
+        """An interaction is strong only if all those inside it are, which predicted best on 16 public tables."""
+        inside = [shown[own] + LEAST_VARIANCE for own in combinations(ways, order) if own in shown]
+        below = np.exp(np.mean(np.log(inside))) if inside and corrects else np.mean(list(shown.values()))
+        return float(below * DECAY ** (2 * (len(ways) - order)))
+
+    found = np.sqrt(sum(map(variance_of, hidden)) / (_freedom_left(centre.shape, margins) if corrects else 1))
     return float(max(found, LEAST_FOR_A_PAIR * (lowest == 2)))
+
+
+def _freedom_left(shape: tuple[int, ...], margins: Sequence[Margin]) -> float:
+    """Return the share of the degrees of freedom that no margin shows. Only that share of a cell's variance remains."""
+    shown = {ways for x in margins for order in range(len(x.axes) + 1) for ways in combinations(x.axes, order)}
+    return 1 - sum(prod(shape[way] - 1 for way in ways) for ways in shown) / prod(shape)
 
 
 def _interaction(margin: Floats, ways: tuple[int, ...], is_whole: bool) -> float:

@@ -73,7 +73,7 @@ class Polytope:
         except InfeasibleError:
             raise InfeasibleError(stated.conflict()) from None
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(np.prod(self.shape))
 
@@ -105,7 +105,8 @@ class Polytope:
         return np.append(flat, self.equations[:, : self.size] @ flat)[self.free]
 
     def table(self, variables: Floats) -> Floats:
-        table = np.tile(self.least[: self.size], (*variables.shape[:-1], 1))
+        table = np.empty((*variables.shape[:-1], self.size))
+        table[...] = self.least[: self.size]
         table[..., self.cells] = variables[..., : len(self.cells)]
         return table.reshape(*variables.shape[:-1], *self.shape)
 

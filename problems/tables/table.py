@@ -234,7 +234,8 @@ class Table(TableData):
         if self.concentration is not None:
             return Concentration(self.concentration, least=0), "given"
         reference = None if self.reference is None else self.seed
-        return estimated_concentration(self.centre, reference, self.given_margins, self._cell_limits, self.counts)
+        limits = self.given_margins, self._cell_limits
+        return estimated_concentration(self.centre, reference, *limits, self.counts, corrects=self.prior == "learned")
 
     @cached_property
     def cells(self) -> TablePrior:

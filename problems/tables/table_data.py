@@ -8,6 +8,7 @@ from math import prod
 
 import numpy as np
 
+from dicezoo.maxent.multiway.barrier import least_divergence
 from dicezoo.maxent.multiway.cell_bounds import CellBounds, cell_bounds
 from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
 from dicezoo.maxent.multiway.scaling import Margin, log_linear_fit, scaled_table
@@ -176,6 +177,8 @@ class TableData(Problem):
         table, is_met = scaled_table(self.seed if is_plain else self.centre, self.all_limits, 1000)
         if not is_met and prod(self.shape) <= MOST_FOR_POSTERIOR:
             table, is_met = self.polytope.scaled(self.centre)
+            if not is_met:
+                table, is_met = least_divergence(self.polytope, self.centre, self._with_room[1])
         if not is_met:
             raise ConvergenceError(
                 "Proportional fitting did not meet the figures, which may contradict each other or the reference's "

@@ -248,3 +248,33 @@ def test_cells_with_no_upper_limit_start_from_a_finite_table():
     limits = dz.Table({"a": ["u", "v", "w"], "y": ["x", 0, 9], "z": ["x", "x", "x"], "Total": ["x", 4, 9]}).polytope
     inner = limits._roomiest(np.ones(np.count_nonzero(limits.free), bool))
     assert 0 < inner.min() <= inner.max() < 100
+
+
+@pytest.mark.parametrize("seed", [6, 8, 13, 29])
+def test_the_point_estimate_of_large_rounded_cells_beside_hidden_ones_has_the_least_divergence(seed):
+    rng = np.random.default_rng(seed)
+    shape, base = rng.integers(3, 7, 2), int(rng.choice([5, 10, 100]))
+    is_small, small = rng.random(shape) < 0.35, rng.integers(0, 9, shape)
+    frame = pd.DataFrame(np.where(is_small, small, rng.integers(10 ** rng.integers(3, 8), size=shape)))
+    frame = frame.add_prefix("c").add_prefix("r", axis=0).assign(Total=frame.sum(axis=1).to_numpy())
+    frame.loc["Total"] = frame.sum()
+    published = ((frame / base).round() * base).astype(int).astype(str).mask(frame < 10, rng.choice(["x", "<10"]))
+    problem = dz.Table(published.rename_axis("row"), rounding=base)
+    point, members = problem.point().to_numpy(), np.eye(shape.prod()).reshape(-1, *shape)
+    sums = np.vstack([np.array([x.sums(one).ravel() for one in members]).T for x in problem.all_limits])
+    least, most = (np.concatenate([getattr(x, end).ravel() for x in problem.all_limits]) for end in ("least", "most"))
+    assert np.all((least - 1e-3 <= sums @ point) & (sums @ point <= most + 1e-3))
+    # The divergence is convex, so its tangent bounds what any other table could gain.
+    slopes = np.log((point + 1e-6) / (problem.centre.ravel() + 1e-6))
+    best = optimize.milp(slopes, constraints=optimize.LinearConstraint(sums, least, most))
+    assert slopes @ point - best.fun < 0.01
+
+
+def test_large_draws_of_counts_are_held_as_integers_and_give_the_same_answers(monkeypatch):
+    problem = dz.Table(margins_of(np.random.default_rng(0).poisson(30, (4, 4, 4))))
+    plain = dz.fit(problem, seed=1)
+    for name in ("inference.tables.MOST_AS_FLOATS", "compare.exact.marginals.BLOCK"):
+        monkeypatch.setattr(f"dicezoo.{name}", 50_000)
+    compact = dz.fit(problem, seed=1)
+    assert (compact.idata["posterior"]["table"].dtype, compact.ok) == (np.int32, True)
+    pd.testing.assert_frame_equal(compact.summary(), plain.summary())

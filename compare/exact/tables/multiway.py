@@ -5,13 +5,13 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from dicezoo.compare.exact.marginals import Known, Listed, Posterior
-from dicezoo.compare.exact.moves import MOST_DIRECTIONS, STEP, Draws, Moves
+from dicezoo.compare.exact.marginals import Known, Listed, Posterior, Sample
+from dicezoo.compare.exact.moves import BATCH, MOST_DIRECTIONS, STEP, Draws, Moves
 from dicezoo.maxent.multiway.lattice import short_moves
 from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
 from dicezoo.maxent.multiway.scaling import Margin
 from dicezoo.problems.tables.table import Table
-from dicezoo.runtime.arrays import Floats, Indices
+from dicezoo.runtime.arrays import Floats, Indices, Mask
 
 MOST_FREE_CELLS = 100
 MOST_NUMBERS = 5_000_000
@@ -101,6 +101,13 @@ def every_table(polytope: Polytope) -> Floats | None:
     return found if len(found) * size <= 4 * MOST_NUMBERS else None
 
 
+def _is_possible(problem: Table, tables: Floats) -> Mask:
+    values = tables.reshape(len(tables), -1)
+    is_held = np.delete(values == problem.polytope.least[: values.shape[1]], problem.polytope.cells, axis=1).all(axis=1)
+    is_whole = not problem.counts or ~np.any(values % 1, axis=1)
+    return np.asarray(np.isfinite(log_density(problem, tables)) & is_held & is_whole)
+
+
 def moves(problem: Table, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:
     """Propose moves along directions found as in the sampler. The density rejects any that violates a figure."""
     from scipy import sparse
@@ -108,7 +115,7 @@ def moves(problem: Table, tested: Draws, pilot: Draws, rng: np.random.Generator)
     tables, cells = tested["table"], problem.polytope.cells
     found = sparse.vstack([problem.lattice.basis, short_moves(problem.polytope, problem.cells.variances, rng)]).tocsr()
     found = found[rng.permutation(found.shape[0])[:MOST_DIRECTIONS]][:, : len(cells)]
-    values, spreads = tables.reshape(len(tables), -1)[:, cells], pilot["table"].var(axis=0).ravel()[cells]
+    values, spreads = tables.reshape(len(tables), -1), Sample(pilot["table"]).sd.ravel()[cells] ** 2
     sums, steps = [_sums(tables, x) for x in problem.all_limits], rng.standard_normal((len(tables), found.shape[0]))
     gains = np.empty(steps.shape)
     for at, own in enumerate(np.split(np.arange(found.nnz), found.indptr[1:-1])):
@@ -116,7 +123,8 @@ def moves(problem: Table, tested: Draws, pilot: Draws, rng: np.random.Generator)
         sizes = STEP * steps[:, at, None] / np.sqrt(np.sum(signs**2 / (spreads[which] + 1e-300)))
         sizes = np.sign(sizes) * np.ceil(np.abs(sizes)) if problem.counts else sizes
         with np.errstate(invalid="ignore"):
-            after, before = (_of_cells(problem, x, which) for x in (values[:, which] + sizes * signs, values[:, which]))
+            here = values[:, cells[which]]
+            after, before = (_of_cells(problem, x, which) for x in (here + sizes * signs, here))
             gains[:, at], places = (
                 np.sum(after - before, axis=1),
                 np.array(np.unravel_index(cells[which], problem.shape)),
@@ -127,9 +135,8 @@ def moves(problem: Table, tested: Draws, pilot: Draws, rng: np.random.Generator)
                 )
                 both = old[:, entries] + sizes * np.bincount(member, signs), old[:, entries]
                 gains[:, at] += np.subtract(*(_of_figures(problem, margin, x, entries) for x in both)).sum(axis=1)
-    is_held = np.delete(tables.reshape(len(tables), -1) == problem.polytope.least[: tables[0].size], cells, axis=1)
-    is_whole = not problem.counts or not np.any(values % 1)
-    gains[~(np.isfinite(log_density(problem, tables)) & is_held.all(axis=1) & is_whole)] = np.nan
+    batches = np.array_split(tables, -(-len(tables) // BATCH))
+    gains[~np.concatenate([_is_possible(problem, batch) for batch in batches])] = np.nan
 
     def name_of(move: int) -> str:
         index = np.unravel_index(cells[found.indices[found.indptr[move]]], problem.shape)

@@ -12,6 +12,7 @@ from dicezoo.inference.settings import Settings
 from dicezoo.inference.table_sampler.chains import Judge, fill, until_healthy
 from dicezoo.inference.table_sampler.multiway.step_method import LatticeStep
 from dicezoo.inference.table_sampler.multiway.walk import TUNE, LatticeWalk
+from dicezoo.inference.tables import room_for_draws
 from dicezoo.problems.tables.table import Table
 from dicezoo.runtime.arrays import Floats
 
@@ -24,7 +25,7 @@ LIVELY, STUCK = 0.2, 0.25
 def sample(
     model: pm.Model, problem: Table, settings: Settings, judge: Judge, progress: bool
 ) -> tuple[dict[str, Floats], xr.Dataset, Diagnostics]:
-    seeds, tables = settings.rng("lattice"), np.empty((settings.chains, settings.draws, *problem.shape))
+    seeds, tables = settings.rng("lattice"), room_for_draws(problem, settings.chains, settings.draws)
 
     def run(sweeps: int) -> Diagnostics:
         if settings.sampler == "pymc":

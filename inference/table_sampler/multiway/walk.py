@@ -9,13 +9,16 @@ from scipy import sparse
 from dicezoo.inference.table_sampler.multiway import kernels
 from dicezoo.maxent.multiway.lattice import Lattice, short_moves
 from dicezoo.problems.tables.table_prior import TablePrior
-from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.arrays import Floats, Indices
 
 TUNE = 50
 PILOT = 200
+LEAST_PILOTS, MOST_PILOTS = 2, 4
+# One pilot run changes how often a move is tried by at most this factor.
+MOST_CHANGE = 6
 # A sweep has at least this many updates, because a call costs as much as hundreds of them.
 LEAST_UPDATES = 300
-# A move that changes at most SHORT_MOVE variables is tried most often, MOST_TURNS times in each pass over the moves.
+# A move that changes at most SHORT_MOVE variables starts with the most turns in each pass, which is MOST_TURNS.
 SHORT_MOVE, MOST_TURNS = 10, 8
 # The number of sweeps between draws is chosen to bring their autocorrelation down to this value.
 CORRELATION = 0.35
@@ -45,8 +48,7 @@ class LatticeWalk:
         lengths = np.maximum(np.diff(rows.indptr), SHORT_MOVE)
         shares = np.ceil(MOST_TURNS * np.minimum(np.quantile(lengths, 0.25) / lengths, 1) ** 2)
         arrays = rows.indptr.astype(np.intp), rows.indices.astype(np.intp), rows.data.astype(float)
-        turns = np.concatenate([np.flatnonzero(shares > done) for done in range(MOST_TURNS)])
-        return cls(prior, lattice, (*arrays, turns), _terms(prior))._tuned(rng)
+        return cls(prior, lattice, (*arrays, _turns(shares)), _terms(prior))._tuned(rng)
 
     @property
     def updates(self) -> int:
@@ -54,23 +56,32 @@ class LatticeWalk:
         return max(len(self.terms), LEAST_UPDATES)
 
     def _tuned(self, rng: np.random.Generator) -> "LatticeWalk":
-        """Use pilot runs to correct the normal approximation, and to choose the number of sweeps between draws."""
+        """Use pilot runs to correct the normal approximation, to share out the moves, and to space the draws."""
         walk, x = self, self.scattered(rng)
-        for _ in range(3):
+        for done in range(MOST_PILOTS):
             pilot = np.array([x := walk.advanced(x, walk.usual_sweeps, rng) for _ in range(PILOT)])
             terms, gaps = walk.terms.copy(), pilot - pilot.mean(axis=0)
             terms[:, kernels.CENTRE] = pilot.mean(axis=0)
             terms[:, kernels.PRECISION] = 1 / np.maximum(1 / terms[:, kernels.PRECISION], pilot.var(axis=0))
             is_moving = np.count_nonzero(np.diff(pilot, axis=0), axis=0) > 2
-            kept = max(_high_correlation(own[:, is_moving]) for own in (gaps, np.abs(gaps)))
-            needed = walk.usual_sweeps * np.log(CORRELATION) / np.log(np.clip(kept, 0.05, 0.95))
-            was_enough, walk = (
-                kept < 0.6,
-                replace(walk, terms=terms, usual_sweeps=int(min(np.ceil(needed), MOST_SWEEPS))),
-            )
-            if was_enough:
+            kept = np.maximum(_correlations(gaps), _correlations(np.abs(gaps)))
+            # The very highest correlation is partly noise, so it may need twice as long as the others.
+            own = kept[is_moving] if is_moving.any() else np.zeros(1)
+            high = max(float(np.quantile(own, 0.99)), float(own.max(initial=0)) ** 2)
+            needed = walk.usual_sweeps * _slowness(np.array(high)) / _slowness(np.array(CORRELATION))
+            walk = replace(walk, terms=terms, usual_sweeps=int(min(np.ceil(needed), MOST_SWEEPS)))
+            if done == MOST_PILOTS - 1 or (done >= LEAST_PILOTS - 1 and high < 0.6):
                 break
+            walk = walk._favouring(_slowness(np.where(is_moving, kept, high)))
+            walk = replace(walk, usual_sweeps=max(walk.usual_sweeps // 2, 1))
         return walk
+
+    def _favouring(self, slowness: Floats) -> "LatticeWalk":
+        """Try each move more often the more slowly the slowest of its variables mixes."""
+        starts, places, signs, turns = self.moves
+        slowest = np.maximum.reduceat(slowness[places], starts[:-1])
+        shares = np.bincount(turns) * np.clip(slowest / np.median(slowest), 1 / MOST_CHANGE, MOST_CHANGE)
+        return replace(self, moves=(starts, places, signs, _turns(MOST_TURNS * shares / shares.mean())))
 
     def scattered(self, rng: np.random.Generator) -> Floats:
         """Return a random start. Chains of counts start independently, so they disagree if no moves connect them."""
@@ -95,10 +106,22 @@ class LatticeWalk:
         return x
 
 
-def _high_correlation(draws: Floats) -> float:
+def _turns(shares: Floats) -> Indices:
+    """List each move about as often as its share, but at least once, and spread its turns evenly over the list."""
+    counts = np.ceil(shares).astype(np.intp)
+    moves = np.repeat(np.arange(len(counts)), counts)
+    earlier = np.arange(len(moves)) - (np.cumsum(counts) - counts)[moves]
+    return moves[np.argsort((earlier + moves / len(counts)) / counts[moves])]
+
+
+def _correlations(draws: Floats) -> Floats:
     gaps = draws - draws.mean(axis=0)
-    found = np.sum(gaps[1:] * gaps[:-1], axis=0) / (np.sum(gaps**2, axis=0) + 1e-300)
-    return float(np.quantile(found, 0.99)) if found.size else 0.0
+    return np.asarray(np.sum(gaps[1:] * gaps[:-1], axis=0) / (np.sum(gaps**2, axis=0) + 1e-300))
+
+
+def _slowness(correlations: Floats) -> Floats:
+    """Return the number of draws in which a correlation falls by the factor e."""
+    return np.asarray(-1 / np.log(np.clip(correlations, 0.05, 0.95)))
 
 
 def _terms(prior: TablePrior) -> Floats:
