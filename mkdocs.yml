@@ -66,7 +66,6 @@ nav:
       - binned.md
       - combined.md
       - hierarchical.md
-      - margins.md
       - tables.md
       - ecological.md
       - paper.md

@@ -54,7 +54,8 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         if entry.table_sampler and extended is None:
             table_sampler = import_module(f"dicezoo.inference.{entry.table_sampler}.sampler")
             judge = partial(judged, problem, settings)
-            return Sampled(*table_sampler.sample(own, problem, settings, judge, progress), own)
+            draws, stats, found = table_sampler.sample(own, problem, settings, judge, progress)
+            return Sampled(draws, stats, found, own)
         # An extended model goes through PyMC, because the fast path omits PyMC's parameter checks and its cache cannot
         # tell user-defined functions apart.
         how = replace(settings, sampler="pymc") if extended is not None and settings.sampler == "auto" else settings

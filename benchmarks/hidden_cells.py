@@ -15,7 +15,7 @@ from scipy import optimize
 import dicezoo as dz
 
 
-def scores(cells: pd.Series, scopes: list, prior: str = "gamma") -> tuple[float, float]:
+def scores(cells: pd.Series, scopes: list, prior: str = "learned") -> tuple[float, float]:
     """Fit a table from the margins listed in `scopes`, and return its relative error and its intervals' coverage.
 
     The error is divided by that of proportional fitting. Coverage counts only the cells that proportional fitting

@@ -1,6 +1,6 @@
 """Score `dz.Margins` on real tables, each estimated from its margins and an earlier table.
 
-The script prints a table in docs/margins.md, with the error and how often the 90% intervals contain the true cell.
+The script prints a table in docs/tables.md, with the error and how often the 90% intervals contain the true cell.
 """
 
 import argparse

@@ -16,6 +16,7 @@ from dicezoo.problems.combined.assembled import JoinedSources
 from dicezoo.problems.combined.matching import Intervals, intervals_of, owners_of, shared_categories
 from dicezoo.problems.combined.smoothness import smooth_prior
 from dicezoo.problems.combined.sources import Source, evidence_in, named_sources
+from dicezoo.problems.combined.tables import table_with_samples
 from dicezoo.problems.distribution_priors import DirichletPrior, DistributionPrior, EntropyPrior
 from dicezoo.problems.evidence.base import Evidence
 from dicezoo.problems.evidence.terms import Term
@@ -43,6 +44,9 @@ class Combined(JoinedSources):
     Sources are matched by their labels, in any order. A label such as "4|5" stands for both categories together. A
     source that lacks some categories says nothing about them, and only compares the ones that it has.
 
+    A `Table` or `Margins` may instead be combined with samples' cross-tabulations, each a DataFrame, a Series or a
+    `Groups`. The result is then a `Table` with that `crosstab`.
+
     Args:
         sources: Give a list of problems, or a dict of them by name. Each may be a `Counts`, `Partial`, `Shares`,
             `Moments`, `Sums` or `Binned`, or your own `CustomEvidence`. Only its data are used, and not its prior.
@@ -60,6 +64,9 @@ class Combined(JoinedSources):
     prior: Prior
     weight: float | None
     reference: tuple[float, ...] | None
+
+    def __new__(cls, sources: Any = None, **options: Any) -> Any:
+        return table_with_samples(sources, options) or super().__new__(cls)
 
     @accounts_for_input
     def __init__(

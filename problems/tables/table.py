@@ -15,7 +15,8 @@ from dicezoo.maxent.multiway.levels import Levels
 from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.tables import raking
-from dicezoo.problems.tables.figures import Rounding, require_agreement
+from dicezoo.problems.tables.crosstab import concentration_from, crosstab_counts, updated
+from dicezoo.problems.tables.figures import Rounding, name_of_sum, require_agreement
 from dicezoo.problems.tables.levels import SeparateCells, can_be_summed, usual_log_scale
 from dicezoo.problems.tables.published import MOST_FOR_POSTERIOR, table_options
 from dicezoo.problems.tables.standard import standard_population
@@ -63,6 +64,8 @@ class Table(TableData):
         mean: Give one prior mean for every cell. By default the means are fitted to the figures.
         margins: List the margins to report, each as a list of ways. By default the fit reports the unpublished margins
             of one or two ways.
+        crosstab: Give the counts of a simple random sample of the same population, by all the table's ways. They show
+            how the ways are associated. Unlike a zero in the reference, a zero here does not rule a cell out.
         per: If the reference is the population at risk, give a number such as 100000 to get the underlying rates per
             that many people.
         standard: Give a standard population by the labels of one way, such as age, to get standardised rates and their
@@ -89,6 +92,7 @@ class Table(TableData):
         mean: float | None = None,
         margins: Sequence[Sequence[str]] | None = None,
         ways: Any = None,
+        crosstab: Any = None,
         per: float | None = None,
         standard: Any = None,
     ) -> None:
@@ -114,6 +118,7 @@ class Table(TableData):
             counts=self._are_counts(counts), margins=None if margins is None else tuple(map(self._margin, margins))
         )
         self._freeze(standard=None if standard is None else standard_population(standard, self.ways))
+        self._freeze(crosstab=None if crosstab is None else crosstab_counts(crosstab, self.ways))
         self._require_suited()
         require_agreement(self.figures, self.ways, self.rounding_rule, self.counts)
 
@@ -146,6 +151,11 @@ class Table(TableData):
         if self.mean is not None and self.reference is not None:
             raise InputError("Both a mean and a reference were given. Leave one out.")
         self._require_rates()
+        if self.crosstab and self.prior == "poisson":
+            raise InputError("Under the poisson prior a sample could change nothing. Leave the prior out.")
+        if self.crosstab and (is_ruled_out := (np.array(self.crosstab) > 0) & (self.seed.ravel() == 0)).any():
+            cell = name_of_sum(self.ways, self.shape, int(is_ruled_out.argmax()))
+            raise InputError(f"The sample has respondents at {cell}, where the reference is zero. Correct one of them.")
         if not any(x.limits.is_given.any() for x in self.figures):
             raise InputError("Every figure is hidden or missing. Give at least one number.")
         for x in self.figures:
@@ -174,7 +184,9 @@ class Table(TableData):
     @cached_property
     def learns_levels(self) -> bool:
         """Return whether the levels' factors are sampled, which they are if the hidden cells can be summed out."""
-        if self.prior != "learned" or not (self.counts and self.varied_ways) or prod(self.shape) > MOST_FOR_POSTERIOR:
+        if self.prior != "learned" or self.crosstab or not (self.counts and self.varied_ways):
+            return False
+        if prod(self.shape) > MOST_FOR_POSTERIOR:
             return False
         is_hidden = ~self.published_cells.ravel()[self._stated.cells]
         return bool(self.per or is_hidden.any()) and can_be_summed(self._stated)
@@ -233,26 +245,31 @@ class Table(TableData):
         """Return the concentration of the gamma prior, and where it came from."""
         if self.concentration is not None:
             return Concentration(self.concentration, least=0), "given"
+        if self.crosstab:
+            return concentration_from(np.reshape(self.crosstab, self.shape), self.centre), "sample"
         reference = None if self.reference is None else self.seed
         limits = self.given_margins, self._cell_limits
         return estimated_concentration(self.centre, reference, *limits, self.counts, corrects=self.prior == "learned")
 
     @cached_property
-    def cells(self) -> TablePrior:
-        shapes, free = np.full(self.centre.size, np.inf), self.polytope.cells
-        if self.prior != "poisson":
-            shapes = gamma_shapes(self.centre, self.seed, *self.strength)
+    def _rates(self) -> tuple[Floats, Floats]:
+        """Return the mean and the gamma shape of each cell's rate, as flat arrays."""
+        if self.prior == "poisson":
+            return self.centre.ravel(), np.full(self.centre.size, np.inf)
+        means, shapes = self.centre.ravel(), gamma_shapes(self.centre, self.seed, *self.strength)
         if self.prior == "learned":
             doubt = unpinned_variances(self.centre, self.seed, self.all_limits).ravel()
             shapes = np.where(doubt > 0, np.maximum(1 / (1 / shapes + doubt + 1e-300), np.minimum(shapes, 1)), shapes)
-        return TablePrior(
-            self.polytope,
-            self.centre.ravel()[free],
-            shapes[free],
-            self.rounding or 1.0,
-            self.inner_table,
-            self._nearest[0],
-        )
+        return updated(means, shapes, np.array(self.crosstab)) if self.crosstab else (means, shapes)
+
+    @property
+    def informed_centre(self) -> Floats:
+        return self._rates[0].reshape(self.shape) if self.crosstab else self.centre
+
+    @cached_property
+    def cells(self) -> TablePrior:
+        means, shapes = (x[self.polytope.cells] for x in self._rates)
+        return TablePrior(self.polytope, means, shapes, self.rounding or 1.0, self.inner_table, self._nearest[0])
 
     @cached_property
     def lattice(self) -> Lattice:

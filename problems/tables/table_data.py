@@ -33,6 +33,7 @@ class TableData(Problem):
     mean: float | None
     margins: tuple[tuple[str, ...], ...] | None
     ways: Ways
+    crosstab: tuple[float, ...] | None
     per: float | None
     standard: tuple[str, tuple[float, ...]] | None
 
@@ -118,7 +119,7 @@ class TableData(Problem):
     def has_only_two_margins(self) -> bool:
         """Return whether the default prior is flat, as it is for the same facts in `Margins`."""
         exact = {margin.axes for margin in self.given_margins if margin.is_exact.all()}
-        is_bare = self.prior == "learned" and self.reference is None and self.given_cells is None
+        is_bare = self.prior == "learned" and not (self.reference or self.given_cells or self.crosstab)
         return is_bare and len(self.shape) == 2 and exact >= {(0,), (1,)}
 
     @cached_property
@@ -158,7 +159,7 @@ class TableData(Problem):
 
     @cached_property
     def _nearest(self) -> tuple[Floats, bool]:
-        return scaled_table(self.centre, self.polytope.limits(), 300)
+        return scaled_table(self.informed_centre, self.polytope.limits(), 300)
 
     @cached_property
     def inner_table(self) -> Floats:
@@ -171,14 +172,19 @@ class TableData(Problem):
         with self.explaining_conflicts():
             return cell_bounds(self.polytope)
 
+    @property
+    def informed_centre(self) -> Floats:
+        """Return the mean of each cell before it is made to meet the figures, but after any sample."""
+        return self.centre
+
     @cached_property
     def entropy_table(self) -> Floats:
-        is_plain = all(x.is_exact.all() for x in self.given_margins) and not self.given_cells
-        table, is_met = scaled_table(self.seed if is_plain else self.centre, self.all_limits, 1000)
+        is_plain = all(x.is_exact.all() for x in self.given_margins) and not (self.given_cells or self.crosstab)
+        table, is_met = scaled_table(self.seed if is_plain else self.informed_centre, self.all_limits, 1000)
         if not is_met and prod(self.shape) <= MOST_FOR_POSTERIOR:
-            table, is_met = self.polytope.scaled(self.centre)
+            table, is_met = self.polytope.scaled(self.informed_centre)
             if not is_met:
-                table, is_met = least_divergence(self.polytope, self.centre, self._with_room[1])
+                table, is_met = least_divergence(self.polytope, self.informed_centre, self._with_room[1])
         if not is_met:
             raise ConvergenceError(
                 "Proportional fitting did not meet the figures, which may contradict each other or the reference's "

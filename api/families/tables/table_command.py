@@ -54,6 +54,9 @@ def table(
             rich_help_panel=KNOWN,
         ),
     ] = None,
+    crosstab: Annotated[
+        str | None, known("FILE", "The counts of a random sample of the same population, by all the dimensions.")
+    ] = None,
     reference: Annotated[
         str | None, assumed("FILE", "A similar table, such as the last census. It may lack some dimensions.")
     ] = None,
@@ -115,8 +118,8 @@ def table(
     """
     if sample is None and (weights or weight_bounds):
         raise InputError("--weights and --weight-bounds belong to a sample. Give its file as --sample.")
-    if sample is not None and (reference or point):
-        raise InputError("--sample is raked to the margins as it stands. Leave out --reference and --point.")
+    if sample is not None and (reference or point or crosstab):
+        raise InputError("--sample is raked as it stands. Leave out --reference, --crosstab and --point.")
     if per is not None and (point or sample):
         raise InputError("--per needs the posterior. Leave out --point and --sample.")
     if wrong := [text for text in mark or () if "=" not in text]:
@@ -133,6 +136,7 @@ def table(
         prior=prior,
         concentration=concentration,
         margins=margins,
+        crosstab=crosstab and _file(reader, crosstab),
         per=per,
         standard=standard and reader.numbers(standard, "--standard", "group"),
     )

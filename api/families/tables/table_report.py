@@ -21,6 +21,7 @@ GUIDES = {
     "cells": "estimated from the published cells",
     "reference": "estimated from how far the figures moved the reference",
     "margins": "estimated from the interactions that the margins show",
+    "sample": "estimated from the sample",
     "default": "a cautious default, because the figures say nothing about it",
     "given": "as you gave it",
 }
@@ -47,7 +48,7 @@ def describe(fit: FitRecord[Problem]) -> Page:
         ways = dict(zip(margin["ways"], margin["labels"], strict=True))
         title = f"The totals by {' and '.join(ways)}:" if ways else "The total:"
         blocks.append(_cells(title, ways, np.arange(np.size(margin["mean"])), summary_columns(margin, fit, decimals)))
-    if any(len(x["ways"]) > 1 and np.any(x["sd"]) for x in margins):
+    if any(len(x["ways"]) > 1 and np.any(x["sd"]) for x in margins) and not problem.crosstab:
         blocks.append(
             "The prior lets each cell stray on its own. If two ways are associated in the same direction throughout, "
             "and no table shows them together, the intervals of their totals are too narrow. --margin chooses the "
@@ -69,7 +70,7 @@ def describe_point(problem: Problem, answers: dict[str, Any]) -> Page:
     start = "an even table" if problem.reference is None else "the reference"
     note = (
         f"This is {start}, fitted in proportion to the figures. It is one assumption's answer, and says nothing of "
-        f"how sure that is: for that, leave out --point.{_rounding(problem)}"
+        f"how sure that is: for that, leave out --point.{_sample(problem)}{_rounding(problem)}"
     )
     title = "Each cell:" if len(shown) == table.size else "The cells that can vary:"
     blocks: list[str | Table] = [_cells(title, problem.coords, shown, columns), note]
@@ -167,7 +168,14 @@ def _prior(problem: Problem, answers: dict[str, Any]) -> str:
     return (
         f"the cells are around {centre}. {'Beyond the noise of counting, a' if problem.counts else 'A'} cell of "
         f"average size strays from that by about {found['value'] ** -0.5:.0%}, which is {GUIDES[found['source']]}."
+        f"{_sample(problem)}"
     )
+
+
+def _sample(problem: Problem) -> str:
+    if not problem.crosstab:
+        return ""
+    return f" The cells are drawn towards a sample of {sum(problem.crosstab):,.0f}, taken as a simple random one."
 
 
 def _rounding(problem: Problem) -> str:

@@ -26,6 +26,8 @@ class MultiwaySimulator(Simulator[Table]):
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
         problem = self.problem
+        if problem.crosstab:
+            raise UndefinedError("Its prior has been updated by a sample. Leave out the cross-tabulation.")
         if problem.mean is None or (problem.prior == "gamma" and problem.concentration is None):
             raise UndefinedError("Its prior is fitted to the figures. Give the cells' mean and concentration.")
         size, shapes = (*shape, *problem.shape), problem.concentration
@@ -51,7 +53,7 @@ class MultiwaySimulator(Simulator[Table]):
         return [mark if keep else new for mark, keep, new in zip(old, is_marked, sums.tolist(), strict=True)]
 
     def other_priors(self) -> list[dict[str, Any]]:
-        none = [{"prior": "poisson", "concentration": None}] * self.problem.counts
+        none = [{"prior": "poisson", "concentration": None}] * (self.problem.counts and not self.problem.crosstab)
         return [*({"prior": "gamma", "concentration": x} for x in (1, 10, 100)), *none]
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Table:

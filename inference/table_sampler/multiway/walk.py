@@ -69,7 +69,7 @@ class LatticeWalk:
             own = kept[is_moving] if is_moving.any() else np.zeros(1)
             high = max(float(np.quantile(own, 0.99)), float(own.max(initial=0)) ** 2)
             needed = walk.usual_sweeps * _slowness(np.array(high)) / _slowness(np.array(CORRELATION))
-            walk = replace(walk, terms=terms, usual_sweeps=int(min(np.ceil(needed), MOST_SWEEPS)))
+            walk = replace(walk, terms=terms, usual_sweeps=min(int(np.ceil(needed)), MOST_SWEEPS))
             if done == MOST_PILOTS - 1 or (done >= LEAST_PILOTS - 1 and high < 0.6):
                 break
             walk = walk._favouring(_slowness(np.where(is_moving, kept, high)))
