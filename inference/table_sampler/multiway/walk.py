@@ -9,13 +9,13 @@ from scipy import sparse
 from dicezoo.inference.table_sampler.multiway import kernels
 from dicezoo.maxent.multiway.lattice import Lattice, short_moves
 from dicezoo.problems.tables.table_prior import TablePrior
-from dicezoo.runtime.arrays import Floats, Indices
+from dicezoo.runtime.arrays import Floats
 
 TUNE = 50
 PILOT = 200
 LEAST_PILOTS, MOST_PILOTS = 2, 4
-# One pilot run changes how often a move is tried by at most this factor.
-MOST_CHANGE = 6
+# One pilot run multiplies a slow move's turns by a factor in this range.
+LEAST_FAVOUR, MOST_FAVOUR = 1.5, 6
 # A sweep has at least this many updates, because a call costs as much as hundreds of them.
 LEAST_UPDATES = 300
 # A move that changes at most SHORT_MOVE variables starts with the most turns in each pass, which is MOST_TURNS.
@@ -48,7 +48,8 @@ class LatticeWalk:
         lengths = np.maximum(np.diff(rows.indptr), SHORT_MOVE)
         shares = np.ceil(MOST_TURNS * np.minimum(np.quantile(lengths, 0.25) / lengths, 1) ** 2)
         arrays = rows.indptr.astype(np.intp), rows.indices.astype(np.intp), rows.data.astype(float)
-        return cls(prior, lattice, (*arrays, _turns(shares)), _terms(prior))._tuned(rng)
+        turns = np.concatenate([np.flatnonzero(shares > done) for done in range(MOST_TURNS)])
+        return cls(prior, lattice, (*arrays, turns), _terms(prior))._tuned(rng)
 
     @property
     def updates(self) -> int:
@@ -72,16 +73,19 @@ class LatticeWalk:
             walk = replace(walk, terms=terms, usual_sweeps=min(int(np.ceil(needed)), MOST_SWEEPS))
             if done == MOST_PILOTS - 1 or (done >= LEAST_PILOTS - 1 and high < 0.6):
                 break
-            walk = walk._favouring(_slowness(np.where(is_moving, kept, high)))
+            walk = walk._favouring(_slowness(np.where(is_moving, kept, high)), rng)
             walk = replace(walk, usual_sweeps=max(walk.usual_sweeps // 2, 1))
         return walk
 
-    def _favouring(self, slowness: Floats) -> "LatticeWalk":
-        """Try each move more often the more slowly the slowest of its variables mixes."""
+    def _favouring(self, slowness: Floats, rng: np.random.Generator) -> "LatticeWalk":
+        """Add turns for the moves of variables that are clearly slow. The others keep their order, which is quick."""
         starts, places, signs, turns = self.moves
         slowest = np.maximum.reduceat(slowness[places], starts[:-1])
-        shares = np.bincount(turns) * np.clip(slowest / np.median(slowest), 1 / MOST_CHANGE, MOST_CHANGE)
-        return replace(self, moves=(starts, places, signs, _turns(MOST_TURNS * shares / shares.mean())))
+        ratios = np.minimum(slowest / np.median(slowest), MOST_FAVOUR)
+        wanted = np.maximum(np.bincount(turns), MOST_TURNS) * (ratios - 1) * (ratios > LEAST_FAVOUR)
+        added = np.repeat(np.arange(len(wanted)), wanted.astype(int))
+        turns = np.insert(turns, rng.integers(len(turns), size=len(added)), added)
+        return replace(self, moves=(starts, places, signs, turns))
 
     def scattered(self, rng: np.random.Generator) -> Floats:
         """Return a random start. Chains of counts start independently, so they disagree if no moves connect them."""
@@ -104,14 +108,6 @@ class LatticeWalk:
         kernels.advance(x, *self.moves, self.terms, is_whole, rng.random((max(int(sweeps * self.updates), 1) + 1, 3)))
         kernels.combine(x, *self.moves, self.terms, combined, rng)
         return x
-
-
-def _turns(shares: Floats) -> Indices:
-    """List each move about as often as its share, but at least once, and spread its turns evenly over the list."""
-    counts = np.ceil(shares).astype(np.intp)
-    moves = np.repeat(np.arange(len(counts)), counts)
-    earlier = np.arange(len(moves)) - (np.cumsum(counts) - counts)[moves]
-    return moves[np.argsort((earlier + moves / len(counts)) / counts[moves])]
 
 
 def _correlations(draws: Floats) -> Floats:
