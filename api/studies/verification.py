@@ -25,7 +25,7 @@ def verify(models: Sequence[str], settings: Settings) -> tuple[list[dict[str, An
 def _needs_own_kernels(problem: Problem) -> bool:
     from dicezoo.inference.nuts.pymc_runs import needs_own_kernels
 
-    return needs_own_kernels(entry_for(problem).build(problem))
+    return needs_own_kernels(entry_for(problem).build(problem, to_sample=True))
 
 
 def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:

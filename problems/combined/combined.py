@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any
 
 import numpy as np
@@ -65,9 +65,6 @@ class Combined(JoinedSources):
     weight: float | None
     reference: tuple[float, ...] | None
 
-    def __new__(cls, sources: Any = None, **options: Any) -> Any:
-        return table_with_samples(sources, options) or super().__new__(cls)
-
     @accounts_for_input
     def __init__(
         self,
@@ -88,6 +85,10 @@ class Combined(JoinedSources):
         self._warn_of_uncovered()
         self._require_compatible_limits()
         self._require_possible_counts()
+
+    @wraps(__init__, assigned=())
+    def __new__(cls, sources: Any = None, **options: Any) -> Any:
+        return table_with_samples(sources, options) or super().__new__(cls)
 
     @cached_property
     def _evidence(self) -> dict[str, tuple[Evidence, ...]]:

@@ -56,7 +56,7 @@ class Table(TableData):
             several tables all have the same sum without them.
         counts: Say whether the cells are whole numbers. By default they are if all the figures are whole and are not
             percentages.
-        prior: "learned" learns from the figures how much the rows, the columns and the cells vary. "gamma" takes the
+        prior: The default, "learned", learns from the figures how much rows, columns and cells vary. "gamma" takes the
             fitted rows and columns as known, and lets only the cells vary. "poisson" allows only for the noise of
             counting. A `concentration` or a `mean` implies "gamma".
         concentration: Give the shape of each cell's gamma distribution, which is otherwise estimated. A shape of 100
@@ -87,7 +87,7 @@ class Table(TableData):
         marks: Mapping[str, Any] | None = None,
         gaps: str = "unknown",
         counts: bool | None = None,
-        prior: str = "learned",
+        prior: str | None = None,
         concentration: float | None = None,
         mean: float | None = None,
         margins: Sequence[Sequence[str]] | None = None,
@@ -96,7 +96,8 @@ class Table(TableData):
         per: float | None = None,
         standard: Any = None,
     ) -> None:
-        prior = "gamma" if prior == "learned" and not (concentration is None and mean is None) else prior
+        if prior in (None, "learned"):
+            prior = "learned" if concentration is None and mean is None else "gamma"
         rounding = None if rounding is None else numbers.positive(rounding, "The base of the rounding")
         if ways is None:
             options = table_options(marks, gaps, Rounding(rounding, random_rounding), margins)

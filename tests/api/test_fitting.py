@@ -37,7 +37,7 @@ def test_too_few_draws_are_a_failure():
 
 def test_a_wrong_model_is_a_failure_although_it_samples_well(monkeypatch):
     build = Entry.build
-    monkeypatch.setattr(Entry, "build", lambda entry, x: build(entry, x.changed(likelihood="binomial-product")))
+    monkeypatch.setattr(Entry, "build", lambda entry, x, **_: build(entry, x.changed(likelihood="binomial-product")))
     with pytest.warns(dz.FitWarning, match="check against Dirichlet closed form failed.* 1,000 .* more draws"):
         fit = dz.fit(PROBLEM, engine="mcmc", seed=1)
     assert (fit.ok, fit.diagnostics.faults) == (False, [])

@@ -70,7 +70,7 @@ def test_what_may_be_a_mistake_is_a_warning(source, message):
 @pytest.mark.parametrize(
     ("sources", "options", "message"),
     [
-        ({"poll": POLL, "flows": dz.Margins([3, 4], [5, 2])}, {}, "'flows' cannot be combined. A Margins"),
+        ({"poll": POLL, "flows": dz.Margins([3, 4], [5, 2])}, {}, "A Counts is no cross-tabulation"),
         ({"poll": POLL, "web": dz.Counts({"yes": 1, "no": 2})}, {}, "'web' has the label 'yes', 'no'.* of 'poll'"),
         ({"a": dz.Counts({"x": 1, "y": 2}), "b": dz.Counts({"x": 1, "z": 2})}, {}, "'b' has the label 'z'.*`faces`"),
         ({"poll": POLL, "web": dz.Counts({"1|2": 1, "2|3": 2})}, {}, "'web' counts 2 under both"),

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import dicezoo as dz
+from dicezoo.compare.exact import marginals
 from dicezoo.maxent.multiway.lattice import short_moves
 
 
@@ -273,8 +274,8 @@ def test_the_point_estimate_of_large_rounded_cells_beside_hidden_ones_has_the_le
 def test_large_draws_of_counts_are_held_as_integers_and_give_the_same_answers(monkeypatch):
     problem = dz.Table(margins_of(np.random.default_rng(0).poisson(30, (4, 4, 4))))
     plain = dz.fit(problem, seed=1)
-    for name in ("inference.tables.MOST_AS_FLOATS", "compare.exact.marginals.BLOCK"):
-        monkeypatch.setattr(f"dicezoo.{name}", 50_000)
+    monkeypatch.setattr("dicezoo.inference.tables.MOST_AS_FLOATS", 50_000)
+    monkeypatch.setattr(marginals, "BLOCK", 50_000)
     compact = dz.fit(problem, seed=1)
     assert (compact.idata["posterior"]["table"].dtype, compact.ok) == (np.int32, True)
     pd.testing.assert_frame_equal(compact.summary(), plain.summary())
