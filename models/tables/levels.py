@@ -26,13 +26,16 @@ def build(problem: Table) -> pm.Model:
     data = problem.separate_cells
     with pm.Model(coords=problem.coords) as model:
         means, shape = _with_published(data)
-        hidden = pm.NegativeBinomial(
+        hidden = pm.CustomDist(
             "cells",
-            mu=means[np.flatnonzero(~data.is_exact)],
-            alpha=shape,
-            initval=problem.free_cells(problem.inner_table).round().astype(int),
+            means[np.flatnonzero(~data.is_exact)],
+            shape,
+            problem.free_cells(problem.inner_table).round(),
+            dist=lambda mean, shape, start, size: pm.NegativeBinomial.dist(mu=mean, alpha=shape, size=size),
+            support_point=lambda rv, size, mean, shape, start: start.astype("int64"),
+            class_name="HiddenCounts",
         )
-        add_table(problem, hidden)
+        add_table(problem, hidden, pt.zeros(problem.seed.size)[data.cells[data.is_exact]].set(model["published"]))
         for place, (way, own) in enumerate(zip(problem.varied_ways, data.levels.by_way(), strict=True)):
             pm.Deterministic(f"{way}_effect", model["effects"][own], dims=(way,))
             pm.Deterministic(f"{way}_spread", model["spreads"][place])

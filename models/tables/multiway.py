@@ -24,16 +24,16 @@ def build(problem: Table) -> pm.Model:
             *parameters, rng=pt.random.shared_rng(seed=None), return_next_rng=True
         )
         model.register_rv(cells, "cells", default_transform=None)
-        add_table(problem, cells)
+        add_table(problem, cells, pt.as_tensor(problem.polytope.least[: problem.polytope.size]))
     return model
 
 
-def add_table(problem: Table, cells: Any) -> None:
-    """Put the free cells into the table, and observe the figures."""
+def add_table(problem: Table, cells: Any, others: Any) -> None:
+    """Put the free cells into the flat table of the others, and observe the figures."""
     polytope = problem.polytope
     rows, members = polytope.equations[:, : polytope.size].nonzero()
     slack, rounded = 0 if problem.counts else 1e-3 * polytope.unit, np.flatnonzero(~np.isnan(polytope.peak))
-    table = pt.as_tensor(polytope.least[: polytope.size])[polytope.cells].set(cells)
+    table = others[polytope.cells].set(cells)
     pm.Deterministic("table", table.reshape(problem.shape), dims=problem.dims["table"])
     figures = pt.concatenate([table, pt.zeros(len(polytope.origins))[rows].inc(table[members])])
     is_met = pt.all((figures >= polytope.least - slack) & (figures <= polytope.most + slack))

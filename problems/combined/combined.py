@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, wraps
-from typing import Any
+from functools import cached_property, update_wrapper
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -86,9 +86,11 @@ class Combined(JoinedSources):
         self._require_compatible_limits()
         self._require_possible_counts()
 
-    @wraps(__init__, assigned=())
-    def __new__(cls, sources: Any = None, **options: Any) -> Any:
-        return table_with_samples(sources, options) or super().__new__(cls)
+    def __new__(cls, sources: Any = None, **options: Any) -> Self:
+        return cast(Self, table_with_samples(sources, options)) or super().__new__(cls)
+
+    # The class's signature is read from `__new__`, and should be that of `__init__`.
+    update_wrapper(__new__, __init__, assigned=())
 
     @cached_property
     def _evidence(self) -> dict[str, tuple[Evidence, ...]]:

@@ -128,4 +128,4 @@ def test_the_better_reference_wins_by_evidence_and_by_loo():
         {"wrong": dz.Table(published, reference=wrong), "right": dz.Table(published, reference=right)}, seed=1
     )
     assert found.summary()["probability"]["right"] > 0.99
-    assert found.summary()["elpd"].idxmax() == "right"
+    assert found.summary()["loo"].idxmax() == "right"

@@ -77,7 +77,8 @@ def test_what_gives_no_rate_is_refused(options, message):
 @pytest.mark.parametrize("has_totals", [True, False])
 def test_the_intervals_hold_the_true_rates(has_totals):
     held, ages, weights = [], pd.Index(list("abcde"), name="age"), np.array([5, 4, 3, 2, 1]) / 15
-    for seed in range(12):
+    # The coverage of one table has an sd of 0.07, so this many make the tolerance over three standard errors.
+    for seed in range(24):
         rng = np.random.default_rng(seed)
         rates = np.outer(rng.lognormal(0, 0.3, 25), [1, 2, 4, 9, 20]) * rng.lognormal(0, 0.1, (25, 5))
         areas = pd.Index([f"area {x}" for x in range(25)], name="area")

@@ -87,7 +87,7 @@ def test_a_fault_in_the_table_sampler(run, monkeypatch, name):
     verify(run, name)
 
 
-@pytest.mark.parametrize("name", [name for name in ZOO if name.startswith("table-")])
+@pytest.mark.parametrize("name", [name for name in ZOO if ZOO[name].table_sampler == "table_sampler.multiway"])
 def test_a_fault_in_the_lattice_walk(run, monkeypatch, name):
     right = LatticeWalk.of
 
