@@ -59,6 +59,7 @@ def summed(problem: Table) -> pm.Model:
 
 def _with_published(data: SeparateCells) -> tuple[Any, Any]:
     means, shape = add_means(data)
-    exact, counts = np.flatnonzero(data.is_exact), data.least[data.is_exact].astype(np.int64)
+    # The counts stay floats, because `pm.Data` would narrow integers to 32 bits.
+    exact, counts = np.flatnonzero(data.is_exact), data.least[data.is_exact]
     pm.NegativeBinomial("published", mu=means[pm.Data("exact", exact)], alpha=shape, observed=pm.Data("counts", counts))
     return means, shape

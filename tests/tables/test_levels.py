@@ -129,3 +129,8 @@ def test_the_better_reference_wins_by_evidence_and_by_loo():
     )
     assert found.summary()["probability"]["right"] > 0.99
     assert found.summary()["loo"].idxmax() == "right"
+
+
+def test_counts_beyond_32_bits_have_a_finite_density():
+    model = summed(dz.Table({"area": list("ab"), "car": [3 * 10**9, 41], "bus": [10**9, "x"]}))
+    assert np.isfinite(model.compile_logp(mode="FAST_COMPILE")(model.initial_point()))

@@ -43,7 +43,7 @@ def describe(fit: FitRecord[Problem]) -> Page:
             _cells(title, problem.coords, shown, columns | _limits(problem, bounds, shown, decimals)),
             _sharpness(problem, bounds),
         ]
-    margins = fit.answers["margins"]
+    margins = fit.answers["margins"] if problem.margins or problem.per is None else []
     for margin in margins if problem.margins else [x for x in margins if np.any(x["sd"])][:MARGINS_SHOWN]:
         ways = dict(zip(margin["ways"], margin["labels"], strict=True))
         title = f"The totals by {' and '.join(ways)}:" if ways else "The total:"
