@@ -38,12 +38,13 @@ def add_means(data: SeparateCells) -> tuple[Any, Any]:
         shapes,
         pt.log((shapes + observed) / (shapes + expected * (shifts @ members))),
         1 / pt.sqrt(shapes + precisions),
+        pt.sqrt(shapes + precisions) / (shapes + observed) / 4,
         members * direction / pt.sqrt(by_way(direction**2))[:, None],
         pt.sqrt(by_way(precisions) / by_way(precisions * shapes / (shapes + precisions))),
         logp=_log_gamma_logp,
         random=_draw_log_gamma,
         support_point=lambda rv, size, shapes, centre, *_: centre,
-        signature="(l),(l),(l),(w,l),(w)->(l)",
+        signature="(l),(l),(l),(l),(w,l),(w)->(l)",
         default_transform=Stretching(),
         class_name="LogGamma",
     )
@@ -51,7 +52,7 @@ def add_means(data: SeparateCells) -> tuple[Any, Any]:
     log_scale = pm.CustomDist(
         "log_scale",
         pm.Data("usual_log_scale", np.float64(data.log_scale)),
-        pm.Data("scale_start", np.float64(guide.log_scale)) - pt.sum(precisions * (effects - start)) / total,
+        pm.Data("scale_start", np.float64(guide.log_scale)) - pt.log(by_way(expected * pt.exp(effects)) / total).sum(),
         1 / pt.sqrt(total + SCALE_SD**-2),
         logp=lambda value, usual, *_: pm.logp(pm.Normal.dist(usual, SCALE_SD), value),
         random=lambda usual, *_, rng, size: rng.normal(usual, SCALE_SD, size),
@@ -73,21 +74,32 @@ def _draw_log_gamma(shapes: Floats, *_: Floats, rng: np.random.Generator, size: 
 
 
 class Stretching(Transform):  # type: ignore[misc]
-    """The variable's last parameters are its centre, its sds, some orthonormal directions and the stretch of each."""
+    """The variable's last parameters are its centre, sds and skews, some orthonormal directions and their stretches.
+
+    The log of a gamma variable has a long lower tail, so each coordinate is first bent by its skew.
+    """
 
     name = "stretched"
     ndim_supp = 1
 
     def forward(self, value: Any, *inputs: Any) -> Any:
-        centre, sds, directions, stretches = inputs[-4:]
-        return _stretched((value - centre) / sds, directions, 1 / stretches)
+        centre, sds, skews, directions, stretches = inputs[-5:]
+        return -_bent(-_stretched((value - centre) / sds, directions, 1 / stretches), skews)
 
     def backward(self, value: Any, *inputs: Any) -> Any:
-        centre, sds, directions, stretches = inputs[-4:]
-        return centre + sds * _stretched(value, directions, stretches)
+        centre, sds, skews, directions, stretches = inputs[-5:]
+        return centre + sds * _stretched(_bent(value, skews), directions, stretches)
 
     def log_jac_det(self, value: Any, *inputs: Any) -> Any:
-        return pt.log(inputs[-3]).sum() + pt.log(inputs[-1]).sum()
+        _, sds, skews, _, stretches = inputs[-5:]
+        bending = pt.log1p(-2 * skews * pt.minimum(value, 0)) - pt.log1p(4 * skews * pt.maximum(value, 0)) / 2
+        return pt.sum(pt.log(sds) + bending) + pt.log(stretches).sum()
+
+
+def _bent(value: Any, skews: Any) -> Any:
+    """This is a parabola below zero and that parabola's inverse above, so changing both signs inverts it."""
+    below, above = pt.minimum(value, 0), pt.maximum(value, 0)
+    return below - skews * below**2 + 2 * above / (1 + pt.sqrt(1 + 4 * skews * above))
 
 
 def _stretched(value: Any, directions: Any, stretches: Any) -> Any:

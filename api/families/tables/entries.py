@@ -69,7 +69,7 @@ MODELS: dict[str, Entry[Any]] = {
         moves=levels.moves,
         redraw=levels.redraw,
         recover=hidden_cells,
-        effort={"tune": 400},
+        effort={"tune": 400, "target_accept": 0.95},
         is_summed=True,
     ),
 }
