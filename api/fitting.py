@@ -89,7 +89,9 @@ def fit(
 
 def fitted(problem: Problem, engine: str, settings: Settings, progress: bool, model: "pm.Model | None" = None) -> Fit:
     """Fit the problem as `fit` does, but issue no warning if the fit fails."""
-    engine, exact = one_of(engine, ENGINES, "The engine"), entry_for(problem).exact(problem)
+    engine = one_of(engine, ENGINES, "The engine")
+    problem = problem.for_exact_engine if engine == "exact" and isinstance(problem, Problem) else problem
+    exact = entry_for(problem).exact(problem)
     if settings.sampler != "auto" or model is not None:
         if engine == "exact":
             raise InputError(

@@ -128,6 +128,11 @@ class Problem(ABC):
         return self
 
     @property
+    def for_exact_engine(self) -> Self:
+        """Return the problem to fit if the user asks for the exact engine. Usually that is the problem itself."""
+        return self
+
+    @property
     def plan(self) -> dict[str, Any]:
         """This says how the problem's files and tables were read. Give it to `dz.read` to read others alike."""
         return plans_document(self._plans)

@@ -192,6 +192,19 @@ class Table(TableData):
         is_hidden = ~self.published_cells.ravel()[self._stated.cells]
         return bool(self.per or is_hidden.any()) and can_be_summed(self._stated)
 
+    @property
+    def for_exact_engine(self) -> Self:
+        """Learned levels have no closed form, so the exact engine takes the gamma prior, and says so."""
+        if not self.learns_levels:
+            return self
+        with_gamma = self.changed(prior="gamma")
+        caution = (
+            "The exact engine cannot learn how the rows and columns vary, so it took them as known. Its intervals "
+            "may be too narrow. Leave the engine out."
+        )
+        with_gamma._freeze(_input_warnings=(*with_gamma._input_warnings, caution))
+        return with_gamma
+
     def levels_of(self, cells: Indices) -> Levels:
         return Levels.of(self.shape, [list(self.coords).index(way) for way in self.varied_ways], cells)
 

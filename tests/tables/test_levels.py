@@ -134,3 +134,9 @@ def test_the_better_reference_wins_by_evidence_and_by_loo():
 def test_counts_beyond_32_bits_have_a_finite_density():
     model = summed(dz.Table({"area": list("ab"), "car": [3 * 10**9, 41], "bus": [10**9, "x"]}))
     assert np.isfinite(model.compile_logp(mode="FAST_COMPILE")(model.initial_point()))
+
+
+def test_the_exact_engine_still_lists_a_small_table_and_says_what_it_assumed():
+    fit = dz.fit(dz.Table({"area": list("ab"), "car": [100, 41], "bus": [14, "2-6"]}), engine="exact")
+    assert (fit.engine, fit.problem.prior) == ("exact", "gamma")
+    assert "took them as known" in fit.warnings[0]
