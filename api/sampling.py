@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -51,8 +50,9 @@ def sampled(problem: Any, settings: Settings, progress: bool, extended: "pm.Mode
         model = own if extended is None else _checked_extension(extended, own)
         if settings.sampler == "numpyro":
             pymc_runs.require_numpyro(model)
-        if entry.table_sampler and extended is None:
-            table_sampler = import_module(f"dicezoo.inference.{entry.table_sampler}.sampler")
+        if entry.has_table_sampler and extended is None:
+            from dicezoo.inference.table_sampler import sampler as table_sampler
+
             judge = partial(judged, problem, settings)
             draws, stats, found = table_sampler.sample(own, problem, settings, judge, progress)
             return Sampled(draws, stats, found, own)

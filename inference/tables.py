@@ -1,8 +1,11 @@
 """Hold the draws of a table, and draw the hidden cells that the model of its levels sums out."""
 
+from math import prod
+
 import numpy as np
 
 from dicezoo.maxent.multiway.levels import Levels
+from dicezoo.problems.tables.base import TableProblem
 from dicezoo.problems.tables.levels import LEAST_VARIANCE
 from dicezoo.problems.tables.table import Table
 from dicezoo.runtime.arrays import Floats
@@ -14,9 +17,10 @@ LARGEST_RATE = 1e18
 MOST_AS_FLOATS = 50_000_000
 
 
-def room_for_draws(problem: Table, chains: int, draws: int) -> Floats:
-    most = problem.polytope.most[: problem.polytope.size]
-    is_compact = problem.counts and chains * draws * len(most) > MOST_AS_FLOATS and most.max() < 2**31
+def room_for_draws(problem: TableProblem, chains: int, draws: int) -> Floats:
+    size = prod(problem.shape)
+    is_large = isinstance(problem, Table) and problem.counts and chains * draws * size > MOST_AS_FLOATS
+    is_compact = is_large and problem.polytope.most[:size].max() < 2**31
     return np.zeros((chains, draws, *problem.shape), np.int32 if is_compact else float)
 
 

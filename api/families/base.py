@@ -81,7 +81,7 @@ class Entry[P: Problem]:
         recover: Draws the variables that are reported but that the PyMC model integrates out.
         audit: If the sampler does not use the PyMC model's density, returns how far that is from an independent one.
         conditions: The sampler's statistics that each draw is conditional on, which the density check needs too.
-        table_sampler: The package inside `inference/` that samples this model in place of NUTS.
+        has_table_sampler: Whether `inference/table_sampler/` samples this model in place of NUTS.
         effort: The fields of the sampler's `Effort`, such as `tune`, in which its first run differs from the usual.
         unkept: Large free variables whose draws are not kept, because the reported variables determine them.
         is_summed: Whether its module also has a function `summed`, which builds the model with the discrete variables
@@ -100,7 +100,7 @@ class Entry[P: Problem]:
     recover: Callable[[P, dict[str, Floats], np.random.Generator], dict[str, Floats]] | None = None
     audit: Callable[[P, "pm.Model", Draws], float] | None = None
     conditions: tuple[str, ...] = ()
-    table_sampler: str | None = None
+    has_table_sampler: bool = False
     effort: Mapping[str, Any] = field(default_factory=dict)
     unkept: tuple[str, ...] = ()
     is_summed: bool = False
@@ -109,9 +109,9 @@ class Entry[P: Problem]:
 
     def build(self, problem: P, to_sample: bool = False) -> "pm.Model":
         with double_precision():
-            if self.table_sampler:
-                # Importing the step method registers it with `pm.sample`.
-                importlib.import_module(f"dicezoo.inference.{self.table_sampler}.step_method")
+            if self.has_table_sampler:
+                # Importing the sampler registers its step methods with `pm.sample`.
+                importlib.import_module("dicezoo.inference.table_sampler.sampler")
             module = importlib.import_module(f"dicezoo.models.{self.module}")
             return module.summed(problem) if to_sample and self.is_summed else module.build(problem)
 

@@ -21,6 +21,12 @@ type Judge = Callable[[dict[str, Floats], int], Diagnostics]
 
 
 class Walk(Protocol):
+    @property
+    def updates(self) -> int: ...
+
+    @property
+    def usual_sweeps(self) -> int: ...
+
     def scattered(self, rng: np.random.Generator) -> Floats:
         """Return a random starting state for one chain."""
 

@@ -18,7 +18,7 @@ from dicezoo.maxent.tables.flows import Arcs
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import Network
 from dicezoo.maxent.tables.proportional_fitting import scaled_cells
-from dicezoo.problems.tables.priors import CellPrior
+from dicezoo.problems.tables.cell_prior import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 LEAST_SWEEPS = 8
@@ -59,8 +59,7 @@ class Cycles:
             np.append(tails, np.where(is_row, ground, noisy)),
             np.append(heads, np.where(is_row, noisy, ground)),
         )
-        log_centre = np.log(prior.centre)
-        rate = -log_centre if prior.counted else prior.rate - prior.pull * (log_centre + 1)
+        rate = prior.rate - prior.pull * (np.log(prior.centre) + 1)
         is_light = np.zeros(len(rate), bool)
         if len(rate) >= LEAST_MOVES and _is_gamma(prior.shape - 1, rate, prior.pull, prior.counted):
             is_light = preconditioner.variance * Gram(network, preconditioner.variance).resistances() < LIGHT
@@ -69,6 +68,11 @@ class Cycles:
         terms = np.vstack([of_cells, np.outer(network.sigma[noisy] ** -2.0, [0, 0, 0, 1, 1, 0, 0])])
         terms[len(rate) :, kernels.CENTRE] = (network.entries @ preconditioner.centre - network.data)[noisy]
         return cls(network, preconditioner.centre, Arcs.of(tails, heads, ground + 1), terms, prior.counted)
+
+    @property
+    def updates(self) -> int:
+        """This is the number of updates in one sweep."""
+        return self.network.signs.size
 
     @property
     def usual_sweeps(self) -> int:

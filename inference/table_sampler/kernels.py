@@ -1,9 +1,9 @@
 """Implement the moves of `cycles.py` as Numba kernels. They use plain loops, which compile fastest.
 
-Each edge has a row of `terms`. A cell x has the log density POWER·ln x − RATE·x − PULL·x ln x, minus ln x! if it is a
-count. A margin's error has the log density −PRECISION·x²/2, and is recognised by a positive PRECISION. STIFFNESS and
-CENTRE are the precision and the mean of a normal approximation to the edge's distribution. A light edge barely affects
-the others, so most sweeps skip it.
+Each edge has a row of `terms`. A cell x has the log density POWER·ln x − RATE·x − PULL·x ln x, or if it is a count
+ln (x + POWER)! − ln x! − RATE·x, without the first term if POWER is infinite. A margin's error has the log density
+−PRECISION·x²/2, and is recognised by a positive PRECISION. STIFFNESS and CENTRE are the precision and the mean of a
+normal approximation to the edge's distribution. A light edge barely affects the others, so most sweeps skip it.
 """
 
 import math
@@ -73,7 +73,9 @@ def _gain(new: float, old: float, power: float, rate: float, pull: float, precis
     if precision > 0:
         return gain
     if counted:
-        return gain - _log_factorials(new, old)
+        if power == 0:
+            return gain
+        return gain - _log_factorials(new, old) + (_log_factorials(new + power, old + power) if power < np.inf else 0)
     if not new >= SMALLEST:
         return -np.inf
     if power != 0:
@@ -182,7 +184,7 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
                     x[cycle[place] >> 1] = trial[place]
             continue
         # Slice-sample t (Neal, 2003). If a cell's density is infinite at 0, sample the log odds of down to up instead.
-        polar = least_power < 0
+        polar = least_power < 0 and not counted
         window = WINDOW / (1 + least_power) if polar else WINDOW / math.sqrt(stiffness) + 3 * counted
         here = rng.random() - 0.5 if counted else 0.0
         low = here - window * rng.random()
@@ -220,10 +222,27 @@ def sweep(  # noqa: C901 (calls that pass arrays would cost more than the moves)
 
 
 @compiled
+def _move_items(x: Floats, items: Indices, moved: Indices, terms: Floats, gain: float) -> None:
+    """Move the items if `gain` is still positive after adding what the cells' own shapes contribute."""
+    for place in range(len(items)):
+        source, target = items[place], moved[place]
+        x[source] -= 1
+        x[target] += 1
+        if terms[source, POWER] < np.inf:
+            gain += math.log((x[target] + terms[target, POWER]) / (x[source] + 1 + terms[source, POWER]))
+    for place in range(len(items)):
+        if gain > 0:
+            items[place] = moved[place]
+        else:
+            x[items[place]] += 1
+            x[moved[place]] -= 1
+
+
+@compiled
 def exchange(x: Floats, places: Indices, cell_at: Indices, terms: Floats, tries: int, rng: np.random.Generator) -> None:
     """Make Metropolis moves that pick a few of the counted items and give each one the next one's column.
 
-    Picking items instead of cells cancels the factorials in the acceptance ratio. `places` holds each cell's row and
+    Picking items instead of cells cancels the terms ln x! in the acceptance ratio. `places` holds each cell's row and
     column. `cell_at` is the inverse map, with −1 where no cell is free.
     """
     items, count = np.empty(int(x[: places.shape[1]].sum()), np.intp), 0
@@ -240,11 +259,8 @@ def exchange(x: Floats, places: Indices, cell_at: Indices, terms: Floats, tries:
         for place in range(size):
             moved[place] = cell_at[places[0, items[place]], places[1, items[(place + 1) % size]]]
             gain += terms[items[place], RATE] - terms[moved[place], RATE] if moved[place] >= 0 else -np.inf
-        if gain >= 0 or math.exp(gain) > rng.random():
-            for place in range(size):
-                x[items[place]] -= 1
-                x[moved[place]] += 1
-                items[place] = moved[place]
+        if gain > -np.inf:
+            _move_items(x, items[:size], moved, terms, gain + rng.standard_exponential())
 
 
 @compiled

@@ -1,10 +1,9 @@
 """Find the smallest and the largest value that each cell of a table can take."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
+from dicezoo.maxent.tables.feasibility import Bounds
 from dicezoo.runtime.arrays import Floats
 
 # The budget counts work rather than time, so that every run gives the same bounds. It amounts to about ten seconds.
@@ -16,21 +15,12 @@ NODES = 2_000
 TOLERANCE = 1e-6
 
 
-@dataclass(frozen=True)
-class CellBounds:
-    """The bounds are always valid. They are `sharp` if each one is attained by some table that meets the figures."""
-
-    lower: Floats
-    upper: Floats
-    sharp: bool
-
-
-def cell_bounds(polytope: Polytope) -> CellBounds:
+def cell_bounds(polytope: Polytope) -> Bounds:
     search = _Search(polytope)
     search.together()
     search.one_by_one()
     lower, upper = search.bounds * [[1], [-1]]
-    return CellBounds(polytope.table(lower), polytope.table(upper + 0.0), not search.unproved.any())
+    return Bounds(polytope.table(lower), polytope.table(upper + 0.0), not search.unproved.any())
 
 
 class _Search:

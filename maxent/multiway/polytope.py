@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class Polytope:
     peak: Floats
     is_whole: bool
     origins: Indices
+    sign: ClassVar[float] = 1.0
 
     @classmethod
     def of(cls, cells: Margin, margins: Sequence[Margin], is_whole: bool) -> "Polytope":
@@ -230,7 +231,8 @@ class Polytope:
 
     def limits(self) -> list[Margin]:
         """Return the limits of the cells and of the margins, in the form that `scaled` takes."""
-        return [Margin(*(x[: self.size].reshape(self.shape) for x in (self.least, self.most))), *self.margins]
+        least, most = (x[: self.size].reshape(self.shape) for x in (self.least, self.most))
+        return [Margin(least, most), *self.margins]
 
     def scaled(self, seed: Floats) -> tuple[Floats, bool]:
         """Fit the seed proportionally where plain sweeps converge too slowly, and report whether that succeeded.

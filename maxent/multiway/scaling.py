@@ -29,12 +29,14 @@ class LimitedSums(Protocol):
 class Margin:
     """These are limits on a table's sums. The arrays have length 1 along each axis that is summed over.
 
-    `peak` holds each published figure that was randomly rounded, and is NaN elsewhere.
+    `peak` holds each published figure that has an error, and is NaN elsewhere. That error is normal with the sd
+    `sigma`, or comes from random rounding if `sigma` is 0.
     """
 
     least: Floats
     most: Floats
     peak: Floats | float = np.nan
+    sigma: float = 0.0
 
     @property
     def axes(self) -> tuple[int, ...]:
@@ -112,7 +114,8 @@ def scaled_table(seed: Floats, limits: Sequence[Margin], sweeps: int) -> tuple[F
     known, rest = np.where(cells.is_exact, cells.least, 0), []
     for one in limits:
         taken = one.sums(known)
-        rest.append(Margin(*(np.where(x - taken > 1e-12 * taken, x - taken, 0) for x in (one.least, one.most))))
+        least, most = (np.where(x - taken > 1e-12 * taken, x - taken, 0) for x in (one.least, one.most))
+        rest.append(Margin(least, most))
     table, is_met = scaled(np.where(cells.is_exact, 0, seed), rest, sweeps)
     return table + known, is_met
 

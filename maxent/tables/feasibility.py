@@ -26,7 +26,7 @@ type Naming = Callable[[Mask], str]
 
 @dataclass(frozen=True)
 class Bounds:
-    """These are bounds on the free cells. They are always valid, but may not be attained unless `sharp` is true."""
+    """These are bounds on some cells. They are always valid, but may not be attained unless `sharp` is true."""
 
     lower: Floats
     upper: Floats

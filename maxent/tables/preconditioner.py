@@ -59,6 +59,7 @@ def entropy_preconditioner(network: Network, pull: Floats, centre: Floats) -> Pr
     return Preconditioner(found.x, found.variance)
 
 
-def poisson_preconditioner(network: Network, rates: Floats) -> Preconditioner:
+def poisson_preconditioner(network: Network, rates: Floats, shapes: Floats) -> Preconditioner:
+    """Return the preconditioner for Poisson counts whose rates vary with these gamma shapes, which may be infinite."""
     centre = np.maximum(scaled_cells(network, rates), 1e-100)
-    return Preconditioner(centre, centre)
+    return Preconditioner(centre, centre + centre**2 / shapes)

@@ -20,8 +20,8 @@ from scipy import special
 from dicezoo.maxent.tables.feasibility import rounded
 from dicezoo.maxent.tables.network import Network
 from dicezoo.maxent.tables.proportional_fitting import naming
+from dicezoo.problems.tables.cell_prior import CellPrior
 from dicezoo.problems.tables.layout import Layout
-from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
@@ -52,8 +52,7 @@ class Cells(RandomVariable):  # type: ignore[misc]
     dtype = "float64"
 
     def prior(self, first: Floats, second: Floats) -> CellPrior:
-        ones = np.ones(len(first))
-        return CellPrior(ones, ones, 0 * ones, 0 * ones)
+        return CellPrior.flat(np.ones(len(first)), counted=self.dtype == "int64")
 
     def log_density(self, x: Any, first: Any, second: Any) -> Any:
         return pm.logp(pm.HalfFlat.dist(), x)
@@ -68,6 +67,13 @@ class Cells(RandomVariable):  # type: ignore[misc]
 
 class FlatCells(Cells):
     name = "flat_cells"
+
+
+class FlatCounts(Cells):
+    name, dtype = "flat_counts", "int64"
+
+    def log_density(self, x: Any, first: Any, second: Any) -> Any:
+        return pt.switch(x >= 0, 0.0, -np.inf)
 
 
 class GammaCells(Cells):
@@ -91,13 +97,28 @@ class PoissonCells(Cells):
     name, dtype = "poisson_cells", "int64"
 
     def prior(self, first: Floats, second: Floats) -> CellPrior:
-        return replace(super().prior(first, second), centre=first, counted=True)
+        return CellPrior.poisson(first)
 
     def log_density(self, x: Any, first: Any, second: Any) -> Any:
         return pm.logp(pm.Poisson.dist(first), x)
 
     def draw(self, first: Floats, second: Floats, rng: np.random.Generator) -> Any:
         return rng.poisson(first)
+
+
+class NegativeBinomialCells(Cells):
+    """The parameters are the shapes and the rates, as `CellPrior` defines those for counts."""
+
+    name, dtype = "negative_binomial_cells", "int64"
+
+    def prior(self, first: Floats, second: Floats) -> CellPrior:
+        return CellPrior.gamma(first / np.expm1(second), first, counted=True)
+
+    def log_density(self, x: Any, first: Any, second: Any) -> Any:
+        return pm.logp(pm.NegativeBinomial.dist(mu=first / pt.expm1(second), alpha=first), x)
+
+    def draw(self, first: Floats, second: Floats, rng: np.random.Generator) -> Any:
+        return rng.poisson(rng.gamma(first, 1 / np.expm1(second)))
 
 
 class EntropyCells(Cells):

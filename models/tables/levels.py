@@ -16,8 +16,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from dicezoo.models.tables.cells import add_table
 from dicezoo.models.tables.level_effects import add_means
-from dicezoo.models.tables.multiway import add_table
 from dicezoo.problems.tables.levels import SeparateCells
 from dicezoo.problems.tables.table import Table
 

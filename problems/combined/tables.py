@@ -32,7 +32,7 @@ def table_with_samples(sources: Any, options: Mapping[str, Any]) -> Table | None
 def _as_table(problem: Margins) -> Table:
     sizes = problem.each_cell(problem.reference, 1)
     unusual = [name for name in ("mean", "concentration", "earlier", "rescale") if getattr(problem, name) is not None]
-    if unusual or problem.prior != "gamma" or any(problem.sigma) or not np.all(sizes >= 0):
+    if unusual or problem.prior not in ("learned", "gamma") or any(problem.sigma) or not np.all(sizes >= 0):
         raise InputError(
             "Only margins that are exact, under the default prior and with a reference that has no gaps or negative "
             "cells, can be combined with a sample. Leave out the other options."

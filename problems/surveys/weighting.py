@@ -52,7 +52,7 @@ def targets_in(margins: Any) -> list[Target]:
 
 
 def _targets_of(table: Table) -> list[Target]:
-    exact = [margin for margin in table.all_limits if margin.axes and margin.is_exact.all() and margin.least.any()]
+    exact = [margin for margin in table.facts if margin.axes and margin.is_exact.all() and margin.least.any()]
     if not (finest := [x for x in exact if not any(set(x.axes) < set(other.axes) for other in exact)]):
         raise InputError(
             f"The margin of {listed(table.coords)} has gaps. Give a figure for each of two or more groups."

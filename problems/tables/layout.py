@@ -14,7 +14,7 @@ from dicezoo.maxent.tables.feasibility import (
     without_forced_zeros,
 )
 from dicezoo.maxent.tables.network import Network, sums_of
-from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,15 @@ class Layout:
         if not network.free.all():
             some_table(network, name, signed=False)
         return cls(held, network)
+
+    @property
+    def cells(self) -> Indices:
+        """These are the flat indices of the free cells."""
+        return np.flatnonzero(self.network.free)
+
+    @property
+    def sign(self) -> Floats:
+        return self.network.sign
 
     def table(self, cells: Floats) -> Floats:
         return self.network.table(cells, self.held)

@@ -7,22 +7,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.tables.feasibility import Naming
+from dicezoo.maxent.multiway.polytope import Polytope
+from dicezoo.maxent.multiway.scaling import Margin
+from dicezoo.maxent.tables.feasibility import Bounds, Naming
 from dicezoo.maxent.tables.imputation import with_gaps_filled
 from dicezoo.maxent.tables.proportional_fitting import agreeing, naming
-from dicezoo.problems.base import Problem
 from dicezoo.problems.tables import arguments
+from dicezoo.problems.tables.base import TableProblem
 from dicezoo.problems.tables.layout import Layout
+from dicezoo.problems.tables.log_linear import LogLinearPrior
 from dicezoo.reading.grids import Labels, Rows
 from dicezoo.reading.labels import Label
 from dicezoo.runtime.arrays import Floats, Mask
 
 # Under these priors every cell keeps its sign.
-SIGNED = ("gamma", "entropy", "poisson")
+SIGNED = ("learned", "gamma", "entropy", "poisson")
 
 
 @dataclass(frozen=True, init=False)
-class MarginData(Problem):
+class MarginData(TableProblem):
     """This holds the fields of `Margins` and the arrays derived from them, for the priors and point estimates."""
 
     rows: tuple[float | None, ...]
@@ -43,7 +46,7 @@ class MarginData(Problem):
 
     @property
     def model_name(self) -> str:
-        return f"margins-{self.prior}"
+        return "margins-gamma" if self.prior == "learned" else f"margins-{self.prior}"
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -71,8 +74,8 @@ class MarginData(Problem):
         return {"table": ~self.layout.network.free}
 
     @property
-    def atoms(self) -> frozenset[str]:
-        return frozenset(["table"] if self.prior == "poisson" else [])
+    def is_whole(self) -> bool:
+        return self.prior == "poisson"
 
     @cached_property
     def totals(self) -> Floats:
@@ -123,3 +126,53 @@ class MarginData(Problem):
     def layout(self) -> Layout:
         """Return the layout that the posterior uses."""
         return (self.signed_layout if self.prior in SIGNED else self.unsigned_layout).reduced()
+
+    @cached_property
+    def facts(self) -> list[Margin]:
+        lowest = 0.0 if self.prior in SIGNED and self.is_non_negative else -np.inf
+
+        def fact(values: Floats, sigma: float) -> Margin:
+            is_exact = ~np.isnan(values) & (sigma == 0)
+            least, most = np.where(is_exact, values, lowest), np.where(is_exact, values, np.inf)
+            return Margin(least, most, values if sigma else np.nan, sigma)
+
+        rows, columns = np.split(self.totals, [len(self.rows)])
+        totals = [fact(rows[:, None], self.sigma[0]), fact(columns[None], self.sigma[1])]
+        return totals if self.known is None else [*totals, fact(self.each_cell(self.known), 0)]
+
+    @cached_property
+    def is_non_negative(self) -> bool:
+        return not np.any(self.each_cell(self.known) < 0) and (self.means is None or bool(self.means.min() >= 0))
+
+    @cached_property
+    def polytope(self) -> Polytope:
+        held, free = self.layout.held, self.layout.network.free
+        return Polytope.of(Margin(held, np.where(free, np.inf, held)), self.facts[:2], self.is_whole)
+
+    @cached_property
+    def bounds(self) -> Bounds | None:
+        return self.signed_layout.bounds(self.name) if self.prior in SIGNED else None
+
+    @cached_property
+    def is_like_counts(self) -> bool:
+        """Return whether the learned prior allows for the noise of counting, because every figure is a count."""
+        figures = np.append(self.totals, self.each_cell(self.known))
+        return self._is_learned and not np.any(np.nan_to_num(figures) % 1)
+
+    @property
+    def _is_learned(self) -> bool:
+        return self.prior == "learned" and self.is_non_negative and not any(self.sigma)
+
+    @cached_property
+    def log_linear(self) -> LogLinearPrior | None:
+        """Return the prior that the known cells suggest, if there are more of them than of rows and columns.
+
+        Fewer, such as a diagonal, are usually known because they are unlike the rest.
+        """
+        known = self.each_cell(self.known)
+        if not self._is_learned or np.count_nonzero(known > 0) <= sum(self.shape):
+            return None
+        seed = np.ones(self.shape) if self.means is None or not self.means.any() else self.means
+        seed = np.where((seed == 0) & (known > 0), seed[seed > 0].min(), seed)
+        totals = [x for x in self.facts[:2] if x.is_given.any()]
+        return LogLinearPrior(seed, totals, self.facts[2], self.reference is not None, self.is_like_counts)

@@ -6,16 +6,14 @@ from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
 from dicezoo.maxent.tables.concentration import Concentration
 from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.tables import arguments
+from dicezoo.problems.tables.cell_prior import CellPrior
 from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.problems.tables.point_estimates import point_estimate
-from dicezoo.problems.tables.priors import CellPrior, cell_prior, estimated_concentration, require_suited
+from dicezoo.problems.tables.priors import cell_prior, estimated_concentration, require_suited
 from dicezoo.runtime import numbers
-from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +21,7 @@ if TYPE_CHECKING:
 
 # Each prior accepts these optional arguments.
 PRIORS = {
+    "learned": {"reference", "known"},
     "gamma": {"reference", "mean", "known", "concentration", "earlier"},
     "entropy": {"reference", "mean", "known", "weight"},
     "poisson": {"reference", "mean", "known"},
@@ -46,10 +45,11 @@ class Margins(MarginData):
     Args:
         rows: Give the row totals as a list, a dict or a Series, with None or NaN for any that is missing.
         columns: Give the column totals in the same way.
-        prior: Choose the prior of the cells. "gamma" is centred on the reference, and is flat if there is none.
-            "entropy" penalises the divergence from the reference, and "poisson" is for whole numbers. "gaussian" lets
-            cells take either sign, and "smooth" also makes neighbouring cells alike. "product" makes each cell a row
-            effect times a column effect.
+        prior: Choose the prior of the cells. "gamma" is centred on the reference, and is flat if there is none. The
+            default, "learned", is the same but also learns from many known cells, and allows for the noise of counting,
+            as `Table` does. "entropy" penalises the divergence from the reference, and "poisson" is for whole numbers.
+            "gaussian" lets cells take either sign, and "smooth" also makes neighbouring cells alike. "product" makes
+            each cell a row effect times a column effect.
         reference: Give a table that resembles the one to estimate, such as last year's. Under the gamma, entropy and
             Poisson priors, the cells keep its zeros and its signs.
         known: Give a table of any cells that are known exactly, including structural zeros.
@@ -82,7 +82,7 @@ class Margins(MarginData):
         rows: Any,
         columns: Any,
         *,
-        prior: str = "gamma",
+        prior: str | None = None,
         reference: Any = None,
         known: Any = None,
         mean: float | str | None = None,
@@ -97,6 +97,9 @@ class Margins(MarginData):
         gaps: str | None = None,
         assumptions: Mapping[str, float] | None = None,
     ) -> None:
+        if prior in (None, "learned"):
+            is_set = any(x is not None for x in (mean, sd, concentration, earlier, weight))
+            prior = "gamma" if is_set or (reference is None and known is None) else "learned"
         gaps = None if gaps is None else numbers.one_of(gaps, ("unknown", "zero"), "The meaning of gaps")
         frame = arguments.Frame.of(rows, columns, row_labels, column_labels, reference, gaps)
         sigmas = (sigma, sigma) if isinstance(sigma, Real) else numbers.pair(sigma, "sigma", "for rows and for columns")
@@ -125,15 +128,11 @@ class Margins(MarginData):
     def _require_used(self) -> None:
         given = {name for name in set.union(*PRIORS.values()) if getattr(self, name) is not None}
         if unused := sorted(given - PRIORS[self.prior]):
-            others = " or ".join(prior for prior, uses in PRIORS.items() if unused[0] in uses)
+            others = " or ".join(prior for prior, uses in PRIORS.items() if unused[0] in uses and prior != "learned")
             raise InputError(f"The {self.prior} prior has no use for {unused[0]}. Leave it out, or take {others}.")
         for rivals in (("reference", "mean"), ("concentration", "earlier")):
             if given.issuperset(rivals):
                 raise InputError(f"Both {' and '.join(rivals)} are given, and they set the same thing. Leave one out.")
-
-    def free_cells(self, table: Floats) -> Floats:
-        """Return the value that the PyMC model's variable `cells` has for a table."""
-        return np.asarray(table[self.layout.network.free] * self.layout.network.sign)
 
     def point(self, method: str = "entropy") -> "pd.DataFrame":
         """Return a single table that meets the totals, as a DataFrame, without computing a posterior.
@@ -163,18 +162,14 @@ class Margins(MarginData):
         estimated = self.estimated_concentration
         return self if estimated is None else self.changed(assumptions=asdict(estimated) | {"sd": 0.0})
 
-    @cached_property
-    def cells(self) -> CellPrior:
-        """Return the cells' gamma, entropy or Poisson prior, with any estimated concentration at its median."""
-        return cell_prior(self, self.estimated_concentration)
+    @property
+    def two_way(self) -> Self:
+        return self
 
-    @cached_property
-    def cell_mixture(self) -> list[tuple[float, CellPrior]]:
-        """Return the priors whose posteriors are mixed evenly, each with the factor that scales its concentration.
+    @property
+    def uncertain_concentration(self) -> Concentration | None:
+        estimated = self.estimated_concentration
+        return estimated if estimated and estimated.sd else None
 
-        The margins do not update the mixture's weights. The prior's centre is already fitted to them, so they would
-        favour an ever higher concentration.
-        """
-        if (estimated := self.estimated_concentration) is None or not estimated.sd:
-            return [(1.0, self.cells)]
-        return [(factor, cell_prior(self, estimated, factor)) for factor in estimated.factors.tolist()]
+    def cells_at(self, factor: float) -> CellPrior:
+        return cell_prior(self, self.estimated_concentration, factor)

@@ -1,18 +1,13 @@
 """Check that the data suit a table's prior, and work out the prior's parameters for each cell."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from dicezoo.maxent.tables.concentration import Concentration, from_move, learn, move_of
 from dicezoo.maxent.tables.network import Network
-from dicezoo.maxent.tables.preconditioner import (
-    Preconditioner,
-    entropy_preconditioner,
-    gamma_preconditioner,
-    poisson_preconditioner,
-)
 from dicezoo.maxent.tables.proportional_fitting import scaled_cells
+from dicezoo.problems.tables.cell_prior import CellPrior
 from dicezoo.problems.tables.margin_data import MarginData
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
@@ -22,35 +17,18 @@ MOST_FOR_SMOOTH = 50_000_000
 MOST_COUNTED = 1e15
 
 
-@dataclass(frozen=True)
-class CellPrior:
-    """This holds the parameters of the prior of each free cell.
-
-    A cell's log density is (shape − 1)·ln x − rate·x − pull·(x ln(x/centre) − x). If `counted` is true, the cell is
-    Poisson(centre) instead.
-    """
-
-    centre: Floats
-    shape: Floats
-    rate: Floats
-    pull: Floats
-    counted: bool = False
-
-    def preconditioner(self, network: Network) -> Preconditioner:
-        if self.counted:
-            return poisson_preconditioner(network, self.centre)
-        if self.pull.any():
-            return entropy_preconditioner(network, self.pull, self.centre)
-        return gamma_preconditioner(network, self.shape, self.rate)
-
-
 def cell_prior(problem: MarginData, concentration: Concentration | None, factor: float = 1.0) -> CellPrior:
     """Return the prior of the free cells. An estimated `concentration` is taken at `factor` times its median."""
     network = problem.layout.network
     centre = sizes_before(problem, network)
-    flat = CellPrior(centre, np.ones_like(centre), np.zeros_like(centre), np.zeros_like(centre))
-    if problem.prior == "poisson" or not len(centre):
-        return replace(flat, counted=problem.prior == "poisson")
+    flat = CellPrior.flat(centre)
+    if problem.prior == "poisson":
+        return CellPrior.poisson(centre)
+    if not len(centre):
+        return flat
+    if concentration and (fitted := problem.log_linear):
+        centre, shape = fitted.centre[network.free], fitted.shapes(concentration, fitted.strength[1])[network.free]
+        return CellPrior.gamma(centre, np.maximum(1 / (1 / shape + fitted.is_whole / centre), 1))
     if problem.prior == "entropy":
         centre = _fitted(problem, centre, 1.0)
         weight = 1.0 if problem.weight is None else problem.weight
@@ -65,14 +43,16 @@ def cell_prior(problem: MarginData, concentration: Concentration | None, factor:
             shape = np.fmin(shape, np.abs(reference))
         # A cell that is unknown in the reference is only a guess, however closely the other cells follow it.
         shape = np.where(np.isnan(reference), np.minimum(shape, 1), shape)
-    if problem.means is None and np.all(shape == 1):
-        return flat
-    return replace(flat, centre=centre, shape=shape, rate=shape / centre)
+        if problem.is_like_counts:
+            shape = np.minimum(shape, np.maximum(centre, 1))
+    return flat if problem.means is None and np.all(shape == 1) else CellPrior.gamma(centre, shape)
 
 
 def estimated_concentration(problem: MarginData) -> Concentration | None:
-    """Return the concentration of a gamma prior that has a reference, unless the user gave one."""
-    if problem.prior != "gamma" or problem.reference is None or problem.concentration is not None:
+    """Return the concentration of a gamma prior that has a reference or many known cells, unless it was given."""
+    if problem.log_linear:
+        return problem.log_linear.strength[0]
+    if problem.prior not in ("learned", "gamma") or problem.reference is None or problem.concentration is not None:
         return None
     if not (network := problem.layout.network).free.any():
         return None

@@ -9,19 +9,23 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dicezoo.maxent.multiway.interactions import estimated_concentration, unpinned_variances
+from dicezoo.maxent.multiway.cell_bounds import cell_bounds
 from dicezoo.maxent.multiway.lattice import Lattice
 from dicezoo.maxent.multiway.levels import Levels
 from dicezoo.maxent.tables.concentration import Concentration
+from dicezoo.maxent.tables.feasibility import Bounds
 from dicezoo.problems.base import accounts_for_input
 from dicezoo.problems.tables import raking
+from dicezoo.problems.tables.cell_prior import CellPrior
 from dicezoo.problems.tables.crosstab import concentration_from, crosstab_counts, updated
 from dicezoo.problems.tables.figures import Rounding, name_of_sum, require_agreement
+from dicezoo.problems.tables.lattice_guide import LatticeGuide
 from dicezoo.problems.tables.levels import SeparateCells, can_be_summed, usual_log_scale
+from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.published import MOST_FOR_POSTERIOR, table_options
 from dicezoo.problems.tables.standard import standard_population
 from dicezoo.problems.tables.table_data import TableData
-from dicezoo.problems.tables.table_prior import TablePrior, gamma_shapes
+from dicezoo.problems.tables.two_way import as_margins
 from dicezoo.reading.readers.matching import Block, Matched, matched
 from dicezoo.runtime import numbers
 from dicezoo.runtime.arrays import Floats, Indices, Mask
@@ -249,10 +253,30 @@ class Table(TableData):
     def fixed(self) -> dict[str, Mask]:
         if self.learns_levels:
             return {"table": ~self._stated.free[: prod(self.shape)].reshape(self.shape)}
+        if self.two_way is not None:
+            return self.two_way.fixed
         moved = np.zeros(np.count_nonzero(self.polytope.free))
         moved[self.lattice.basis.indices] = 1
         is_tied = self.polytope.table(moved) == self.polytope.table(0 * moved)
         return {"table": is_tied | (self.bounds.upper - self.bounds.lower <= 1e-6 * self.polytope.unit)}
+
+    @cached_property
+    def two_way(self) -> Margins | None:
+        return None if prod(self.shape) > MOST_FOR_POSTERIOR or self.learns_levels else as_margins(self)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        if self.two_way is not None:
+            return self.two_way.signed_layout.bounds(self.two_way.name)
+        with self.explaining_conflicts():
+            return cell_bounds(self.polytope)
+
+    @property
+    def prior_from(self) -> Margins | None:
+        """Return the same facts as a `Margins`, if the default prior is the one that was chosen for those."""
+        if self.prior != "learned" or self.crosstab or self.per or self.two_way is None or self.two_way.log_linear:
+            return None
+        return self.two_way
 
     @cached_property
     def strength(self) -> tuple[Concentration, str]:
@@ -261,29 +285,45 @@ class Table(TableData):
             return Concentration(self.concentration, least=0), "given"
         if self.crosstab:
             return concentration_from(np.reshape(self.crosstab, self.shape), self.centre), "sample"
-        reference = None if self.reference is None else self.seed
-        limits = self.given_margins, self._cell_limits
-        return estimated_concentration(self.centre, reference, *limits, self.counts, corrects=self.prior == "learned")
+        if self.prior_from is None:
+            return self.log_linear.strength
+        estimated = self.prior_from.estimated_concentration
+        return (estimated, "reference") if estimated else (Concentration(1.0), "default")
+
+    @property
+    def uncertain_concentration(self) -> Concentration | None:
+        return None if self.prior_from is None else self.prior_from.uncertain_concentration
+
+    @property
+    def as_modelled(self) -> Self:
+        if self.prior_from is None:
+            return self
+        at_median = self.changed()
+        at_median._freeze(two_way=self.prior_from.as_modelled)
+        return at_median
 
     @cached_property
     def _rates(self) -> tuple[Floats, Floats]:
         """Return the mean and the gamma shape of each cell's rate, as flat arrays."""
         if self.prior == "poisson":
             return self.centre.ravel(), np.full(self.centre.size, np.inf)
-        means, shapes = self.centre.ravel(), gamma_shapes(self.centre, self.seed, *self.strength)
-        if self.prior == "learned":
-            doubt = unpinned_variances(self.centre, self.seed, self.all_limits).ravel()
-            shapes = np.where(doubt > 0, np.maximum(1 / (1 / shapes + doubt + 1e-300), np.minimum(shapes, 1)), shapes)
+        means, shapes = self.centre.ravel(), self.log_linear.shapes(*self.strength).ravel()
         return updated(means, shapes, np.array(self.crosstab)) if self.crosstab else (means, shapes)
 
     @property
     def informed_centre(self) -> Floats:
         return self._rates[0].reshape(self.shape) if self.crosstab else self.centre
 
+    def cells_at(self, factor: float) -> CellPrior:
+        if self.prior_from is None:
+            means, shapes = (x[self.space.cells] for x in self._rates)
+            return CellPrior.gamma(means, shapes, self.counts)
+        amounts = self.prior_from.cells_at(factor)
+        return amounts.as_counts() if self.counts else amounts
+
     @cached_property
-    def cells(self) -> TablePrior:
-        means, shapes = (x[self.polytope.cells] for x in self._rates)
-        return TablePrior(self.polytope, means, shapes, self.rounding or 1.0, self.inner_table, self._nearest[0])
+    def guide(self) -> LatticeGuide:
+        return LatticeGuide(self.polytope, self.rounding_base, self.inner_table, self._nearest[0])
 
     @cached_property
     def lattice(self) -> Lattice:
@@ -293,11 +333,7 @@ class Table(TableData):
                 f"{MOST_ENTRIES:,}. Ask for `point('entropy')`, or fit the table in parts with `dz.fit_many`."
             )
         with self.explaining_conflicts():
-            return Lattice.of(self.polytope, self.cells.variances)
-
-    def free_cells(self, table: Floats) -> Floats:
-        """Return the value that the PyMC model's variable `cells` has for a table."""
-        return table.ravel()[self.polytope.cells]
+            return Lattice.of(self.polytope, self.guide.variances(self.cells))
 
     def point(self, method: str = "entropy") -> "pd.Series":
         """Return a single table that meets the figures, without computing a posterior.
@@ -323,7 +359,7 @@ class Table(TableData):
             bounds: Give the smallest and the largest factor by which a weight may change, such as (0.5, 2). The factors
                 apply after the design weights have been scaled to the total of the figures.
         """
-        return raking.raked(sample, self.ways, self.all_limits, weights, bounds).weights
+        return raking.raked(sample, self.ways, self.facts, weights, bounds).weights
 
 
 def _as_block(block: Any) -> Block:

@@ -9,11 +9,11 @@ from math import prod
 import numpy as np
 
 from dicezoo.maxent.multiway.barrier import least_divergence
-from dicezoo.maxent.multiway.cell_bounds import CellBounds, cell_bounds
 from dicezoo.maxent.multiway.polytope import InfeasibleError, Polytope
-from dicezoo.maxent.multiway.scaling import Margin, log_linear_fit, scaled_table
-from dicezoo.problems.base import Problem
+from dicezoo.maxent.multiway.scaling import Margin, scaled_table
+from dicezoo.problems.tables.base import TableProblem
 from dicezoo.problems.tables.figures import Figures, Rounding, refuse_conflict
+from dicezoo.problems.tables.log_linear import LogLinearPrior
 from dicezoo.problems.tables.published import MOST_CELLS, MOST_FOR_POSTERIOR
 from dicezoo.reading.labels import Label, listed
 from dicezoo.reading.readers.matching import Block, Ways
@@ -22,7 +22,7 @@ from dicezoo.runtime.errors import ConvergenceError, InputError
 
 
 @dataclass(frozen=True, init=False)
-class TableData(Problem):
+class TableData(TableProblem):
     data: tuple[Block, ...]
     reference: Block | None
     rounding: float | None
@@ -42,8 +42,20 @@ class TableData(Problem):
         return dict(self.ways)
 
     @property
-    def atoms(self) -> frozenset[str]:
-        return frozenset(["table"] * self.counts)
+    def is_whole(self) -> bool:
+        return self.counts
+
+    @property
+    def rounding_base(self) -> float:
+        return self.rounding or 1.0
+
+    @property
+    def unit(self) -> float:
+        return 1.0 if self.counts else self._stated.unit
+
+    @property
+    def slack(self) -> float:
+        return 0.0 if self.counts else 1e-3 * self.unit
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -69,7 +81,7 @@ class TableData(Problem):
         return [margin for shape, margin in self._merged.items() if shape != self.shape]
 
     @property
-    def all_limits(self) -> list[Margin]:
+    def facts(self) -> list[Margin]:
         return list(self._merged.values())
 
     @property
@@ -111,26 +123,15 @@ class TableData(Problem):
         return np.where(is_overruled, sizes[sizes > 0].min(), sizes)
 
     @cached_property
-    def _cell_limits(self) -> Margin:
-        stated = self.given_cells or Margin(np.zeros(self.shape), np.full(self.shape, np.inf))
-        return Margin(stated.least, np.where(self.seed > 0, stated.most, 0), stated.peak)
+    def log_linear(self) -> LogLinearPrior:
+        figures, has_reference = (self.given_margins, self.given_cells), self.reference is not None
+        return LogLinearPrior(
+            self.seed, *figures, has_reference, self.counts, self.prior == "learned", is_fitted=self.mean is None
+        )
 
     @property
-    def has_only_two_margins(self) -> bool:
-        """Return whether the default prior is flat, as it is for the same facts in `Margins`."""
-        exact = {margin.axes for margin in self.given_margins if margin.is_exact.all()}
-        is_bare = self.prior == "learned" and not (self.reference or self.given_cells or self.crosstab)
-        return is_bare and len(self.shape) == 2 and exact >= {(0,), (1,)}
-
-    @cached_property
     def centre(self) -> Floats:
-        """Return the prior mean of each cell."""
-        if self.mean is not None:
-            return np.array(self.seed)
-        if self.has_only_two_margins:
-            return np.full(self.shape, max(x.least.sum() for x in self.given_margins) / prod(self.shape) or 1.0)
-        found = log_linear_fit(self.seed, self.given_margins, self.given_cells, 200)
-        return np.where(self.seed > 0, np.maximum(found, 1e-12 * (found.mean() or 1)), 0)
+        return self.log_linear.centre
 
     @contextmanager
     def explaining_conflicts(self) -> Iterator[None]:
@@ -143,7 +144,7 @@ class TableData(Problem):
     @cached_property
     def _stated(self) -> Polytope:
         with self.explaining_conflicts():
-            return Polytope.of(self._cell_limits, self.given_margins, self.counts)
+            return Polytope.of(self.log_linear.cell_limits, self.given_margins, self.counts)
 
     @cached_property
     def _with_room(self) -> tuple[Polytope, Floats]:
@@ -167,11 +168,6 @@ class TableData(Problem):
         nearest, is_met = self._nearest
         return 0.9 * nearest + 0.1 * self._with_room[1] if is_met else self._with_room[1]
 
-    @cached_property
-    def bounds(self) -> CellBounds:
-        with self.explaining_conflicts():
-            return cell_bounds(self.polytope)
-
     @property
     def informed_centre(self) -> Floats:
         """Return the mean of each cell before it is made to meet the figures, but after any sample."""
@@ -180,7 +176,7 @@ class TableData(Problem):
     @cached_property
     def entropy_table(self) -> Floats:
         is_plain = all(x.is_exact.all() for x in self.given_margins) and not (self.given_cells or self.crosstab)
-        table, is_met = scaled_table(self.seed if is_plain else self.informed_centre, self.all_limits, 1000)
+        table, is_met = scaled_table(self.seed if is_plain else self.informed_centre, self.facts, 1000)
         if not is_met and prod(self.shape) <= MOST_FOR_POSTERIOR:
             table, is_met = self.polytope.scaled(self.informed_centre)
             if not is_met:

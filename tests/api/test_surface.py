@@ -13,7 +13,7 @@ from dicezoo.zoo import examples
 COMMANDS = typer.main.get_command(app).commands
 PINNED = set((Path(__file__).parent / "surface.txt").read_text().splitlines())
 # These defaults are now None, which is told from a named value. The released value can still be given.
-NOW_NONE = {"dz.Ecological(context=0.4)", "dz.Table(prior='gamma')"}
+NOW_NONE = {"dz.Ecological(context=0.4)", "dz.Table(prior='gamma')", "dz.Margins(prior='gamma')"}
 METHODS = ("changed", "from_rolls", "from_survey", "from_stars", "from_frequencies", "point", "rake", "plan")
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 import dicezoo as dz
 from dicezoo.compare.exact.marginals import Sample
-from dicezoo.compare.exact.tables import gaussian, hypergeometric, poisson, positive, product, smooth
+from dicezoo.compare.exact.tables import enumeration, gaussian, hypergeometric, poisson, positive, product, smooth
 from dicezoo.maxent.tables.network import sums_of
 
 
@@ -100,7 +100,7 @@ def test_enumeration_against_fishers_noncentral_distribution():
 
 def test_enumeration_finds_every_table():
     """There are 2,008 tables of 4×4 whose margins are all 3 (OEIS A001496)."""
-    distribution = poisson.enumerated(dz.Margins([3] * 4, [3] * 4, prior="poisson")).marginals["table"]
+    distribution = enumeration.enumerated(dz.Margins([3] * 4, [3] * 4, prior="poisson")).marginals["table"]
     assert len(np.unique(distribution.values, axis=0)) == len(distribution.values) == 2008
 
 
@@ -117,7 +117,7 @@ def test_sampled_counts_against_enumeration(options):
         [9, 4, 12], [7, 8, 10], prior="poisson", reference=[[1, 2, 9], [3, 0, 1], [4, 1, 2]], **options
     )
     found = poisson.reference(problem, np.random.default_rng(0)).marginals["table"]
-    assert_agree(found, poisson.enumerated(problem).marginals["table"])
+    assert_agree(found, enumeration.enumerated(problem).marginals["table"])
 
 
 def flat_tables(problem, rng, size=400_000):

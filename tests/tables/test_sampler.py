@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import dicezoo as dz
-from dicezoo.compare.exact.tables import poisson
+from dicezoo.compare.exact.tables import enumeration
 from dicezoo.inference.table_sampler import kernels
 from dicezoo.maxent.tables.network import sums_of
 
@@ -50,7 +50,7 @@ def test_hard_tables_mix_and_meet_their_margins_in_every_draw(problem):
 @pytest.mark.parametrize("totals", [([2, 1, 2], [1, 2, 2]), ([12, 9, 14], [15, 20, 0])], ids=["exchanges", "cycles"])
 def test_whole_tables_come_as_often_as_enumeration_says(totals):
     problem = dz.Margins(*totals, prior="poisson", reference=RATES)
-    distribution = poisson.enumerated(problem).marginals["table"]
+    distribution = enumeration.enumerated(problem).marginals["table"]
     tables = dz.fit(problem, engine="mcmc", seed=2).idata["posterior"]["table"].to_numpy().reshape(-1, 1, 3, 3)
     seen, common = (tables == distribution.values).all(axis=(2, 3)).sum(axis=0), distribution.weights * len(tables) > 5
     expected = len(tables) * np.append(distribution.weights[common], distribution.weights[~common].sum() + 1e-12)

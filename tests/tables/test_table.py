@@ -75,7 +75,9 @@ def test_moves_keep_the_margins_and_join_all_tables(cells):
     table = np.reshape(cells, (3, 3, 3)) + LATIN
     problem = dz.Table(margins_of(table))
     polytope, basis = problem.polytope, problem.lattice.basis.toarray()
-    moves = np.vstack([basis, short_moves(polytope, problem.cells.variances, np.random.default_rng(0)).toarray()])
+    moves = np.vstack(
+        [basis, short_moves(polytope, problem.guide.variances(problem.cells), np.random.default_rng(0)).toarray()]
+    )
     changes = polytope.table(moves) - polytope.table(0 * moves)
     assert not any(changes.sum(axis).any() for axis in (1, 2, 3))
     assert np.array_equal(problem.lattice.near(polytope.variables(table)), polytope.variables(table))
@@ -262,8 +264,8 @@ def test_the_point_estimate_of_large_rounded_cells_beside_hidden_ones_has_the_le
     published = ((frame / base).round() * base).astype(int).astype(str).mask(frame < 10, rng.choice(["x", "<10"]))
     problem = dz.Table(published.rename_axis("row"), rounding=base)
     point, members = problem.point().to_numpy(), np.eye(shape.prod()).reshape(-1, *shape)
-    sums = np.vstack([np.array([x.sums(one).ravel() for one in members]).T for x in problem.all_limits])
-    least, most = (np.concatenate([getattr(x, end).ravel() for x in problem.all_limits]) for end in ("least", "most"))
+    sums = np.vstack([np.array([x.sums(one).ravel() for one in members]).T for x in problem.facts])
+    least, most = (np.concatenate([getattr(x, end).ravel() for x in problem.facts]) for end in ("least", "most"))
     assert np.all((least - 1e-3 <= sums @ point) & (sums @ point <= most + 1e-3))
     # The divergence is convex, so its tangent bounds what any other table could gain.
     slopes = np.log((point + 1e-6) / (problem.centre.ravel() + 1e-6))

@@ -1,93 +1,131 @@
-"""Compute the bounds and point estimates of a two-way table, and warn if the prior does not suit its margins."""
+"""Answer the questions about a table.
 
-from dataclasses import asdict, replace
+The answers are the bounds on each cell and the prior's concentration. A table of published figures also gets the
+unpublished cells that those determine, the margins that were requested or not published, and any rates.
+"""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import combinations
+from math import prod
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from dicezoo.answers import AT_ODDS, Answers, Bounded
-from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.answers import Answers, Bounded
+from dicezoo.compare.exact.marginals import Known, Listed, Marginal, Posterior, Sample
+from dicezoo.families.tables import cautions
+from dicezoo.families.tables.rates import rates_of
 from dicezoo.inference.settings import Settings
-from dicezoo.maxent.tables.concentration import Concentration
-from dicezoo.maxent.tables.gram import Gram
-from dicezoo.maxent.tables.network import sums_of
-from dicezoo.problems.tables.margin_data import SIGNED
+from dicezoo.maxent.tables.feasibility import Bounds
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.problems.tables.point_estimates import SIGNED_POINTS, point_estimate
 from dicezoo.problems.tables.priors import fitted_and_move
-from dicezoo.runtime.arrays import Floats
+from dicezoo.problems.tables.published import MOST_FOR_POSTERIOR
+from dicezoo.problems.tables.table import Table
+
+MOST_MARGINS, MOST_ENTRIES = 30, 5_000
 
 
-def answer(problem: Margins, posterior: Posterior, settings: Settings) -> Answers:
-    answers: dict[str, Any] = {"mode": None, "bounds": None}
-    if problem.prior in SIGNED:
-        answers["bounds"] = asdict(problem.signed_layout.bounds(problem.name))
-        if (estimated := problem.estimated_concentration) is not None:
-            answers["concentration"] = _concentration(problem, estimated, settings)
-    mean, bounds = posterior.marginals["table"].mean, answers["bounds"]
-    bounded = [Bounded("table", mean, bounds["lower"], bounds["upper"])] if bounds else []
-    return Answers(
-        answers, _odd_margins(problem, mean) + _poles(problem) + _heavy_prior(problem, posterior), None, bounded
-    )
+def answer(problem: Margins | Table, posterior: Posterior, settings: Settings) -> Answers:
+    table = posterior.marginals["table"]
+    bounds = _bounds(problem, table)
+    found: dict[str, Any] = {"bounds": bounds and asdict(bounds)}
+    if (concentration := _concentration(problem, posterior, settings)) is not None:
+        found["concentration"] = concentration
+    bounded = [Bounded("table", table.mean, bounds.lower, bounds.upper)] if bounds else []
+    if isinstance(problem, Margins):
+        warnings = cautions.odd_margins(problem, table.mean) + cautions.poles(problem)
+        return Answers({"mode": None} | found, warnings + cautions.heavy_prior(problem, table.sd), None, bounded)
+    table = Listed(table.mean[None], np.ones(1)) if isinstance(table, Known) else table
+    assert isinstance(table, Sample)
+    assert bounds is not None
+    found["determined"] = _determined(problem, bounds)
+    found["margins"] = [_margin(problem, ways, table, settings) for ways in problem.margins or _unpublished(problem)]
+    if problem.per is not None:
+        found["rates"] = rates_of(problem, posterior, table, settings)
+    return Answers(found, cautions.odd_figures(problem, bounds.upper), None, bounded)
 
 
-def _concentration(problem: Margins, estimated: Concentration, settings: Settings) -> dict[str, Any]:
+def point_answers(problem: Margins | Table, method: str) -> Answers:
+    labels = [problem.coords[way] for way in problem.dims["table"]]
+    if isinstance(problem, Margins):
+        table = point_estimate(problem, method)
+        limits = asdict(problem.signed_layout.bounds(problem.name)) if method in SIGNED_POINTS else None
+        return Answers({"point": table, "labels": labels, "bounds": limits}, cautions.odd_margins(problem, table))
+    found = {"point": problem.entropy_table, "ways": list(problem.coords), "labels": labels}
+    if prod(problem.shape) > MOST_FOR_POSTERIOR:
+        return Answers(found | {"bounds": None, "determined": None}, cautions.odd_figures(problem, np.zeros(1)))
+    bounds = problem.bounds
+    found |= {"bounds": asdict(bounds), "determined": _determined(problem, bounds)}
+    return Answers(found, cautions.odd_figures(problem, bounds.upper))
+
+
+def _bounds(problem: Margins | Table, table: Marginal) -> Bounds | None:
+    """Return the problem's bounds, tightened by what the posterior has proved."""
+    if (bounds := problem.bounds) is None:
+        return None
+    if isinstance(table, Known):
+        return Bounds(table.mean, table.mean, True)
+    if isinstance(table, Listed):
+        return Bounds(table.values.min(axis=0), table.values.max(axis=0), True)
+    is_tied = problem.fixed["table"] & (bounds.lower < bounds.upper)
+    lower, upper = (np.where(is_tied, table.mean, end) for end in (bounds.lower, bounds.upper))
+    return Bounds(lower, upper, bounds.sharp)
+
+
+def _concentration(problem: Margins | Table, posterior: Posterior, settings: Settings) -> dict[str, Any] | None:
+    if isinstance(problem, Table) and problem.learns_levels:
+        return {"value": posterior.marginals["cell_scatter"].quantile(0.5) ** -2, "power": 0.0, "source": "cells"}
+    if isinstance(problem, Table):
+        if problem.prior == "poisson":
+            return None
+        (estimated, source), margins = problem.strength, problem.prior_from
+    elif (own := problem.estimated_concentration) is not None:
+        estimated, source, margins = own, "margins" if problem.earlier is None else "earlier", problem
+        source = problem.log_linear.strength[1] if problem.log_linear else source
+    else:
+        return None
+    found = {"value": estimated.value, "power": estimated.power, "source": source}
+    if margins is None or margins.estimated_concentration is None:
+        return found
     lower, upper = estimated.value * np.exp(estimated.sd * special.ndtri(settings.tails))
-    found = {"value": estimated.value, "power": estimated.power, "lower": lower, "upper": upper}
-    if problem.earlier is not None:
-        return found | {"source": "earlier", "move": None}
-    return found | {"source": "margins", "move": fitted_and_move(problem)[1]}
+    is_from_move = margins.earlier is None and not margins.log_linear
+    return found | {"lower": lower, "upper": upper, "move": fitted_and_move(margins)[1] if is_from_move else None}
 
 
-def point_answers(problem: Margins, method: str) -> Answers:
-    table = point_estimate(problem, method)
-    bounds = asdict(problem.signed_layout.bounds(problem.name)) if method in SIGNED_POINTS else None
-    answers = {"point": table, "labels": [problem.row_labels, problem.column_labels], "bounds": bounds}
-    return Answers(answers, _odd_margins(problem, table))
-
-
-def _heavy_prior(problem: Margins, posterior: Posterior) -> list[str]:
-    """Warn if every total is noisy and the prior outweighs them.
-
-    Exact margins need no warning, because the report already says that they leave the cells to the prior.
-    """
-    if not problem.noisy.all():
-        return []
-    variances = sums_of(posterior.marginals["table"].sd ** 2)
-    if np.median(variances / problem.errors**2) > 0.5:
-        return []
+def _determined(problem: Table, bounds: Bounds) -> list[dict[str, Any]]:
+    """List the cells that can have only one value, unless they were published or the reference makes them zero."""
+    is_determined = (bounds.upper - bounds.lower <= 1e-6 * problem.unit) & ~problem.published_cells & (problem.seed > 0)
+    labels = list(problem.coords.values())
     return [
-        "The prior outweighs the data: it leaves the totals less uncertain than their errors do, so they hardly move "
-        "the table. Choose the prior with care, or choose a wider one."
+        {"cell": [own[at] for own, at in zip(labels, place, strict=True)], "value": bounds.lower[tuple(place)]}
+        for place in np.argwhere(is_determined)
     ]
 
 
-def _poles(problem: Margins) -> list[str]:
-    """Warn if a gamma prior with shapes below 1 may give an improper posterior.
+def _unpublished(problem: Table) -> list[tuple[str, ...]]:
+    names, exact = list(problem.coords), [set(x.axes) for x in problem.facts if x.is_exact.all()]
 
-    Suppose that the margins allow the table to split into p separate blocks. The density is then integrable only if the
-    shapes of the cells between the blocks add to more than p − 1. The leverages of those cells add to at least p − 1,
-    so the posterior is proper if every cell's shape is larger than its leverage.
-    """
-    if problem.prior != "gamma" or not (small := problem.cells.shape < 1).any():
-        return []
-    network = problem.layout.network
-    tight = replace(network, totals=np.where(network.exact, network.totals, np.nan))
-    if np.all(Gram(tight, np.minimum(problem.cells.shape, 1)).resistances()[small] < 1):
-        return []
-    return [
-        f"With a concentration as low as {problem.cells.shape.min():.2g}, there may be no proper posterior if some "
-        "rows add to exactly the same as some columns. If they do, give a concentration of 1 or more, or sigma."
-    ]
+    def candidates() -> Iterator[tuple[str, ...]]:
+        for axes in (x for order in range(min(len(names), 3)) for x in combinations(range(len(names)), order)):
+            sizes = [problem.shape[axis] for axis in axes]
+            if not any(set(axes) <= scope for scope in exact) and prod(sizes) <= MOST_ENTRIES and 1 not in sizes:
+                yield tuple(names[axis] for axis in axes)
+
+    return list(candidates())[:MOST_MARGINS]
 
 
-def _odd_margins(problem: Margins, table: Floats) -> list[str]:
-    misses = np.where(problem.noisy, np.abs(sums_of(table) - problem.totals), 0.0)
-    odd = misses > AT_ODDS * problem.errors
-    if not odd.any():
-        return []
-    return [
-        f"The table misses the total of {problem.name(odd)} by up to {np.max(misses[odd] / problem.errors[odd]):.3g} "
-        "sigmas: the totals are at odds with each other or with the prior."
-    ]
+def _margin(problem: Table, ways: tuple[str, ...], table: Sample, settings: Settings) -> dict[str, Any]:
+    others = tuple(axis + 1 for axis, way in enumerate(problem.coords) if way not in ways)
+    sums = type(table)(table.values.sum(axis=others), table.weights)
+    lower, upper = map(sums.quantile, settings.tails)
+    return {
+        "ways": ways,
+        "labels": [problem.coords[x] for x in ways],
+        "mean": sums.mean,
+        "sd": sums.sd,
+        "lower": lower,
+        "upper": upper,
+    }

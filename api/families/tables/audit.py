@@ -3,11 +3,12 @@
 The table samplers never evaluate the PyMC model's density, so a fault there would otherwise go unnoticed.
 """
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dicezoo.compare.exact.tables.density import log_density
+from dicezoo.problems.tables.base import TableProblem
 from dicezoo.runtime.arrays import Floats
 
 if TYPE_CHECKING:
@@ -18,9 +19,7 @@ COMPARED_DRAWS = 6
 ROUND_OFF = 1e-9
 
 
-def gap_between_densities(
-    log_density: Callable[[Any, Floats], Floats], problem: Any, model: "pm.Model", draws: dict[str, Floats]
-) -> float:
+def gap_between_densities(problem: TableProblem, model: "pm.Model", draws: dict[str, Floats]) -> float:
     """Return the gap between the two log densities at a few of the draws, or 0 if it is only round-off."""
     tables = draws["table"].reshape(-1, *problem.shape)
     some = tables[:: max(len(tables) // COMPARED_DRAWS, 1)]

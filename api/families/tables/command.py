@@ -35,7 +35,7 @@ def margins(
     sigma: Annotated[str, known("S|S1,S2", "The sd of each total's error, or of the rows' and the columns'.")] = "0",
     rescale: Annotated[str | None, known("rows|columns", "Scale this side to the other's total.")] = None,
     prior: Annotated[
-        str | None, assumed("NAME", "gamma (the default), entropy, poisson, gaussian, smooth or product.")
+        str | None, assumed("NAME", "learned (the default), gamma, entropy, poisson, gaussian, smooth or product.")
     ] = None,
     reference: Annotated[
         str | None, assumed("TABLE", "A similar table, such as last year's, as a file or as '1,2;3,4'.")
@@ -100,11 +100,11 @@ def margins(
 
 
 def _prior_for(point: str | None) -> str:
-    """Choose the default prior, which is gamma unless the --point method allows negative cells.
+    """Choose the default prior, which keeps the cells' signs unless the --point method allows negative cells.
 
     Such a method gets the Gaussian prior, so that margins are accepted even if no non-negative table has them.
     """
-    return "gamma" if point is None or one_of(point, list(POINTS), "--point") in SIGNED_POINTS else "gaussian"
+    return "learned" if point is None or one_of(point, list(POINTS), "--point") in SIGNED_POINTS else "gaussian"
 
 
 def _table(

@@ -20,6 +20,8 @@ TRAVEL = {
     "bike": [5, "<9", "<9", 10],
     "Total": [150, 115, 95, 360],
 }
+TWO_MARGINS = [{"from": ["a", "b", "c"], "n": [420, 610, 370]}, {"to": ["a", "b", "c", "d"], "n": [380, 500, 460, 60]}]
+LAST_YEAR = {"from": ["a", "b", "c"], "a": [0, 780, 330], "b": [750, 0, 720], "c": [420, 900, 0], "d": [9, 90, 45]}
 WITHOUT_TOTALS = {
     "area": ["a", "b", "c", "d", "e"],
     "car": [100, 41, "x", 62, 18],
@@ -42,6 +44,7 @@ def examples() -> list[tuple[str, Problem]]:
         ("hidden, rounded", Table(TRAVEL, rounding=5, random_rounding=True)),
         ("three ways", Table(TWO_WAY, prior="poisson")),
         ("two margins", Table(TWO_WAY[:2], counts=False)),
+        ("reference", Table(TWO_MARGINS, reference=LAST_YEAR)),
         ("no totals", Table(WITHOUT_TOTALS)),
     ]
 

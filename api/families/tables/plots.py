@@ -15,23 +15,20 @@ from dicezoo.report.number_formats import percent
 MOST_INTERVALS = 40
 
 
-def margins(data: PlotData[Any]) -> list[Panel]:
-    return [*_heat_maps(data, *data.fit.variables["table"]["labels"]), *draws_over_exact_panels(data, "table")]
-
-
 def table(data: PlotData[Any]) -> list[Panel]:
-    """Plot a multiway table as heat maps, and also show each uncertain cell's interval if there are only a few.
+    """Plot a table as heat maps, and also show each uncertain cell's interval if there are only a few.
 
     The table's first dimensions form the rows of the heat maps, and the others form the columns.
     """
-    labels, summary = list(data.fit.problem.coords.values()), data.fit.variables["table"]
+    summary, bounds = data.fit.variables["table"], data.fit.answers["bounds"]
+    labels = summary["labels"]
     sizes = np.cumprod([len(x) for x in labels])
     split = 1 + int(np.argmin(np.abs(np.log(sizes**2 / sizes[-1] / 3))[: max(len(sizes) - 1, 1)]))
     panels = _heat_maps(data, _joined(labels[:split]), _joined(labels[split:]))
-    least, most = (np.ravel(data.fit.answers["bounds"][end]) for end in ("lower", "upper"))
+    least, most = (np.ravel((bounds or summary)[end]) for end in ("lower", "upper"))
     if 0 < len(shown := np.flatnonzero(least < most)) <= MOST_INTERVALS:
         series = {posterior_name(data): {key: np.ravel(summary[key])[shown] for key in ("mean", "lower", "upper")}}
-        marks = {"the least possible": least[shown], "the most possible": most[shown]}
+        marks = {"the least possible": least[shown], "the most possible": most[shown]} if bounds else {}
         panels.insert(
             0, intervals("The cells that can vary", "size", np.array(_joined(labels))[shown].tolist(), series, marks)
         )
@@ -39,7 +36,7 @@ def table(data: PlotData[Any]) -> list[Panel]:
 
 
 def _rates(data: PlotData[Any]) -> list[Panel]:
-    if data.fit.problem.per is None:
+    if "rates" not in data.fit.answers:
         return []
     what, found = rates_report.compared(data.fit)
     order, names = rates_report.highest_first(found), rates_report.names_of(found)

@@ -1,25 +1,25 @@
-"""Write the report on a table that was recovered from its margins."""
+"""Write the reports on a table's posterior, on a single table that meets its facts, and on a raked sample."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from dicezoo.families.tables import assumptions, rates_report
 from dicezoo.fit_record import FitRecord
 from dicezoo.maxent.tables.network import sums_of
 from dicezoo.problems.tables.margins import Margins
-from dicezoo.report.number_formats import (
-    bound_columns,
-    counted,
-    decimals_for,
-    fixed,
-    percent,
-    rounded,
-)
-from dicezoo.report.page import Page, Table
-from dicezoo.report.posterior import variable_table
-from dicezoo.runtime.arrays import Floats, Mask
+from dicezoo.problems.tables.table import Table as Published
+from dicezoo.reading.labels import listed
+from dicezoo.report.number_formats import bound_columns, counted, decimals_for, fixed, percent
+from dicezoo.report.page import MOST_ROWS, Page, Table
+from dicezoo.report.posterior import summary_columns
+from dicezoo.runtime.arrays import Floats, Indices, Mask
+
+type Problem = Margins | Published
 
 MOST_COLUMNS = 10
+MARGINS_SHOWN = 3
 POINT_NAMES = {
     "entropy": ("The table of greatest entropy", "The reference, fitted in proportion to the margins"),
     "burg": ("The table of greatest Burg entropy", "The table nearest to the reference by Burg's entropy"),
@@ -30,128 +30,143 @@ POINT_NAMES = {
 }
 
 
-def describe(fit: FitRecord[Margins]) -> Page:
+def describe(fit: FitRecord[Any]) -> Page:
     problem, summary, bounds = fit.problem, fit.variables["table"], fit.answers["bounds"]
-    mean = np.array(summary["mean"])
-    decimals = decimals_for(summary["sd"], least=0) if np.any(summary["sd"]) else cell_decimals(mean)
-    decimals = min(decimals, cell_decimals(mean) + 2) if problem.prior in ("gamma", "entropy", "poisson") else decimals
-    limits = {}
-    if bounds and not all(problem.sigma):
-        limits = dict(zip(("least", "most"), bound_columns(bounds["lower"], bounds["upper"], decimals), strict=True))
-    title = "Each cell, with the least and the most that it can be:" if limits else "Each cell:"
-    blocks: list[str | Table] = [_freedom(fit)]
-    if len(problem.columns) <= MOST_COLUMNS:
+    mean, is_open = np.array(summary["mean"]), np.ravel(summary["sd"]) > 0
+    if bounds:
+        is_open = np.ravel(np.array(bounds["lower"], float) < np.array(bounds["upper"], float))
+    decimals = decimals_for(summary["sd"], least=0) if np.any(summary["sd"]) else _cell_decimals(mean)
+    decimals = min(decimals, _cell_decimals(mean) + 1) if bounds else decimals
+    blocks: list[str | Table] = [" ".join([_freedom(fit, is_open), *_disclosure(problem, fit.answers)])]
+    if "rates" in fit.answers:
+        blocks = [rates_report.opening(fit), *rates_report.tables(fit), *blocks[: int(is_open.any())]]
+    elif mean.ndim == 2 and mean.shape[1] <= MOST_COLUMNS and (is_open.mean() > 0.5 or isinstance(problem, Margins)):
         blocks.append(_wide("The posterior mean:", problem, mean, decimals))
-    blocks.append(variable_table(fit, "table", title, {}, limits, decimals))
-    prior = _prior(fit)
-    return Page(_title(problem), [*blocks, f"Assumed: {prior[0].lower()}{prior[1:]}{_data(problem)}"])
+    if len(shown := np.flatnonzero(is_open)):
+        numbers = {key: np.ravel(x)[shown] for key, x in summary.items() if key != "labels"}
+        limits = _limits(problem, bounds, shown, decimals)
+        title = f"The cells that can vary{', with the least and the most that each can be' if limits else ''}:"
+        blocks.append(_cells(title, _ways(problem), shown, summary_columns(numbers, fit, decimals) | limits))
+        blocks += _sharpness(problem, bounds)
+    if isinstance(problem, Published):
+        blocks += _margins(fit, decimals)
+    assumed = assumptions.of_the_cells(fit) if is_open.any() or "rates" in fit.answers else "the figures are right."
+    return Page(_title(problem), [*blocks, " ".join([f"Assumed: {assumed}", *assumptions.of_the_data(problem)])])
 
 
-def describe_point(problem: Margins, method: str, answers: dict[str, Any]) -> Page:
-    table, name = answers["point"], POINT_NAMES[method][problem.reference is not None]
-    misses = np.where(problem.errors == 0, np.abs(sums_of(table) - problem.totals), np.nan)
-    worst = np.nanmax(misses / np.maximum(sums_of(np.abs(table)), 1e-300), initial=0)
-    met = "" if np.isnan(misses).all() else f"It meets each exact total to within {max(worst, 1e-15):.0e} of its size. "
-    cut = f", in its first {MOST_COLUMNS} columns (see --csv)" * (len(problem.columns) > MOST_COLUMNS)
-    note = f"{met}It is one assumption's answer, and says nothing of how sure that is: for that, leave out --point."
-    return Page(_title(problem), [_wide(f"{name}{cut}:", problem, table, cell_decimals(table)), note + _data(problem)])
+def describe_point(problem: Problem, method: str, answers: dict[str, Any]) -> Page:
+    table, bounds, decimals = answers["point"], answers["bounds"], _cell_decimals(answers["point"])
+    name = POINT_NAMES[method][problem.reference is not None]
+    caution = "It is one assumption's answer, and says nothing of how sure that is: for that, leave out --point."
+    note = " ".join([*_closeness(problem, table), caution, *assumptions.of_the_data(problem)])
+    if isinstance(problem, Margins):
+        cut = f", in its first {MOST_COLUMNS} columns (see --csv)" if len(problem.columns) > MOST_COLUMNS else ""
+        return Page(_title(problem), [_wide(f"{name}{cut}:", problem, table, decimals), note])
+    shown, decimals = np.arange(table.size), max(decimals, 1)
+    if bounds and (is_open := np.ravel(bounds["lower"] < bounds["upper"])).any():
+        shown = shown[is_open]
+    columns = {"estimate": fixed(table.ravel()[shown], decimals)} | _limits(problem, bounds, shown, decimals)
+    title = f"{name}:" if len(shown) == table.size else f"{name}, in the cells that can vary:"
+    blocks: list[str | Table] = [_cells(title, problem.coords, shown, columns), note]
+    return Page(_title(problem), [*blocks, *_disclosure(problem, answers), *_sharpness(problem, bounds)])
 
 
-def _title(problem: Margins) -> str:
-    rows, columns = problem.shape
-    return f"A table of {counted(rows, 'row')} and {counted(columns, 'column')}, from its margins"
+def describe_raking(problem: Published, answers: dict[str, Any]) -> Page:
+    size, (low, high) = len(answers["weights"]), answers["factors"]
+    total = "the total of the design weights, as the margins are shares" if answers["shares"] else "the margins' total"
+    said = (
+        f"The new weights meet every margin. They give an effective sample size of {answers['effective_size']:,.1f}, "
+        f"against {answers['effective_size_before']:,.1f} before raking. They add to {answers['weights'].sum():,.6g}, "
+        f"which is {total}. After the old weights were scaled to that total, raking multiplied them by {low:.3g} to "
+        f"{high:.3g}."
+    )
+    return Page(
+        f"{counted(size, 'record')}, raked to the margins of {listed(problem.coords)}",
+        [
+            " ".join([said, *assumptions.of_the_data(problem)]),
+            f"In the file that --csv writes, the records have their new weights in the column {answers['column']}.",
+        ],
+    )
 
 
-def cell_decimals(table: Floats) -> int:
+def _title(problem: Problem) -> str:
+    if isinstance(problem, Margins):
+        rows, columns = problem.shape
+        return f"A table of {counted(rows, 'row')} and {counted(columns, 'column')}, from its margins"
+    ways = " by ".join(f"{way} ({len(labels):,})" for way, labels in problem.ways)
+    return f"A table of {'counts' if problem.counts else 'amounts'}: {ways}"
+
+
+def _ways(problem: Problem) -> dict[str, Sequence[Any]]:
+    return {way: problem.coords[way] for way in problem.dims["table"]}
+
+
+def _cell_decimals(table: Floats) -> int:
     """Return the number of decimals that shows about three significant digits of the median non-zero cell."""
     sizes = np.abs(table[table != 0])
     return decimals_for(np.median(sizes) / 10 if len(sizes) else 1.0, least=0)
 
 
-def _wide(title: str, problem: Margins, table: Floats, decimals: int) -> Table:
-    shown = zip(problem.column_labels[:MOST_COLUMNS], table.T, strict=False)
-    columns = {"": problem.row_labels} | {str(label): fixed(column, decimals) for label, column in shown}
-    return Table.of(title, columns, len(table))
+def _wide(title: str, problem: Problem, table: Floats, decimals: int) -> Table:
+    rows, columns = _ways(problem).values()
+    shown = zip(columns[:MOST_COLUMNS], table.T, strict=False)
+    return Table.of(title, {"": rows} | {str(label): fixed(column, decimals) for label, column in shown}, len(table))
 
 
-def _prior(fit: FitRecord[Margins]) -> str:
-    problem = fit.problem
-    named = {"k": "their row's number", "l": "their column's number", None: None}
-    centre = f"{problem.mean:g}" if isinstance(problem.mean, float) else named[problem.mean]
-    centre = centre if problem.reference is None else "the reference"
-    if problem.prior == "gamma":
-        return _gamma_prior(problem, centre, fit.answers.get("concentration"))
-    if problem.prior == "entropy":
-        weight = 1 if problem.weight is None else problem.weight
-        return f"The prior is exp(-{weight:g} KL) of the cells' shares from {centre or 'even ones'}."
-    if problem.prior == "poisson":
-        return f"Cells are Poisson counts with {f'rates of {centre}' if centre else 'equal rates'}."
-    if problem.prior == "product":
-        return "The table is the product of two normalised Gaussian vectors."
-    sd = "an sd for each cell" if isinstance(problem.sd, tuple) else f"sd {1 if problem.sd is None else problem.sd:g}"
-    kind = "a smooth Gaussian field" if problem.prior == "smooth" else "independent Gaussians"
-    return f"Cells are {kind} around {centre or 0}, with {sd}. The width of the intervals comes from that sd."
+def _cells(title: str, ways: Mapping[str, Sequence[Any]], places: Indices, columns: dict[str, Iterable[str]]) -> Table:
+    index = np.unravel_index(places[: MOST_ROWS + 1], [len(x) for x in ways.values()]) if ways else ()
+    labels = {way: [own[x] for x in at] for (way, own), at in zip(ways.items(), index, strict=True)}
+    return Table.of(title, labels | columns, len(places), labels=len(ways))
 
 
-def _gamma_prior(problem: Margins, centre: str | None, estimated: dict[str, Any] | None) -> str:
-    around = f"Cells are gamma around {centre or 'an even table'}"
-    if estimated:
-        said = (
-            f"{around}, with a concentration of {rounded(estimated['value'])} times "
-            f"(cell / average cell)^{estimated['power']:.2f}"
+def _margins(fit: FitRecord[Published], decimals: int) -> list[str | Table]:
+    problem, blocks = fit.problem, list[str | Table]()
+    margins = fit.answers["margins"] if problem.margins or problem.per is None else []
+    for margin in margins if problem.margins else [x for x in margins if np.any(x["sd"])][:MARGINS_SHOWN]:
+        ways = dict(zip(margin["ways"], margin["labels"], strict=True))
+        title = f"The totals by {' and '.join(ways)}:" if ways else "The total:"
+        blocks.append(_cells(title, ways, np.arange(np.size(margin["mean"])), summary_columns(margin, fit, decimals)))
+    if any(len(x["ways"]) > 1 and np.any(x["sd"]) for x in margins) and not problem.crosstab:
+        blocks.append(
+            "The prior lets each cell stray on its own. If two ways are associated in the same direction throughout, "
+            "and no table shows them together, the intervals of their totals are too narrow. --margin chooses the "
+            "totals to show."
         )
-        if estimated.get("source") == "margins":
-            said += (
-                f". That was estimated from how far the margins moved the reference: by {estimated['move']:.1%} "
-                "of its total. An earlier table (--earlier) is a better guide, and --concentration sets it."
-            )
-        else:
-            said += ", learned from the earlier tables."
-        if estimated.get("lower", 0) >= estimated.get("upper", 0):
-            return said
-        ends = f"{rounded(estimated['lower'])} to {rounded(estimated['upper'])}"
-        return f"{said} The intervals average over its uncertainty ({ends})."
-    if isinstance(problem.concentration, tuple):
-        return f"{around}, with a concentration for each."
-    if problem.concentration not in (None, 1):
-        return f"{around}, with a concentration of {problem.concentration:g}."
-    if centre is None:
-        return "The prior is flat: every non-negative table with these margins is equally likely."
+    return blocks
+
+
+def _is_limited(problem: Problem) -> bool:
+    """Noisy totals set no hard limit."""
+    return not (isinstance(problem, Margins) and all(problem.sigma))
+
+
+def _limits(problem: Problem, bounds: dict[str, Any] | None, shown: Indices, decimals: int) -> dict[str, Iterable[str]]:
+    if not bounds or not _is_limited(problem):
+        return {}
+    lower, upper = (np.ravel(bounds[end])[shown] for end in ("lower", "upper"))
+    columns = bound_columns(lower, upper, 0 if problem.is_whole else decimals)
+    least, most = (("no limit" if "inf" in x else x for x in column) for column in columns)
+    return {"least": least, "most": most}
+
+
+def _freedom(fit: FitRecord[Any], is_open: Mask) -> str:
+    facts = "margins" if isinstance(fit.problem, Margins) else "figures"
+    if not is_open.any():
+        return f"The {facts} leave only one table."
+    summary, bounds, prob = fit.variables["table"], fit.answers["bounds"], percent(fit.settings.prob)
+    how_many = "all" if is_open.all() else f"{is_open.sum():,} of"
+    said = f"The {facts} do not settle the table: {how_many} its {is_open.size:,} cells can vary."
+    said += f" {_largest_open_cell(fit, is_open)}"
+    widths, ranges = (np.ravel(np.subtract(x["upper"], x["lower"]))[is_open] for x in (summary, bounds or summary))
+    if not bounds or not np.isfinite(ranges).all():
+        return said
     return (
-        f"{around}, with a concentration of 1, which lets each stray by its own size. If it is a better guide "
-        "than that, give --concentration, or learn one with --earlier."
+        f"{said} The {prob} intervals span {widths.sum() / ranges.sum():.1%} of what the {facts} alone allow, and the "
+        "prior rules out the rest."
     )
 
 
-def _data(problem: Margins) -> str:
-    known, missing = np.count_nonzero(~np.isnan(problem.each_cell(problem.known))), np.isnan(problem.totals)
-    notes = [f" The data give {counted(int(known), 'cell')}."] * bool(known)
-    notes += [f" There is no total for {problem.name(missing)}."] * bool(missing.any())
-    notes += [f" The {problem.rescale} were rescaled to the other side's total."] * bool(problem.rescale)
-    if any(problem.sigma):
-        notes.append(" The totals' errors have sd {:g} in the rows and {:g} in the columns.".format(*problem.sigma))
-    return "".join(notes)
-
-
-def _freedom(fit: FitRecord[Margins]) -> str:
-    summary, bounds = fit.variables["table"], fit.answers["bounds"]
-    free = np.array(summary["sd"]) > 0
-    if not free.any():
-        return "That leaves only one table."
-    how_many = "all" if free.all() else f"{free.sum():,} of"
-    said = f"The margins do not settle the table: {how_many} its {free.size:,} cells can vary."
-    largest = largest_open_cell(fit, free)
-    ranges = np.subtract(bounds["upper"], bounds["lower"])[free] if bounds else np.inf
-    if not np.isfinite(ranges).all():
-        return f"{said} {largest}"
-    share = np.subtract(summary["upper"], summary["lower"])[free].sum() / np.sum(ranges)
-    return (
-        f"{said} Their {percent(fit.settings.prob)} intervals span {share:.1%} of what the margins alone allow; "
-        f"the prior rules out the rest. {largest}"
-    )
-
-
-def largest_open_cell(fit: FitRecord[Any], is_open: Mask) -> str:
+def _largest_open_cell(fit: FitRecord[Any], is_open: Mask) -> str:
     summary, problem = fit.variables["table"], fit.problem
     place = int(np.where(np.ravel(is_open), np.abs(np.ravel(summary["mean"])), -1).argmax())
     index = np.unravel_index(place, np.shape(summary["mean"]))
@@ -161,3 +176,36 @@ def largest_open_cell(fit: FitRecord[Any], is_open: Mask) -> str:
     return (
         f"The largest of them, ({labels}), is about {mean} ({percent(fit.settings.prob)} interval {lower} to {upper})."
     )
+
+
+def _closeness(problem: Problem, table: Floats) -> list[str]:
+    if not isinstance(problem, Margins) or not (is_exact := (problem.errors == 0) & ~np.isnan(problem.totals)).any():
+        return []
+    misses = np.abs(sums_of(table) - problem.totals) / np.maximum(sums_of(np.abs(table)), 1e-300)
+    return [f"It meets each exact total to within {max(misses[is_exact].max(), 1e-15):.0e} of its size."]
+
+
+def _disclosure(problem: Problem, answers: dict[str, Any]) -> list[str]:
+    if not isinstance(problem, Published) or not answers["bounds"]:
+        return []
+    if not (found := answers["determined"]):
+        is_shown = 0 < problem.published_cells.mean() < 1 and answers["bounds"]["sharp"]
+        return ["No hidden cell is determined exactly."] * bool(is_shown)
+    cells = "; ".join(f"{', '.join(map(str, x['cell']))} is {x['value']:,.9g}" for x in found[:5])
+    return [
+        f"The figures determine {counted(len(found), 'unpublished cell')} exactly: "
+        f"{cells}{' (--json lists them all)' * (len(found) > 5)}."
+    ]
+
+
+def _sharpness(problem: Problem, bounds: dict[str, Any] | None) -> list[str]:
+    if not bounds or not _is_limited(problem):
+        return []
+    if bounds["sharp"]:
+        return [
+            f"The bounds are sharp: some table{' of whole numbers' if problem.is_whole else ''} reaches each of them."
+        ]
+    return [
+        "The bounds always hold, but they are not proved to be sharp. The true ranges may be narrower, and more cells "
+        "may be determined."
+    ]

@@ -9,8 +9,8 @@ from typer import Argument, Option
 from dicezoo.arguments import options, parsing
 from dicezoo.arguments.options import assumed, known
 from dicezoo.arguments.reader import Reader
-from dicezoo.families.tables.table_answers import point_answers
-from dicezoo.families.tables.table_report import describe_point, describe_raking
+from dicezoo.families.tables.answers import point_answers
+from dicezoo.families.tables.report import describe_point, describe_raking
 from dicezoo.problems.tables.figures import Rounding
 from dicezoo.problems.tables.published import table_options
 from dicezoo.problems.tables.raking import effective_size, raked
@@ -159,18 +159,18 @@ def _file(reader: Reader, text: str) -> Data:
 
 def _point(problem: Table, method: str) -> PointEstimate:
     one_of(method, ["entropy"], "--point")
-    found = point_answers(problem)
+    found = point_answers(problem, method)
     bounds = found.values["bounds"]
     columns = {"estimate": found.values["point"]} | (
         {"least": bounds["lower"], "most": bounds["upper"]} if bounds else {}
     )
     lines = zip(product(*problem.coords.values()), *(x.ravel().tolist() for x in columns.values()), strict=True)
     rows = [*problem.coords, *columns], ([*labels, *numbers] for labels, *numbers in lines)
-    return PointEstimate(describe_point(problem, found.values), found.values, found.warnings, rows)
+    return PointEstimate(describe_point(problem, method, found.values), found.values, found.warnings, rows)
 
 
 def _raking(problem: Table, sample: Data, weights: str | None, bounds: list[float] | None) -> PointEstimate:
-    found = raked(sample, problem.ways, problem.all_limits, weights, bounds)
+    found = raked(sample, problem.ways, problem.facts, weights, bounds)
     factors, records = found.weights[found.start > 0] / found.start[found.start > 0], found.records.table
     header = records.headings
     before, after = effective_size(found.start), effective_size(found.weights)

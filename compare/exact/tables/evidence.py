@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.tables.cell_distributions import CellDistribution
-from dicezoo.compare.exact.tables.poisson import MOST_LISTED, every_table
+from dicezoo.compare.exact.tables.enumeration import every_table
 from dicezoo.compare.exact.tables.smooth import Field, units
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import sums_of
@@ -57,10 +57,8 @@ def of_positive_cells(problem: Margins, distribution: CellDistribution) -> float
         and _is_separable(distribution.means.reshape(problem.shape))
     ):
         return _of_separable_rates(distribution.means.reshape(problem.shape), problem.totals)
-    cells = every_table(layout.network)
-    if cells is None or len(cells) * layout.held.size > MOST_LISTED:
-        return None
-    return float(special.logsumexp(log_joint(problem, distribution, layout.table(cells))))
+    tables = every_table(problem)
+    return None if tables is None else float(special.logsumexp(log_joint(problem, distribution, tables)))
 
 
 def _is_separable(rates: Floats) -> bool:

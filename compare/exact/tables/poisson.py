@@ -1,4 +1,4 @@
-"""Compute the reference for Poisson cells by a closed form, by enumeration or by importance sampling."""
+"""Compute the reference for Poisson cells, by a closed form or enumeration if possible and else by sampling."""
 
 from dataclasses import replace
 
@@ -6,61 +6,21 @@ import numpy as np
 from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws, weighted
-from dicezoo.compare.exact.marginals import Listed, Posterior
+from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.tables import hypergeometric
-from dicezoo.compare.exact.tables.gaussian import determined, in_batches
+from dicezoo.compare.exact.tables.density import log_density
+from dicezoo.compare.exact.tables.enumeration import LARGEST_COUNT, enumerated
+from dicezoo.compare.exact.tables.gaussian import determined
 from dicezoo.maxent.tables.gram import Gram
 from dicezoo.maxent.tables.network import Network
 from dicezoo.problems.tables.margins import Margins
 from dicezoo.runtime.arrays import Floats
 
-# This limits an enumeration's size, which is (tables) × (cells and margins).
-MOST_LISTED = 4_000_000
 MOST_CELLS = 400
-# Above this total, the log factorials lose the precision that a weight needs.
-MOST_TOTAL = 1e11
 
 
 def exact(problem: Margins) -> Posterior | None:
     return determined(problem) or hypergeometric.posterior(problem) or enumerated(problem)
-
-
-def _log_density(problem: Margins, cells: Floats) -> Floats:
-    network = problem.layout.network
-    errors = (cells @ network.entries.T - network.data)[:, network.noisy] / network.sigma[network.noisy]
-    factorials = special.gammaln(cells + 1).sum(axis=1)
-    return np.asarray(cells @ np.log(problem.cells.centre) - factorials - np.sum(errors**2, axis=1) / 2)
-
-
-def enumerated(problem: Margins) -> Posterior | None:
-    cells = every_table(problem.layout.network)
-    if cells is None or len(cells) * problem.layout.held.size > MOST_LISTED or cells.max() > MOST_TOTAL:
-        return None
-    tables, chances = problem.layout.table(cells), special.softmax(_log_density(problem, cells))
-    draw = in_batches(lambda size, rng: rng.choice(tables, size, p=chances), problem.shape)
-    return Posterior("enumeration", {"table": Listed(tables, chances)}, draw)
-
-
-def every_table(network: Network) -> Floats | None:
-    """Enumerate the tables cell by cell, keeping the margins attainable. Return None if there are too many."""
-    ends = np.array(network.ends)
-    if not network.exact[ends].any(axis=0).all() or ends.shape[1] > MOST_CELLS:
-        return None
-    cells, left = np.empty((1, 0)), np.where(network.exact, network.totals, np.inf)[None]
-    for cell, own in enumerate(ends.T):
-        later, least = ends[:, cell + 1 :], np.zeros(len(cells))
-        for side in np.flatnonzero(network.exact[own]):
-            least = np.maximum(
-                least, left[:, own[side]] - left[:, later[1 - side, later[side] == own[side]]].sum(axis=1)
-            )
-        choices = np.maximum(left[:, own].min(axis=1) - least + 1, 0).astype(int)
-        if choices.sum(dtype=float) * (cell + left.shape[1]) > MOST_LISTED:
-            return None
-        parents = np.repeat(np.arange(len(cells)), choices)
-        values = np.arange(len(parents)) - (np.cumsum(choices) - choices - least)[parents]
-        cells, left = np.column_stack([cells[parents], values]), left[parents]
-        left[:, own] -= values[:, None]
-    return cells
 
 
 def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
@@ -72,7 +32,7 @@ def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
     if draws is None or len(network.sign) > MOST_CELLS:
         return None
     centre = problem.cells.preconditioner(network).centre
-    if centre.sum() > MOST_TOTAL:
+    if centre.sum() > LARGEST_COUNT:
         return None
     order, tight = np.argsort(centre), replace(network, totals=np.where(network.exact, network.totals, np.nan))
     # A regression with equal variances shows exactly which cells the earlier ones determine, and their values.
@@ -87,8 +47,8 @@ def reference(problem: Margins, rng: np.random.Generator) -> Posterior | None:
             cells[:, cell], logs = _count_near(mean, variances[cell] / centre[cell], 0.3 / len(centre), rng)
             log_proposal += logs
     possible = (cells >= 0).all(axis=1) & (cells @ network.entries.T == network.data)[:, network.exact].all(axis=1)
-    log_weights = _log_density(problem, cells[possible]) - log_proposal[possible]
-    return weighted({"table": problem.layout.table(cells[possible])}, log_weights)
+    tables = problem.layout.table(cells[possible])
+    return weighted({"table": tables}, log_density(problem, tables) - log_proposal[possible])
 
 
 def _regressions(network: Network, variance: Floats, order: np.ndarray) -> tuple[Floats, Floats]:

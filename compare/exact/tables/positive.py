@@ -15,8 +15,8 @@ from scipy import special
 
 from dicezoo.compare.exact.importance import affordable_draws, weighted
 from dicezoo.compare.exact.marginals import Posterior
+from dicezoo.problems.tables.cell_prior import CellPrior
 from dicezoo.problems.tables.margins import Margins
-from dicezoo.problems.tables.priors import CellPrior
 from dicezoo.runtime.arrays import Floats
 
 DRAWS = 24_000

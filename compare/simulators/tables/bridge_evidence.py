@@ -23,7 +23,7 @@ def estimate(problem: Margins, distribution: CellDistribution, settings: Setting
 
     from dicezoo.inference.table_sampler import sampler
 
-    model = importlib.import_module(f"dicezoo.models.tables.{problem.prior}").build(problem)
+    model = importlib.import_module("dicezoo.models.tables.cells").build(problem)
     tables = sampler.sample(model, problem, settings, lambda *_: Diagnostics(), False)[0]["table"]
     network, rng, counted = problem.layout.network, settings.rng("bridge"), problem.prior == "poisson"
     closed = network.exact & ~network.implied

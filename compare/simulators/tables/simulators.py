@@ -127,7 +127,7 @@ class PositiveTableSimulator(_TableSimulator):
         problem = self.problem
         if problem.prior == "entropy":
             return [{"weight": (problem.weight or 1.0) * factor} for factor in (0.1, 10, 100)]
-        gamma = {"prior": "gamma", "earlier": None} if problem.prior == "poisson" or problem.earlier else {}
+        gamma = {"prior": "gamma", "earlier": None} if problem.prior != "gamma" or problem.earlier else {}
         return [gamma | {"concentration": value} for value in (1.0, 10.0, 100.0, 1000.0)]
 
 

@@ -1,6 +1,5 @@
 """Provide the lattice walk as a PyMC step method, which `pm.sample` chooses for a multiway table."""
 
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +11,7 @@ from pytensor.graph.traversal import ancestors
 
 from dicezoo.inference.table_sampler.multiway.walk import TUNE, LatticeWalk
 from dicezoo.models.distributions.linked_cells import LinkedCells
+from dicezoo.problems.tables.cell_prior import CellPrior
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
 
@@ -35,10 +35,10 @@ class LatticeStep(BlockedStep):  # type: ignore[misc]
         if not set(model.basic_RVs).isdisjoint(ancestors(parameters)):
             raise InputError("The table's prior depends on a random variable. Give it as numbers.")
         centre, dispersion = pytensor.function([], parameters, mode="FAST_COMPILE")()
-        prior = replace(
-            problem.cells, centre=centre, shape=np.divide(1, dispersion, out=centre + np.inf, where=dispersion > 0)
+        shape = np.divide(1, dispersion, out=centre + np.inf, where=dispersion > 0)
+        self._walk = LatticeWalk.of(
+            problem.guide, CellPrior.gamma(centre, shape, problem.counts), problem.lattice, np.random.default_rng(0)
         )
-        self._walk = LatticeWalk.of(prior, problem.lattice, np.random.default_rng(0))
         self._sweeps, self._run, self._is_new, self._tuning = sweeps or self._walk.usual_sweeps, 1.0, True, 0
         built_in = cells.name, f"{cells.name.removesuffix('cells')}figures"
         terms = [x for x in model.basic_RVs + model.potentials if x.name not in built_in]
@@ -52,11 +52,11 @@ class LatticeStep(BlockedStep):  # type: ignore[misc]
         self._is_new, self._tuning = tune > 0, tune
 
     def _with(self, point: dict[str, Floats], x: Floats) -> dict[str, Floats]:
-        return point | {self.vars[0].name: x[: len(self._walk.prior.centre)].astype(self.vars[0].dtype)}
+        return point | {self.vars[0].name: x[: len(self._walk.guide.polytope.cells)].astype(self.vars[0].dtype)}
 
     def step(self, point: dict[str, Floats]) -> tuple[dict[str, Floats], list[dict[str, float]]]:
         walk, added = self._walk, self._added
-        x = walk.prior.polytope.variables(walk.prior.polytope.table(point[self.vars[0].name]))
+        x = walk.guide.polytope.variables(walk.guide.polytope.table(point[self.vars[0].name]))
         if self._is_new:
             start, self._is_new = walk.scattered(self.rng), False
             x = start if added is None or np.isfinite(added(self._with(point, start))) else x

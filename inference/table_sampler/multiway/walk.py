@@ -8,7 +8,8 @@ from scipy import sparse
 
 from dicezoo.inference.table_sampler.multiway import kernels
 from dicezoo.maxent.multiway.lattice import Lattice, short_moves
-from dicezoo.problems.tables.table_prior import TablePrior
+from dicezoo.problems.tables.cell_prior import CellPrior
+from dicezoo.problems.tables.lattice_guide import LatticeGuide
 from dicezoo.runtime.arrays import Floats
 
 TUNE = 50
@@ -35,21 +36,21 @@ class LatticeWalk:
     last is the order in which the moves are tried.
     """
 
-    prior: TablePrior
+    guide: LatticeGuide
     lattice: Lattice
     moves: tuple[Any, Any, Any, Any]
     terms: Floats
     usual_sweeps: int = 1
 
     @classmethod
-    def of(cls, prior: TablePrior, lattice: Lattice, rng: np.random.Generator) -> "LatticeWalk":
-        rows = sparse.vstack([lattice.basis, short_moves(prior.polytope, prior.variances, rng)]).tocsr()
+    def of(cls, guide: LatticeGuide, prior: CellPrior, lattice: Lattice, rng: np.random.Generator) -> "LatticeWalk":
+        rows = sparse.vstack([lattice.basis, short_moves(guide.polytope, guide.variances(prior), rng)]).tocsr()
         rows = rows[rng.permutation(rows.shape[0])]
         lengths = np.maximum(np.diff(rows.indptr), SHORT_MOVE)
         shares = np.ceil(MOST_TURNS * np.minimum(np.quantile(lengths, 0.25) / lengths, 1) ** 2)
         arrays = rows.indptr.astype(np.intp), rows.indices.astype(np.intp), rows.data.astype(float)
         turns = np.concatenate([np.flatnonzero(shares > done) for done in range(MOST_TURNS)])
-        return cls(prior, lattice, (*arrays, turns), _terms(prior))._tuned(rng)
+        return cls(guide, lattice, (*arrays, turns), _terms(guide, prior))._tuned(rng)
 
     @property
     def updates(self) -> int:
@@ -89,8 +90,8 @@ class LatticeWalk:
 
     def scattered(self, rng: np.random.Generator) -> Floats:
         """Return a random start. Chains of counts start independently, so they disagree if no moves connect them."""
-        polytope = self.prior.polytope
-        inner, (least, most) = polytope.variables(self.prior.inner_table), self.terms.T[: kernels.MOST + 1]
+        polytope = self.guide.polytope
+        inner, (least, most) = polytope.variables(self.guide.inner_table), self.terms.T[: kernels.MOST + 1]
         if not polytope.is_whole:
             return self.advanced(inner, TUNE, rng)
         x = self.lattice.near(inner + rng.uniform(-0.5, 0.5, len(inner)))
@@ -102,7 +103,7 @@ class LatticeWalk:
 
     def advanced(self, state: Floats, sweeps: float, rng: np.random.Generator) -> Floats:
         """Return the state after the sweeps. Combined moves come both first and last, which keeps this reversible."""
-        x, is_whole = np.array(state, float), self.prior.polytope.is_whole
+        x, is_whole = np.array(state, float), self.guide.polytope.is_whole
         combined = rng.poisson(is_whole * sweeps * COMBINED * min(1, LEAST_UPDATES / len(x)) ** 2)
         kernels.combine(x, *self.moves, self.terms, combined, rng)
         kernels.advance(x, *self.moves, self.terms, is_whole, rng.random((max(int(sweeps * self.updates), 1) + 1, 3)))
@@ -120,12 +121,12 @@ def _slowness(correlations: Floats) -> Floats:
     return np.asarray(-1 / np.log(np.clip(correlations, 0.05, 0.95)))
 
 
-def _terms(prior: TablePrior) -> Floats:
-    polytope, cells = prior.polytope, len(prior.centre)
-    terms, peak = np.zeros((len(prior.variances), 8)), polytope.peak[polytope.free]
+def _terms(guide: LatticeGuide, prior: CellPrior) -> Floats:
+    polytope, cells, variances = guide.polytope, len(prior.centre), guide.variances(prior)
+    terms, peak = np.zeros((len(variances), 8)), polytope.peak[polytope.free]
     terms[:, kernels.LEAST], terms[:, kernels.MOST] = polytope.least[polytope.free], polytope.most[polytope.free]
-    terms[:, kernels.CENTRE], terms[:, kernels.PRECISION] = polytope.variables(prior.inner_table), 1 / prior.variances
-    terms[:, kernels.PEAK], terms[:, kernels.REACH] = np.nan_to_num(peak), prior.base * ~np.isnan(peak)
+    terms[:, kernels.CENTRE], terms[:, kernels.PRECISION] = polytope.variables(guide.inner_table), 1 / variances
+    terms[:, kernels.PEAK], terms[:, kernels.REACH] = np.nan_to_num(peak), guide.base * ~np.isnan(peak)
     terms[:, kernels.BASE], terms[:, kernels.SLOPE] = 1, polytope.is_whole
     if polytope.is_whole:
         odds = prior.centre / prior.shape

@@ -74,7 +74,7 @@ def test_a_fault_in_the_density(run, monkeypatch, name):
     verify(run, name)
 
 
-@pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.table_sampler == "table_sampler"])
+@pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.has_table_sampler and "margins" in name])
 def test_a_fault_in_the_table_sampler(run, monkeypatch, name):
     right = Cycles.of
 
@@ -87,12 +87,13 @@ def test_a_fault_in_the_table_sampler(run, monkeypatch, name):
     verify(run, name)
 
 
-@pytest.mark.parametrize("name", [name for name in ZOO if ZOO[name].table_sampler == "table_sampler.multiway"])
+@pytest.mark.parametrize("name", [name for name, entry in ZOO.items() if entry.has_table_sampler and "table" in name])
 def test_a_fault_in_the_lattice_walk(run, monkeypatch, name):
     right = LatticeWalk.of
 
-    def faulty(prior, lattice, rng):
-        return right(replace(prior, centre=prior.centre * np.append(2, np.ones(len(prior.centre) - 1))), lattice, rng)
+    def faulty(guide, prior, lattice, rng):
+        centre = prior.centre * np.append(2, np.ones(len(prior.centre) - 1))
+        return right(guide, replace(prior, centre=centre), lattice, rng)
 
     monkeypatch.setattr(LatticeWalk, "of", faulty)
     verify(run, name)
