@@ -80,7 +80,7 @@ def test_bare_margins_take_the_references_labels():
         ({"concentration": 0}, "concentration is 0"),
         ({"sigma": -1}, "sigma is -1"),
         ({"prior": "smooth"}, "no inner cell"),
-        ({"prior": "flat"}, "Choose one of: gamma"),
+        ({"prior": "flat"}, "Choose one of: learned, gamma"),
     ],
 )
 def test_refusals_name_the_fault(arguments, message):

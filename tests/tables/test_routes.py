@@ -14,7 +14,10 @@ import dicezoo as dz
 
 def labelled(cells):
     rows, columns = np.shape(cells)
-    index = pd.Index([f"r{x}" for x in range(rows)], name="from"), pd.Index([f"c{x}" for x in range(columns)], name="to")
+    index = (
+        pd.Index([f"r{x}" for x in range(rows)], name="from"),
+        pd.Index([f"c{x}" for x in range(columns)], name="to"),
+    )
     return pd.DataFrame(cells, *index)
 
 

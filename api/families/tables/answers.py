@@ -34,7 +34,8 @@ def answer(problem: Margins | Table, posterior: Posterior, settings: Settings) -
     found: dict[str, Any] = {"bounds": bounds and asdict(bounds)}
     if (concentration := _concentration(problem, posterior, settings)) is not None:
         found["concentration"] = concentration
-    bounded = [Bounded("table", table.mean, bounds.lower, bounds.upper)] if bounds else []
+    # The tightened bounds come partly from the posterior, so they could not show it to be wrong.
+    bounded = [Bounded("table", table.mean, hard.lower, hard.upper)] if (hard := problem.bounds) else []
     if isinstance(problem, Margins):
         warnings = cautions.odd_margins(problem, table.mean) + cautions.poles(problem)
         return Answers({"mode": None} | found, warnings + cautions.heavy_prior(problem, table.sd), None, bounded)

@@ -37,7 +37,7 @@ def poles(problem: Margins) -> list[str]:
     shapes of the cells between the blocks add to more than p − 1. The leverages of those cells add to at least p − 1,
     so the posterior is proper if every cell's shape is larger than its leverage.
     """
-    if problem.prior != "gamma" or not (small := problem.cells.shape < 1).any():
+    if problem.prior not in ("gamma", "learned") or not (small := problem.cells.shape < 1).any():
         return []
     network = problem.layout.network
     tight = replace(network, totals=np.where(network.exact, network.totals, np.nan))
