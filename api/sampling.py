@@ -72,11 +72,12 @@ def _reported(
     """Return the problem's variables and their diagnostics. `found` has the diagnostics of the free variables."""
     recover = entry_for(problem).recover
     draws = run.draws | (recover(problem, run.draws, settings.rng("recover")) if recover else {})
-    thinned, draws = ({name: draws[name] for name in dims} for dims in (problem.thinned_dims, problem.dims))
+    others = problem.thinned_dims | problem.auxiliary_dims
+    unreported, draws = ({name: draws[name] for name in dims} for dims in (others, problem.dims))
     if {variable.name for variable in model.free_RVs} != draws.keys() or problem.atoms:
         own = judged(problem, settings, draws, run.divergences)
         found = own.worse(found) if is_extended else own
-    return draws | thinned, found
+    return draws | unreported, found
 
 
 def _checked_extension(model: Any, own: "pm.Model") -> "pm.Model":

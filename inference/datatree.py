@@ -13,9 +13,9 @@ if TYPE_CHECKING:
 def labelled_tree(problem: Problem, draws: dict[str, Floats], stats: "xr.Dataset | None" = None) -> "xr.DataTree":
     import xarray as xr
 
-    reported = {name: x for name, x in draws.items() if name in problem.dims}
+    dims = problem.dims | problem.auxiliary_dims
     groups = {
-        "posterior": labelled_draws(problem, reported, problem.dims),
+        "posterior": labelled_draws(problem, {name: x for name, x in draws.items() if name in dims}, dims),
         "observed_data": xr.Dataset(problem.observed),
     }
     if thinned := {name: x for name, x in draws.items() if name in problem.thinned_dims}:

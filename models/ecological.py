@@ -2,6 +2,7 @@
 
 pattern[k]  ~ Dirichlet(alpha), for each group k
 spread      ~ HalfNormal(0.2)
+context     ~ Exponential(15), cut off at 0.5, unless it is given
 effects[j]  ~ ZeroSumNormal(0.25) over the outcomes, for each covariate j, if there are any
 own[u, k]   ∝ pattern[k] * (what the pattern expects in unit u / what it expects overall) ^ context
               * exp(covariates[u] @ effects + noise[u])
@@ -10,7 +11,9 @@ columns[u]  ~ the sum over k of Multinomial(rows[u, k], own[u, k])
 
 The noise is integrated out to first order, and the sum is approximated by a Student-t distribution with the
 multinomials' covariance. The context and the heavy tails fade away as the spread nears zero.
-The tables are drawn afterwards, in `inference/ecological.py`.
+
+The pattern `within` the units departs from the one that their differences show, by an error in the context and a
+discrepancy in each cell. No margins can reveal those. The `table` is drawn from `within`, given every unit's margins.
 """
 
 from typing import Any
@@ -20,17 +23,21 @@ import pymc as pm
 import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 
-from dicezoo.models.distributions import ecological_kernels
+from dicezoo.models.distributions import ecological_kernels, unit_table_kernels
 from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.models.priors.dirichlet import StickBreaking
-from dicezoo.problems.ecological.ecological import (
+from dicezoo.problems.ecological.assumptions import (
+    CONTEXT_RATE,
+    DISCREPANCY,
     EFFECT_SCALE,
+    MOST_CONTEXT,
     ROUNDING,
     SPREAD_SCALE,
-    Ecological,
     degrees_of_freedom,
     unlikeness,
+    within_units,
 )
+from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.runtime.arrays import Floats
 
 
@@ -45,13 +52,36 @@ class LogLikelihood(Kernel):
         return [*(cotangents[1][3] * gradient for gradient in gradients), *of_data]
 
 
+class TotalTable(Kernel):
+    function, results = unit_table_kernels.total_table, (2,)
+
+
 def build(problem: Ecological) -> pm.Model:
+    with summed(problem) as model:
+        given = {name: model[name] for name in ("pattern", "spread", "context", "context_error", "discrepancy")}
+        within = within_units(**given, allowances=problem.allowances)
+        within = pm.Deterministic("within", within, dims=("row", "column"))
+        # The remote digits of a continuous draw serve as a random seed, so that the table is a function of the draw.
+        scalars = pt.stack([DISCREPANCY * unlikeness(model["spread"]), model["discrepancy"][0, 0]])
+        table = TotalTable()(within, scalars, model["rows"], model["column_totals"])
+        pm.Deterministic("table", table, dims=("row", "column"))
+        pm.Deterministic("shares", table / (model["rows"].sum(axis=0)[:, None] + 1e-300), dims=("row", "column"))
+    return model
+
+
+def summed(problem: Ecological) -> pm.Model:
+    """Build the model without its table, which is quicker to draw afterwards for all the draws at once."""
     with pm.Model(coords=problem.coords) as model:
-        alpha = pm.Data("alpha", np.tile(problem.alpha, (len(problem.row_labels), 1)), dims=("row", "column"))
+        alpha = pm.Data("alpha", problem.pseudo_counts, dims=("row", "column"))
         pattern = pm.Dirichlet("pattern", alpha, dims=("row", "column"), default_transform=StickBreaking())
         spread = pm.HalfNormal("spread", SPREAD_SCALE)
         rows = pm.Data("rows", problem.r, dims=("unit", "row"))
-        context = pm.Data("context", np.array(problem.context))
+        if problem.context is None:
+            context = pm.Truncated("context", pm.Exponential.dist(CONTEXT_RATE), lower=0, upper=MOST_CONTEXT)
+        else:
+            context = pm.Data("context", np.array(problem.context))
+        pm.Normal("context_error")
+        pm.Normal("discrepancy", dims=("row", "column"))
         observed = pm.Data("column_totals", problem.c, dims=("unit", "column"))
         parameters, shapes = [pattern, spread, context, rows], "(r,c),(),(),(u,r)"
         if problem.covariates:
@@ -86,14 +116,15 @@ def _draw(
     patterns, spreads = np.broadcast_to(pattern, (*shape, *pattern.shape[-2:])), np.broadcast_to(spread, shape)
     found, filled = np.zeros((*shape, len(rows), pattern.shape[-1])), rows.any(axis=1)
     shifts = np.broadcast_to(regression[1] @ regression[0] if regression else 0.0, found.shape)
+    contexts = np.broadcast_to(context, shape)
     for at in np.ndindex(shape):
         positive = np.maximum(patterns[at], 1e-200)
-        found[at][filled] = _draw_units(positive, spreads[at], context.item(), rows[filled], shifts[at][filled], rng)
+        found[at][filled] = _draw_units(positive, spreads[at], contexts[at], rows[filled], shifts[at][filled], rng)
     return found
 
 
 def _draw_units(
-    pattern: Floats, spread: Floats, context: float, rows: Floats, shifts: Floats, rng: np.random.Generator
+    pattern: Floats, spread: Floats, context: Floats, rows: Floats, shifts: Floats, rng: np.random.Generator
 ) -> Floats:
     local = rows @ pattern
     popularity = local / local.sum(axis=1, keepdims=True) / (local.sum(axis=0) / local.sum())

@@ -90,6 +90,11 @@ class Problem(ABC):
         return []
 
     @property
+    def auxiliary_dims(self) -> dict[str, tuple[str, ...]]:
+        """Return the variables whose draws are kept but not summarised, because the data say nothing about them."""
+        return {}
+
+    @property
     def thinned_dims(self) -> dict[str, tuple[str, ...]]:
         """Return the variables that are so large that only some of their draws are kept, in the group `thinned`."""
         return {}

@@ -27,6 +27,7 @@ from dicezoo.inference.settings import checked_settings
 from dicezoo.problems.base import Problem
 from dicezoo.reading.readings import account_of, logging_readings
 from dicezoo.reading.times import in_natural_order
+from dicezoo.report import elections
 from dicezoo.report.input import with_input
 from dicezoo.report.many import describe
 from dicezoo.report.point import PointEstimate
@@ -179,10 +180,11 @@ def _fit_groups(
     cautions += failures[:MOST_FAILURES_SHOWN]
     document = {"by": by, "seed": found.seed, "ok": not failures, "warnings": cautions, "input": account}
     rows = [{name: row.get(name) for name in found.columns} for row in found.rows] if outputs.as_json else []
-    page = describe(found.main_rows, by, found.seed, running.prob, may_pool)
+    shown, kind = (found.main_rows, by, found.seed, running.prob), "elections" if found.are_elections else "groups"
+    page = elections.describe(*shown) if found.are_elections else describe(*shown, may_pool)
     outputs.print(lambda: document | {"rows": rows}, lambda: with_input(page, account), cautions)
     if any("mean" in row for row in found.rows):
-        study = Study(document | {"study": "groups", "prob": running.prob, "rows": found.main_rows}, page)
+        study = Study(document | {"study": kind, "prob": running.prob, "rows": found.main_rows}, page)
         replace(outputs, csv=None).write(study)
     if path:
         path.unlink(missing_ok=True)

@@ -144,7 +144,7 @@ class UnitOutputs(FitOutputs):
         if not (path and isinstance(result, Fit)):
             return found
         numbers = {key: np.ravel(x).tolist() for key, x in result._record.answers["units"].items() if key != "labels"}
-        coords = result.problem.coords
+        coords = {dim: result.problem.coords[dim] for dim in ("unit", "row", "column")}
         lines = zip(product(*coords.values()), *numbers.values(), strict=True)
         return [*found, lambda: replace_file(path, as_csv([*coords, *numbers], ([*at, *x] for at, *x in lines)))]
 

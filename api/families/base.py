@@ -41,8 +41,8 @@ class Presentation[P: Problem]:
         rows: Returns the rows that a fit contributes to its CSV file, and to a table of many fits.
         main: The variables to show in a report on many fits, each with the description to show it under. If this is
             empty, all the variables are shown.
-        ranking: Returns further rows for a table of many fits, each with a `probability_best`. The report on those
-            fits then shows only these.
+        ranking: Returns further rows for a table of many fits. If they have a `probability_best`, or one is a `gap`
+            between two groups, the report on those fits shows only these.
         follows_draws: Whether the answers can be computed from any draws, such as those of an extended model.
         without_draws: The answers that even then come from the data alone, as the subject of a sentence.
     """
@@ -84,8 +84,8 @@ class Entry[P: Problem]:
         has_table_sampler: Whether `inference/table_sampler/` samples this model in place of NUTS.
         effort: The fields of the sampler's `Effort`, such as `tune`, in which its first run differs from the usual.
         unkept: Large free variables whose draws are not kept, because the reported variables determine them.
-        is_summed: Whether its module also has a function `summed`, which builds the model with the discrete variables
-            summed out. That is then the one that is sampled, unless the user has extended the model.
+        is_summed: Whether its module also has a function `summed`, which builds the model without the variables that
+            `recover` draws. That is then the one that is sampled, unless the user has extended the model.
         has_prior: Whether it has a prior to simulate from. Without one it cannot be calibrated.
         is_overconfident: Whether its intervals are deliberately too narrow, so that calibration must flag it.
     """

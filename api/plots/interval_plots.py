@@ -25,7 +25,7 @@ def intervals(
     compare them with, and `origin` places a vertical line. If there are too many labels, only those with the largest
     absolute means are shown.
     """
-    sizes = np.max([np.abs(one["mean"]) for one in series.values()], axis=0)
+    sizes = np.fmax.reduce([np.abs(one["mean"]) for one in series.values()], axis=0)
     shown = np.sort(np.argsort(-sizes, kind="stable")[: MOST_ROWS // len(series)])
     rows = np.arange(len(shown))
 

@@ -100,6 +100,26 @@ def groups(document: dict[str, Any]) -> list[Panel]:
     return panels
 
 
+def elections(document: dict[str, Any]) -> list[Panel]:
+    """Draw each group's support for the minority's first choice in each election, and the gap to the largest group."""
+    rows = [row for row in document["rows"] if row["ok"]]
+    if not (gaps := [row for row in rows if row["variable"] == "gap"]):
+        raise InputError("No fit passed its checks, so there is nothing to plot. Leave out --plot and --report.")
+    support = {(row["key"], row["row"]): row for row in rows if row["variable"] == "support"}
+    ends, labels = ("mean", "lower", "upper"), [f"{short(x['key'], 20)}: {short(x['column'], 20)}" for x in gaps]
+    series = {
+        short(group): {end: [support.get((x["key"], group), {}).get(end, np.nan) for x in gaps] for end in ends}
+        for group in list(dict.fromkeys(group for _, group in support))[: len(COLOURS)]
+    }
+    is_one_pair, level = len({(x["row"], x["against"]) for x in gaps}) == 1, f"{percent(document['prob'])} interval"
+    one, other = map(short, (gaps[0]["row"], gaps[0]["against"]) if is_one_pair else ("the minority", "the majority"))
+    gap = {f"posterior mean and {level}": {end: [100 * row[end] for row in gaps] for end in ends}}
+    return [
+        intervals(f"Support for the first choice of {one}", "share of the group's voters", labels, series, longest=42),
+        intervals(f"The gap between {one} and {other}", "percentage points", labels, gap, longest=42),
+    ]
+
+
 def banner(document: dict[str, Any]) -> list[Panel]:
     """Draw a panel for each of the first few questions, with its commonest answers in every subgroup."""
     panels = []

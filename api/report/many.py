@@ -75,9 +75,7 @@ def _with_design(columns: dict[str, Any], rows: list[dict[str, Any]], style: str
 
 
 def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float, may_pool: bool = False) -> Page:
-    keys, failed = {row["key"] for row in rows}, {row["key"] for row in rows if not row["ok"]}
-    warned = {row["key"]: row["warnings"] for row in rows if row["ok"] and row["warnings"]}
-    rows = [row for row in rows if "mean" in row]
+    every, rows = rows, [row for row in rows if "mean" in row]
     spreads: dict[str, list[float]] = {}
     for row in rows[:1000]:
         spreads.setdefault(row["variable"], []).append(row["sd"])
@@ -92,8 +90,14 @@ def describe(rows: list[dict[str, Any]], by: str, seed: int, prob: float, may_po
     if rows and "probability_best" in rows[0]:
         columns["P(highest)"] = (chance(row["probability_best"]) for row in rows)
     columns[""] = ("" if row["ok"] else "FAILED" for row in rows)
+    table, notes = Table.of("", columns, len(rows), labels=2), [WHY_THIN] * any(row.get("too_thin") for row in rows)
+    return page_of(every, by, seed, [*_extremes(rows, styles, by, prob, may_pool), table, *notes])
+
+
+def page_of(rows: list[dict[str, Any]], by: str, seed: int, blocks: list[str | Table]) -> Page:
+    """Add a title that counts the groups, and their first warning."""
+    keys, failed = {row["key"] for row in rows}, {row["key"] for row in rows if not row["ok"]}
+    warned = {row["key"]: row["warnings"] for row in rows if row["ok"] and row["warnings"]}
     notes = [f"Groups with warnings: {len(warned):,}. For {by} {key}: {text}" for key, text in list(warned.items())[:1]]
-    notes += [WHY_THIN] if any(row.get("too_thin") for row in rows) else []
     title = f"{counted(len(keys), 'group')} by {by}, of which {len(failed):,} failed (seed {seed})"
-    table, ending = Table.of("", columns, len(rows), labels=2), "--csv and --json give every row and warning."
-    return Page(title, [*_extremes(rows, styles, by, prob, may_pool), table, *notes, ending])
+    return Page(title, [*blocks, *notes, "--csv and --json give every row and warning."])

@@ -36,10 +36,16 @@ class Many:
     main: Mapping[str, str] = field(default_factory=dict)
 
     @property
+    def are_elections(self) -> bool:
+        return any("probability_different_choice" in row for row in self.rows)
+
+    @property
     def main_rows(self) -> Rows:
         """Return the rows that answer the family's question, and those of the groups that failed."""
         if any("probability_best" in row for row in self.rows):
             return [row for row in self.rows if "probability_best" in row or "mean" not in row]
+        if self.are_elections:
+            return [row for row in self.rows if row.get("variable", "gap") in ("support", "gap")]
         rows = (row for row in self.rows if not self.main or "mean" not in row or row["variable"] in self.main)
         return [
             row | {"variable": self.main.get(row["variable"], row["variable"])} if "mean" in row else row

@@ -19,6 +19,7 @@ KINDS = {
     "sensitivity": ("How much does the answer move?", studies.sensitivity),
     "calibration": ("Are the posteriors right?", studies.calibration),
     "groups": ("How do the groups compare?", studies.groups),
+    "elections": ("How did the groups vote in each election?", studies.elections),
     "banner": ("What did each subgroup answer?", studies.banner),
 }
 

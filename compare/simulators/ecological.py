@@ -22,7 +22,14 @@ from dicezoo.compare.simulators.base import (
 from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
-from dicezoo.problems.ecological.ecological import EFFECT_SCALE, SPREAD_SCALE, Ecological, degrees_of_freedom
+from dicezoo.problems.ecological.assumptions import (
+    CONTEXT_RATE,
+    EFFECT_SCALE,
+    MOST_CONTEXT,
+    SPREAD_SCALE,
+    degrees_of_freedom,
+)
+from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.runtime.arrays import Floats
 
 TESTED_DRAWS = 200
@@ -53,11 +60,14 @@ class EcologicalSimulator(Simulator[Ecological]):
     def evidence(self, settings: Settings) -> MarginalLikelihood:
         if self.problem.prior is None:
             raise UndefinedError("Its default prior is taken from the columns' totals. Give a prior.")
-        return integral_of("ecological", self.problem, settings)
+        return integral_of("ecological", self.problem, settings, "summed")
 
     def prior(self, shape: Shape, rng: np.random.Generator) -> Draws:
-        alpha = np.broadcast_to(self.problem.alpha, (*shape, len(self.problem.row_labels), len(self.problem.alpha)))
+        alpha = np.broadcast_to(self.problem.pseudo_counts, (*shape, *self.problem.pseudo_counts.shape))
         found = {"pattern": dirichlet_draws(alpha, rng) + 1e-200, "spread": np.abs(rng.normal(0, SPREAD_SCALE, shape))}
+        if self.problem.context is None:
+            # An exponential variable has no memory, so its remainder follows the distribution that is cut off.
+            found["context"] = np.asarray(rng.exponential(1 / CONTEXT_RATE, shape) % MOST_CONTEXT)
         if self.problem.covariates:
             effects = rng.normal(0, EFFECT_SCALE, (*shape, len(self.problem.covariates), len(self.problem.alpha)))
             found["effects"] = effects - effects.mean(axis=-1, keepdims=True)
@@ -104,13 +114,15 @@ class EcologicalSimulator(Simulator[Ecological]):
     def simulate(self, rng: np.random.Generator) -> tuple[Draws, Ecological]:
         from dicezoo.inference.ecological import recover
 
-        truth = self.prior((), rng)
-        problem = self.changed(columns=self.replicate(truth, rng)["columns"], prior=self.problem.alpha)
+        # The default prior depends on the data, so it is replaced by one that does not.
+        problem = self.changed(prior=self.problem.alpha)
+        truth = EcologicalSimulator(problem).prior((), rng)
+        problem = problem.changed(columns=self.replicate(truth, rng)["columns"])
         tables = recover(problem, {name: np.asarray(x)[None, None] for name, x in truth.items()}, rng)
         return truth | {"table": tables["table"][0, 0]}, problem
 
     def other_priors(self) -> list[dict[str, Any]]:
-        return [{"context": 0.0}, {"context": 0.2}, {"context": 0.7}, {"prior": 1.0}, {"prior": 5.0}]
+        return [{"context": 0.0}, {"context": 0.4}, {"context": 0.7}, {"prior": 1.0}, {"prior": 5.0}]
 
     def grown(self, times: int, truth: Draws, rng: np.random.Generator) -> Ecological:
         raise UndefinedError("The units are all that there are, so there is no sample to enlarge.")

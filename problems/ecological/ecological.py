@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from dicezoo.problems.alignment import aligned
 from dicezoo.problems.base import Problem, accounts_for_input
 from dicezoo.problems.ecological import units as by_unit
+from dicezoo.problems.ecological.assumptions import ALLOWANCES, namesakes, with_namesakes
 from dicezoo.problems.priors import as_prior, dirichlet_parameters
 from dicezoo.reading.detect.units import MOST_CATEGORIES
 from dicezoo.reading.grids import Labels, Rows, as_rows
@@ -24,33 +25,6 @@ from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 
 MOST_UNIT_CELLS = 2_000_000
-# The spread is the sd of a unit's random effect on each outcome, in log odds. Its half-normal prior has this scale.
-SPREAD_SCALE = 0.2
-# Well below this spread the units count as alike, and the context, the discrepancy and the heavy tails fade away.
-ALIKE = 0.04
-# These three apply in full when the units differ, and were tuned with the other defaults on 12 election districts.
-# TAILS is the degrees of freedom of the units' errors. DISCREPANCY is the sd of the gap between the log odds within
-# units and those inferred from the differences between units. CONTEXT is the default of the `context` argument.
-TAILS = 7.0
-DISCREPANCY = 0.3
-CONTEXT = 0.4
-# However alike the units are, margins cannot rule out another value of the context, or a pure neighbourhood effect.
-# So the default context has an sd, which puts a context of zero near its 5% quantile, and the discrepancy has a floor.
-ALLOWANCES = {"context_sd": 0.25, "least_discrepancy": DISCREPANCY / 2}
-# This is the prior sd of the change in an outcome's log weight for one sd of a covariate.
-EFFECT_SCALE = 0.25
-# Rounding to a whole number adds this much to the variance of a count.
-ROUNDING = 1 / 12
-
-
-def unlikeness(spread: Any) -> Any:
-    """Return how much the units differ, on a scale from 0 at no spread to 1 at a spread far above `ALIKE`."""
-    return spread**2 / (spread**2 + ALIKE**2)
-
-
-def degrees_of_freedom(spread: Any) -> Any:
-    """Return the errors' Student-t degrees of freedom: 10,000 for identical units, falling to about `TAILS`."""
-    return 1 / (1e-4 + unlikeness(spread) / TAILS)
 
 
 @dataclass(frozen=True, init=False)
@@ -65,13 +39,15 @@ class Ecological(Problem):
         columns: This table counts each outcome in each unit.
         population: Tables of shares need the size of the units. Give one number, one for each unit, or the name of
             a column. A column called `population` is found automatically.
-        abstain: If a unit's two totals differ, this adds the category "abstained" to the smaller side.
-        rescale: Alternatively, this scales one side, "rows" or "columns", to the other's total.
-        context: This says how far every group leans towards what is popular in its unit, from 0 to 1. The default
-            is 0.4, and the intervals allow for its uncertainty. A number that you give is taken as certain.
+        abstain: If a unit's two totals differ, this adds the category "abstained" to the smaller side. The
+            answers then give each group's turnout, and its support among those who voted.
+        rescale: This scales one side, "rows" or "columns", to the other's total. With `abstain`, it applies only to
+            the units that have more votes than people.
+        context: This says how far every group leans towards what is popular in its unit, from 0 to 1. By default
+            it is learned from the data. A number that you give is taken as certain.
         prior: These are the Dirichlet pseudo-counts for each group's outcome probabilities (its `pattern`). Give a
             name, a number, or a number for each outcome. The default is ½ + 1¼ × (the outcome's total divided by the
-            mean of the outcomes' totals).
+            mean of the outcomes' totals), and favours any outcome that bears the group's name.
         units: These are the names of the units, for tables that have none. If you also give `row_labels` and
             `column_labels`, but no population, every column is read as a category and every number as a count.
         row_labels: These are the names of the groups.
@@ -86,7 +62,7 @@ class Ecological(Problem):
     units: Labels
     row_labels: Labels
     column_labels: Labels
-    context: float
+    context: float | None
     prior: tuple[float, ...] | None
     assumptions: tuple[tuple[str, float], ...] | None
     covariates: Covariates | None
@@ -108,13 +84,13 @@ class Ecological(Problem):
         assumptions: Any = None,
         covariates: Any = None,
     ) -> None:
-        if rescale is not None and numbers.one_of(rescale, ("rows", "columns"), "The side to rescale") and abstain:
-            raise InputError("Both abstain and rescale are given, and they mend the same thing. Leave one out.")
+        if rescale is not None:
+            numbers.one_of(rescale, ("rows", "columns"), "The side to rescale")
         if context is None:
-            context, assumptions = CONTEXT, assumptions or ALLOWANCES
+            assumptions = assumptions or ALLOWANCES
+        elif (context := float(numbers.non_negative(context, "The context"))) > 1:
+            raise InputError(f"The context is {context:g}. Give a number from 0 to 1.")
         self._freeze(assumptions=assumptions and tuple((name, float(dict(assumptions)[name])) for name in ALLOWANCES))
-        if numbers.non_negative(context, "The context") > 1:
-            raise InputError(f"The context is {context}. Give a number from 0 to 1.")
         column, keep = population if isinstance(population, str) else None, [*named(row_labels), *named(column_labels)]
         grids = read_unit_tables(rows, columns, column, keep)
         by_unit.require_two_tables(*grids)
@@ -125,7 +101,7 @@ class Ecological(Problem):
         else:
             sides = with_population(sides, by_unit.population_by_unit(population, names))
         first, second = by_unit.agreeing(sides[0], sides[1], rescale, abstain)
-        self._freeze(rows=as_rows(first.values), columns=as_rows(second.values), units=names, context=float(context))
+        self._freeze(rows=as_rows(first.values), columns=as_rows(second.values), units=names, context=context)
         self._freeze(row_labels=first.columns, column_labels=second.columns)
         self._require_size()
         self._freeze(covariates=None if covariates is None else read_covariates(covariates, names, self.filled, rows))
@@ -139,7 +115,7 @@ class Ecological(Problem):
 
     @property
     def allowances(self) -> dict[str, float]:
-        """Return the sd of the context and the minimum discrepancy. Both are 0 if the user gave a context."""
+        """Return the sd of the context's error and the minimum discrepancy. Both are 0 if the user gave a context."""
         return dict(self.assumptions or dict.fromkeys(ALLOWANCES, 0.0))
 
     def _require_size(self) -> None:
@@ -184,6 +160,21 @@ class Ecological(Problem):
         return 0.5 + 1.25 * totals / totals.mean() if self.prior is None else np.array(self.prior)
 
     @cached_property
+    def namesakes(self) -> Mask:
+        """Return a mask of the cells that the default prior favours, because the outcome bears the group's name."""
+        return namesakes(self.row_labels, self.column_labels) & (self.prior is None)
+
+    @cached_property
+    def pseudo_counts(self) -> Floats:
+        return with_namesakes(self.alpha, self.namesakes)
+
+    @property
+    def is_vote(self) -> Mask:
+        """Return a mask of the outcomes that are choices. Abstaining is none, if there are two or more others."""
+        found = np.array([label != by_unit.ABSTAINED for label in self.column_labels])
+        return np.asarray(found | (found.sum() < 2))
+
+    @cached_property
     def unit_bounds(self) -> tuple[Floats, Floats]:
         """Return the lower and upper bounds that the margins put on each cell of each unit's table."""
         rows, columns = self.r[:, :, None], self.c[:, None, :]
@@ -197,8 +188,8 @@ class Ecological(Problem):
 
     @property
     def prior_against_data(self) -> dict[str, tuple[float, float]]:
-        sizes = zip(self.row_labels, self.r.sum(axis=0), strict=True)
-        return {f"the data on {group}": (self.alpha.sum(), size) for group, size in sizes}
+        sizes = zip(self.row_labels, self.pseudo_counts.sum(axis=1), self.r.sum(axis=0), strict=True)
+        return {f"the data on {group}": (prior, size) for group, prior, size in sizes}
 
     @property
     def model_name(self) -> str:
@@ -212,8 +203,12 @@ class Ecological(Problem):
     @property
     def dims(self) -> dict[str, tuple[str, ...]]:
         dims: dict[str, tuple[str, ...]] = dict.fromkeys(("table", "shares", "pattern"), ("row", "column"))
-        dims["spread"] = ()
+        dims |= {"spread": (), "context": ()} if self.context is None else {"spread": ()}
         return dims | {"effects": ("covariate", "column")} if self.covariates else dims
+
+    @property
+    def auxiliary_dims(self) -> dict[str, tuple[str, ...]]:
+        return {"context_error": (), "discrepancy": ("row", "column")}
 
     @property
     def thinned_dims(self) -> dict[str, tuple[str, ...]]:

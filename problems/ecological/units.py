@@ -11,6 +11,7 @@ from dicezoo.reading.detect.populations import SLACK
 from dicezoo.reading.grids import Grid, Labels
 from dicezoo.reading.labels import as_labels, is_shuffled, listed, numbered, without_row_numbers
 from dicezoo.runtime import numbers
+from dicezoo.runtime.arrays import Floats, Mask
 from dicezoo.runtime.errors import InputError
 from dicezoo.runtime.input_warnings import warn_input
 
@@ -42,18 +43,18 @@ def checked(grid: Grid, what: str, units: Labels, labels: Any) -> Grid:
 def agreeing(rows: Grid, columns: Grid, rescale: str | None, abstain: bool) -> tuple[Grid, Grid]:
     """Make each unit's two totals equal, by adding abstentions or rescaling one side, or else raise an error."""
     sides, sums = [rows, columns], [rows.values.sum(axis=1), columns.values.sum(axis=1)]
-    differ = np.abs(sums[0] - sums[1]) > 1e-9 * np.maximum(*sums)
-    if abstain:
-        for side in (side for side in (0, 1) if np.any(differ & (sums[side] < sums[1 - side]))):
-            rest = np.maximum(sums[1 - side] - sums[side], 0) * differ
-            labels = as_labels((*(sides[side].columns or ()), ABSTAINED))
-            sides[side] = Grid(np.column_stack([sides[side].values, rest]), rows.rows, labels)
-        return sides[0], sides[1]
-    side = int(rescale != "rows")
+    differ, side = np.abs(sums[0] - sums[1]) > 1e-9 * np.maximum(*sums), int(rescale != "rows")
+    is_short = differ & (sums[1] < sums[0]) & abstain
+    differ &= ~is_short
     if rescale:
         factors = sums[1 - side] / np.where(sums[side] > 0, sums[side], 1)
         sides[side] = replace(sides[side], values=sides[side].values * np.where(differ, factors, 1)[:, None])
         differ &= sums[side] == 0
+    if is_short.any():
+        sides[1] = _with_abstentions(sides[1], (sums[0] - sums[1]) * is_short)
+    if abstain and differ.any():
+        _warn_of_extra_votes(rows.rows or (), differ, sums)
+        return _with_abstentions(sides[0], (sums[1] - sums[0]) * differ), sides[1]
     if differ.any():
         first, units = int(differ.argmax()), rows.rows or ()
         others = listed(units[place] for place in np.flatnonzero(differ).tolist()[1:])
@@ -63,6 +64,21 @@ def agreeing(rows: Grid, columns: Grid, rescale: str | None, abstain: bool) -> t
             f"{'' if rescale else ', or scale one side to the other (`rescale`)'}."
         )
     return sides[0], sides[1]
+
+
+def _with_abstentions(grid: Grid, abstentions: Floats) -> Grid:
+    return Grid(np.column_stack([grid.values, abstentions]), grid.rows, as_labels((*(grid.columns or ()), ABSTAINED)))
+
+
+def _warn_of_extra_votes(units: Labels, is_over: Mask, sums: list[Floats]) -> None:
+    first, *others = np.flatnonzero(is_over).tolist()
+    warn_input(
+        f"Unit {units[first]} has more votes ({sums[1][first]:,.0f}) than people in its groups ({sums[0][first]:,.0f})"
+        f"{f', and so {"has" if len(others) == 1 else "have"} {listed(units[at] for at in others)}' * bool(others)}. "
+        f"The extra voters were put in a new group, {ABSTAINED!r}, which is right if the groups are the votes of an "
+        "earlier election. If the groups are residents, correct the figures, leave the unit out, or scale its groups "
+        "up to its votes with `rescale='rows'`."
+    )
 
 
 def population_by_unit(population: Any, units: Labels) -> Any:

@@ -7,12 +7,15 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dicezoo.answers import Answers, Bounded, summary_of
 from dicezoo.compare.exact.marginals import Posterior, Sample
+from dicezoo.families.ecological import simple_methods
+from dicezoo.families.ecological.robustness import robustness
+from dicezoo.families.ecological.support import by_size, first_choices, support_in
 from dicezoo.inference.settings import Settings
-from dicezoo.problems.ecological.ecological import EFFECT_SCALE, Ecological
+from dicezoo.problems.ecological.assumptions import EFFECT_SCALE, USUAL_CONTEXT, unlikeness
+from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.reading.labels import listed
 from dicezoo.runtime.arrays import Floats
 
@@ -20,53 +23,95 @@ from dicezoo.runtime.arrays import Floats
 VAGUE = 0.25
 UNITS_AT_ONCE = 200
 MOST_COMPARED = 8
+SHARE_KEYS = ("share", "share_lower", "share_upper")
 
 
 def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Answers:
     least, most = problem.unit_bounds
-    tables, errors = posterior.marginals["unit_tables"], _errors(problem, float(posterior.marginals["spread"].mean))
+    tables, errors = posterior.marginals["table"], _errors(problem, float(posterior.marginals["spread"].mean))
     assert isinstance(tables, Sample)
-    parts = [summary_of(part, settings) for part in np.array_split(tables.values, 1 + len(least) // UNITS_AT_ONCE, 1)]
-    units = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    units, support = _units(problem, posterior, settings), support_in(tables.values, problem.is_vote)
+    bounds = simple_methods.support_bounds(problem)
     free = ~problem.fixed["table"].all(axis=1)
     vague = [label for label, is_vague in zip(problem.row_labels, free & (errors > VAGUE), strict=True) if is_vague]
     answers = {
         "mode": None,
         "bounds": {"lower": least.sum(axis=0), "upper": most.sum(axis=0)},
-        "units": {"labels": problem.units, **units, "least": least, "most": most},
+        "units": {"labels": problem.units, **units},
         "unidentified": vague,
-        **_preferences(problem, posterior, settings),
+        **_turnout(problem, support, settings),
+        **_preferences(problem, support, settings),
+        "support_bounds": bounds,
+        "goodman": simple_methods.goodman(problem),
+        "homogeneous": simple_methods.homogeneous(problem),
+        "other_context": _other_context(problem, posterior, support.mean(axis=0)),
+        "robustness": robustness(problem, tables.mean, bounds),
+        "namesakes": [[problem.row_labels[a], problem.column_labels[b]] for a, b in np.argwhere(problem.namesakes)],
         "neighbourhood": problem.r.T @ (problem.c / np.maximum(problem.c.sum(axis=1, keepdims=True), 1e-300)),
     }
     empty = [label for label, size in zip(problem.row_labels, problem.r.sum(axis=0), strict=True) if not size]
     text = f"The units are too small or differ too little in their shares of {listed(vague)} to show how those act."
     warnings = [f"{text} Their rows rest on the prior and the bounds."] * bool(vague)
     warnings += [f"Nobody is in {listed(empty)}. Such shares mean nothing, and are given as 0."] * bool(empty)
-    table = Bounded("table", posterior.marginals["table"].mean, least.sum(axis=0), most.sum(axis=0))
+    table = Bounded("table", tables.mean, least.sum(axis=0), most.sum(axis=0))
     return Answers(answers, warnings, bounded=[table, Bounded("units' tables", units["mean"], least, most)])
 
 
-def _preferences(problem: Ecological, posterior: Posterior, settings: Settings) -> dict[str, Any]:
-    """Find how likely each outcome is to be each group's most common one, and compare the largest groups in pairs.
+def _units(problem: Ecological, posterior: Posterior, settings: Settings) -> dict[str, Floats]:
+    """Summarise each unit's table and its support, which is NaN for a group that the unit lacks.
 
-    Each pair gets the difference in the share of every outcome, and the probability that their most common outcomes
-    differ.
+    The draws are not whole numbers, so they would never reach a small group's share of 0 or 1. If the margins are
+    whole, the intervals are therefore those of the draws rounded to whole people.
     """
-    shares, sizes = posterior.marginals["shares"], problem.r.sum(axis=0)
-    assert isinstance(shares, Sample)
-    firsts, largest = (
-        shares.values.argmax(axis=2),
-        [x for x in np.argsort(-sizes, kind="stable")[:MOST_COMPARED] if sizes[x]],
-    )
+    tables, parts = posterior.marginals["unit_tables"], []
+    assert isinstance(tables, Sample)
+    is_whole = not (np.any(problem.r % 1) or np.any(problem.c % 1))
+    for part in np.array_split(tables.values, 1 + len(problem.units) // UNITS_AT_ONCE, axis=1):
+        shares = support_in(part, problem.is_vote)
+        people = np.rint(part) if is_whole else part
+        is_counted = people[..., problem.is_vote].any(axis=-1, keepdims=True)
+        counts, own = Sample(people), Sample(np.where(is_counted, support_in(people, problem.is_vote), shares))
+        found = {"mean": (drawn := Sample(part)).mean, "sd": drawn.sd, "share": shares.mean(axis=0)}
+        for key, tail in zip(("lower", "upper"), settings.tails, strict=True):
+            found |= {key: counts.quantile(tail), f"share_{key}": own.quantile(tail)}
+        parts.append(found)
+    units = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    of_shares = {key: np.where(problem.r[..., None] > 0, units.pop(key), np.nan) for key in SHARE_KEYS}
+    return units | dict(zip(("least", "most"), problem.unit_bounds, strict=True)) | of_shares
+
+
+def _turnout(problem: Ecological, support: Floats, settings: Settings) -> dict[str, Any]:
+    if problem.is_vote.all():
+        return {}
+    turnout = (1 - support[..., ~problem.is_vote].sum(axis=-1)) * problem.r.any(axis=0)
+    among_voters = summary_of(support[..., problem.is_vote], settings)
+    return {"among_voters": among_voters, "turnout": summary_of(turnout, settings)}
+
+
+def _preferences(problem: Ecological, support: Floats, settings: Settings) -> dict[str, Any]:
+    """Find how likely each outcome is to be each group's first choice, and compare the largest groups in pairs.
+
+    Each pair gets the difference in the support for every outcome, and the probability that their first choices differ.
+    """
+    firsts = first_choices(support, problem.is_vote)
     pairs = [
         {
             "groups": [problem.row_labels[one], problem.row_labels[other]],
-            "gap": summary_of(shares.values[:, one] - shares.values[:, other], settings),
+            "gap": summary_of(support[:, one] - support[:, other], settings),
             "probability_different_choice": np.mean(firsts[:, one] != firsts[:, other]),
         }
-        for one, other in combinations(largest, 2)
+        for one, other in combinations(by_size(problem)[:MOST_COMPARED], 2)
     ]
     return {"first_choice": np.mean(firsts[..., None] == np.arange(problem.c.shape[1]), axis=0), "pairs": pairs}
+
+
+def _other_context(problem: Ecological, posterior: Posterior, support: Floats) -> dict[str, Any]:
+    """Return the support under no context or the usual one, whichever is further from the fitted one."""
+    means = {name: posterior.marginals[name].mean for name in problem.dims}
+    context, fading = float(means.get("context", problem.context or 0.0)), unlikeness(means["spread"])
+    other = 0.0 if context > USUAL_CONTEXT / 2 else USUAL_CONTEXT
+    found = simple_methods.under_context(problem, support, means["pattern"], context * fading, other * fading)
+    return {"context": other, "support": found}
 
 
 def _errors(problem: Ecological, spread: float) -> Floats:
@@ -80,9 +125,3 @@ def _errors(problem: Ecological, spread: float) -> Floats:
     design = np.hstack([rows / sizes, problem.x[problem.filled]]) / np.sqrt(1 / (4 * sizes) + spread**2 / 8)
     prior = np.where(np.arange(design.shape[1]) < groups, 1e-3, 8 / EFFECT_SCALE**2)
     return np.sqrt(np.diag(np.linalg.inv(design.T @ design + np.diag(prior))))[:groups]
-
-
-def widest_gap(gaps: ArrayLike) -> int:
-    """Return the place of the largest gap in either direction. Two outcomes always tie, and the positive gap wins."""
-    values = np.asarray(gaps)
-    return int(np.argmax(np.abs(values) + 1e-9 * (values > 0)))

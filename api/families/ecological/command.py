@@ -41,7 +41,7 @@ def ecological(
         bool,
         Option(
             "--abstain",
-            help="If a unit's two totals differ, count the difference as abstentions.",
+            help="Count people who cast no vote as abstaining, and give turnout and support among voters.",
             rich_help_panel="What is known",
         ),
     ] = False,
@@ -49,7 +49,7 @@ def ecological(
         str | None, known("rows|columns", "If a unit's two totals differ, scale this side to match the other.")
     ] = None,
     context: Annotated[
-        float | None, assumed("0..1", "How far all groups lean to what is popular in a unit. About 0.4 by default.")
+        float | None, assumed("0..1", "How far all groups lean to what is popular in a unit. Learned by default.")
     ] = None,
     prior: Annotated[
         str | None, assumed("A|A1,A2,...", "The prior's pseudo-count for each outcome, in every group.")

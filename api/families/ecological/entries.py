@@ -7,7 +7,7 @@ import numpy as np
 from dicezoo.compare.exact.ecological import posterior
 from dicezoo.compare.simulators.ecological import EcologicalSimulator
 from dicezoo.families.base import Entry, Family, Presentation
-from dicezoo.families.ecological import answers, plots, report
+from dicezoo.families.ecological import answers, elections, plots, report
 from dicezoo.families.ecological.examples import calibration_designs, examples
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.runtime.arrays import Floats
@@ -21,6 +21,7 @@ ECOLOGICAL = Presentation(
     "How did each group behave?",
     MISFIT,
     main={"shares": "share of"},
+    ranking=elections.polarisation,
 )
 
 
@@ -40,6 +41,7 @@ _ENTRY: Entry[Any] = Entry(
     redraw=posterior.redraw,
     recover=_unit_tables,
     effort={"tune": 400},
+    is_summed=True,
 )
 MODELS = dict.fromkeys(("ecological", "ecological-covariates"), _ENTRY)
 

@@ -1,51 +1,61 @@
 """Compute a reference posterior for the ecological model by importance sampling, with a likelihood in plain NumPy."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 from scipy import linalg, special
 
-from dicezoo.compare.exact.ecological.unit_tables import NUMBERS_AT_ONCE, tables_given
+from dicezoo.compare.exact.ecological.unit_tables import NUMBERS_AT_ONCE, context_in, tables_given
 from dicezoo.compare.exact.importance import weighted
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.moves import Draws, Moves, along, log_shares, whitening_directions
-from dicezoo.problems.ecological.ecological import (
+from dicezoo.problems.ecological.assumptions import (
+    CONTEXT_RATE,
     EFFECT_SCALE,
+    MOST_CONTEXT,
     ROUNDING,
     SPREAD_SCALE,
-    Ecological,
     degrees_of_freedom,
     unlikeness,
 )
-from dicezoo.runtime.arrays import Floats
+from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.runtime.arrays import Floats, Indices
 
-PARAMETERS = "pattern", "spread", "effects"
+PARAMETERS = "pattern", "spread", "context", "effects"
 DRAWS = 20_000
 ROUNDS = 4
-MOST_PARAMETERS = 9
+MOST_PARAMETERS = 10
 MOST_UNIT_CELLS = 600
 DEGREES_OF_FREEDOM = 6
 TRIES = 4
 REDRAWS = 150
 
 
-def distribution_of_columns(problem: Ecological, draws: Draws) -> tuple[Floats, Floats]:
-    """Return the centre and the scale matrix of the Student-t distribution of each non-empty unit's outcome totals.
+def distribution_of_columns(problem: Ecological, draw: Draws) -> tuple[Floats, Floats]:
+    """Return the centre and the scale matrix of the Student-t distribution of each non-empty unit's outcome totals."""
+    centre, scale = _centre_and_scale(problem, parameters_at(draw, None))
+    return centre[:, 0].T, scale[:, :, 0].T
 
-    All the variables in `draws` must have the same leading axes.
-    """
-    pattern, spread = draws["pattern"], np.asarray(draws["spread"])
-    rows, size = problem.r[problem.filled], pattern.shape[-1]
-    local, overall = rows / rows.sum(axis=1, keepdims=True) @ pattern, rows.sum(axis=0) / rows.sum() @ pattern
-    tilt = (local / overall[..., None, :]) ** (problem.context * unlikeness(spread))[..., None, None]
+
+def _centre_and_scale(problem: Ecological, draws: Draws) -> tuple[Floats, Floats]:
+    """The results end with the axes of the draws and the units, so that NumPy's innermost loops are long."""
+    pattern, spread, rows = draws["pattern"].transpose(2, 0, 1), draws["spread"][:, None], problem.r[problem.filled].T
+    local, overall = pattern @ (rows / rows.sum(axis=0)), pattern @ (rows.sum(axis=1) / rows.sum())
+    log_tilt = np.log(local / overall[..., None]) * (context_in(problem, draws)[:, None] * unlikeness(spread))
     if problem.covariates:
-        tilt *= np.exp(problem.x[problem.filled] @ draws["effects"])
-    own = pattern[..., None, :, :] * tilt[..., None, :]
-    own /= own.sum(axis=-1, keepdims=True)
-    counts = own * rows[:, :, None]
-    variance = counts.sum(axis=-2)[..., None] * np.eye(size) - counts.swapaxes(-1, -2) @ own
-    scale = variance + spread[..., None, None, None] ** 2 * variance @ variance + ROUNDING * (np.eye(size) - 1 / size)
-    return counts.sum(axis=-2), scale
+        log_tilt += draws["effects"].transpose(2, 0, 1) @ problem.x[problem.filled].T
+    own = pattern[..., None] * np.exp(log_tilt)[:, :, None]
+    own /= own.sum(axis=0)
+    counts, identity = own * rows, np.eye(len(own))
+    centre, variance = counts.sum(axis=2), -np.einsum("idgu,jdgu->ijdu", counts, own)
+    variance[np.diag_indices(len(own))] += centre
+    scale = np.einsum("ikdu,kjdu->ijdu", variance, variance)
+    scale *= spread**2
+    scale += variance
+    scale += ROUNDING * (identity - 1 / len(own))[..., None, None]
+    return centre, scale
 
 
 def log_likelihood(problem: Ecological, draws: Draws) -> Floats:
@@ -53,8 +63,14 @@ def log_likelihood(problem: Ecological, draws: Draws) -> Floats:
     shape = np.shape(draws["spread"])
     flat = {name: x.reshape(-1, *x.shape[len(shape) :]) for name, x in parameters_at(draws, ...).items()}
     batches = min(1 + len(problem.units) * flat["pattern"].size // NUMBERS_AT_ONCE, len(flat["spread"]))
-    parts = np.array_split(np.arange(len(flat["spread"])), batches)
-    return np.concatenate([_log_likelihood(problem, parameters_at(flat, part)) for part in parts]).reshape(*shape, -1)
+    parts, handling = np.array_split(np.arange(len(flat["spread"])), batches), np.geterr()
+
+    def of_part(part: Indices) -> Floats:
+        with np.errstate(**handling):
+            return _log_likelihood(problem, parameters_at(flat, part))
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return np.concatenate(list(pool.map(of_part, parts))).reshape(*shape, -1)
 
 
 def parameters_at(draws: Draws, index: Any) -> Draws:
@@ -62,12 +78,20 @@ def parameters_at(draws: Draws, index: Any) -> Draws:
 
 
 def _log_likelihood(problem: Ecological, draws: Draws) -> Floats:
-    centre, scale = distribution_of_columns(problem, draws)
-    misses, scale = (problem.c[problem.filled] - centre)[..., :-1], scale[..., :-1, :-1]
-    distance = np.sum(misses * np.linalg.solve(scale, misses[..., None])[..., 0], axis=-1)
-    tails, free = degrees_of_freedom(draws["spread"])[..., None], misses.shape[-1]
+    centre, scale = _centre_and_scale(problem, draws)
+    misses, free = problem.c[problem.filled].T[:, None] - centre, len(centre) - 1
+    distance, log_det = np.zeros((2, *centre.shape[1:]))
+    # Each outcome but the last is scored in turn, and the later ones are then conditioned on it.
+    for at in range(free):
+        later, variance = slice(at + 1, free), scale[at, at]
+        distance += misses[at] ** 2 / variance
+        log_det += np.log(variance)
+        slopes = scale[later, at] / variance
+        misses[later] -= slopes * misses[at]
+        scale[later, later] -= slopes[:, None] * scale[at, later]
+    tails = degrees_of_freedom(draws["spread"])[:, None]
     constant = special.gammaln((tails + free) / 2) - special.gammaln(tails / 2) - free * np.log(np.pi * tails) / 2
-    return np.asarray(constant - (np.linalg.slogdet(scale)[1] + (tails + free) * np.log1p(distance / tails)) / 2)
+    return np.asarray(constant - (log_det + (tails + free) * np.log1p(distance / tails)) / 2)
 
 
 def _contrasts(problem: Ecological) -> Floats:
@@ -78,20 +102,25 @@ def _contrasts(problem: Ecological) -> Floats:
 def _variables(problem: Ecological, points: Floats) -> Draws:
     """Convert the importance sampler's points to the model's variables.
 
-    A point holds each group's log odds against the last outcome, then the contrasts of any covariate effects, and
-    finally the spread.
+    A point holds each group's log odds against the last outcome, then the contrasts of any covariate effects, the log
+    odds of a learned context within its range, and finally the spread.
     """
-    rows = points[:, :-1].reshape(len(points), -1, len(problem.column_labels) - 1)
+    rows = points[:, : -1 - (problem.context is None)].reshape(len(points), -1, len(problem.column_labels) - 1)
     odds, contrasts = np.split(rows, [len(problem.row_labels)], axis=1)
     pattern = special.softmax(np.pad(odds, [(0, 0), (0, 0), (0, 1)]), axis=-1) + 1e-200
     found = {"pattern": pattern, "spread": np.abs(points[:, -1])}
+    if problem.context is None:
+        found["context"] = MOST_CONTEXT * special.expit(points[:, -2])
     return found | {"effects": contrasts @ _contrasts(problem)} if problem.covariates else found
 
 
 def _log_posterior(problem: Ecological, points: Floats) -> Floats:
     draws = _variables(problem, points)
     logs = log_likelihood(problem, draws).sum(axis=-1)
-    logs += (np.log(draws["pattern"]) @ problem.alpha).sum(axis=-1) - (draws["spread"] / SPREAD_SCALE) ** 2 / 2
+    logs += np.sum(np.log(draws["pattern"]) * problem.pseudo_counts, axis=(1, 2))
+    logs -= (draws["spread"] / SPREAD_SCALE) ** 2 / 2
+    if problem.context is None:
+        logs += special.log_expit(points[:, -2]) + special.log_expit(-points[:, -2]) - CONTEXT_RATE * draws["context"]
     if problem.covariates:
         logs -= np.sum((draws["effects"] / EFFECT_SCALE) ** 2, axis=(1, 2)) / 2
     return np.where(points[:, -1] > 0, logs, -np.inf)
@@ -106,11 +135,12 @@ def reference(problem: Ecological, rng: np.random.Generator) -> Posterior | None
     from scipy import stats
 
     odds, effects = (table.shape[1] * (len(problem.column_labels) - 1) for table in (problem.r, problem.x))
-    if odds + effects + 1 > MOST_PARAMETERS or problem.r.size * len(problem.column_labels) > MOST_UNIT_CELLS:
+    contexts = int(problem.context is None)
+    if odds + effects + 2 > MOST_PARAMETERS or problem.r.size * len(problem.column_labels) > MOST_UNIT_CELLS:
         return None
-    centre = np.tile(np.log(problem.alpha[:-1] / problem.alpha[-1]), len(problem.row_labels))
-    centre = np.concatenate([centre, np.zeros(effects), [0.1]])
-    shape = np.diag([*[1.5] * odds, *[EFFECT_SCALE**2] * effects, 0.01])
+    centre = np.log(problem.pseudo_counts[:, :-1] / problem.pseudo_counts[:, -1:]).ravel()
+    centre = np.concatenate([centre, np.zeros(effects), [-2.0] * contexts, [0.1]])
+    shape = np.diag([*[1.5] * odds, *[EFFECT_SCALE**2] * effects, *[2.0] * contexts, 0.01])
     for draws in [DRAWS // 8] * (2 * ROUNDS) + [DRAWS]:
         proposal = stats.multivariate_t(centre, shape, df=DEGREES_OF_FREEDOM, allow_singular=True)
         points = proposal.rvs(draws, rng)
@@ -119,7 +149,7 @@ def reference(problem: Ecological, rng: np.random.Generator) -> Posterior | None
         weights = next(weights for weights in tempered if np.sum(weights**2) < 25 / draws)
         centre, shape = weights @ points, np.cov(points.T, aweights=weights)
     found = _variables(problem, points[np.isfinite(logs)])
-    found = tables_given(problem, found["pattern"], found["spread"], rng) | found
+    found = tables_given(problem, found, rng) | found
     return weighted(found, logs[np.isfinite(logs)])
 
 
@@ -131,15 +161,16 @@ def moves(problem: Ecological, tested: Draws, pilot: Draws, rng: np.random.Gener
         rows = logs[..., :-1] - logs[..., -1:]
         if problem.covariates:
             rows = np.concatenate([rows, draws["effects"] @ _contrasts(problem).T], axis=1)
-        return np.column_stack([rows.reshape(len(rows), -1), draws["spread"]])
+        contexts = [special.logit(draws["context"] / MOST_CONTEXT)] if problem.context is None else []
+        return np.column_stack([rows.reshape(len(rows), -1), *contexts, draws["spread"]])
 
     sizes, free = {"pattern": len(problem.row_labels), "effects": problem.x.shape[1]}, len(problem.column_labels) - 1
     names = [problem.entry_name(name, place) for name, size in sizes.items() for place in np.ndindex(size, free)]
-    names.append("spread")
+    names += ["context", "spread"] if problem.context is None else ["spread"]
     directions = whitening_directions(points(pilot))
     return along(directions, points(tested), points(pilot), lambda x: _log_posterior(problem, x), names, TRIES, rng)
 
 
 def redraw(problem: Ecological, tested: Draws, rng: np.random.Generator) -> Draws:
     """Draw the total table again from the first tested draws' parameters, to check the fit's own tables against."""
-    return tables_given(problem, tested["pattern"][:REDRAWS], tested["spread"][:REDRAWS], rng)
+    return tables_given(problem, parameters_at(tested, slice(REDRAWS)), rng)

@@ -3,7 +3,9 @@
 import numpy as np
 from scipy import special
 
-from dicezoo.problems.ecological.ecological import DISCREPANCY, Ecological, unlikeness
+from dicezoo.compare.exact.moves import Draws
+from dicezoo.problems.ecological.assumptions import DISCREPANCY, unlikeness
+from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.runtime.arrays import Floats
 
 NUMBERS_AT_ONCE = 100_000
@@ -14,11 +16,15 @@ CLOSE = 1e-3
 FLOOR = 1e-4
 
 
-def tables_given(problem: Ecological, pattern: Floats, spread: Floats, rng: np.random.Generator) -> dict[str, Floats]:
-    """Draw one `table` and its `shares` for each pattern along the first axis."""
-    fading, allowed = unlikeness(spread)[:, None, None], problem.allowances
+def context_in(problem: Ecological, draws: Draws) -> Floats:
+    return draws["context"] if problem.context is None else np.full(len(draws["spread"]), problem.context)
+
+
+def tables_given(problem: Ecological, draws: Draws, rng: np.random.Generator) -> Draws:
+    """Draw one `table` and its `shares` for each draw of the parameters, with a new discrepancy."""
+    pattern, fading, allowed = draws["pattern"], unlikeness(draws["spread"])[:, None, None], problem.allowances
     common = pattern.mean(axis=1, keepdims=True)
-    stretch = np.exp(rng.normal(0, allowed["context_sd"] / (1 + problem.context * fading)))
+    stretch = np.exp(rng.normal(0, allowed["context_sd"] / (1 + context_in(problem, draws)[:, None, None] * fading)))
     log_odds = np.log(common) + stretch * np.log(np.maximum(pattern, 1e-30) / common)
     log_odds += np.maximum(DISCREPANCY * fading, allowed["least_discrepancy"]) * rng.standard_normal(pattern.shape)
     odds = np.maximum(special.softmax(log_odds, axis=2), 1e-30)
