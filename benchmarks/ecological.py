@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 TIMED = ("NZ_2014_Ilam", "NZ_2002_Mt_Roskill")
+FEW_GROUPS = 4
 PEERS = {"ei_fastei_mult_sym": "fastei", "ei_nslphom_dual_w": "lphom"}
 
 
@@ -44,11 +45,25 @@ def ours(folder: Path, covariates: pd.DataFrame | None = None) -> dict[str, floa
     if (folder / "truth_by_unit.csv").exists():
         cells = pd.read_csv(folder / "truth_by_unit.csv", index_col=[0, 1, 2])["count"]
         own = cells.loc[pd.MultiIndex.from_product([rows.index, rows.columns, columns.columns])].to_numpy()
-        print(
-            "Its units' tables:",
-            scores(own, *(np.ravel(fit.answers["units"][key]) for key in ("mean", "lower", "upper"))),
-        )
+        print("Its units' shares:", held_in_units(own.reshape(*rows.shape, -1), fit.answers["units"], rows.columns))
+    if len(rows.columns) <= FEW_GROUPS:
+        print_shares(fit, truth.loc[rows.columns, columns.columns])
     return found
+
+
+def held_in_units(truth: np.ndarray, units: dict, groups: pd.Index) -> dict[str, float]:
+    """Return how often each group's intervals hold its true shares, in the units where it has members."""
+    sizes = truth.sum(axis=2, keepdims=True)
+    lower, upper = (np.array(units[key], float) for key in ("share_lower", "share_upper"))
+    shares = truth / np.maximum(sizes, 1)
+    held = (lower <= shares + 1e-9) & (shares - 1e-9 <= upper)
+    return {group: round(100 * float(held[sizes[:, at, 0] > 0, at].mean()), 1) for at, group in enumerate(groups)}
+
+
+def print_shares(fit: object, truth: pd.DataFrame) -> None:
+    shares = fit.summary("shares")[["mean", "lower", "upper"]]
+    shares["truth"] = truth.div(truth.sum(axis=1), axis=0).to_numpy().ravel()
+    print(shares.round(3).to_string(), "\nstrengths:", fit.answers["robustness"]["estimates"])
 
 
 def pyei(folder: Path) -> dict[str, float]:

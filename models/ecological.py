@@ -23,6 +23,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pytensor.gradient import grad_not_implemented
 
+from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.models.distributions import ecological_kernels, unit_table_kernels
 from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.models.priors.dirichlet import StickBreaking
@@ -72,14 +73,13 @@ def build(problem: Ecological) -> pm.Model:
 def summed(problem: Ecological) -> pm.Model:
     """Build the model without its table, which is quicker to draw afterwards for all the draws at once."""
     with pm.Model(coords=problem.coords) as model:
-        alpha = pm.Data("alpha", problem.pseudo_counts, dims=("row", "column"))
-        pattern = pm.Dirichlet("pattern", alpha, dims=("row", "column"), default_transform=StickBreaking())
         spread = pm.HalfNormal("spread", SPREAD_SCALE)
         rows = pm.Data("rows", problem.r, dims=("unit", "row"))
         if problem.context is None:
             context = pm.Truncated("context", pm.Exponential.dist(CONTEXT_RATE), lower=0, upper=MOST_CONTEXT)
         else:
             context = pm.Data("context", np.array(problem.context))
+        pattern = _pattern(problem, 1 + context * unlikeness(spread))
         pm.Normal("context_error")
         pm.Normal("discrepancy", dims=("row", "column"))
         observed = pm.Data("column_totals", problem.c, dims=("unit", "column"))
@@ -91,6 +91,51 @@ def summed(problem: Ecological) -> pm.Model:
         how = {"logp": _logp, "random": _draw, "signature": f"{shapes}->(u,c)", "dims": ("unit", "column")}
         pm.CustomDist("columns", *parameters, observed=observed, **how)
     return model
+
+
+class ApparentSticks(StickBreaking):
+    """These are the coordinates of the pattern that the units seem to show, which the context hardly moves.
+
+    A context stretches the groups' differences by a factor. Without this the posterior is a thin, curved ridge.
+    """
+
+    name = "apparent"
+    ndim_supp = 2
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        centre, stretch = super().forward(inputs[-2]), inputs[-1]
+        return centre + (super().forward(value) - centre) * stretch
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        return super().backward(self._sticks(value, *inputs[-2:]))
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        of_sticks = super().log_jac_det(self._sticks(value, *inputs[-2:])).sum()
+        return of_sticks - value.size * pt.log(inputs[-1])
+
+    def _sticks(self, value: Any, overall: Any, stretch: Any) -> Any:
+        centre = super().forward(overall)
+        return centre + (value - centre) / stretch
+
+
+def _pattern(problem: Ecological, stretch: Any) -> Any:
+    return pm.CustomDist(
+        "pattern",
+        pm.Data("alpha", problem.pseudo_counts, dims=("row", "column")),
+        pm.Data("overall", problem.c.sum(axis=0) + 1, dims="column"),
+        stretch,
+        logp=lambda value, alpha, *_: pm.logp(pm.Dirichlet.dist(alpha), value).sum(),
+        random=_draw_pattern,
+        support_point=lambda rv, size, alpha, *_: alpha / alpha.sum(axis=-1, keepdims=True),
+        signature="(r,c),(c),()->(r,c)",
+        dims=("row", "column"),
+        default_transform=ApparentSticks(),
+        class_name="Dirichlet",
+    )
+
+
+def _draw_pattern(alpha: Floats, overall: Floats, stretch: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    return dirichlet_draws(np.broadcast_to(alpha, (*(size or stretch.shape), *alpha.shape[-2:])), rng)
 
 
 def _logp(columns: Any, pattern: Any, spread: Any, context: Any, rows: Any, *regression: Any) -> Any:

@@ -77,7 +77,7 @@ class Target:
             for name, size in zip(self.shapes, sizes, strict=True)
             if name not in unkept
         }
-        step = max(BLOCK // sum(sizes), 1)
+        step = max(min(BLOCK // sum(sizes), len(rows) // (os.cpu_count() or 1)), 1)
 
         def fill(first: int) -> None:
             values = np.full((len(block := rows[first : first + step]), sum(sizes)), np.nan)

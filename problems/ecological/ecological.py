@@ -140,7 +140,7 @@ class Ecological(Problem):
     def c(self) -> Floats:
         return np.array(self.columns, float).reshape(-1, len(self.column_labels))
 
-    @property
+    @cached_property
     def filled(self) -> Mask:
         """Return a mask of the units that are not empty."""
         return np.asarray(self.r.any(axis=1))

@@ -37,7 +37,7 @@ def checked(grid: Grid, what: str, units: Labels, labels: Any) -> Grid:
         unit, place = np.argwhere(wrong)[0]
         found = "no number" if np.isnan(values[unit, place]) else f"{values[unit, place]:g}"
         raise InputError(f"{what} have {found} for {names[place]} in unit {units[unit]}. Give 0 or more.")
-    return Grid(values, units, names, reading=grid.reading)
+    return Grid(np.abs(values), units, names, reading=grid.reading)
 
 
 def agreeing(rows: Grid, columns: Grid, rescale: str | None, abstain: bool) -> tuple[Grid, Grid]:
@@ -51,10 +51,10 @@ def agreeing(rows: Grid, columns: Grid, rescale: str | None, abstain: bool) -> t
         sides[side] = replace(sides[side], values=sides[side].values * np.where(differ, factors, 1)[:, None])
         differ &= sums[side] == 0
     if is_short.any():
-        sides[1] = _with_abstentions(sides[1], (sums[0] - sums[1]) * is_short)
+        sides[1] = _with_abstentions(sides[1], np.where(is_short, sums[0] - sums[1], 0))
     if abstain and differ.any():
         _warn_of_extra_votes(rows.rows or (), differ, sums)
-        return _with_abstentions(sides[0], (sums[1] - sums[0]) * differ), sides[1]
+        return _with_abstentions(sides[0], np.where(differ, sums[1] - sums[0], 0)), sides[1]
     if differ.any():
         first, units = int(differ.argmax()), rows.rows or ()
         others = listed(units[place] for place in np.flatnonzero(differ).tolist()[1:])

@@ -40,7 +40,8 @@ _ENTRY: Entry[Any] = Entry(
     moves=posterior.moves,
     redraw=posterior.redraw,
     recover=_unit_tables,
-    effort={"tune": 400},
+    # A rare outcome's log odds have a long tail, whose gradients mislead the usual adaptation.
+    effort={"adaptation": "draw_diag", "tune": 400, "target_accept": 0.85},
     is_summed=True,
 )
 MODELS = dict.fromkeys(("ecological", "ecological-covariates"), _ENTRY)

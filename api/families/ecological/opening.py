@@ -8,12 +8,14 @@ from dicezoo.families.ecological import support
 from dicezoo.families.ecological.robustness import SHIFT
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.ecological.ecological import Ecological
+from dicezoo.problems.ecological.units import ABSTAINED
 from dicezoo.reading.labels import listed
 from dicezoo.report.number_formats import chance, percent
 
 MOST_DESCRIBED = 4
 # An estimate is fragile if a hidden difference between places of this strength could move it by `SHIFT`.
-FRAGILE = 0.15
+# Cohen (1988) calls an effect large from about here.
+FRAGILE = 0.25
 # The prior's mean context is 0.066. Between these posterior means, the data weigh less than about 20 to 1 either way.
 UNDECIDED = 0.04, 0.15
 # The first paragraph mentions the other context only if it moves an estimate this far.
@@ -28,7 +30,8 @@ def opening(fit: FitRecord[Ecological]) -> str:
 
 
 def described(problem: Ecological) -> list[int]:
-    return sorted(support.by_size(problem)[:MOST_DESCRIBED])
+    """Return the places of the largest groups. The one that `abstain` may add is only a remainder."""
+    return sorted([row for row in support.by_size(problem) if problem.row_labels[row] != ABSTAINED][:MOST_DESCRIBED])
 
 
 def with_interval(summary: dict[str, Any], at: Any, level: str = "") -> str:
@@ -68,8 +71,8 @@ def _gap(fit: FitRecord[Ecological]) -> list[str]:
     mean, lower, upper = (f"{x:z.0f}" for x in points)
     firsts = "most common outcomes" if is_vote.all() else "voters' first choices"
     return [
-        f'The share of "{fit.problem.column_labels[column]}" is {mean} percentage points higher in "{one}" than in '
-        f'"{other}" ({lower} to {upper}). The probability that their {firsts} differ is '
+        f'The share of "{fit.problem.column_labels[column]}" is {mean} percentage point{"s" * (mean != "1")} higher in '
+        f'"{one}" than in "{other}" ({lower} to {upper}). The probability that their {firsts} differ is '
         f"{chance(pairs[0]['probability_different_choice'])}."
     ]
 
@@ -101,7 +104,7 @@ def _fragile(fit: FitRecord[Ecological]) -> list[str]:
         return []
     names = _joined([f'"{problem.row_labels[row]}"' for row in rows])
     subject, them = (f"figure for {names} is", "it") if len(rows) == 1 else (f"figures for {names} are", "them")
-    return [f"The {subject} fragile: a weak difference between places could move {them} by {100 * SHIFT:.0f} points."]
+    return [f"The {subject} fragile: a modest difference between places could move {them} by {100 * SHIFT:.0f} points."]
 
 
 def _lean(fit: FitRecord[Ecological]) -> list[str]:

@@ -68,7 +68,7 @@ def _scatter(axes: Any, fit: FitRecord[Ecological], group: int) -> None:
     line = support.support_in(np.outer(parts, own) + np.outer(1 - parts, others), is_vote)[:, outcome]
     axes.plot(parts, line, color=COLOURS[0], gid="the estimate, with its interval at 100%")
     ends = [shares[key][group, outcome] for key in ("lower", "upper")]
-    axes.plot([1, 1], ends, color=COLOURS[0], linewidth=4, clip_on=False)
+    axes.plot([1, 1], ends, color=COLOURS[0], linewidth=4, solid_capstyle="butt", clip_on=False)
     names = short(problem.row_labels[group], 20), short(problem.column_labels[outcome], 20)
     up = f"{'share with' if is_vote.all() else 'share of votes for'}\n{names[1]}"
     axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=f"share of the unit in\n{names[0]}", ylabel=up)
