@@ -3,7 +3,7 @@
 from typing import Any
 
 from dicezoo.report.many import ENDS, page_of
-from dicezoo.report.number_formats import chance, percent
+from dicezoo.report.number_formats import chance, counted, percent
 from dicezoo.report.page import Page, Table
 
 # Two groups count as polarised if their first choices differ with at least this probability.
@@ -46,7 +46,7 @@ def _summary(gaps: list[dict[str, Any]], by: str, minority: str, majority: str) 
         f"{100 * high['mean']:z.0f}, for {by} {high['key']}."
     )
     return [
-        f"In {polarised:,} of {len(gaps):,}, {minority} and {majority} have different first choices with a probability "
-        f"of at least {POLARISED:.0%}.{extremes * (len(gaps) > 1)} These estimates assume that a group behaves alike "
-        "in all units. Fit one alone to see what it rests on."
+        f"In {polarised:,} of {counted(len(gaps), 'contest')}, {minority} and {majority} have different first choices "
+        f"with a probability of at least {POLARISED:.0%}.{extremes * (len(gaps) > 1)} These estimates assume that a "
+        "group behaves alike in all units. Fit one contest alone to see what its verdict rests on."
     ]

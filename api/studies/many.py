@@ -56,6 +56,7 @@ class Many:
     def columns(self) -> list[str]:
         names = dict.fromkeys(name for row in self.rows for name in row)
         last = [*SUMMARY, *(name for name in ("least", "most", *BAYES_FACTORS) if name in names), "ok", "warnings"]
+        last += ["against", "probability_different_choice"] * self.are_elections
         return list(dict.fromkeys(["key", "variable", *(name for name in names if name not in last), *last]))
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from dicezoo.reading.readers.two_way import SIDES, TWO_WAY_LAYOUTS, grid_in, pla
 from dicezoo.reading.vectors import reading_of
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.errors import InputError
+from dicezoo.runtime.input_warnings import warn_input
 
 UNIT_SIDES = "The rows", "The columns"
 OTHER = "other"
@@ -59,7 +61,19 @@ def _read(data: Any, what: str, role: str, population: str | None, keep: list[ob
     labels = grid.columns and tuple(POPULATION if str(x).casefold() in of_sizes else x for x in grid.columns)
     # The cells that a long table omits are zero. Those that it marks as missing stay missing.
     values = grid.values if grid.named is None else np.where(grid.named, grid.values, 0)
-    return Grid(values, grid.rows, labels, reading=grid.reading)
+    return _without_blank_columns(Grid(values, grid.rows, labels, reading=grid.reading), what)
+
+
+def _without_blank_columns(grid: Grid, what: str) -> Grid:
+    """A file of several elections has a column for every candidate, which is blank where that one did not stand."""
+    is_blank = np.isnan(grid.values).all(axis=0)
+    if not (grid.columns and is_blank.any() and np.sum(~is_blank) >= 2):
+        return grid
+    blank = list(compress(grid.columns, is_blank))
+    warn_input(f"{what} have no figure in any unit for {listed(blank)}, so the fit is made without that.")
+    for label in blank:
+        reading_of(grid, what).set_aside(str(label))
+    return grid.taking(np.flatnonzero(~is_blank).tolist(), 1)
 
 
 def _numbered(grid: Grid, other: Grid, is_first: bool) -> Grid:

@@ -37,7 +37,7 @@ def test_the_intervals_hold_the_truth_when_there_is_no_context():
 
 def test_a_named_context_is_taken_as_certain():
     default = dz.Ecological([[60, 40], [10, 90]], [[70, 30], [20, 80]])
-    assert (default.context, min(default.allowances.values()) > 0) == (0.4, True)
+    assert (default.context, min(default.allowances.values()) > 0) == (None, True)
     assert max(default.changed(context=0.4).allowances.values()) == 0
 
 
@@ -48,3 +48,69 @@ def test_a_group_that_is_small_everywhere_is_said_to_rest_on_the_assumption():
     columns = rng.multinomial(rows, PATTERN[::-1]).sum(axis=1)
     report = " ".join(str(dz.fit(dz.Ecological(rows, columns, row_labels=["many", "few"]))).split())
     assert "The estimates for few rest almost wholly on that assumption" in report
+
+
+def leaning_units(context, seed, count=150):
+    """A cohesive minority and a majority, whose members both lean towards what is popular in their unit."""
+    rng, pattern = np.random.default_rng(seed), np.array([[0.92, 0.08], [0.3, 0.7]])
+    rows = rng.multinomial(1000, rng.dirichlet([0.8, 1.6], count))
+    popularity = (rows @ pattern / 1000) / (rows.sum(axis=0) @ pattern / rows.sum())
+    odds = pattern * (popularity**context * np.exp(0.15 * rng.standard_normal((count, 2))))[:, None]
+    tables = rng.multinomial(rows, odds / odds.sum(axis=2, keepdims=True))
+    return dz.Ecological(rows, tables.sum(axis=1)), tables
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cohesive_minority_is_not_understated(seed):
+    problem, tables = leaning_units(0, seed)
+    learned, usual = (dz.fit(x).variables["shares"]["mean"][0][0] for x in (problem, problem.changed(context=0.4)))
+    truth = tables[:, 0, 0].sum() / tables[:, 0].sum()
+    assert abs(learned - truth) < min(0.025, abs(usual - truth))
+
+
+@pytest.mark.slow
+def test_many_units_show_their_context():
+    none, much = (dz.fit(leaning_units(x, 0, 1500)[0]).variables["context"] for x in (0, 0.45))
+    assert none["upper"] < 0.2 < much["mean"]
+
+
+@pytest.mark.slow
+def test_the_other_context_is_near_a_fit_that_assumes_it():
+    problem, _ = leaning_units(0, 0, 30)
+    fit, assumed = dz.fit(problem), dz.fit(problem.changed(context=0.4, assumptions=problem.assumptions))
+    other = fit.answers["other_context"]
+    assert other["context"] == 0.4
+    assert other["support"][0][0] < fit.variables["shares"]["mean"][0][0] - 0.025
+    assert np.array(other["support"]) == pytest.approx(np.array(assumed.variables["shares"]["mean"]), abs=0.015)
+    assert f'as party voters do, the figure for "1" is about {other["support"][0][0]:.0%}' in " ".join(str(fit).split())
+
+
+@pytest.mark.slow
+def test_plain_pymc_gives_the_posterior_that_is_reported():
+    import pymc as pm
+
+    problem, _ = leaning_units(0.2, 0, 20)
+    ours = dz.fit(problem).idata["posterior"]["shares"]
+    theirs = pm.sample(model=dz.model(problem), chains=2, cores=1, random_seed=1, quiet=True)["posterior"]["shares"]
+    draws = "chain", "draw"
+    assert np.all(np.abs(theirs.mean(draws) - ours.mean(draws)) < 0.2 * ours.std(draws))
+    assert theirs.std(draws).to_numpy() == pytest.approx(ours.std(draws).to_numpy(), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("groups", "outcomes", "expected"),
+    [
+        (["Green Party", "Labour", "Other"], ["Ruiz (LABOUR)", "Lee, Green Party", "Wu"], [[0, 1], [1, 0]]),
+        (["Green", "Labour"], ["Green", "Ruiz"], []),
+        (["Art", "Ban"], ["Smart", "Banks"], []),
+        (["Red", "Blue", "Gold"], ["Red 1", "Red 2", "Blue", "Gold"], [[1, 2], [2, 3]]),
+        ([1, 2], [1, 2], []),
+    ],
+)
+def test_the_prior_favours_an_outcome_that_bears_a_groups_name(groups, outcomes, expected):
+    rows, columns = np.full((2, len(groups)), len(outcomes)), np.full((2, len(outcomes)), len(groups))
+    problem = dz.Ecological(rows, columns, row_labels=groups, column_labels=outcomes)
+    favoured = problem.pseudo_counts > problem.pseudo_counts.min(axis=1, keepdims=True)
+    assert np.argwhere(favoured).tolist() == expected
+    assert np.all(problem.changed(prior=1).pseudo_counts == 1)

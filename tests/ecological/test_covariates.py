@@ -12,6 +12,8 @@ import dicezoo as dz
 from dicezoo.compare.exact.ecological import posterior as reference
 from dicezoo.families.ecological.examples import INCOMES, STATIONS
 from dicezoo.inference.nuts import compilation
+from dicezoo.models.ecological import summed
+from dicezoo.problems.ecological.assumptions import unlikeness
 
 FRAME = pd.DataFrame(
     {
@@ -147,12 +149,15 @@ def test_the_density_and_its_gradient_against_plain_algebra():
     rng = np.random.default_rng(0)
     rows = rng.multinomial(rng.integers(0, 40, 150), [0.5, 0.3, 0.2])
     columns = rng.multinomial(rows.sum(axis=1), [0.1, 0.2, 0.3, 0.4])
-    problem = dz.Ecological(rows, columns, covariates=rng.normal(size=(150, 2)))
-    target = compilation.target_of(dz.model(problem))
+    problem = dz.Ecological(rows, columns, covariates=rng.normal(size=(150, 2)), context=0.4)
+    target = compilation.target_of(summed(problem))
     points = target.start + rng.normal(0, 0.5, (3, len(target.start)))
     draws = {name: values[0] for name, values in target.variables(points[None]).items()}
+    pattern_coordinates = 3 * (4 - 1)
     prior = (np.log(draws["pattern"]) @ problem.alpha).sum(axis=1) + np.log(draws["spread"])
     prior -= (draws["spread"] / 0.2) ** 2 / 2 + np.sum((draws["effects"] / 0.25) ** 2, axis=(1, 2)) / 2
+    prior -= pattern_coordinates * np.log1p(0.4 * unlikeness(draws["spread"]))
+    prior -= draws["context_error"] ** 2 / 2 + np.sum(draws["discrepancy"] ** 2, axis=(1, 2)) / 2
     expected = reference.log_likelihood(problem, draws).sum(axis=1) + prior
     assert np.diff(target.log_density(points)) == pytest.approx(np.diff(expected))
     point, gradient, steps = points[0], np.empty(points.shape[1] + 1), 1e-6 * np.eye(points.shape[1])

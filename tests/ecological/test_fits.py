@@ -14,6 +14,7 @@ from dicezoo.compare.exact.ecological import posterior as reference
 from dicezoo.families.ecological.examples import STATIONS
 from dicezoo.inference import ecological
 from dicezoo.inference.nuts import compilation
+from dicezoo.models.ecological import summed
 
 PATTERN = np.array([[0.7, 0.2, 0.1], [0.15, 0.6, 0.25]])
 ROWS = pd.DataFrame({"young": [60, 10, 0], "old": [40, 90, 0]}, index=list("abc"))
@@ -28,7 +29,11 @@ def every_table(rows, pattern):
 
 
 def alike(pattern, draws):
-    return {"pattern": np.tile(pattern, (1, draws, 1, 1)), "spread": np.zeros((1, draws))}
+    return {
+        "pattern": np.tile(pattern, (1, draws, 1, 1)),
+        "spread": np.zeros((1, draws)),
+        "context": np.zeros((1, draws)),
+    }
 
 
 @pytest.mark.slow
@@ -36,18 +41,24 @@ def test_the_models_density_and_gradient_against_plain_algebra():
     rng = np.random.default_rng(0)
     rows = rng.multinomial(rng.integers(0, 40, 150), [0.5, 0.3, 0.2])
     problem = dz.Ecological(rows, rng.multinomial(rows.sum(axis=1), [0.1, 0.2, 0.3, 0.4]))
-    target = compilation.target_of(dz.model(problem))
-    point = target.start + rng.normal(0, 0.5, len(target.start))
-    pattern, spread = (target.variables(point[None, None])[name][0, 0] for name in ("pattern", "spread"))
-    prior = sum(stats.dirichlet(problem.alpha).logpdf(row) for row in pattern) + stats.halfnorm(0, 0.2).logpdf(spread)
+    target = compilation.target_of(summed(problem))
+    point, steps = target.start + rng.normal(0, 0.5, len(target.start)), 1e-6 * np.eye(len(target.start))
+
+    def free_values(points):
+        found = target.variables(points[None]) | {"pattern": target.variables(points[None])["pattern"][..., :-1]}
+        return np.hstack([x.reshape(len(points), -1) for x in found.values()])
+
+    draw = {name: x[0, 0] for name, x in target.variables(point[None, None]).items()}
     expected = (
-        reference.log_likelihood(problem, {"pattern": pattern, "spread": spread}).sum()
-        + prior
-        + np.log(pattern).sum()
-        + np.log(spread)
+        reference.log_likelihood(problem, draw).sum()
+        + sum(stats.dirichlet(problem.alpha).logpdf(row) for row in draw["pattern"])
+        + stats.halfnorm(0, 0.2).logpdf(draw["spread"])
+        + stats.truncexpon(0.5 * 15, scale=1 / 15).logpdf(draw["context"])
+        + stats.norm.logpdf([draw["context_error"], *draw["discrepancy"].ravel()]).sum()
+        + np.linalg.slogdet((free_values(point + steps) - free_values(point - steps)) / 2e-6)[1]
     )
     assert target.log_density(point[None])[0] == pytest.approx(expected)
-    gradient, steps = np.empty(len(point) + 1), 1e-6 * np.eye(len(point))
+    gradient = np.empty(len(point) + 1)
     addresses = point.ctypes.data, gradient[1:].ctypes.data, gradient.ctypes.data, target.bound.table.ctypes.data
     target.bound.callback.ctypes(len(point), *addresses)
     slopes = (target.log_density(point + steps) - target.log_density(point - steps)) / 2e-6
@@ -61,7 +72,7 @@ def test_the_likelihood_against_every_table(rows, distance):
     for table, chance in zip(tables.sum(axis=1).tolist(), chances, strict=True):
         exact[tuple(table)] += chance
     problem = dz.Ecological([rows] * len(exact), list(exact))
-    approximate = np.exp(reference.log_likelihood(problem, {"pattern": PATTERN, "spread": 0.0}))
+    approximate = np.exp(reference.log_likelihood(problem, {"pattern": PATTERN, "spread": 0.0, "context": 0.0}))
     assert np.abs(approximate - list(exact.values())).sum() / 2 < distance
 
 
@@ -84,6 +95,7 @@ def test_every_draw_of_every_unit_is_non_negative_and_meets_its_margins(seed, si
     tables[0, 0, 0] += 1
     problem = dz.Ecological(tables.sum(axis=2), tables.sum(axis=1))
     draws = {"pattern": rng.dirichlet([0.1] * 4, (2, 10, 3)), "spread": rng.random((2, 10))}
+    draws["context"] = rng.uniform(0, 0.5, (2, 10))
     found = ecological.recover(problem, draws, rng)
     units, slack = found["unit_tables"], 1e-9 * (1 + size)
     assert units.min() >= 0
@@ -114,7 +126,7 @@ def test_units_that_do_not_differ_get_a_warning():
 
 
 def test_the_check_fails_a_wrong_context():
-    problem = dz.Ecological(*STATIONS)
+    problem = dz.Ecological(*STATIONS, context=0.4)
     assert dz.check(dz.fit(problem.changed(context=0), seed=1), problem).passed is False
 
 

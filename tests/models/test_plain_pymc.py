@@ -124,8 +124,8 @@ def test_new_data_give_the_density_of_a_new_model(problem, arguments, data):
 
 def test_the_ecological_models_draws_against_its_simulator():
     problem, pattern = dz.Ecological(*UNITS), np.array([[0.8, 0.2], [0.3, 0.7]])
-    model = pm.do(dz.model(problem), {"pattern": pattern, "spread": 0.3})
-    given = {"pattern": np.tile(pattern, (2000, 1, 1)), "spread": np.full(2000, 0.3)}
+    model = pm.do(dz.model(problem), {"pattern": pattern, "spread": 0.3, "context": 0.4})
+    given = {"pattern": np.tile(pattern, (2000, 1, 1)), "spread": np.full(2000, 0.3), "context": np.full(2000, 0.4)}
     expected = simulator_of(problem).replicate(given, np.random.default_rng(0))["columns"]
     assert_alike(pm.draw(model["columns"], 2000, random_seed=1, mode="FAST_COMPILE"), expected)
 
