@@ -90,6 +90,25 @@ def simulated(units: int) -> dict[str, float]:
     return {"R-hat": fit.diagnostics.rhat_max}
 
 
+def cohesive(turnout: tuple[float, float], elections: int = 20, units: int = 100) -> None:
+    """Score simulated elections in which 90% of a minority's voters and 15% of the others choose one candidate."""
+    import dicezoo as dz
+
+    rows = []
+    for rng in map(np.random.default_rng, range(elections)):
+        people = rng.multinomial(1200, rng.dirichlet([1, 2], units))
+        voters = rng.binomial(people, np.array(turnout) + rng.normal(0, 0.03, people.shape) * (turnout[0] < 1))
+        first = rng.binomial(voters, np.minimum(np.array([0.9, 0.15]) + rng.normal(0, 0.03, people.shape), 1))
+        votes, truth = np.column_stack([first.sum(axis=1), (voters - first).sum(axis=1)]), first / voters.sum(axis=0)
+        for context in (None, 0, 0.4):
+            fit, true = dz.fit(dz.Ecological(people, votes, abstain=True, context=context), seed=1), truth[:, 0].sum()
+            found = fit.answers.get("among_voters", fit.to_dict()["variables"]["shares"])
+            mean, lower, upper = (found[key][0][0] for key in ("mean", "lower", "upper"))
+            errors = {"bias": mean - true, "Goodman's": fit.answers["goodman"][0][0] - true}
+            rows.append({"context": str(context), **errors, "held": lower <= true <= upper, "failed": not fit.ok})
+    print(f"turnout {turnout}:", 100 * pd.DataFrame(rows).groupby("context").mean().round(3), sep="\n", flush=True)
+
+
 def alone(python: str, side: str, subject: object) -> dict[str, float]:
     """Run one fit in a process of its own, so that the time includes its imports."""
     start = time.perf_counter()
@@ -131,7 +150,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path)
     parser.add_argument("--peer")
-    parser.add_argument("--parts", nargs="*", default=["chosen", "apart", "senc", "covariates", "scale"])
+    parser.add_argument("--parts", nargs="*", default=["chosen", "apart", "senc", "covariates", "cohesive", "scale"])
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.one:
@@ -149,6 +168,9 @@ if __name__ == "__main__":
     if "covariates" in given.parts:
         with_covariates(given.data / "ecological/cces_2016")
         print("literacy:", ours(given.data / "ecological/literacy_1910"))
+    if "cohesive" in given.parts:
+        cohesive((1, 1))
+        cohesive((0.35, 0.65))
     if "scale" in given.parts or given.peer:
         alone(sys.executable, "simulated", 10)  # This fills the compiler caches before the timed runs.
     if "scale" in given.parts:

@@ -2,7 +2,7 @@
 
 pattern[k]  ~ Dirichlet(alpha), for each group k
 spread      ~ HalfNormal(0.2)
-context     ~ Exponential(15), cut off at 0.5, unless it is given
+context     ~ Lomax(2.5, 0.05), cut off at 0.5, unless it is given
 effects[j]  ~ ZeroSumNormal(0.25) over the outcomes, for each covariate j, if there are any
 own[u, k]   ∝ pattern[k] * (what the pattern expects in unit u / what it expects overall) ^ context
               * exp(covariates[u] @ effects + noise[u])
@@ -28,7 +28,8 @@ from dicezoo.models.distributions import ecological_kernels, unit_table_kernels
 from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.models.priors.dirichlet import StickBreaking
 from dicezoo.problems.ecological.assumptions import (
-    CONTEXT_RATE,
+    CONTEXT_SCALE,
+    CONTEXT_SHAPE,
     DISCREPANCY,
     EFFECT_SCALE,
     MOST_CONTEXT,
@@ -40,6 +41,9 @@ from dicezoo.problems.ecological.assumptions import (
 )
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.runtime.arrays import Floats
+
+# This much of the Lomax distribution is below the largest context.
+MASS_KEPT = 1 - (1 + MOST_CONTEXT / CONTEXT_SCALE) ** -CONTEXT_SHAPE
 
 
 class LogLikelihood(Kernel):
@@ -75,10 +79,7 @@ def summed(problem: Ecological) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
         spread = pm.HalfNormal("spread", SPREAD_SCALE)
         rows = pm.Data("rows", problem.r, dims=("unit", "row"))
-        if problem.context is None:
-            context = pm.Truncated("context", pm.Exponential.dist(CONTEXT_RATE), lower=0, upper=MOST_CONTEXT)
-        else:
-            context = pm.Data("context", np.array(problem.context))
+        context = _context() if problem.context is None else pm.Data("context", np.array(problem.context))
         pattern = _pattern(problem, 1 + context * unlikeness(spread))
         pm.Normal("context_error")
         pm.Normal("discrepancy", dims=("row", "column"))
@@ -91,6 +92,26 @@ def summed(problem: Ecological) -> pm.Model:
         how = {"logp": _logp, "random": _draw, "signature": f"{shapes}->(u,c)", "dims": ("unit", "column")}
         pm.CustomDist("columns", *parameters, observed=observed, **how)
     return model
+
+
+def _context() -> Any:
+    return pm.CustomDist(
+        "context",
+        logp=_context_logp,
+        random=_draw_context,
+        support_point=lambda rv, size: pt.full_like(rv, CONTEXT_SCALE),
+        default_transform=pm.distributions.transforms.Interval(0, MOST_CONTEXT),
+        class_name="TruncatedLomax",
+    )
+
+
+def _context_logp(value: Any) -> Any:
+    density = np.log(CONTEXT_SHAPE / CONTEXT_SCALE / MASS_KEPT) - (CONTEXT_SHAPE + 1) * pt.log1p(value / CONTEXT_SCALE)
+    return pt.switch((value >= 0) & (value <= MOST_CONTEXT), density, -np.inf)
+
+
+def _draw_context(rng: np.random.Generator, size: Any) -> Floats:
+    return np.asarray(CONTEXT_SCALE * ((1 - rng.uniform(0, MASS_KEPT, size)) ** (-1 / CONTEXT_SHAPE) - 1))
 
 
 class ApparentSticks(StickBreaking):

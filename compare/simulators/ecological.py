@@ -23,7 +23,8 @@ from dicezoo.inference.marginal_likelihood import MarginalLikelihood
 from dicezoo.inference.settings import Settings
 from dicezoo.maxent.dirichlet_draws import dirichlet_draws
 from dicezoo.problems.ecological.assumptions import (
-    CONTEXT_RATE,
+    CONTEXT_SCALE,
+    CONTEXT_SHAPE,
     EFFECT_SCALE,
     MOST_CONTEXT,
     SPREAD_SCALE,
@@ -66,8 +67,10 @@ class EcologicalSimulator(Simulator[Ecological]):
         alpha = np.broadcast_to(self.problem.pseudo_counts, (*shape, *self.problem.pseudo_counts.shape))
         found = {"pattern": dirichlet_draws(alpha, rng) + 1e-200, "spread": np.abs(rng.normal(0, SPREAD_SCALE, shape))}
         if self.problem.context is None:
-            # An exponential variable has no memory, so its remainder follows the distribution that is cut off.
-            found["context"] = np.asarray(rng.exponential(1 / CONTEXT_RATE, shape) % MOST_CONTEXT)
+            from scipy import stats
+
+            shifted = stats.truncpareto(CONTEXT_SHAPE, 1 + MOST_CONTEXT / CONTEXT_SCALE, -CONTEXT_SCALE, CONTEXT_SCALE)
+            found["context"] = np.asarray(shifted.rvs(shape, rng))
         if self.problem.covariates:
             effects = rng.normal(0, EFFECT_SCALE, (*shape, len(self.problem.covariates), len(self.problem.alpha)))
             found["effects"] = effects - effects.mean(axis=-1, keepdims=True)

@@ -19,9 +19,10 @@ ALIKE = 0.04
 # units and those inferred from the differences between units.
 TAILS = 7.0
 DISCREPANCY = 0.3
-# The context has an exponential prior, so it stays near zero unless the data insist. The prior is cut off, because
-# the totals of real elections ask for a larger context than their true tables have.
-CONTEXT_RATE = 15.0
+# The context has a Lomax prior, which keeps it near zero unless the data insist, and then lets it go far. The prior is
+# cut off, because the totals of real elections ask for a larger context than their true tables have.
+CONTEXT_SHAPE = 2.5
+CONTEXT_SCALE = 0.05
 MOST_CONTEXT = 0.5
 # This is about the context of parties and their candidates.
 USUAL_CONTEXT = 0.4

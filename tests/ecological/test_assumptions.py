@@ -62,16 +62,18 @@ def leaning_units(context, seed, count=150):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_a_cohesive_minority_is_not_understated(seed):
+def test_learning_the_context_halves_the_error_for_a_cohesive_minority(seed):
     problem, tables = leaning_units(0, seed)
-    learned, usual = (dz.fit(x).variables["shares"]["mean"][0][0] for x in (problem, problem.changed(context=0.4)))
+    learned, usual = (
+        dz.fit(x).to_dict()["variables"]["shares"]["mean"][0][0] for x in (problem, problem.changed(context=0.4))
+    )
     truth = tables[:, 0, 0].sum() / tables[:, 0].sum()
-    assert abs(learned - truth) < min(0.025, abs(usual - truth))
+    assert abs(learned - truth) < abs(usual - truth) / 2
 
 
 @pytest.mark.slow
 def test_many_units_show_their_context():
-    none, much = (dz.fit(leaning_units(x, 0, 1500)[0]).variables["context"] for x in (0, 0.45))
+    none, much = (dz.fit(leaning_units(x, 0, 1500)[0]).to_dict()["variables"]["context"] for x in (0, 0.45))
     assert none["upper"] < 0.2 < much["mean"]
 
 
@@ -81,8 +83,10 @@ def test_the_other_context_is_near_a_fit_that_assumes_it():
     fit, assumed = dz.fit(problem), dz.fit(problem.changed(context=0.4, assumptions=problem.assumptions))
     other = fit.answers["other_context"]
     assert other["context"] == 0.4
-    assert other["support"][0][0] < fit.variables["shares"]["mean"][0][0] - 0.025
-    assert np.array(other["support"]) == pytest.approx(np.array(assumed.variables["shares"]["mean"]), abs=0.015)
+    assert other["support"][0][0] < fit.to_dict()["variables"]["shares"]["mean"][0][0] - 0.025
+    assert np.array(other["support"]) == pytest.approx(
+        np.array(assumed.to_dict()["variables"]["shares"]["mean"]), abs=0.015
+    )
     assert f'as party voters do, the figure for "1" is about {other["support"][0][0]:.0%}' in " ".join(str(fit).split())
 
 

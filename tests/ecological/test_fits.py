@@ -53,7 +53,7 @@ def test_the_models_density_and_gradient_against_plain_algebra():
         reference.log_likelihood(problem, draw).sum()
         + sum(stats.dirichlet(problem.alpha).logpdf(row) for row in draw["pattern"])
         + stats.halfnorm(0, 0.2).logpdf(draw["spread"])
-        + stats.truncexpon(0.5 * 15, scale=1 / 15).logpdf(draw["context"])
+        + np.log(stats.lomax(2.5, scale=0.05).pdf(draw["context"]) / stats.lomax(2.5, scale=0.05).cdf(0.5))
         + stats.norm.logpdf([draw["context_error"], *draw["discrepancy"].ravel()]).sum()
         + np.linalg.slogdet((free_values(point + steps) - free_values(point - steps)) / 2e-6)[1]
     )

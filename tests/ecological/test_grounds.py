@@ -91,7 +91,7 @@ def test_a_figure_that_a_difference_between_places_has_biased_is_called_fragile(
     yes = rng.binomial(rows, chances).sum(axis=1)
     problem = dz.Ecological(rows, np.column_stack([yes, 5000 - yes]), row_labels=["few", "many"])
     fit = dz.fit(problem)
-    assert fit.variables["shares"]["mean"][0][0] > 0.3
+    assert fit.to_dict()["variables"]["shares"]["mean"][0][0] > 0.3
     assert 'The figure for "few" is fragile' in " ".join(str(fit).split("\n\n")[1].split())
     adjusted = dz.fit(problem.changed(covariates={"noise": rng.random(50), "south": south}))
     assert adjusted.answers["robustness"]["verdict"]["yardstick"]["covariate"] == "south"

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import dicezoo as dz
+from dicezoo.runtime.errors import InputWarning
 
 GROUPS, CANDIDATES = ["latino", "other"], ["Ruiz", "Stone"]
 WORDS = "ecological", Path("p.csv"), "--groups", "latino,other", "--abstain"
@@ -31,7 +32,10 @@ def fit():
 def test_support_is_among_those_who_voted(fit):
     frame, tables = election()
     votes = tables.sum(axis=0)
-    assert fit.answers["among_voters"]["mean"] == pytest.approx(votes / votes.sum(axis=1, keepdims=True), abs=0.04)
+    truth, found = votes / votes.sum(axis=1, keepdims=True), fit.answers["among_voters"]
+    assert np.all((found["lower"] < truth) & (truth < found["upper"]))
+    tables = fit.idata["posterior"]["table"].sel(column=CANDIDATES)
+    assert found["mean"] == pytest.approx((tables / tables.sum("column")).mean(["chain", "draw"]).to_numpy())
     assert fit.answers["turnout"]["mean"] == pytest.approx(votes.sum(axis=1) / frame[GROUPS].sum().to_numpy(), abs=0.03)
     assert fit.answers["pairs"][0]["probability_different_choice"] > 0.99
     assert np.array(fit.answers["first_choice"]) == pytest.approx(np.eye(2, 3), abs=0.01)
@@ -62,10 +66,10 @@ def test_the_plot_has_turnout_and_a_scatter_plot_for_each_group(fit):
 def test_more_votes_than_residents_are_named_with_the_remedies():
     frame, _ = election(count=6)
     frame.loc["P3"] = 100, 150, 400, 300
-    with pytest.warns(dz.InputWarning, match=r"Unit P3 has more votes \(700\) than people .*\(250\).*rescale='rows'"):
+    with pytest.warns(InputWarning, match=r"Unit P3 has more votes \(700\) than people .*\(250\).*rescale='rows'"):
         problem = dz.Ecological(frame[GROUPS], frame[CANDIDATES], abstain=True)
     assert problem.rows[3] == (100, 150, 450)
-    assert not np.signbit([problem.r, problem.c]).any()
+    assert not np.signbit(np.hstack([problem.r, problem.c])).any()
     scaled = dz.Ecological(frame[GROUPS], frame[CANDIDATES], abstain=True, rescale="rows")
     assert scaled.r == pytest.approx(frame[GROUPS].to_numpy() * np.where(frame.index == "P3", 2.8, 1)[:, None])
     assert scaled.c[3] == pytest.approx([400, 300, 0])
@@ -83,5 +87,6 @@ def test_several_elections_make_one_table_and_one_plot(run):
     gaps = pd.read_csv("e.csv").query("variable == 'gap'").set_index("election")
     support = truth.sum(axis=0)[:, 0] / truth.sum(axis=(0, 2))
     assert gaps["column"].to_dict() == {"mayor": "Ruiz", "sheriff": "Vega"}
-    assert gaps["mean"].tolist() == pytest.approx([support[0] - support[1], 0.02], abs=0.06)
+    assert np.all((gaps["lower"] < (expected := [support[0] - support[1], 0.02])) & (gaps["upper"] > expected))
+    assert gaps["lower"]["mayor"] > 2 * gaps["upper"]["sheriff"]
     assert Path("e.png").stat().st_size > 10_000

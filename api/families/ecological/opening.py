@@ -16,8 +16,9 @@ MOST_DESCRIBED = 4
 # An estimate is fragile if a hidden difference between places of this strength could move it by `SHIFT`.
 # Cohen (1988) calls an effect large from about here.
 FRAGILE = 0.25
-# The prior's mean context is 0.066. Between these posterior means, the data weigh less than about 20 to 1 either way.
-UNDECIDED = 0.04, 0.15
+# The prior's mean context is 0.031. Data that weigh 20 to 1 against the usual context bring that down to the first of
+# these. Above the second, the data and not the prior have set it.
+UNDECIDED = 0.023, 0.15
 # The first paragraph mentions the other context only if it moves an estimate this far.
 NOTICEABLE = 0.02
 

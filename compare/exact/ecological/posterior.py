@@ -12,7 +12,8 @@ from dicezoo.compare.exact.importance import weighted
 from dicezoo.compare.exact.marginals import Posterior
 from dicezoo.compare.exact.moves import Draws, Moves, along, log_shares, whitening_directions
 from dicezoo.problems.ecological.assumptions import (
-    CONTEXT_RATE,
+    CONTEXT_SCALE,
+    CONTEXT_SHAPE,
     EFFECT_SCALE,
     MOST_CONTEXT,
     ROUNDING,
@@ -120,7 +121,8 @@ def _log_posterior(problem: Ecological, points: Floats) -> Floats:
     logs += np.sum(np.log(draws["pattern"]) * problem.pseudo_counts, axis=(1, 2))
     logs -= (draws["spread"] / SPREAD_SCALE) ** 2 / 2
     if problem.context is None:
-        logs += special.log_expit(points[:, -2]) + special.log_expit(-points[:, -2]) - CONTEXT_RATE * draws["context"]
+        logs += special.log_expit(points[:, -2]) + special.log_expit(-points[:, -2])
+        logs -= (CONTEXT_SHAPE + 1) * np.log(CONTEXT_SCALE + draws["context"])
     if problem.covariates:
         logs -= np.sum((draws["effects"] / EFFECT_SCALE) ** 2, axis=(1, 2)) / 2
     return np.where(points[:, -1] > 0, logs, -np.inf)
@@ -139,7 +141,7 @@ def reference(problem: Ecological, rng: np.random.Generator) -> Posterior | None
     if odds + effects + 2 > MOST_PARAMETERS or problem.r.size * len(problem.column_labels) > MOST_UNIT_CELLS:
         return None
     centre = np.log(problem.pseudo_counts[:, :-1] / problem.pseudo_counts[:, -1:]).ravel()
-    centre = np.concatenate([centre, np.zeros(effects), [-2.0] * contexts, [0.1]])
+    centre = np.concatenate([centre, np.zeros(effects), [-3.0] * contexts, [0.1]])
     shape = np.diag([*[1.5] * odds, *[EFFECT_SCALE**2] * effects, *[2.0] * contexts, 0.01])
     for draws in [DRAWS // 8] * (2 * ROUNDS) + [DRAWS]:
         proposal = stats.multivariate_t(centre, shape, df=DEGREES_OF_FREEDOM, allow_singular=True)
