@@ -44,15 +44,15 @@ def recover(problem: Ecological, draws: dict[str, Floats], rng: np.random.Genera
         np.empty((is_kept.sum(), len(problem.units), *shape)),
     )
 
-    def dealt(block: Indices, seed: int) -> Floats:
+    def dealt(block: Indices, own: np.random.Generator) -> Floats:
         totals, kept = np.zeros_like(odds), np.empty((len(units), len(block), *shape))
-        deal(odds, gaps, problem.r[block], problem.c[block], totals, kept, places, seed)
+        deal(odds, gaps, problem.r[block], problem.c[block], totals, kept, places, own)
         units[:, block] = kept
         return totals
 
     blocks = np.array_split(np.arange(len(problem.units)), BLOCKS)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        table = sum(pool.map(dealt, blocks, rng.integers(2**32, size=BLOCKS).tolist()), np.zeros_like(odds))
+        table = sum(pool.map(dealt, blocks, rng.spawn(BLOCKS)), np.zeros_like(odds))
     table = np.where(problem.fixed["table"], problem.unit_bounds[1].sum(axis=0), table).reshape(chains, length, *shape)
     shares = table / np.maximum(problem.r.sum(axis=0), 1e-300)[:, None]
     return {"table": table, "shares": shares, "unit_tables": units.reshape(chains, -1, *units.shape[1:])}

@@ -42,8 +42,8 @@ def _summary(gaps: list[dict[str, Any]], by: str, minority: str, majority: str) 
     polarised = sum(row["probability_different_choice"] >= POLARISED for row in gaps)
     low, high = (extreme(gaps, key=lambda row: row["mean"]) for extreme in (min, max))
     extremes = (
-        f" The gap in support runs from {100 * low['mean']:z.0f} points, for {by} {low['key']}, to "
-        f"{100 * high['mean']:z.0f}, for {by} {high['key']}."
+        f" The gap in support runs from {100 * low['mean']:z.0f} ({by}: {low['key']}) to "
+        f"{100 * high['mean']:z.0f} percentage points ({by}: {high['key']})."
     )
     return [
         f"In {polarised:,} of {counted(len(gaps), 'contest')}, {minority} and {majority} have different first choices "

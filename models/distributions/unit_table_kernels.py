@@ -58,11 +58,25 @@ def _finish(table: Floats, rows: Floats, columns: Floats, across: Floats, down: 
 
 
 @compiled
+def _gamma(shape: float, rng: np.random.Generator | None) -> float:
+    """A compiled model cannot make a generator, so it uses Numba's slower one, of which each thread has its own."""
+    if rng is None:
+        return np.random.standard_gamma(shape)  # noqa: NPY002
+    return rng.standard_gamma(shape)
+
+
+@compiled
 def deal(
-    odds: Floats, gaps: Floats, rows: Floats, columns: Floats, totals: Floats, kept: Floats, places: Floats, seed: int
+    odds: Floats,
+    gaps: Floats,
+    rows: Floats,
+    columns: Floats,
+    totals: Floats,
+    kept: Floats,
+    places: Floats,
+    rng: np.random.Generator | None,
 ) -> None:
     """Draw the tables of some units, add them to `totals`, and keep those of the draws that have a place."""
-    np.random.seed(seed)  # noqa: NPY002 (Numba's generator is its thread's own.)
     groups, size = odds.shape[1:]
     table, across, down = np.empty((groups, size)), np.empty(groups), np.empty(size)
     for draw in range(len(odds)):
@@ -74,7 +88,7 @@ def deal(
                 for group in range(groups):
                     cell = rows[unit, group] * odds[draw, group, column] / expected * columns[unit, column]
                     shape = cell / (1 + cell * gaps[draw] ** 2)
-                    noise = np.random.standard_gamma(shape) / shape if shape > 0 else 0.0  # noqa: NPY002
+                    noise = _gamma(shape, rng) / shape if shape > 0 else 0.0
                     table[group, column] = cell * (noise + 1e-4)
             _fit(table, rows[unit], columns[unit], across, down)
             _finish(table, rows[unit], columns[unit], across, down)
@@ -88,7 +102,8 @@ def deal(
 @compiled
 def total_table(odds: Floats, scalars: Floats, rows: Floats, columns: Floats) -> Floats:
     """Draw the sum of the units' tables. The scalars are the cells' relative error, and a number that sets the seed."""
-    total, seed = np.zeros((1, *odds.shape)), int(abs(scalars[1]) * 1e6 % 1 * 2**31)
+    np.random.seed(int(abs(scalars[1]) * 1e6 % 1 * 2**31))  # noqa: NPY002
+    total = np.zeros((1, *odds.shape))
     every, nothing = odds.copy().reshape(total.shape), np.empty((0, 0, 0, 0))
-    deal(every, scalars[:1].copy(), rows.copy(), columns.copy(), total, nothing, np.full(1, -1.0), seed)
+    deal(every, scalars[:1].copy(), rows.copy(), columns.copy(), total, nothing, np.full(1, -1.0), None)
     return total.reshape(odds.shape)

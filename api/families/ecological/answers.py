@@ -21,6 +21,8 @@ from dicezoo.runtime.arrays import Floats
 
 # A group counts as unidentified if a regression on the units gives its shares a standard error larger than this.
 VAGUE = 0.25
+# A mean context above this is five times the prior's, so the data have set it.
+SET_BY_DATA = 0.15
 UNITS_AT_ONCE = 200
 MOST_COMPARED = 8
 SHARE_KEYS = ("share", "share_lower", "share_upper")
@@ -105,13 +107,14 @@ def _preferences(problem: Ecological, support: Floats, settings: Settings) -> di
     return {"first_choice": np.mean(firsts[..., None] == np.arange(problem.c.shape[1]), axis=0), "pairs": pairs}
 
 
-def _other_context(problem: Ecological, posterior: Posterior, support: Floats) -> dict[str, Any]:
-    """Return the support under no context or the usual one, whichever is further from the fitted one."""
-    means = {name: posterior.marginals[name].mean for name in problem.dims}
-    context, fading = float(means.get("context", problem.context or 0.0)), unlikeness(means["spread"])
-    other = 0.0 if context > USUAL_CONTEXT / 2 else USUAL_CONTEXT
-    found = simple_methods.under_context(problem, support, means["pattern"], context * fading, other * fading)
-    return {"context": other, "support": found}
+def _other_context(problem: Ecological, posterior: Posterior, support: Floats) -> dict[str, Any] | None:
+    """Return the support under the usual context, unless the user or the data have set one."""
+    if problem.context is not None or (context := float(posterior.marginals["context"].mean)) > SET_BY_DATA:
+        return None
+    pattern, fading = posterior.marginals["pattern"], unlikeness(posterior.marginals["spread"].mean)
+    power = (1 + context * fading) / (1 + USUAL_CONTEXT * fading)
+    found = simple_methods.under_context(problem, support, pattern.mean, pattern.sd, power)
+    return {"context": USUAL_CONTEXT, "support": found}
 
 
 def _errors(problem: Ecological, spread: float) -> Floats:

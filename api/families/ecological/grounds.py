@@ -12,6 +12,7 @@ from dicezoo.families.ecological.simple_methods import HOMOGENEOUS, support_boun
 from dicezoo.fit_record import FitRecord
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.reading.labels import listed
+from dicezoo.report.elections import POLARISED
 from dicezoo.report.number_formats import percent, share_bounds
 from dicezoo.report.page import Table
 
@@ -39,11 +40,15 @@ def _by_other_methods(fit: FitRecord[Ecological]) -> list[str | Table]:
     cells = [(row, outcomes[row]) for row in sorted(support.by_size(problem))]
     (least, most), alike, other = answers["support_bounds"].values(), answers["homogeneous"], answers["other_context"]
     strengths = answers["robustness"]["estimates"]
+    leaning = {}
+    if other:
+        leaning[f"if context {other['context']:g}"] = [_share(other["support"][row][column]) for row, column in cells]
+    context = "The context is how far people lean towards what is popular around them. " * bool(other)
     columns: dict[str, Any] = {
         "group": [problem.row_labels[row] for row, _ in cells],
         "outcome": [problem.column_labels[column] for _, column in cells],
         "this model": [with_interval(ours, at) for at in cells],
-        f"if context {other['context']:g}": [_share(other["support"][row][column]) for row, column in cells],
+        **leaning,
         "Goodman": [_share(answers["goodman"][row][column]) for row, column in cells],
         "homogeneous": [f"{_share(alike['support'][row][column])} ({alike['units'][row]:,})" for row, column in cells],
         "hard bounds": [share_bounds(least[row][column], most[row][column], 0) for row, column in cells],
@@ -52,8 +57,8 @@ def _by_other_methods(fit: FitRecord[Ecological]) -> list[str | Table]:
     whose = "Each group's share" if problem.is_vote.all() else "Each group's share among its voters"
     return [
         Table.of(f"{whose}, by this model and by other methods:", columns, len(cells), labels=2),
-        "The context is how far people lean towards what is popular around them. Goodman's regression is a straight "
-        f"line through the units. The homogeneous units, counted in brackets, are at least {HOMOGENEOUS:.0%} of one "
+        f"{context}Goodman's regression is a straight line "
+        f"through the units. The homogeneous units, counted in brackets, are at least {HOMOGENEOUS:.0%} of one "
         f"group. The hard bounds need no assumption. To move an estimate by {100 * SHIFT:.0f} points, a hidden "
         "difference between places must have the strength shown. It must explain that much of what is unexplained, "
         f"both in where the group lives and in the outcome. Under {FRAGILE:.0%} the estimate is fragile.",
@@ -63,7 +68,9 @@ def _by_other_methods(fit: FitRecord[Ecological]) -> list[str | Table]:
 def _verdict(fit: FitRecord[Ecological]) -> list[str]:
     if not (verdict := fit.answers["robustness"]["verdict"]):
         return []
-    one, other = fit.answers["pairs"][0]["groups"]
+    (one, other), differ = (fit.answers["pairs"][0][key] for key in ("groups", "probability_different_choice"))
+    if min(differ, 1 - differ) > 1 - POLARISED:
+        return [f'Even if nothing is hidden, the data do not settle whether "{one}" and "{other}" choose differently.']
     choices = "different first choices" if verdict["differ"] else "the same first choice"
     finding = f'"{one}" and "{other}" have {choices}'
     if verdict["strength"] is None:

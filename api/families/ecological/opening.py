@@ -16,9 +16,8 @@ MOST_DESCRIBED = 4
 # An estimate is fragile if a hidden difference between places of this strength could move it by `SHIFT`.
 # Cohen (1988) calls an effect large from about here.
 FRAGILE = 0.25
-# The prior's mean context is 0.031. Data that weigh 20 to 1 against the usual context bring that down to the first of
-# these. Above the second, the data and not the prior have set it.
-UNDECIDED = 0.023, 0.15
+# The prior's mean context is 0.031. Data that weigh 20 to 1 against the usual context bring it down to this.
+RULED_OUT = 0.023
 # The first paragraph mentions the other context only if it moves an estimate this far.
 NOTICEABLE = 0.02
 
@@ -110,7 +109,7 @@ def _fragile(fit: FitRecord[Ecological]) -> list[str]:
 
 def _lean(fit: FitRecord[Ecological]) -> list[str]:
     """Say what the usual context would give, if the data cannot tell it from none."""
-    if "context" not in fit.variables or not UNDECIDED[0] < fit.variables["context"]["mean"] < UNDECIDED[1]:
+    if not fit.answers.get("other_context") or fit.variables["context"]["mean"] < RULED_OUT:
         return []
     problem, outcomes, other = fit.problem, quoted_outcomes(fit), np.array(fit.answers["other_context"]["support"])
     moves = np.abs(other - support.estimates(fit)["mean"])[np.arange(len(other)), outcomes]

@@ -69,7 +69,7 @@ def _scatter(axes: Any, fit: FitRecord[Ecological], group: int) -> None:
     axes.plot(parts, line, color=COLOURS[0], gid="the estimate, with its interval at 100%")
     ends = [shares[key][group, outcome] for key in ("lower", "upper")]
     axes.plot([1, 1], ends, color=COLOURS[0], linewidth=4, solid_capstyle="butt", clip_on=False)
-    names = short(problem.row_labels[group], 20), short(problem.column_labels[outcome], 20)
+    names = short(problem.row_labels[group], 20), short(problem.column_labels[outcome], 15)
     up = f"{'share with' if is_vote.all() else 'share of votes for'}\n{names[1]}"
     axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=f"share of the unit in\n{names[0]}", ylabel=up)
     for axis in (axes.xaxis, axes.yaxis):

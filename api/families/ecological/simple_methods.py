@@ -55,9 +55,14 @@ def support_bounds(problem: Ecological) -> dict[str, Floats]:
     }
 
 
-def under_context(problem: Ecological, support: Floats, pattern: Floats, lean: float, other: float) -> Floats:
-    """Approximate the support that a fit would give if its lean towards what is popular were `other`."""
-    ours, theirs = (_fitted_support(problem, stretched(pattern, power)) for power in (1, (1 + lean) / (1 + other)))
+def under_context(problem: Ecological, support: Floats, pattern: Floats, sds: Floats, power: float) -> Floats:
+    """Approximate the support that a fit would give if another context multiplied the data's log odds by `power`.
+
+    A group's pattern follows only as far as the data, and not its prior's pseudo-counts, have set it.
+    """
+    prior_variance = np.sum(pattern * (1 - pattern), axis=1) / (problem.pseudo_counts.sum(axis=1) + 1)
+    learned = np.clip(1 - np.sum(sds**2, axis=1) / prior_variance, 0, 1)[:, None]
+    ours, theirs = (_fitted_support(problem, odds) for odds in (pattern, stretched(pattern, power**learned)))
     bounds = support_bounds(problem)
     return np.asarray(np.clip(support + theirs - ours, bounds["lower"], bounds["upper"]))
 
