@@ -143,7 +143,7 @@ def _pattern(problem: Ecological, stretch: Any) -> Any:
     return pm.CustomDist(
         "pattern",
         pm.Data("alpha", problem.pseudo_counts, dims=("row", "column")),
-        pm.Data("overall", problem.c.sum(axis=0) + 1, dims="column"),
+        pm.Data("frame", problem.c.sum(axis=0) + 1, dims="column"),
         stretch,
         logp=lambda value, alpha, *_: pm.logp(pm.Dirichlet.dist(alpha), value).sum(),
         random=_draw_pattern,

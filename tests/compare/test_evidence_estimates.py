@@ -259,10 +259,9 @@ def test_many_units_against_the_prior_mean_of_their_likelihood():
     problem = dz.Ecological([[18, 4], [9, 12], [3, 20]], [[15, 7], [11, 10], [6, 17]], prior=[3, 2])
     rng = np.random.default_rng(0)
     pattern, spread = rng.dirichlet([3, 2], (100_000, 2)), np.abs(rng.normal(0, 0.2, 100_000))
-    assert_near(
-        evidence(problem),
-        *log_mean(np.exp(posterior.log_likelihood(problem, {"pattern": pattern, "spread": spread}).sum(axis=1))),
-    )
+    contexts = 0.05 * rng.pareto(2.5, 101_000)
+    draws = {"pattern": pattern, "spread": spread, "context": contexts[contexts < 0.5][:100_000]}
+    assert_near(evidence(problem), *log_mean(np.exp(posterior.log_likelihood(problem, draws).sum(axis=1))))
 
 
 @pytest.mark.parametrize(

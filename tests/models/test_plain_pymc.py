@@ -115,7 +115,7 @@ NEW_DATA = {
 @pytest.mark.parametrize(("problem", "arguments", "data"), NEW_DATA.values(), ids=NEW_DATA)
 def test_new_data_give_the_density_of_a_new_model(problem, arguments, data):
     old, new = dz.model(problem), dz.model(problem.changed(**arguments))
-    # The frame only chooses the coordinates of mu.
+    # The frame only chooses the sampler's coordinates.
     frame = {"frame": new["frame"].get_value()} if "frame" in new.named_vars else {}
     pm.set_data({name: np.array(x, float) for name, x in data.items()} | frame, model=old)
     point = {name: x + 0.3 for name, x in new.initial_point(1).items()}
