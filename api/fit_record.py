@@ -15,6 +15,7 @@ from dicezoo.problems.base import Problem
 from dicezoo.reading.readings import Account
 
 SUMMARY = ("mean", "sd", "lower", "upper")
+ENDS = ("mean", "lower", "upper")
 BAYES_FACTORS = ("log_bf_loaded", "log_bf_different")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dicezoo.fit_record import ENDS
 from dicezoo.plots.figures import COLOURS, Panel, legend, short
 from dicezoo.plots.interval_plots import intervals
 from dicezoo.reading.times import in_natural_order
@@ -106,14 +107,14 @@ def elections(document: dict[str, Any]) -> list[Panel]:
     if not (gaps := [row for row in rows if row["variable"] == "gap"]):
         raise InputError("No fit passed its checks, so there is nothing to plot. Leave out --plot and --report.")
     support = {(row["key"], row["row"]): row for row in rows if row["variable"] == "support"}
-    ends, labels = ("mean", "lower", "upper"), [f"{short(x['key'], 20)}: {short(x['column'], 20)}" for x in gaps]
+    labels = [f"{short(x['key'], 20)}: {short(x['column'], 20)}" for x in gaps]
     series = {
-        short(group): {end: [support.get((x["key"], group), {}).get(end, np.nan) for x in gaps] for end in ends}
+        short(group): {end: [support.get((x["key"], group), {}).get(end, np.nan) for x in gaps] for end in ENDS}
         for group in list(dict.fromkeys(group for _, group in support))[: len(COLOURS)]
     }
     is_one_pair, level = len({(x["row"], x["against"]) for x in gaps}) == 1, f"{percent(document['prob'])} interval"
     one, other = map(short, (gaps[0]["row"], gaps[0]["against"]) if is_one_pair else ("the minority", "the majority"))
-    gap = {f"posterior mean and {level}": {end: [100 * row[end] for row in gaps] for end in ends}}
+    gap = {f"posterior mean and {level}": {end: [100 * row[end] for row in gaps] for end in ENDS}}
     return [
         intervals(f"Support for the first choice of {one}", "share of the group's voters", labels, series, longest=42),
         intervals(f"The gap between {one} and {other}", "percentage points", labels, gap, longest=42),

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from dicezoo.report.many import ENDS, page_of
+from dicezoo.fit_record import ENDS
+from dicezoo.report.many import page_of
 from dicezoo.report.number_formats import chance, counted, percent
 from dicezoo.report.page import Page, Table
 

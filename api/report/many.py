@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from dicezoo.fit_record import SUMMARY
+from dicezoo.fit_record import ENDS, SUMMARY
 from dicezoo.inference.settings import tails_of
 from dicezoo.reading.numerals import is_number
 from dicezoo.report.design import THIN, WHY_THIN, size_in_words
@@ -17,7 +17,6 @@ SMALL_GROUP = (
     "The highest group has little data, so chance and the prior decide its place. To let small groups borrow from the "
     "others, give --hierarchical."
 )
-ENDS = ("mean", "lower", "upper")
 
 
 def entry(row: dict[str, Any]) -> str:

@@ -37,6 +37,7 @@ def checked(grid: Grid, what: str, units: Labels, labels: Any) -> Grid:
         unit, place = np.argwhere(wrong)[0]
         found = "no number" if np.isnan(values[unit, place]) else f"{values[unit, place]:g}"
         raise InputError(f"{what} have {found} for {names[place]} in unit {units[unit]}. Give 0 or more.")
+    # NumPy's gamma sampler refuses a negative zero.
     return Grid(np.abs(values), units, names, reading=grid.reading)
 
 

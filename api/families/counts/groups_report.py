@@ -6,7 +6,7 @@ import numpy as np
 
 from dicezoo.families.counts import ranking_report
 from dicezoo.families.counts.bayes_factors_report import concentration_table, evidence_sentences, verdict_in_report
-from dicezoo.fit_record import FitRecord
+from dicezoo.fit_record import ENDS, FitRecord
 from dicezoo.inference.marginal_likelihood import STRONG
 from dicezoo.problems.counts.groups import Groups
 from dicezoo.report.nouns import Nouns, nouns_of
@@ -23,7 +23,6 @@ VERDICTS = {
     "too few": "There are too few observations to tell whether the {several} differ.",
     "undecided": "These data cannot tell whether the {several} differ.",
 }
-ENDS = ("mean", "lower", "upper")
 
 
 def describe(fit: FitRecord[Groups]) -> Page:

@@ -46,7 +46,7 @@ def answer(problem: Ecological, posterior: Posterior, settings: Settings) -> Ans
         "support_bounds": bounds,
         "goodman": simple_methods.goodman(problem),
         "homogeneous": simple_methods.homogeneous(problem),
-        "other_context": _other_context(problem, posterior, support.mean(axis=0)),
+        "other_context": _other_context(problem, posterior, support.mean(axis=0), bounds),
         "robustness": robustness(problem, tables.mean, bounds),
         "namesakes": [[problem.row_labels[a], problem.column_labels[b]] for a, b in np.argwhere(problem.namesakes)],
         "neighbourhood": problem.r.T @ (problem.c / np.maximum(problem.c.sum(axis=1, keepdims=True), 1e-300)),
@@ -107,14 +107,16 @@ def _preferences(problem: Ecological, support: Floats, settings: Settings) -> di
     return {"first_choice": np.mean(firsts[..., None] == np.arange(problem.c.shape[1]), axis=0), "pairs": pairs}
 
 
-def _other_context(problem: Ecological, posterior: Posterior, support: Floats) -> dict[str, Any] | None:
+def _other_context(
+    problem: Ecological, posterior: Posterior, support: Floats, bounds: dict[str, Floats]
+) -> dict[str, Any] | None:
     """Return the support under the usual context, unless the user or the data have set one."""
     if problem.context is not None or (context := float(posterior.marginals["context"].mean)) > SET_BY_DATA:
         return None
     pattern, fading = posterior.marginals["pattern"], unlikeness(posterior.marginals["spread"].mean)
     power = (1 + context * fading) / (1 + USUAL_CONTEXT * fading)
     found = simple_methods.under_context(problem, support, pattern.mean, pattern.sd, power)
-    return {"context": USUAL_CONTEXT, "support": found}
+    return {"context": USUAL_CONTEXT, "support": np.clip(found, bounds["lower"], bounds["upper"])}
 
 
 def _errors(problem: Ecological, spread: float) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dicezoo.families.ecological import support
 from dicezoo.families.ecological.robustness import SHIFT
-from dicezoo.fit_record import FitRecord
+from dicezoo.fit_record import ENDS, FitRecord
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.problems.ecological.units import ABSTAINED
 from dicezoo.reading.labels import listed
@@ -35,7 +35,7 @@ def described(problem: Ecological) -> list[int]:
 
 
 def with_interval(summary: dict[str, Any], at: Any, level: str = "") -> str:
-    mean, lower, upper = (f"{np.asarray(summary[key])[at]:.0%}" for key in support.ENDS)
+    mean, lower, upper = (f"{np.asarray(summary[key])[at]:.0%}" for key in ENDS)
     return f"{mean} ({level}{lower} to {upper})"
 
 
@@ -65,7 +65,7 @@ def _gap(fit: FitRecord[Ecological]) -> list[str]:
     (one, other), gap, is_vote = pairs[0]["groups"], pairs[0]["gap"], support.counted_as_votes(fit)
     if (column := support.outcome_of_interest(fit.problem, is_vote)) is None:
         column = support.widest_gap(gap["mean"], is_vote)
-    points = 100 * np.array([gap[key][column] for key in support.ENDS])
+    points = 100 * np.array([gap[key][column] for key in ENDS])
     if points[0] < 0:
         one, other, points = other, one, -points[[0, 2, 1]]
     mean, lower, upper = (f"{x:z.0f}" for x in points)

@@ -1,5 +1,6 @@
 """Plot how each group behaved, beside the bounds that the totals alone allow and the units themselves."""
 
+import math
 from itertools import compress, product
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from dicezoo.families.ecological import support
 from dicezoo.families.ecological.simple_methods import support_bounds
-from dicezoo.fit_record import FitRecord
+from dicezoo.fit_record import ENDS, FitRecord
 from dicezoo.plots.figures import COLOURS, Panel, PlotData, legend, short
 from dicezoo.plots.heat_maps import heat_map
 from dicezoo.plots.interval_plots import intervals
@@ -25,23 +26,22 @@ def ecological(data: PlotData[Any]) -> list[Panel]:
     shares = {key: values[shown] for key, values in support.estimates(fit).items()}
     labels = [f"{short(row, 20)} → {short(column, 20)}" for row, column in product(rows, columns)]
     series = {name: {key: values.ravel() for key, values in shares.items()}}
-    hard = {key: np.array(ends) / np.maximum(sizes, 1e-300)[:, None] for key, ends in fit.answers["bounds"].items()}
-    hard = hard if is_vote.all() else support_bounds(problem)
+    hard = support_bounds(problem)
     bounds = {"the least possible": hard["lower"][shown].ravel(), "the most possible": hard["upper"][shown].ravel()}
     panels = [
         heat_map("How each group behaved", axis, shares["mean"], rows, columns),
         intervals("How sure that is, beside the hard bounds", axis, labels, series, bounds, longest=43),
     ]
     if not is_vote.all():
-        turnout = {key: np.array(fit.answers["turnout"][key])[sizes > 0] for key in support.ENDS}
+        turnout = {key: np.array(fit.answers["turnout"][key])[sizes > 0] for key in ENDS}
         panels.append(intervals("Turnout", "share of the group that voted", rows, {name: turnout}))
     return [*panels, _units(fit)]
 
 
 def _units(fit: FitRecord[Ecological]) -> Panel:
     groups = sorted(support.by_size(fit.problem)[:MOST_SCATTERED])
-    across = 3 if len(groups) in (3, 5, 6) or len(groups) > 6 else 2
-    down = -(-len(groups) // across)
+    across = 2 if len(groups) in (1, 2, 4) else 3
+    down = math.ceil(len(groups) / across)
 
     def draw(part: Any) -> None:
         for place, group in enumerate(groups, start=1):

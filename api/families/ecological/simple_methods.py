@@ -63,8 +63,7 @@ def under_context(problem: Ecological, support: Floats, pattern: Floats, sds: Fl
     prior_variance = np.sum(pattern * (1 - pattern), axis=1) / (problem.pseudo_counts.sum(axis=1) + 1)
     learned = np.clip(1 - np.sum(sds**2, axis=1) / prior_variance, 0, 1)[:, None]
     ours, theirs = (_fitted_support(problem, odds) for odds in (pattern, stretched(pattern, power**learned)))
-    bounds = support_bounds(problem)
-    return np.asarray(np.clip(support + theirs - ours, bounds["lower"], bounds["upper"]))
+    return np.asarray(support + theirs - ours)
 
 
 def _fitted_support(problem: Ecological, odds: Floats) -> Floats:

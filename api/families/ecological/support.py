@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dicezoo.fit_record import FitRecord
+from dicezoo.fit_record import ENDS, FitRecord
 from dicezoo.problems.ecological.ecological import Ecological
 from dicezoo.runtime.arrays import Floats, Mask
 
 REMAINDERS = {"other", "others", "rest", "none", "no", "abstained"}
-ENDS = ("mean", "lower", "upper")
 
 
 def support_in(tables: Floats, is_vote: Mask) -> Floats:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from dicezoo.families.hierarchical.report import measure
+from dicezoo.fit_record import ENDS
 from dicezoo.plots.figures import COLOURS, Panel, PlotData, legend, short
 from dicezoo.plots.interval_plots import intervals
 from dicezoo.plots.posterior import posterior_name
@@ -14,7 +15,6 @@ from dicezoo.report.rates import Units
 
 MOST_NAMED = 60
 MOST_TICKS = 8
-ENDS = ("mean", "lower", "upper")
 
 
 def groups(data: PlotData[Hierarchical]) -> list[Panel]:

@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from dicezoo.fit_record import FitRecord
+from dicezoo.fit_record import SUMMARY, FitRecord
 from dicezoo.problems.tables.table import Table as Problem
 from dicezoo.report.number_formats import decimals_for, percent
 from dicezoo.report.page import Table
 from dicezoo.report.posterior import summary_columns
 from dicezoo.runtime.arrays import Floats, Indices
-
-SUMMARY = ("mean", "sd", "lower", "upper")
 
 
 def compared(fit: FitRecord[Problem]) -> tuple[str, dict[str, Any]]:
