@@ -3,7 +3,8 @@
 Describe what you observed as a problem, such as `Counts`, `Partial`, `Moments` or `Margins`, and pass it to `fit`. The
 result is a `Fit`, which holds the posterior, the answers to the problem's questions, and the diagnostics that say
 whether to trust them. Use `read` to take the data from a file, `Combined` to join several sources, `model` to get the
-PyMC model, and `compare` to find which of several models the data support.
+PyMC model, and `compare` to find which of several models the data support. To test a sampler, use `target`,
+`check` and `bench`.
 
 The names in `__all__` and in `maxent.__all__` are the public interface. All other submodules are internal and may
 change.
@@ -13,6 +14,9 @@ from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
 
 with infrequent_garbage_collection():
     from dicezoo import maxent
+    from dicezoo.any_sampler.bench import bench
+    from dicezoo.any_sampler.examples import Example, examples
+    from dicezoo.any_sampler.target import Target, target
     from dicezoo.compare.check import Check
     from dicezoo.external_check import check
     from dicezoo.families.counts.known_dice import simulate, sum_law
@@ -62,6 +66,7 @@ __all__ = [
     "CustomProblem",
     "Die",
     "Ecological",
+    "Example",
     "Fit",
     "FitWarning",
     "Groups",
@@ -76,12 +81,15 @@ __all__ = [
     "Sums",
     "Survey",
     "Table",
+    "Target",
     "Tilted",
     "UnknownFaces",
     "banner",
+    "bench",
     "calibrate",
     "check",
     "compare",
+    "examples",
     "fit",
     "fit_many",
     "load",
@@ -93,4 +101,5 @@ __all__ = [
     "sensitivity",
     "simulate",
     "sum_law",
+    "target",
 ]

@@ -24,7 +24,7 @@ def check_fit(problem: Any, run: Sampled, exact: Posterior | None, settings: Set
     entry, reported = entry_for(problem), {name: run.draws[name] for name in problem.dims}
     reported = {name: x for name, x in reported.items() if name not in problem.unbounded}
     if reference := exact or entry.reference(problem, settings.rng("reference")):
-        found = check_draws(reported, reference, problem.entry_name)
+        found = check_draws(reported, reference, settings.rng("dependence"), problem.entry_name)
     else:
         draws = reported | conditions_in(problem, run.stats)
         found = against_density(problem, draws, run.diagnostics.ess_min or 0, settings.rng("density"))

@@ -3,6 +3,7 @@
 Each entry is compared by seven statistics: its mean, its spread, and the share of draws below five
 of the reference's quantiles. Each is the average of a function of the draws, so each has a Monte
 Carlo error from that function's own effective sample size. The reference's error is added.
+`dependence.py` compares the entries jointly, and its comparisons share the same false-alarm rate.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from dicezoo.compare.dependence import Dependence, compare_dependence
 from dicezoo.compare.exact.marginals import Marginal, Posterior
 from dicezoo.inference.diagnostics import MIN_ESS, by_entry, effective_size, worst_ess
 from dicezoo.runtime.arrays import Floats
@@ -73,22 +75,36 @@ def by_position(variable: str, index: tuple[int, ...]) -> str:
     return f"{variable}[{', '.join(map(str, index))}]" if index else variable
 
 
-def check_draws(draws: Mapping[str, Floats], reference: Posterior, entry_name: EntryName = by_position) -> Check:
+def check_draws(
+    draws: Mapping[str, Floats], reference: Posterior, rng: np.random.Generator, entry_name: EntryName = by_position
+) -> Check:
     """Compare each variable's draws, which have the shape (chain, draw, ...), with the reference."""
-    comparisons = (2 + len(LEVELS)) * sum(values[0, 0].size for values in draws.values())
+    are_finite = all(np.isfinite(values).all() for values in draws.values())
+    joint = compare_dependence(draws, reference, rng) if are_finite else Dependence({})
+    comparisons = (2 + len(LEVELS)) * sum(values[0, 0].size for values in draws.values()) + len(joint.z_scores)
     limit = float(-special.ndtri(FALSE_ALARMS / comparisons / 2))
-    if not all(np.isfinite(values).all() for values in draws.values()):
+    if not are_finite:
         return Check(False, reference.name, np.inf, limit, "The check failed: some draws are NaN or infinite.")
     max_z, where = max(
         (float(z.max()), f"the {statistic} of {entry_name(name, _place_of_largest(z))}")
         for name, values in draws.items()
         for statistic, z in _z_scores(values, reference.marginals[name])
     )
+    # A wrong entry also spoils the projections, and is the more useful one to name.
+    is_marginal_wrong = max_z > limit
+    if not is_marginal_wrong:
+        max_z, where = max([(max_z, where), *((z, name) for name, z in joint.z_scores.items())])
     ess = min(_least_ess(values, reference.marginals[name]) for name, values in draws.items())
+    finding = f"the largest difference, in {where}, is {max_z:.1f} Monte Carlo errors (the limit is {limit:.1f})"
     if ess < MIN_ESS:
         finding = f"it needs {MIN_ESS} effective draws of every entry, and one has {ess:.0f}"
-    else:
-        finding = f"the largest difference, in {where}, is {max_z:.1f} Monte Carlo errors (the limit is {limit:.1f})"
+    elif joint.broken and not is_marginal_wrong:
+        max_z = np.inf
+        finding = (
+            f"a linear constraint of the posterior, such as a fixed sum, is broken in {joint.broken:,} of the draws"
+        )
+    elif max_z > limit and not is_marginal_wrong:
+        finding += ". Each entry alone looks right, so the fault is in the dependence between them"
     passed = ess >= MIN_ESS and max_z <= limit
     message = f"The check against {reference.name} {'passed' if passed else 'failed'}: {finding}."
     return Check(passed, reference.name, max_z, limit, message)

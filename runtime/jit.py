@@ -16,7 +16,7 @@ def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
     """
     if (folder := machine_code_folder()) is not None:
         with suppress(RuntimeError, ImportError, AttributeError, TypeError):
-            from dicezoo.runtime.numba_cache import attach_cache
+            from dicezoo.runtime.internals.of_numba import attach_cache
 
             attach_cache(compiler, function, folder)
 

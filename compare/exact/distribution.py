@@ -1,5 +1,8 @@
 """Compute the references for any prior on one distribution with any evidence, from their independent densities."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from dicezoo.compare.evidence.terms import likelihood_of, log_likelihood
@@ -31,7 +34,7 @@ def conjugate_form(problem: DistributionProblem) -> tuple[Floats, Floats, Sets] 
 def exact(problem: DistributionProblem) -> Posterior | None:
     """Return the posterior if the evidence is conjugate or allows only one distribution, and otherwise None."""
     if (conjugate := conjugate_form(problem)) is not None:
-        return dirichlet_tree.posterior(*conjugate)
+        return _with_density(dirichlet_tree.posterior(*conjugate), problem)
     if problem.is_settled:
         geometry = _geometry(problem)
         return only_die(geometry.on_all_faces(geometry.centre))
@@ -46,6 +49,13 @@ def log_density(problem: DistributionProblem, theta: Floats) -> Floats:
         if not term.covered.all():
             found += term.evidence.limits.is_exact.sum() * np.log(theta @ term.covered + 1e-300)
     return found
+
+
+def _with_density(posterior: Posterior | None, problem: DistributionProblem) -> Posterior | None:
+    def of_draws(draws: Mapping[str, Floats]) -> Floats:
+        return log_density(problem, draws["theta"] / draws["theta"].sum(axis=-1, keepdims=True))
+
+    return posterior and replace(posterior, log_density=of_draws)
 
 
 def _geometry(problem: DistributionProblem) -> Geometry:
@@ -76,7 +86,7 @@ def importance_sample(
 
 def reference(problem: DistributionProblem, rng: np.random.Generator) -> Posterior | None:
     sample = importance_sample(problem, rng)
-    return None if sample is None else weighted({"theta": sample[0]}, sample[1])
+    return None if sample is None else _with_density(weighted({"theta": sample[0]}, sample[1]), problem)
 
 
 def moves(problem: DistributionProblem, tested: Draws, pilot: Draws, rng: np.random.Generator) -> Moves:

@@ -1,6 +1,6 @@
 """Describe the marginal distribution of each entry of a variable, in closed form or by draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -39,11 +39,16 @@ class Marginal(Protocol):
 
 @dataclass(frozen=True)
 class Posterior:
-    """A posterior holds each variable's marginal. `name` gives the method, and only an exact one has `draw`."""
+    """A posterior holds each variable's marginal. `name` gives the method, and only an exact one has `draw`.
+
+    Marginals that are plain `Sample`s share their rows and weights, so together they are a joint sample. Some
+    posteriors have a `log_density`, up to a constant, which takes rows of draws of all the variables.
+    """
 
     name: str
     marginals: dict[str, Marginal]
     draw: Callable[[tuple[int, ...], np.random.Generator], dict[str, Floats]] | None = None
+    log_density: Callable[[Mapping[str, Floats]], Floats] | None = None
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,12 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import sigutils
-from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.atomic import write_atomically
 from dicezoo.runtime.cache import machine_code_folder
+from dicezoo.runtime.internals.of_numba import pointer, uncompiled_c_function
 from dicezoo.runtime.jit import keep_on_disk
 
 type Shape = tuple[int, ...]
@@ -63,19 +62,11 @@ def copy(size, expanded, point, result, table_at):
 """
 
 
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def _pointer(context: Any, address: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], numba.core.cgutils.voidptr_t)
-
-    return numba.types.voidptr(address), build
-
-
 def _c_function(file: Path | None, source: str, name: str, graph: Any = None) -> Any:
     """Compile the source as a C function. Numba looks for cached code by `file`, and needs `graph` only on a miss."""
-    names = {"carray": numba.carray, "pointer": _pointer, "np": np, "graph": graph, "__name__": __name__}
+    names = {"carray": numba.carray, "pointer": pointer, "np": np, "graph": graph, "__name__": __name__}
     exec(compile(source, file or "<string>", "exec"), names)
-    function = CFunc(names[name], sigutils.normalize_signature(SIGNATURE), locals={}, options={})
+    function = uncompiled_c_function(names[name], SIGNATURE)
     if file:
         keep_on_disk(function, names[name])
     with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
@@ -136,6 +127,14 @@ class Bound:
         entries = [(offset, *shape) for offset, shape in zip(offsets, free, strict=False)]
         entries += [(array.ctypes.data, *array.shape) for array in data]
         return cls(callback, data, np.array([0, 0, *(number for entry in entries for number in entry)], np.int64))
+
+    def with_gradient(self, point: Floats) -> tuple[float, Floats]:
+        """Return the log density and its gradient at one point, which must be in C order. A failure gives −inf."""
+        found = np.zeros(len(point) + 1)
+        at = found.ctypes.data
+        if self.callback.ctypes(len(point), point.ctypes.data, at + 8, at, self.table.ctypes.data):
+            return -np.inf, np.zeros(len(point))
+        return float(found[0]), found[1:]
 
     def fill(self, points: Floats, variables: Floats | None = None, shapes: NDArray[np.int64] | None = None) -> Floats:
         """Return the log density of each row of `points`, and fill in `variables` and `shapes` if they are given.

@@ -17,16 +17,16 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 import scipy
-from nutpie.compile_pymc import CompiledPyMCModel
 from pymc.initial_point import make_initial_point_fn
 from pytensor.graph import graph_replace, rewrite_graph
 from pytensor.graph.rewriting.basic import MergeOptimizer
 from rich.console import Console
 
-from dicezoo.inference.nuts.callbacks import Bound, Shape, as_callback, copying
+from dicezoo.inference.nuts.callbacks import Bound, Shape, as_callback
 from dicezoo.inference.nuts.structure import data_of, structure_of
 from dicezoo.runtime.arrays import Floats
 from dicezoo.runtime.garbage_collection import infrequent_garbage_collection
+from dicezoo.runtime.internals.of_pytensor import graph_as_function
 
 GRAPHS_KEPT = 32
 # The variables are computed in blocks of about this many numbers.
@@ -36,31 +36,15 @@ LIBRARIES = pm.__version__, pytensor.__version__, np.__version__, scipy.__versio
 
 
 @dataclass(frozen=True)
-class Target:
+class CompiledDensity:
     """This is a log density over one flat vector. `shapes` covers the free variables and the deterministic ones."""
 
     bound: Bound
     start: Floats
     shapes: dict[str, Shape]
 
-    def for_nutpie(self) -> Any:
-        size = len(self.start)
-        return CompiledPyMCModel(
-            compiled_logp_func=self.bound.callback,
-            compiled_expand_func=copying(),
-            initial_point_func=lambda seed: self.start + np.random.default_rng(seed).uniform(-1, 1, size),
-            user_data=self.bound.table,
-            shape_info=(["point"], [slice(0, size)], [(size,)]),
-            n_expanded=size,
-            _n_dim=size,
-            _shapes={"point": (size,)},
-            _coords={},
-            dims={},
-            shared_data=dict(enumerate(self.bound.data)),
-            shared_var_keys={},
-            logp_func=None,
-            expand_func=None,
-        )
+    def with_gradient(self, point: Floats) -> tuple[float, Floats]:
+        return self.bound.with_gradient(np.ascontiguousarray(point))
 
     def log_density(self, points: Floats) -> Floats:
         """Return the log density of each row of `points`."""
@@ -103,7 +87,7 @@ _graphs: OrderedDict[object, _Graph] = OrderedDict()
 _lock = threading.Lock()
 
 
-def target_of(model: pm.Model, progress: bool = False) -> Target:
+def compiled_density(model: pm.Model, progress: bool = False) -> CompiledDensity:
     status = Console(stderr=True).status("Compiling the model") if progress else contextlib.nullcontext()
     with _lock, status, infrequent_garbage_collection():
         graph = _graph_with_data(model)
@@ -115,7 +99,9 @@ def target_of(model: pm.Model, progress: bool = False) -> Target:
     if not sizes.all():
         raise RuntimeError("The model's log density cannot be computed at its starting point.")
     remaining = iter(sizes.tolist())
-    return Target(bound, start, {variable.name: tuple(islice(remaining, variable.ndim)) for variable in variables})
+    return CompiledDensity(
+        bound, start, {variable.name: tuple(islice(remaining, variable.ndim)) for variable in variables}
+    )
 
 
 def _graph_with_data(model: pm.Model) -> _Graph:
@@ -142,8 +128,6 @@ def _compile(model: pm.Model, structure: object) -> _Graph:
 
 
 def _for_numba(model: pm.Model, data: list[Any]) -> Any:
-    from pytensor.link.numba.dispatch.basic import numba_funcify_and_cache_key
-
     from dicezoo.inference.nuts.graph_rewrites import simplified_graph
 
     # PyMC copies each transform's graph for every use. Copies that are rewritten apart may never be merged again.
@@ -155,4 +139,4 @@ def _for_numba(model: pm.Model, data: list[Any]) -> Any:
     shapes = pt.concatenate([variable.shape for variable in variables])
     given = {shared: shared.type() for shared in data}
     outputs = graph_replace([log_density, gradient, values, shapes], given, strict=False)
-    return numba_funcify_and_cache_key(simplified_graph([*model.value_vars, *given.values()], outputs))[0]
+    return graph_as_function(simplified_graph([*model.value_vars, *given.values()], outputs))

@@ -1,4 +1,4 @@
-"""Run nutpie on a model that `compilation.py` has compiled. This fast path relies on nutpie's internals."""
+"""Run nutpie on a model that `compilation.py` has compiled."""
 
 from collections.abc import Collection
 from dataclasses import asdict
@@ -8,37 +8,44 @@ import numpy as np
 import nutpie
 import pymc as pm
 
-from dicezoo.inference.nuts.compilation import Target, target_of
-from dicezoo.inference.nuts.runs import Effort, Run, Runner
-from dicezoo.inference.nuts.traces import points_and_stats
+from dicezoo.inference.nuts.callbacks import copying
+from dicezoo.inference.nuts.compilation import CompiledDensity, compiled_density
+from dicezoo.inference.nuts.runs import Effort, Run, Runner, thinned_stats
 from dicezoo.inference.settings import Settings
+from dicezoo.runtime.internals import of_nutpie
 from dicezoo.runtime.interrupts import interrupts_deferred
 
-# Another release series may call the compiled code differently, which could crash Python instead of raising an error.
-TESTED_SERIES = "0.16."
+# These are ArviZ's names for nutpie's statistics. nutpie's own are kept too, because released programs may read them.
+ARVIZ_NAMES = {
+    "lp": "logp",
+    "tree_depth": "depth",
+    "reached_max_treedepth": "maxdepth_reached",
+    "acceptance_rate": "mean_tree_accept",
+}
 
 
 def runner(model: pm.Model, settings: Settings, progress: bool, unkept: Collection[str] = ()) -> Runner:
-    if not nutpie.__version__.startswith(TESTED_SERIES):
-        raise ImportError(f"it is made for nutpie {TESTED_SERIES}x, and this is {nutpie.__version__}")
-    return partial(_run, target_of(model, progress), settings, progress, unkept)
+    of_nutpie.require_tested_series()
+    return partial(_run, compiled_density(model, progress), settings, progress, unkept)
 
 
 def _run(
-    target: Target,
+    density: CompiledDensity,
     settings: Settings,
     progress: bool,
     unkept: Collection[str],
     effort: Effort,
     seeds: np.random.Generator,
 ) -> Run:
+    bound = density.bound
+    model = of_nutpie.as_model(bound.callback, copying(), bound.table, bound.data, density.start)
     # A blocking call would swallow Ctrl-C and return the unfinished chains as a result. An interrupt while the sampler
     # starts would leave its threads running with no handle, and they would crash Python as it exits.
     sampler = None
     try:
         with interrupts_deferred():
             sampler = nutpie.sample(
-                target.for_nutpie(),
+                model,
                 draws=settings.draws * effort.thinning,
                 tune=effort.tune,
                 chains=settings.chains,
@@ -56,6 +63,8 @@ def _run(
         if sampler is not None:
             sampler.cancel()
         raise
-    points, stats = points_and_stats(trace, effort.tune, effort.thinning)
+    points, stats = of_nutpie.points_and_stats(trace, effort.tune)
     del trace, sampler
-    return Run(target.variables(points, unkept), stats.assign_attrs(asdict(effort)), points, target.log_density)
+    stats |= {name: stats[own] for name, own in ARVIZ_NAMES.items()}
+    points, kept = points[:, :: effort.thinning], thinned_stats(stats, effort.thinning)
+    return Run(density.variables(points, unkept), kept.assign_attrs(asdict(effort)), points, density.log_density)

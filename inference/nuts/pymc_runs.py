@@ -11,7 +11,7 @@ import pymc as pm
 import xarray as xr
 from pytensor.graph.traversal import ancestors
 
-from dicezoo.inference.nuts.runs import Effort, Run, Runner
+from dicezoo.inference.nuts.runs import Effort, Run, Runner, thinned_stats
 from dicezoo.inference.settings import Settings
 from dicezoo.models.distributions.linked_cells import LinkedCells
 from dicezoo.models.distributions.numba_op import Kernel
@@ -91,11 +91,5 @@ def _free(model: pm.Model) -> list[tuple[Any, Any]]:
 
 
 def _stats(stats: Any, thinning: int) -> xr.Dataset:
-    """Thin the sampler's scalar statistics. A kept draw is marked as diverging if any draw in its block diverged."""
-    chains, length = stats.sizes["chain"], stats.sizes["draw"] // thinning
-    found = {
-        name: x.to_numpy()[:, ::thinning] for name, x in stats.data_vars.items() if x.ndim == 2 and x.dtype != object
-    }
-    diverging = stats["diverging"].to_numpy() if "diverging" in stats else np.zeros((chains, length), bool)
-    found["diverging"] = diverging.reshape(chains, length, -1).any(axis=-1)
-    return xr.Dataset({name: (("chain", "draw"), x) for name, x in found.items()})
+    found = {name: x.to_numpy() for name, x in stats.data_vars.items() if x.ndim == 2 and x.dtype != object}
+    return thinned_stats({"diverging": np.zeros((stats.sizes["chain"], stats.sizes["draw"]), bool)} | found, thinning)

@@ -1,10 +1,12 @@
 """Define the tuning settings of one run of NUTS, and its result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from dicezoo.runtime.arrays import Floats
 
@@ -38,3 +40,10 @@ class Run:
 
 
 type Runner = Callable[[Effort, np.random.Generator], Run]
+
+
+def thinned_stats(stats: Mapping[str, NDArray[Any]], thinning: int) -> xr.Dataset:
+    """Thin the sampler's statistics. A kept draw is marked as diverging if any draw in its block diverged."""
+    kept = {name: values[:, ::thinning] for name, values in stats.items()}
+    kept["diverging"] = stats["diverging"].reshape(len(stats["diverging"]), -1, thinning).any(axis=-1)
+    return xr.Dataset({name: (("chain", "draw"), values) for name, values in kept.items()})

@@ -150,7 +150,7 @@ def test_the_density_and_its_gradient_against_plain_algebra():
     rows = rng.multinomial(rng.integers(0, 40, 150), [0.5, 0.3, 0.2])
     columns = rng.multinomial(rows.sum(axis=1), [0.1, 0.2, 0.3, 0.4])
     problem = dz.Ecological(rows, columns, covariates=rng.normal(size=(150, 2)), context=0.4)
-    target = compilation.target_of(summed(problem))
+    target = compilation.compiled_density(summed(problem))
     points = target.start + rng.normal(0, 0.5, (3, len(target.start)))
     draws = {name: values[0] for name, values in target.variables(points[None]).items()}
     pattern_coordinates = 3 * (4 - 1)

@@ -41,7 +41,7 @@ def test_the_models_density_and_gradient_against_plain_algebra():
     rng = np.random.default_rng(0)
     rows = rng.multinomial(rng.integers(0, 40, 150), [0.5, 0.3, 0.2])
     problem = dz.Ecological(rows, rng.multinomial(rows.sum(axis=1), [0.1, 0.2, 0.3, 0.4]))
-    target = compilation.target_of(summed(problem))
+    target = compilation.compiled_density(summed(problem))
     point, steps = target.start + rng.normal(0, 0.5, len(target.start)), 1e-6 * np.eye(len(target.start))
 
     def free_values(points):

@@ -8,7 +8,8 @@ import pytest
 import dicezoo as dz
 from dicezoo import sampling
 from dicezoo.inference.nuts import compilation, structure
-from dicezoo.inference.nuts.traces import points_and_stats
+from dicezoo.inference.nuts.runs import thinned_stats
+from dicezoo.runtime.internals.of_nutpie import points_and_stats
 
 PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
 
@@ -42,7 +43,7 @@ def test_the_compiled_code_gives_pymcs_own_density_gradient_and_variables():
         pm.Potential("rewritten", -(pm.math.concatenate([x.cumsum(axis=1), x * scale], axis=1) ** 2)[:, 1:].sum())
         pm.Deterministic("totals", x.sum(axis=0))
     point, results = np.linspace(-1, 2, 7), np.zeros(8)
-    target, values = compilation.target_of(model), {"scale_log__": point[0], "x": point[1:].reshape(3, 2)}
+    target, values = compilation.compiled_density(model), {"scale_log__": point[0], "x": point[1:].reshape(3, 2)}
     addresses = point.ctypes.data, results.ctypes.data + 8, results.ctypes.data, target.bound.table.ctypes.data
     assert target.bound.callback.ctypes(7, *addresses) == 0
     assert results[0] == pytest.approx(model.compile_logp(mode="FAST_COMPILE")(values))
@@ -107,5 +108,6 @@ def test_a_run_is_repeated_if_only_its_reported_variables_fail(monkeypatch):
 def test_thinning_keeps_every_divergence_in_sight():
     draws = pyarrow.record_batch({"point": [[float(draw)] for draw in range(-2, 16)]})
     stats = pyarrow.record_batch({"diverging": [draw in (-1, 11) for draw in range(-2, 16)]})
-    points, found = points_and_stats(SimpleNamespace(get_arrow_trace=lambda: ([draws], [stats])), 2, 8)
-    assert (points.tolist(), found["diverging"].to_numpy().tolist()) == ([[[0], [8]]], [[False, True]])
+    points, found = points_and_stats(SimpleNamespace(get_arrow_trace=lambda: ([draws], [stats])), 2)
+    assert points.ravel().tolist() == list(range(16))
+    assert thinned_stats(found, 8)["diverging"].to_numpy().tolist() == [[False, True]]

@@ -19,6 +19,7 @@ def examples() -> list[tuple[str, Problem]]:
         ]
     return [
         *found,
+        ("60 kinds, many rare", Counts([300 // rank**2 for rank in range(1, 61)])),
         ("Wolf's die", Tilted(WOLF, DEFECTS)),
         *(("paper's sets", Groups(PAPER_COUNTS, relation=relation)) for relation in ("different", "same", "related")),
     ]

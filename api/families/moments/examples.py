@@ -15,6 +15,7 @@ def examples() -> list[tuple[str, Problem]]:
     return [
         ("mean 4.5", Moments(DIE, 4.5)),
         ("noisy, with counts", Moments(DIE, 4, sigma=0.1, counts=PAPER_COUNTS[0])),
+        ("mean to 0.001", Moments(DIE, 4.5, sigma=0.001)),
         ("rounded, with sd", Moments(DIE, 4.5, sd=1.3, rounding=0.1)),
         ("paper's set 1", Moments(DIE, 4.5, weight=20, counts=PAPER_COUNTS[0], fusion="dirichlet")),
         ("20 throws, flat", Sums(DIE, 4.5, throws=20, rounding=0, weight=0)),

@@ -1,5 +1,7 @@
 """Give the posteriors that are Dirichlet or Beta distributions."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from dicezoo.compare.exact.marginals import Beta, Known, Posterior
@@ -24,7 +26,11 @@ def dirichlet_posterior(parameters: Floats) -> Posterior:
     def draw(shape: tuple[int, ...], rng: np.random.Generator) -> dict[str, Floats]:
         return {"theta": dirichlet_draws(np.broadcast_to(parameters, shape + parameters.shape), rng)}
 
-    return Posterior("Dirichlet closed form", {"theta": Beta.of_dirichlet(parameters)}, draw)
+    def log_density(draws: Mapping[str, Floats]) -> Floats:
+        theta = draws["theta"] / draws["theta"].sum(axis=-1, keepdims=True)
+        return np.asarray((np.log(np.maximum(theta, 1e-300)) * (parameters - 1)).reshape(len(theta), -1).sum(axis=1))
+
+    return Posterior("Dirichlet closed form", {"theta": Beta.of_dirichlet(parameters)}, draw, log_density)
 
 
 def per_face(problem: Counts) -> Posterior:
