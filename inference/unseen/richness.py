@@ -1,10 +1,10 @@
-"""Draw the abundance model, the number of species and the new species, given the point that NUTS sampled."""
+"""Draw the number of species and the new species given the sampled point, and first the form if it was summed out."""
 
 import numpy as np
 
 from dicezoo.problems.unseen.richness import Richness
 from dicezoo.problems.unseen.site_sample import CONCENTRATION, SiteSample
-from dicezoo.runtime.arrays import Floats
+from dicezoo.runtime.arrays import Floats, Indices
 
 # The log-normal model is integrated over these standard normal values.
 NODES, STEP = np.linspace(-9, 9, 721, retstep=True)
@@ -12,7 +12,8 @@ NODES, STEP = np.linspace(-9, 9, 721, retstep=True)
 
 def recover(problem: Richness, draws: dict[str, Floats], rng: np.random.Generator) -> dict[str, Floats]:
     points = draws["point"].reshape(-1, len(problem.samples), 2)
-    each = [_at_site(problem, sample, points[:, at], rng) for at, sample in enumerate(problem.samples)]
+    forms = draws["form"].reshape(len(points), -1).T.astype(int) if "form" in draws else [None] * points.shape[1]
+    each = [_at_site(problem, sample, points[:, at], forms[at], rng) for at, sample in enumerate(problem.samples)]
     return {
         name: np.stack([x[name] for x in each], axis=1).reshape(
             *draws["point"].shape[:2], *(len(problem.coords[dim]) for dim in dims)
@@ -21,13 +22,17 @@ def recover(problem: Richness, draws: dict[str, Floats], rng: np.random.Generato
     }
 
 
-def _at_site(problem: Richness, sample: SiteSample, points: Floats, rng: np.random.Generator) -> dict[str, Floats]:
+def _at_site(
+    problem: Richness, sample: SiteSample, points: Floats, chosen: Indices | None, rng: np.random.Generator
+) -> dict[str, Floats]:
     from dicezoo.models.distributions.abundance_kernels import by_form
     from dicezoo.models.unseen.richness import class_chances, frames_of
 
     further, frames = problem.further(sample), frames_of(problem, sample)
     logs, shares = by_form(points.copy(), frames, class_chances(sample), sample.frequencies, CONCENTRATION)
-    chosen, (soon, never) = np.argmax(logs + rng.gumbel(size=logs.shape), axis=1), np.empty((2, len(points)))
+    if chosen is None:
+        chosen = np.argmax(logs + rng.gumbel(size=logs.shape), axis=1)
+    soon, never = np.empty((2, len(points)))
     for at in np.unique(chosen):
         soon[chosen == at], never[chosen == at] = _missed(frames[at], points[chosen == at], further / sample.size).T
     theta = shares[np.arange(len(points)), chosen]

@@ -63,12 +63,9 @@ def log_joint(
 ) -> float:
     """Return the log of the prior times the likelihood of the sequence of classes, and fill in `shares`.
 
-    `chances` holds each class's probability at each rate, followed by a row that is added to the shares. If
-    `frequencies` is empty, only the log prior is returned.
+    `chances` holds each class's probability at each rate, followed by a row that is added to the shares.
     """
     found, total = -(shape**2 + level**2) / 2 - math.log(2 * math.pi), 0.0
-    if not len(frequencies):
-        return found
     species = _species_by_rate(form, shape, level)
     for times in range(len(frequencies)):
         share = chances[-1, times]
@@ -79,6 +76,19 @@ def log_joint(
         found += math.lgamma(weight + frequencies[times]) - math.lgamma(weight) if weight > 0 else -np.inf
     found += math.lgamma(concentration) - math.lgamma(concentration + total)
     return found if math.isfinite(found) else -np.inf
+
+
+@compiled
+def class_shares(parameters: Floats, forms: Floats, chances: Floats) -> tuple[Floats, Floats]:
+    """For each site, return the classes' shares at its shape and level, and their derivatives by those two."""
+    sites, classes = len(parameters), chances.shape[2]
+    near, no_species = np.empty((sites, 5, classes)), np.zeros(classes)
+    for site in range(sites):
+        for row in range(5):
+            shape = parameters[site, 0] + NUDGE * ((row == 1) - (row == 2))
+            level = parameters[site, 1] + NUDGE * ((row == 3) - (row == 4))
+            log_joint(int(forms[site]), shape, level, chances[site], no_species, 1.0, near[site, row])
+    return near[:, 0].copy(), (near[:, 1::2] - near[:, 2::2]) / (2 * NUDGE)
 
 
 @compiled

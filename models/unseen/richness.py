@@ -1,4 +1,4 @@
-"""Model species richness. The abundance model, the number of species K and their rates are integrated out.
+"""Model species richness. The number of species K and their rates are integrated out.
 
 For each site:
 
@@ -10,8 +10,10 @@ count        ~ Poisson(rate), or Binomial(units, 1 − exp(−rate / units)) for
 theta        = the chance that a species which was seen has a count of 1, 2, …, 10, or more
 frequencies  ~ DirichletMultinomial(species seen, 1000 theta)
 
-All the forms share one free `point`, which each maps linearly to its own shape and level. With separate parameters,
-those of an unused form would wander through their prior, and the chains would seldom change form.
+The free variable is a normal `point`, which each form maps linearly to its own shape and level. The maps lay the forms'
+posteriors over one another, because the chains would otherwise seldom change form.
+
+`build` keeps the form as a variable, which predictive draws need. dicezoo samples `summed`, in which it is summed out.
 """
 
 from functools import lru_cache
@@ -32,6 +34,15 @@ from dicezoo.runtime.arrays import Floats
 GRID = np.stack(np.meshgrid(*[np.linspace(-4.5, 4.5, 25)] * 2), axis=-1).reshape(-1, 2)
 
 
+class ClassShares(Kernel):
+    function, results = kernels.class_shares, (2, 3)
+
+    def pullback(self, inputs: Any, outputs: Any, cotangents: Any) -> list[Any]:
+        by_parameters = pt.sum(cotangents[0][:, None, :] * outputs[1], axis=2)
+        of_data = (grad_not_implemented(self, place, inputs[place]) for place in (1, 2))
+        return [pt.specify_shape(by_parameters, inputs[0].type.shape), *of_data]
+
+
 class LogDensity(Kernel):
     function, results = kernels.log_density, (1, 2)
 
@@ -41,50 +52,46 @@ class LogDensity(Kernel):
 
 
 def build(problem: Richness) -> pm.Model:
-    samples = problem.samples
     with pm.Model(coords=problem.coords) as model:
-        frames = pm.Data("frames", np.array([frames_of(problem, x) for x in samples]))
-        chances = pm.Data("chances", np.array([class_chances(x) for x in samples]))
-        concentration = pm.Data("concentration", np.array([CONCENTRATION]))
-        observed = pm.Data("observed_frequencies", np.array([x.frequencies for x in samples]))
-        seen = pm.Data("seen", np.array([x.seen for x in samples], float))
-        point = pm.Flat("point", shape=(frames.shape[0], 2))
-        pm.Potential("any_form", _log_prior(point, frames, chances, concentration).sum())
-        how = {"logp": _logp, "random": _draw, "signature": "(s,p),(s,f,n),(s,r,c),(k),(s)->(s,c)"}
-        given = point, frames, chances, concentration, seen
-        pm.CustomDist("frequencies", *given, observed=observed, dims=("site", "times"), **how)
+        frames, chances, observed = _data(problem)
+        form = pm.Categorical("form", problem.prior_of_forms, dims="site") if len(problem.forms) > 1 else 0
+        frame = frames[pt.arange(frames.shape[0]), form]
+        parameters = _shape_and_level(frame)
+        shares = ClassShares()(parameters, frame[:, 0], chances)[0]
+        pm.Deterministic("theta", shares[0] if problem.sites is None else shares, dims=problem.dims["theta"])
+        seen, weights = observed.sum(axis=1).astype("int64"), CONCENTRATION * shares + kernels.TINY
+        pm.DirichletMultinomial("frequencies", seen, weights, observed=observed, dims=("site", "times"))
     return model
 
 
-def _log_prior(point: Any, frames: Any, chances: Any, concentration: Any) -> Any:
-    return LogDensity()(point, frames, chances, chances[:, 0, :0], concentration)[0]
+def summed(problem: Richness) -> pm.Model:
+    with pm.Model(coords=problem.coords) as model:
+        frames, chances, observed = _data(problem)
+        point = pm.Flat("point", shape=(frames.shape[0], 2))
+        of_sequence = LogDensity()(point, frames, chances, observed, np.array([CONCENTRATION]))[0].sum()
+        orders = pt.gammaln(observed.sum(axis=1) + 1).sum() - pt.gammaln(observed + 1).sum()
+        pm.Potential("any_form", of_sequence + orders)
+    return model
 
 
-def _logp(frequencies: Any, point: Any, frames: Any, chances: Any, concentration: Any, seen: Any) -> Any:
-    orders = pt.gammaln(frequencies.sum(axis=1) + 1).sum() - pt.gammaln(frequencies + 1).sum()
-    joint = LogDensity()(point, frames, chances, frequencies, concentration)[0]
-    return orders + (joint - _log_prior(point, frames, chances, concentration)).sum()
+def _data(problem: Richness) -> tuple[Any, Any, Any]:
+    samples = problem.samples
+    return (
+        pm.Data("frames", np.array([frames_of(problem, x) for x in samples])),
+        pm.Data("chances", np.array([class_chances(x) for x in samples])),
+        pm.Data("observed_frequencies", np.array([x.frequencies for x in samples])),
+    )
 
 
-def _draw(
-    point: Floats,
-    frames: Floats,
-    chances: Floats,
-    concentration: Floats,
-    seen: Floats,
-    rng: np.random.Generator,
-    size: Any,
-) -> Floats:
-    points = np.broadcast_to(point, (*(size or point.shape[:-2]), *point.shape[-2:]))
-    found, strength = np.empty((*points.shape[:-1], len(CLASSES))), concentration.item()
-    frames, chances = (x.reshape(x.shape[-3:]) for x in (frames, chances))
-    for site, species in enumerate(seen.ravel().astype(int)):
-        own = points[..., site, :].reshape(-1, 2).copy()
-        logs, shares = kernels.by_form(own, frames[site], chances[site], np.zeros(len(CLASSES)), strength)
-        weights = rng.gamma(strength * shares[np.arange(len(own)), np.argmax(logs + rng.gumbel(size=logs.shape), 1)])
-        drawn = rng.multinomial(species, weights / weights.sum(axis=1, keepdims=True))
-        found[..., site, :] = drawn.reshape(*points.shape[:-2], -1)
-    return found
+def _shape_and_level(frame: Any) -> Any:
+    """Add `point` with the prior under which each site's shape and level are independent standard normals."""
+    centre, first, mixed, second = frame[:, 2:4], frame[:, 4], frame[:, 5], frame[:, 6]
+    zero = pt.zeros_like(first)
+    inverse = pt.stack([1 / first, zero, -mixed / (first * second), 1 / second], axis=1).reshape((-1, 2, 2))
+    point = pm.MvNormal("point", -pt.sum(inverse * centre[:, None, :], axis=2), chol=inverse)
+    shape = pm.Deterministic("shape", centre[:, 0] + first * point[:, 0], dims="site")
+    level = pm.Deterministic("level", centre[:, 1] + mixed * point[:, 0] + second * point[:, 1], dims="site")
+    return pt.stack([shape, level], axis=1)
 
 
 def class_chances(sample: SiteSample) -> Floats:

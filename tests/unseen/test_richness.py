@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pymc as pm
 import pytest
 from scipy import integrate, special, stats
 
@@ -13,11 +14,14 @@ from dicezoo.compare.exact.unseen import classical
 from dicezoo.compare.exact.unseen.abundances import Abundances
 from dicezoo.compare.exact.unseen.plane_quadrature import adapted_lattice
 from dicezoo.families.unseen.examples import FIELD, PLOTS, WOOD
+from dicezoo.inference.unseen.richness import recover
 from dicezoo.models.distributions import abundance_kernels as kernels
-from dicezoo.models.unseen.richness import class_chances, frames_of
+from dicezoo.models.unseen.richness import class_chances, frames_of, summed
 from dicezoo.problems.unseen.site_sample import FORMS, SiteSample
+from dicezoo.zoo import simulator_of
 
 TIMES = np.arange(1, 11)
+QUICKLY = {"compile_kwargs": {"mode": "FAST_COMPILE"}}
 
 
 def chances_by_scipy(form, shape, level, units):
@@ -60,6 +64,59 @@ def test_the_log_density_is_a_dirichlet_multinomial():
     expected = stats.dirichlet_multinomial.logpmf(sample.frequencies, weights, sample.seen)
     expected += stats.norm.logpdf([shape, level]).sum() + log_jacobian
     assert dz.model(problem).compile_logp(mode="FAST_COMPILE")({"point": point}) == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_sampled_density_and_its_gradient_are_the_models_summed_over_the_forms():
+    def at(model, **values):
+        outputs = [model.logp(), model.dlogp([model["point"]])]
+        function = model.compile_fn(outputs, inputs=model.value_vars, mode="FAST_COMPILE")
+        return lambda **others: function(values | others)
+
+    problem, point = dz.Richness({"wood": WOOD, "field": FIELD}), np.array([[0.3, -0.5], [-1.2, 0.4]])
+    model = dz.model(problem)
+    assert (model.potentials, [x.owner.op.name for x in model.free_RVs]) == ([], ["categorical", "multivariate_normal"])
+    whole = at(model, point=point)
+    logs, gradients = zip(*(whole(form=np.array(x)) for x in itertools.product(range(3), repeat=2)), strict=True)
+    log, gradient = at(summed(problem), point=point)()
+    assert log == pytest.approx(special.logsumexp(logs))
+    assert gradient == pytest.approx(special.softmax(logs) @ np.array(gradients), abs=1e-5)
+
+
+def assert_alike(first, second):
+    first, second = (np.reshape(x, (len(x), -1)) for x in (first, second))
+    assert stats.ks_2samp(first, second, method="asymp").pvalue.min() > 1e-3 / first.shape[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("problem", [dz.Richness({"a": WOOD, "b": FIELD}), dz.Richness(PLOTS, units=8, prior="gamma")])
+def test_pymcs_prior_and_prior_predictive_draws_are_the_simulators(problem):
+    found = pm.sample_prior_predictive(1500, model=dz.model(problem), random_seed=1, **QUICKLY)
+    simulator, rng = simulator_of(problem), np.random.default_rng(1)
+    prior = simulator.prior((4000,), rng)
+    # A share that is at its floor differs between the two only by rounding.
+    assert_alike(found["prior"]["theta"][0].to_numpy().round(6), prior["theta"].round(6))
+    assert_alike(found["prior_predictive"]["frequencies"][0].to_numpy(), simulator.replicate(prior, rng)["frequencies"])
+
+
+@pytest.mark.slow
+def test_pymcs_posterior_predictive_draws_use_only_the_forms_that_fit():
+    counts = np.random.default_rng(0).poisson(6, 400)
+    problem = dz.Richness(counts[counts > 0])
+    exact, model = dz.fit(problem, seed=1), dz.model(problem)
+    assert exact.answers["models"]["pitman-yor"]["weight"] < 1e-6
+    how = {"tune": 500, "chains": 2, "cores": 1, "quiet": True, "compute_convergence_checks": False}
+    found = pm.sample(1000, model=model, random_seed=1, **how)
+    assert (check := dz.check(found, problem)).passed, check
+    thinned = found.isel(draw=slice(None, None, 4), missing_dims="ignore")
+    new = pm.sample_posterior_predictive(thinned, model=model, random_seed=1, progressbar=False, **QUICKLY)
+    theirs, ours = (x["posterior_predictive"]["frequencies"].to_numpy() for x in (new, exact.sample_predictive()))
+    assert_alike(np.concatenate(theirs), np.concatenate(ours))
+
+
+def test_a_sampled_form_decides_whether_the_species_are_infinitely_many():
+    form = np.arange(30).reshape(1, 30, 1) % 3
+    found = recover(dz.Richness(WOOD), {"point": np.zeros((1, 30, 1, 2)), "form": form}, np.random.default_rng(1))
+    assert (np.isinf(found["K"]) == (form[..., 0] == FORMS.index("pitman-yor"))).all()
 
 
 @pytest.mark.parametrize("width", [1, 0.1, 0.01])

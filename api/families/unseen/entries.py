@@ -51,7 +51,12 @@ RICHNESS = Presentation(
     follows_draws=False,
 )
 RICHNESS_ENTRY = Entry(
-    RICHNESS, "unseen.richness", RichnessSimulator, exact=richness.posterior, recover=richness_draws.recover
+    RICHNESS,
+    "unseen.richness",
+    RichnessSimulator,
+    exact=richness.posterior,
+    recover=richness_draws.recover,
+    is_summed=True,
 )
 
 MODELS: dict[str, Entry[Any]] = {
