@@ -11,6 +11,8 @@ each bracket's log share is linear in `point`. The shift has a Jacobian of 1. Wi
 the posterior on a thin curved surface, which is hard to sample.
 """
 
+from typing import Any
+
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
@@ -31,14 +33,12 @@ def build(problem: Binned) -> pm.Model:
     centre, frame = _frame(problem, prior_mean, whitening)
     with pm.Model(coords=problem.coords) as model:
         members, averages = pm.Data("members", pieces.members), pm.Data("averages", _averages(problem))
-        point = pm.Flat("point", shape=(centre := pm.Data("centre", centre)).shape[0])
-        raw = centre + pm.Data("frame", frame) @ point
-        logs = averages @ raw[:-2]
-        deviations = raw[:-2] - logs @ members
-        within = deviations - pt.log(members @ pt.exp(deviations)) @ members
-        latent = pt.concatenate([logs @ members + within, raw[-2:]])
+        coordinates = pm.Data("centre", centre), pm.Data("frame", frame), members, averages
         prior = pm.Data("prior_mean", prior_mean), pm.Data("whitening", whitening)
-        pm.Potential("smoothness", normal_log_density(latent, *prior))
+        constant = pm.Data("log_constant", np.linalg.slogdet(whitening @ frame / np.sqrt(2 * np.pi))[1])
+        signature = "(d),(d,d),(b,p),(b,p),(d),(d,d),()->(d)"
+        point = pm.CustomDist("point", *coordinates, *prior, constant, logp=_logp, random=_draw, signature=signature)
+        raw, logs, within = _unpacked(point, *coordinates)
         theta = pm.Deterministic("theta", pt.exp(logs) / pt.exp(logs).sum(), dims="bracket")
         pm.Deterministic("pieces", (theta @ members) * pt.exp(within), dims="piece")
         pm.Deterministic(
@@ -49,11 +49,35 @@ def build(problem: Binned) -> pm.Model:
         pm.Deterministic("mean", pt.sum(theta * means))
         observe_weighted_counts(*problem.evidence, theta, "bracket")
         if problem.mean is not None:
-            counts = model["observed_counts"]
+            counts = model["counts"]
             expected = pt.sum(counts * means) / counts.sum()
             error, given = pm.Data("mean_error", problem.mean_error), pm.Data("observed_mean", problem.mean)
             pm.Normal("published_mean", expected, error, observed=given)
     return model
+
+
+def _unpacked(point: Any, centre: Any, frame: Any, members: Any, averages: Any) -> tuple[Any, Any, Any]:
+    """Return the raw values, each bracket's log share, and the log of each piece's share of its bracket."""
+    raw = centre + frame @ point
+    logs = averages @ raw[:-2]
+    deviations = raw[:-2] - logs @ members
+    return raw, logs, deviations - pt.log(members @ pt.exp(deviations)) @ members
+
+
+def _logp(point: Any, *parameters: Any) -> Any:
+    centre, frame, members, averages, prior_mean, whitening, constant = parameters
+    raw, logs, within = _unpacked(point, centre, frame, members, averages)
+    return constant + normal_log_density(pt.concatenate([logs @ members + within, raw[-2:]]), prior_mean, whitening)
+
+
+def _draw(*parameters: Floats, rng: np.random.Generator, size: Any) -> Floats:
+    """Draw the log shares and the tail's parameters from their normal prior, and return the point that maps to them."""
+    centre, prior_mean = (parameters[place].ravel() for place in (0, 4))
+    frame, members, averages, whitening = (parameters[at].reshape(parameters[at].shape[-2:]) for at in (1, 2, 3, 5))
+    raw = prior_mean + rng.standard_normal((*(size or ()), len(centre))) @ np.linalg.inv(whitening).T
+    logs = special.logsumexp(raw[..., None, :-2], b=members, axis=-1)
+    raw[..., :-2] += (logs - raw[..., :-2] @ averages.T) @ members
+    return np.asarray((raw - centre) @ np.linalg.inv(frame).T)
 
 
 def _averages(problem: Binned) -> Floats:

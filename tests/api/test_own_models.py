@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import dicezoo as dz
+from dicezoo.zoo import calibration_designs, simulator_of
 
 STARS = np.arange(1, 4)
 THETA = np.array([0.2, 0.3, 0.5])
@@ -105,3 +106,22 @@ def test_observed_sources_give_the_posterior_of_their_combination():
             dz.observe(source, theta)
         found = pm.sample(chains=4, cores=1, random_seed=1, quiet=True)
     assert dz.check(found, dz.Combined(sources))
+
+
+@pytest.mark.slow
+def test_the_prior_of_brackets_is_the_simulators_and_has_its_density():
+    problem, rng = calibration_designs()["binned"], np.random.default_rng(1)
+    model, simulator = dz.model(problem), simulator_of(problem)
+    expected = simulator.prior((4000,), rng)
+    expected |= simulator.replicate(expected, rng)
+    *drawn, points = pm.draw([model[x] for x in (*expected, "point")], 1500, random_seed=1, mode="FAST_COMPILE")
+    ours, theirs = (np.column_stack(list(x)) for x in (drawn, expected.values()))
+    assert stats.ks_2samp(ours, theirs, method="asymp").pvalue.min() > 1e-3 / ours.shape[1]
+
+    # The map from the normal values has a constant Jacobian, so the draws' mean log density is minus their entropy.
+    density = model.compile_logp([model["point"]], mode="FAST_COMPILE")
+    logs = [density({"point": point}) for point in points[:400]]
+    root = np.linalg.inv(model["whitening"].get_value() @ model["frame"].get_value())
+    entropy = len(root) * stats.norm.entropy() + np.linalg.slogdet(root)[1]
+    assert np.mean(logs) == pytest.approx(-entropy, abs=4 * stats.sem(logs))
+    assert not model.potentials
