@@ -105,7 +105,8 @@ class Fit(Displayable):
         """Draw from the prior and from the prior and posterior predictive distributions, and return `idata`.
 
         The draws are added to `idata` as the groups `prior`, `prior_predictive` and `posterior_predictive`. A group
-        that the model does not define is left out with a warning.
+        that the model does not define is left out with a warning. For ArviZ's plots, counts in these groups and in
+        `observed_data` become integers, and a single observed number gets a dimension of length 1.
         """
         from dicezoo.compare.predictive import predictive_groups
 
