@@ -61,7 +61,8 @@ def _efficiency(draws: Draws) -> float:
     chains, length = next(iter(draws.values())).shape[:2]
     if chains == 1:
         return 1.0
-    return float(np.concatenate([effective_size(by_entry(x), "mean") for x in draws.values()]).mean() / chains / length)
+    sizes = [effective_size(by_entry(x), "mean") for x in draws.values() if np.isfinite(x).all()]
+    return float(np.concatenate(sizes).mean() / chains / length)
 
 
 def _smoothed(logs: Floats, efficiency: float) -> tuple[float, float]:
@@ -86,6 +87,7 @@ def stacking(scores: Floats, weights: Floats) -> Floats:
     """
     from scipy import optimize
 
+    # ArviZ's stacking needs a row for each observation, and takes no weights for classes of equal ones.
     best, size = scores.max(axis=0), len(scores)
     gaps = np.maximum(np.expm1(scores[:, np.isfinite(best)] - best[np.isfinite(best)]), 1e-12 - 1)
     weights = weights[np.isfinite(best)]

@@ -63,6 +63,7 @@ def p_value(ranks: NDArray[np.int64]) -> float:
 
 def band(size: int, chance: float) -> tuple[Floats, Floats]:
     """Return the lower and upper limits of a band that the CDF of uniform ranks leaves with at most that chance."""
+    # ArviZ simulates its band, so it can neither guarantee a small false-alarm rate nor give the matching p-value.
     tails, low, high = _tails(size), chance / (2 * DRAWS), chance
     for _ in range(16):
         middle = np.sqrt(low * high)
