@@ -53,33 +53,34 @@ class LogDensity(Kernel):
 
 def build(problem: Richness) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        frames, chances, observed = _data(problem)
+        frames, chances, observed, concentration = _data(problem)
         form = pm.Categorical("form", problem.prior_of_forms, dims="site") if len(problem.forms) > 1 else 0
         frame = frames[pt.arange(frames.shape[0]), form]
         parameters = _shape_and_level(frame)
         shares = ClassShares()(parameters, frame[:, 0], chances)[0]
         pm.Deterministic("theta", shares[0] if problem.sites is None else shares, dims=problem.dims["theta"])
-        seen, weights = observed.sum(axis=1).astype("int64"), CONCENTRATION * shares + kernels.TINY
+        seen, weights = observed.sum(axis=1).astype("int64"), concentration[0] * shares + kernels.TINY
         pm.DirichletMultinomial("frequencies", seen, weights, observed=observed, dims=("site", "times"))
     return model
 
 
 def summed(problem: Richness) -> pm.Model:
     with pm.Model(coords=problem.coords) as model:
-        frames, chances, observed = _data(problem)
+        frames, chances, observed, concentration = _data(problem)
         point = pm.Flat("point", shape=(frames.shape[0], 2))
-        of_sequence = LogDensity()(point, frames, chances, observed, np.array([CONCENTRATION]))[0].sum()
+        of_sequence = LogDensity()(point, frames, chances, observed, concentration)[0].sum()
         orders = pt.gammaln(observed.sum(axis=1) + 1).sum() - pt.gammaln(observed + 1).sum()
         pm.Potential("any_form", of_sequence + orders)
     return model
 
 
-def _data(problem: Richness) -> tuple[Any, Any, Any]:
+def _data(problem: Richness) -> tuple[Any, Any, Any, Any]:
     samples = problem.samples
     return (
         pm.Data("frames", np.array([frames_of(problem, x) for x in samples])),
         pm.Data("chances", np.array([class_chances(x) for x in samples])),
         pm.Data("observed_frequencies", np.array([x.frequencies for x in samples])),
+        pm.Data("concentration", np.array([CONCENTRATION])),
     )
 
 
