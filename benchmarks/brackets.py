@@ -12,7 +12,8 @@ import pandas as pd
 
 import dicezoo as dz
 
-if __name__ == "__main__":
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--first", type=int, default=0)
@@ -33,3 +34,7 @@ if __name__ == "__main__":
         print(
             f"| {name} | {errors} | {own['held'].mean():.0%} | {own['ok'].mean():.1%} | {own['seconds'].median():.2f} |"
         )
+
+
+if __name__ == "__main__":
+    main()

@@ -12,7 +12,7 @@ import pymc as pm
 import dicezoo as dz
 
 STARS, POLL, MEAN, TOP_TWO = np.arange(1, 6), [2, 1, 4, 9, 6], 3.9, (61, 19)
-ROUNDS, SIMULATIONS = 5, 400
+SIGMAS, ROUNDS, SIMULATIONS = (0.05, 0.01), 5, 400
 BELL, SKEWED = np.array([0.07, 0.18, 0.4, 0.25, 0.1]), np.array([0.01, 0.01, 0.03, 0.15, 0.8])
 SPARSE = np.arange(1, 31) ** -1.5 / np.sum(np.arange(1, 31) ** -1.5)
 
@@ -42,7 +42,7 @@ def timed(sample, sigma, seed):
 
 def speed():
     print("| sigma | seconds | over PyMC's | effective draws a second | over PyMC's |\n|---|---:|---:|---:|---:|")
-    for sigma in (0.05, 0.01):
+    for sigma in SIGMAS:
         rounds = [[timed(sample, sigma, seed) for sample in (combined, by_hand)] for seed in range(1 + ROUNDS)]
         ours, theirs = np.median(rounds[1:], axis=0)
         print(f"| {sigma} | {ours[0]:.2f} | {ours[0] / theirs[0]:.2f} | {ours[1]:,.0f} | {ours[1] / theirs[1]:.1f} |")
@@ -83,9 +83,13 @@ def agreement():
         print("| {} | {:.1%} | {:.1%} |".format(name, *np.mean(named, axis=0)), flush=True)
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", default="speed", choices=["speed", "agreement"])
     logging.getLogger("pymc").setLevel(logging.ERROR)
     warnings.simplefilter("ignore")
     {"speed": speed, "agreement": agreement}[parser.parse_args().part]()
+
+
+if __name__ == "__main__":
+    main()

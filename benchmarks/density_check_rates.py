@@ -12,6 +12,8 @@ import pandas as pd
 import dicezoo as dz
 from dicezoo.checking import against_density
 
+SMALL_PROBLEMS, TABLES, SIDE = 1000, 30, 70
+
 type Verdicts = Iterator[tuple[str, bool | None]]
 
 
@@ -34,11 +36,11 @@ def with_stuck_chain(fit: dz.Fit) -> object:
 
 def table(seed: int) -> Verdicts:
     rng = np.random.default_rng(seed)
-    before = rng.lognormal(3, 1.5, (70, 70))
-    after = before * np.outer(*rng.lognormal(0, 0.2, (2, 70)))
+    before = rng.lognormal(3, 1.5, (SIDE, SIDE))
+    after = before * np.outer(*rng.lognormal(0, 0.2, (2, SIDE)))
     problem = dz.Margins(after.sum(axis=1), after.sum(axis=0), reference=before, concentration=20)
     fit = dz.fit(problem, seed=seed)
-    yield "right: a 70 by 70 table", fit.check.passed
+    yield f"right: a {SIDE} by {SIDE} table", fit.check.passed
     if seed % 3 == 0:
         yield (
             "wrong: such a table, a concentration of 22 for 20",
@@ -63,12 +65,16 @@ def district(folder: Path, seed: int) -> Verdicts:
     yield "wrong: a real district, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="The folder that holds elections/.")
     folders = sorted(path for path in (parser.parse_args().data / "elections").iterdir() if path.is_dir())
     warnings.simplefilter("ignore")
-    runs = [*map(small, range(1000)), *map(table, range(30)), *map(district, folders, range(len(folders)))]
+    runs = [
+        *map(small, range(SMALL_PROBLEMS)),
+        *map(table, range(TABLES)),
+        *map(district, folders, range(len(folders))),
+    ]
     sets, failed = Counter[str](), Counter[str]()
     for name, passed in (verdict for run in runs for verdict in run):
         sets[name] += 1
@@ -76,3 +82,7 @@ if __name__ == "__main__":
     print("| draws | sets | failed |\n|---|---:|---:|")
     for name in sorted(sets, key=lambda name: name[:5]):
         print(f"| {name} | {sets[name]:,} | {failed[name]} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -7,16 +7,17 @@ project with `uv venv peer && uv pip install --python peer "pymc<6" "arviz<1" py
 import argparse
 import json
 import resource
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from processes import measured
+
 TIMED = ("NZ_2014_Ilam", "NZ_2002_Mt_Roskill")
 FEW_GROUPS = 4
+ELECTIONS, UNITS, SCALES = 20, 100, (700, 7000)
 PEERS = {"ei_fastei_mult_sym": "fastei", "ei_nslphom_dual_w": "lphom"}
 
 
@@ -90,13 +91,13 @@ def simulated(units: int) -> dict[str, float]:
     return {"R-hat": fit.diagnostics.rhat_max}
 
 
-def cohesive(turnout: tuple[float, float], elections: int = 20, units: int = 100) -> None:
+def cohesive(turnout: tuple[float, float]) -> None:
     """Score simulated elections in which 90% of a minority's voters and 15% of the others choose one candidate."""
     import dicezoo as dz
 
     rows = []
-    for rng in map(np.random.default_rng, range(elections)):
-        people = rng.multinomial(1200, rng.dirichlet([1, 2], units))
+    for rng in map(np.random.default_rng, range(ELECTIONS)):
+        people = rng.multinomial(1200, rng.dirichlet([1, 2], UNITS))
         voters = rng.binomial(people, np.array(turnout) + rng.normal(0, 0.03, people.shape) * (turnout[0] < 1))
         first = rng.binomial(voters, np.minimum(np.array([0.9, 0.15]) + rng.normal(0, 0.03, people.shape), 1))
         votes, truth = np.column_stack([first.sum(axis=1), (voters - first).sum(axis=1)]), first / voters.sum(axis=0)
@@ -109,11 +110,15 @@ def cohesive(turnout: tuple[float, float], elections: int = 20, units: int = 100
     print(f"turnout {turnout}:", 100 * pd.DataFrame(rows).groupby("context").mean().round(3), sep="\n", flush=True)
 
 
+def print_one(side: str, subject: str) -> None:
+    result = simulated(int(subject)) if side == "simulated" else {"dicezoo": ours, "PyEI": pyei}[side](Path(subject))
+    print(json.dumps(result | {"GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6}))
+
+
 def alone(python: str, side: str, subject: object) -> dict[str, float]:
     """Run one fit in a process of its own, so that the time includes its imports."""
-    start = time.perf_counter()
-    done = subprocess.run([python, __file__, "--one", side, str(subject)], capture_output=True, text=True, check=True)
-    return json.loads(done.stdout.splitlines()[-1]) | {"seconds": time.perf_counter() - start}
+    run = measured(python, __file__, "--one", side, subject)
+    return json.loads(run.printed.splitlines()[-1]) | {"seconds": run.seconds}
 
 
 def accuracy(data: Path, half: str) -> None:
@@ -133,6 +138,13 @@ def with_covariates(folder: Path) -> None:
         print(f"covariates: {name}:", ours(folder, covariates), flush=True)
 
 
+def scale() -> None:
+    print("| units | seconds | peak GB | R-hat |\n|---:|---:|---:|---:|")
+    for units in SCALES:
+        found = alone(sys.executable, "simulated", units)
+        print(f"| {units:,} | {found['seconds']:.0f} | {found['GB']:.2f} | {found['R-hat']:.3f} |")
+
+
 def side_by_side(data: Path, peer: str) -> None:
     print(
         "| district | dicezoo: seconds, error, held, R-hat | PyEI: the same | our time over its |\n|---|---|---|---:|"
@@ -146,7 +158,7 @@ def side_by_side(data: Path, peer: str) -> None:
         print(f"| {name} | {cells} | {found[0]['seconds'] / found[1]['seconds']:.3f} |", flush=True)
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path)
     parser.add_argument("--peer")
@@ -154,13 +166,8 @@ if __name__ == "__main__":
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.one:
-        side, subject = given.one
-        result = (
-            simulated(int(subject)) if side == "simulated" else {"dicezoo": ours, "PyEI": pyei}[side](Path(subject))
-        )
-        result["GB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        print(json.dumps(result))
-        sys.exit()
+        print_one(*given.one)
+        return
     for half in sorted({"chosen", "apart"} & set(given.parts)):
         accuracy(given.data, half)
     if "senc" in given.parts:
@@ -174,11 +181,10 @@ if __name__ == "__main__":
     if "scale" in given.parts or given.peer:
         alone(sys.executable, "simulated", 10)  # This fills the compiler caches before the timed runs.
     if "scale" in given.parts:
-        print("| units | seconds | peak GB | R-hat |\n|---:|---:|---:|---:|")
-        for units in (700, 7000):
-            print(
-                f"| {units:,} |",
-                "{seconds:.0f} | {GB:.2f} | {R-hat:.3f} |".format(**alone(sys.executable, "simulated", units)),
-            )
+        scale()
     if given.peer:
         side_by_side(given.data, given.peer)
+
+
+if __name__ == "__main__":
+    main()

@@ -18,7 +18,7 @@ SEEDS = range(10)
 def dirichlet(counts):
     problem = dz.Counts(counts)
     exact = simulator_of(problem).evidence(None).value
-    return lambda settings: integral_of("counts.multinomial", problem, settings).times(-log_orders(problem.n)), exact
+    return lambda settings: integral_of("distribution", problem, settings).times(-log_orders(problem.n)), exact
 
 
 def by_bridge(problem):
@@ -53,9 +53,13 @@ def cases() -> dict:
     }
 
 
-if __name__ == "__main__":
+def main() -> None:
     print("| case | largest error | root mean square | standard error reported |\n|---|---:|---:|---:|")
     for name, (estimate, exact) in cases().items():
         found = [estimate(Settings(seed, EVIDENCE_DRAWS, 4, 0.9)) for seed in SEEDS]
         errors, stated = np.array([(one.value - exact, one.error) for one in found]).T
         print(f"| {name} | {np.abs(errors).max():.4f} | {np.sqrt(np.mean(errors**2)):.4f} | {stated.mean():.4f} |")
+
+
+if __name__ == "__main__":
+    main()

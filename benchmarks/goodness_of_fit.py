@@ -32,8 +32,12 @@ def false_alarms(design: object, simulations: int) -> int:
     return verdicts.count(False)
 
 
-if __name__ == "__main__":
+def main() -> None:
     warnings.simplefilter("ignore")
     print("| data | simulations | false alarms |\n|---|---:|---:|")
     for name, (design, simulations) in DESIGNS.items():
         print(f"| {name} | {simulations:,} | {false_alarms(design, simulations) / simulations:.1%} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -41,7 +41,7 @@ def raking_gap(folder: Path) -> float:
     return np.abs(ours / (design * np.exp(part @ root.x)) - 1).max()
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", type=Path)
     parser.add_argument("--schools", type=Path)
@@ -62,3 +62,7 @@ if __name__ == "__main__":
         )
     if given.schools:
         print(f"The raked weights differ from an independent solution by {raking_gap(given.schools):.0e} at most.")
+
+
+if __name__ == "__main__":
+    main()

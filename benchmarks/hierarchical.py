@@ -18,6 +18,8 @@ from scipy import linalg
 import dicezoo as dz
 
 STARS, SAMPLES, HISTOGRAMS = np.arange(1, 6), 20, 100
+TIMED_BOOKS, COUNTIES, BOOKS = 400, (750, 3000), (500, 2000)
+FIRST_FIT = 150  # The number of groups in the fit that compiles the model, which is not timed.
 
 
 def by_hand(counts, seed):
@@ -42,9 +44,9 @@ def pooled(counts, seed):
 
 def speed(file):
     rng = np.random.default_rng(0)
-    whole = pd.read_csv(file, index_col=0).sample(400, random_state=rng).to_numpy()
+    whole = pd.read_csv(file, index_col=0).sample(TIMED_BOOKS, random_state=rng).to_numpy()
     counts = rng.multinomial(
-        np.exp(rng.uniform(np.log(5), np.log(300), 400)).astype(int), whole / whole.sum(1, keepdims=True)
+        np.exp(rng.uniform(np.log(5), np.log(300), TIMED_BOOKS)).astype(int), whole / whole.sum(1, keepdims=True)
     )
     print("| | seconds | least effective draws | a second | divergences |\n|---|---:|---:|---:|---:|")
     for name, sample in (("dicezoo", pooled), ("by hand", by_hand)):
@@ -73,8 +75,8 @@ def books(count, rng, file):
 
 def size(file):
     print("| groups | seconds | peak memory so far | passed |\n|---|---:|---:|---|")
-    for make, counts in ((counties, (750, 3000)), (books, (500, 2000))):
-        dz.fit(dz.Hierarchical(make(150, np.random.default_rng(0), file)), seed=0)
+    for make, counts in ((counties, COUNTIES), (books, BOOKS)):
+        dz.fit(dz.Hierarchical(make(FIRST_FIT, np.random.default_rng(0), file)), seed=0)
         for count in counts:
             start = time.perf_counter()
             is_ok = dz.fit(dz.Hierarchical(make(count, np.random.default_rng(1), file)), seed=1).ok
@@ -109,7 +111,7 @@ def schools(file):
         print(f"| {name} | {members / direct:.2f} | {members_held:.0%} | {theta / direct:.2f} | {theta_held:.0%} |")
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["speed", "size", "schools"])
     parser.add_argument("file")
@@ -117,3 +119,7 @@ if __name__ == "__main__":
     logging.getLogger("pymc").setLevel(logging.ERROR)
     warnings.simplefilter("ignore", UserWarning)
     {"speed": speed, "size": size, "schools": schools}[given.what](given.file)
+
+
+if __name__ == "__main__":
+    main()

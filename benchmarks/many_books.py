@@ -15,7 +15,7 @@ import numpy as np
 import dicezoo as dz
 
 STARS = np.arange(1, 6)
-PEER_BOOKS = 4
+FEW_BOOKS, BOOKS_WITH_SD, PEER_BOOKS = 200, 400, 4
 
 
 def obvious(mean: float) -> None:
@@ -30,7 +30,7 @@ def obvious(mean: float) -> None:
 
 def peer_seconds(means: np.ndarray) -> float:
     """Return the PyMC loop's seconds per book. The first book fills the compiler caches, and is not timed."""
-    logging.disable()
+    logging.getLogger("pymc").setLevel(logging.ERROR)
     obvious(means[0])
     start = time.perf_counter()
     for mean in means[1:]:
@@ -55,13 +55,13 @@ def ours(truths: np.ndarray, with_sd: bool) -> tuple[float, str]:
     )
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True)
     counts = np.loadtxt(parser.parse_args().data / "ratings/goodbooks_2000.csv", delimiter=",", skiprows=1)[:, 1:]
     shares = np.random.default_rng(0).permutation(counts / counts.sum(axis=1, keepdims=True))
     warnings.simplefilter("ignore")
-    runs = [(200, False), (len(shares), False), (400, True)]
+    runs = [(FEW_BOOKS, False), (len(shares), False), (BOOKS_WITH_SD, True)]
     found = [ours(shares[:size], with_sd) for size, with_sd in runs]
     peer = peer_seconds(shares[:PEER_BOOKS] @ STARS)
     print(f"The loop takes {peer:.1f} s a book.\n")
@@ -69,3 +69,7 @@ if __name__ == "__main__":
     print("|---|---:|---:|---:|---|---:|---:|---:|")
     for (size, with_sd), (seconds, rest) in zip(runs, found, strict=True):
         print(f"| mean{' and sd' * with_sd} | {size:,} | {seconds:.2f} | {peer / seconds:.0f} | {rest} |")
+
+
+if __name__ == "__main__":
+    main()

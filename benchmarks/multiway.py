@@ -3,18 +3,24 @@
 Run with `uv run --with ipfn --with humanleague python benchmarks/multiway.py point` or `... posterior`.
 """
 
+import argparse
 import contextlib
 import io
 import resource
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from peers import peer
 
 import dicezoo as dz
+
+from processes import measured
+
+POINT_SHAPE = (16, 16, 16, 16, 16)
+POSTERIOR_SHAPES = ((8, 8, 8), (17, 17, 17), (6, 6, 6, 5, 5), (37, 37, 37))
 
 
 def made_up(shape: tuple[int, ...], mean: float) -> tuple[np.ndarray, dict[tuple[int, ...], np.ndarray]]:
@@ -35,17 +41,15 @@ def frames(margins: dict[tuple[int, ...], np.ndarray]) -> list[pd.Series]:
 
 
 def point() -> None:
-    import humanleague
-    from ipfn.ipfn import ipfn
-
-    table, margins = made_up((16, 16, 16, 16, 16), 20)
+    ipfn, humanleague = peer("ipfn.ipfn"), peer("humanleague")
+    table, margins = made_up(POINT_SHAPE, 20)
     seed, pairs, totals, data = np.ones(table.shape), list(map(list, margins)), list(margins.values()), frames(margins)
     settings = {"convergence_rate": 1e-10, "rate_tolerance": 0}
-    solvers = {
-        "dicezoo": lambda: dz.Table(data).point().to_numpy().reshape(table.shape),
-        "ipfn": lambda: ipfn(seed.copy(), totals, pairs, **settings).iteration(),
-        "humanleague": lambda: humanleague.ipf(seed, pairs, totals)[0],
-    }
+    solvers = {"dicezoo": lambda: dz.Table(data).point().to_numpy().reshape(table.shape)}
+    if ipfn:
+        solvers["ipfn"] = lambda: ipfn.ipfn(seed.copy(), totals, pairs, **settings).iteration()
+    if humanleague:
+        solvers["humanleague"] = lambda: humanleague.ipf(seed, pairs, totals)[0]
     print("| solver | seconds | its time over ours | residual |\n|---|--:|--:|--:|")
     times = []
     for name, solve in solvers.items():
@@ -66,10 +70,20 @@ def one_posterior(shape: tuple[int, ...]) -> str:
 
 def posterior() -> None:
     print("| table | cells | seconds | GB | diagnostics and check |\n|---|--:|--:|--:|---|")
-    for shape in ((8, 8, 8), (17, 17, 17), (6, 6, 6, 5, 5), (37, 37, 37)):
-        with ProcessPoolExecutor(1) as pool:
-            print(pool.submit(one_posterior, shape).result(), flush=True)
+    for shape in POSTERIOR_SHAPES:
+        print(measured(sys.executable, __file__, "--one", *shape).printed, end="", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", default="point", choices=["point", "posterior"])
+    parser.add_argument("--one", nargs="+", type=int, help=argparse.SUPPRESS)
+    given = parser.parse_args()
+    if given.one:
+        print(one_posterior(tuple(given.one)))
+    else:
+        {"point": point, "posterior": posterior}[given.part]()
 
 
 if __name__ == "__main__":
-    {"point": point, "posterior": posterior}[sys.argv[1]]()
+    main()

@@ -7,10 +7,12 @@ import contextlib
 import io
 import time
 import timeit
+from collections.abc import Callable
+from functools import partial
+from types import ModuleType
 
 import numpy as np
-import ot
-from ipfn.ipfn import ipfn
+from peers import peer
 
 from dicezoo import maxent
 
@@ -25,29 +27,25 @@ def problems() -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
     return {"random": (rng.random((SIZE, SIZE)), rows, columns), "hard": (np.exp(-distances / 0.01), rows, columns)}
 
 
-def solvers(reference: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> dict:
-    """Return the solvers by name, each set up to reach the same tolerance.
+def by_pot(ot: ModuleType, reference: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> Callable[[], np.ndarray]:
+    """Set POT up to reach the same tolerance as the others.
 
     POT stops on the norm of its errors, not on the largest relative one. For a fair comparison, it gets the loosest
     threshold tried that still meets the tolerance.
     """
-    costs = -np.log(reference)
+    sinkhorn = partial(ot.sinkhorn, rows, columns, -np.log(reference), 1.0, numItermax=1_000_000)
+    limits = TOLERANCE * np.linalg.norm(columns) / 2.0 ** np.arange(10)
+    limit = next(limit for limit in limits if residual(sinkhorn(stopThr=limit), rows, columns) <= TOLERANCE)
+    return partial(sinkhorn, stopThr=limit)
 
-    def sinkhorn(limit: float) -> np.ndarray:
-        return ot.sinkhorn(rows, columns, costs, 1.0, numItermax=1_000_000, stopThr=limit)
 
-    def by_ipfn() -> np.ndarray:
+def by_ipfn(ipfn: ModuleType, reference: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> Callable[[], np.ndarray]:
+    def solve() -> np.ndarray:
         with contextlib.redirect_stdout(io.StringIO()):
             settings = {"convergence_rate": TOLERANCE, "rate_tolerance": 0, "max_iteration": 100_000}
-            return ipfn(reference.copy(), [rows, columns], [[0], [1]], **settings).iteration()
+            return ipfn.ipfn(reference.copy(), [rows, columns], [[0], [1]], **settings).iteration()
 
-    limits = TOLERANCE * np.linalg.norm(columns) / 2.0 ** np.arange(10)
-    limit = next(limit for limit in limits if residual(sinkhorn(limit), rows, columns) <= TOLERANCE)
-    return {
-        "dicezoo": lambda: maxent.proportional_fit(reference, rows, columns),
-        "POT": lambda: sinkhorn(limit),
-        "ipfn": by_ipfn,
-    }
+    return solve
 
 
 def residual(table: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> float:
@@ -61,10 +59,21 @@ def measure(solve, rows: np.ndarray, columns: np.ndarray) -> tuple[float, float]
     return min([first, *timeit.repeat(solve, number=1, repeat=min(14, int(10 / first)))]), miss
 
 
-if __name__ == "__main__":
+def main() -> None:
+    peers = [(by_pot, peer("ot")), (by_ipfn, peer("ipfn.ipfn"))]
     print("| reference | dicezoo: seconds, residual | POT: its time over ours, residual | ipfn: the same |")
     print("|---|---|---|---|")
     for name, (reference, *margins) in problems().items():
-        (seconds, miss), *peers = (measure(solve, *margins) for solve in solvers(reference, *margins).values())
-        theirs = " | ".join(f"{time / seconds:,.1f}, {missed:.0e}" for time, missed in peers)
-        print(f"| {name} | {seconds:.3f}, {miss:.0e} | {theirs} |")
+        seconds, miss = measure(partial(maxent.proportional_fit, reference, *margins), *margins)
+        cells = [name, f"{seconds:.3f}, {miss:.0e}"]
+        for set_up, module in peers:
+            if module:
+                theirs, miss = measure(set_up(module, reference, *margins), *margins)
+                cells.append(f"{theirs / seconds:,.1f}, {miss:.0e}")
+            else:
+                cells.append("")
+        print(f"| {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    main()

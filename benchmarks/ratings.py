@@ -23,7 +23,7 @@ def scores(truths: np.ndarray, with_sd: bool, **prior) -> str:
     return f"{misplaced:.1%} | {covered:.0%} | {np.mean(upper - lower):.2f}"
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file")
     counts = np.loadtxt(parser.parse_args().file, delimiter=",", skiprows=1)[:, 1:]
@@ -34,3 +34,7 @@ if __name__ == "__main__":
     for with_sd, known in ((False, "mean"), (True, "mean and sd")):
         print(f"| {known} | the default | {scores(truths, with_sd)} |")
         print(f"| {known} | other books, weight 100 | {scores(truths, with_sd, reference=typical, weight=100)} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -10,6 +10,7 @@ from processes import DICEZOO, measured
 
 PANDAS = "import sys, pandas; print(pandas.read_csv(sys.argv[1])['roll'].value_counts())"
 WORDS = ["strongly agree", "agree", "neutral", "disagree", "strongly disagree", "no opinion"]
+MILLION, ROUNDS = 10**6, 5
 FILES = {
     "1 million digits": (1, "roll", lambda row, face: face + 1),
     "10 million digits": (10, "roll", lambda row, face: face + 1),
@@ -17,7 +18,8 @@ FILES = {
     "10 million digits with row numbers": (10, "id,roll", lambda row, face: f"{row},{face + 1}"),
 }
 
-if __name__ == "__main__":
+
+def main() -> None:
     print("| throws | seconds | over pandas' | peak GB | pandas' |\n|---|---:|---:|---:|---:|")
     rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
@@ -25,8 +27,14 @@ if __name__ == "__main__":
         for name, (millions, header, line) in FILES.items():
             with file.open("w") as text:
                 text.write(f"{header}\n")
-                for start in range(0, millions * 10**6, 10**5):
-                    text.writelines(f"{line(*x)}\n" for x in enumerate(rng.integers(6, size=10**5).tolist(), start))
+                for start in range(0, millions * MILLION, MILLION // 10):
+                    faces = rng.integers(6, size=MILLION // 10).tolist()
+                    text.writelines(f"{line(*x)}\n" for x in enumerate(faces, start))
             commands = (DICEZOO, "counts", file, "--rolls"), (sys.executable, "-c", PANDAS, file)
-            ours, theirs = np.min([[measured(*command) for command in commands] for _ in range(5)], axis=0)
+            rounds = [[measured(*command) for command in commands] for _ in range(ROUNDS)]
+            ours, theirs = np.min([[(run.seconds, run.peak_gb) for run in runs] for runs in rounds], axis=0)
             print(f"| {name} | {ours[0]:.1f} | {ours[0] / theirs[0]:.2f} | {ours[1]:.2f} | {theirs[1]:.2f} |")
+
+
+if __name__ == "__main__":
+    main()

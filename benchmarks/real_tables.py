@@ -51,7 +51,7 @@ def scores(name: str, truth: pd.DataFrame, options: dict) -> dict:
     return {"name": name, "fitting": errors[0], "posterior": errors[1], "covered": covered, "width": width}
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="The folder that holds tables/.")
     found = pd.DataFrame(scores(*task) for task in tasks(parser.parse_args().data / "tables"))
@@ -63,3 +63,7 @@ if __name__ == "__main__":
             f"| {name} | {len(own)} | {mean['fitting']:.2f} | {mean['posterior']:.2f} | {mean['covered']:.0%} | "
             f"{own['covered'].min():.0%} | {mean['width']:.0%} |"
         )
+
+
+if __name__ == "__main__":
+    main()

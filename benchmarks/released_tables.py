@@ -5,7 +5,6 @@ Give that checkout's Python, a long CSV file of counts and populations by three 
 
 import argparse
 import json
-import subprocess
 import sys
 import time
 import warnings
@@ -14,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 import dicezoo as dz
+
+from processes import measured
 
 SEEDS = 3
 
@@ -47,7 +48,7 @@ def measure(make, files):
     print(json.dumps(found))
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python")
     parser.add_argument("files", nargs=3)
@@ -55,12 +56,17 @@ if __name__ == "__main__":
     given, tables = parser.parse_args(), {"suppressed": suppressed, "flows": flows}
     warnings.simplefilter("ignore")
     if given.one:
-        sys.exit(measure(tables[given.one], given.files))
+        measure(tables[given.one], given.files)
+        return
     print("| table | least effective draws | seconds | draws a second, over the other's |\n|---|--:|--:|--:|")
     for name in tables:
         ours, theirs = (
-            np.array(json.loads(subprocess.check_output([python, *sys.argv, "--one", name])))
+            np.array(json.loads(measured(python, __file__, python, *given.files, "--one", name).printed))
             for python in (sys.executable, given.python)
         )
         (size, seconds), rates = np.median(ours, axis=0), [x[:, 0].sum() / x[:, 1].sum() for x in (ours, theirs)]
         print(f"| {name} | {size:,.0f} | {seconds:.0f} | {rates[0] / rates[1]:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -12,19 +12,25 @@ from pathlib import Path
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs/performance.md"
 
-if __name__ == "__main__":
+
+def commands_of(data: str | None, peer: str | None) -> dict[str, list[str | None]]:
+    """Return the script and the options for each of the page's marked tables."""
+    return {name: [f"{name}.py"] for name in re.findall(r"<!-- (\w+) -->", PAGE.read_text("utf-8"))} | {
+        "many_books": ["many_books.py", "--data", data],
+        "multiway_point": ["multiway.py", "point"],
+        "multiway_posterior": ["multiway.py", "posterior"],
+        "many_units": ["ecological.py", "--parts", "scale"],
+        "pyei": ["ecological.py", "--parts", "--data", data, "--peer", peer],
+    }
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="The benchmarks to run. The default is all.")
     parser.add_argument("--data", help="The folder of public data.")
     parser.add_argument("--peer", help="A Python interpreter that has PyEI, as ecological.py describes.")
     given = parser.parse_args()
-    commands = {name: [f"{name}.py"] for name in re.findall(r"<!-- (\w+) -->", PAGE.read_text("utf-8"))} | {
-        "many_books": ["many_books.py", "--data", given.data],
-        "multiway_point": ["multiway.py", "point"],
-        "multiway_posterior": ["multiway.py", "posterior"],
-        "many_units": ["ecological.py", "--parts", "scale"],
-        "pyei": ["ecological.py", "--parts", "--data", given.data, "--peer", given.peer],
-    }
+    commands = commands_of(given.data, given.peer)
     for name in given.names or commands:
         script, *options = commands[name]
         if None in options:
@@ -36,3 +42,7 @@ if __name__ == "__main__":
         before, mark, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
         PAGE.write_text(f"{before}{mark}{table}{rest[rest.index('<!-- /') :]}", "utf-8")
         print(table, flush=True)
+
+
+if __name__ == "__main__":
+    main()

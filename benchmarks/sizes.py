@@ -4,7 +4,6 @@ Each family runs in its own process, with the default engine.
 """
 
 import resource
-import subprocess
 import sys
 import time
 
@@ -12,6 +11,10 @@ import numpy as np
 
 import dicezoo as dz
 from dicezoo.families.unseen.examples import SPECIES
+
+from processes import measured
+
+TIMES = 10
 
 
 def problems(times: int) -> dict:
@@ -34,7 +37,7 @@ def problems(times: int) -> dict:
 def measure(family: str) -> str:
     """Return one family's row of the table. A first fit, not reported, loads the libraries and the compiled model."""
     found = []
-    for times in (1, 1, 10):
+    for times in (1, 1, TIMES):
         start = time.perf_counter()
         assert dz.fit(problems(times)[family](), seed=1).ok
         found.append((time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6))
@@ -42,11 +45,15 @@ def measure(family: str) -> str:
     return f"| {family} | {usual:.2f} | {larger:.2f} | {larger / usual:.1f} | {held:.2f} | {most:.2f} |"
 
 
-if __name__ == "__main__":
+def main() -> None:
     if sys.argv[1:]:
         print(measure(sys.argv[1]))
     else:
         print("| family and usual size | seconds | at ten times | ratio | peak GB | at ten times |", flush=True)
         print("|---|---:|---:|---:|---:|---:|", flush=True)
         for name in problems(1):
-            subprocess.run([sys.executable, __file__, name], check=True)
+            print(measured(sys.executable, __file__, name).printed, end="", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -6,15 +6,17 @@ Run `uv run --with entropy-pooling python benchmarks/solver.py` to print the tab
 import time
 import timeit
 from functools import partial
+from types import ModuleType
 
 import numpy as np
-from entropy_pooling import ep
+from peers import peer
 from scipy import special
 from threadpoolctl import threadpool_limits
 
 from dicezoo import maxent
 
 STATES, MEANS, REPEATS, ROUNDS = 100_000, 20, 15, 5
+PAUSE = 0.5  # NumPy and SciPy each have threads that spin for a while after use.
 
 
 def problems() -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -30,13 +32,15 @@ def problems() -> dict[str, tuple[np.ndarray, np.ndarray]]:
 
 def best_time(solve) -> float:
     """Return the best time of several runs, which is the one least affected by other processes."""
-    time.sleep(0.5)  # NumPy and SciPy each have threads that spin for a while after use.
+    time.sleep(PAUSE)
     return min(timeit.repeat(solve, number=1, repeat=REPEATS))
 
 
-def row(values: np.ndarray, means: np.ndarray) -> list[str]:
+def row(pooling: ModuleType | None, values: np.ndarray, means: np.ndarray) -> list[str]:
     given = np.full((STATES, 1), 1 / STATES), np.vstack([np.ones(STATES), values]), np.append(1, means)[:, None]
-    solvers = [lambda: maxent.solve(values, means).theta, *(partial(ep, *given, method=x) for x in ("TNC", "L-BFGS-B"))]
+    solvers = [lambda: maxent.solve(values, means).theta]
+    if pooling:
+        solvers += [partial(pooling.ep, *given, method=method) for method in ("TNC", "L-BFGS-B")]
     cells = []
     for threads in (None, 1):
         with threadpool_limits(threads):
@@ -46,8 +50,13 @@ def row(values: np.ndarray, means: np.ndarray) -> list[str]:
     return [*cells, ", ".join(f"{max(*np.abs(values @ x - means), abs(x.sum() - 1)):.0e}" for x in thetas)]
 
 
-if __name__ == "__main__":
+def main() -> None:
+    pooling = peer("entropy_pooling")
     print("| values | our time over TNC's, L-BFGS-B's | with one BLAS thread | residuals: ours, TNC, L-BFGS-B |")
     print("|---|---|---|---|")
     for name, problem in problems().items():
-        print(f"| {name} | {' | '.join(row(*problem))} |")
+        print(f"| {name} | {' | '.join(row(pooling, *problem))} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -5,6 +5,7 @@
 
 import argparse
 import resource
+import shutil
 import subprocess
 import tempfile
 import time
@@ -18,6 +19,7 @@ from scipy import special, stats
 import dicezoo as dz
 
 ROUNDS, SAMPLES, LEVEL = 3, 500, 0.9
+RESPONDENTS = (250_000, 1_000_000, 2_000_000)
 IN_R = """
 suppressMessages(library(survey)); d <- read.csv(commandArgs(TRUE)[1], stringsAsFactors=TRUE)
 making <- system.time(design <- svydesign(~cluster, strata=~stratum, weights=~weight, data=d))[3]
@@ -41,18 +43,26 @@ def timed(frame):
     return time.perf_counter() - start, errors.loc["g0", "a"]
 
 
+def seconds_in_r(rscript, frame, our_error):
+    with tempfile.TemporaryDirectory() as folder:
+        frame.to_csv(file := Path(folder) / "survey.csv", index=False)
+        printed = subprocess.run([rscript, "-e", IN_R, file], capture_output=True, text=True, check=True).stdout
+    _, seconds, error = map(float, printed.split())
+    assert abs(our_error / error - 1) < 1e-6
+    return seconds
+
+
 def speed(rscript):
+    has_r = shutil.which(rscript) is not None
+    if not has_r:
+        print(f"R is left out, because `{rscript}` is not installed.\n")
     print("| respondents | seconds | over svyby's | peak memory |\n|---:|---:|---:|---:|")
-    for size in (250_000, 1_000_000, 2_000_000):
+    for size in RESPONDENTS:
         frame = respondents(size)
         seconds, error = np.median([timed(frame) for _ in range(ROUNDS)], axis=0)
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        with tempfile.TemporaryDirectory() as folder:
-            frame.to_csv(file := Path(folder) / "survey.csv", index=False)
-            printed = subprocess.run([rscript, "-e", IN_R, file], capture_output=True, text=True, check=True).stdout
-        _, theirs, their_error = map(float, printed.split())
-        assert abs(error / their_error - 1) < 1e-6
-        print(f"| {size:,} | {seconds:.2f} | {seconds / theirs:.2f} | {memory:.2f} GB |")
+        ratio = f"{seconds / seconds_in_r(rscript, frame, error):.2f}" if has_r else ""
+        print(f"| {size:,} | {seconds:.2f} | {ratio} | {memory:.2f} GB |")
 
 
 def cluster_sample(districts, count, most, rng):
@@ -98,10 +108,14 @@ def coverage(file):
         print(f"| {count} | {' | '.join(f'{x:.1%}' for x in np.mean(found, axis=0))} |")
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["speed", "coverage"])
     parser.add_argument("path", nargs="?", default="Rscript", help="the program Rscript, or the file of schools")
     given = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     (speed if given.what == "speed" else coverage)(given.path)
+
+
+if __name__ == "__main__":
+    main()

@@ -11,7 +11,8 @@ import dicezoo as dz
 CRIME = {"no,no": 0.69712335, "no,yes": 0.09863044, "yes,no": 0.13578303, "yes,yes": 0.06846318}
 PLEBISCITE = 0.885
 
-if __name__ == "__main__":
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("crime", help="A CSV file with a column for each of the two visits, and then the count.")
     parser.add_argument("slovenia", help="A CSV file with the columns secession, attendance, independence and count.")
@@ -22,3 +23,7 @@ if __name__ == "__main__":
     found = slovenia.probability({"attendance": "yes", "independence": "yes"})
     rounded = {key: np.round(value, 3).tolist() for key, value in found.items()}
     print(f"Slovenia: {rounded}, against {PLEBISCITE}. {slovenia.check}")
+
+
+if __name__ == "__main__":
+    main()

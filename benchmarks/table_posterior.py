@@ -6,9 +6,7 @@ process with empty compiler caches, and its imports are not timed.
 
 import argparse
 import json
-import os
 import resource
-import subprocess
 import sys
 import time
 
@@ -18,7 +16,9 @@ import pymc as pm
 
 import dicezoo as dz
 
-from processes import empty_caches
+from processes import empty_caches, measured
+
+SIZE, LARGE_SIZE = 30, 100
 
 
 def ours(rows: np.ndarray, columns: np.ndarray, seed: int):
@@ -52,9 +52,8 @@ def measure(side: str, size: int, seed: int) -> None:
 
 def cold(side: str, size: int, seed: int) -> list[float]:
     with empty_caches() as caches:
-        command = [sys.executable, __file__, "--one", side, str(size), str(seed)]
-        run = subprocess.run(command, env=os.environ | caches, capture_output=True, check=True)
-    return json.loads(run.stdout.splitlines()[-1])
+        run = measured(sys.executable, __file__, "--one", side, size, seed, **caches)
+    return json.loads(run.printed.splitlines()[-1])
 
 
 def line(size: int, side: str, runs: np.ndarray, ratio: str = "") -> str:
@@ -71,13 +70,13 @@ def main() -> None:
     if arguments.one:
         measure(arguments.one[0], *map(int, arguments.one[1:]))
         return
-    runs = np.array([[cold(side, 30, seed) for seed in range(arguments.seeds)] for side in SIDES])
+    runs = np.array([[cold(side, SIZE, seed) for seed in range(arguments.seeds)] for side in SIDES])
     ratios = np.divide(*(runs[..., 0] / runs[..., 2]))
     print("| fit | effective draws | worst R-hat | seconds | peak GB | ratio of draws a second (range) |")
     print("|---|---:|---:|---:|---:|---|")
-    print(line(30, "dicezoo", runs[0], f"{np.median(ratios):,.0f} ({ratios.min():,.0f} to {ratios.max():,.0f})"))
-    print(line(30, "the obvious model", runs[1]))
-    print(line(100, "dicezoo", np.array([cold("dicezoo", 100, 0)])))
+    print(line(SIZE, "dicezoo", runs[0], f"{np.median(ratios):,.0f} ({ratios.min():,.0f} to {ratios.max():,.0f})"))
+    print(line(SIZE, "the obvious model", runs[1]))
+    print(line(LARGE_SIZE, "dicezoo", np.array([cold("dicezoo", LARGE_SIZE, 0)])))
 
 
 if __name__ == "__main__":

@@ -6,8 +6,6 @@ after it reuses them. The script prints a table in docs/performance.md.
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 import time
 
@@ -17,7 +15,7 @@ import pymc as pm
 
 import dicezoo as dz
 
-from processes import empty_caches
+from processes import empty_caches, measured
 
 VALUES, MEAN, SIGMA = np.arange(1, 7), 4.5, 0.001
 
@@ -47,9 +45,8 @@ def measure(side: str, seed: int) -> None:
 
 def cold_and_warm(side: str, seed: int) -> list[list[float]]:
     with empty_caches() as caches:
-        command = [sys.executable, __file__, "--one", side, str(seed)]
-        runs = [subprocess.run(command, env=os.environ | caches, capture_output=True, check=True) for _ in range(2)]
-    return [json.loads(run.stdout.splitlines()[-1]) for run in runs]
+        runs = [measured(sys.executable, __file__, "--one", side, seed, **caches) for _ in range(2)]
+    return [json.loads(run.printed.splitlines()[-1]) for run in runs]
 
 
 def main() -> None:

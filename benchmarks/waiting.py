@@ -35,13 +35,13 @@ def second_fit() -> float:
     return time.perf_counter() - start
 
 
-if __name__ == "__main__":
+def main() -> None:
     lines = {"the script": [sys.executable, "-c", SCRIPT]} | {
         name: [DICEZOO, *x.split()] for name, x in COMMANDS.items()
     }
     with ExitStack() as stack:
         caches = {name: stack.enter_context(empty_caches()) for name in lines}
-        rounds = [[measured(*lines[name], **caches[name])[0] for name in lines] for _ in range(1 + ROUNDS)]
+        rounds = [[measured(*lines[name], **caches[name]).seconds for name in lines] for _ in range(1 + ROUNDS)]
     cold, warm = np.array(rounds[0]), np.median(rounds[1:], axis=0)
     print(
         "| command | seconds, warm | over the script's | seconds, cold | over the script's |\n|---|---:|---:|---:|---:|"
@@ -50,3 +50,7 @@ if __name__ == "__main__":
         print(f"| {name} | {later:.2f} | {later / warm[0]:.3f} | {first:.1f} | {first / cold[0]:.2f} |")
     again = second_fit()
     print(f"| a second MCMC fit in one process | {again:.2f} | {again / warm[0]:.3f} | | |")
+
+
+if __name__ == "__main__":
+    main()
