@@ -14,13 +14,13 @@ from dicezoo.families.unseen.examples import SPECIES
 
 from processes import measured
 
-TIMES = 10
+TIMES, LARGER_TABLE = 10, (10, 12)
 
 
 def problems(times: int) -> dict:
     rng, faces = np.random.default_rng(0), np.arange(6 * times)
     counts = rng.poisson(20, (2, len(faces)))
-    table = rng.gamma(3, 30, (3, 4) if times == 1 else (10, 12))
+    table = rng.gamma(3, 30, (3, 4) if times == 1 else LARGER_TABLE)
     return {
         "counts: 6 faces": lambda: dz.Counts(counts[0]),
         "same: 6 faces": lambda: dz.Groups(counts),

@@ -318,7 +318,7 @@ def test_hierarchical__speed(tiny, books):
 
 @slow
 def test_hierarchical__size(tiny, books):
-    printed = tiny("hierarchical.py", "size", books(10), FIRST_FIT=10, COUNTIES=[10], BOOKS=[10], HISTOGRAMS=8)
+    printed = tiny("hierarchical.py", "size", books(30), FIRST_FIT=30, COUNTIES=[30], BOOKS=[30], HISTOGRAMS=28)
     table(printed, rows=2)
     assert printed.count("| yes |") == 2
 
@@ -406,7 +406,7 @@ def test_richness(tiny, tmp_path, rng, census):
 
 @slow
 def test_sizes(tiny):
-    assert [len(row) for row in table(tiny("sizes.py", TIMES=2), rows=9)] == [5] * 9
+    assert [len(row) for row in table(tiny("sizes.py", TIMES=2, LARGER_TABLE=(4, 4)), rows=9)] == [5] * 9
 
 
 @slow
