@@ -111,7 +111,7 @@ def test_a_likelihood_that_differs_from_its_model_fails_the_check():
             return stats.gamma.logpdf(rate, 12) + stats.poisson.logpmf(self.data, rate * self.hours)
 
     for problem in (dz.Combined([Careless(**SCREENING.arguments())]), WrongRate(17, hours=4.0)):
-        with pytest.warns(dz.FitWarning):
+        with pytest.warns(dz.FitWarning, match="a real fault stays"):
             assert dz.fit(problem, seed=1).check.passed is False
 
 

@@ -56,13 +56,15 @@ def test_a_mean_in_other_units(mean, unit, origin):
     assert dz.check(moved, dz.Moments(values, mean, sigma=0.1))
 
 
-@settings(max_examples=8)
-@given(seeds, st.sampled_from(["gamma", "entropy", "poisson", "gaussian", "smooth", "product"]))
-def test_any_table_gives_a_finite_answer_or_a_clear_error(seed, prior):
+@pytest.mark.parametrize("prior", ["gamma", "entropy", "poisson", "gaussian", "smooth", "product"])
+@settings(max_examples=3)
+@given(seeds)
+def test_the_posterior_mean_of_any_table_meets_its_margins(prior, seed):
     rng = np.random.default_rng(seed)
-    table = rng.poisson(10.0 ** rng.integers(-1, 7), rng.integers(1, 5, 2))
-    try:
-        summary = dz.fit(dz.Margins(table.sum(axis=1), table.sum(axis=0), prior=prior), seed=1).summary()
-    except dz.InputError as error:
-        summary, message = None, str(error)
-    assert ". " in message if summary is None else np.isfinite(summary.to_numpy()).all()
+    table = rng.poisson(10.0 ** rng.integers(-1, 7), rng.integers(3 if prior == "smooth" else 1, 5, 2))
+    table[0, 0] += 1
+    summary = dz.fit(dz.Margins(table.sum(axis=1), table.sum(axis=0), prior=prior), seed=1).summary()
+    means = summary["mean"].to_numpy().reshape(table.shape)
+    assert np.isfinite(summary.to_numpy()).all()
+    for axis in (0, 1):
+        assert means.sum(axis=axis) == pytest.approx(table.sum(axis=axis), abs=1e-7 * table.sum())

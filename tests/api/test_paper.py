@@ -77,6 +77,10 @@ def test_two_dice_make_five_in_four_ways():
 def test_the_entropy_prior_favours_high_entropy():
     draws = [dz.fit(dz.Moments(range(1, 7), 4.5, weight=w), seed=1).idata["posterior"]["theta"] for w in (0, 5)]
     flat, weighted = (stats.entropy(theta, axis=-1).mean() for theta in draws)
+    theta = np.random.default_rng(0).dirichlet(np.ones(6), 500_000)
+    entropies = stats.entropy(theta[abs(theta @ np.arange(1, 7) - 4.5) < 0.02], axis=1)
+    expected = [np.average(entropies, weights=np.exp(w * entropies)) for w in (0, 5)]
+    assert [flat, weighted] == pytest.approx(expected, abs=0.02)
     assert weighted > flat + 0.05
 
 
@@ -120,8 +124,12 @@ MARGINS = [10, 20, 30], [5, 10, 15, 30]
 
 
 def test_burgs_table_is_positive_where_the_least_norm_is_not():
-    point = dz.Margins(*MARGINS).point
-    assert point("min-norm").min(axis=None) < 0 < point("burg").min(axis=None)
+    least, burg = (dz.Margins(*MARGINS).point(method).to_numpy() for method in ("min-norm", "burg"))
+    assert least == pytest.approx(np.add.outer(np.divide(MARGINS[0], 4), np.divide(MARGINS[1], 3)) - 60 / 12)
+    assert least.min() < 0 < burg.min()
+    # Where the sum of the logs is greatest, each cell's reciprocal is a row's term plus a column's.
+    assert [*burg.sum(axis=1), *burg.sum(axis=0)] == pytest.approx([*MARGINS[0], *MARGINS[1]])
+    assert np.diff(np.diff(1 / burg, axis=0), axis=1) == pytest.approx(0, abs=1e-8)
 
 
 def test_gaussian_cells_meet_their_margins_and_keep_their_spread():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import dicezoo as dz
 from dicezoo.inference.settings import Settings
@@ -103,10 +103,28 @@ def test_the_evidence_against_a_plain_average_over_the_polls_posterior():
     assert (found.value, found.dimension) == (pytest.approx(expected, abs=0.03), 1)
 
 
+def evidence_and_loo(weight):
+    """Integrate over the poll's flat posterior, under the prior exp(weight × entropy)."""
+    rng, n = np.random.default_rng(0), np.array(POLL.counts)
+    theta, flat = rng.dirichlet(n + 1, 1_000_000), rng.dirichlet(np.ones(5), 200_000)
+    prior = np.exp(weight * stats.entropy(theta, axis=1)) / np.exp(weight * stats.entropy(flat, axis=1)).mean()
+    top, mean = theta[:, 3:].sum(axis=1), stats.norm.pdf(3.9, theta @ STARS, 0.05)
+    but_mean = prior * top**61 * (1 - top) ** 19
+    whole = (but_mean * mean).mean()
+    of_poll = special.gammaln(n + 1).sum() + special.gammaln(5) - special.gammaln(n.sum() + 5)
+    # An observation's leave-one-out density is the evidence with it over the evidence without it.
+    without = np.mean((but_mean * mean)[:, None] / np.column_stack([theta, top, 1 - top]), axis=0)
+    return of_poll + np.log(whole), np.log(whole / without) @ [*n, 61, 19] + np.log(whole / but_mean.mean())
+
+
 @pytest.mark.slow
 def test_priors_are_compared_and_varied():
     study = dz.compare({prior: three_kinds(0.05, prior=prior) for prior in ("uniform", "entropy", "smooth")}, seed=1)
-    assert all(np.isfinite([row["loo"], row["log_evidence"]]).all() for row in study.to_dict()["rows"])
+    assert study.ok
+    for prior, weight in (("uniform", 0), ("entropy", 1)):
+        evidence, loo = evidence_and_loo(weight)
+        assert study.summary()["log_evidence"][prior] == pytest.approx(evidence, abs=0.03)
+        assert study.summary()["loo"][prior] == pytest.approx(loo, abs=0.3)
     rows = dz.sensitivity(three_kinds(0.05), redraws=3, seed=1).to_dict()["rows"]
     assert {row["kind"] for row in rows if row["ok"]} == {"given", "prior", "data", "size"}
     assert rows[-1]["sd_ratio"] < 0.2

@@ -99,6 +99,7 @@ def test_other_data_are_not_called_dice(run, command):
     Path("r.csv").write_text("rating,count\n1,5\n2,9\n3,2\n4,7\n5,1\n6,3\n")
     Path("g.csv").write_text("shop,red,green,blue\nx,5,9,2\ny,7,1,3\n")
     done = run(*command.split())
+    assert done.code == (2 if command == "counts 5" else 0)
     assert len(done.out + done.err) > 50
     assert not DICE_WORDS.findall(done.out + done.err)
 

@@ -73,7 +73,7 @@ def test_shares_with_no_likelihood_are_drawn_from_their_closed_form(options):
     "problem", [dz.Margins(*TOTALS), dz.UnknownFaces([3, 1, 1], prior="lognormal")], ids=["table", "mu"]
 )
 def test_a_flat_prior_has_no_draws(problem):
-    with pytest.raises(NotImplementedError):
+    with pytest.raises(NotImplementedError, match=r"flat prior is improper|Cannot sample from flat"):
         prior_draws(dz.model(problem))
 
 

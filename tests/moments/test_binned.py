@@ -61,6 +61,14 @@ def test_the_bounds_hold_for_any_data(values, has_mean):
         assert least - 1e-9 <= truth <= most + 1e-9
 
 
+def test_the_other_bounds_are_those_of_the_most_extreme_data():
+    bounds = BracketBounds(np.array([1.0, 2]), np.array([2.0, 4]), np.array([0.4, 0.6]), None)
+    assert bounds.mean() == pytest.approx((0.4 * 1 + 0.6 * 2, 0.4 * 2 + 0.6 * 4))
+    assert bounds.quantile(0.5) == pytest.approx((2, 4))
+    assert bounds.share_between(1, 3) == pytest.approx((0.4, 1))
+    assert bounds.top_share(0.2) == pytest.approx((0.2, 0.2 * 4 / (0.4 * 1 + 0.4 * 2 + 0.2 * 4)), abs=2e-3)
+
+
 def test_the_bounds_of_the_gini_index_are_reached():
     bounds = BracketBounds(np.array([1.0, 2]), np.array([2.0, 4]), np.array([0.5, 0.5]), None)
     widest = max(gini([1] * a + [2] * (20 - a + b) + [4] * (20 - b)) for a in range(21) for b in range(21))

@@ -154,8 +154,8 @@ def test_the_size_limit_applies_after_unpacking(run, monkeypatch, name):
     for module in ("archives", "columnar"):
         monkeypatch.setattr(f"dicezoo.reading.formats.{module}.MOST_BYTES", 10_000)
     frame = pd.DataFrame({"roll": ["heads"] * 5000})
-    frame.to_parquet(name) if name.endswith("parquet") else frame.to_csv(name)
-    assert Path(name).stat().st_size < 10_000 or name != "big.parquet"
+    frame.to_parquet(name) if name.endswith("parquet") else frame.to_csv(name, index=False)
+    assert Path(name).stat().st_size < 10_000
     assert "when unpacked" in run("counts", name, "--rolls").err
 
 

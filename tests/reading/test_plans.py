@@ -164,7 +164,8 @@ def test_the_groups_of_by_share_a_plan(replay, run):
     command = "counts @a.csv --by wave --workers 1"
     done = replay(command, first, "wave,answer,n\n2,Yes,1\n2,No,\n3,Yes,2\n3,No,6\n", "--strict")
     assert [row["mean"] for row in done.json["rows"]] == pytest.approx([2 / 3, 1 / 3, 3 / 10, 7 / 10])
-    assert run(*command.replace("@", "old-").split(), "--strict").code == 2
+    refused = run(*command.replace("@", "old-").split(), "--strict")
+    assert (refused.code, "1 empty cell was read as 0" in refused.err) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -207,7 +208,10 @@ def test_strict_refuses_a_guess_that_its_plan_then_settles(run, command, text, s
     ],
 )
 def test_strict_takes_a_plain_file(run, command, text):
-    assert run(*command.split(), "--strict", "--show-plan", stdin=text).code == 0
+    strict, usual = (run(*command.split(), *flag, "--show-plan", stdin=text) for flag in (["--strict"], []))
+    assert (strict.code, strict.json) == (0, usual.json)
+    assert '"basis": "certain"' in strict.out
+    assert '"basis": "guessed"' not in strict.out
 
 
 def test_the_plan_is_shown_when_the_data_are_refused(run):

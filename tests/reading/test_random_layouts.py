@@ -13,6 +13,8 @@ import dicezoo as dz
 
 LABELS = ["red", "dark green", "Blue", "NA", "Größe", "18-24", "65+", "a, b", "007", "None", "日本"]
 COLUMNS = ["north", "South", "site 3", "2019", "Q4"]
+# A reader that refused every file would never be wrong, so most must be read.
+LEAST_READ = 0.75
 
 
 @st.composite
@@ -74,33 +76,47 @@ def attempt(make, path):
             return None, ""
 
 
-@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(tables(), layouts())
-def test_several_data_sets(tmp_path, table, layout):
-    (path := tmp_path / "table.csv").write_bytes(written(table, layout, long=False))
-    problem, said = attempt(dz.Groups, path)
-    if problem is not None:
+def test_several_data_sets(tmp_path):
+    path, exact = tmp_path / "table.csv", []
+
+    @settings(max_examples=200)
+    @given(tables(), layouts())
+    def read_back(table, layout):
+        path.write_bytes(written(table, layout, long=False))
+        problem, said = attempt(dz.Groups, path)
+        if problem is None:
+            exact.append(False)
+            return
         found = pd.DataFrame(problem.counts, list(map(str, problem.groups)), list(problem.faces)).T
         differing = set(found.index) ^ set(table.index) | set(found.columns) ^ set(table.columns)
         empty = {name for name in table if not table[name].any() and f"the column {name!r}" in str(problem._input)}
         assert all(repr(name) in said for name in differing - empty)
         shared = found.index.intersection(table.index), found.columns.intersection(table.columns)
         assert found.loc[shared].equals(table.loc[shared])
-        event("exact" if not differing else "warned")
+        exact.append(not differing)
+
+    read_back()
+    assert sum(exact) > LEAST_READ * len(exact)
 
 
-@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(tables(), layouts(), st.booleans())
-def test_a_reference(tmp_path, table, layout, long):
-    table = table + 1
-    (path := tmp_path / "table.csv").write_bytes(written(table, layout, long))
-    with warnings.catch_warnings(action="ignore"):
+def test_a_reference(tmp_path):
+    path, accepted = tmp_path / "table.csv", []
+
+    @settings(max_examples=200)
+    @given(tables(), layouts(), st.booleans())
+    def read_back(table, layout, long):
+        table = table + 1
+        path.write_bytes(written(table, layout, long))
         labels = {"row_labels": table.index, "column_labels": table.columns}
         problem, _ = attempt(
             lambda x: dz.Margins(table.sum(axis=1).tolist(), table.sum().tolist(), reference=x, **labels), path
         )
-    if problem is not None:
-        assert problem.reference == tuple(map(tuple, table.to_numpy().tolist()))
+        accepted.append(problem is not None)
+        if problem is not None:
+            assert problem.reference == tuple(map(tuple, table.to_numpy().tolist()))
+
+    read_back()
+    assert sum(accepted) > LEAST_READ * len(accepted)
 
 
 @pytest.mark.parametrize("long", [False, True])

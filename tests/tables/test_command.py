@@ -100,7 +100,8 @@ def test_a_point_written_as_csv_can_be_the_next_reference(run):
 
 
 def test_points_that_may_be_negative_take_negative_totals(run):
-    assert run("margins", "--rows", "-1,5", "--columns", "2,2", "--point", "min-norm").code == 0
+    done = run("margins", "--rows", "-1,5", "--columns", "2,2", "--point", "min-norm", "--json")
+    assert np.allclose(done.json["answers"]["point"], [[-0.5, -0.5], [2.5, 2.5]])
 
 
 @pytest.mark.parametrize(
@@ -138,4 +139,6 @@ def test_warnings(run, words, warning):
 
 @pytest.mark.slow
 def test_an_empty_column_of_the_product_is_not_taken_for_a_stuck_chain():
-    assert dz.fit(dz.Margins([4, 7], [3, 0, 7], prior="product", sigma=(1, 0)), seed=1).check
+    fit = dz.fit(dz.Margins([4, 7], [3, 0, 7], prior="product", sigma=(1, 0)), seed=1)
+    assert (fit.check.passed, fit.diagnostics.faults) == (True, [])
+    assert fit.summary()["mean"].to_numpy().reshape(2, 3).sum(axis=0) == pytest.approx([3, 0, 7])

@@ -35,6 +35,10 @@ def test_combined_matches_any_form_of_sample_by_its_labels(sample):
 
 def test_a_zero_in_the_sample_rules_nothing_out_and_the_point_follows_the_sample():
     assert 0 < dz.Table(MARGINS, crosstab=SAMPLE).point()["men", "no"] < 60
+    # Equal gamma priors of shape 2 add 2 to each count, and proportional fitting keeps the odds ratio.
+    point = dz.Table(MARGINS, mean=250, concentration=2, crosstab=SAMPLE).point().to_numpy().reshape(2, 2)
+    assert [*point.sum(axis=1), *point.sum(axis=0)] == pytest.approx([480, 520, 610, 390])
+    assert point[0, 0] * point[1, 1] / (point[0, 1] * point[1, 0]) == pytest.approx(23 * 20 / (2 * 13))
 
 
 def test_the_command_reads_the_sample_and_saves_it(run, tmp_path):

@@ -131,9 +131,14 @@ def test_the_better_reference_wins_by_evidence_and_by_loo():
     assert found.summary()["loo"].idxmax() == "right"
 
 
-def test_counts_beyond_32_bits_have_a_finite_density():
+def test_counts_beyond_32_bits_have_scipys_likelihood():
     model = summed(dz.Table({"area": list("ab"), "car": [3 * 10**9, 41], "bus": [10**9, "x"]}))
-    assert np.isfinite(model.compile_logp(mode="FAST_COMPILE")(model.initial_point()))
+    free = model.replace_rvs_by_values([model[x] for x in ("effects", "cell_scatter", "log_scale")])
+    evaluate = model.compile_fn([*free, model.observedlogp], inputs=model.value_vars, mode="FAST_COMPILE")
+    effects, scatter, log_scale, found = evaluate(model.initial_point())
+    means, shape = np.exp(log_scale + effects[:2, None] + effects[2:]).ravel()[:3], scatter**-2
+    expected = stats.nbinom.logpmf([3 * 10**9, 10**9, 41], shape, shape / (shape + means)).sum()
+    assert found == pytest.approx(expected, abs=1e-3)
 
 
 def test_the_exact_engine_still_lists_a_small_table_and_says_what_it_assumed():

@@ -36,7 +36,7 @@ def test_every_form_of_a_table_is_matched_by_label(reference):
 
 def test_a_long_table_with_numbers_for_labels():
     long = pd.DataFrame([(2, 1, 3), (2, 2, 4), (1, 2, 2), (1, 1, 1)], columns=["sex", "age", "n"])
-    with pytest.warns(InputWarning):
+    with pytest.warns(InputWarning, match="'sex' was taken for the rows"):
         assert dz.Margins([5, 5], [4, 6], reference=long).reference == ((1, 2), (3, 4))
 
 

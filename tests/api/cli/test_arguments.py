@@ -118,6 +118,7 @@ def strings_in(folder):
 )
 def test_every_flag_named_in_the_source_exists(folders, commands):
     named = {flag for folder in folders.split() for text in strings_in(folder) for flag in flags_advised(text)}
+    assert named
     assert named - {"--help", "--version"} <= set().union(*map(flags_by_command().get, commands.split()))
 
 

@@ -109,16 +109,19 @@ def test_the_latest_format_has_a_released_file_of_every_problem():
 
 
 @pytest.mark.parametrize(
-    ("fault", "raised"),
-    [(OSError(errno.ENOSPC, "No space left"), dz.InputError), (KeyboardInterrupt(), KeyboardInterrupt)],
+    ("fault", "raised", "said"),
+    [
+        (OSError(errno.ENOSPC, "No space left"), dz.InputError, "No space left"),
+        (KeyboardInterrupt(), KeyboardInterrupt, None),
+    ],
 )
-def test_a_failed_or_interrupted_save_leaves_the_old_file_whole(path, monkeypatch, fault, raised):
+def test_a_failed_or_interrupted_save_leaves_the_old_file_whole(path, monkeypatch, fault, raised, said):
     def fail(_):
         raise fault
 
     before = path.read_bytes()
     monkeypatch.setattr(os, "fsync", fail)
-    with pytest.raises(raised):
+    with pytest.raises(raised, match=said):
         dz.fit(dz.Counts([1, 2])).save(path)
     assert path.read_bytes() == before
     assert list(path.parent.iterdir()) == [path]

@@ -152,7 +152,7 @@ def test_refusals(models, message):
 
 
 def test_a_failed_fit_fails_the_comparison():
-    with pytest.warns(dz.FitWarning):
+    with pytest.warns(dz.FitWarning, match="effective sample size"):
         short = dz.fit(dz.Counts(PAPER_COUNTS[0]), engine="mcmc", draws=30, seed=1)
     with pytest.warns(dz.FitWarning, match="Its fit failed"):
         assert not dz.compare([short, dz.Tilted(PAPER_COUNTS[0])]).ok

@@ -1,7 +1,7 @@
 import json
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -38,7 +38,7 @@ def test_no_result_depends_on_the_workers_or_the_order(monkeypatch):
 def test_a_task_that_kills_its_process_fails_alone(monkeypatch):
     monkeypatch.setattr(workers, "PATIENCE", 0)
     found = dict(workers.finished(lambda x: os._exit(1) if x == 3 else x, ((x, x) for x in range(14)), 2, None))
-    assert isinstance(found.pop(3), BaseException)
+    assert isinstance(found.pop(3), BrokenExecutor)
     assert found == {x: x for x in range(14) if x != 3}
 
 
