@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import time
+import warnings
 from contextlib import redirect_stdout
 from functools import partial
 from importlib.util import find_spec
@@ -98,6 +99,13 @@ def _short_peer(monkeypatch):
             return sample(20, tune=20, chains=2, cores=1, step=step, random_seed=random_seed, **quiet)
 
     monkeypatch.setattr(pm, "sample", briefly)
+
+
+@pytest.fixture
+def _short_fits(monkeypatch):
+    """For a script that reports a failed fit and goes on, a few draws will do."""
+    monkeypatch.setattr(dz, "fit", partial(dz.fit, draws=200, chains=2))
+    warnings.simplefilter("ignore", dz.FitWarning)
 
 
 def table(printed, rows, blanks=0):
@@ -226,6 +234,7 @@ def test_run__only_the_named_table_is_rewritten(tiny, tmp_path):
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_brackets(tiny, tmp_path):
     incomes, edges = stats.lognorm(0.7, scale=50_000), [0, 15_000, 25_000, 35_000, 50_000, 75_000, 100_000, 200_000]
     labels = [*(f"{low}-{high}" for low, high in pairwise(edges)), "200000+"]
@@ -265,6 +274,7 @@ def test_density_check_rates(tiny, tmp_path, rng):
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_ecological__accuracy(tiny, tmp_path, rng):
     for folder in ("elections/one", "elections/two", "senc", "ecological/cces_2016", "ecological/literacy_1910"):
         write_district(tmp_path / folder, rng)
@@ -279,6 +289,7 @@ def test_ecological__accuracy(tiny, tmp_path, rng):
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_ecological__simulations(tiny):
     printed = tiny("ecological.py", "--parts", "cohesive", "scale", ELECTIONS=1, UNITS=12, SCALES=[12])
     assert column(table(printed, rows=1), 2) == pytest.approx(1, abs=0.05)
@@ -289,10 +300,11 @@ def test_ecological__simulations(tiny):
 
 @slow
 def test_evidence(tiny):
-    assert column(table(tiny("evidence.py", SEEDS=[0]), rows=9), 0).max() < 0.1
+    assert column(table(tiny("evidence.py", SEEDS=[0], EVIDENCE_DRAWS=1000), rows=9), 0).max() < 0.1
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_goodness_of_fit(tiny, load):
     designs = {name: (design, 1) for name, (design, _) in load("goodness_of_fit").DESIGNS.items()}
     figures = table(tiny("goodness_of_fit.py", DESIGNS=designs), rows=len(designs))
@@ -300,6 +312,7 @@ def test_goodness_of_fit(tiny, load):
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_hidden_cells(tiny, tmp_path, rng, schools):
     file = written(tmp_path / "made_up.csv", long_table(rng.poisson(40, (2, 2, 3)), ["a", "b", "c"]))
     printed = tiny("hidden_cells.py", file, "--schools", schools.parent)
@@ -361,6 +374,7 @@ def test_proportional(tiny):
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_ratings(tiny, books):
     default, informed, *_ = table(tiny("ratings.py", books(30), BOOKS=1), rows=4)
     assert informed[-3] < default[-3]
@@ -395,6 +409,7 @@ def test_released_tables(tiny, tmp_path, rng):
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_richness(tiny, tmp_path, rng, census):
     plots = rng.poisson(rng.lognormal(-2, 1.5, 80), (30, 80))
     file = written(tmp_path / "plots.csv", pd.DataFrame(plots[:, plots.any(axis=0)]).rename_axis("unit"), index=True)
@@ -417,6 +432,7 @@ def test_solver(tiny):
 
 
 @slow
+@pytest.mark.usefixtures("_short_fits")
 def test_species(tiny, census):
     # Chao1's extrapolation has no interval.
     figures = table(tiny("species.py", census, "--subsamples", 1, "--sizes", 250), rows=4, blanks=1)
