@@ -1,6 +1,6 @@
 """Score `dz.Binned` on counties whose mean, median and Gini index are published.
 
-The folder must hold county_bins.csv and county_truth.csv. The script prints the table in docs/binned.md, whose errors
+The folder must hold county_bins.csv and county_truth.csv. The script prints the table in docs/moments.md, whose errors
 are root mean square relative errors, in percent.
 """
 

@@ -1,4 +1,4 @@
-"""Score `dz.Richness` against iNEXT's formula on samples from censuses, for the tables in docs/richness.md.
+"""Score `dz.Richness` against iNEXT's formula on samples from censuses, for a table in docs/unseen.md.
 
 Each census has a row for each species, with its count in the last column. The `--plots` file has a row for each survey
 plot and a column for each species.
