@@ -4,9 +4,6 @@ use_directory_urls: false
 theme:
   name: material
   font: false
-validation:
-  omitted_files: warn
-  anchors: warn
 markdown_extensions:
   - tables
   - pymdownx.superfences
@@ -21,6 +18,7 @@ plugins:
             force_inspection: true
             docstring_options: {warnings: false}
             merge_init_into_class: true
+            heading_level: 3
             show_root_heading: true
             show_source: false
             show_bases: false
@@ -42,28 +40,22 @@ nav:
       - guides/published-tables.md
       - guides/voting.md
       - guides/extending.md
-      - guides/new-evidence.md
       - guides/testing-a-sampler.md
   - Reference:
       - commands.md
       - api.md
-      - docstrings.md
       - json.md
       - files.md
-      - formats.md
       - fits.md
       - many.md
       - comparing.md
       - pymc.md
-      - equivalents.md
   - Models:
       - counts.md
       - surveys.md
       - partial.md
       - unseen.md
-      - richness.md
       - moments.md
-      - binned.md
       - combined.md
       - hierarchical.md
       - tables.md

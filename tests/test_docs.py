@@ -82,6 +82,19 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_the_sites_menu_lists_every_page():
+    # Zensical's strict build finds broken links and anchors, but not a wrong menu.
+    listed = re.findall(r"[\w/-]+\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))
+    assert sorted(ROOT / "docs" / name for name in listed) == PAGES[1:]
+
+
+def test_the_readmes_anchors_exist():
+    # The README is not part of the site, so the build does not check it.
+    for page, anchor in re.findall(r"\]\(([^)#]+)#([^)]+)\)", PAGES[0].read_text("utf-8")):
+        headings = re.findall(r"^#+ (.*)", (ROOT / page).read_text("utf-8"), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], page
+
+
 def test_the_architecture_names_only_files_that_exist():
     paths = re.findall(r"`((?:[a-z_]+/)+(?:[a-z_]+\.(?:py|txt))?)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
     assert len(paths) > 20
