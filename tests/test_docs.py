@@ -61,13 +61,27 @@ def test_the_readmes_main_command(run):
     assert "importance sampling passed" in done.prose
 
 
-@pytest.mark.parametrize("name", get_command(app).list_commands(None))
-def test_the_page_of_commands_has_every_flag(name):
-    text, command = (ROOT / "docs/commands.md").read_text("utf-8"), get_command(app).get_command(None, name)
-    shared, own = text[text.index("## Shared options") :], re.search(rf"^\| \[?`{name}\b.*", text, re.MULTILINE)[0]
-    flags = {flag for x in command.params for flag in x.opts + x.secondary_opts if flag.startswith("--")}
-    assert flags - set(re.findall(r"--[\w-]+", own + shared)) == set()
-    assert set(re.findall(r"--[\w-]+", own)) <= flags
+def commands():
+    program = get_command(app)
+    return {name: program.get_command(None, name) for name in program.list_commands(None)}
+
+
+def test_the_page_of_commands_has_every_command():
+    rows = re.findall(r"^\| (`.*`) \|", (ROOT / "docs/commands.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(re.findall(r"\w+", " ".join(rows))) == sorted(commands())
+
+
+def test_help_explains_every_flag():
+    # The manual leaves that to --help.
+    assert [(name, x.name) for name, command in commands().items() for x in command.params if not x.help] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_flags_that_a_page_names_exist(page):
+    flags = {flag for command in commands().values() for x in command.params for flag in x.opts + x.secondary_opts}
+    spans = re.findall(r"(?<!`)`((?:dicezoo |--)[^`]*)`", page.read_text("utf-8"))
+    # The last two belong to pytest and to a benchmark.
+    assert set(re.findall(r"--[\w-]+", " ".join(spans))) - flags - {"--help", "--salt", "--first"} == set()
 
 
 def test_ci_runs_the_readmes_test_command_and_then_the_slow_tests():
