@@ -13,10 +13,10 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from peers import peer
 
 import dicezoo as dz
 
+from peers import peer
 from processes import measured
 
 POINT_SHAPE = (16, 16, 16, 16, 16)

@@ -12,9 +12,10 @@ from functools import partial
 from types import ModuleType
 
 import numpy as np
-from peers import peer
 
 from dicezoo import maxent
+
+from peers import peer
 
 SIZE, TOLERANCE = 1000, 1e-10
 

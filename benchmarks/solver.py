@@ -9,11 +9,12 @@ from functools import partial
 from types import ModuleType
 
 import numpy as np
-from peers import peer
 from scipy import special
 from threadpoolctl import threadpool_limits
 
 from dicezoo import maxent
+
+from peers import peer
 
 STATES, MEANS, REPEATS, ROUNDS = 100_000, 20, 15, 5
 PAUSE = 0.5  # NumPy and SciPy each have threads that spin for a while after use.

@@ -37,8 +37,7 @@ class _Expanded(BackendArray):
 
 
 def draws_in(tree: xr.DataTree) -> Draws:
-    """Return the posterior's draws, including those of a variable that is kept as a coordinate."""
-    return {str(name): x.to_numpy() for name, x in tree["posterior"].to_dataset().reset_coords().items()}
+    return {str(name): x.to_numpy() for name, x in tree["posterior"].data_vars.items()}
 
 
 def log_likelihood(simulator: Simulator[Any], tree: xr.DataTree) -> xr.Dataset | None:

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.arrays import Floats
 
@@ -34,10 +32,7 @@ def labelled_tree(problem: Problem, draws: dict[str, Floats], stats: "xr.Dataset
 def labelled_draws(problem: Problem, draws: dict[str, Floats], dims: dict[str, tuple[str, ...]]) -> "xr.Dataset":
     import xarray as xr
 
-    found = xr.Dataset({name: (("chain", "draw", *dims[name]), x) for name, x in draws.items()})
-    # ArviZ takes the moments of every data variable, and one with infinite draws has none. It skips coordinates.
-    infinite = [name for name, x in draws.items() if name in problem.unbounded and np.isinf(x).any()]
-    return _labelled(problem, found.set_coords(infinite))
+    return _labelled(problem, xr.Dataset({name: (("chain", "draw", *dims[name]), x) for name, x in draws.items()}))
 
 
 def labelled_by(model: "pm.Model", draws: dict[str, Floats]) -> "xr.Dataset":

@@ -128,12 +128,15 @@ def _compile(model: pm.Model, structure: object) -> _Graph:
 
 
 def _for_numba(model: pm.Model, data: list[Any]) -> Any:
-    from dicezoo.inference.nuts.graph_rewrites import simplified_graph
+    from dicezoo.inference.nuts.graph_rewrites import simplified_graph, without_tests_of_data
+    from dicezoo.inference.nuts.sticks import compiled_sticks
 
+    with compiled_sticks(model):
+        whole = [model.logp(), *model.replace_rvs_by_values(model.free_RVs + model.deterministics)]
     # PyMC copies each transform's graph for every use. Copies that are rewritten apart may never be merged again.
-    whole = [model.logp(), *model.replace_rvs_by_values(model.free_RVs + model.deterministics)]
     whole = rewrite_graph(whole, include=[], custom_rewrite=MergeOptimizer())
-    log_density, *variables = rewrite_graph(whole, include=["canonicalize", "stabilize"])
+    whole = rewrite_graph(whole, include=["canonicalize", "stabilize"])
+    log_density, *variables = without_tests_of_data(whole, model.value_vars)
     gradient = pt.concatenate([part.ravel() for part in pt.grad(log_density, model.value_vars)])
     values = pt.concatenate([variable.ravel() for variable in variables])
     shapes = pt.concatenate([variable.shape for variable in variables])

@@ -7,8 +7,12 @@ import numpy as np
 import pytensor
 from pytensor.compile.mode import get_mode
 from pytensor.graph import rewrite_graph
+from pytensor.graph.basic import Constant
 from pytensor.graph.rewriting.basic import in2out, node_rewriter
+from pytensor.graph.traversal import ancestors
+from pytensor.scalar import Switch
 from pytensor.tensor.basic import Split
+from pytensor.tensor.elemwise import Elemwise
 from pytensor.tensor.extra_ops import CumOp
 
 from dicezoo.models.distributions.numba_op import Kernel
@@ -45,6 +49,21 @@ def _plainer(graph: Any, node: Any) -> list[Any] | None:
     else:
         return None
     return [old.type.filter_variable(new) for old, new in zip(node.outputs, found, strict=True)]
+
+
+def without_tests_of_data(outputs: list[Any], free: list[Any]) -> Any:
+    """Drop each test that gives −inf for impossible data. It is as needless as the checks of the parameters."""
+
+    def passed(graph: Any, node: Any) -> list[Any] | None:
+        if not isinstance(node.op.scalar_op, Switch):
+            return None
+        condition, if_true, otherwise = node.inputs
+        is_test = isinstance(if_true, Constant) and np.all(if_true.data == -np.inf)
+        if is_test and otherwise.type == node.outputs[0].type and set(ancestors([condition])).isdisjoint(free):
+            return [otherwise]
+        return None
+
+    return rewrite_graph(outputs, include=[], custom_rewrite=in2out(node_rewriter([Elemwise])(passed)))
 
 
 def simplified_graph(inputs: list[Any], outputs: list[Any]) -> Any:

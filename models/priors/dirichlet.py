@@ -31,17 +31,16 @@ class StickBreaking(Transform):  # type: ignore[misc]
         return pt.log(value[..., :-1]) - pt.log(later)
 
     def backward(self, value: Any, *inputs: Any) -> Any:
-        return pt.exp(_log_shares(value))
+        return pt.exp(self.log_shares(value))
 
     def log_jac_det(self, value: Any, *inputs: Any) -> Any:
-        return _log_shares(value).sum(axis=-1)
+        return self.log_shares(value).sum(axis=-1)
 
-
-def _log_shares(log_odds: Any) -> Any:
-    edge = pt.zeros((*(log_odds.shape[axis] for axis in range(log_odds.ndim - 1)), 1), log_odds.dtype)
-    taken = pt.concatenate([-pt.softplus(-log_odds), edge], axis=-1)
-    left = pt.concatenate([edge, pt.cumsum(-pt.softplus(log_odds), axis=-1)], axis=-1)
-    return taken + left
+    def log_shares(self, log_odds: Any) -> Any:
+        edge = pt.zeros((*(log_odds.shape[axis] for axis in range(log_odds.ndim - 1)), 1), log_odds.dtype)
+        taken = pt.concatenate([-pt.softplus(-log_odds), edge], axis=-1)
+        left = pt.concatenate([edge, pt.cumsum(-pt.softplus(log_odds), axis=-1)], axis=-1)
+        return taken + left
 
 
 def dirichlet(name: str, alpha: Floats, dims: tuple[str, ...]) -> Any:
