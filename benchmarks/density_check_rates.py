@@ -50,6 +50,8 @@ def table(seed: int) -> Verdicts:
             "wrong: such a table, transposed",
             dz.check(fit.idata["posterior"]["table"].values.swapaxes(2, 3), problem).passed,
         )
+        shuffled = rng.permuted(fit.idata["posterior"]["table"].values, axis=1)
+        yield "wrong: such a table, shuffled columns", dz.check(shuffled, problem).passed
         yield "wrong: such a table, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
 
 
@@ -62,6 +64,9 @@ def district(folder: Path, seed: int) -> Verdicts:
     size = min(turned["table"].shape[2:])
     turned["table"].values[..., :size, :size] = turned["table"].values[..., :size, :size].swapaxes(2, 3).copy()
     yield "wrong: a real district, its table's square part transposed", dz.check(turned, problem).passed
+    apart = fit.idata["posterior"].to_dataset().copy(deep=True)
+    apart["pattern"].values[:] = np.random.default_rng(seed).permuted(apart["pattern"].values, axis=1)
+    yield "wrong: a real district, its pattern's columns shuffled", dz.check(apart, problem).passed
     yield "wrong: a real district, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
 
 

@@ -2,7 +2,6 @@
 
 import sys
 import time
-from contextlib import ExitStack
 
 import numpy as np
 
@@ -23,7 +22,7 @@ COMMANDS = {
     "`counts --engine mcmc`": "counts 13,17,17,21,19,13 --engine mcmc --seed 1",
     "`moments`": "moments --values 1..6 --mean 4.5 --seed 1",
 }
-ROUNDS = 3
+ROUNDS = 5
 
 
 def second_fit() -> float:
@@ -35,14 +34,16 @@ def second_fit() -> float:
     return time.perf_counter() - start
 
 
+def cold_and_warm(line: list[str]) -> list[float]:
+    with empty_caches() as caches:
+        return [measured(*line, **caches).seconds for _ in range(2)]
+
+
 def main() -> None:
     lines = {"the script": [sys.executable, "-c", SCRIPT]} | {
         name: [DICEZOO, *x.split()] for name, x in COMMANDS.items()
     }
-    with ExitStack() as stack:
-        caches = {name: stack.enter_context(empty_caches()) for name in lines}
-        rounds = [[measured(*lines[name], **caches[name]).seconds for name in lines] for _ in range(1 + ROUNDS)]
-    cold, warm = np.array(rounds[0]), np.median(rounds[1:], axis=0)
+    cold, warm = np.median([list(map(cold_and_warm, lines.values())) for _ in range(ROUNDS)], axis=0).T
     print(
         "| command | seconds, warm | over the script's | seconds, cold | over the script's |\n|---|---:|---:|---:|---:|"
     )

@@ -5,8 +5,38 @@ from dataclasses import dataclass, field
 from dicezoo import zoo
 from dicezoo.problems.base import Problem
 
-# The tests measure each of these on the examples' draws. `Example` says what they mean.
-DIFFICULTIES: dict[str, set[str]] = {"discrete": set()}
+# `Example` says what these mean. Each has the names of examples, or of models to stand for all their examples.
+DIFFICULTIES = {
+    "thin": {
+        "moments: mean 4.5",
+        "moments: mean to 0.001",
+        "moments: rounded, with sd",
+        "combined: exact mean, smooth",
+        "margins-gamma: flat",
+        "margins-entropy",
+        "margins-poisson",
+        "margins-gaussian",
+        "margins-smooth",
+        "table-gamma: three ways",
+        "table-gamma: reference",
+        "table-poisson",
+        "table-amounts",
+    },
+    "boundary": {
+        "multinomial: zeros, Jeffreys",
+        "multinomial: 60 kinds, many rare",
+        "per-face: zeros, Jeffreys",
+        "binomial-product: zeros, Jeffreys",
+        "shares-maxent",
+        "moments: mean 4.5",
+        "moments: mean to 0.001",
+        "sums: 20 throws, flat",
+        "margins-gamma: flat",
+    },
+    "funnel": {"table-levels", "ecological", "ecological-covariates", "hierarchical", "hierarchical-trend"},
+    "many dimensions": {"multinomial: 60 kinds, many rare", "binned", "hierarchical"},
+    "discrete": {"margins-poisson", "table-gamma", "table-poisson"},
+}
 
 
 @dataclass(frozen=True)
@@ -33,9 +63,9 @@ def examples(*, discrete: bool = False) -> list[Example]:
     Args:
         discrete: This says whether to include the tables of whole numbers, which have no `dz.target`.
     """
-    named = {f"{problem.model_name}: {label}": problem for label, problem in zoo.examples()}
-    return [
-        Example(name, problem, tuple(kind for kind, names in DIFFICULTIES.items() if name in names))
-        for name, problem in named.items()
-        if discrete or name not in DIFFICULTIES["discrete"]
-    ]
+    found = []
+    for label, problem in zoo.examples():
+        name = f"{problem.model_name}: {label}"
+        kinds = tuple(kind for kind, names in DIFFICULTIES.items() if name in names or problem.model_name in names)
+        found.append(Example(name, problem, kinds))
+    return [example for example in found if discrete or "discrete" not in example.difficulties]

@@ -3,23 +3,35 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dicezoo.fitting import fitted, on_a_terminal
+from dicezoo.fitting import fitted
 from dicezoo.inference.settings import Settings
 from dicezoo.problems.base import Problem
 from dicezoo.runtime.numbers import one_of
+from dicezoo.studies.workers import finished, with_progress
 from dicezoo.zoo import entry_for, examples_by_name
 
 
 def verify(models: Sequence[str], settings: Settings) -> tuple[list[dict[str, Any]], list[str]]:
     """Verify the named models, or all. Return a row for each example, and the models that the sampler cannot run."""
-    rows, skipped, known = [], [], examples_by_name()
-    for name in [one_of(name, list(known), "The model") for name in models] or known:
-        for example, problem in known[name]:
-            if not models and settings.sampler == "numpyro" and _needs_own_kernels(problem):
-                skipped.append(name)
-            else:
-                rows.append({"model": name, "example": example} | _compare(problem, settings))
-    return rows, list(dict.fromkeys(skipped))
+    known = examples_by_name()
+    names = [one_of(name, list(known), "The model") for name in models] or list(known)
+    # One task has all the examples of a model, because they mostly share their compiled code.
+    tasks = [(name, (name, settings, not models)) for name in dict.fromkeys(names)]
+    found = {}
+    for name, result in with_progress(finished(_rows, tasks, None, None), len(tasks), "Verifying"):
+        if isinstance(result, BaseException):
+            raise result
+        found[name] = result
+    return [row for name in names for row in found[name]], [x for x in names if len(found[x]) < len(known[x])]
+
+
+def _rows(task: tuple[str, Settings, bool]) -> list[dict[str, Any]]:
+    name, settings, may_skip = task
+    return [
+        {"model": name, "example": example} | _compare(problem, settings)
+        for example, problem in examples_by_name()[name]
+        if not (may_skip and settings.sampler == "numpyro" and _needs_own_kernels(problem))
+    ]
 
 
 def _needs_own_kernels(problem: Problem) -> bool:
@@ -29,7 +41,7 @@ def _needs_own_kernels(problem: Problem) -> bool:
 
 
 def _compare(problem: Problem, settings: Settings) -> dict[str, Any]:
-    result = fitted(problem, "mcmc", settings, on_a_terminal())
+    result = fitted(problem, "mcmc", settings, False)
     reference = entry_for(problem).reference(problem, settings.rng("reference"))
     variable, dims = next(iter(problem.dims.items()))
     marginal, first, document = reference and reference.marginals[variable], result.summary().iloc[0], result.to_dict()

@@ -28,7 +28,7 @@ def needs_own_kernels(model: pm.Model) -> bool:
 
 def require_numpyro(model: pm.Model) -> None:
     if find_spec("numpyro") is None:
-        raise InputError("The sampler numpyro is not installed. Install it with: pip install 'dicezoo[numpyro]'")
+        raise InputError("The sampler numpyro is not installed. Install it with: pip install numpyro")
     if needs_own_kernels(model):
         raise InputError(
             "The sampler numpyro cannot run this model, which needs dicezoo's own compiled code. "

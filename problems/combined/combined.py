@@ -49,7 +49,8 @@ class Combined(JoinedSources):
 
     Args:
         sources: Give a list of problems, or a dict of them by name. Each may be a `Counts`, `Partial`, `Shares`,
-            `Moments`, `Sums` or `Binned`, or your own `CustomEvidence`. Only its data are used, and not its prior.
+            `Moments`, `Sums`, `Binned` or `Tilted`, a problem from a `Survey`, or your own `CustomEvidence`. Only its
+            data are used, and not its prior.
         prior: Choose a Dirichlet prior as for `Counts`, with every pseudo-count above zero. Alternatively, "entropy" is
             the prior of `Moments`, and "smooth" expects similar shares in neighbouring categories.
         weight: This is the strength of the entropy prior, as in `Moments`. The default is 1.

@@ -59,8 +59,8 @@ class Hierarchical(Problem):
         prior: "normal" is a population of normal log shares, with a covariance that is learned. A dict changes the
             scales of its "centre", "spread" or "effects". "dirichlet" is the population of related `Groups`, which
             takes only counts. `{"kappa": 50}` chooses it too, and gives the prior median of its concentration.
-        ordered: Say whether neighbouring categories should move together. By default they do if they are brackets, or
-            are labelled by numbers, or have a known mean.
+        ordered: Say whether neighbouring categories should move together. By default three or more do if they are
+            brackets, have a known mean, or are labelled by numbers other than the automatic 1, 2, 3 and so on.
         values: Give the number that each category stands for, to rank the groups by their means.
         faces: Give the labels of all the categories, or their number. By default they are those of the group that has
             the most.

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from collections import OrderedDict
 
 import numpy as np
 import pymc as pm
@@ -107,10 +108,15 @@ def test_pymc_samples_the_mixture_over_a_concentration():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "value"),
-    [("nutpie.__version__", "0.99.0"), ("dicezoo.inference.nuts.compilation.CompiledPyMCModel", int)],
+    [
+        ("nutpie.__version__", "0.99.0"),
+        ("dicezoo.runtime.internals.of_nutpie.CompiledPyMCModel", int),
+        ("dicezoo.runtime.internals.of_numba.CFunc", int),
+    ],
 )
 def test_changed_internals_fall_back_to_pm_sample(monkeypatch, target, value):
     monkeypatch.setattr(target, value)
+    monkeypatch.setattr("dicezoo.inference.nuts.compilation._graphs", OrderedDict())
     fit = dz.fit(COUNTS, engine="mcmc", seed=1)
     assert (fit.ok, fit.check.passed, "fast sampler could not be used" in fit.warnings[-1]) == (True, True, True)
 

@@ -29,7 +29,15 @@ def python_surface():
         for name in module.__all__:
             yield (full := f"{prefix}.{name}")
             thing = getattr(module, name)
-            is_result = thing in (dz.Fit, dz.Study, dz.Check, dz.maxent.Solution, dz.maxent.MeanSolution)
+            is_result = thing in (
+                dz.Fit,
+                dz.Study,
+                dz.Check,
+                dz.Target,
+                dz.Example,
+                dz.maxent.Solution,
+                dz.maxent.MeanSolution,
+            )
             if callable(thing) and not is_result and not (isinstance(thing, type) and issubclass(thing, Exception)):
                 yield from arguments(full, thing)
             members = (

@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+import warnings
 from pathlib import Path
 
 import arviz as az
@@ -70,9 +71,33 @@ def test_draws_pass_the_check(fit):
 
 @pytest.mark.slow
 def test_draws_pass_the_check_that_large_fits_get(fit):
-    if ZOO[fit.problem.model_name].moves:
-        draws = {name: x.to_numpy() for name, x in fit.idata["posterior"].data_vars.items()}
-        assert (found := against_density(fit.problem, draws, np.inf, np.random.default_rng(1))).passed, found
+    if not ZOO[fit.problem.model_name].moves:
+        assert ZOO[fit.problem.model_name].reference(fit.problem, np.random.default_rng(1))
+        return
+    draws = {name: x.to_numpy() for name, x in fit.idata["posterior"].data_vars.items()}
+    assert (found := against_density(fit.problem, draws, np.inf, np.random.default_rng(1))).passed, found
+
+
+@pytest.mark.slow
+def test_each_example_is_hard_in_the_ways_that_it_says_and_has_a_gradient(fit):
+    [hard] = [example.difficulties for example in dz.examples(discrete=True) if example.problem == fit.problem]
+    first = next(iter(fit.problem.dims))
+    entries = fit.idata["posterior"][first].to_numpy().reshape(4000, -1)
+    entries = entries[:, np.ptp(entries, axis=0) > 1e-9]
+    if "thin" in hard:
+        assert np.sum(np.linalg.eigvalsh(np.corrcoef(entries.T)) < 0.15**2) > (first == "theta")
+    if "boundary" in hard:
+        assert np.mean(entries < entries.mean(axis=0) / 10, axis=0).max() > 0.04
+    assert ("funnel" in hard) == any(name.endswith("spread") for name in fit.problem.dims)
+    if "discrete" in hard:
+        with pytest.raises(dz.InputError, match="whole numbers"):
+            dz.target(fit.problem)
+    elif fit.engine == "mcmc":
+        target = dz.target(fit.problem)
+        x, steps = target.initial_point(1), 1e-5 * np.eye(target.size)
+        slopes = (target.log_density(x + steps) - target.log_density(x - steps)) / 2e-5
+        np.testing.assert_allclose(target.gradient(x), slopes, rtol=1e-4, atol=1e-3)
+        assert ("many dimensions" in hard) == (target.size >= 25)
 
 
 @pytest.mark.slow
@@ -275,6 +300,8 @@ def pointwise_by_scipy(problem, draws):  # noqa: C901
 @pytest.mark.filterwarnings("ignore:Estimated shape parameter", "ignore:The point-wise LOO is the same")
 @pytest.mark.slow
 def test_arviz_scores_every_fit_that_has_observations(fit):
+    if fit.problem.unbounded:
+        warnings.filterwarnings("ignore", "invalid value", RuntimeWarning)
     if set(fit.problem.observed) <= {"rounded_means"}:
         assert "log_likelihood" not in fit.idata.children
         return

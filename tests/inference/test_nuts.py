@@ -1,3 +1,5 @@
+import re
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -111,3 +113,22 @@ def test_thinning_keeps_every_divergence_in_sight():
     points, found = points_and_stats(SimpleNamespace(get_arrow_trace=lambda: ([draws], [stats])), 2)
     assert points.ravel().tolist() == list(range(16))
     assert thinned_stats(found, 8)["diverging"].to_numpy().tolist() == [[False, True]]
+
+
+def test_the_statistics_have_arvizs_names():
+    tree = dz.fit(PROBLEM, engine="mcmc", seed=1).idata
+    stats, theta = tree["sample_stats"], tree["posterior"]["theta"].to_numpy()
+    assert np.ptp(stats["lp"].to_numpy() - np.log(theta) @ (PROBLEM.n + 1)) < 1e-8
+    assert (stats["n_steps"] >= 2 ** stats["tree_depth"] - 1).all()
+    assert 0.8 < stats["acceptance_rate"].mean() < 1
+    assert not stats["reached_max_treedepth"].any()
+
+
+def test_private_interfaces_are_used_in_one_place():
+    root, private = (
+        Path(__file__).parents[2],
+        re.compile(r"numba\.core|nutpie\.\w*compile|_funcify_and_cache|get_arrow"),
+    )
+    layers = [file.parent for file in root.glob("*/__init__.py")]
+    users = {file.parent for layer in layers for file in layer.rglob("*.py") if private.search(file.read_text("utf-8"))}
+    assert users == {root / "runtime/internals"}

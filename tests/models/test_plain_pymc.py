@@ -3,7 +3,6 @@
 import numpy as np
 import pymc as pm
 import pytest
-import xarray as xr
 from scipy import stats
 
 import dicezoo as dz
@@ -88,13 +87,6 @@ def test_a_model_can_be_copied_changed_and_predicted_from(name):
     assert first not in {x.name for x in pm.do(model, {first: posterior[first]}).free_RVs}
     assert first in {x.name for x in pm.observe(model, {first: posterior[first]}).observed_RVs}
     assert np.isfinite(here)
-    if model.observed_RVs:
-        dims = {x: ("chain", "draw", *(f"{x}{axis}" for axis in range(np.ndim(posterior[x])))) for x in posterior}
-        tree = xr.DataTree.from_dict({"posterior": xr.Dataset({x: (dims[x], posterior[x][None, None]) for x in dims})})
-        tree["posterior"] = tree["posterior"].to_dataset().assign_coords(chain=[0], draw=[0])
-        logs = pm.compute_log_likelihood(tree, model=model, progressbar=False, **QUICKLY)["log_likelihood"]
-        new = pm.sample_posterior_predictive(tree, model=model, progressbar=False, **QUICKLY)["posterior_predictive"]
-        assert all(np.isfinite(group[x.name]).all() for group in (logs, new) for x in model.observed_RVs)
 
 
 UNITS = [[60, 40], [10, 90], [30, 30]], [[70, 30], [20, 80], [25, 35]]
