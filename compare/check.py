@@ -96,13 +96,13 @@ def check_draws(
         max_z, where = max([(max_z, where), *((z, name) for name, z in joint.z_scores.items())])
     ess = min(_least_ess(values, reference.marginals[name]) for name, values in draws.items())
     finding = f"the largest difference, in {where}, is {max_z:.1f} Monte Carlo errors (the limit is {limit:.1f})"
-    if ess < MIN_ESS:
-        finding = f"it needs {MIN_ESS} effective draws of every entry, and one has {ess:.0f}"
-    elif joint.broken and not is_marginal_wrong:
+    if joint.broken and not is_marginal_wrong:
         max_z = np.inf
         finding = (
             f"a linear constraint of the posterior, such as a fixed sum, is broken in {joint.broken:,} of the draws"
         )
+    elif ess < MIN_ESS:
+        finding = f"it needs {MIN_ESS} effective draws of every entry, and one has {ess:.0f}"
     elif max_z > limit and not is_marginal_wrong:
         finding += ". Each entry alone looks right, so the fault is in the dependence between them"
     passed = ess >= MIN_ESS and max_z <= limit

@@ -136,7 +136,7 @@ def test_the_examples_cover_the_zoo():
 @pytest.mark.slow
 def test_a_tables_coordinates_carry_the_right_volume():
     """Under the flat prior, the one free cell of this table is uniform between 1 and 4."""
-    target, grid = dz.target(dz.Margins([4.0, 6.5], [7.5, 3.0], counts=False)), np.linspace(-30, 30, 3001)[:, None]
+    target, grid = dz.target(dz.Margins([4.0, 6.5], [7.5, 3.0])), np.linspace(-30, 30, 3001)[:, None]
     below = integrate.cumulative_simpson(np.exp(target.log_density(grid)), initial=0)
     cells = target.constrain(grid)["table"][:, 0, 0]
     assert np.abs(cells - cells[0]) / 3 == pytest.approx(below / below[-1], abs=1e-5)
@@ -145,7 +145,7 @@ def test_a_tables_coordinates_carry_the_right_volume():
 @pytest.mark.slow
 def test_the_bench_passes_a_right_sampler_on_constrained_tables_and_recovered_variables():
     names = ["margins-gamma: zeros, noisy", "table-amounts: two margins", "unseen: species"]
-    found = dz.bench(hamiltonian, names, seed=1)
+    found = dz.bench(lambda target, seed: hamiltonian(target, seed, draws=2500), names, seed=1)
     assert found["verdict"].to_dict() == dict.fromkeys(names, "passed"), found["message"].tolist()
 
 
