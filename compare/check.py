@@ -80,8 +80,8 @@ def check_draws(
 ) -> Check:
     """Compare each variable's draws, which have the shape (chain, draw, ...), with the reference."""
     are_finite = all(np.isfinite(values).all() for values in draws.values())
-    joint = compare_dependence(draws, reference, rng) if are_finite else Dependence({})
-    comparisons = (2 + len(LEVELS)) * sum(values[0, 0].size for values in draws.values()) + len(joint.z_scores)
+    joint = compare_dependence(draws, reference, rng, entry_name) if are_finite else Dependence({})
+    comparisons = (2 + len(LEVELS)) * sum(values[0, 0].size for values in draws.values()) + joint.comparisons
     limit = float(-special.ndtri(FALSE_ALARMS / comparisons / 2))
     if not are_finite:
         return Check(False, reference.name, np.inf, limit, "The check failed: some draws are NaN or infinite.")

@@ -1,11 +1,12 @@
 """Compare the dependence between entries with a reference's, which the marginals do not show.
 
 The draws are projected on the reference's principal axes and on a few random directions. Their distance from the
-centre and their log density are compared too, and they must keep every linear constraint that the reference keeps.
+centre, their log density and the covariances of a few entries are compared too, and they must keep every linear
+constraint that the reference keeps.
 One half of the reference's sample chooses the directions, and the other half says what to expect along them.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from math import prod
 
@@ -21,6 +22,8 @@ MOST_NUMBERS = 8_000_000
 # This many of the widest axes are compared, and as many of the narrowest.
 END_AXES = 4
 RANDOM_DIRECTIONS = 3
+# Among this many entries or fewer, every pair's covariance is screened, and the worst few are compared in full.
+MOST_PAIRED, WORST_PAIRS = 40, 3
 # Principal axes are computed only if there are this many effective draws for each entry.
 DRAWS_PER_ENTRY = 2
 # An entry is left out of the projections if its variance comes from fewer draws than this.
@@ -41,10 +44,12 @@ class Dependence:
 
     Attributes:
         z_scores: These are the differences in Monte Carlo errors, each under the name of its statistic.
+        comparisons: This counts the statistics, including those that were only screened.
         broken: This counts the draws that break a linear constraint.
     """
 
     z_scores: dict[str, float]
+    comparisons: int = 0
     broken: int = 0
 
 
@@ -102,7 +107,12 @@ class _Frame:
         return np.asarray((np.abs(scores[:, self.used] @ self.constraints) > allowed + 10 * FLAT).any(axis=1))
 
 
-def compare_dependence(draws: Mapping[str, Floats], reference: Posterior, rng: np.random.Generator) -> Dependence:
+def compare_dependence(
+    draws: Mapping[str, Floats],
+    reference: Posterior,
+    rng: np.random.Generator,
+    entry_name: Callable[[str, tuple[int, ...]], str],
+) -> Dependence:
     """Compare draws of the shape (chain, draw, ...) with the reference, if it has a joint distribution."""
     chains, length = next(iter(draws.values())).shape[:2]
     entries = sum(x[0, 0].size for x in draws.values())
@@ -127,7 +137,26 @@ def compare_dependence(draws: Mapping[str, Floats], reference: Posterior, rng: n
             z_scores |= {
                 f"the {statistic} of {name}": float(z) for statistic, z in zip(STATISTICS, scores, strict=True)
             }
-    return Dependence(z_scores, int(frame.breaks_a_constraint(tested).sum()))
+    comparisons, size = len(z_scores), int(frame.used.sum())
+    if size <= MOST_PAIRED:
+        places = [(name, index) for name, x in sample.items() for index in np.ndindex(x.shape[1:])]
+        names = [entry_name(*places[place]) for place in np.flatnonzero(frame.used)]
+        z_scores |= _covariances(frame, tested, held_out, chains, names)
+        comparisons += size * (size - 1) // 2
+    return Dependence(z_scores, comparisons, int(frame.breaks_a_constraint(tested).sum()))
+
+
+def _covariances(frame: _Frame, tested: _Points, reference: _Points, chains: int, names: list[str]) -> dict[str, float]:
+    ours, theirs = (np.clip(frame.standardised(x)[:, frame.used], -CLIP, CLIP) for x in (tested, reference))
+    weighted = theirs.T * reference.weights
+    gaps = (ours.T @ ours / len(ours) - weighted @ theirs) / np.sqrt((weighted * theirs.T) @ theirs**2 + FLAT)
+    pairs = np.transpose(np.triu_indices(len(names), 1))
+    first, second = pairs[np.abs(gaps[*pairs.T]).argsort()[-WORST_PAIRS:]].T
+    products = (ours[:, first] * ours[:, second]).reshape(chains, -1, len(first))
+    scores = _z_scores(products, theirs[:, first] * theirs[:, second], reference)
+    return {
+        f"the covariance of {names[a]} and {names[b]}": float(z) for a, b, z in zip(first, second, scores, strict=True)
+    }
 
 
 def _joint_sample(

@@ -168,7 +168,10 @@ def _ods(content: bytes, choose: TabChooser, name: str) -> Worksheet:
     tables = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(content)).read("content.xml")).iter(f"{_TABLE}table")
     filled = {table.attrib[f"{_TABLE}name"]: list(_ods_cells(table, name)) for table in tables}
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    values = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in book.sheet_names}
+    values = {
+        title: book.get_sheet_by_name(title, load_merged_cells=False).to_python(skip_empty_area=False)
+        for title in book.sheet_names
+    }
     title = choose(
         [
             Tab(x.name, x.visible == SheetVisibleEnum.Visible, partial(chain.from_iterable, values[x.name]))

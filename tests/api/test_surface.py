@@ -73,7 +73,10 @@ def json_keys():
     yield from keys(dz.sensitivity(dz.Counts([3, 4]), redraws=1).to_dict(), "json sensitivity")
 
 
-@pytest.mark.parametrize(("start", "found"), [("dz.", python_surface), ("dicezoo ", flags), ("json ", json_keys)])
+@pytest.mark.parametrize(
+    ("start", "found"),
+    [("dz.", python_surface), ("dicezoo ", flags), pytest.param("json ", json_keys, marks=pytest.mark.slow)],
+)
 def test_the_surface_is_as_pinned(start, found):
     assert set(found()) == {line for line in PINNED - NOW_NONE if line.startswith(start)}
 

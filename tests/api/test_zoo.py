@@ -21,7 +21,16 @@ from dicezoo.zoo import ZOO, examples
 QUICKLY = {"compile_kwargs": {"mode": "FAST_COMPILE"}}
 EXAMPLES = {f"{problem.model_name}, {label}": problem for label, problem in examples()}
 # Each of these variants takes long to compile, and has a sibling that the quick tests sample.
-SLOW_TO_COMPILE = {"ecological-covariates", "margins-product", "margins-smooth", "unseen-learned", "unseen-lognormal"}
+SLOW_TO_COMPILE = {
+    "ecological-covariates",
+    "hierarchical",
+    "hierarchical-trend",
+    "table-levels",
+    "margins-product",
+    "margins-smooth",
+    "unseen-learned",
+    "unseen-lognormal",
+}
 FIRST = {problem.model_name: label for label, problem in reversed(EXAMPLES.items())}.values()
 QUICK = {label for label in FIRST if EXAMPLES[label].model_name not in SLOW_TO_COMPILE}
 RUNS = [

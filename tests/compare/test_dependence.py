@@ -61,8 +61,16 @@ def test_a_wrong_correlation_fails_and_is_named(rng):
     assert dz.check(chains(correlated(4000, 0.5, rng, 5)), reference)
     found = dz.check(chains(correlated(4000, 0.3, rng, 5)), reference)
     assert found.limit < found.max_z < np.inf
-    assert "principal axis" in found.message
     assert "dependence" in found.message
+
+
+@pytest.mark.parametrize(("entries", "named"), [(30, "covariance of theta[0] and theta[1]"), (60, "principal axis")])
+def test_one_wrong_pair_among_many_is_found(rng, entries, named):
+    wrong, right = (0.2, 0) if entries == 30 else (0, 0.6)
+    assert (
+        named
+        in dz.check(chains(correlated(4000, wrong, rng, entries)), correlated(20_000, right, rng, entries)).message
+    )
 
 
 def test_the_right_covariance_with_a_wrong_joint_shape_fails(rng):

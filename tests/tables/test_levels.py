@@ -66,6 +66,7 @@ def test_summing_the_hidden_cells_out_of_the_whole_model_gives_the_sampled_one()
 
 
 @pytest.mark.parametrize("variation", [0.05, 0.5])
+@pytest.mark.slow
 def test_a_wholly_hidden_row_is_as_uncertain_as_the_rows_are_varied(variation):
     sizes = 500 * stats.gamma.ppf((np.arange(31) - 0.5) / 30, variation**-2, scale=variation**2)
     counts, frame = areas(np.nan_to_num(sizes, nan=500))
@@ -76,6 +77,7 @@ def test_a_wholly_hidden_row_is_as_uncertain_as_the_rows_are_varied(variation):
     assert float(totals.std()) == pytest.approx(counts[1:].sum(axis=1).std(), rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_mark_is_evidence_about_its_rows_level():
     frame = pd.DataFrame(np.outer([40, 90, 20, 150, 1, 1], [1, 1, 1, 1]), list("uvwxyz"), list("abcd")).astype(str)
     frame.loc["y"], frame.loc["z"] = ["1-9", "1-9", "1-9", "x"], "x"
