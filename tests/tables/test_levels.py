@@ -85,6 +85,7 @@ def test_a_mark_is_evidence_about_its_rows_level():
     assert found["y", "d"] < 12 < 40 < found["z", "d"]
 
 
+@pytest.mark.slow
 def test_rows_that_share_a_total_divide_it_as_unevenly_as_the_others():
     counts, frame = areas(500 * np.random.default_rng(1).gamma(4, 1 / 4, 30), hidden=2)
     facts = [frame, pd.Series(counts.sum(axis=0), pd.Index(list("abcd"), name="column"))]

@@ -14,7 +14,7 @@ PEOPLE = pd.DataFrame([[9e7, 1e7], [2e7, 8e7], [5e7, 5e7]], AREAS, AGES)
 DEATHS = pd.DataFrame([[90_000, 70_000], [10_000, 400_000], [100_000, 450_000]], AREAS, AGES)
 
 
-@pytest.mark.parametrize("prior", ["learned", "gamma"])
+@pytest.mark.parametrize("prior", [pytest.param("learned", marks=pytest.mark.slow), "gamma"])
 def test_large_counts_give_the_textbook_rates_and_errors(prior):
     problem = dz.Table(DEATHS, reference=PEOPLE, per=1000, standard={"old": 1, "young": 3}, prior=prior)
     found, weights = dz.fit(problem, seed=1).answers["rates"], np.array([0.75, 0.25])
@@ -43,6 +43,7 @@ def test_a_cell_without_people_has_no_rate_but_its_area_has_a_standardised_one()
     assert "nan" not in str(fit)
 
 
+@pytest.mark.slow
 def test_the_command_leads_with_the_standardised_rates(run, tmp_path):
     (tmp_path / "d.csv").write_text("area,old,young\nAsh,600,190\nElm,210,61\nOak,14,1-9\n")
     (tmp_path / "p.csv").write_text("area,old,young\nAsh,80000,120000\nElm,50000,70000\nOak,3000,4000\n")
