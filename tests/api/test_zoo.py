@@ -276,6 +276,8 @@ def pointwise_by_scipy(problem, draws):  # noqa: C901
     match problem:
         case dz.Partial() | dz.Sums():
             return of_source(problem, problem.faces, theta)
+        case dz.Moments() if problem.counts is None:
+            return of_source(problem, problem.faces, theta)
         case dz.Combined():
             return np.hstack([of_source(source, problem.faces, theta) for _, source in problem.sources])
         case dz.Hierarchical():
