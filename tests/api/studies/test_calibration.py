@@ -1,4 +1,6 @@
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,11 @@ from dicezoo.zoo import calibration_designs
 
 def test_every_model_with_a_prior_has_a_design():
     assert set(calibration_designs()) == set(zoo.ZOO) - {"shares-maxent", "survey"}
+
+
+def test_the_manual_has_a_row_for_every_design():
+    section = (Path(__file__).parents[3] / "docs/validation.md").read_text("utf-8").partition("## Calibration")[2]
+    assert set(re.findall(r"^\| `([\w-]+)` \|", section, re.MULTILINE)) == set(calibration_designs())
 
 
 @pytest.mark.slow
