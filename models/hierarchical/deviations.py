@@ -18,6 +18,8 @@ from dicezoo.runtime.arrays import Floats
 
 # Recentring nearly doubles the work, and many groups keep their centres near their modes without it.
 MOST_TO_RECENTRE = 100
+# A smaller share of the bending would be lost in rounding errors.
+LEAST_BENDING = 1e-4
 
 
 def _first_two(outputs: Any, cotangents: Any) -> list[Any]:
@@ -85,6 +87,21 @@ class Transport(Transform):  # type: ignore[misc]
         e, log_jacobian, *_ = self._standardised(z, root, walk, means, *likelihood)
         return means + root @ (e @ walk[0].T if self.has_trend else e), log_jacobian[0]
 
+    def _bent(self, bend: Kernel, points: Any, root: Any, modes: Any, errors: Any, *straightening: Any) -> list[Any]:
+        """Bend or unbend the points. With few groups, bend them only as far as the likelihood outweighs the prior.
+
+        A covariance that is nearly singular is narrower than a tight mean, and bending would then do more harm than
+        good. Bending is about quadratic in the distance from the mode, so shrinking that distance first weakens it.
+        """
+        if not self.recentres:
+            return list(bend(points, *straightening, return_list=True))
+        inverse = LowerInverse()(root)
+        error_over_prior = ((inverse.T @ inverse)[:, :, None] * errors).sum(axis=(0, 1))
+        share = LEAST_BENDING + (1 - LEAST_BENDING) / (1 + error_over_prior)
+        nearer = modes + share * (points - modes)
+        moved, *others = bend(nearer, *straightening, return_list=True)
+        return [points + (moved - nearer) / share, *others]
+
     def _anchored(self, root: Any, walk: Any, means: Any, pulls: Any, *arrays: Any) -> tuple[Any, tuple[Any, ...]]:
         """Return the point from which the bent deviations are measured, and the normal likelihood that suits it.
 
@@ -94,19 +111,19 @@ class Transport(Transform):  # type: ignore[misc]
         if not self.recentres:
             return means, (pulls, *arrays[:2])
         centres, _ = self._placed(pt.zeros_like(means), root, walk, means, pulls, *arrays[:2])
-        push = Bent()(centres, *arrays[2:])[0] - centres
+        push = self._bent(Bent(), centres, root, *arrays[2:])[0] - centres
         return means + push, (pulls + (arrays[0] * push).sum(axis=1), *arrays[:2])
 
     def moved(self, z: Any, root: Any, walk: Any, log_walk: Any, means: Any, *arrays: Any) -> tuple[Any, Any]:
         origin, likelihood = self._anchored(root, walk, means, *arrays)
         straight, log_jacobian = self._placed(z, root, walk, means, *likelihood)
-        points, log_bending, _ = Bent()(straight, *arrays[3:])
+        points, log_bending, _ = self._bent(Bent(), straight, root, *arrays[3:])
         return points - origin, log_jacobian + log_bending[0] + _log_volume(z, root, log_walk)
 
     def forward(self, value: Any, *inputs: Any) -> Any:
         root, walk, _, means, *arrays = inputs[2:]
         origin, likelihood = self._anchored(root, walk, means, *arrays)
-        e = _whitened(self.has_trend, Unbent()(origin + value, *arrays[3:]) - means, root, walk)
+        e = _whitened(self.has_trend, self._bent(Unbent(), origin + value, root, *arrays[3:])[0] - means, root, walk)
         _, _, inverse, _, centres = self._standardised(e, root, walk, means, *likelihood)
         return Coordinates()(e, inverse, centres)
 
@@ -142,11 +159,14 @@ def deviations(guide: Approximation, root: Any, means: Any) -> Any:
     """Add a column of deviations for each group, with the covariance root·rootᵀ. `means` only sets the coordinates."""
     between, precisions = guide.population.between_groups, guide.precisions.transpose(1, 2, 0)
     walk = np.ones((1, 1)) if between is None else _walk(between, guide)
+    straightening = _straightening(guide)
     arrays = {
         "pulls": guide.pulls.T,
         "precisions": precisions,
         "mixed_precisions": precisions if between is None else precisions @ walk**2,
-        **_straightening(guide)._asdict(),
+        "group_modes": guide.modes.T,
+        "errors": _errors_of_tight_means(guide, straightening),
+        **straightening._asdict(),
     }
     transform = Transport(has_trend := between is not None, bool(guide.tight) and len(guide.modes) <= MOST_TO_RECENTRE)
     return pm.CustomDist(
@@ -159,7 +179,7 @@ def deviations(guide: Approximation, root: Any, means: Any) -> Any:
         logp=partial(_logp, has_trend),
         random=partial(_draw, has_trend),
         support_point=lambda rv, size, *inputs: transform.moved(pt.zeros_like(inputs[3]), *inputs)[0],
-        signature="(d,d),(w,v,v),(),(d,g),(d,g),(d,d,g),(d,d,g),(t,l),(t,d),(t,q,k),(t,q,d),(t,q,d),(k,d)->(d,g)",
+        signature="(d,d),(w,v,v),(),(d,g),(d,g),(d,d,g),(d,d,g),(d,g),(d,d,g),(t,l),(t,d),(t,q,k),(t,q,d),(t,q,d),(k,d)->(d,g)",
         default_transform=transform,
         class_name="RandomWalk" if has_trend else "Deviations",
     )
@@ -169,6 +189,15 @@ def _walk(between: Floats, guide: Approximation) -> Floats:
     """Return a root of the groups' covariance whose columns are also nearly independent under the likelihood."""
     root, weights = np.linalg.cholesky(between), np.einsum("gij,ji->g", guide.precisions, guide.covariance)
     return np.asarray(root @ np.linalg.eigh(root.T @ (weights[:, None] * root))[1])
+
+
+def _errors_of_tight_means(guide: Approximation, straightening: Straightening) -> Floats:
+    """Return the covariance that each group's likelihood leaves in the directions in which it is bent."""
+    errors = np.zeros(guide.precisions.shape)
+    for (group, own), directions in zip(guide.tight.items(), straightening.directions, strict=True):
+        along = directions[: len(own)]
+        errors[group] = along.T @ np.linalg.solve(along @ guide.precisions[group] @ along.T, along)
+    return errors.transpose(1, 2, 0)
 
 
 def _straightening(guide: Approximation) -> Straightening:

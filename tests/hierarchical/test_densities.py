@@ -151,3 +151,24 @@ def test_the_batches_hold_each_groups_own_likelihood():
     own = pd.Series(observations.log_likelihood({"theta": theta}) * observations.weights, observations.labels)
     assert own.filter(regex="data set 2$").sum() == pytest.approx(log_likelihood(alone.terms, theta[1]))
     assert problem.observed["counts"][1][1].tolist() == [3, 4, 8, 11]
+
+
+def test_a_tight_group_stays_about_standard_normal_when_the_covariance_is_nearly_singular():
+    groups = [dz.Counts(x) for x in ([4, 11, 25], [30, 52, 118], [9, 8, 6])] + [dz.Moments([1, 2, 3], 2.4, sigma=0.02)]
+    model = dz.model(dz.Hierarchical(groups))
+    density, size = evaluator(model, model.logp())
+    point, steps = np.zeros(size), np.eye(size)[-8:]
+    for log_spread in (0, -6):
+        # These are the log of the covariance's narrow axis, the log of its spread, and the two coefficients.
+        point[2:6] = -6, log_spread, 1.5, -1.5
+        curvatures = [2 * density(point) - density(point + step) - density(point - step) for step in steps]
+        assert curvatures == pytest.approx([1] * 8, abs=0.5)
+
+
+def test_the_deviations_transform_has_an_inverse():
+    model = dz.model(PROBLEMS["mixed"]())
+    variable, own = model["deviations"], model.rvs_to_values[model["deviations"]]
+    returned = model.rvs_to_transforms[variable].forward(variable, *variable.owner.inputs)
+    values, size = evaluator(model, [own, *model.replace_rvs_by_values([returned])])
+    given, found = values(0.4 * np.random.default_rng(0).standard_normal(size))
+    assert found == pytest.approx(given, abs=1e-6)
