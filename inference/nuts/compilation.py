@@ -129,14 +129,14 @@ def _compile(model: pm.Model, structure: object) -> _Graph:
 
 def _for_numba(model: pm.Model, data: list[Any]) -> Any:
     from dicezoo.inference.nuts.graph_rewrites import simplified_graph, without_tests_of_data
-    from dicezoo.inference.nuts.sticks import compiled_sticks
+    from dicezoo.inference.nuts.sticks import compiled_sticks, without_tests_of_shares
 
     with compiled_sticks(model):
         whole = [model.logp(), *model.replace_rvs_by_values(model.free_RVs + model.deterministics)]
     # PyMC copies each transform's graph for every use. Copies that are rewritten apart may never be merged again.
     whole = rewrite_graph(whole, include=[], custom_rewrite=MergeOptimizer())
     whole = rewrite_graph(whole, include=["canonicalize", "stabilize"])
-    log_density, *variables = without_tests_of_data(whole, model.value_vars)
+    log_density, *variables = without_tests_of_data(without_tests_of_shares(whole), model.value_vars)
     gradient = pt.concatenate([part.ravel() for part in pt.grad(log_density, model.value_vars)])
     values = pt.concatenate([variable.ravel() for variable in variables])
     shapes = pt.concatenate([variable.shape for variable in variables])

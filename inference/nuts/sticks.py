@@ -10,6 +10,10 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
+from pytensor.graph import rewrite_graph
+from pytensor.graph.basic import Constant
+from pytensor.graph.rewriting.basic import in2out, node_rewriter
 
 from dicezoo.models.distributions.numba_op import Kernel
 from dicezoo.models.priors.dirichlet import StickBreaking
@@ -52,6 +56,25 @@ class LogShares(Kernel):
 class _CompiledSticks(StickBreaking):
     def log_shares(self, log_odds: Any) -> Any:
         return LogShares()(log_odds)
+
+
+def without_tests_of_shares(outputs: list[Any]) -> Any:
+    """Drop PyMC's tests for a share of 0 or above 1. The kernel gives neither, and the tests are slow to compile."""
+
+    def failed(graph: Any, node: Any) -> list[Any] | None:
+        tested, limit = node.inputs
+        if node.op == pt.gt and tested.owner and tested.owner.op == pt.exp:
+            tested, impossible = tested.owner.inputs[0], 1
+        elif node.op == pt.eq:
+            impossible = -np.inf
+        else:
+            return None
+        is_logs = tested.owner and isinstance(tested.owner.op, LogShares)
+        if is_logs and isinstance(limit, Constant) and np.all(limit.data == impossible):
+            return [pt.zeros_like(tested, dtype="bool")]
+        return None
+
+    return rewrite_graph(outputs, include=[], custom_rewrite=in2out(node_rewriter([pt.eq, pt.gt])(failed)))
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow
 import pymc as pm
 import pytest
+from scipy import special
 
 import dicezoo as dz
 from dicezoo import sampling
@@ -35,6 +36,18 @@ def test_a_second_problem_of_another_size_is_not_compiled(monkeypatch):
     fit = dz.fit(dz.Counts(dict(zip("abcd", [90, 1, 2, 3], strict=True)), prior=2), engine="mcmc", seed=1)
     assert fit.check.passed
     assert fit.idata["posterior"]["face"].to_numpy().tolist() == list("abcd")
+
+
+@pytest.mark.parametrize("log_odds", [(0.3, -2.0), (-900.0, 900.0), (900.0, -900.0)])
+def test_the_compiled_density_of_counts_is_right_even_where_a_share_rounds_to_zero_or_one(log_odds):
+    counts, alpha, log_odds = np.array([0, 3, 0]), np.array([0.5, 1.0, 2.0]), np.array(log_odds)
+    # Each stick has a Beta posterior, whose log odds have this log density up to a constant.
+    own, later = np.array([0.5, 4.0]), np.array([6.0, 2.0])
+    expected = -own @ np.logaddexp(0, -log_odds) - later @ np.logaddexp(0, log_odds) + (own + later).sum() * np.log(2)
+    density = compilation.compiled_density(dz.model(dz.Counts(counts, prior=alpha)))
+    found, gradient = density.with_gradient(log_odds)
+    assert found - density.with_gradient(np.zeros(2))[0] == pytest.approx(expected)
+    assert gradient == pytest.approx(own - (own + later) * special.expit(log_odds))
 
 
 @pytest.mark.slow
