@@ -15,8 +15,10 @@ def verify(models: Sequence[str], settings: Settings) -> tuple[list[dict[str, An
     """Verify the named models, or all. Return a row for each example, and the models that the sampler cannot run."""
     known = examples_by_name()
     names = [one_of(name, list(known), "The model") for name in models] or list(known)
+    # The zoo ends with its slowest models, which should start early. The first task runs alone, so it stays first.
+    first, *others = dict.fromkeys(names)
     # One task has all the examples of a model, because they mostly share their compiled code.
-    tasks = [(name, (name, settings, not models)) for name in dict.fromkeys(names)]
+    tasks = [(name, (name, settings, not models)) for name in (first, *reversed(others))]
     found = {}
     for name, result in with_progress(finished(_rows, tasks, None, None), len(tasks), "Verifying"):
         if isinstance(result, BaseException):
