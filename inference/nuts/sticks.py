@@ -64,7 +64,7 @@ def without_tests_of_shares(outputs: list[Any]) -> Any:
     def failed(graph: Any, node: Any) -> list[Any] | None:
         tested, limit = node.inputs
         if node.op == pt.gt and tested.owner and tested.owner.op == pt.exp:
-            tested, impossible = tested.owner.inputs[0], 1
+            tested, impossible = tested.owner.inputs[0], 1.0
         elif node.op == pt.eq:
             impossible = -np.inf
         else:
