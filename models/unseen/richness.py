@@ -32,6 +32,9 @@ from dicezoo.problems.unseen.site_sample import CLASSES, CONCENTRATION, FLOOR, F
 from dicezoo.runtime.arrays import Floats
 
 GRID = np.stack(np.meshgrid(*[np.linspace(-4.5, 4.5, 25)] * 2), axis=-1).reshape(-1, 2)
+MOST_ROUNDS = 40
+# A form's map is settled when a round changes it by less than this many standard deviations.
+SETTLED = 0.1
 
 
 class ClassShares(Kernel):
@@ -123,9 +126,13 @@ def frames_of(problem: Richness, sample: SiteSample) -> Floats:
 def _frame(sample: SiteSample, form: int) -> Floats:
     """Precondition the sampler by estimating the mean of a form's parameters and a square root of their covariance."""
     centre, scale, plain = np.zeros(2), np.eye(2), np.array([[form, 0, 0, 0, 1, 0, 1.0]])
-    for _ in range(5):
+    for _ in range(MOST_ROUNDS):
         points = centre + GRID @ scale.T
         logs = kernels.by_form(points, plain, class_chances(sample), sample.frequencies, CONCENTRATION)[0]
-        centre = (weights := special.softmax(logs[:, 0])) @ points
-        scale = np.linalg.cholesky((points - centre).T * weights @ (points - centre) + 0.03 * scale @ scale.T)
+        weights = special.softmax(logs[:, 0])
+        # Moments about the last centre stretch the grid along a thin ridge, on which it would otherwise collapse.
+        shift, stretch = weights @ GRID, np.linalg.cholesky(GRID.T * weights @ GRID + 0.03 * np.eye(2))
+        centre, scale = centre + scale @ shift, scale @ stretch
+        if max(np.abs(shift).max(), np.abs(stretch - np.eye(2)).max()) < SETTLED:
+            break
     return np.array([form, np.log(np.linalg.det(scale)), *centre, *scale[np.tril_indices(2)]])

@@ -17,7 +17,7 @@ from dicezoo.families.unseen.examples import FIELD, PLOTS, WOOD
 from dicezoo.inference.unseen.richness import recover
 from dicezoo.models.distributions import abundance_kernels as kernels
 from dicezoo.models.unseen.richness import class_chances, frames_of, summed
-from dicezoo.problems.unseen.site_sample import FORMS, SiteSample
+from dicezoo.problems.unseen.site_sample import CONCENTRATION, FORMS, SiteSample
 from dicezoo.zoo import simulator_of
 
 TIMES = np.arange(1, 11)
@@ -111,6 +111,19 @@ def test_pymcs_posterior_predictive_draws_use_only_the_forms_that_fit():
     new = pm.sample_posterior_predictive(thinned, model=model, random_seed=1, progressbar=False, **QUICKLY)
     theirs, ours = (x["posterior_predictive"]["frequencies"].to_numpy() for x in (new, exact.sample_predictive()))
     assert_alike(np.concatenate(theirs), np.concatenate(ours))
+
+
+@pytest.mark.parametrize(("rate", "species"), [(6, 400), (2, 5000)])
+def test_each_forms_map_finds_its_posterior_even_on_a_thin_ridge(rate, species):
+    counts = np.random.default_rng(0).poisson(rate, species)
+    problem = dz.Richness(counts[counts > 0])
+    [sample], grid = problem.samples, np.array(list(itertools.product(np.linspace(-4, 4, 17), repeat=2)))
+    logs = kernels.by_form(grid, frames_of(problem, sample), class_chances(sample), sample.frequencies, CONCENTRATION)[
+        0
+    ]
+    expected = [own["weight"] for own in dz.fit(problem, seed=1).answers["models"].values()]
+    assert special.softmax(special.logsumexp(logs, axis=0)) == pytest.approx(expected, abs=0.002)
+    assert np.abs(special.softmax(logs, axis=0).T @ grid).max() < 0.2
 
 
 def test_a_sampled_form_decides_whether_the_species_are_infinitely_many():
