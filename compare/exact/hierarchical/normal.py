@@ -20,6 +20,8 @@ MOST_PARAMETERS = 30
 TRIAL_STEP = 0.01
 # Those moves shift as many coefficients as this number over the number of groups, and at least one.
 MOST_SHIFTED = 400
+# If the groups are few and alike, only those moves test the likelihood, so each is made up to this many times.
+MOST_REPEATS = 6
 
 type Move = tuple[str, Floats, Floats]
 # This moves each state by its step, and also returns the log Jacobian.
@@ -197,7 +199,8 @@ def _of_everything(problem: Hierarchical, here: State, before: State, rng: np.ra
         State(before.groups[::20], before.coefficients[::20], before.covariance[::20]),
         log_density(problem, here),
     )
-    entries = list(np.ndindex(population.design.shape[1], learned))[: max(MOST_SHIFTED // len(problem.groups), 1)]
+    entries = MOST_REPEATS * list(np.ndindex(population.design.shape[1], learned))
+    del entries[max(MOST_SHIFTED // len(problem.groups), 1) :]
     shifts: list[tuple[str, Shift]] = [("effects" if at[0] else "mu", partial(shifted, *at)) for at in entries]
     for name, move in [("spread", scaled), *shifts]:
         low, middle, high = (gain(move, few, np.full(len(few.groups), x * TRIAL_STEP)) for x in (-1, 0, 1))
