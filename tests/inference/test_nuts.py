@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,8 +11,9 @@ from scipy import special
 
 import dicezoo as dz
 from dicezoo import sampling
-from dicezoo.inference.nuts import compilation, structure
-from dicezoo.inference.nuts.runs import thinned_stats
+from dicezoo.inference.nuts import compilation, sampler, structure
+from dicezoo.inference.nuts.runs import Effort, thinned_stats
+from dicezoo.inference.settings import Settings
 from dicezoo.runtime.internals.of_nutpie import points_and_stats
 
 PROBLEM = dz.Counts([13, 17, 17, 21, 19, 13])
@@ -102,6 +104,21 @@ def test_hard_posteriors(problem):
     fit = dz.fit(problem, engine="mcmc", seed=1)
     assert fit.ok
     assert fit.check.passed
+
+
+@pytest.mark.parametrize(("first", "later"), [(0.8, [0.98, 0.999]), (0.9, [0.99, 0.999])])
+def test_a_run_that_keeps_diverging_ends_with_the_shortest_steps_and_is_reported_as_failed(monkeypatch, first, later):
+    right, efforts = sampler._RunnerWithFallback.__call__, []
+
+    def diverging(runner, effort, seeds):
+        efforts.append(effort)
+        run = right(runner, effort, seeds)
+        return replace(run, stats=run.stats.assign(diverging=run.stats["diverging"] | True))
+
+    monkeypatch.setattr(sampler._RunnerWithFallback, "__call__", diverging)
+    _, (_, found) = sampler.sample(dz.model(PROBLEM), Settings(seed=1), {}, first=Effort(target_accept=first))
+    assert [effort.target_accept for effort in efforts] == [first, *later]
+    assert found.faults
 
 
 def test_a_run_is_repeated_if_only_its_reported_variables_fail(monkeypatch):
