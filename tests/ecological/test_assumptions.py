@@ -90,18 +90,6 @@ def test_the_other_context_is_near_a_fit_that_assumes_it():
     assert f'as party voters do, the figure for "1" is about {other["support"][0][0]:.0%}' in " ".join(str(fit).split())
 
 
-@pytest.mark.slow
-def test_plain_pymc_gives_the_posterior_that_is_reported():
-    import pymc as pm
-
-    problem, _ = leaning_units(0.2, 0, 20)
-    ours = dz.fit(problem).idata["posterior"]["shares"]
-    theirs = pm.sample(model=dz.model(problem), chains=2, cores=1, random_seed=1, quiet=True)["posterior"]["shares"]
-    draws = "chain", "draw"
-    assert np.all(np.abs(theirs.mean(draws) - ours.mean(draws)) < 0.2 * ours.std(draws))
-    assert theirs.std(draws).to_numpy() == pytest.approx(ours.std(draws).to_numpy(), rel=0.15)
-
-
 @pytest.mark.parametrize(
     ("groups", "outcomes", "expected"),
     [

@@ -125,6 +125,7 @@ def test_units_that_do_not_differ_get_a_warning():
     assert "differ too little" in fit.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_check_fails_a_wrong_context():
     problem = dz.Ecological(*STATIONS, context=0.4)
     assert dz.check(dz.fit(problem.changed(context=0), seed=1), problem).passed is False

@@ -59,7 +59,8 @@ def verify(run, name):
     assert any(row["check"]["passed"] is False for row in done.json["rows"])
 
 
-@pytest.mark.parametrize("name", ZOO)
+# The zoo's own tests run beside these. In the same order, both would compile each model at the same time.
+@pytest.mark.parametrize("name", list(reversed(ZOO)))
 def test_a_fault_in_the_density(run, monkeypatch, name):
     build, (constant, factor) = Entry.build, FAULTS[name]
 
