@@ -60,7 +60,7 @@ def verify(run, name):
 
 
 # The zoo's own tests run beside these. In the same order, both would compile each model at the same time.
-@pytest.mark.parametrize("name", list(reversed(ZOO)))
+@pytest.mark.parametrize("name", list(ZOO)[::-1])
 def test_a_fault_in_the_density(run, monkeypatch, name):
     build, (constant, factor) = Entry.build, FAULTS[name]
 
