@@ -13,7 +13,7 @@ from dicezoo.inference.settings import Settings
 from dicezoo.runtime.arrays import Floats, Mask
 
 MOST_RUNS = 3
-CAREFUL = 0.98
+CAREFUL_TARGET_ACCEPT = 0.98
 # A longer run keeps one draw in this many.
 THINNING = 8
 # A longer run is made only if the last one's (leapfrog steps) × (parameters) was below this: some seconds of work.
@@ -100,8 +100,8 @@ def _remedy(effort: Effort, run: Run, found: Diagnostics) -> Effort:
         return replace(effort, thinning=2 * effort.thinning)
     if not slow and effort.target_accept < Effort.target_accept:
         # A model that starts with long steps has coordinates that suit it, so shorter steps are usually all it needs.
-        return replace(effort, tune=max(effort.tune, 500), maxdepth=10, target_accept=CAREFUL)
-    more_careful = 0.99 if effort.target_accept < CAREFUL else 0.999
+        return replace(effort, tune=max(effort.tune, 500), maxdepth=10, target_accept=CAREFUL_TARGET_ACCEPT)
+    more_careful = 0.99 if effort.target_accept < CAREFUL_TARGET_ACCEPT else 0.999
     return Effort(
         # nutpie's default adaptation also uses gradients, which mislead it in the long linear tail of the log density
         # under a tiny prior parameter.

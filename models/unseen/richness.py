@@ -126,9 +126,10 @@ def frames_of(problem: Richness, sample: SiteSample) -> Floats:
 def _frame(sample: SiteSample, form: int) -> Floats:
     """Precondition the sampler by estimating the mean of a form's parameters and a square root of their covariance."""
     centre, scale, plain = np.zeros(2), np.eye(2), np.array([[form, 0, 0, 0, 1, 0, 1.0]])
+    chances = class_chances(sample)
     for _ in range(MOST_ROUNDS):
         points = centre + GRID @ scale.T
-        logs = kernels.by_form(points, plain, class_chances(sample), sample.frequencies, CONCENTRATION)[0]
+        logs = kernels.by_form(points, plain, chances, sample.frequencies, CONCENTRATION)[0]
         weights = special.softmax(logs[:, 0])
         # Moments about the last centre stretch the grid along a thin ridge, on which it would otherwise collapse.
         shift, stretch = weights @ GRID, np.linalg.cholesky(GRID.T * weights @ GRID + 0.03 * np.eye(2))

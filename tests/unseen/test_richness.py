@@ -118,9 +118,8 @@ def test_each_forms_map_finds_its_posterior_even_on_a_thin_ridge(rate, species):
     counts = np.random.default_rng(0).poisson(rate, species)
     problem = dz.Richness(counts[counts > 0])
     [sample], grid = problem.samples, np.array(list(itertools.product(np.linspace(-4, 4, 17), repeat=2)))
-    logs = kernels.by_form(grid, frames_of(problem, sample), class_chances(sample), sample.frequencies, CONCENTRATION)[
-        0
-    ]
+    frames = frames_of(problem, sample)
+    logs = kernels.by_form(grid, frames, class_chances(sample), sample.frequencies, CONCENTRATION)[0]
     expected = [own["weight"] for own in dz.fit(problem, seed=1).answers["models"].values()]
     assert special.softmax(special.logsumexp(logs, axis=0)) == pytest.approx(expected, abs=0.002)
     assert np.abs(special.softmax(logs, axis=0).T @ grid).max() < 0.2
