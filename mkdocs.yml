@@ -4,6 +4,7 @@ use_directory_urls: false
 theme:
   name: material
   font: false
+extra_css: [site.css]
 markdown_extensions:
   - tables
   - pymdownx.superfences
@@ -23,7 +24,7 @@ plugins:
             show_source: false
             show_bases: false
             separate_signature: true
-            inherited_members: true
+            members: false
             filters: ["!^_"]
 nav:
   - Start here: index.md
