@@ -12,7 +12,7 @@ import pandas as pd
 import dicezoo as dz
 from dicezoo.checking import against_density
 
-SMALL_PROBLEMS, TABLES, SIDE = 1000, 30, 70
+SMALL_PROBLEMS, TABLES, SIDE, POOLED_PROBLEMS = 1000, 30, 70, 200
 
 type Verdicts = Iterator[tuple[str, bool | None]]
 
@@ -55,6 +55,21 @@ def table(seed: int) -> Verdicts:
         yield "wrong: such a table, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
 
 
+def pooled(seed: int) -> Verdicts:
+    """Check six small groups that are nearly alike. Their population then says more about each than its counts do."""
+    rng = np.random.default_rng(seed)
+    counts = rng.multinomial(rng.integers(5, 200, 6), rng.dirichlet([20, 30, 50], 6))
+    problem, doubled = (dz.Hierarchical(dict(enumerate(map(dz.Counts, times * counts)))) for times in (1, 2))
+    fit = dz.fit(problem, seed=seed)
+    yield "right: six pooled groups", fit.check.passed
+    if seed % 5 == 0:
+        yield "wrong: six pooled groups, their counts doubled", dz.check(fit, doubled).passed
+        apart = fit.idata["posterior"].to_dataset().copy(deep=True)
+        for group in np.moveaxis(apart["theta"].values, 2, 0):
+            rng.shuffle(group, axis=1)
+        yield "wrong: six pooled groups, each group's draws shuffled", dz.check(apart, problem).passed
+
+
 def district(folder: Path, seed: int) -> Verdicts:
     problem = dz.Ecological(*(pd.read_csv(folder / f"{name}.csv", index_col=0) for name in ("rows", "columns")))
     fit = dz.fit(problem, seed=seed)
@@ -78,6 +93,7 @@ def main() -> None:
     runs = [
         *map(small, range(SMALL_PROBLEMS)),
         *map(table, range(TABLES)),
+        *map(pooled, range(POOLED_PROBLEMS)),
         *map(district, folders, range(len(folders))),
     ]
     sets, failed = Counter[str](), Counter[str]()

@@ -268,8 +268,8 @@ def test_combined__agreement(tiny):
 @slow
 def test_density_check_rates(tiny, tmp_path, rng):
     write_district(tmp_path / "elections/one", rng)
-    printed = tiny("density_check_rates.py", "--data", tmp_path, SMALL_PROBLEMS=2, TABLES=1, SIDE=4)
-    assert table(printed, rows=11)[:3] == [[2, 0], [1, 0], [1, 0]]
+    printed = tiny("density_check_rates.py", "--data", tmp_path, SMALL_PROBLEMS=2, TABLES=1, SIDE=4, POOLED_PROBLEMS=1)
+    assert table(printed, rows=14)[:4] == [[2, 0], [1, 0], [1, 0], [1, 0]]
     assert printed.count("one chain stuck | 1 | 1 |") == 2
 
 
