@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 import dicezoo as dz
 from dicezoo.checking import against_density
@@ -27,8 +28,12 @@ def small(seed: int) -> Verdicts:
     )
 
 
+def copied_draws(fit: dz.Fit) -> xr.Dataset:
+    return fit.idata["posterior"].to_dataset().copy(deep=True)
+
+
 def with_stuck_chain(fit: dz.Fit) -> object:
-    draws = fit.idata["posterior"].to_dataset().copy(deep=True)
+    draws = copied_draws(fit)
     for values in draws.data_vars.values():
         values[0] = values[0, 0]
     return draws
@@ -64,7 +69,7 @@ def pooled(seed: int) -> Verdicts:
     yield "right: six pooled groups", fit.check.passed
     if seed % 5 == 0:
         yield "wrong: six pooled groups, their counts doubled", dz.check(fit, doubled).passed
-        apart = fit.idata["posterior"].to_dataset().copy(deep=True)
+        apart = copied_draws(fit)
         for group in np.moveaxis(apart["theta"].values, 2, 0):
             rng.shuffle(group, axis=1)
         yield "wrong: six pooled groups, each group's draws shuffled", dz.check(apart, problem).passed
@@ -75,11 +80,11 @@ def district(folder: Path, seed: int) -> Verdicts:
     fit = dz.fit(problem, seed=seed)
     yield "right: a real district", fit.check.passed
     yield "wrong: a real district, the uniform prior for the default", dz.check(fit, problem.changed(prior=1)).passed
-    turned = fit.idata["posterior"].to_dataset().copy(deep=True)
+    turned = copied_draws(fit)
     size = min(turned["table"].shape[2:])
     turned["table"].values[..., :size, :size] = turned["table"].values[..., :size, :size].swapaxes(2, 3).copy()
     yield "wrong: a real district, its table's square part transposed", dz.check(turned, problem).passed
-    apart = fit.idata["posterior"].to_dataset().copy(deep=True)
+    apart = copied_draws(fit)
     apart["pattern"].values[:] = np.random.default_rng(seed).permuted(apart["pattern"].values, axis=1)
     yield "wrong: a real district, its pattern's columns shuffled", dz.check(apart, problem).passed
     yield "wrong: a real district, one chain stuck", dz.check(with_stuck_chain(fit), problem).passed
