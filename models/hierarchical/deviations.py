@@ -155,7 +155,7 @@ def _draw(
     return np.asarray(found @ walk[..., 0, :, :].mT if has_trend else found)
 
 
-def deviations(guide: Approximation, root: Any, means: Any) -> Any:
+def deviations(guide: Approximation, root: Any, means: Any, has_only_counts: bool) -> Any:
     """Add a column of deviations for each group, with the covariance root·rootᵀ. `means` only sets the coordinates."""
     between, precisions = guide.population.between_groups, guide.precisions.transpose(1, 2, 0)
     walk = np.ones((1, 1)) if between is None else _walk(between, guide)
@@ -168,7 +168,9 @@ def deviations(guide: Approximation, root: Any, means: Any) -> Any:
         "errors": _errors_of_tight_means(guide, straightening),
         **straightening._asdict(),
     }
-    transform = Transport(has_trend := between is not None, bool(guide.tight) and len(guide.modes) <= MOST_TO_RECENTRE)
+    # The kinds of evidence decide this, and not `guide.tight`, so that new numbers need no new compilation.
+    recentres = not has_only_counts and len(guide.modes) <= MOST_TO_RECENTRE
+    transform = Transport(has_trend := between is not None, recentres)
     return pm.CustomDist(
         "deviations",
         root,

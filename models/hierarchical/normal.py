@@ -32,7 +32,7 @@ def build(problem: Hierarchical) -> pm.Model:
         coefficients = learned @ add_coefficients(guide, learned.T @ root @ learned)
         means = coefficients @ pm.Data("design", population.design.T)
         fixed = pm.Data("fixed_root", np.diag(np.arange(population.basis.shape[1]) >= population.learned) * 1.0)
-        logs = (means + deviations(guide, root + fixed, means)).T @ basis.T
+        logs = (means + deviations(guide, root + fixed, means, problem.batches.has_only_counts)).T @ basis.T
         theta = pm.Deterministic("theta", _normalised(logs), dims=("group", "face"))
         pm.Deterministic("mu", _normalised(basis @ coefficients[:, 0]), dims="face")
         pm.Deterministic("covariance", (basis @ root) @ (basis @ root).T, dims=("face", "other_face"))

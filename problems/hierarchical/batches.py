@@ -45,6 +45,10 @@ class Batches:
             found[kind_of(term)].append((group, term))
         return found
 
+    @property
+    def has_only_counts(self) -> bool:
+        return len(self.by_kind["counts"]) == len(self.terms)
+
     def groups(self, kind: str) -> Indices:
         """Return the group of each row of a batch. Sets and means have a row for each of their numbers."""
         own = self.by_kind[kind]

@@ -8,6 +8,7 @@ from scipy import special, stats
 import dicezoo as dz
 from dicezoo.compare.evidence.terms import log_likelihood
 from dicezoo.compare.exact.hierarchical import normal
+from dicezoo.inference.nuts.structure import structure_of
 from dicezoo.models.hierarchical import deviations, straightening_kernels, transport_kernels
 from dicezoo.zoo import simulator_of
 
@@ -172,3 +173,18 @@ def test_the_deviations_transform_has_an_inverse():
     values, size = evaluator(model, [own, *model.replace_rvs_by_values([returned])])
     given, found = values(0.4 * np.random.default_rng(0).standard_normal(size))
     assert found == pytest.approx(given, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "evidence",
+    [
+        lambda size: dz.Moments([1, 2, 3], 2.4, sigma=size**-0.5),
+        lambda size: dz.Partial({"2|3": 3 * size, 1: size}),
+    ],
+    ids=["a mean", "a set"],
+)
+def test_loose_and_tight_evidence_share_a_compiled_model(evidence):
+    counted = [dz.Counts(x) for x in ([4, 11, 25], [30, 52, 118], [9, 8, 6])]
+    loose, tight = (dz.Hierarchical([*counted, evidence(size)]) for size in (4, 2500))
+    assert (list(loose.approximation.tight), list(tight.approximation.tight)) == ([], [3])
+    assert structure_of(dz.model(loose)) == structure_of(dz.model(tight))

@@ -1,4 +1,5 @@
 import re
+from collections import OrderedDict
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,6 +27,7 @@ def test_the_manual_has_a_row_for_every_design():
 @pytest.mark.parametrize("model", sorted(set(calibration_designs()) - {"binomial-product"}))
 def test_a_small_calibration_compiles_at_most_once(model, monkeypatch):
     original, calls = compilation._compile, []
+    monkeypatch.setattr(compilation, "_graphs", OrderedDict())
     monkeypatch.setattr(compilation, "_compile", lambda *given: calls.append(1) or original(*given))
     (row,) = dz.calibrate(model, simulations=10, seed=1, workers=1).to_dict()["rows"]
     assert row["calibrated"]
