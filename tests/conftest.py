@@ -50,6 +50,11 @@ class Done:
         return json.loads(self.out, parse_constant=lambda name: pytest.fail(f"{name} is not JSON"))
 
     @property
+    def counts(self):
+        arguments = self.json["problem"]["arguments"]
+        return dict(zip(arguments["faces"], arguments["counts"], strict=True))
+
+    @property
     def prose(self):
         return " ".join(self.out.split())
 

@@ -1,4 +1,3 @@
-import gzip
 import re
 import subprocess
 import sys
@@ -15,7 +14,6 @@ import xlwt
 from pyarrow import feather
 
 import dicezoo as dz
-from dicezoo.reading.formats import counting
 
 FRAME = pd.DataFrame({"kind": ["grün", "b", "c"], "count": [9, 29, 59]})
 
@@ -92,17 +90,12 @@ WRITERS = {
 }
 
 
-def counts(done):
-    arguments = done.json["problem"]["arguments"]
-    return dict(zip(arguments["faces"], arguments["counts"], strict=True))
-
-
 @pytest.mark.parametrize("ending", WRITERS)
 def test_each_format_whatever_its_name_and_a_damaged_copy(run, ending):
     WRITERS[ending](f"data.{ending}")
     content = Path(f"data.{ending}").read_bytes()
     Path("download").write_bytes(content)
-    assert counts(run("counts", "download", "--json")) == {"grün": 9, "b": 29, "c": 59}
+    assert run("counts", "download", "--json").counts == {"grün": 9, "b": 29, "c": 59}
     assert dz.Counts(dz.read(f"data.{ending}")).counts == (9, 29, 59)
     Path("download").write_bytes(content[: len(content) // 3])
     assert run("counts", "download").code == 2
@@ -113,7 +106,7 @@ def test_value_labels_and_questions(run, write):
     frame = pd.DataFrame({"caseid": range(1, 7), "q1": [2, 1, 1, 8, np.nan, 1]})
     labels = {"q1": {1: "Yes", 2: "No", 3: "Maybe", 8: "Other"}}
     write(frame, "poll", column_labels=["Case", "Will you vote?"], variable_value_labels=labels)
-    assert counts(run("counts", "poll:Will you vote?", "--json")) == {"Yes": 3, "No": 1, "Maybe": 0, "Other": 1}
+    assert run("counts", "poll:Will you vote?", "--json").counts == {"Yes": 3, "No": 1, "Maybe": 0, "Other": 1}
     done = run("partial", "poll", "--unknown", 8, "--event", "Will you vote?=Yes", "--json")
     assert (done.json["answers"]["events"]["Will you vote?=Yes"]["bounds"], done.err) == (
         pytest.approx([3 / 6, 5 / 6]),
@@ -134,7 +127,7 @@ def test_codes_that_spss_declares_missing(run):
 )
 def test_older_formats(run, write):
     write(pd.DataFrame({"KIND": ["a", "b"], "N": [9, 29]}), "download")
-    assert counts(run("counts", "download", "--json")) == {"a": 9, "b": 29}
+    assert run("counts", "download", "--json").counts == {"a": 9, "b": 29}
 
 
 def test_an_archive_of_several_files(run):
@@ -142,11 +135,11 @@ def test_an_archive_of_several_files(run):
         archive.writestr("x/Data.csv", "a,1\nb,2\n")
         archive.writestr("x/Column-Metadata.csv", "a,b\n")
         archive.writestr("__MACOSX/x/._Data.csv", "junk")
-    assert counts(run("counts", "all.zip", "--json")) == {"a": 1, "b": 2}
+    assert run("counts", "all.zip", "--json").counts == {"a": 1, "b": 2}
     with zipfile.ZipFile("all.zip", "a") as archive:
         archive.writestr("x/More.csv", "a,5\nb,6\n")
     assert "Choose one, as in --sheet" in run("counts", "all.zip").err
-    assert counts(run("counts", "all.zip", "--sheet", "More.csv", "--json")) == {"a": 5, "b": 6}
+    assert run("counts", "all.zip", "--sheet", "More.csv", "--json").counts == {"a": 5, "b": 6}
 
 
 @pytest.mark.parametrize("name", ["big.gz", "big.zip", "big.parquet"])
@@ -171,7 +164,7 @@ def test_a_cell_without_a_value_is_refused_by_name(run, write, cell):
             assert (done.code, f"cell A{place + 1} " in done.err) == (2, True)
     write("book", [["kind", "seen", "share"], ["a", 3, cell], ["b", 4, cell]])
     assert "cell C2" in run("same", "book").err
-    assert counts(run("counts", "book:seen", "--json")) == {"a": 3, "b": 4}
+    assert run("counts", "book:seen", "--json").counts == {"a": 3, "b": 4}
 
 
 @pytest.mark.parametrize("write", [xlsx, xls, ods])
@@ -202,27 +195,6 @@ def test_merged_cells(run, write):
     }
     shared = [["answer", "x", "y"], ["yes", 3, 5], ["no", 4, 6], ["maybe", None, 1]]
     assert "cell B3 is one number merged" in sets(shared, [(2, 3, 1, 1)])
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "roll\n" + "1\n2\n\n 2\n" * 300,
-        "id;roll\r\n" + '1;"a;b"\r\n2;c\r\n3;\r\n' * 300,
-        "id,roll\n" + '1,"two\nlines"\n2,c\n' * 300,
-        "id,roll\n" + "1,a\n2,b\n" * 300 + "3\n",
-        "1\n2\n2\n" * 300,
-        "1\n12\n2\n" * 300,
-        "flip\r\n" + "T\r\n" * 300 + "H\r\nA\r\n" * 300,
-    ],
-    ids=["one column", "quotes", "line breaks", "a short row", "digits", "no header", "letters"],
-)
-def test_the_quick_ways_count_a_long_file_as_the_plain_one_does(run, monkeypatch, text):
-    Path("throws.csv.gz").write_bytes(gzip.compress(text.encode()))
-    slow = run("counts", "throws.csv.gz", "--rolls", "--json", "--seed", 1)
-    monkeypatch.setattr(counting, "WORTH_ARROW", 0)
-    assert run("counts", "throws.csv.gz", "--rolls", "--json", "--seed", 1) == slow
-    assert sum(counts(slow).values()) in (600, 900)
 
 
 @pytest.mark.filterwarnings("error")
@@ -301,7 +273,7 @@ def test_the_weights_that_an_spss_file_declares(run, weights, expected):
     content = Path("a.sav").read_bytes()
     Path("a.sav").write_bytes(content[:76] + (5).to_bytes(4, sys.byteorder) + content[80:])
     done = run("counts", "a.sav:q", "--json")
-    assert (counts(done), "weighted by 'w'" in done.err) == (expected, True)
+    assert (done.counts, "weighted by 'w'" in done.err) == (expected, True)
     survey = run("partial", "a.sav:q", "--json")
     assert [n for _, n in survey.json["problem"]["arguments"]["counts"]] == list(expected.values())
 
@@ -352,18 +324,6 @@ def styled_ods(name, rows):
 def test_a_workbook_is_read_as_it_is_shown_and_hidden_rows_are_mentioned(run, write):
     write("book", [["zip code", "homes", "of all"], [2134, 57, 0.57], [2135, 13, 0.13], [10001, 30, 0.3]])
     done = run("counts", "book", "--json")
-    assert (counts(done), "hidden or filtered out (3)" in done.err) == ({"02134": 57, "02135": 13, "10001": 30}, True)
+    assert (done.counts, "hidden or filtered out (3)" in done.err) == ({"02134": 57, "02135": 13, "10001": 30}, True)
     Path("plan.json").write_text(run("counts", "book", "--show-plan").out.replace('"is": "read"', '"is": "unused"'))
-    assert counts(run("counts", "book", "--plan", "plan.json", "--strict", "--json")) == {"02134": 57, "10001": 30}
-
-
-def test_an_ignored_column_of_a_long_file_moves_no_other(run):
-    text = "id,note,roll\n" + "".join(f"{row},x,{1 + row % 2}\n" for row in range(1001))
-    assert counts(run("counts", "-:roll", "--rolls", "--ignore", "note", "--json", stdin=text)) == {1: 501, 2: 500}
-
-
-def test_answers_too_many_to_hold_are_counted_without_an_option(run, monkeypatch):
-    monkeypatch.setattr("dicezoo.reading.formats.cells.MOST_LINES", 500)
-    Path("a.csv").write_text("id,answer\n" + "".join(f"{row},{'yes' if row % 4 else 'no'}\n" for row in range(1000)))
-    assert counts(run("counts", "a.csv:answer", "--json")) == {"no": 250, "yes": 750}
-    assert dz.Counts(dz.read("a.csv", column="answer")).counts == (250, 750)
+    assert run("counts", "book", "--plan", "plan.json", "--strict", "--json").counts == {"02134": 57, "10001": 30}

@@ -32,11 +32,6 @@ def replay(run):
     return replay
 
 
-def counts(done):
-    arguments = done.json["problem"]["arguments"]
-    return dict(zip(arguments["faces"], arguments["counts"], strict=True))
-
-
 def test_a_plan_names_things_by_label_and_gives_its_reasons(run):
     Path("a.csv").write_text("mode,n,note\nPersons,447,\nCar,310,\nBus,95,\nRail,42,\n")
     done = run("counts", "a.csv", "--show-plan", "--header-rows", 1, "--csv", "out.csv")
@@ -59,7 +54,7 @@ def test_a_plan_names_things_by_label_and_gives_its_reasons(run):
 )
 def test_a_later_file_is_read_as_the_first(replay, later):
     done = replay("counts @a.csv", JANUARY, later, "--strict")
-    assert (counts(done), done.err) == ({"Yes": 45, "No": 52}, "")
+    assert (done.counts, done.err) == ({"Yes": 45, "No": 52}, "")
 
 
 @pytest.mark.parametrize(
@@ -73,7 +68,7 @@ def test_a_later_file_is_read_as_the_first(replay, later):
 )
 def test_a_file_that_differs_is_refused_by_name(replay, later, said):
     done = replay("counts @a.csv", JANUARY, later)
-    assert (done.code, said in done.err) == (2, True) if said else counts(done) == {"Yes": 45, "No": 52}
+    assert (done.code, said in done.err) == (2, True) if said else done.counts == {"Yes": 45, "No": 52}
 
 
 def test_a_header_that_lost_a_row_does_not_cost_an_answer(replay):
@@ -84,12 +79,12 @@ def test_a_header_that_lost_a_row_does_not_cost_an_answer(replay):
 
 def test_a_file_without_a_header_loses_no_row_to_an_earlier_title(replay):
     done = replay("counts @a.csv", "Counts of some fruit\n\nfig,3\npear,5\nplum,9\n", "fig,4\npear,6\nplum,7\n")
-    assert counts(done) == {"fig": 4, "pear": 6, "plum": 7}
+    assert done.counts == {"fig": 4, "pear": 6, "plum": 7}
 
 
 def test_a_known_category_is_not_doubted_and_a_new_guess_is(replay):
     first = "name,votes\nSmith,1200\nJones,803\nLee,401\n"
-    assert counts(replay("counts @a.csv", first, first.replace("1200", "1204"), "--strict"))["Smith"] == 1204
+    assert replay("counts @a.csv", first, first.replace("1200", "1204"), "--strict").counts["Smith"] == 1204
     later = f"{first}Persons,2404\n"
     assert replay("counts @a.csv", first, later, "--strict").code == 2
     assert "'Persons' is the sum" in replay("counts @a.csv", first, later).err
@@ -111,7 +106,7 @@ def test_an_edited_plan_corrects_a_guess(replay):
     ]
     text = "area,n\nUtopia,1204\nNorth,803\nSouth,401\n"
     done = replay("counts @a.csv", text, text, edit=lambda plan: plan["entries"]["area"].update(Utopia="total"))
-    assert counts(done) == {"North": 803, "South": 401}
+    assert done.counts == {"North": 803, "South": 401}
 
 
 @pytest.mark.parametrize(
@@ -146,7 +141,7 @@ def test_a_file_that_is_no_plan_is_refused(run, text):
 def test_options_that_contradict_the_plan_are_refused(run):
     Path("a.csv").write_text("kind,north,south\na,3,9\nb,4,1\n")
     Path("plan.json").write_text(run("counts", "a.csv:north", "--show-plan").out)
-    assert counts(run("counts", "a.csv", "--plan", "plan.json", "--json")) == {"a": 3, "b": 4}
+    assert run("counts", "a.csv", "--plan", "plan.json", "--json").counts == {"a": 3, "b": 4}
     assert "does not use the column 'south'" in run("counts", "a.csv:south", "--plan", "plan.json").err
     assert "layout is 'by column'" in run("counts", "a.csv", "--rolls", "--plan", "plan.json").err
     assert "and not as 'brackets'" in run("binned", "a.csv", "--plan", "plan.json").err
