@@ -42,7 +42,7 @@ nav:
       - guides/voting.md
       - guides/extending.md
       - guides/testing-a-sampler.md
-  - Reference:
+  - General reference:
       - commands.md
       - api.md
       - json.md
@@ -51,7 +51,7 @@ nav:
       - many.md
       - comparing.md
       - pymc.md
-  - Models:
+  - Model reference:
       - counts.md
       - surveys.md
       - partial.md
@@ -62,7 +62,7 @@ nav:
       - tables.md
       - ecological.md
       - paper.md
-  - Evidence:
+  - Checks and speed:
       - validation.md
       - performance.md
   - architecture.md
