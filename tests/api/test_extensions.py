@@ -24,8 +24,9 @@ SCREENING = Misclassified(["ill", "well"], [130, 870], rates=[[0.9, 0.1], [0.05,
 ILL = stats.beta(131, 871, loc=-0.05 / 0.85, scale=1 / 0.85)
 
 
+# A saved fit finds its class by name, so this name must differ from that of the guide's example, which the tests run.
 @dataclass(frozen=True)
-class Rate(dz.CustomProblem):
+class EventRate(dz.CustomProblem):
     hours: float
     dims = {"rate": ()}  # noqa: RUF012
 
@@ -66,7 +67,7 @@ def test_models_that_differ_only_in_a_users_function_share_no_compiled_code():
         (lambda: dz.fit(SCREENING), r"dz\.Combined\(\[evidence\]\)"),
         (lambda: Misclassified("ab", [1, 2], rates=[]), "faces is 'ab'"),
         (lambda: Misclassified(["a", "b"], [1, np.nan], rates=[]), "finite numbers"),
-        (lambda: Rate(3, hours={"a": 1}), "field hours holds a dict"),
+        (lambda: EventRate(3, hours={"a": 1}), "field hours holds a dict"),
     ],
 )
 def test_refusals(make, message):
@@ -87,7 +88,7 @@ def test_custom_evidence_is_fitted_checked_saved_and_calibrated(tmp_path):
 
 @pytest.mark.slow
 def test_a_custom_problem_is_fitted_checked_saved_and_calibrated(tmp_path):
-    problem = Rate(17, hours=4.0)
+    problem = EventRate(17, hours=4.0)
     fit = dz.fit(problem, seed=1)
     assert (fit.check.passed, bool(dz.check(fit, problem))) == (True, True)
     assert dz.check(fit, stats.gamma(19, scale=1 / 5), variable="rate")
@@ -106,7 +107,7 @@ def test_a_likelihood_that_differs_from_its_model_fails_the_check():
             return np.log(theta) @ self.data
 
     @dataclass(frozen=True)
-    class WrongRate(Rate):
+    class WrongRate(EventRate):
         def log_density(self, rate):
             return stats.gamma.logpdf(rate, 12) + stats.poisson.logpmf(self.data, rate * self.hours)
 
